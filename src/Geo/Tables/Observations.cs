@@ -1,0 +1,73 @@
+namespace Geostat.Geo;
+
+/// <summary>Measured values at sites. The arrays are shared, not copied: do not change them.</summary>
+public sealed class Observations
+{
+    /// <summary>Creates observations with one value for each site.</summary>
+    /// <exception cref="InputException">The lengths differ, or a value is not finite.</exception>
+    public Observations(Sites sites, ReadOnlyMemory<double> values)
+    {
+        ArgumentNullException.ThrowIfNull(sites);
+        Sites = sites;
+        Values = Rows.Checked(values, sites.Count, nameof(Values));
+    }
+
+    /// <summary>The number of observations.</summary>
+    public int Count => Sites.Count;
+
+    /// <summary>Where and when they were made.</summary>
+    public Sites Sites { get; }
+
+    /// <summary>The measured values.</summary>
+    public ReadOnlyMemory<double> Values { get; }
+
+    /// <summary>Each value's standard error (one sigma); empty when absent.</summary>
+    public ReadOnlyMemory<double> Errors
+    {
+        get;
+        init
+        {
+            field = value.IsEmpty ? default : Rows.Checked(value, Count, nameof(Errors));
+            ReadOnlySpan<double> errors = value.Span;
+            for (int i = 0; i < errors.Length; i++)
+            {
+                if (errors[i] < 0)
+                {
+                    throw new InputException($"The error at index {i} is {Words.Number(errors[i])}; a standard error cannot be negative.");
+                }
+            }
+        }
+    }
+
+    /// <summary>The name of the measured quantity.</summary>
+    public string Name { get; init; } = "value";
+
+    /// <summary>Its unit, if known.</summary>
+    public string? Unit { get; init; }
+
+    /// <summary>How the rows were read, if they came from files.</summary>
+    public ReadReport? Report { get; init; }
+
+    /// <summary>Further columns that were asked for, row for row.</summary>
+    internal Table? Attributes { get; init; }
+
+    internal RowOrigins? Origins { get; init; }
+
+    /// <summary>The observations at the given indices, in that order.</summary>
+    public Observations Subset(ReadOnlySpan<int> rows) => new(Sites.Subset(rows), Rows.Gather(Values.Span, rows))
+    {
+        Errors = Rows.Gather(Errors.Span, rows),
+        Name = Name,
+        Unit = Unit,
+        Report = Report,
+        Attributes = Attributes?.Subset(rows),
+        Origins = Origins?.Subset(rows),
+    };
+
+    /// <summary>The same rows at other sites: projected, say, or with another covariate.</summary>
+    internal Observations With(Sites sites) =>
+        new(sites, Values) { Errors = Errors, Name = Name, Unit = Unit, Report = Report, Attributes = Attributes, Origins = Origins };
+
+    /// <summary>Names an observation for a message: "data.csv row 17".</summary>
+    internal string DescribeRow(int index) => Origins?.Describe(index) ?? $"observation {index}";
+}
