@@ -1,0 +1,12 @@
+namespace Geostat.Cli;
+
+/// <summary>The commands, in the order of the help. A run builds only the one that it names.</summary>
+internal static class CommandList
+{
+    public static IReadOnlyList<CommandEntry> All { get; } =
+    [
+    ];
+}
+
+/// <summary>A command's name and the way to build it.</summary>
+internal sealed record CommandEntry(string Name, Func<CliCommand> Create);

@@ -1,0 +1,145 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Parsing;
+using System.Reflection;
+using Geostat.Geo;
+
+namespace Geostat.Cli;
+
+/// <summary>Runs one command line, and turns its outcome into an exit code.</summary>
+internal static class CommandLine
+{
+    public const int Success = 0;
+    public const int Failure = 1;
+    public const int BadInput = 2;
+    public const int Interrupted = 130;
+    public const string InterruptedMessage = "Interrupted. No file was written or replaced.";
+
+    public static string Version =>
+        typeof(CommandLine).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
+
+    public static int Run(string[] arguments, Terminal terminal, CancellationToken cancellation, IReadOnlyList<CommandEntry>? commands = null)
+    {
+        try
+        {
+            Dispatch(arguments, terminal, commands ?? CommandList.All, cancellation);
+            return Success;
+        }
+        catch (Exception exception)
+        {
+            return Explain(exception, terminal, cancellation);
+        }
+    }
+
+    private static void Dispatch(string[] arguments, Terminal terminal, IReadOnlyList<CommandEntry> commands, CancellationToken cancellation)
+    {
+        switch (arguments)
+        {
+            case [] or ["help" or "--help" or "-h"]:
+                ShowHelp(Root(commands.Select(entry => entry.Create())), ["--help"], terminal);
+                return;
+            case ["--version"]:
+                terminal.Output.WriteLine(Version);
+                return;
+            case ["help", string name]:
+                arguments = [name, "--help"];
+                break;
+        }
+
+        CliCommand command = (commands.FirstOrDefault(entry => entry.Name == arguments[0]) ?? throw UnknownCommand(arguments[0], commands)).Create();
+        var common = new CommonOptions(command);
+        Command root = Root([command]);
+        if (arguments.TakeWhile(argument => argument != "--").Any(argument => argument is "--help" or "-h"))
+        {
+            ShowHelp(root, [command.Name, "--help"], terminal);
+            return;
+        }
+
+        ParseResult parsed = root.Parse(arguments, new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null });
+        RefuseBadUsage(parsed, command, arguments);
+        using var context = new CommandContext(arguments, parsed, common, terminal, cancellation);
+        command.RunAsync(context).GetAwaiter().GetResult();
+        context.Finish();
+    }
+
+    private static Command Root(IEnumerable<CliCommand> commands)
+    {
+        var root = new Command("geostat", "Kriging: maps with their uncertainty, from scattered observations.");
+        foreach (CliCommand command in commands)
+        {
+            root.Subcommands.Add(command);
+        }
+
+        return root;
+    }
+
+    private static void ShowHelp(Command root, string[] arguments, Terminal terminal)
+    {
+        root.Options.Add(new HelpOption("--help", "-h") { Recursive = true });
+        root.Options.Add(new VersionOption());
+        root.Parse(arguments).Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Errors });
+    }
+
+    private static InputException UnknownCommand(string name, IReadOnlyList<CommandEntry> commands)
+    {
+        string[] names = [.. commands.Select(entry => entry.Name)];
+        return new($"'{name}' is not a command.{Spelling.Suggest(name, names)} The command comes first, and is one of: {string.Join(", ", names)}.");
+    }
+
+    private static void RefuseBadUsage(ParseResult parsed, CliCommand command, string[] arguments)
+    {
+        // The parser takes an unknown option for an input file, or for the value of the option before it.
+        string[] names = [.. command.Options.SelectMany(option => option.Aliases.Prepend(option.Name))];
+        HashSet<string> positional = [.. parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(result => result.Tokens).Select(token => token.Value), .. parsed.UnmatchedTokens];
+        foreach (string argument in arguments.TakeWhile(argument => argument != "--"))
+        {
+            string name = argument.Split('=')[0];
+            bool isOption = name.StartsWith("--", StringComparison.Ordinal) || (name is ['-', _, ..] && positional.Contains(argument));
+            if (isOption && !names.Contains(name))
+            {
+                throw new InputException($"{command.Name} has no option {name}.{Spelling.Suggest(name, names)} See 'geostat {command.Name} --help'.");
+            }
+        }
+
+        foreach (OptionResult result in parsed.CommandResult.Children.OfType<OptionResult>())
+        {
+            bool lacksValue = result.Option.Arity.MaximumNumberOfValues > 0 && result.Tokens.Count < result.IdentifierTokenCount;
+            if ((lacksValue && result.Option.ValueType != typeof(bool)) || result.Tokens.Any(token => names.Contains(token.Value)))
+            {
+                throw new InputException($"{result.Option.Name} needs a value: {result.Option.Name} {result.Option.HelpName ?? "VALUE"}.");
+            }
+        }
+
+        if (parsed.Errors.Count > 0)
+        {
+            throw new InputException($"{parsed.Errors[0].Message} See 'geostat {command.Name} --help'.");
+        }
+    }
+
+    private static int Explain(Exception exception, Terminal terminal, CancellationToken cancellation)
+    {
+        while (exception is AggregateException { InnerException: { } inner })
+        {
+            exception = inner;
+        }
+
+        if (cancellation.IsCancellationRequested)
+        {
+            terminal.Errors.WriteLine(InterruptedMessage);
+            return Interrupted;
+        }
+
+        terminal.Tell("error", exception switch
+        {
+            InputException or IOException or UnauthorizedAccessException => exception.Message,
+            OutOfMemoryException => "There is not enough memory. Use larger cells, a smaller extent or fewer observations.",
+            _ => $"{exception.Message} ({exception.GetType().Name}; this is a fault in geostat, and GEOSTAT_DEBUG=1 shows where)",
+        });
+        if (Environment.GetEnvironmentVariable("GEOSTAT_DEBUG") == "1")
+        {
+            terminal.Errors.WriteLine(exception);
+        }
+
+        return exception is InputException ? BadInput : Failure;
+    }
+}

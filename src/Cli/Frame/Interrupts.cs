@@ -1,0 +1,53 @@
+using System.Runtime.InteropServices;
+using Geostat.Exporters;
+
+namespace Geostat.Cli;
+
+/// <summary>Turns Ctrl-C and SIGTERM into cancellation.</summary>
+internal sealed class Interrupts : IDisposable
+{
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
+
+    private readonly CancellationTokenSource _source = new();
+    private readonly PosixSignalRegistration[] _registrations;
+    private readonly TextWriter _errors;
+
+    public Interrupts(TextWriter errors)
+    {
+        _errors = errors;
+        _registrations = [PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle)];
+    }
+
+    public CancellationToken Token => _source.Token;
+
+    public void Dispose()
+    {
+        foreach (PosixSignalRegistration registration in _registrations)
+        {
+            registration.Dispose();
+        }
+
+        _source.Dispose();
+    }
+
+    private void Handle(PosixSignalContext signal)
+    {
+        signal.Cancel = true;
+        if (!_source.IsCancellationRequested)
+        {
+            new Thread(StopAfterGrace) { IsBackground = true }.Start();
+            _source.Cancel();
+        }
+    }
+
+    // Work that waits on a pipe, or is deep in a library, never sees the token.
+    private void StopAfterGrace()
+    {
+        Thread.Sleep(Grace);
+        if (OutputSet.AbandonAll())
+        {
+            _errors.WriteLine("\n" + CommandLine.InterruptedMessage);
+            Environment.Exit(CommandLine.Interrupted);
+        }
+    }
+}
