@@ -42,6 +42,16 @@ internal ref struct DateText
         return new(day.DayFirst + clock, day.MonthFirst + clock);
     }
 
+    /// <summary>A time of day such as 18:30 or 6:30 PM, in seconds from UTC midnight; NaN for anything else.</summary>
+    public static double ParseClock(ReadOnlySpan<byte> text) => text.Contains((byte)':') ? new DateText(text).ReadClock() : double.NaN;
+
+    /// <summary>Seconds since 1970. The kind is ignored, because libraries mark zoneless times as local.</summary>
+    public static double Seconds(DateTime time)
+    {
+        (long whole, long ticks) = Math.DivRem(time.Ticks - DateTime.UnixEpoch.Ticks, TimeSpan.TicksPerSecond);
+        return whole + (double)ticks / TimeSpan.TicksPerSecond;
+    }
+
     /// <summary>The start of a day in seconds since 1970; NaN if there is no such day.</summary>
     public static double Midnight(int year, int month, int day) =>
         year is >= 1 and <= 9999 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)

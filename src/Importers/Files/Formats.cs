@@ -1,0 +1,88 @@
+using Geostat.Geo;
+
+namespace Geostat.Importers;
+
+/// <summary>Tells a file's format from its first bytes, and opens it.</summary>
+/// <remarks>Each format is reached through a static method of its own, so that its library loads only when it is used.</remarks>
+internal static class Formats
+{
+    /// <summary>Opens a file as a table for the duration of <paramref name="use"/>.</summary>
+    public static T Use<T>(string path, ReadOptions options, Func<TableSource, T> use, bool wantsPolygons = false) => Guard(path, () =>
+    {
+        using TableSource source = Open(InputFile.OnDisk(path), options, wantsPolygons, 0);
+        return use(source);
+    });
+
+    /// <summary>Reports a failure to read as bad input. The format libraries throw all sorts of exceptions at a damaged file.</summary>
+    public static T Guard<T>(string path, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (UnauthorizedAccessException fault)
+        {
+            throw new InputException($"{path} cannot be read: permission denied.", fault);
+        }
+        catch (Exception fault) when (fault is not (InputException or OperationCanceledException or TypeLoadException or FileLoadException))
+        {
+            string cause = fault.GetBaseException().Message.ReplaceLineEndings(" ");
+            throw new InputException($"{path} cannot be read; it may be truncated or corrupt. ({Words.Quote(cause)})", fault);
+        }
+    }
+
+    public static bool IsTiff(ReadOnlySpan<byte> head) =>
+        head.StartsWith("II*\0"u8) || head.StartsWith("MM\0*"u8) || head.StartsWith("II+\0"u8) || head.StartsWith("MM\0+"u8);
+
+    private static TableSource Open(InputFile file, ReadOptions options, bool wantsPolygons, int depth)
+    {
+        ReadOnlySpan<byte> head = file.Head(4096);
+        if (head.IsEmpty || depth > 2)
+        {
+            throw new InputException(head.IsEmpty ? $"{file.Name} is empty." : $"{file.Name} is packed more than twice over. Unpack it first.");
+        }
+
+        if (head is [0x1F, 0x8B, ..])
+        {
+            return Open(file.Gunzip(), options, wantsPolygons, depth + 1);
+        }
+
+        if (head.StartsWith("PK\x03\x04"u8))
+        {
+            return OpenZip(file, options, wantsPolygons, depth);
+        }
+
+        if (head.StartsWith("PAR1"u8) && (head.Length < 5 || head[4] < 0x20 || head.Contains((byte)0)))
+        {
+            return ParquetSource.Open(file, options);
+        }
+
+        string? other = head switch
+        {
+            _ when IsTiff(head) => "a raster and holds no point observations. A GeoTIFF can be a grid template (--like) or a covariate",
+            [0x0E, 0x03, 0x13, 0x01, ..] => "HDF4, which is not supported. Convert it to netCDF",
+            [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, 0x37, 0x7A, 0x58, ..] or [0x42, 0x5A, 0x68, _, 0x31, 0x41, ..] => "compressed in a way other than gzip or zip. Unpack it first",
+            _ when InputPaths.Extension(file.Name) is ".parquet" or ".nc" or ".nc4" or ".h5" or ".gpkg" or ".shp" => "corrupt, or not in the format that its name says",
+            _ => null,
+        };
+        if (other is not null)
+        {
+            throw new InputException($"{file.Name} is {other}.");
+        }
+
+        var text = new TextFile(file, head, options.Encoding);
+        return text.FirstCharacter switch
+        {
+            '{' => GeoJsonSource.Open(text, options),
+            '<' when text.LooksLikeMarkup => throw new InputException($"{file.Name} is HTML or XML, not a table. A failed download often leaves such a file."),
+            _ => new DelimitedSource(text, options),
+        };
+    }
+
+    private static TableSource OpenZip(InputFile file, ReadOptions options, bool wantsPolygons, int depth)
+    {
+        string[] members = file.ZipMembers();
+        string member = Layers.Choose(file.Name, InputPaths.DataFiles(members), options.Layer, "data file");
+        return Open(file.ZipMember(member), options with { Layer = null }, wantsPolygons, depth + 1);
+    }
+}

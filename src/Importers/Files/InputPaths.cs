@@ -1,0 +1,110 @@
+using System.IO.Enumeration;
+using Geostat.Geo;
+
+namespace Geostat.Importers;
+
+/// <summary>Turns files, folders and globs into a list of files.</summary>
+internal static class InputPaths
+{
+    private static readonly string[] DataExtensions =
+        [".parquet", ".geoparquet", ".pq", ".csv", ".tsv", ".nc", ".nc4", ".h5", ".he5", ".hdf5", ".cdf", ".xlsx", ".xls", ".geojson", ".shp", ".gpkg", ".gslib"];
+
+    /// <summary>These are also used for notes and metadata, so they count only in a folder that has nothing better.</summary>
+    private static readonly string[] VagueExtensions = [".txt", ".dat", ".xyz", ".json", ".zip", ""];
+
+    /// <summary>Each file once, in the order given; the files of a folder or glob are in order of name.</summary>
+    public static List<string> Expand(IReadOnlyList<string> inputs)
+    {
+        var files = new List<string>();
+        var seen = new HashSet<string>();
+        foreach (string input in inputs)
+        {
+            foreach (string file in File.Exists(input) ? [input] : Search(input))
+            {
+                if (seen.Add(Path.GetFullPath(file)))
+                {
+                    files.Add(file);
+                }
+            }
+        }
+
+        return files.Count > 0 ? files : throw new InputException("No input file was given.");
+    }
+
+    /// <summary>The names that are data, as opposed to side files, markers such as _SUCCESS and notes.</summary>
+    public static string[] DataFiles(IEnumerable<string> names)
+    {
+        string[] visible = [.. names.Where(name => !name.Split('/', '\\').Any(IsHidden)).Order(StringComparer.Ordinal)];
+        string[] data = [.. visible.Where(name => DataExtensions.Contains(Extension(name)))];
+        return data.Length > 0
+            ? data
+            : [.. visible.Where(name => VagueExtensions.Contains(Extension(name)) && !Path.GetFileName(name).StartsWith("readme", StringComparison.OrdinalIgnoreCase))];
+    }
+
+    /// <summary>In lower case, looking through .gz.</summary>
+    public static string Extension(string name) =>
+        Path.GetExtension(name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? name[..^3] : name).ToLowerInvariant();
+
+    public static InputException NotFound(string path)
+    {
+        string folder = Path.GetDirectoryName(path) is { Length: > 0 } parent ? parent : ".";
+        string? nearest = Directory.Exists(folder)
+            ? Words.Nearest(Path.GetFileName(path), Directory.EnumerateFileSystemEntries(folder, "*", new EnumerationOptions()).Select(entry => Path.GetFileName(entry)).Order(StringComparer.Ordinal))
+            : null;
+        return new($"{path}: no such file." + (nearest is null ? "" : $" Did you mean {Words.Quote(nearest)}?"));
+    }
+
+    private static bool IsHidden(string name) => name.StartsWith('.') || (name.StartsWith('_') && !name.Contains('=')) || name.StartsWith("~$", StringComparison.Ordinal);
+
+    private static string[] Search(string input)
+    {
+        try
+        {
+            if (Directory.Exists(input))
+            {
+                var everything = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 16, IgnoreInaccessible = false };
+                string[] names = DataFiles(Directory.EnumerateFiles(input, "*", everything).Select(file => Path.GetRelativePath(input, file)));
+                return names.Length > 0 ? [.. names.Select(name => Path.Combine(input, name))] : throw new InputException($"The folder {input} holds no data files.");
+            }
+
+            if (!input.AsSpan().ContainsAny('*', '?'))
+            {
+                throw NotFound(input);
+            }
+
+            string root = Path.GetPathRoot(input) ?? "";
+            string[] segments = input[root.Length..].Split(['/', Path.DirectorySeparatorChar], StringSplitOptions.RemoveEmptyEntries);
+            string[] matches = [.. Glob(root, segments, 0).Order(StringComparer.Ordinal).SelectMany(match => File.Exists(match) ? [match] : Search(match))];
+            return matches.Length > 0 ? matches : throw new InputException($"No file matches {input}.");
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        {
+            throw new InputException($"{input} cannot be listed: {fault.Message}", fault);
+        }
+    }
+
+    private static IEnumerable<string> Glob(string prefix, string[] segments, int depth)
+    {
+        if (segments.Length == 0)
+        {
+            return Path.Exists(prefix) ? [prefix] : [];
+        }
+
+        string folder = prefix.Length == 0 ? "." : prefix;
+        if (!Directory.Exists(folder) || depth > 16)
+        {
+            return [];
+        }
+
+        if (!segments[0].AsSpan().ContainsAny('*', '?'))
+        {
+            return Glob(Path.Combine(prefix, segments[0]), segments[1..], depth);
+        }
+
+        IEnumerable<string> names = Directory.EnumerateFileSystemEntries(folder).Select(entry => Path.GetFileName(entry)).Where(name => !IsHidden(name));
+        return segments[0] == "**"
+            ? Glob(prefix, segments[1..], depth).Concat(names.SelectMany(name => Glob(Path.Combine(prefix, name), segments, depth + 1)))
+            : names.Where(name => FileSystemName.MatchesSimpleExpression(segments[0], name, ignoreCase: false))
+                .SelectMany(name => Glob(Path.Combine(prefix, name), segments[1..], depth));
+    }
+}

@@ -1,0 +1,23 @@
+using Geostat.Geo;
+
+namespace Geostat.Importers;
+
+/// <summary>Picks one of the tables in a file that can hold several.</summary>
+internal static class Layers
+{
+    public static string Choose(string file, IReadOnlyList<string> names, string? wanted, string noun)
+    {
+        if (names.Count == 0)
+        {
+            throw new InputException($"{file} holds no {noun}.");
+        }
+
+        if (wanted is null)
+        {
+            return names.Count == 1 ? names[0] : throw new InputException($"{file} holds more than one {noun}: {Words.List(names)}. Choose one with --layer.");
+        }
+
+        return names.FirstOrDefault(name => name.Equals(wanted, StringComparison.OrdinalIgnoreCase))
+            ?? throw new InputException($"--layer: {file} has no {noun} {Words.Quote(wanted)}. It has {Words.List(names)}.");
+    }
+}

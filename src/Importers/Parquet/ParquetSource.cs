@@ -1,0 +1,177 @@
+using Geostat.Geo;
+using NetTopologySuite.Geometries;
+using NetTopologySuite.IO;
+using Parquet;
+using Parquet.Schema;
+
+namespace Geostat.Importers;
+
+/// <summary>A Parquet or GeoParquet file, read one row group at a time and only in the columns asked for.</summary>
+internal sealed class ParquetSource : TableSource
+{
+    private readonly Stream _stream;
+    private readonly ParquetReader _reader;
+    private readonly DataField[] _fields;
+    private readonly GeoParquetColumn? _geometry;
+
+    /// <summary>The values of the columns that Spark and DuckDB store as folder names, such as year=2016.</summary>
+    private readonly Dictionary<SourceColumn, string?> _partitions = [];
+
+    private ParquetSource(InputFile file, Stream stream, ReadOptions options)
+        : base(file.Name, "Parquet", options)
+    {
+        _stream = stream;
+        _reader = ParquetReader.CreateAsync(stream).GetAwaiter().GetResult();
+        _fields = _reader.Schema.GetDataFields();
+        _geometry = GeoParquetColumn.Find(_reader.CustomMetadata, _fields);
+        EstimatedRows = _reader.Metadata?.NumRows;
+        for (int index = 0; index < _fields.Length; index++)
+        {
+            DataField field = _fields[index];
+            if (field.MaxRepetitionLevel == 0 && _geometry?.Owns(field) != true && ParquetColumns.KindOf(field) is { } kind)
+            {
+                Columns.Add(Describe(field, kind, index));
+            }
+        }
+
+        AddPartitions(file.DiskPath);
+        if (_geometry is not null)
+        {
+            (Format, DefaultsToDegrees) = ("GeoParquet", true);
+            AddGeometryColumns(-1, _geometry.HasZ);
+        }
+    }
+
+    public static TableSource Open(InputFile file, ReadOptions options)
+    {
+        Stream stream = file.OpenSeekable();
+        try
+        {
+            var tail = new byte[4];
+            stream.Position = Math.Max(0, stream.Length - 4);
+            stream.ReadExactly(tail);
+            stream.Position = 0;
+            return tail.AsSpan().SequenceEqual("PAR1"u8)
+                ? new ParquetSource(file, stream, options)
+                : throw new InputException($"{file.Name} is truncated: it starts as a Parquet file and does not end as one.");
+        }
+        catch
+        {
+            stream.Dispose();
+            throw;
+        }
+    }
+
+    public override IEnumerable<Batch> Read(IReadOnlyList<Request> requests)
+    {
+        var batch = new Batch(requests, this, EstimatedRows);
+        var columns = new ParquetColumn?[requests.Count];
+        long before = 0;
+        for (int group = 0; group < _reader.RowGroupCount; group++)
+        {
+            using ParquetRowGroupReader rows = OpenGroup(group);
+            for (int i = 0; i < requests.Count && rows.RowCount > 0; i++)
+            {
+                SourceColumn column = requests[i].Column;
+                if (!_partitions.ContainsKey(column))
+                {
+                    columns[i] ??= column.IsGeometry ? CoordinateColumn(column.Role) : ParquetColumns.Create(_fields[column.Index]);
+                    columns[i]!.Load(rows);
+                }
+            }
+
+            for (long start = 0; start < rows.RowCount; start += batch.Count, before += batch.Count)
+            {
+                batch.Reset(before, (int)Math.Min(batch.Capacity, rows.RowCount - start));
+                for (int i = 0; i < requests.Count; i++)
+                {
+                    columns[i]?.CopyNext(batch.Cells[i], batch);
+                    for (int row = 0; columns[i] is null && row < batch.Count; row++)
+                    {
+                        batch.Cells[i].Set(row, _partitions[requests[i].Column]);
+                    }
+                }
+
+                yield return batch;
+            }
+        }
+    }
+
+    public override IEnumerable<Geometry?> ReadShapes()
+    {
+        if (_geometry is { Wkb: null, IsPoints: false })
+        {
+            throw new InputException($"{Name} stores its shapes in the native GeoArrow encoding, which is read only for points. Save it with WKB geometry.");
+        }
+
+        var parser = new WKBReader { IsStrict = false };
+        for (int group = 0; _geometry?.Wkb is { } field && group < _reader.RowGroupCount; group++)
+        {
+            using ParquetRowGroupReader rows = OpenGroup(group);
+            var shapes = new byte[rows.RowCount][];
+            rows.ReadAsync(field, shapes.AsMemory()!).AsTask().GetAwaiter().GetResult();
+            foreach (byte[]? shape in shapes)
+            {
+                yield return shape is null ? null : parser.Read(shape);
+            }
+        }
+    }
+
+    public override void Dispose()
+    {
+        _reader.DisposeAsync().AsTask().GetAwaiter().GetResult();
+        _stream.Dispose();
+        base.Dispose();
+    }
+
+    protected override CoordinateSystem? ReadCrs() => _geometry?.ReadCrs();
+
+    private ParquetRowGroupReader OpenGroup(int group)
+    {
+        ParquetRowGroupReader rows = _reader.OpenRowGroupReader(group);
+        return rows.RowCount is >= 0 and <= Limits.BlockRows
+            ? rows
+            : throw new InputException($"{Name} has a row group of {Words.Count(rows.RowCount)} rows; the limit is {Words.Count(Limits.BlockRows)}.");
+    }
+
+    private SourceColumn Describe(DataField field, ColumnKind kind, int index)
+    {
+        string name = string.Join('.', field.Path.ToList());
+        string? unit = _reader.CustomMetadata.GetValueOrDefault($"{name}:units");
+        if (kind != ColumnKind.Text)
+        {
+            return new(name, kind, index) { Unit = unit, IsSingle = field.ClrType == typeof(float), IsClock = ParquetColumns.IsClock(field) };
+        }
+
+        // Whether text is dates matters only where it might be the time, and finding out costs a read.
+        bool mayBeTime = ColumnNames.WordsOf(name).Exists(word => word is "date" or "time" or "datetime" or "timestamp" or "day");
+        var column = new SourceColumn(name, kind, index) { IsText = true, DecimalMark = '.' };
+        if (mayBeTime && Read([new(column, CellType.Text)]).FirstOrDefault() is { } first)
+        {
+            SourceColumn judged = TextColumns.Describe(name, index, unit, [.. first.Cells[0].Texts.OfType<string>().Take(100)], out _);
+            return judged.Kind == ColumnKind.Time || judged.IsClock ? judged : column;
+        }
+
+        return column;
+    }
+
+    private void AddPartitions(string? path)
+    {
+        string[] folders = Path.GetDirectoryName(path)?.Split(Path.DirectorySeparatorChar, Path.AltDirectorySeparatorChar) ?? [];
+        foreach (string[] pair in folders.Select(folder => folder.Split('=', 2)).Where(pair => pair is [{ Length: > 0 }, _] && Find(pair[0]) is null))
+        {
+            string? value = pair[1] is "__HIVE_DEFAULT_PARTITION__" or "NULL" ? null : Uri.UnescapeDataString(pair[1]);
+            Columns.Add(TextColumns.Describe(pair[0], -1, null, value is null ? [] : [value], out _));
+            Columns[^1].DecimalMark = '.';
+            _partitions[Columns[^1]] = value;
+        }
+    }
+
+    private ParquetColumn CoordinateColumn(ColumnRole axis) => _geometry switch
+    {
+        { Wkb: { } field } => new ParquetColumn<ReadOnlyMemory<byte>>(field, (cells, row, shape, number) =>
+            cells.Set(row, WkbPoint.Coordinate(shape.Span, axis, out string? other) ?? throw NotPoints(number, other!))),
+        { IsPoints: true } => ParquetColumns.Create(_geometry.Native[axis - ColumnRole.X]),
+        _ => throw NotPoints(1, "line or polygon"),
+    };
+}

@@ -1,0 +1,90 @@
+using Geostat.Geo;
+
+namespace Geostat.Importers;
+
+/// <summary>The order of day and month in dates such as 03/04/2023.</summary>
+public enum DateOrder
+{
+    /// <summary>03/04/2023 is 3 April.</summary>
+    DayFirst,
+
+    /// <summary>03/04/2023 is 4 March.</summary>
+    MonthFirst,
+}
+
+/// <summary>Clears <paramref name="keep"/> for the points, in the file's own system, that are not wanted. Called on any thread.</summary>
+internal delegate void PositionFilter(ReadOnlySpan<double> x, ReadOnlySpan<double> y, CoordinateSystem crs, Span<bool> keep);
+
+/// <summary>Which columns and rows to read. What is left null is found from the file. Column names match in any letter case.</summary>
+public sealed record ReadOptions
+{
+    /// <summary>The column to map. It may be left out for a known satellite product, or if only one column can be meant.</summary>
+    public string? Value { get; init; }
+
+    /// <summary>The column of eastings or longitudes.</summary>
+    public string? X { get; init; }
+
+    /// <summary>The column of northings or latitudes.</summary>
+    public string? Y { get; init; }
+
+    /// <summary>The column of heights or depths, which is used only when named.</summary>
+    public string? Z { get; init; }
+
+    /// <summary>The column of times, or "none" to ignore time.</summary>
+    public string? Time { get; init; }
+
+    /// <summary>The column of standard errors, or "none".</summary>
+    public string? Error { get; init; }
+
+    /// <summary>A condition that rows must meet, such as <c>depth &lt; 10 and state == 'VA'</c>.</summary>
+    public string? Where { get; init; }
+
+    /// <summary>A condition to use in place of a satellite product's recommended quality filter, or "none".</summary>
+    public string? Quality { get; init; }
+
+    /// <summary>Numbers or words that mean "no value", separated by commas; or "none" to take even -9999 as data.</summary>
+    public string? NoData { get; init; }
+
+    /// <summary>The first time to keep, such as 2016-09-01.</summary>
+    public string? From { get; init; }
+
+    /// <summary>The first time to leave out.</summary>
+    public string? To { get; init; }
+
+    /// <summary>The system of the coordinates, in place of any that the file states.</summary>
+    public CoordinateSystem? Crs { get; init; }
+
+    /// <summary>The columns to read as covariates.</summary>
+    public IReadOnlyList<string> Covariates { get; init; } = [];
+
+    /// <summary>The order of day and month, for a file whose dates do not settle it.</summary>
+    public DateOrder? DateOrder { get; init; }
+
+    /// <summary>'.' or ',', for a text file whose numbers do not settle it.</summary>
+    public char? DecimalMark { get; init; }
+
+    /// <summary>The name of a text file's encoding, such as windows-1250, if it is not Unicode.</summary>
+    public string? Encoding { get; init; }
+
+    /// <summary>The sheet of a workbook, the layer of a GeoPackage or the member of a zip archive.</summary>
+    public string? Layer { get; init; }
+
+    /// <summary>The most files to read at once; the number of processors by default.</summary>
+    public int? Threads { get; init; }
+
+    /// <summary>Columns to carry along in <see cref="Observations.Attributes"/>.</summary>
+    internal IReadOnlyList<string> Keep { get; init; } = [];
+
+    /// <summary>Carries along every column.</summary>
+    internal bool KeepAll { get; init; }
+
+    /// <summary>The system of coordinates that have none stated and are not named like longitude and latitude.</summary>
+    internal CoordinateSystem? AssumedCrs { get; init; }
+
+    /// <summary>X, Y and Time name another file's columns: they are used where this file has them too.</summary>
+    internal bool NamesAreHints { get; init; }
+
+    internal PositionFilter? Filter { get; init; }
+
+    internal static bool IsNone(string? text) => "none".Equals(text, StringComparison.OrdinalIgnoreCase);
+}

@@ -1,0 +1,116 @@
+using System.Text;
+
+namespace Geostat.Importers;
+
+/// <summary>The usual names of coordinate and time columns.</summary>
+internal static class ColumnNames
+{
+    private static readonly string[] Longitudes = ["longitude", "lon", "long", "lng", "longitud", "longitudine", "längengrad", "laengengrad"];
+    private static readonly string[] Latitudes = ["latitude", "lat", "latitud", "latitudine", "breitengrad"];
+    private static readonly string[] Eastings = ["x", "easting", "eastings", "xloc", "xlocation", "xcoord", "xcoordinate", "coordx", "utmx", "xutm", "utme", "east", "rechtswert"];
+    private static readonly string[] Northings = ["y", "northing", "northings", "yloc", "ylocation", "ycoord", "ycoordinate", "coordy", "utmy", "yutm", "utmn", "north", "hochwert"];
+
+    /// <summary>Words that make a name something about a coordinate, and not the coordinate.</summary>
+    private static readonly string[] Qualifiers = ["error", "err", "sd", "std", "uncertainty", "accuracy", "bounds", "bnds", "flag", "term", "wave", "velocity", "speed", "wind", "range", "dir"];
+
+    /// <summary>The name with letter case, spacing and underscores evened out.</summary>
+    public static string Loosen(string name) => string.Join(' ', name.Normalize().ToLowerInvariant().Split([' ', '_', '\u00A0', '\n', '\r', '\t'], StringSplitOptions.RemoveEmptyEntries));
+
+    /// <summary>The lower-case words of a name, without a unit in brackets: "siteLat (deg)" gives site and lat.</summary>
+    public static List<string> WordsOf(string name)
+    {
+        int bracket = name.AsSpan().IndexOfAny('(', '[');
+        name = bracket > 0 ? name[..bracket] : name;
+        var words = new List<string>();
+        var word = new StringBuilder();
+        for (int i = 0; i <= name.Length; i++)
+        {
+            bool isPart = i < name.Length && char.IsLetterOrDigit(name[i]);
+            if (word.Length > 0 && (!isPart || (char.IsLower(name[i - 1]) && !char.IsLower(name[i]))))
+            {
+                words.Add(word.ToString());
+                word.Clear();
+            }
+
+            if (isPart)
+            {
+                word.Append(char.ToLowerInvariant(name[i]));
+            }
+        }
+
+        return words;
+    }
+
+    /// <summary>The words run together: "Date_Time" gives datetime.</summary>
+    public static string Key(string name) => string.Concat(WordsOf(name));
+
+    /// <summary>The unit in a name such as "zinc (mg/kg)".</summary>
+    public static string? UnitIn(string name)
+    {
+        int bracket = name.AsSpan().LastIndexOfAny('(', '[');
+        return bracket > 0 && bracket < name.Length - 2 && name[^1] is ')' or ']' ? name[(bracket + 1)..^1].Trim() : null;
+    }
+
+    /// <summary>How well a name fits a role: 2 if it is a usual name, 1 if it has one among its words, else 0.</summary>
+    public static int Fit(string name, ColumnRole role)
+    {
+        if (name.Length is 0 or > 60)
+        {
+            return 0;
+        }
+
+        string[] usual = role switch
+        {
+            ColumnRole.Longitude => Longitudes,
+            ColumnRole.Latitude => Latitudes,
+            ColumnRole.X => Eastings,
+            _ => Northings,
+        };
+        List<string> words = WordsOf(name);
+        if (Array.IndexOf(usual, string.Concat(words)) >= 0)
+        {
+            return 2;
+        }
+
+        bool mentions = words.Count <= 4 && words.Exists(word => Array.IndexOf(usual, word) >= 0);
+        return mentions && !words.Exists(word => Array.IndexOf(Qualifiers, word) >= 0) ? 1 : 0;
+    }
+
+    /// <summary>Whether the cells of a row name a pair of coordinates.</summary>
+    public static bool HasCoordinates(string[] cells, ReadOptions options)
+    {
+        // Cells with a delimiter inside are a row that was split on the wrong one.
+        cells = Array.FindAll(cells, cell => cell.Length > 0 && !char.IsAsciiDigit(cell[0]) && cell[0] != '-' && !cell.AsSpan().ContainsAny(";\t|"));
+        return cells.Length > 1 && (HasPair(cells, cell => Fit(cell, ColumnRole.X) > 0 || IsNamed(cell, options.X), cell => Fit(cell, ColumnRole.Y) > 0 || IsNamed(cell, options.Y))
+            || HasPair(cells, cell => Fit(cell, ColumnRole.Longitude) > 0, cell => Fit(cell, ColumnRole.Latitude) > 0));
+    }
+
+    /// <summary>Numbers all columns that share a name, so that none of them is picked by chance.</summary>
+    public static void MakeUnique(List<SourceColumn> columns)
+    {
+        var taken = new HashSet<string>();
+        var shared = new Dictionary<string, int>();
+        foreach (SourceColumn column in columns.FindAll(column => !taken.Add(column.Name)))
+        {
+            shared[column.Name] = 0;
+        }
+
+        foreach (SourceColumn column in columns.FindAll(column => shared.ContainsKey(column.Name)))
+        {
+            string name = column.Name;
+            do
+            {
+                column.Name = $"{name}_{++shared[name]}";
+            }
+            while (!taken.Add(column.Name));
+        }
+    }
+
+    private static bool IsNamed(string cell, string? name) => name is not null && Loosen(cell) == Loosen(name);
+
+    private static bool HasPair(string[] cells, Predicate<string> isX, Predicate<string> isY)
+    {
+        int x = Array.FindIndex(cells, isX);
+        return x >= 0 && Array.FindLastIndex(cells, isY) is >= 0 and var y && y != x;
+    }
+}

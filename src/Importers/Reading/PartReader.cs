@@ -1,0 +1,274 @@
+using Geostat.Geo;
+
+namespace Geostat.Importers;
+
+/// <summary>Reads the usable rows of one file, holding no others.</summary>
+internal sealed class PartReader
+{
+    /// <summary>The most rows reserved on the word of a file's own metadata.</summary>
+    private const int MostReserved = 50_000_000;
+
+    private readonly TableSource _source;
+    private readonly ReadPlan _plan;
+    private readonly ReadOptions _options;
+    private readonly RowScreen _screen;
+    private readonly List<Request> _requests = [];
+    private readonly List<Request> _numeric = [];
+    private readonly List<Growing<double>> _numbers = [];
+    private readonly List<Request> _kept;
+    private readonly List<ColumnBuilder> _attributes;
+    private readonly Growing<double>? _times;
+    private readonly Growing<long> _rowNumbers;
+    private double[] _batchTimes = [];
+    private (double First, double Last) _span = (double.PositiveInfinity, double.NegativeInfinity);
+    private long _read;
+
+    private PartReader(TableSource source, ReadPlan plan, ReadOptions options)
+    {
+        (_source, _plan, _options, _screen) = (source, plan, options, new(source));
+        bool isFiltered = plan.Where is not null || options.Filter is not null || options.From is not null || options.To is not null;
+        int capacity = isFiltered ? 0 : (int)Math.Clamp(source.EstimatedRows ?? 0, 0, MostReserved);
+        _numeric.Add(new(plan.Position.X, CellType.Coordinate));
+        _numeric.Add(new(plan.Position.Y, CellType.Coordinate));
+        foreach (SourceColumn? column in (List<SourceColumn?>)[plan.Z, plan.Value, plan.Error, .. plan.Covariates])
+        {
+            if (column is not null && !_numeric.Exists(request => request.Column == column))
+            {
+                _numeric.Add(new(column, CellType.Number));
+            }
+        }
+
+        _numbers = _numeric.ConvertAll(_ => new Growing<double>(capacity));
+        _kept = plan.Kept.ConvertAll(column => column.Kind != ColumnKind.WholeNumber && _numeric.Find(request => request.Column == column) is { } used ? used : Request.Verbatim(column));
+        _attributes = _kept.ConvertAll(request => new ColumnBuilder(request, capacity));
+        _times = plan.Time is not null && plan.KeepsTime ? new(capacity) : null;
+        _rowNumbers = new(capacity);
+        var seen = new HashSet<Request>();
+        _requests.AddRange([.. _numeric, .. plan.Time?.Requests ?? [], .. plan.Where?.Requests ?? [], .. plan.Quality?.Requests ?? [], .. _kept]);
+        _requests.RemoveAll(request => !seen.Add(request));
+    }
+
+    public static Part Read(TableSource source, ReadOptions options, bool needsValue, CancellationToken cancellation)
+    {
+        var plan = new ReadPlan(source, options, needsValue);
+        while (true)
+        {
+            var reader = new PartReader(source, plan, options);
+            if (reader.TryReadAll(cancellation))
+            {
+                return reader.Finish();
+            }
+        }
+    }
+
+    /// <summary>False if a carried column turned out to need a wider kind, so that the file must be read again.</summary>
+    private bool TryReadAll(CancellationToken cancellation)
+    {
+        int[] kept = [.. _kept.Select(request => _requests.IndexOf(request))];
+        foreach (Batch batch in _source.Read(_requests))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            _read += batch.Count;
+            Screen(batch);
+            ReadOnlySpan<int> rows = _screen.Rows;
+            bool widened = false;
+            for (int i = 0; i < kept.Length; i++)
+            {
+                widened |= Widen(batch.Cells[kept[i]], rows);
+                _attributes[i].Append(batch.Cells[kept[i]], rows);
+            }
+
+            if (widened)
+            {
+                return false;
+            }
+
+            for (int i = 0; i < _numeric.Count; i++)
+            {
+                _numbers[i].Append(batch.Cells[i].Numbers, rows);
+            }
+
+            _times?.Append(_batchTimes, rows);
+            _rowNumbers.Append(batch.RowNumbers, rows);
+        }
+
+        return true;
+    }
+
+    private static bool Widen(Cells cells, ReadOnlySpan<int> rows)
+    {
+        for (int i = 0; cells.Unreadable is not null && i < rows.Length; i++)
+        {
+            if (cells.Unreadable.TryGetValue(rows[i], out string? text))
+            {
+                bool isNumber = cells.Type == CellType.WholeNumber && NumberText.Read(text).IsNumber && !text.All(char.IsAsciiDigit);
+                cells.Column.Kind = isNumber ? ColumnKind.Number : ColumnKind.Text;
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>The user's own filters come first: a fault in a row that they exclude does not matter.</summary>
+    private void Screen(Batch batch)
+    {
+        _screen.Start(batch);
+        Cells[] timeCells = CellsOf(batch, _plan.Time?.Requests ?? []);
+        if (_plan.Time is not null)
+        {
+            ComputeTimes(batch, _plan.Time, timeCells);
+        }
+
+        Apply(_plan.Where, batch, SkipReasons.Where);
+        CoordinateSystem crs = _plan.Position.Crs;
+        _screen.RequirePositions(batch.Cells[0], batch.Cells[1], crs.IsGeographic);
+        Require(batch, _plan.Value, SkipReasons.Value);
+        Apply(_plan.Quality, batch, SkipReasons.Quality);
+        Require(batch, _plan.Z, SkipReasons.Coordinate);
+        if (_plan.Time is not null)
+        {
+            _screen.RequireTimes(_batchTimes, timeCells);
+        }
+
+        Require(batch, _plan.Error, SkipReasons.Error);
+        foreach (SourceColumn covariate in _plan.Covariates)
+        {
+            Require(batch, covariate, SkipReasons.Covariate);
+        }
+
+        RefuseImpossible(batch);
+        if (_options.Filter is not null)
+        {
+            ApplyFilter(batch, _options.Filter);
+        }
+    }
+
+    private void ComputeTimes(Batch batch, TimeColumns time, Cells[] cells)
+    {
+        double[] times = _batchTimes = _batchTimes.Length < batch.Count ? new double[batch.Capacity] : _batchTimes;
+        for (int row = 0; row < batch.Count; row++)
+        {
+            times[row] = time.ValueAt(cells, row);
+        }
+
+        if (_options.From is not null || _options.To is not null)
+        {
+            (double first, double last) = Rows.Range(times.AsSpan(0, batch.Count));
+            _span = (Math.Min(_span.First, first), Math.Max(_span.Last, last));
+            _screen.Keep(row => !(times[row] < _plan.From || times[row] >= _plan.To), SkipReasons.TimeRange);
+        }
+    }
+
+    private void Apply(Condition? condition, Batch batch, string reason)
+    {
+        if (condition is not null)
+        {
+            Cells[] cells = CellsOf(batch, [.. condition.Requests]);
+            _screen.Keep(row => condition.Holds(cells, row), reason);
+        }
+    }
+
+    private void ApplyFilter(Batch batch, PositionFilter filter)
+    {
+        var keep = new bool[_screen.Rows.Length];
+        Array.Fill(keep, true);
+        filter(Rows.Gather<double>(batch.Cells[0].Numbers, _screen.Rows), Rows.Gather<double>(batch.Cells[1].Numbers, _screen.Rows), _plan.Position.Crs, keep);
+        int next = 0;
+        _screen.Keep(_ => keep[next++], SkipReasons.Area);
+    }
+
+    private void Require(Batch batch, SourceColumn? column, string reason)
+    {
+        if (column is not null)
+        {
+            _screen.RequireNumbers(batch.Cells[Slot(column)], reason);
+        }
+    }
+
+    private void RefuseImpossible(Batch batch)
+    {
+        (double[] x, double[] y) = (batch.Cells[0].Numbers, batch.Cells[1].Numbers);
+        double[]? errors = _plan.Error is null ? null : batch.Cells[Slot(_plan.Error)].Numbers;
+        bool inDegrees = _plan.Position.Crs.IsGeographic;
+        foreach (int row in inDegrees || errors is not null ? _screen.Rows : [])
+        {
+            if (inDegrees && (Math.Abs(y[row]) > 90 || Math.Abs(x[row]) > 720))
+            {
+                string what = Math.Abs(y[row]) > 90 ? $"latitude {Words.Number(y[row])}" : $"longitude {Words.Number(x[row])}";
+                string cause = Math.Abs(x[row]) <= 90 && Math.Abs(y[row]) <= 360
+                    ? "Longitude and latitude may be swapped: name them with --x and --y, and give --crs EPSG:4326."
+                    : "The coordinates may be projected (give their system with --crs), or have lost their decimal mark.";
+                throw new InputException($"{_screen.Describe(row)}: {what} is impossible. {cause}");
+            }
+
+            if (errors?[row] < 0)
+            {
+                throw new InputException(
+                    $"{_screen.Describe(row)}: the error {Words.Quote(_plan.Error!.Name)} is {Words.Number(errors[row])}, and a standard error cannot be negative. "
+                    + "Leave such rows out with --where or --nodata, or give --error none.");
+            }
+        }
+    }
+
+    private Cells[] CellsOf(Batch batch, Request[] requests) => Array.ConvertAll(requests, request => batch.Cells[_requests.IndexOf(request)]);
+
+    private int Slot(SourceColumn column) => _numeric.FindIndex(request => request.Column == column);
+
+    private ReadOnlyMemory<double> Numbers(SourceColumn? column) => column is null ? default : _numbers[Slot(column)].Items;
+
+    private Part Finish()
+    {
+        var covariates = new Dictionary<string, ReadOnlyMemory<double>>();
+        for (int i = 0; i < _plan.Covariates.Length; i++)
+        {
+            covariates[_options.Covariates[i]] = Numbers(_plan.Covariates[i]);
+        }
+
+        Position position = _plan.Position;
+        var sites = new Sites(_numbers[0].Items, _numbers[1].Items, position.Crs)
+        {
+            Z = Numbers(_plan.Z),
+            Time = _times?.Items ?? default,
+            TimeAxis = _plan.Time?.Axis ?? TimeAxis.Calendar,
+            Covariates = covariates,
+        };
+        if (position.SaysDegrees && !position.Crs.IsGeographic && sites.Count > 0)
+        {
+            CheckDegreesOnPlane(sites);
+        }
+
+        if (_screen.FirstUnplaced is { } unplaced)
+        {
+            _source.WarnOnce($"Rows without a readable position are skipped. {unplaced}");
+        }
+
+        var report = new ReadReport(_read, sites.Count, _screen.Skipped, [.. _plan.Describe(_source, _options), .. _source.Notes], _source.Warnings);
+        return new(_source.Name, sites, position.X.Name, position.Y.Name, report)
+        {
+            Value = _plan.Value,
+            Values = Numbers(_plan.Value),
+            Errors = Numbers(_plan.Error),
+            Attributes = _kept.Count == 0 ? null : new(_attributes.ConvertAll(builder => builder.Build())),
+            RowNumbers = _rowNumbers.Items,
+            TimeSpan = _span,
+        };
+    }
+
+    private void CheckDegreesOnPlane(Sites sites)
+    {
+        if (sites.Extent is not { XMin: >= -360, XMax: <= 720, YMin: >= -90, YMax: <= 90 })
+        {
+            return;
+        }
+
+        string columns = $"{Words.Quote(_plan.Position.X.Name)} and {Words.Quote(_plan.Position.Y.Name)}";
+        if (!sites.Crs.IsNone)
+        {
+            throw new InputException(
+                $"{_source.Name}: {columns} are in degrees, but --crs says that they are in {sites.Crs.Label}. --crs describes the input; choose the map's system with --to-crs.");
+        }
+
+        _source.WarnOnce($"--crs none treats {columns} as planar, which distorts distances if they are degrees.");
+    }
+}

@@ -1,0 +1,172 @@
+using Geostat.Geo;
+
+namespace Geostat.Importers;
+
+/// <summary>The column or columns that give a file's times, and the rule that turns their cells into values on an axis.</summary>
+internal sealed class TimeColumns
+{
+    /// <summary>Best first.</summary>
+    private static readonly string[] UsualNames =
+        ["datetime", "datetimeutc", "timestamp", "time", "timeutc", "utctime", "isotime", "date", "dateutc", "datelocal", "datum", "fecha", "deltatime", "day", "days", "doy", "juld"];
+
+    private readonly Func<Cells[], int, double> _value;
+
+    private TimeColumns(Request[] requests, TimeAxis axis, string meaning, Func<Cells[], int, double> value)
+    {
+        (Requests, Axis, _value) = (requests, axis, value);
+        Description = string.Join(" + ", Array.ConvertAll(requests, request => request.Column.Name)) + meaning;
+    }
+
+    public Request[] Requests { get; }
+
+    public TimeAxis Axis { get; }
+
+    public string Description { get; }
+
+    /// <summary>The named column, or else one with a usual name; null if there is none.</summary>
+    public static TimeColumns? Find(TableSource source, string? name, ReadOptions options)
+    {
+        SourceColumn? column = name is null ? null : options.NamesAreHints ? source.Find(name) : source.Require(name, "--time");
+        if (column is null)
+        {
+            List<SourceColumn> candidates = source.Columns.FindAll(other => Rank(other) > 0 && (options.Value is null || source.Find(options.Value) != other));
+            column = candidates.Count == 0 ? null : candidates.MaxBy(Rank);
+            if (column is not { Kind: ColumnKind.Time } && FromParts(source) is { } parts)
+            {
+                return parts;
+            }
+
+            if (column is not null && candidates.FindAll(other => Rank(other) == Rank(column)) is { Count: > 1 } tied)
+            {
+                source.WarnOnce($"Time is not used, because it could be any of {Words.List(tied.ConvertAll(other => other.Name))}. Choose with --time.");
+                return null;
+            }
+        }
+
+        return column is null ? null : column.IsNumeric ? FromNumbers(source, column) : FromDates(source, column);
+    }
+
+    /// <summary>A row's time from its cells, which are in the order of <see cref="Requests"/>; NaN if it has none.</summary>
+    public double ValueAt(Cells[] cells, int row) => _value(cells, row);
+
+    private static int Rank(SourceColumn column)
+    {
+        List<string> words = ColumnNames.WordsOf(column.Name);
+        int place = Array.IndexOf(UsualNames, string.Concat(words));
+        int byName = place < 0 ? 0 : 100 - place;
+        if (column.Kind == ColumnKind.Time)
+        {
+            bool mentions = words.Exists(word => word is "date" or "time" or "datetime" or "timestamp");
+            return column.Role == ColumnRole.Time ? 400 + byName : byName > 0 || mentions ? 200 + byName : column.IsText ? 0 : 1;
+        }
+
+        // Dates in an unknown spelling are taken, so that they are refused and not passed over. Weekdays and times of day are not.
+        return column.IsNumeric ? byName + (column.Role == ColumnRole.Time ? 100 : 0)
+            : !column.IsClock && string.Concat(words) is "date" or "datetime" or "timestamp" or "time" ? 150
+            : 0;
+    }
+
+    private static TimeColumns FromDates(TableSource source, SourceColumn date)
+    {
+        if (date.IsClock)
+        {
+            SourceColumn? day = source.Columns.Find(column => column.Kind == ColumnKind.Time);
+            return day is not null ? FromDates(source, day) : new([new(date, CellType.Clock)], TimeAxis.Numbers(1), " (seconds of the day)", (cells, row) => cells[0].Numbers[row]);
+        }
+
+        // "Date" goes with "Time", and "Date Local" with "Time Local".
+        string partner = ColumnNames.Key(date.Name).Replace("date", "time", StringComparison.Ordinal).Replace("datum", "zeit", StringComparison.Ordinal);
+        SourceColumn? clock = source.Columns.Find(column => column.IsClock && ColumnNames.Key(column.Name) == partner)
+            ?? source.Columns.Find(column => column.IsClock && ColumnNames.Key(column.Name) is "time" or "timeutc" or "uhrzeit" or "hora");
+        return clock is null
+            ? new([new(date, CellType.Time)], TimeAxis.Calendar, "", (cells, row) => cells[0].Numbers[row])
+            : new([new(date, CellType.Time), new(clock, CellType.Clock)], TimeAxis.Calendar, "", (cells, row) => Math.Floor(cells[0].Numbers[row] / 86400) * 86400 + cells[1].Numbers[row]);
+    }
+
+    /// <summary>Year, month and day, with hour, minute and second where they follow.</summary>
+    private static TimeColumns? FromParts(TableSource source)
+    {
+        var requests = new List<Request>();
+        foreach (string part in new[] { "year", "month", "day", "hour", "minute", "second" })
+        {
+            if (source.Columns.Find(column => ColumnNames.Key(column.Name) == part) is not { } found)
+            {
+                break;
+            }
+
+            requests.Add(new(found, CellType.Number));
+        }
+
+        return requests.Count < 3 ? null : new([.. requests], TimeAxis.Calendar, "", (cells, row) =>
+        {
+            double time = DateText.Midnight((int)cells[0].Numbers[row], (int)cells[1].Numbers[row], (int)cells[2].Numbers[row]);
+            for (int part = 3; part < cells.Length; part++)
+            {
+                time += cells[part].Numbers[row] * Math.Pow(60, 5 - part);
+            }
+
+            return time;
+        });
+    }
+
+    private static TimeColumns FromNumbers(TableSource source, SourceColumn column)
+    {
+        Request[] requests = [new(column, CellType.Number)];
+        if (TimeUnits.Parse(column.Unit) is { } units)
+        {
+            return new(requests, TimeAxis.Calendar, "", (cells, row) => units.ToSeconds(cells[0].Numbers[row]));
+        }
+
+        double? unit = TimeAxis.SecondsIn(column.Unit?.Split(' ')[0].ToLowerInvariant() ?? "");
+        foreach (string word in ColumnNames.WordsOf(column.Name))
+        {
+            unit ??= word is "doy" or "juld" ? 86400 : TimeAxis.SecondsIn(word);
+        }
+
+        double first = column.Unit is null ? FirstValue(source, requests) : double.NaN;
+        if (!double.IsNaN(PackedDate(first)) && first is > 18000000 and < 22000000)
+        {
+            return new(requests, TimeAxis.Calendar, " (YYYYMMDD)", (cells, row) => PackedDate(cells[0].Numbers[row]));
+        }
+
+        // Unix times of 1990 to 2060 are told from other numbers by their size, in each of their usual units.
+        foreach ((double perSecond, string name) in new[] { (1, "seconds"), (1e3, "milliseconds"), (1e6, "microseconds"), (1e9, "nanoseconds") })
+        {
+            if (first / perSecond is > 6.3e8 and < 2.9e9 && (unit is null || Math.Abs(unit.Value * perSecond - 1) < 1e-9))
+            {
+                return new(requests, TimeAxis.Calendar, $" (taken as {name} since 1970)", (cells, row) => cells[0].Numbers[row] / perSecond);
+            }
+        }
+
+        // Year, month, day, hour and perhaps minute and second, run together.
+        foreach (double shift in new[] { 1e4, 1e6 })
+        {
+            if (first / shift is > 19000000 and < 22000000 && !double.IsNaN(PackedDate(Math.Floor(first / shift))))
+            {
+                return new(requests, TimeAxis.Calendar, " (YYYYMMDDhhmm)", (cells, row) => PackedTime(cells[0].Numbers[row] * (1e6 / shift)));
+            }
+        }
+
+        return new(requests, TimeAxis.Numbers(unit), " (plain numbers)", (cells, row) => cells[0].Numbers[row]);
+    }
+
+    private static double PackedDate(double number) =>
+        double.IsInteger(number) ? DateText.Midnight((int)(number / 10000), (int)(number / 100 % 100), (int)(number % 100)) : double.NaN;
+
+    private static double PackedTime(double number) =>
+        PackedDate(Math.Floor(number / 1e6)) + Math.Floor(number / 1e4 % 100) * 3600 + Math.Floor(number / 100 % 100) * 60 + number % 100;
+
+    private static double FirstValue(TableSource source, Request[] requests)
+    {
+        foreach (Batch batch in source.Read(requests))
+        {
+            int row = Array.FindIndex(batch.Cells[0].Numbers, 0, batch.Count, value => value > 0);
+            if (row >= 0)
+            {
+                return batch.Cells[0].Numbers[row];
+            }
+        }
+
+        return double.NaN;
+    }
+}

@@ -1,0 +1,130 @@
+using System.Text;
+using System.Text.Unicode;
+using Geostat.Geo;
+using NetTopologySuite.Geometries;
+
+namespace Geostat.Importers;
+
+/// <summary>An open file of any format, seen as columns that are read in batches of rows.</summary>
+internal abstract class TableSource : IDisposable
+{
+    protected TableSource(string name, string format, ReadOptions options)
+    {
+        (Name, Format) = (name, format);
+        Fill = new(options.NoData);
+        Dates = new(this, options.DateOrder);
+    }
+
+    public string Name { get; }
+
+    public string Format { get; protected init; }
+
+    public List<SourceColumn> Columns { get; } = [];
+
+    public List<string> Notes { get; } = [];
+
+    public List<string> Warnings { get; } = [];
+
+    public FillValues Fill { get; }
+
+    public DateColumns Dates { get; }
+
+    /// <summary>About how many rows there are, for sizing buffers.</summary>
+    public long? EstimatedRows { get; protected set; }
+
+    /// <summary>The format's standard says that geometry with no stated system is in longitude and latitude.</summary>
+    public bool DefaultsToDegrees { get; protected init; }
+
+    /// <summary>The system that the file states. It is worked out on request, so that --crs can stand in for one that is refused.</summary>
+    public CoordinateSystem? StatedCrs()
+    {
+        try
+        {
+            return ReadCrs();
+        }
+        catch (InputException fault)
+        {
+            throw new InputException($"{Name}: {fault.Message}", fault);
+        }
+    }
+
+    /// <summary>All rows from the start. It may be called again, even during a reading.</summary>
+    public abstract IEnumerable<Batch> Read(IReadOnlyList<Request> requests);
+
+    /// <summary>Each row's geometry; nothing for a format that has none.</summary>
+    public virtual IEnumerable<Geometry?> ReadShapes() => [];
+
+    /// <summary>Whether <paramref name="column"/> has one cell for each place that <paramref name="coordinates"/> give.</summary>
+    public virtual bool IsAlignedWith(SourceColumn column, IReadOnlyList<SourceColumn> coordinates) => true;
+
+    /// <summary>The column with this name, or else with this name in another case or spacing.</summary>
+    public SourceColumn? Find(string name)
+    {
+        foreach (SourceColumn column in Columns)
+        {
+            if (column.Name == name || column.Alias == name.TrimStart('/'))
+            {
+                return column;
+            }
+        }
+
+        string wanted = ColumnNames.Loosen(name);
+        List<SourceColumn> matches = Columns.FindAll(column => ColumnNames.Loosen(column.Name) == wanted);
+        return matches.Count <= 1
+            ? matches.FirstOrDefault()
+            : throw new InputException($"{Name}: {Words.Quote(name)} could be any of the columns {Words.List(matches.ConvertAll(column => column.Name))}.");
+    }
+
+    public SourceColumn Require(string name, string option)
+    {
+        if (Find(name) is { } column)
+        {
+            return column;
+        }
+
+        List<string> names = Columns.ConvertAll(other => other.Name);
+        string hint = Words.Nearest(name, names) is { } nearest ? $" Did you mean {Words.Quote(nearest)}?" : "";
+        throw new InputException($"{option}: {Name} has no column {Words.Quote(name)}.{hint} Its columns are {Words.List(names)}.");
+    }
+
+    /// <summary>Text from UTF-8, or from the commonest legacy code page where it is not valid UTF-8.</summary>
+    public string Decode(ReadOnlySpan<byte> bytes)
+    {
+        if (Utf8.IsValid(bytes))
+        {
+            return Encoding.UTF8.GetString(bytes);
+        }
+
+        WarnOnce("The text is not Unicode and is read as Windows-1252. If letters come out wrong, give --encoding.");
+        return TextFile.Legacy.GetString(bytes);
+    }
+
+    public void WarnOnce(string warning)
+    {
+        if (!Warnings.Contains(warning))
+        {
+            Warnings.Add(warning);
+        }
+    }
+
+    public virtual void Dispose()
+    {
+    }
+
+    protected virtual CoordinateSystem? ReadCrs() => null;
+
+    /// <summary>Offers a point geometry's coordinates as the columns x, y and z, or geometry_x and so on if those are taken.</summary>
+    protected void AddGeometryColumns(int index, bool hasZ)
+    {
+        string prefix = Columns.Exists(column => column.Name.ToUpperInvariant() is "X" or "Y" or "Z") ? "geometry_" : "";
+        Columns.Add(new(prefix + "x", ColumnKind.Number, index) { Role = ColumnRole.X, IsGeometry = true });
+        Columns.Add(new(prefix + "y", ColumnKind.Number, index) { Role = ColumnRole.Y, IsGeometry = true });
+        if (hasZ)
+        {
+            Columns.Add(new(prefix + "z", ColumnKind.Number, index) { Role = ColumnRole.Z, IsGeometry = true });
+        }
+    }
+
+    protected InputException NotPoints(long row, string shape) =>
+        new($"{Name} holds no point observations: row {row} is a {shape}. Polygons can be used with --mask or --regions.");
+}

@@ -1,0 +1,150 @@
+using System.Runtime.CompilerServices;
+using Geostat.Geo;
+
+namespace Geostat.Importers;
+
+/// <summary>A table in text: CSV and its relatives, columns set off by blanks, or GSLIB.</summary>
+internal sealed class DelimitedSource : TableSource
+{
+    private readonly Func<Stream> _open;
+    private readonly InputFile _file;
+    private readonly TextLayout _layout;
+
+    public DelimitedSource(TextFile text, ReadOptions options)
+        : this(text.File, text.Open, options, null, null)
+    {
+    }
+
+    /// <summary>A table whose text is made on the fly, as that of a workbook's sheet is.</summary>
+    public DelimitedSource(InputFile file, Func<Stream> open, ReadOptions options, string? format, byte? delimiter)
+        : base(file.Name, "", options)
+    {
+        (_file, _open) = (file, open);
+        _layout = TextLayout.Detect(open, this, options, delimiter);
+        if (!_layout.HasHeader && _layout.Names.Length == 3 && InputPaths.Extension(Name) == ".xyz")
+        {
+            _layout = _layout with { Names = ["x", "y", "z"] };
+        }
+
+        Columns.AddRange(TextColumns.Describe(_layout, options.DecimalMark, Warnings));
+        Format = format ?? (_layout.IsGslib ? "GSLIB" : (char)_layout.Delimiter switch
+        {
+            ',' => "CSV",
+            ';' => "text with semicolons",
+            '\t' => "text with tabs",
+            '|' => "text with bars",
+            _ => "text with blanks",
+        });
+        if (format is null && file.DiskPath is not null && _layout.Sample.Count > 0)
+        {
+            long sampled = 0;
+            foreach (string[] row in _layout.Sample)
+            {
+                sampled += string.Join(',', row).Length + 1;
+            }
+
+            EstimatedRows = (long)(1.2 * new FileInfo(file.DiskPath).Length * _layout.Sample.Count / sampled);
+        }
+    }
+
+    public override IEnumerable<Batch> Read(IReadOnlyList<Request> requests)
+    {
+        using var reader = new RecordReader(_open(), _layout.Delimiter, Name);
+        for (int skipped = 0; skipped < _layout.Skip; skipped++)
+        {
+            reader.Next();
+        }
+
+        var batch = new Batch(requests, this);
+        while (FillBatch(reader, batch))
+        {
+            yield return batch;
+        }
+    }
+
+    protected override CoordinateSystem? ReadCrs() => _file.SidecarCrs();
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool FillBatch(RecordReader reader, Batch batch)
+    {
+        batch.Reset();
+        (int row, int width) = (0, _layout.Names.Length);
+        while (row < batch.Capacity && reader.Next())
+        {
+            bool isOrdinary = reader.FieldCount == width && reader.Field(0) is [> (byte)'#' and <= (byte)'9', ..];
+            if (!isOrdinary && !IsData(reader))
+            {
+                continue;
+            }
+
+            foreach (Cells cells in batch.Cells)
+            {
+                cells.Set(row, reader.Field(cells.Column.Index));
+            }
+
+            batch.RowNumbers[row++] = reader.Line;
+        }
+
+        batch.Count = row;
+        return row > 0;
+    }
+
+    /// <summary>False for blank rows, comments, footnotes and repeats of the header. Refuses a row whose cells may have slipped.</summary>
+    private bool IsData(RecordReader reader)
+    {
+        string[] names = _layout.Names;
+        (int filled, int last) = (0, -1);
+        for (int i = 0; i < reader.FieldCount; i++)
+        {
+            (filled, last) = reader.Field(i).IsEmpty ? (filled, last) : (filled + 1, i);
+        }
+
+        ReadOnlySpan<byte> first = reader.Field(0);
+        bool isComment = first.StartsWith("#"u8) && (reader.FieldCount != names.Length || first.Length == 1 || first[1] == ' ' || Columns[0].IsNumeric) && !NumberText.IsMissing(Decode(first));
+        if (filled == 0 || isComment || IsHeader(reader, last))
+        {
+            return false;
+        }
+
+        if (reader.FieldCount == names.Length || (reader.FieldCount > names.Length && last < names.Length))
+        {
+            return filled > 1 || names.Length == 1 || HoldsNumber(reader);
+        }
+
+        if (!HoldsNumber(reader) || (_layout.Delimiter == RecordReader.Whitespace && Columns[0].IsNumeric && !NumberText.Read(Decode(first)).IsNumber && !NumberText.IsMissing(Decode(first))))
+        {
+            return false;
+        }
+
+        string counts = $"{Name} row {reader.Line} has {reader.FieldCount} fields, and the header has {names.Length}.";
+        if (reader.FieldCount > names.Length)
+        {
+            throw new InputException($"{counts} A cell may hold the separator, or a decimal comma, without quotes.");
+        }
+
+        if (reader.IsUnterminated || _layout.Delimiter == RecordReader.Whitespace)
+        {
+            throw new InputException($"{counts} {(reader.IsUnterminated ? "The file looks truncated." : "With blanks as separators there is no telling which is missing.")}");
+        }
+
+        WarnOnce("Some rows have fewer fields than the header. Their last cells are taken as empty.");
+        return true;
+    }
+
+    private bool IsHeader(RecordReader reader, int last) =>
+        last is > 0 && last < _layout.Names.Length && reader.Field(last).Length >= _layout.Names[last].Length && reader.Field(last)[0] > '9'
+        && Decode(reader.Field(last)) == _layout.Names[last] && Decode(reader.Field(0)).TrimStart('\uFEFF') == _layout.Names[0];
+
+    private bool HoldsNumber(RecordReader reader)
+    {
+        for (int i = 0; i < reader.FieldCount; i++)
+        {
+            if (NumberText.Read(Decode(reader.Field(i))).IsNumber)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+}

@@ -1,0 +1,101 @@
+using System.Text;
+using Geostat.Geo;
+
+namespace Geostat.Importers;
+
+/// <summary>Judges what columns of text hold from their first cells.</summary>
+internal static class TextColumns
+{
+    public static List<SourceColumn> Describe(TextLayout layout, char? givenMark, List<string> warnings)
+    {
+        var columns = new List<SourceColumn>();
+        var ambiguous = new List<string?>();
+        for (int index = 0; index < layout.Names.Length; index++)
+        {
+            var cells = new List<string>();
+            foreach (string[] row in layout.Sample)
+            {
+                if (index < row.Length && !NumberText.IsMissing(row[index]))
+                {
+                    cells.Add(row[index]);
+                }
+            }
+
+            // A spreadsheet leaves empty columns around a table.
+            string name = layout.Names[index];
+            if (name.Length > 0 || cells.Count > 0)
+            {
+                string? unit = index < layout.Units.Length && layout.Units[index].Length > 0 ? layout.Units[index].Trim('(', ')', '[', ']') : ColumnNames.UnitIn(name);
+                columns.Add(Describe(name.Length > 0 ? name : $"column{index + 1}", index, unit, cells, out string? example));
+                ambiguous.Add(example);
+            }
+        }
+
+        SettleMarks(columns, ambiguous, layout.Delimiter, givenMark, warnings);
+        ColumnNames.MakeUnique(columns);
+        return columns;
+    }
+
+    /// <summary>A column of text. Its decimal mark is set if a cell proves one; <paramref name="ambiguous"/> is a cell such as 1,234.</summary>
+    public static SourceColumn Describe(string name, int index, string? unit, List<string> cells, out string? ambiguous)
+    {
+        (int integers, int numbers, int dates, int clocks, int points, int commas) = (0, 0, 0, 0, 0, 0);
+        bool hasCodes = false;
+        ambiguous = null;
+        foreach (string cell in cells)
+        {
+            byte[] bytes = Encoding.UTF8.GetBytes(cell);
+            NumberReading reading = NumberText.Read(cell);
+            bool isInteger = NumberText.TryParseInteger(bytes, out _);
+            integers += isInteger ? 1 : 0;
+            numbers += reading.IsNumber ? 1 : 0;
+            hasCodes |= !isInteger && cell.All(char.IsAsciiDigit);
+            dates += !reading.IsNumber && DateText.Parse(bytes).IsDate ? 1 : 0;
+            clocks += !reading.IsNumber && !double.IsNaN(DateText.ParseClock(bytes)) ? 1 : 0;
+            points += reading.Mark == '.' ? 1 : 0;
+            commas += reading.Mark == ',' ? 1 : 0;
+            ambiguous ??= reading.IsAmbiguous ? cell : null;
+        }
+
+        // A few stray words leave a column numeric, so that they are reported by row if it is used.
+        ColumnKind kind = cells.Count > 0 && integers == cells.Count ? ColumnKind.WholeNumber
+            : dates * 2 > cells.Count ? ColumnKind.Time
+            : !hasCodes && (cells.Count == 0 || numbers * 2 > cells.Count) ? ColumnKind.Number
+            : ColumnKind.Text;
+        return new(name, kind, index)
+        {
+            Unit = unit,
+            IsText = true,
+            IsClock = clocks * 2 > cells.Count,
+            DecimalMark = kind == ColumnKind.Text || points + commas == 0 ? null : commas > points ? ',' : '.',
+        };
+    }
+
+    /// <summary>A column that proves no mark takes that of the others, or the one that goes with the delimiter.</summary>
+    private static void SettleMarks(List<SourceColumn> columns, List<string?> ambiguous, byte delimiter, char? given, List<string> warnings)
+    {
+        bool anyPoint = columns.Exists(column => column.DecimalMark == '.');
+        bool anyComma = columns.Exists(column => column.DecimalMark == ',');
+        for (int i = 0; i < columns.Count; i++)
+        {
+            SourceColumn column = columns[i];
+            if (given is not null || column.DecimalMark is not null)
+            {
+                column.DecimalMark = given ?? column.DecimalMark;
+                continue;
+            }
+
+            char? seen = ambiguous[i] is not { } example ? null : example.Contains(',') ? ',' : '.';
+            char usual = delimiter == ';' ? ',' : '.';
+            column.DecimalMark = anyPoint != anyComma ? (anyPoint ? '.' : ',')
+                : !anyPoint && (seen == usual || (seen is null && usual == '.')) ? usual
+                : null;
+            if (seen is not null && column.DecimalMark is not null && seen != column.DecimalMark && column.IsNumeric)
+            {
+                warnings.Add(
+                    $"In {Words.Quote(column.Name)}, {Words.Quote(ambiguous[i]!)} is read as {Words.Number(NumberText.Read(ambiguous[i]!).Under(column.DecimalMark)!.Value)}, "
+                    + $"because the other columns have a decimal {(anyPoint ? "point" : "comma")}.");
+            }
+        }
+    }
+}

@@ -1,0 +1,171 @@
+using System.Globalization;
+using System.Text;
+using Geostat.Geo;
+
+namespace Geostat.Importers;
+
+/// <summary>How a text table is laid out, judged from its first rows.</summary>
+/// <param name="Delimiter">What separates fields.</param>
+/// <param name="Names">The columns' names.</param>
+/// <param name="Skip">The records before the data: titles, the header and a row of units.</param>
+/// <param name="Sample">The first rows of data.</param>
+internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List<string[]> Sample)
+{
+    /// <summary>Enough to get past the titles of most files. A second look takes up to <see cref="MostRecords"/>.</summary>
+    private const int FirstRecords = 100;
+    private const int MostRecords = 2000;
+
+    public string[] Units { get; init; } = [];
+
+    public bool IsGslib { get; init; }
+
+    public bool HasHeader { get; init; } = true;
+
+    /// <summary>The header has coordinates among its names, which makes the reading all but certain.</summary>
+    private bool IsRecognised { get; init; }
+
+    public static TextLayout Detect(Func<Stream> open, TableSource source, ReadOptions options, byte? knownDelimiter)
+    {
+        TextLayout? best = null;
+        InputException? fault = null;
+        foreach (int records in new[] { FirstRecords, MostRecords })
+        {
+            foreach (byte delimiter in knownDelimiter is { } known ? [known] : ",;\t| "u8)
+            {
+                try
+                {
+                    List<string[]> rows = ReadRows(open(), delimiter, source, records);
+                    TextLayout? layout = (delimiter == RecordReader.Whitespace ? AsGslib(rows) : null) ?? AsTable(rows, delimiter, options);
+                    if (layout is { IsRecognised: true, Sample.Count: > 0 })
+                    {
+                        return layout;
+                    }
+
+                    best = layout is not null && (best is null || layout.Score() > best.Score()) ? layout : best;
+                }
+                catch (InputException failure)
+                {
+                    // Quotes fall elsewhere under the wrong delimiter, so this counts only if no other one works.
+                    fault ??= failure;
+                }
+            }
+        }
+
+        return fault is not null && best is not { IsRecognised: true } and not { HasHeader: true, Names.Length: > 1, Sample.Count: > 0 }
+            ? throw fault
+            : best ?? throw new InputException($"{source.Name} holds no table of numbers.");
+    }
+
+    private static List<string[]> ReadRows(Stream stream, byte delimiter, TableSource source, int most)
+    {
+        using var reader = new RecordReader(stream, delimiter, source.Name);
+        var rows = new List<string[]>();
+        while (rows.Count < most && (reader.Consumed < 4 << 20 || rows.Count < 3) && reader.Next())
+        {
+            var cells = new string[reader.FieldCount];
+            for (int i = 0; i < cells.Length; i++)
+            {
+                cells[i] = source.Decode(reader.Field(i)).Trim();
+            }
+
+            rows.Add(cells);
+        }
+
+        return rows;
+    }
+
+    /// <summary>A title, the number of variables, their names one to a line, and then the data.</summary>
+    private static TextLayout? AsGslib(List<string[]> rows)
+    {
+        if (rows.Count < 4 || !int.TryParse(rows[1][0], NumberStyles.None, CultureInfo.InvariantCulture, out int count) || count < 2 || count > rows.Count - 3)
+        {
+            return null;
+        }
+
+        string[] names = [.. rows.GetRange(2, count).Select(words => string.Join(' ', words))];
+        List<string[]> data = rows[(2 + count)..].FindAll(row => row[0].Length > 0);
+        bool fits = data.Count > 0 && data[0].Length == count && CountNumbers(data[0]) >= 2 && rows.GetRange(2, count).TrueForAll(words => words[0].Length > 0 && !IsNumber(words[0]));
+        return fits ? new(RecordReader.Whitespace, names, 2 + count, data) { IsGslib = true, IsRecognised = true } : null;
+    }
+
+    private static TextLayout? AsTable(List<string[]> rows, byte delimiter, ReadOptions options)
+    {
+        // The last line that names coordinates before any data: titles above the header may mention them too.
+        int header = -1;
+        for (int i = 0; i < rows.Count; i++)
+        {
+            if (ColumnNames.HasCoordinates(Uncomment(rows[i], delimiter), options))
+            {
+                header = i;
+            }
+            else if (header >= 0 && CountNumbers(rows[i]) >= 2 && rows[i].Length >= Uncomment(rows[header], delimiter).Length)
+            {
+                break;
+            }
+        }
+
+        bool isRecognised = header >= 0;
+        if (!isRecognised)
+        {
+            int widest = rows.Count == 0 ? 0 : rows[(rows.Count / 2)..].Max(CountNumbers);
+            int data = rows.FindIndex(row => CountNumbers(row) >= Math.Clamp(widest, 1, 2) && CountNumbers(row) * 2 >= widest);
+            if (data < 0)
+            {
+                return null;
+            }
+
+            header = data == 0 ? -1 : rows.FindLastIndex(data - 1, row => Array.FindAll(Uncomment(row, delimiter), cell => cell.Length > 0).Length * 2 > rows[data].Length);
+            if (header < 0)
+            {
+                string[] numbered = [.. Enumerable.Range(1, rows[data].Length).Select(column => $"column{column}")];
+                return new(delimiter, numbered, data, rows[data..]) { HasHeader = false };
+            }
+        }
+
+        string[] names = Uncomment(rows[header], delimiter);
+        bool hasUnits = header + 2 < rows.Count && IsUnitRow(rows[header + 1], rows[header + 2]);
+        int skip = header + (hasUnits ? 2 : 1);
+        List<string[]> sample = rows[skip..].FindAll(row => Array.FindAll(row, cell => cell.Length > 0).Length >= Math.Min(2, names.Length) && !row.AsSpan().SequenceEqual(rows[header]));
+
+        // R's write.table gives no name to its column of row numbers.
+        if (sample.Count > 1 && sample.TrueForAll(row => row.Length == names.Length + 1) && sample[0][0] == "1" && sample[1][0] == "2" && sample[^1][0] == $"{sample.Count}")
+        {
+            names = ["row", .. names];
+        }
+
+        return new(delimiter, names, skip, sample) { Units = hasUnits ? rows[header + 1] : [], IsRecognised = isRecognised };
+    }
+
+    private static bool IsUnitRow(string[] row, string[] next)
+    {
+        int words = 0;
+        for (int i = 0; i < Math.Min(row.Length, next.Length); i++)
+        {
+            if (row[i] != "1" && NumberText.Read(row[i], isCoordinate: true).IsNumber)
+            {
+                return false;
+            }
+
+            words += !NumberText.IsMissing(row[i]) && row[i] != "1" && IsNumber(next[i]) ? 1 : 0;
+        }
+
+        return words >= 2;
+    }
+
+    /// <summary>NumPy and gnuplot put the header in a comment.</summary>
+    private static string[] Uncomment(string[] row, byte delimiter) =>
+        row[0] == "#" && delimiter == RecordReader.Whitespace && row.Length > 1 ? row[1..]
+        : row[0].Length > 1 && row[0][0] is '#' or '\uFEFF' ? [row[0][1..].Trim(), .. row[1..]]
+        : row;
+
+    private static bool IsNumber(string cell) => NumberText.TryParsePlain(Encoding.UTF8.GetBytes(cell), '.', out _) || NumberText.Read(cell).IsNumber;
+
+    private static int CountNumbers(string[] row) => Array.FindAll(row, IsNumber).Length;
+
+    /// <summary>The right delimiter leaves the most text in clean numbers, in rows as wide as the header.</summary>
+    private double Score()
+    {
+        double digits = Sample.Take(FirstRecords / 2).Where(row => row.Length == Names.Length).Sum(row => row.Where(IsNumber).Sum(cell => cell.Length));
+        return (IsRecognised ? 1e9 : 0) + digits * (HasHeader ? 2 : 1) * (Delimiter == RecordReader.Whitespace ? 0.6 : 1);
+    }
+}

@@ -1,0 +1,151 @@
+using System.Text.Json;
+using System.Text.Unicode;
+using Geostat.Geo;
+
+namespace Geostat.Importers;
+
+/// <summary>Hands out the features of a GeoJSON stream one by one, so that a large collection is never in memory whole.</summary>
+internal sealed class FeatureReader(Stream stream, string name) : SlidingBuffer(stream, Limits.FeatureBytes)
+{
+    private JsonReaderState _state = new(new JsonReaderOptions { AllowMultipleValues = true, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = Limits.Nesting });
+    private bool _inCollection;
+
+    /// <summary>The collection's "crs" member, once the features have all been read.</summary>
+    public JsonElement Crs { get; private set; }
+
+    /// <summary>The next feature or bare geometry, valid until the next call; null at the end.</summary>
+    public JsonDocument? Next()
+    {
+        try
+        {
+            while (true)
+            {
+                var reader = new Utf8JsonReader(_buffer.AsSpan(_position, _length - _position), _ended, _state);
+                if (!TryStep(ref reader, out JsonDocument? feature))
+                {
+                    if (_ended)
+                    {
+                        return null;
+                    }
+
+                    Refill();
+                    continue;
+                }
+
+                (_position, _state) = (_position + (int)reader.BytesConsumed, reader.CurrentState);
+                if (feature is not null)
+                {
+                    return feature;
+                }
+            }
+        }
+        catch (JsonException fault)
+        {
+            string cause = fault.Message.Contains("depth of", StringComparison.Ordinal) ? $"it is nested more than {Limits.Nesting} deep, which is the limit" : "it is malformed or truncated";
+            throw new InputException($"{name} line {fault.LineNumber + 1} is not valid JSON: {cause}.", fault);
+        }
+    }
+
+    /// <summary>Takes one feature, or one step through the collection around them; false if more text is needed.</summary>
+    private bool TryStep(ref Utf8JsonReader reader, out JsonDocument? feature)
+    {
+        feature = null;
+        if (!reader.Read())
+        {
+            return false;
+        }
+
+        if (reader.TokenType == JsonTokenType.StartObject && _inCollection)
+        {
+            return TryParse(ref reader, out feature);
+        }
+
+        if (reader.TokenType == JsonTokenType.StartObject)
+        {
+            return TryStartObject(ref reader, out feature);
+        }
+
+        if (reader.TokenType == JsonTokenType.PropertyName)
+        {
+            return TryMember(ref reader);
+        }
+
+        bool closes = reader.TokenType == (_inCollection ? JsonTokenType.EndArray : JsonTokenType.EndObject);
+        _inCollection = false;
+        return closes ? true : throw NotGeoJson();
+    }
+
+    /// <summary>An outermost object is a collection if it has "features", and is otherwise a feature itself.</summary>
+    private bool TryStartObject(ref Utf8JsonReader reader, out JsonDocument? feature)
+    {
+        feature = null;
+        Utf8JsonReader start = reader;
+        bool hasShape = false;
+        while (reader.Read())
+        {
+            if (reader.TokenType == JsonTokenType.EndObject)
+            {
+                reader = start;
+                return hasShape ? TryParse(ref reader, out feature) : throw NotGeoJson();
+            }
+
+            if (reader.ValueTextEquals("features"u8))
+            {
+                return reader.Read() && (_inCollection = reader.TokenType == JsonTokenType.StartArray ? true : throw NotGeoJson());
+            }
+
+            hasShape |= reader.ValueTextEquals("geometry"u8) || reader.ValueTextEquals("coordinates"u8) || reader.ValueTextEquals("geometries"u8);
+            if (!TryMember(ref reader))
+            {
+                break;
+            }
+        }
+
+        return false;
+    }
+
+    private bool TryMember(ref Utf8JsonReader reader)
+    {
+        if (!reader.ValueTextEquals("crs"u8))
+        {
+            return reader.TrySkip();
+        }
+
+        JsonDocument? crs = null;
+        bool whole = reader.Read() && TryParse(ref reader, out crs);
+        using (crs)
+        {
+            Crs = whole ? crs!.RootElement.Clone() : Crs;
+        }
+
+        return whole;
+    }
+
+    private bool TryParse(ref Utf8JsonReader reader, out JsonDocument? document)
+    {
+        int start = (int)reader.TokenStartIndex;
+        document = null;
+        if (!reader.TrySkip())
+        {
+            return false;
+        }
+
+        // Older programs wrote GeoJSON in the Windows code page.
+        ReadOnlyMemory<byte> text = _buffer.AsMemory(_position + start, (int)reader.BytesConsumed - start);
+        text = Utf8.IsValid(text.Span) ? text : System.Text.Encoding.UTF8.GetBytes(TextFile.Legacy.GetString(text.Span));
+        document = JsonDocument.Parse(text, new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+        return true;
+    }
+
+    private InputException NotGeoJson() => new($"{name} is JSON but not GeoJSON: it has no features or geometry.");
+
+    private void Refill()
+    {
+        if (!TryRefill())
+        {
+            throw new InputException($"{name} has a feature of more than {Limits.FeatureBytes >> 20} MB, which is the limit.");
+        }
+
+        _buffer.AsSpan(0, _length).Replace((byte)0x1E, (byte)' ');
+    }
+}
