@@ -1,0 +1,179 @@
+using System.Runtime.CompilerServices;
+
+namespace Geostat.Factorization;
+
+/// <summary>
+/// Products and solves with the factors of one pattern, in parallel and the same for any thread count. Vectors are indexed
+/// by rank. An instance holds scratch memory, so it serves one caller at a time and allocates nothing after its first use.
+/// </summary>
+/// <remarks>
+/// L x would have every column add into its rows, and chunks would race. So a column adds into its group's own sums, which
+/// is a dense vector operation, and each row later collects its entries of those sums.
+/// </remarks>
+internal sealed unsafe class FactorSweeps
+{
+    private readonly SparsityPattern _pattern;
+    private readonly Sweep _multiplyTransposed, _solveTransposed, _spread, _collect, _solve, _clear;
+    private double[] _values = [], _input = [], _output = [], _groupSums = [];
+    private int[] _useStarts = [];
+    private RowUse[] _uses = [];
+
+    public FactorSweeps(SparsityPattern pattern)
+    {
+        _pattern = pattern;
+        _multiplyTransposed = new Sweep(pattern.Schedule, (start, end, _) => MultiplyTransposed(start, end));
+        _solveTransposed = new Sweep(pattern.Schedule, (start, end, _) => SolveTransposed(start, end));
+        _spread = new Sweep(pattern.Schedule, (start, end, _) => Spread(start, end, solve: false));
+        _solve = new Sweep(pattern.Schedule, (start, end, _) => Spread(start, end, solve: true));
+        _collect = new Sweep(pattern.Schedule, (start, end, _) => Collect(start, end));
+        _clear = new Sweep(pattern.Schedule, (start, end, _) => Clear(start, end));
+    }
+
+    /// <summary>result = Lᵀ x, at the ranks of the columns.</summary>
+    public void MultiplyTransposed(RankedFactor factor, double[] x, double[] result, Execution execution)
+    {
+        Bind(factor, x, result);
+        _multiplyTransposed.InAnyOrder(execution);
+    }
+
+    /// <summary>Solves Lᵀ x = b in place at the ranks of the columns. Entries of lower rank are known values of x.</summary>
+    public void SolveTransposed(RankedFactor factor, double[] x, Execution execution)
+    {
+        Bind(factor, x, x);
+        _solveTransposed.CoarseToFine(execution);
+    }
+
+    /// <summary>result = L x, at the ranks of the columns. The two may be one array.</summary>
+    public void Multiply(RankedFactor factor, double[] x, double[] result, Execution execution)
+    {
+        Bind(factor, x, result);
+        StartSums(execution);
+        _spread.InAnyOrder(execution);
+        _collect.InAnyOrder(execution);
+    }
+
+    /// <summary>Solves L x = b at the ranks of the columns. The two may be one array.</summary>
+    public void Solve(RankedFactor factor, double[] b, double[] x, Execution execution)
+    {
+        Bind(factor, b, x);
+        StartSums(execution);
+        _solve.FineToCoarse(execution);
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private static double Gather(double* values, int* rows, double* x, int count)
+    {
+        double even = 0, odd = 0;
+        int i = 0;
+        for (; i + 2 <= count; i += 2)
+        {
+            even += values[i] * x[rows[i]];
+            odd += values[i + 1] * x[rows[i + 1]];
+        }
+
+        return i < count ? even + odd + (values[i] * x[rows[i]]) : even + odd;
+    }
+
+    private void Bind(RankedFactor factor, double[] input, double[] output)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(Math.Min(input.Length, output.Length), _pattern.First + _pattern.Count);
+        (_values, _input, _output) = (factor.Values, input, output);
+    }
+
+    private void StartSums(Execution execution)
+    {
+        if (_groupSums.Length == 0)
+        {
+            _groupSums = new double[_pattern.Rows.Length];
+            (_useStarts, _uses) = _pattern.Transpose;
+        }
+
+        _clear.InAnyOrder(execution);
+    }
+
+    /// <summary>Clears a share of the sums that is in proportion to a chunk.</summary>
+    private void Clear(int start, int end)
+    {
+        long entries = _groupSums.Length, columns = Math.Max(1, _pattern.Count);
+        _groupSums.AsSpan((int)(entries * start / columns)..(int)(entries * end / columns)).Clear();
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void MultiplyTransposed(int start, int end)
+    {
+        fixed (double* values = _values, x = _input)
+        fixed (int* rows = _pattern.Rows)
+        {
+            for (int j = start; j < end; j++)
+            {
+                ColumnLayout column = _pattern.Columns[j];
+                _output[_pattern.First + j] = Gather(values + column.ValueStart, rows + column.RowStart, x, column.Length);
+            }
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void SolveTransposed(int start, int end)
+    {
+        fixed (double* values = _values, x = _output)
+        fixed (int* rows = _pattern.Rows)
+        {
+            for (int j = start; j < end; j++)
+            {
+                ColumnLayout column = _pattern.Columns[j];
+                double known = Gather(values + column.ValueStart, rows + column.RowStart, x, column.Length - 1);
+                x[_pattern.First + j] = (x[_pattern.First + j] - known) / values[column.ValueStart + column.Length - 1];
+            }
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void Spread(int start, int end, bool solve)
+    {
+        fixed (double* values = _values, sums = _groupSums)
+        {
+            for (int j = end - 1; j >= start; j--)
+            {
+                ColumnLayout column = _pattern.Columns[j];
+                double x = _input[_pattern.First + j];
+                if (solve)
+                {
+                    x = _output[_pattern.First + j] = (x - RowSum(j, sums)) / values[column.ValueStart + column.Length - 1];
+                }
+
+                if (Simd.Wide)
+                {
+                    Simd.AddScaled<WideLanes>(sums + column.RowStart, values + column.ValueStart, x, column.Length);
+                }
+                else
+                {
+                    Simd.AddScaled<NativeLanes>(sums + column.RowStart, values + column.ValueStart, x, column.Length);
+                }
+            }
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void Collect(int start, int end)
+    {
+        fixed (double* sums = _groupSums)
+        {
+            for (int j = start; j < end; j++)
+            {
+                _output[_pattern.First + j] = RowSum(j, sums);
+            }
+        }
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private double RowSum(int j, double* sums)
+    {
+        double sum = 0;
+        foreach (RowUse use in _uses.AsSpan(_useStarts[j], _useStarts[j + 1] - _useStarts[j]))
+        {
+            sum += sums[use.Entry];
+        }
+
+        return sum;
+    }
+}

@@ -1,0 +1,104 @@
+using System.Runtime.CompilerServices;
+
+namespace Geostat.Factorization;
+
+/// <summary>
+/// Columns of a sparse factor L with L Lᵀ ≈ K⁻¹, indexed by rank. Column j regresses point j on its rows of lower rank:
+/// the weights are −L_kj / L_jj, and the residual variance is 1 / L_jj².
+/// </summary>
+internal sealed unsafe class RankedFactor(SparsityPattern pattern, double[] values)
+{
+    public SparsityPattern Pattern { get; } = pattern;
+
+    /// <summary>The entries, then one spare tile so that vector loads may run past a column's end.</summary>
+    public double[] Values { get; } = values;
+
+    public static double[] AllocateValues(SparsityPattern pattern)
+    {
+        double[] values = GC.AllocateUninitializedArray<double>(pattern.NonzeroCount + Simd.Tile);
+        values.AsSpan(pattern.NonzeroCount).Clear();
+        return values;
+    }
+
+    /// <summary>
+    /// The entries of least Kullback–Leibler divergence on a pattern, with one dense factorization for each group
+    /// (Schäfer, Katzfuss and Owhadi 2021, algorithm 3.2).
+    /// </summary>
+    /// <exception cref="NotPositiveDefiniteException">Its index is a rank.</exception>
+    public static RankedFactor Compute(SparsityPattern pattern, Func<MatrixBlock> createBlock, Execution execution)
+    {
+        double[] values = AllocateValues(pattern);
+        var workers = new PerWorker<GroupSolver>(execution, () => new GroupSolver(createBlock()));
+        execution.ForRanges(pattern.Groups.Count, 64, stage: "factor", job: (start, end, worker) =>
+        {
+            for (int group = start; group < end; group++)
+            {
+                workers[worker].Solve(pattern, group, values);
+            }
+        });
+        return new RankedFactor(pattern, values);
+    }
+
+    [MethodImpl(Simd.Inline)]
+    public ReadOnlySpan<double> Column(int rank)
+    {
+        ColumnLayout column = Pattern.Columns[rank - Pattern.First];
+        return Values.AsSpan(column.ValueStart, column.Length);
+    }
+
+    public double Diagonal(int rank) => Column(rank)[^1];
+
+    /// <summary>The diagonal of L Lᵀ, by rank.</summary>
+    public double[] RowNormsSquared()
+    {
+        double[] norms = new double[Pattern.First + Pattern.Count];
+        for (int rank = Pattern.First; rank < norms.Length; rank++)
+        {
+            ReadOnlySpan<int> rows = Pattern.ColumnRows(rank);
+            ReadOnlySpan<double> entries = Column(rank);
+            for (int i = 0; i < rows.Length; i++)
+            {
+                norms[rows[i]] += entries[i] * entries[i];
+            }
+        }
+
+        return norms;
+    }
+
+    private sealed class GroupSolver(MatrixBlock block)
+    {
+        private readonly TiledCholesky _cholesky = new();
+        private readonly AlignedBuffer _panel = new();
+
+        /// <summary>With C the Cholesky factor of the group's rows, the member at place p has the column C⁻ᵀ e_p.</summary>
+        [MethodImpl(Simd.Hot)]
+        public void Solve(SparsityPattern pattern, int group, double[] values)
+        {
+            ReadOnlySpan<int> rows = pattern.GroupRows(group), members = pattern.Groups[group];
+            block.Gather(rows);
+            _cholesky.Load(block, rows.Length);
+            int failed = _cholesky.Factor();
+            if (failed >= 0)
+            {
+                throw new NotPositiveDefiniteException(rows[failed]);
+            }
+
+            double* panel = _panel.Reserve(_cholesky.PaddedSize * Simd.Tile);
+            Span<int> places = stackalloc int[Simd.Tile];
+            for (int start = 0; start < members.Length; start += Simd.Tile)
+            {
+                int lanes = pattern.Places(members[start..], places);
+                _cholesky.InverseColumns(places[..lanes], panel);
+                for (int lane = 0; lane < lanes; lane++)
+                {
+                    ColumnLayout column = pattern.Columns[members[start + lane] - pattern.First];
+                    Span<double> entries = values.AsSpan(column.ValueStart, column.Length);
+                    for (int i = 0; i < entries.Length; i++)
+                    {
+                        entries[i] = panel[(i * Simd.Tile) + lane];
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,166 @@
+using System.Runtime.CompilerServices;
+
+namespace Geostat.Factorization;
+
+/// <summary>One structure of a covariance.</summary>
+/// <param name="Kernel">Its correlation.</param>
+/// <param name="Variance">Its value at distance zero.</param>
+/// <param name="Transform">A matrix, row by row, that takes coordinates to a space where the range is 1.</param>
+internal sealed record KernelTerm(Kernel Kernel, double Variance, double[] Transform)
+{
+    public static KernelTerm Isotropic(Kernel kernel, double variance, double range, int dimension)
+    {
+        double[] transform = new double[dimension * dimension];
+        for (int axis = 0; axis < dimension; axis++)
+        {
+            transform[(axis * dimension) + axis] = 1 / range;
+        }
+
+        return new KernelTerm(kernel, variance, transform);
+    }
+}
+
+/// <summary>The covariance matrix of points under a sum of kernels, a diagonal, and an effect that points of one batch share.</summary>
+internal sealed record KernelSum(PointSet Points, KernelTerm[] Terms)
+{
+    /// <summary>Added to the whole diagonal.</summary>
+    public double Nugget { get; init; }
+
+    /// <summary>Added to the diagonal, point by point.</summary>
+    public double[]? Noise { get; init; }
+
+    /// <summary>The batch of each point, or −1 for none.</summary>
+    public int[]? Batches { get; init; }
+
+    /// <summary>Added to the covariance of any two points of one batch.</summary>
+    public double BatchVariance { get; init; }
+
+    public MatrixBlock CreateBlock() => new Block(this);
+
+    /// <summary>The matrix of some of the points, in a new order.</summary>
+    public KernelSum Subset(int[] indices) => this with { Points = Points.Subset(indices), Noise = Noise?.Take(indices), Batches = Batches?.Take(indices) };
+
+    private sealed unsafe class Block(KernelSum matrix) : MatrixBlock
+    {
+        private readonly int _dimension = matrix.Points.Dimension;
+        private readonly int _axes = matrix.Terms.Sum(term => term.Transform.Length / matrix.Points.Dimension);
+        private readonly double _variance = matrix.Terms.Sum(term => term.Variance) + matrix.Nugget;
+        private readonly AlignedBuffer _buffer = new();
+        private int _stride;
+
+        // The buffer's rows: these three, each term's scaled axes, and the raw axes.
+        private double* Variances => _buffer.Pointer;
+
+        private double* BatchLabels => _buffer.Pointer + _stride;
+
+        private double* Squared => _buffer.Pointer + (2L * _stride);
+
+        private double* Scaled => _buffer.Pointer + (3L * _stride);
+
+        [MethodImpl(Simd.Hot)]
+        public override void Gather(ReadOnlySpan<int> indices)
+        {
+            int stride = _stride = Simd.Pad(indices.Length), dimension = _dimension;
+            _buffer.Reserve((3L + _axes + dimension) * stride);
+            double* raw = Scaled + ((long)_axes * stride), variances = Variances, labels = BatchLabels;
+            double[] coordinates = matrix.Points.Coordinates;
+            (double[]? noise, int[]? batches) = (matrix.Noise, matrix.Batches);
+            for (int i = 0; i < stride; i++)
+            {
+                // Differences from the first point keep their digits when they are scaled.
+                int index = indices[i < indices.Length ? i : 0];
+                for (int axis = 0; axis < dimension; axis++)
+                {
+                    raw[((long)axis * stride) + i] = coordinates[(index * dimension) + axis] - coordinates[(indices[0] * dimension) + axis];
+                }
+
+                int batch = batches is null ? -1 : batches[index];
+                labels[i] = batch;
+                variances[i] = _variance + (noise is null ? 0 : noise[index]) + (batch < 0 ? 0 : matrix.BatchVariance);
+            }
+
+            if (Simd.Wide)
+            {
+                Scale<WideLanes>(raw);
+            }
+            else
+            {
+                Scale<NativeLanes>(raw);
+            }
+        }
+
+        public override void Diagonal(double* destination) => new Span<double>(Variances, _stride).CopyTo(new Span<double>(destination, _stride));
+
+        [MethodImpl(Simd.Hot)]
+        public override void Column(int column, int start, int end, double* destination)
+        {
+            if (Simd.Wide)
+            {
+                Column<WideLanes>(column, start, end, destination);
+            }
+            else
+            {
+                Column<NativeLanes>(column, start, end, destination);
+            }
+
+            if (column >= start && column < end)
+            {
+                destination[column] = Variances[column];
+            }
+        }
+
+        [MethodImpl(Simd.Inline)]
+        private void Scale<T>(double* raw)
+            where T : unmanaged, ILanes<T>
+        {
+            double* scaled = Scaled;
+            foreach (KernelTerm term in matrix.Terms)
+            {
+                for (int row = 0; row < term.Transform.Length; row += _dimension, scaled += _stride)
+                {
+                    new Span<double>(scaled, _stride).Clear();
+                    for (int axis = 0; axis < _dimension; axis++)
+                    {
+                        if (term.Transform[row + axis] != 0)
+                        {
+                            Simd.AddScaled<T>(scaled, raw + ((long)axis * _stride), term.Transform[row + axis], _stride);
+                        }
+                    }
+                }
+            }
+        }
+
+        [MethodImpl(Simd.Inline)]
+        private void Column<T>(int column, int start, int end, double* destination)
+            where T : unmanaged, ILanes<T>
+        {
+            double* scaled = Scaled, squared = Squared, labels = BatchLabels;
+            T shared = T.All(labels[column] < 0 ? 0 : matrix.BatchVariance), label = T.All(labels[column]);
+            for (int i = start; i < end; i += T.Count)
+            {
+                T gap = T.Load(labels + i) - label;
+                T.Store(destination + i, T.IfLess(gap * gap, T.All(0.5), shared, default));
+            }
+
+            nint stride = _stride;
+            foreach (KernelTerm term in matrix.Terms)
+            {
+                double* last = scaled + (term.Transform.Length / _dimension * stride);
+                for (int i = start; i < end; i += T.Count)
+                {
+                    T sum = default;
+                    for (double* axis = scaled; axis < last; axis += stride)
+                    {
+                        T gap = T.Load(axis + i) - T.All(axis[column]);
+                        sum = T.MulAdd(gap, gap, sum);
+                    }
+
+                    T.Store(squared + i, sum);
+                }
+
+                term.Kernel.Add(squared + start, term.Variance, destination + start, end - start);
+                scaled = last;
+            }
+        }
+    }
+}

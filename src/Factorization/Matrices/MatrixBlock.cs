@@ -1,0 +1,20 @@
+namespace Geostat.Factorization;
+
+/// <summary>
+/// One worker's window on a principal submatrix. Selection and the factor's entries see a matrix only through this, a
+/// column at a time, so a kernel matrix is never stored and any other matrix can take its place.
+/// </summary>
+internal abstract unsafe class MatrixBlock
+{
+    /// <summary>Moves the window to these rows of the matrix, which become rows 0, 1, … of the block.</summary>
+    public abstract void Gather(ReadOnlySpan<int> indices);
+
+    /// <summary>Writes the block's diagonal. Entries up to the end of the last tile are set to finite values.</summary>
+    public abstract void Diagonal(double* destination);
+
+    /// <summary>
+    /// Writes rows <paramref name="start"/> to <paramref name="end"/> of a column at the same places of
+    /// <paramref name="destination"/>. Both are multiples of a tile; rows past the block get finite values.
+    /// </summary>
+    public abstract void Column(int column, int start, int end, double* destination);
+}

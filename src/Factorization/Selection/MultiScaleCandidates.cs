@@ -1,0 +1,126 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Geostat.Factorization;
+
+/// <summary>
+/// One worker's candidates for a group. On a satellite track all the nearest points lie on that track, so the nearest
+/// points of ever coarser subsets are offered too.
+/// </summary>
+/// <param name="own">The points that the groups are made of.</param>
+/// <param name="initial">The points that they were ordered after, which hold the lower ranks.</param>
+internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? initial)
+{
+    private readonly int _first = initial?.Count ?? 0;
+    private readonly NeighborSearch _search = new();
+    private readonly double[] _center = new double[own.Points.Dimension];
+    private readonly List<int> _ranks = [];
+    private readonly RankSet _seen = new();
+    private (int Start, int End) _concurrent;
+
+    /// <summary>Ranks below the last member, without the members. The result is good until the next call.</summary>
+    [MethodImpl(Simd.Hot)]
+    public Span<int> Find(ReadOnlySpan<int> members, double neighbors)
+    {
+        int last = Start(members);
+        if (initial is null)
+        {
+            Offer(own, last, (int)(2 * neighbors) + members.Length, _center);
+            for (int fraction = 4; fraction <= 64; fraction *= 4)
+            {
+                Offer(own, last / fraction, (int)(2 * neighbors / 3), _center);
+            }
+        }
+        else
+        {
+            Offer(own, last, (int)(2 * neighbors / 3) + members.Length, _center);
+            OfferInitial(initial, members, neighbors);
+        }
+
+        return CollectionsMarshal.AsSpan(_ranks);
+    }
+
+    /// <summary>The ranks below the last member that are nearest to the group's centre.</summary>
+    public Span<int> FindNearest(ReadOnlySpan<int> members, int count)
+    {
+        Offer(own, Start(members), count + members.Length - 1, _center);
+        if (initial is not null)
+        {
+            Offer(initial, initial.Count, count, _center);
+        }
+
+        Span<int> ranks = CollectionsMarshal.AsSpan(_ranks);
+        ranks.Sort((a, b) => (SquaredDistance(a), a).CompareTo((SquaredDistance(b), b)));
+        return ranks[..Math.Min(count, ranks.Length)];
+    }
+
+    private double SquaredDistance(int rank) => PointSet.SquaredDistance(_center, rank < _first ? initial!.Points[rank] : own.Points[rank - _first]);
+
+    /// <summary>Gives the last member's rank among its own points.</summary>
+    private int Start(ReadOnlySpan<int> members)
+    {
+        _ranks.Clear();
+        _seen.Clear();
+        Array.Clear(_center);
+        foreach (int member in members)
+        {
+            _seen.Add(member);
+            ReadOnlySpan<double> point = own.Points[member - _first];
+            for (int axis = 0; axis < point.Length; axis++)
+            {
+                _center[axis] += point[axis] / members.Length;
+            }
+        }
+
+        _concurrent = own.Schedule.Concurrent(members[^1] - _first);
+        return members[^1] - _first;
+    }
+
+    /// <summary>
+    /// A prediction point needs every observation within a few of its own length scales. Beside a dense track those are too
+    /// many, so the observations are thinned until they fit, and each member gets the nearest of those left out.
+    /// </summary>
+    private void OfferInitial(OrderedPoints observed, ReadOnlySpan<int> members, double neighbors)
+    {
+        double radius = 0;
+        foreach (int member in members)
+        {
+            radius = Math.Max(radius, Math.Sqrt(SquaredDistance(member)) + (2 * own.Scales[member - _first]));
+        }
+
+        int most = (int)(6 * neighbors), limit = observed.Count, found;
+        for (; (found = Offer(observed, limit, most, _center, radius)) == most; limit /= 3)
+        {
+            for (int i = 0; members.Length > 1 && i < members.Length; i++)
+            {
+                Offer(observed, limit, (int)(2 * neighbors / Math.Sqrt(members.Length)), own.Points[members[i] - _first]);
+            }
+        }
+
+        if (found < neighbors)
+        {
+            Offer(observed, limit, (int)neighbors, _center);
+        }
+
+        int farther = Math.Max((int)(neighbors / 3), found / 2);
+        Offer(observed, limit / 3, farther, _center);
+        Offer(observed, limit / 9, farther, _center);
+    }
+
+    /// <summary>Adds the nearest points below a rank, and gives how many the search found.</summary>
+    [MethodImpl(Simd.Hot)]
+    private int Offer(OrderedPoints points, int limit, int count, ReadOnlySpan<double> center, double radius = double.PositiveInfinity)
+    {
+        ReadOnlySpan<int> found = _search.Nearest(points.TreeBelow(limit), center, count, limit, radius);
+        (int offset, (int start, int end)) = points == own ? (_first, _concurrent) : (0, (0, 0));
+        foreach (int rank in found)
+        {
+            if ((rank < start || rank >= end) && _seen.Add(rank + offset))
+            {
+                _ranks.Add(rank + offset);
+            }
+        }
+
+        return found.Length;
+    }
+}

@@ -1,0 +1,103 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Geostat.Factorization;
+
+/// <summary>The choice of vector width, and arithmetic that several hot loops share.</summary>
+internal static unsafe class Simd
+{
+    /// <summary>Data are laid out in tiles of this many doubles, whatever the width of the lanes that read them.</summary>
+    public const int Tile = 8;
+
+    public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+
+    /// <summary>Compiled once with full optimisation: the first tier of the compiler would not inline the lanes.</summary>
+    public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
+
+    /// <summary>True to use <see cref="WideLanes"/>, false for <see cref="NativeLanes"/>.</summary>
+    public static bool Wide
+    {
+        [MethodImpl(Inline)]
+        get => Vector512.IsHardwareAccelerated || Vector<double>.Count > 4;
+    }
+
+    /// <summary>Rounds up to whole tiles.</summary>
+    [MethodImpl(Inline)]
+    public static int Pad(int count) => (count + Tile - 1) & -Tile;
+
+    /// <summary>e^x for x ≤ 0, to about one unit in the last place. Below −300 it gives e^−300, so products stay normal numbers.</summary>
+    [MethodImpl(Inline)]
+    public static T Exp<T>(T x)
+        where T : unmanaged, ILanes<T>
+    {
+        // Adding 1.5·2^52 rounds to an integer and leaves it, with the exponent's bias, in the low bits.
+        T rounder = T.All(6755399441055744.0 + 1023);
+        x = T.Max(x, T.All(-300));
+        T biased = T.MulAdd(x, T.All(1.4426950408889634), rounder);
+        T twos = biased - rounder;
+        T r = T.MulAdd(twos, T.All(-1.9082149292705877e-10), T.MulAdd(twos, T.All(-0.6931471803691238), x));
+
+        // Taylor's series to degree 13 on |r| ≤ ln 2 / 2, as an even and an odd chain to halve the latency.
+        T square = r * r;
+        T odd = T.MulAdd(square, T.All(1.0 / 6227020800), T.All(1.0 / 39916800));
+        T even = T.MulAdd(square, T.All(1.0 / 479001600), T.All(1.0 / 3628800));
+        odd = T.MulAdd(odd, square, T.All(1.0 / 362880));
+        even = T.MulAdd(even, square, T.All(1.0 / 40320));
+        odd = T.MulAdd(odd, square, T.All(1.0 / 5040));
+        even = T.MulAdd(even, square, T.All(1.0 / 720));
+        odd = T.MulAdd(odd, square, T.All(1.0 / 120));
+        even = T.MulAdd(even, square, T.All(1.0 / 24));
+        odd = T.MulAdd(odd, square, T.All(1.0 / 6));
+        even = T.MulAdd(even, square, T.All(0.5));
+        T series = T.MulAdd(T.MulAdd(odd, r, even), square, r) + T.All(1);
+        return series * T.ShiftIntoExponent(biased);
+    }
+
+    /// <summary>sum += scale · source, for exactly <paramref name="count"/> entries.</summary>
+    [MethodImpl(Inline)]
+    public static void AddScaled<T>(double* sum, double* source, double scale, int count)
+        where T : unmanaged, ILanes<T>
+    {
+        int i = 0;
+        for (T factor = T.All(scale); i + T.Count <= count; i += T.Count)
+        {
+            T.Store(sum + i, T.MulAdd(T.Load(source + i), factor, T.Load(sum + i)));
+        }
+
+        for (; i < count; i++)
+        {
+            sum[i] += source[i] * scale;
+        }
+    }
+
+    /// <summary>The dot product, summed in an order that depends only on the length and the vector width.</summary>
+    [MethodImpl(Hot)]
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        fixed (double* left = a, right = b[..a.Length])
+        {
+            return Wide ? Dot<WideLanes>(left, right, a.Length) : Dot<NativeLanes>(left, right, a.Length);
+        }
+    }
+
+    [MethodImpl(Inline)]
+    public static double Dot<T>(double* a, double* b, int count)
+        where T : unmanaged, ILanes<T>
+    {
+        int i = 0;
+        T lanes = default;
+        for (; i + T.Count <= count; i += T.Count)
+        {
+            lanes = T.MulAdd(T.Load(a + i), T.Load(b + i), lanes);
+        }
+
+        double sum = T.Sum(lanes);
+        for (; i < count; i++)
+        {
+            sum += a[i] * b[i];
+        }
+
+        return sum;
+    }
+}

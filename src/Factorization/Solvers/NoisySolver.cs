@@ -1,0 +1,98 @@
+namespace Geostat.Factorization;
+
+/// <summary>
+/// Solves with the posterior precision A = L Lᵀ + diag(precisions) of a field observed with noise, preconditioned by A's
+/// incomplete Cholesky factor. It serves one caller at a time, and allocates nothing after its first solve.
+/// </summary>
+internal sealed class NoisySolver
+{
+    private const int MostIterations = 2000;
+
+    private readonly RankedFactor _prior;
+    private readonly double[] _precisions;
+    private readonly Execution _execution;
+    private readonly FactorSweeps _sweeps;
+    private readonly ConjugateGradients _gradients;
+
+    /// <param name="prior">L.</param>
+    /// <param name="posterior">The incomplete factor. It may be that of other precisions, at the cost of iterations.</param>
+    /// <param name="precisions">The reciprocal noise variances; zero where there is no observation. They are read at each solve.</param>
+    /// <param name="execution">Where to run.</param>
+    public NoisySolver(RankedFactor prior, RankedFactor posterior, double[] precisions, Execution execution)
+    {
+        (_prior, _precisions, _execution, _sweeps) = (prior, precisions, execution, new FactorSweeps(prior.Pattern));
+        _gradients = new ConjugateGradients(precisions.Length, Multiply, (residual, result) =>
+        {
+            _sweeps.Solve(posterior, residual, result, execution);
+            _sweeps.SolveTransposed(posterior, result, execution);
+        });
+    }
+
+    /// <summary>The steps that the last solve took.</summary>
+    public int Iterations { get; private set; }
+
+    /// <summary>Writes the field's posterior mean given <paramref name="values"/>.</summary>
+    /// <param name="values">The observations, by rank.</param>
+    /// <param name="mean">The result.</param>
+    /// <param name="tolerance">The error allowed in any linear function of the field, as a share of its posterior sd.</param>
+    public void Smooth(ReadOnlySpan<double> values, double[] mean, double tolerance)
+    {
+        // Starting at the value where it outweighs the prior, and at zero elsewhere, keeps the residual free of cancellation.
+        for (int j = 0; j < _precisions.Length; j++)
+        {
+            mean[j] = _precisions[j] > _prior.Diagonal(j) * _prior.Diagonal(j) * 100 ? values[j] : 0;
+        }
+
+        double[] residual = _gradients.Residual;
+        MultiplyPrior(mean, residual);
+        for (int j = 0; j < residual.Length; j++)
+        {
+            residual[j] = (_precisions[j] > 0 ? _precisions[j] * (values[j] - mean[j]) : 0) - residual[j];
+        }
+
+        Iterate(mean, tolerance);
+    }
+
+    /// <summary>Turns two vectors of independent standard normals into a draw from N(0, A⁻¹), which replaces the first.</summary>
+    public void Draw(double[] normals, ReadOnlySpan<double> moreNormals, double tolerance)
+    {
+        // L z + √precisions z′ has the covariance A.
+        double[] residual = _gradients.Residual;
+        _sweeps.Multiply(_prior, normals, residual, _execution);
+        for (int j = 0; j < residual.Length; j++)
+        {
+            residual[j] += Math.Sqrt(_precisions[j]) * moreNormals[j];
+            normals[j] = 0;
+        }
+
+        Iterate(normals, tolerance);
+    }
+
+    private void Iterate(Span<double> x, double tolerance)
+    {
+        _gradients.Start();
+        double goal = Math.Max(tolerance * tolerance, 1e-24 * _gradients.Energy);
+        for (Iterations = 0; !(_gradients.Energy <= goal); Iterations++)
+        {
+            if (Iterations == MostIterations || !_gradients.Step(x))
+            {
+                throw new ArithmeticException($"The posterior mean did not converge in {Iterations} iterations. A rougher kernel or a larger nugget is better conditioned.");
+            }
+        }
+    }
+
+    private void MultiplyPrior(double[] x, double[] result)
+    {
+        _sweeps.MultiplyTransposed(_prior, x, result, _execution);
+        _sweeps.Multiply(_prior, result, result, _execution);
+    }
+
+    private void Multiply(double[] x, double[] result)
+    {
+        MultiplyPrior(x, result);
+        for (int j = 0; j < _precisions.Length; j++)
+        {
+            result[j] += _precisions[j] * x[j];
+        }
+    }
+}

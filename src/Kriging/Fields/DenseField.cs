@@ -1,0 +1,151 @@
+using System.Runtime.CompilerServices;
+using Geostat.Factorization;
+
+namespace Geostat.Kriging;
+
+/// <summary>Exact kriging, with the Cholesky factor C of the observations' covariance.</summary>
+internal sealed unsafe class DenseField : ConditionedField
+{
+    private const int Tile = Simd.Tile;
+
+    private readonly FieldProblem _problem;
+    private readonly TiledCholesky _cholesky;
+
+    /// <summary>(K + noise)⁻¹ times each column.</summary>
+    private readonly double[][] _weights;
+
+    public DenseField(FieldProblem problem, Execution execution)
+    {
+        _problem = problem;
+        _cholesky = Factor(problem.Covariance with { Noise = problem.Noise }, execution);
+        double[][] whitened = [.. problem.Columns.Select(column => Solve(column, transposed: false))];
+        _weights = [.. whitened.Select(column => Solve(column, transposed: true))];
+        Gram = TrendEstimate.Gram(whitened);
+    }
+
+    public override double[,] Gram { get; }
+
+    public override JointField Extend(PointSet points, int[]? batches, Execution execution) => new Joint(this, Join(_problem.Covariance, points, batches));
+
+    private static TiledCholesky Factor(KernelSum matrix, Execution execution)
+    {
+        execution.Report("factor", 0);
+        MatrixBlock block = matrix.CreateBlock();
+        block.Gather(Arrays.Indices(matrix.Points.Count));
+        var cholesky = new TiledCholesky();
+        cholesky.Load(block, matrix.Points.Count);
+        int failed = cholesky.Factor(execution);
+        return failed < 0 ? cholesky : throw new NotPositiveDefiniteException(failed);
+    }
+
+    private double[] Solve(double[] column, bool transposed)
+    {
+        double[] panel = new double[_cholesky.PaddedSize * Tile];
+        for (int i = 0; i < column.Length; i++)
+        {
+            panel[i * Tile] = column[i];
+        }
+
+        fixed (double* lanes = panel)
+        {
+            if (transposed)
+            {
+                _cholesky.SolveTransposed(lanes);
+            }
+            else
+            {
+                _cholesky.Solve(lanes);
+            }
+        }
+
+        return [.. column.Select((_, i) => panel[i * Tile])];
+    }
+
+    private sealed class Joint(DenseField dense, KernelSum covariance) : JointField
+    {
+        private const int SumsPerJob = 16 * Tile;
+
+        private int SiteCount => dense._cholesky.Size;
+
+        public override double[][] Krige(NodeSums sums, Execution execution)
+        {
+            double[][] kriged = [.. dense._weights.Select(_ => new double[sums.Count])];
+            var crosses = new PerWorker<CrossCovariance>(execution, () => new CrossCovariance(covariance, SiteCount));
+            execution.ForRanges(sums.Count, SumsPerJob, (start, end, worker) =>
+            {
+                CrossCovariance cross = crosses[worker];
+                cross.Gather(sums, start, end);
+                for (int sum = start; sum < end; sum++)
+                {
+                    ReadOnlySpan<double> withSites = cross.WithSites(sum);
+                    for (int column = 0; column < kriged.Length; column++)
+                    {
+                        kriged[column][sum] = Simd.Dot(withSites, dense._weights[column]);
+                    }
+                }
+            });
+            return kriged;
+        }
+
+        public override double[] Variances(NodeSums sums, Execution execution)
+        {
+            double[] variances = new double[sums.Count];
+            var crosses = new PerWorker<CrossCovariance>(execution, () => new CrossCovariance(covariance, SiteCount));
+            var panels = new PerWorker<AlignedBuffer>(execution, () => new AlignedBuffer());
+            execution.ForRanges(sums.Count, SumsPerJob, stage: "variances", job: (start, end, worker) =>
+            {
+                crosses[worker].Gather(sums, start, end);
+                for (int first = start; first < end; first += Tile)
+                {
+                    Explain(crosses[worker], panels[worker].Reserve(dense._cholesky.PaddedSize * Tile), first, variances.AsSpan(first, Math.Min(Tile, end - first)));
+                }
+            });
+            return variances;
+        }
+
+        /// <summary>The factor of the noisy sites followed by the nodes ends in the factor of the nodes' posterior covariance.</summary>
+        public override double[][] Draw(int[] nodes, int count, int seed, Execution execution)
+        {
+            int[] distinct = [.. nodes.Distinct()], rows = [.. Arrays.Indices(SiteCount), .. distinct];
+            TiledCholesky joint = Factor(covariance.Subset(rows) with { Noise = [.. dense._problem.Noise, .. new double[distinct.Length]] }, execution);
+            Dictionary<int, int> places = distinct.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
+            int[] placeOf = [.. nodes.Select(node => places[node])];
+            double[][] rowsOfFactor = [.. distinct.Select((_, i) => Enumerable.Range(0, i + 1).Select(k => joint[SiteCount + i, SiteCount + k]).ToArray())];
+            double[][] draws = new double[count][];
+            execution.For("simulation", count, (draw, _) =>
+            {
+                var random = new CounterRandom(seed, draw);
+                double[] normals = [.. distinct.Select((_, i) => random.Normal(i))];
+                draws[draw] = Array.ConvertAll(rowsOfFactor, row => Simd.Dot(row, normals)).Take(placeOf);
+            });
+            return draws;
+        }
+
+        /// <summary>Up to eight variances: the prior's, less |C⁻¹ k|².</summary>
+        [MethodImpl(Simd.Hot)]
+        private void Explain(CrossCovariance cross, double* panel, int first, Span<double> variances)
+        {
+            new Span<double>(panel, dense._cholesky.PaddedSize * Tile).Clear();
+            for (int lane = 0; lane < variances.Length; lane++)
+            {
+                ReadOnlySpan<double> withSites = cross.WithSites(first + lane);
+                for (int i = 0; i < withSites.Length; i++)
+                {
+                    panel[(i * Tile) + lane] = withSites[i];
+                }
+            }
+
+            dense._cholesky.Solve(panel);
+            for (int lane = 0, count = SiteCount; lane < variances.Length; lane++)
+            {
+                double explained = 0;
+                for (int i = 0; i < count; i++)
+                {
+                    explained += panel[(i * Tile) + lane] * panel[(i * Tile) + lane];
+                }
+
+                variances[lane] = Math.Max(0, cross.Variance(first + lane) - explained);
+            }
+        }
+    }
+}

@@ -1,0 +1,151 @@
+using Geostat.Factorization;
+
+namespace Geostat.Kriging;
+
+/// <summary>
+/// Kriging with a sparse factor of the noise-free field. Noise on the factor's diagonal would stop near points from
+/// screening far ones, so it enters afterwards, through conjugate gradients and an incomplete Cholesky factor.
+/// </summary>
+internal sealed class SparseField : ConditionedField
+{
+    /// <summary>The error that conjugate gradients leave in any mean, as a share of its posterior sd.</summary>
+    private const double Tolerance = 0.005;
+
+    /// <summary>Noise below this share of the least conditional variance moves no mean by more than about this share of an sd.</summary>
+    private const double NegligibleNoise = 1e-3;
+
+    /// <summary>
+    /// This share of the noise is counted as part of the field at the sites, which leaves the posterior elsewhere as it is.
+    /// Without it a very smooth field has huge regression weights, and the incomplete factor breaks down.
+    /// </summary>
+    private const double NoiseInField = 1e-4;
+
+    private readonly double[] _metric;
+    private readonly SelectionSettings _settings;
+    private readonly double[] _noise;
+    private StackedFactor? _stacked;
+
+    public SparseField(FieldProblem problem, SelectionSettings settings, Execution execution)
+    {
+        (_metric, _settings) = (problem.Metric, settings);
+        Sites = BlockedOrdering.Order(problem.Covariance.Points.Transform(_metric), p: 1, null, execution);
+        Covariance = problem.Covariance.Subset(Sites.Order);
+        _noise = problem.Noise.Take(Sites.Order);
+        double[][] columns = [.. problem.Columns.Select(column => column.Take(Sites.Order))];
+        if (IsNoiseNegligible())
+        {
+            // The sites' own factor then serves only to estimate the trend.
+            int count = columns.Length == 1 || problem.SmoothTrend ? Math.Max(4096, columns.Length == 1 ? 0 : Sites.CountCoarserThan(0.25)) : Sites.Count;
+            Means = columns;
+            Gram = Energies(Factor(Sites, Sites.WaveBoundary(count), null, Covariance, execution), columns, execution);
+            return;
+        }
+
+        _settings = settings with { Noise = _noise.Min() };
+        Covariance = Covariance with { Noise = Array.ConvertAll(_noise, noise => noise * NoiseInField) };
+        RankedFactor prior = Factor(Sites, Sites.Count, null, Covariance, execution);
+        execution.Report("solve", 0);
+        double[] precisions = Array.ConvertAll(_noise, noise => 1 / Math.Max(noise * (1 - NoiseInField), 1e-4 * Covariance.Nugget));
+        Noisy = new NoisyFactors(prior, IncompleteCholesky.Compute(prior, precisions, execution), precisions);
+        NoisySolver solver = Noisy.CreateSolver(execution);
+        Means = new double[columns.Length][];
+        for (int k = 0; k < columns.Length; k++)
+        {
+            execution.Report("solve", (k + 1.0) / (columns.Length + 1));
+            solver.Smooth(columns[k], Means[k] = new double[Sites.Count], Tolerance);
+        }
+
+        Gram = Energies(prior, columns, execution);
+    }
+
+    public override double[,] Gram { get; }
+
+    public OrderedPoints Sites { get; }
+
+    /// <summary>By rank.</summary>
+    public KernelSum Covariance { get; }
+
+    /// <summary>The posterior mean of the field given each column, by rank.</summary>
+    public double[][] Means { get; }
+
+    /// <summary>Null where the noise is negligible and the field at the sites is known.</summary>
+    public NoisyFactors? Noisy { get; }
+
+    public double Noise(int rank) => _noise[rank];
+
+    public override JointField Extend(PointSet points, int[]? batches, Execution execution)
+    {
+        OrderedPoints targets = BlockedOrdering.Order(points.Transform(_metric), p: 1, Sites, execution);
+        KernelSum joint = Join(Covariance, points.Subset(targets.Order), batches?.Take(targets.Order));
+        return new SparseJointField(this, targets, Factor(targets, targets.Count, Sites, joint, execution));
+    }
+
+    /// <summary>The sites' part of the posterior factor. It is made on first use, since a mean alone does not need it.</summary>
+    public StackedFactor? Stacked(Execution execution) =>
+        Noisy is null ? null : LazyInitializer.EnsureInitialized(ref _stacked, () => new StackedFactor(null, Noisy.Posterior, execution));
+
+    private RankedFactor Factor(OrderedPoints own, int count, OrderedPoints? initial, KernelSum covariance, Execution execution) =>
+        MultiScalePattern.Factor(own, count, initial, covariance, _settings, execution);
+
+    /// <summary>The finest sites have the least variance given the others, so they decide.</summary>
+    private bool IsNoiseNegligible()
+    {
+        double greatest = 0;
+        foreach (double noise in _noise)
+        {
+            greatest = Math.Max(greatest, noise);
+        }
+
+        var selector = new Selector(Covariance.CreateBlock());
+        var search = new NeighborSearch();
+        for (int rank = Sites.Count - 1; rank >= Math.Max(0, Sites.Count - 32) && greatest > 0; rank--)
+        {
+            selector.Start([rank], search.Nearest(Sites.Tree, Sites.Points[rank], 24, rank), 24);
+            double logVariance = 0;
+            for (; selector.NextGain > 0; selector.Pick())
+            {
+                logVariance -= selector.NextGain;
+            }
+
+            if (greatest > NegligibleNoise * Math.Exp(logVariance))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>
+    /// uᵀ (K + R)⁻¹ v = μ(u)ᵀ L Lᵀ μ(v) + (u − μ(u))ᵀ R⁻¹ (v − μ(v)). This form does not cancel, and since the means minimise it,
+    /// its error is of second order in theirs.
+    /// </summary>
+    private double[,] Energies(RankedFactor prior, double[][] columns, Execution execution)
+    {
+        var sweeps = new FactorSweeps(prior.Pattern);
+        double[][] whitened = [.. Means.Select(_ => new double[prior.Pattern.Count])];
+        var gram = new double[columns.Length, columns.Length];
+        for (int a = 0; a < columns.Length; a++)
+        {
+            sweeps.MultiplyTransposed(prior, Means[a], whitened[a], execution);
+            for (int b = 0; b <= a; b++)
+            {
+                double energy = Simd.Dot(whitened[a], whitened[b]);
+                for (int j = 0; Noisy is not null && j < Sites.Count; j++)
+                {
+                    energy += Noisy.Precisions[j] * (columns[a][j] - Means[a][j]) * (columns[b][j] - Means[b][j]);
+                }
+
+                gram[a, b] = gram[b, a] = energy;
+            }
+        }
+
+        return gram;
+    }
+}
+
+/// <summary>The factors of the field's precision at the sites, before and after noisy observations.</summary>
+internal sealed record NoisyFactors(RankedFactor Prior, RankedFactor Posterior, double[] Precisions)
+{
+    public NoisySolver CreateSolver(Execution execution) => new(Prior, Posterior, Precisions, execution);
+}

@@ -1,0 +1,98 @@
+using Geostat.Factorization;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Geostat.Kriging;
+
+/// <summary>Maximises a likelihood by Newton steps with the expected information, kept within bounds and shortened until they gain.</summary>
+internal sealed class FisherScoring(Likelihood likelihood, Parameter[] parameters, DataScales scales, bool restricted, Execution execution)
+{
+    private const int MostSteps = 60;
+
+    /// <summary>Gives the best model found, and whether the gain left is below <paramref name="tolerance"/>; null if the start is not valid.</summary>
+    public (Evaluation Best, bool Converged)? Maximize(SpatialModel start, double tolerance)
+    {
+        if (likelihood.Evaluate(start, parameters, restricted, execution) is not { } current)
+        {
+            return null;
+        }
+
+        double damping = 0, boldness = 1;
+        for (int iteration = 0; iteration < MostSteps; iteration++)
+        {
+            double[] step = Step(current, damping, boldness);
+            double slope = Simd.Dot(step, current.Gradient);
+            if (slope < 2 * tolerance)
+            {
+                return (current, true);
+            }
+
+            Evaluation? next = likelihood.Evaluate(Parameter.Move(current.Model, parameters, step), parameters, restricted, execution);
+            if (next is null || next.Objective <= current.Objective)
+            {
+                (damping, boldness) = (Math.Max(0.003, 5 * damping), Math.Min(1, boldness) / 2);
+                continue;
+            }
+
+            // Where the model is wrong the information misjudges the curvature. The slope left along this step tells by how much.
+            double left = Simd.Dot(step, next.Gradient) / slope;
+            boldness = Math.Clamp(boldness / Math.Sqrt(Math.Max(0.25, 1 - left)), 0.1, 3);
+            (current, damping) = (next, damping / 8);
+        }
+
+        return (current, false);
+    }
+
+    /// <summary>The covariance of the parameters' steps. A direction that the data do not determine gets a huge variance.</summary>
+    public static Matrix<double> Covariance(Evaluation evaluation) => Damped(evaluation.Information, 0).Inverse();
+
+    private static Matrix<double> Damped(double[,] information, double damping) =>
+        Matrix<double>.Build.Dense(information.GetLength(0), information.GetLength(0), (p, q) =>
+            p == q ? (information[p, p] * (1 + damping + 1e-9)) + 1e-8 : information[p, q]);
+
+    /// <summary>The maximum of the quadratic model over a box, by fixing the worst offender at its wall and solving again.</summary>
+    private double[] Step(Evaluation current, double damping, double boldness)
+    {
+        Matrix<double> curvature = Damped(current.Information, damping) / boldness;
+        (double Low, double High)[] box = Array.ConvertAll(parameters, parameter => Box(parameter, current.Model, Math.Min(1, boldness)));
+        double[] step = new double[parameters.Length];
+        List<int> free = [.. Enumerable.Range(0, step.Length).Where(p => Math.Abs(current.Gradient[p] > 0 ? box[p].High : box[p].Low) > 1e-9)];
+        while (free.Count > 0)
+        {
+            Vector<double> pull = Vector<double>.Build.DenseOfArray(current.Gradient) - (curvature * Vector<double>.Build.DenseOfArray(step));
+            Vector<double> move = Matrix<double>.Build.Dense(free.Count, free.Count, (a, b) => curvature[free[a], free[b]])
+                .Solve(Vector<double>.Build.Dense(free.Count, a => pull[free[a]]));
+
+            // Going only as far as the first wall never lowers the quadratic model.
+            double Room(int a) => move[a] == 0 ? 1 : ((move[a] > 0 ? box[free[a]].High : box[free[a]].Low) - step[free[a]]) / move[a];
+            int first = Enumerable.Range(0, free.Count).MinBy(Room);
+            double share = Math.Clamp(Room(first), 0, 1);
+            for (int a = 0; a < free.Count; a++)
+            {
+                step[free[a]] += share * move[a];
+            }
+
+            if (share == 1)
+            {
+                break;
+            }
+
+            free.RemoveAt(first);
+        }
+
+        return step;
+    }
+
+    private (double Low, double High) Box(Parameter parameter, SpatialModel model, double size)
+    {
+        (double least, double greatest) = scales.Bounds(parameter.Kind);
+        (double down, double up) = parameter.Kind switch
+        {
+            ParameterKind.Nugget or ParameterKind.Overpass => (0.97, 10),
+            ParameterKind.Smoothness or ParameterKind.Stretch or ParameterKind.Shear => (0.6, 0.6),
+            _ => (1.5, 1.5),
+        };
+        return parameter.Kind == ParameterKind.Shear
+            ? (-down * size, up * size)
+            : (Math.Clamp(parameter.StepTo(model, least), -down * size, 0), Math.Clamp(parameter.StepTo(model, greatest), 0, up * size));
+    }
+}

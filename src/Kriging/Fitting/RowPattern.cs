@@ -1,0 +1,30 @@
+using Geostat.Factorization;
+
+namespace Geostat.Kriging;
+
+/// <summary>
+/// An order and a pattern for the covariance of the observed rows themselves, with the noise on its diagonal. The likelihood
+/// and leave-one-out residuals follow from it with no iteration. For few rows the pattern is full, and both are exact.
+/// </summary>
+/// <param name="Order">The row of each rank.</param>
+/// <param name="Pattern">The nonzeros.</param>
+internal sealed record RowPattern(int[] Order, SparsityPattern Pattern)
+{
+    /// <param name="covariance">By row, with the noise.</param>
+    /// <param name="metric">Takes rows to the space in which they are ordered.</param>
+    /// <param name="neighbors">About the rows of a column.</param>
+    /// <param name="exactUpTo">The most rows that get a full pattern.</param>
+    /// <param name="execution">Where to run.</param>
+    public static RowPattern Build(KernelSum covariance, double[] metric, int neighbors, int exactUpTo, Execution execution)
+    {
+        int count = covariance.Points.Count;
+        if (count <= exactUpTo)
+        {
+            return new RowPattern(Arrays.Indices(count), SparsityPattern.Full(count));
+        }
+
+        OrderedPoints ordered = BlockedOrdering.Order(covariance.Points.Transform(metric), p: 1, null, execution);
+        var settings = new SelectionSettings(neighbors) { PicksPerNeighbor = 1.2, Tolerance = 1e-5 };
+        return new RowPattern(ordered.Order, MultiScalePattern.Build(ordered, count, null, covariance.Subset(ordered.Order), settings, execution));
+    }
+}

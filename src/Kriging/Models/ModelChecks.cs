@@ -1,0 +1,56 @@
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+/// <summary>Refuses models that are not valid covariances.</summary>
+internal static class ModelChecks
+{
+    public static void Check(SpatialModel model)
+    {
+        Require(model.Structures.Count > 0, "A model needs at least one structure.");
+        foreach (CovarianceStructure structure in model.Structures)
+        {
+            Check(structure, model.Crs.IsGeographic);
+        }
+
+        NotNegative(model.Nugget, "nugget");
+        NotNegative(model.OverpassVariance, "overpass variance");
+        Positive(model.OverpassGap, "overpass gap");
+        Require(model.OutlierLimit is null or >= 2, $"The outlier limit is {Words.Number(model.OutlierLimit ?? 0)} sd; it must be at least 2.");
+        Require(model.BoxCox is null or (>= 0 and <= 2), $"The Box-Cox power is {Words.Number(model.BoxCox ?? 0)}; it must be from 0 to 2.");
+        Require(double.IsFinite(model.Trend.Mean ?? 0), "The known mean must be a finite number.");
+        Require(model.Trend.Harmonics is >= 0 and <= 6, $"The trend has {model.Trend.Harmonics} harmonics; it can have from 0 to 6.");
+        Require(model.Trend.Harmonics == 0 || model.TimeAxis.SecondsPerUnit is not null, "A season needs dates, or times whose unit is known.");
+    }
+
+    private static void Check(CovarianceStructure structure, bool sphere)
+    {
+        Positive(structure.Variance, "variance");
+        Positive(structure.Range, "range");
+        Positive(structure.TimeRange ?? 1, "time range");
+        Positive(structure.VerticalRange ?? 1, "vertical range");
+        Require(structure.Ratio is > 0 and <= 1, $"The anisotropy ratio is {Words.Number(structure.Ratio)}; it is the short range over the long, so above 0 and at most 1.");
+        Require(double.IsFinite(structure.Azimuth), "The azimuth must be a finite number of degrees.");
+        Require(
+            !sphere || structure.Ratio == 1 || structure.Azimuth % 90 == 0,
+            $"On the sphere the long axis must be at azimuth 90 or 0, not {Words.Number(structure.Azimuth)}: no other direction is continuous at the poles. Use --metric planar for a region.");
+        int dimension = (sphere ? 3 : 2) + (structure.TimeRange is null ? 0 : 1) + (structure.VerticalRange is null ? 0 : 1);
+        Require(
+            dimension <= structure.Kernel.GreatestDimension,
+            $"The {structure.Kernel} kernel is a valid covariance in at most 3 dimensions, and this model has {dimension} (the sphere counts as 3). Use exponential, which is as rough.");
+    }
+
+    private static void Positive(double value, string name) =>
+        Require(value is > 1e-150 and < 1e150, $"The {name} is {Words.Number(value)}; it must be a positive number.");
+
+    private static void NotNegative(double value, string name) =>
+        Require(value is >= 0 and < 1e150, $"The {name} is {Words.Number(value)}; it is a variance, so it must be zero or a positive number.");
+
+    private static void Require(bool condition, string message)
+    {
+        if (!condition)
+        {
+            throw new InputException(message);
+        }
+    }
+}

@@ -1,0 +1,156 @@
+using Geostat.Factorization;
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+/// <summary>
+/// The coordinates in which a model's structures are stationary: x and y in its plane, or three of the sphere in metres;
+/// then z; then time. Distances on the sphere are chords, for which every kernel that is valid in three dimensions is valid.
+/// </summary>
+internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime, TimeAxis TimeAxis)
+{
+    public ModelSpace(SpatialModel model)
+        : this(model.Crs, model.HasZ, model.HasTime, model.TimeAxis)
+    {
+    }
+
+    public bool IsSphere => Crs.IsGeographic;
+
+    /// <summary>The number of horizontal axes, which is also the index of the z axis.</summary>
+    public int Horizontal => IsSphere ? 3 : 2;
+
+    public int Dimension => Horizontal + (HasZ ? 1 : 0) + (HasTime ? 1 : 0);
+
+    /// <summary>The sites in this space's coordinate system and unit of time.</summary>
+    public Sites Adopt(Sites sites)
+    {
+        if (sites.Crs.IsNone != Crs.IsNone)
+        {
+            throw new InputException(Crs.IsNone
+                ? $"The model has no coordinate system, but the points are in {sites.Crs.Label}. Give the model the system that its ranges are measured in, or read the points with --crs none."
+                : $"The model measures in {Crs.Label}, but the points have no coordinate system. Give theirs with --crs.");
+        }
+
+        sites = sites.To(Crs);
+        if (!sites.HasTime || sites.TimeAxis == TimeAxis || sites.TimeAxis.SecondsPerUnit / TimeAxis.SecondsPerUnit is not { } ratio)
+        {
+            return sites;
+        }
+
+        double[] times = Array.ConvertAll(sites.Time.ToArray(), time => time * ratio);
+        return new Sites(sites.X, sites.Y, Crs) { Z = sites.Z, Time = times, TimeAxis = TimeAxis, Covariates = sites.Covariates };
+    }
+
+    /// <summary>The coordinates of adopted sites.</summary>
+    public PointSet Embed(Sites sites)
+    {
+        if (sites.Count > 0 && ((HasTime && !sites.HasTime) || (HasZ && !sites.HasZ)))
+        {
+            throw new InputException(HasZ && !sites.HasZ
+                ? "The model has a vertical range, but the points have no z. Name its column with --z."
+                : "The model is space-time, but the points have no time.");
+        }
+
+        if (HasTime && sites.HasTime && sites.TimeAxis.SecondsPerUnit is null != TimeAxis.SecondsPerUnit is null)
+        {
+            throw new InputException("The model's times and the points' times cannot be compared: one has a unit and the other is plain numbers.");
+        }
+
+        int dimension = Dimension;
+        double[] coordinates = new double[checked(sites.Count * dimension)];
+        ReadOnlySpan<double> x = sites.X.Span, y = sites.Y.Span, z = sites.Z.Span, time = sites.Time.Span;
+        bool sphere = IsSphere;
+        for (int i = 0, next = 0; i < x.Length; i++)
+        {
+            if (sphere)
+            {
+                // Reduced first, so that a longitude and the same plus 360 give one point.
+                (double east, double greenwich) = double.SinCosPi(Math.IEEERemainder(x[i], 360) / 180);
+                (double north, double equator) = double.SinCosPi(y[i] / 180);
+                coordinates[next++] = CoordinateSystem.EarthRadius * equator * greenwich;
+                coordinates[next++] = CoordinateSystem.EarthRadius * equator * east;
+                coordinates[next++] = CoordinateSystem.EarthRadius * north;
+            }
+            else
+            {
+                coordinates[next++] = x[i];
+                coordinates[next++] = y[i];
+            }
+
+            if (HasZ)
+            {
+                coordinates[next++] = z[i];
+            }
+
+            if (HasTime)
+            {
+                coordinates[next++] = time[i];
+            }
+        }
+
+        return PointSet.Wrap(coordinates, dimension);
+    }
+
+    /// <summary>The square matrix that takes coordinates to where a structure's range is 1 in every direction.</summary>
+    public double[] Transform(CovarianceStructure structure)
+    {
+        int n = Dimension;
+        double[] matrix = new double[n * n];
+        double along = 1 / structure.Range, across = along / structure.Ratio;
+        if (IsSphere)
+        {
+            // Stretching the polar axis shortens north-south ranges, most at the equator, and has no seam.
+            bool zonal = structure.Azimuth % 180 != 0;
+            matrix[0] = matrix[n + 1] = zonal ? along : across;
+            matrix[(2 * n) + 2] = zonal ? across : along;
+        }
+        else
+        {
+            (double east, double north) = double.SinCosPi(structure.Ratio == 1 ? 0.5 : structure.Azimuth / 180);
+            (matrix[0], matrix[1], matrix[n], matrix[n + 1]) = (along * east, along * north, -across * north, across * east);
+        }
+
+        if (HasZ)
+        {
+            matrix[Horizontal * (n + 1)] = 1 / structure.VerticalRange ?? 0;
+        }
+
+        if (HasTime)
+        {
+            matrix[^1] = 1 / structure.TimeRange ?? 0;
+        }
+
+        return matrix;
+    }
+
+    /// <summary>The structures as terms whose variances are in units of <paramref name="unit"/>.</summary>
+    public KernelTerm[] Terms(IEnumerable<CovarianceStructure> structures, double unit) =>
+        [.. structures.Select(structure => new KernelTerm(structure.Kernel, structure.Variance / unit, Transform(structure)))];
+
+    /// <summary>
+    /// The one metric in which points are ordered and searched. Nested structures disagree on it, so it has the shortest
+    /// range, the anisotropy of the largest structure, and their average trade of distance for time and for height.
+    /// </summary>
+    public double[] Metric(IReadOnlyList<CovarianceStructure> structures)
+    {
+        if (structures.Count == 1)
+        {
+            return Transform(structures[0]);
+        }
+
+        double range = structures.Min(structure => structure.Range);
+        double? Blend(Func<Structure, double?> other)
+        {
+            CovarianceStructure[] having = [.. structures.Where(structure => other(structure) is not null)];
+            return having.Length == 0 ? null
+                : range * Math.Exp(having.Sum(one => one.Variance * Math.Log(other(one)!.Value / one.Range)) / having.Sum(one => one.Variance));
+        }
+
+        return Transform(structures.MaxBy(structure => structure.Variance)! with
+        {
+            Range = range,
+            TimeRange = Blend(structure => structure.TimeRange),
+            VerticalRange = Blend(structure => structure.VerticalRange),
+        });
+    }
+}

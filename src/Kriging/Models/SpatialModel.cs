@@ -1,0 +1,102 @@
+using System.Text.Json;
+using Geostat.Factorization;
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+/// <summary>A Gaussian random field and the noise of its observations. It is immutable and safe to share between threads.</summary>
+/// <param name="Structures">The structures whose covariances add up to the field's.</param>
+public sealed record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
+{
+    /// <summary>A model with one isotropic structure and an unknown constant mean.</summary>
+    public SpatialModel(Kernel kernel, double variance, double range, double nugget = 0)
+        : this([new CovarianceStructure(kernel, variance, range)]) => Nugget = nugget;
+
+    /// <summary>The system in which distances are measured; sites in others are transformed to it. A geographic one means chords of the sphere.</summary>
+    public CoordinateSystem Crs { get; init; } = CoordinateSystem.None;
+
+    /// <summary>The axis of the time ranges.</summary>
+    public TimeAxis TimeAxis { get; init; } = TimeAxis.Calendar;
+
+    /// <summary>The noise variance of every observation. An observation's own squared error is added to it.</summary>
+    public double Nugget { get; init; }
+
+    /// <summary>The variance of an error that all the soundings of one overpass share. It is noise: no map includes it.</summary>
+    public double OverpassVariance { get; init; }
+
+    /// <summary>The pause between soundings that ends an overpass, in the units of <see cref="TimeAxis"/>.</summary>
+    public double OverpassGap { get; init; } = 600;
+
+    /// <summary>
+    /// An observation that lies more than this many sd from what the others predict gets extra noise, which brings it to
+    /// that limit. Null leaves every observation its full weight.
+    /// </summary>
+    public double? OutlierLimit { get; init; }
+
+    /// <summary>The form of the mean.</summary>
+    public Trend Trend { get; init; } = Trend.Constant;
+
+    /// <summary>The power λ of the Box–Cox transform (y^λ − 1)/λ under which the values are Gaussian: 0 is the logarithm, and null is none.</summary>
+    public double? BoxCox { get; init; }
+
+    /// <summary>How the model was fitted, if it was.</summary>
+    public FitReport? Report { get; init; }
+
+    /// <summary>The field's variance: the sum over the structures.</summary>
+    public double Variance => Structures.Sum(structure => structure.Variance);
+
+    internal bool HasTime => Structures.Any(structure => structure.TimeRange is not null);
+
+    internal bool HasZ => Structures.Any(structure => structure.VerticalRange is not null);
+
+    /// <summary>True if a prediction needs the time of its site.</summary>
+    internal bool NeedsTime => HasTime || Trend.LinearInTime || Trend.Harmonics > 0;
+
+    /// <summary>Fits a model by maximum likelihood. What <paramref name="spec"/> gives is fixed, and the rest is chosen and fitted.</summary>
+    /// <exception cref="InputException">The observations are too few, or do not suit the specification.</exception>
+    public static SpatialModel Fit(Observations observations, ModelSpec? spec = null, Execution? execution = null) =>
+        ModelChoice.Fit(observations, spec ?? new ModelSpec(), execution ?? Execution.Default);
+
+    /// <summary>Reads the text of a model file, of this release or any earlier one.</summary>
+    /// <exception cref="InputException">The text is not a valid model.</exception>
+    public static SpatialModel FromJson(string json) => ModelJson.Read(json);
+
+    /// <summary>The text of a model file, with the model's units and metric and the format's version.</summary>
+    public string ToJson() => ModelJson.Write(this).ToJsonString(new JsonSerializerOptions { WriteIndented = true, NewLine = "\n" }) + "\n";
+
+    /// <summary>The field given observations.</summary>
+    /// <exception cref="InputException">The model is not valid, or the observations lack something that it needs.</exception>
+    public Posterior Condition(Observations observations, KrigingOptions? options = null, Execution? execution = null) =>
+        new(this, observations, options ?? new KrigingOptions(), execution ?? Execution.Default);
+
+    /// <summary>Realisations of the field with no observations, about <see cref="Trend.Mean"/> or zero: one array of values at the sites for each.</summary>
+    public double[][] Simulate(Sites sites, int count, int seed, Execution? execution = null) =>
+        PriorDraws.Draw(this, sites, count, seed, execution ?? Execution.Default);
+
+    /// <summary>Half the expected squared difference of two observations at one time, without their own errors.</summary>
+    /// <param name="distance">Their distance.</param>
+    /// <param name="azimuth">Its direction in degrees clockwise from north; null averages over all directions.</param>
+    /// <param name="lag">The time between them.</param>
+    public double Semivariance(double distance, double? azimuth = null, double lag = 0)
+    {
+        if (azimuth is null && Structures.Any(structure => structure.Ratio != 1))
+        {
+            return Enumerable.Range(0, 36).Average(step => Semivariance(distance, 5 * (step + 0.5), lag));
+        }
+
+        return Nugget + (lag > OverpassGap ? OverpassVariance : 0) + Structures.Sum(structure =>
+        {
+            (double across, double along) = double.SinCosPi(((azimuth ?? 0) - structure.Azimuth) / 180);
+            double space = distance / structure.Range * double.Hypot(along, across / structure.Ratio);
+            return structure.Variance * (1 - structure.Kernel.Correlation(double.Hypot(space, lag / structure.TimeRange ?? 0)));
+        });
+    }
+
+    /// <summary>Two models are equal when they describe the same field and noise, however they were fitted.</summary>
+    public bool Equals(SpatialModel? other) => other is not null && Structures.SequenceEqual(other.Structures)
+        && (Crs, TimeAxis, Nugget, OverpassVariance, OverpassGap, OutlierLimit, Trend, BoxCox)
+            .Equals((other.Crs, other.TimeAxis, other.Nugget, other.OverpassVariance, other.OverpassGap, other.OutlierLimit, other.Trend, other.BoxCox));
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Variance, Nugget, Crs, Trend);
+}

@@ -1,0 +1,136 @@
+using Geostat.Factorization;
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+/// <summary>
+/// The columns of a trend, centred and scaled on the observations so that coordinates of any size are well conditioned. A
+/// column that the earlier ones determine is left out, with a warning that names it.
+/// </summary>
+internal sealed class TrendBasis
+{
+    private const double SecondsPerYear = 365.2425 * 86400;
+
+    private readonly List<Term> _terms = [];
+
+    /// <param name="trend">The form.</param>
+    /// <param name="space">The model's space.</param>
+    /// <param name="sites">The observations' sites, adopted by that space.</param>
+    /// <param name="warnings">Receives the columns left out.</param>
+    public TrendBasis(Trend trend, ModelSpace space, Sites sites, List<string> warnings)
+    {
+        List<double[]> orthonormal = [];
+        foreach ((string name, Func<Sites, double[]> read) in Readers(trend, space))
+        {
+            double[] column = read(sites);
+            bool constant = name == Constant;
+            double center = constant || trend.Mean is not null ? 0 : column.Average();
+            double size = Math.Sqrt(column.Average(value => value * value));
+            double scale = Math.Sqrt(column.Average(value => (value - center) * (value - center)));
+            var term = new Term(name, read, center, scale);
+            if (scale > 1e-13 * size && IsNew(term.Standardize(column), orthonormal))
+            {
+                _terms.Add(term);
+            }
+            else
+            {
+                warnings.Add($"The trend's term {Words.Quote(name)} is left out: over the observations it is constant or follows from the other terms.");
+            }
+        }
+    }
+
+    /// <summary>The name of the constant term.</summary>
+    public static string Constant => "(constant)";
+
+    public int Count => _terms.Count;
+
+    /// <summary>The columns at adopted sites.</summary>
+    public double[][] Columns(Sites sites) => [.. _terms.Select(term => term.Standardize(term.Read(sites)))];
+
+    /// <summary>Each term's name, and what its standardized coefficient is divided by to give a slope in the data's units.</summary>
+    public (string Name, double Scale) Describe(int term) => (_terms[term].Name, _terms[term].Scale);
+
+    private static IEnumerable<(string Name, Func<Sites, double[]> Read)> Readers(Trend trend, ModelSpace space)
+    {
+        if (trend.Mean is null)
+        {
+            yield return (Constant, sites => Arrays.Filled(sites.Count, 1));
+        }
+
+        ModelSpace still = space with { HasTime = false };
+        string[] axes = space.IsSphere ? ["towards 0°E", "towards 90°E", "towards the north pole", "z"] : ["x", "y", "z"];
+        foreach (int axis in Enumerable.Range(0, trend.Linear ? still.Dimension : 0))
+        {
+            yield return (axes[axis], sites => Axis(still.Embed(sites), axis));
+        }
+
+        if (trend.LinearInTime)
+        {
+            yield return ("time", Times);
+        }
+
+        double cyclesPerUnit = (space.TimeAxis.SecondsPerUnit ?? 0) / SecondsPerYear;
+        foreach (int harmonic in Enumerable.Range(1, trend.Harmonics))
+        {
+            yield return ($"season cos {harmonic}", sites => Array.ConvertAll(Times(sites), time => double.CosPi(2 * harmonic * cyclesPerUnit * time)));
+            yield return ($"season sin {harmonic}", sites => Array.ConvertAll(Times(sites), time => double.SinPi(2 * harmonic * cyclesPerUnit * time)));
+        }
+
+        foreach (string name in trend.Covariates)
+        {
+            yield return (name, sites => sites.Covariates.TryGetValue(name, out ReadOnlyMemory<double> values)
+                ? values.ToArray()
+                : throw new InputException($"The model's trend needs the covariate {Words.Quote(name)} at every point, and these points lack it."));
+        }
+    }
+
+    private static double[] Axis(PointSet points, int axis)
+    {
+        double[] values = new double[points.Count];
+        for (int i = 0; i < values.Length; i++)
+        {
+            values[i] = points[i][axis];
+        }
+
+        return values;
+    }
+
+    private static double[] Times(Sites sites) =>
+        sites.HasTime || sites.Count == 0 ? sites.Time.ToArray() : throw new InputException("The model's trend changes with time, but the points have no time.");
+
+    /// <summary>One step of Gram–Schmidt, on a column of mean square 1.</summary>
+    private static bool IsNew(double[] column, List<double[]> orthonormal)
+    {
+        foreach (double[] earlier in orthonormal)
+        {
+            double shared = Simd.Dot(column, earlier);
+            for (int i = 0; i < column.Length; i++)
+            {
+                column[i] -= shared * earlier[i];
+            }
+        }
+
+        double length = Math.Sqrt(Simd.Dot(column, column));
+        if (length < 1e-5 * Math.Sqrt(column.Length))
+        {
+            return false;
+        }
+
+        orthonormal.Add(Array.ConvertAll(column, value => value / length));
+        return true;
+    }
+
+    private sealed record Term(string Name, Func<Sites, double[]> Read, double Center, double Scale)
+    {
+        /// <summary>Works in place.</summary>
+        public double[] Standardize(double[] column)
+        {
+            for (int i = 0; i < column.Length; i++)
+            {
+                column[i] = (column[i] - Center) / Scale;
+            }
+
+            return column;
+        }
+    }
+}

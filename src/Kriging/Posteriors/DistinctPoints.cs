@@ -1,0 +1,80 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Geostat.Factorization;
+
+namespace Geostat.Kriging;
+
+/// <summary>The distinct ones among some points, in order of first appearance, with a hash table to find them again.</summary>
+internal sealed class DistinctPoints
+{
+    private readonly PointSet _all;
+    private readonly int[]? _batches;
+
+    /// <summary>One more than the index of a first appearance; zero for an empty slot.</summary>
+    private readonly int[] _slots;
+
+    /// <param name="points">The points.</param>
+    /// <param name="batches">Points of different batches are different points.</param>
+    /// <param name="known">Gives a negative number for a new point. A point for which it does not keeps that label, and is left out.</param>
+    /// <param name="firstLabel">The label of the first distinct point.</param>
+    [MethodImpl(Simd.Hot)]
+    public DistinctPoints(PointSet points, int[]? batches, Func<int, int>? known = null, int firstLabel = 0)
+    {
+        (_all, _batches) = (points, batches);
+        _slots = new int[BitOperations.RoundUpToPowerOf2((uint)(points.Count + (points.Count / 2) + 1))];
+        Labels = new int[points.Count];
+        List<int> firsts = new(points.Count);
+        for (int i = 0; i < Labels.Length; i++)
+        {
+            if (known is not null && (Labels[i] = known(i)) >= 0)
+            {
+                continue;
+            }
+
+            ref int slot = ref Slot(points[i], batches?[i] ?? -1);
+            if (slot == 0)
+            {
+                (slot, Labels[i]) = (i + 1, firstLabel + firsts.Count);
+                firsts.Add(i);
+            }
+            else
+            {
+                Labels[i] = Labels[slot - 1];
+            }
+        }
+
+        Points = firsts.Count == points.Count ? points : points.Subset([.. firsts]);
+        Batches = firsts.Count == points.Count ? batches : batches?.Take([.. firsts]);
+    }
+
+    public PointSet Points { get; }
+
+    public int[]? Batches { get; }
+
+    /// <summary>For each of the given points, the label of its distinct point.</summary>
+    public int[] Labels { get; }
+
+    /// <summary>The label of a point, or −1.</summary>
+    public int Find(ReadOnlySpan<double> point, int batch) => Slot(point, batch) is int slot and > 0 ? Labels[slot - 1] : -1;
+
+    [MethodImpl(Simd.Hot)]
+    private ref int Slot(ReadOnlySpan<double> point, int batch)
+    {
+        ulong hash = (ulong)batch;
+        foreach (double coordinate in point)
+        {
+            // Adding zero turns −0 into 0.
+            hash = (hash ^ BitConverter.DoubleToUInt64Bits(coordinate + 0.0)) * 0x9E3779B97F4A7C15;
+            hash ^= hash >> 32;
+        }
+
+        for (int place = (int)((hash * 0xBF58476D1CE4E5B9) >> 33); ; place++)
+        {
+            ref int slot = ref _slots[place & (_slots.Length - 1)];
+            if (slot == 0 || (PointSet.SquaredDistance(_all[slot - 1], point) == 0 && (_batches?[slot - 1] ?? -1) == batch))
+            {
+                return ref slot;
+            }
+        }
+    }
+}

@@ -1,0 +1,76 @@
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+/// <summary>Rows at one site and time, merged by precision weights. That leaves the posterior of the field and of the trend as it is.</summary>
+internal sealed class MergedData
+{
+    /// <param name="data">The rows.</param>
+    /// <param name="noise">Their noise variances.</param>
+    /// <param name="warnings">Receives exact rows that disagree.</param>
+    public MergedData(StandardizedData data, double[] noise, List<string> warnings)
+    {
+        Sites = new DistinctPoints(data.Covariance.Points, data.Covariance.Batches);
+        double[][] columns = [.. data.Basis.Columns(data.Sites), data.Values];
+        Within = new double[columns.Length, columns.Length];
+        if (Sites.Points.Count < noise.Length)
+        {
+            (columns, noise) = Merge(columns, noise, warnings);
+        }
+
+        Problem = new FieldProblem(
+            data.Covariance with { Points = Sites.Points, Batches = Sites.Batches }, data.Metric, noise, columns, data.Model.Trend.Covariates.Count == 0);
+    }
+
+    public DistinctPoints Sites { get; }
+
+    public FieldProblem Problem { get; }
+
+    /// <summary>What the differences between rows of one site add to <see cref="ConditionedField.Gram"/>: they inform a covariate's slope.</summary>
+    public double[,] Within { get; }
+
+    private (double[][] Columns, double[] Noise) Merge(double[][] columns, double[] noise, List<string> warnings)
+    {
+        // Exact rows outweigh all others, and share equally among themselves.
+        const double exact = 1e-100;
+        int[] site = Sites.Labels;
+        double[] precisions = new double[Sites.Points.Count];
+        double[][] merged = [.. columns.Select(_ => new double[precisions.Length])];
+        for (int row = 0; row < site.Length; row++)
+        {
+            precisions[site[row]] += 1 / Math.Max(noise[row], exact);
+        }
+
+        for (int row = 0; row < site.Length; row++)
+        {
+            for (int k = 0; k < columns.Length; k++)
+            {
+                merged[k][site[row]] += columns[k][row] / Math.Max(noise[row], exact) / precisions[site[row]];
+            }
+        }
+
+        HashSet<int> disagreeing = [];
+        for (int row = 0; row < site.Length; row++)
+        {
+            if (noise[row] <= exact && Math.Abs(columns[^1][row] - merged[^1][site[row]]) > 1e-9)
+            {
+                disagreeing.Add(site[row]);
+            }
+
+            for (int a = 0; a < columns.Length && noise[row] > exact; a++)
+            {
+                for (int b = 0; b < columns.Length; b++)
+                {
+                    Within[a, b] += (columns[a][row] - merged[a][site[row]]) * (columns[b][row] - merged[b][site[row]]) / noise[row];
+                }
+            }
+        }
+
+        if (disagreeing.Count > 0)
+        {
+            warnings.Add($"{Words.Count(disagreeing.Count)} site(s) have several rows with different values, and the model has no nugget to explain that. Their mean is used.");
+        }
+
+        return (merged, Array.ConvertAll(precisions, precision => 1 / precision <= exact ? 0 : 1 / precision));
+    }
+}

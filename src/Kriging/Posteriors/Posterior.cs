@@ -1,0 +1,192 @@
+using Geostat.Factorization;
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+/// <summary>
+/// A model conditioned on observations. It is safe to share between threads. Targets may be in any coordinate system, and
+/// need a time, a z and covariates if the model has them.
+/// </summary>
+public sealed class Posterior
+{
+    /// <summary>The realisations from which the sd of a mean is found under a transform. That sd is good to about 3%.</summary>
+    private const int DrawsForMeans = 512;
+
+    private readonly Observations _observations;
+
+    internal Posterior(SpatialModel model, Observations observations, KrigingOptions options, Execution execution)
+    {
+        (_observations, Data) = (observations, new StandardizedData(model, observations));
+        List<string> warnings = [.. Data.Warnings];
+        if (observations.Count > 1 && Data.Values.AsSpan().IndexOfAnyExcept(Data.Values[0]) < 0)
+        {
+            warnings.Add($"Every value is {Words.Number(observations.Values.Span[0])}, so the map is constant.");
+        }
+
+        (double[] noise, int[] outliers) = model.OutlierLimit is { } limit ? Outliers.DownWeight(Data, limit, execution) : (Data.Noise, []);
+        DownWeighted = outliers;
+        Conditioning = new Conditioning(Data, noise, options, warnings, execution);
+        Warnings = warnings;
+    }
+
+    /// <summary>The model.</summary>
+    public SpatialModel Model => Data.Model;
+
+    /// <summary>What a user should know before trusting the results.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>The observations that got extra noise under <see cref="SpatialModel.OutlierLimit"/>, by index.</summary>
+    public IReadOnlyList<int> DownWeighted { get; }
+
+    internal StandardizedData Data { get; }
+
+    internal Conditioning Conditioning { get; }
+
+    /// <summary>The middle of the observations' span of time, on their own axis; null if they have no time.</summary>
+    internal double? MiddleTime
+    {
+        get
+        {
+            (double first, double last) = Rows.Range(_observations.Sites.Time.Span);
+            return _observations.Sites.HasTime ? (first + last) / 2 : null;
+        }
+    }
+
+    private BoxCoxTransform Transform => new(Model.BoxCox);
+
+    /// <summary>The field at some sites.</summary>
+    public Prediction Predict(Sites sites, Execution? execution = null)
+    {
+        (double[] means, double[] variances) = Krige(Data.Space.Adopt(sites), null, null, null, execution ?? Execution.Default);
+        return Describe(means, variances);
+    }
+
+    /// <summary>A map of the field at the centres of a grid's cells, with the bands <c>mean</c> and <c>sd</c>.</summary>
+    /// <param name="grid">The grid.</param>
+    /// <param name="time">The map's time on the observations' axis. The default is the middle of their span.</param>
+    /// <param name="execution">Where to run.</param>
+    public Raster Predict(Grid grid, double? time = null, Execution? execution = null)
+    {
+        time = Model.NeedsTime ? time ?? MiddleTime : null;
+        TimeAxis axis = _observations.Sites.TimeAxis;
+        Prediction prediction = Predict(time is null ? grid.Centers() : grid.Centers().AtTime(time.Value, axis), execution);
+        RasterBand Band(string name, ReadOnlyMemory<double> values) =>
+            new(name, Array.ConvertAll(values.ToArray(), value => (float)value)) { Unit = _observations.Unit, Time = time };
+        return new Raster(grid, [Band("mean", prediction.Mean), Band("sd", prediction.Sd)]) { TimeAxis = axis };
+    }
+
+    /// <summary>
+    /// Weighted sums of the field, such as the means of blocks, regions or periods. Their sds include the correlation
+    /// between the points. Under a transform the sds come from realisations, and quantiles from a lognormal of that mean and sd.
+    /// </summary>
+    /// <param name="points">The points of all the sums, one sum after another.</param>
+    /// <param name="starts">The index of each sum's first point, ascending from 0, then the number of points.</param>
+    /// <param name="weights">The weight of each point. For a mean, those of a sum add up to 1.</param>
+    /// <param name="execution">Where to run.</param>
+    public Prediction PredictMeans(Sites points, int[] starts, double[] weights, Execution? execution = null)
+    {
+        if (weights.Length != points.Count || starts is not [0, ..] || starts[^1] != points.Count || starts.Zip(starts.Skip(1)).Any(pair => pair.First >= pair.Second))
+        {
+            throw new ArgumentException("There must be one weight for each point, and the starts must ascend from 0 to the number of points.", nameof(starts));
+        }
+
+        execution ??= Execution.Default;
+        (double[] means, double[] variances) = Krige(Data.Space.Adopt(points), null, starts, weights, execution);
+        var sums = new NodeSums([], starts, weights);
+        double[] totals = sums.Apply(Arrays.Filled(points.Count, 1));
+        Prediction gaussian = Describe(means, variances, totals);
+        if (Model.BoxCox is null)
+        {
+            return gaussian;
+        }
+
+        // A mean of transformed-back values is not the transformed-back mean.
+        means = sums.Apply(Predict(points, execution).Mean.ToArray());
+        double[] squares = new double[means.Length];
+        for (int done = 0, step = Math.Clamp(20_000_000 / Math.Max(1, points.Count), 1, DrawsForMeans); done < DrawsForMeans; done += step)
+        {
+            foreach (double[] draw in Simulate(points, Math.Min(step, DrawsForMeans - done), seed: done, execution))
+            {
+                squares = [.. sums.Apply(draw).Select((sum, i) => squares[i] + ((sum - means[i]) * (sum - means[i]) / DrawsForMeans))];
+            }
+        }
+
+        double[] spread = [.. means.Select((mean, i) => mean > 0 ? Math.Sqrt(Math.Log(1 + (squares[i] / (mean * mean)))) : 0)];
+        return new Prediction([.. means.Select((mean, i) => Math.Log(mean) - (spread[i] * spread[i] / 2))], spread, Model.Variance, new BoxCoxTransform(0))
+        {
+            ExplainedShares = [.. means.Select((_, i) => gaussian.Explained(i))],
+        };
+    }
+
+    /// <summary>Realisations of the field, with the uncertainty of the trend: one array of values at the sites for each.</summary>
+    public double[][] Simulate(Sites sites, int count, int seed, Execution? execution = null)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(count);
+        execution ??= Execution.Default;
+        sites = Data.Space.Adopt(sites);
+        Solution solution = Conditioning.ForDraws(sites.Count, execution);
+        double[][] columns = Data.Basis.Columns(sites);
+        (JointField joint, int[] nodes) = solution.Extend(Data.Space.Embed(sites), null, execution);
+        double[] means = solution.Means(joint, new NodeSums(nodes), columns, execution);
+        double[][] draws = joint.Draw(nodes, count, seed, execution);
+        execution.For(count, (draw, _) =>
+        {
+            var random = new CounterRandom(seed, ~draw);
+            double[] normals = [.. columns.Select((_, k) => random.Normal(k))];
+            double[] change = [.. columns.Select((_, k) => solution.Trend.ErrorDirections.Zip(normals, (direction, normal) => direction[k] * normal).Sum())];
+            for (int i = 0; i < means.Length; i++)
+            {
+                draws[draw][i] = Transform.Back(Data.Offset + (Data.Unit * (means[i] + draws[draw][i] + Solution.Along(change, columns, i))));
+            }
+        });
+        return draws;
+    }
+
+    /// <summary>The distribution of new observations: the field, their overpass's offset, and their noise.</summary>
+    internal Prediction PredictObservations(Observations observations, Execution execution)
+    {
+        Sites sites = Data.Space.Adopt(observations.Sites);
+        int[]? batches = Data.Overpasses?.Of(sites);
+        double[] errors = Transform.Forward(observations).ErrorVariances;
+        (double[] means, double[] variances) = Krige(sites, batches, null, null, execution);
+        for (int i = 0; i < variances.Length; i++)
+        {
+            variances[i] += (Model.Nugget + errors[i] + (batches?[i] < 0 ? Model.OverpassVariance : 0)) / (Data.Unit * Data.Unit);
+        }
+
+        return Describe(means, variances);
+    }
+
+    /// <summary>Means and variances in standardized units, at adopted sites or for sums of them.</summary>
+    private (double[] Means, double[] Variances) Krige(Sites sites, int[]? batches, int[]? starts, double[]? weights, Execution execution)
+    {
+        if (sites.Count == 0)
+        {
+            return ([], []);
+        }
+
+        Solution solution = Conditioning.ForVariances(sites.Count, execution);
+        double[][] columns = Data.Basis.Columns(sites);
+        (JointField joint, int[] nodes) = solution.Extend(Data.Space.Embed(sites), batches, execution);
+        var sums = new NodeSums(nodes, starts, weights);
+        columns = Array.ConvertAll(columns, sums.Apply);
+        double[] means = solution.Means(joint, sums, columns, execution);
+        return (means, solution.Variances(joint, sums, columns, execution));
+    }
+
+    /// <summary>Takes means and variances out of standardized units, in place. Sums come with their total weights, and stay on the Gaussian scale.</summary>
+    private Prediction Describe(double[] means, double[] variances, double[]? totals = null)
+    {
+        for (int i = 0; i < means.Length; i++)
+        {
+            means[i] = (Data.Offset * (totals?[i] ?? 1)) + (Data.Unit * means[i]);
+            variances[i] = Data.Unit * Math.Sqrt(variances[i]);
+            if (!double.IsFinite(means[i] + variances[i]))
+            {
+                throw new ArithmeticException("The posterior is not finite. A rougher kernel or a larger nugget is better conditioned.");
+            }
+        }
+
+        return new Prediction(means, variances, Model.Variance, totals is null ? Transform : default);
+    }
+}

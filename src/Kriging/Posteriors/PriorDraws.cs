@@ -1,0 +1,37 @@
+using Geostat.Factorization;
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+/// <summary>Unconditional realisations, from a sparse factor of the sites alone.</summary>
+internal static class PriorDraws
+{
+    public static double[][] Draw(SpatialModel model, Sites sites, int count, int seed, Execution execution)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(count);
+        ModelChecks.Check(model);
+        var space = new ModelSpace(model);
+        var distinct = new DistinctPoints(space.Embed(space.Adopt(sites)), null);
+        OrderedPoints ordered = BlockedOrdering.Order(distinct.Points.Transform(space.Metric(model.Structures)), p: 1, null, execution);
+        var covariance = new KernelSum(distinct.Points.Subset(ordered.Order), space.Terms(model.Structures, model.Variance)) { Nugget = StandardizedData.Floor(model) };
+        RankedFactor factor = MultiScalePattern.Factor(ordered, ordered.Count, null, covariance, new SelectionSettings(), execution);
+
+        int[] ranks = ordered.Ranks.Take(distinct.Labels);
+        (double mean, double sd, var transform) = (model.Trend.Mean ?? 0, Math.Sqrt(model.Variance), new BoxCoxTransform(model.BoxCox));
+        var sweeps = new PerWorker<FactorSweeps>(execution, () => new FactorSweeps(factor.Pattern));
+        double[][] draws = new double[count][];
+        execution.For("simulation", count, (draw, worker) =>
+        {
+            var random = new CounterRandom(seed, draw);
+            double[] field = new double[ordered.Count];
+            for (int rank = 0; rank < field.Length; rank++)
+            {
+                field[rank] = random.Normal(rank);
+            }
+
+            sweeps[worker].SolveTransposed(factor, field, execution.Serial);
+            draws[draw] = Array.ConvertAll(ranks, rank => transform.Back(mean + (sd * field[rank])));
+        });
+        return draws;
+    }
+}

@@ -1,0 +1,85 @@
+using Geostat.Factorization;
+
+namespace Geostat.Kriging;
+
+/// <summary>A conditioned field with its trend: universal kriging by one method, in standardized units.</summary>
+internal sealed class Solution
+{
+    public Solution(MergedData data, ConditionedField field)
+    {
+        var gram = (double[,])field.Gram.Clone();
+        for (int a = 0; a < gram.GetLength(0); a++)
+        {
+            for (int b = 0; b < gram.GetLength(1); b++)
+            {
+                gram[a, b] += data.Within[a, b];
+            }
+        }
+
+        (Data, Field, Trend) = (data, field, new TrendEstimate(gram));
+    }
+
+    public MergedData Data { get; }
+
+    public ConditionedField Field { get; }
+
+    public TrendEstimate Trend { get; }
+
+    /// <summary>The joint field of the sites and some targets, and the node of each target.</summary>
+    public (JointField Joint, int[] Nodes) Extend(PointSet targets, int[]? batches, Execution execution)
+    {
+        int siteCount = Data.Sites.Points.Count;
+        var added = new DistinctPoints(targets, batches, i => Data.Sites.Find(targets[i], batches?[i] ?? -1), siteCount);
+        return (Field.Extend(added.Points, added.Batches, execution), added.Labels);
+    }
+
+    /// <summary>The means of some sums, and the part of each trend column that kriging does not reproduce.</summary>
+    /// <param name="joint">The field.</param>
+    /// <param name="sums">The sums.</param>
+    /// <param name="columns">The trend's columns for the sums. They become the unexplained parts.</param>
+    /// <param name="execution">Where to run.</param>
+    public double[] Means(JointField joint, NodeSums sums, double[][] columns, Execution execution)
+    {
+        double[][] kriged = joint.Krige(sums, execution);
+        double[] means = kriged[^1];
+        for (int k = 0; k < columns.Length; k++)
+        {
+            (double[] column, double coefficient) = (columns[k], Trend.Coefficients[k]);
+            for (int i = 0; i < means.Length; i++)
+            {
+                column[i] -= kriged[k][i];
+                means[i] += coefficient * column[i];
+            }
+        }
+
+        return means;
+    }
+
+    /// <summary>The variances of some sums, with the trend's uncertainty. The columns come from <see cref="Means"/>.</summary>
+    public double[] Variances(JointField joint, NodeSums sums, double[][] unexplained, Execution execution)
+    {
+        double[] variances = joint.Variances(sums, execution);
+        foreach (double[] direction in Trend.ErrorDirections)
+        {
+            for (int i = 0; i < variances.Length; i++)
+            {
+                double error = Along(direction, unexplained, i);
+                variances[i] += error * error;
+            }
+        }
+
+        return variances;
+    }
+
+    /// <summary>What a change of the coefficients does at one target.</summary>
+    public static double Along(double[] coefficients, double[][] columns, int target)
+    {
+        double sum = 0;
+        for (int k = 0; k < columns.Length; k++)
+        {
+            sum += coefficients[k] * columns[k][target];
+        }
+
+        return sum;
+    }
+}

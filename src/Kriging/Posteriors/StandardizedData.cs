@@ -1,0 +1,68 @@
+using Geostat.Factorization;
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+/// <summary>
+/// Observations as a model sees them, row by row: embedded, transformed, less a constant, and in units of the field's sd,
+/// so that no tolerance further on depends on the user's units.
+/// </summary>
+internal sealed class StandardizedData
+{
+    public StandardizedData(SpatialModel model, Observations observations)
+    {
+        ModelChecks.Check(model);
+        if (observations.Count == 0)
+        {
+            throw new InputException("There is no observation to krige.");
+        }
+
+        (Model, Space, Unit) = (model, new ModelSpace(model), Math.Sqrt(model.Variance));
+        Sites = Space.Adopt(observations.Sites);
+        Overpasses = model.OverpassVariance > 0 ? new Overpasses(Sites, model.OverpassGap) : null;
+        Covariance = new KernelSum(Space.Embed(Sites), Space.Terms(model.Structures, model.Variance))
+        {
+            Nugget = Floor(model),
+            Batches = Overpasses?.Of(Sites),
+            BatchVariance = model.OverpassVariance / model.Variance,
+        };
+        Basis = new TrendBasis(model.Trend, Space, Sites, Warnings);
+        (Values, Noise) = new BoxCoxTransform(model.BoxCox).Forward(observations);
+        Offset = model.Trend.Mean ?? Values.Average();
+        for (int i = 0; i < Values.Length; i++)
+        {
+            Values[i] = (Values[i] - Offset) / Unit;
+            Noise[i] = (Noise[i] + model.Nugget) / (Unit * Unit);
+        }
+    }
+
+    public SpatialModel Model { get; }
+
+    public ModelSpace Space { get; }
+
+    public Sites Sites { get; }
+
+    public Overpasses? Overpasses { get; }
+
+    /// <summary>Of the field and the overpasses' offsets, without the noise.</summary>
+    public KernelSum Covariance { get; }
+
+    public TrendBasis Basis { get; }
+
+    /// <summary>The field's sd.</summary>
+    public double Unit { get; }
+
+    public double Offset { get; }
+
+    public double[] Values { get; }
+
+    /// <summary>The noise variance of each row.</summary>
+    public double[] Noise { get; }
+
+    public List<string> Warnings { get; } = [];
+
+    public double[] Metric => Space.Metric(Model.Structures);
+
+    /// <summary>The variance added to the diagonal, as a share of the sill, so that rounding cannot make a pivot negative.</summary>
+    public static double Floor(SpatialModel model) => model.Structures.Any(structure => structure.Kernel.Smoothness > 2.5) ? 1e-8 : 1e-10;
+}

@@ -1,0 +1,64 @@
+using Geostat.Factorization;
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+/// <summary>Ways to deal observations into folds. Each gives the fold of every row, from 0; there are fewer folds where there are too few groups.</summary>
+public static class Folds
+{
+    /// <summary>Rows at random. This tests interpolation among near neighbours, and flatters a map that has gaps.</summary>
+    public static int[] Random(Observations observations, int count, int seed = 0) => ByGroup(Arrays.Indices(observations.Count), count, seed);
+
+    /// <summary>Compact blocks of space with about equal numbers of sites, about five blocks in each fold.</summary>
+    public static int[] Blocks(Observations observations, int count, int seed = 0) => ByGroup(BlockLabels(observations.Sites, 5 * count), count, seed);
+
+    /// <summary>Whole days, in UTC. For a satellite this tests the gaps between tracks.</summary>
+    public static int[] Days(Observations observations, int count, int seed = 0)
+    {
+        Sites sites = observations.Sites;
+        double day = 86400 / sites.TimeAxis.SecondsPerUnit ?? 1;
+        return sites.HasTime
+            ? ByGroup(Array.ConvertAll(sites.Time.ToArray(), time => Math.Floor(time / day)), count, seed)
+            : throw new InputException("Folds by day need a time column. Name it with --time.");
+    }
+
+    /// <summary>Whole groups of rows with equal labels, such as stations.</summary>
+    public static int[] ByGroup<T>(IReadOnlyList<T> labels, int count, int seed = 0)
+        where T : notnull
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(count, 2);
+        var random = new CounterRandom(seed);
+        Dictionary<T, int> folds = labels.Distinct().Index().OrderBy(group => random.Bits(group.Index)).Index()
+            .ToDictionary(dealt => dealt.Item.Item, dealt => dealt.Index % count);
+        return folds.Count >= 2
+            ? [.. labels.Select(label => folds[label])]
+            : throw new InputException("All the observations fall into one fold, so none is left to predict it from. Fold by something that varies.");
+    }
+
+    /// <summary>The block of each site, from halving the distinct positions until there are at least <paramref name="count"/> parts.</summary>
+    internal static int[] BlockLabels(Sites sites, int count)
+    {
+        var distinct = new DistinctPoints(new ModelSpace(sites.Crs, false, false, sites.TimeAxis).Embed(sites), null);
+        PointSet points = distinct.Points;
+        int[] blocks = new int[points.Count], order = Arrays.Indices(points.Count);
+        double[] keys = new double[points.Count];
+        void Split(int start, int end, int first, int parts)
+        {
+            if (parts == 1 || end - start <= 1)
+            {
+                Array.ForEach(order[start..end], site => blocks[site] = first);
+                return;
+            }
+
+            double[] Coordinates(int axis) => Array.ConvertAll(order[start..end], site => points[site][axis]);
+            Enumerable.Range(0, points.Dimension).Select(Coordinates).MaxBy(values => DataScales.Span(values))!.CopyTo(keys, start);
+            Array.Sort(keys, order, start, end - start);
+            int cut = start + (int)((long)(end - start) * (parts / 2) / parts);
+            Split(start, cut, first, parts / 2);
+            Split(cut, end, first + (parts / 2), parts - (parts / 2));
+        }
+
+        Split(0, points.Count, 0, count);
+        return blocks.Take(distinct.Labels);
+    }
+}

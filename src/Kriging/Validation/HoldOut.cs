@@ -1,0 +1,159 @@
+using Geostat.Factorization;
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+/// <summary>Observations predicted without their own help, and how well that went.</summary>
+public sealed class HoldOut
+{
+    /// <summary>Up to this many rows, leave-one-out is exact.</summary>
+    private const int ExactRows = 2000;
+
+    private readonly Lazy<double[]> _distances;
+
+    private HoldOut(Observations observed, Prediction predicted, Func<double[]> distances, IEnumerable<string> warnings)
+    {
+        (Observed, Predicted, _distances, Warnings) = (observed, predicted, new Lazy<double[]>(distances), [.. warnings.Distinct()]);
+        Scores = new Scores(observed.Values.Span, predicted, Arrays.Indices(observed.Count));
+    }
+
+    /// <summary>The held-out rows.</summary>
+    public Observations Observed { get; }
+
+    /// <summary>Their predictive distributions, noise included.</summary>
+    public Prediction Predicted { get; }
+
+    /// <summary>The scores of all the rows.</summary>
+    public Scores Scores { get; }
+
+    /// <summary>The warnings of the posteriors behind the predictions.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>Predicts observations that the posterior has not seen.</summary>
+    public static HoldOut Test(Posterior posterior, Observations test, Execution? execution = null)
+    {
+        Execution where = execution ?? Execution.Default;
+        return new HoldOut(
+            test, posterior.PredictObservations(test, where), () => Distances(posterior.Data.Sites, posterior.Data.Space.Adopt(test.Sites), 1, where), posterior.Warnings);
+    }
+
+    /// <summary>Predicts each fold from the others.</summary>
+    /// <param name="observations">All the rows.</param>
+    /// <param name="folds">The fold of each row, from <see cref="Folds"/>.</param>
+    /// <param name="condition">Gives the posterior of a fold's training rows: from one model for all folds, or by fitting anew.</param>
+    /// <param name="execution">Where to predict.</param>
+    public static HoldOut CrossValidate(Observations observations, IReadOnlyList<int> folds, Func<Observations, Posterior> condition, Execution? execution = null)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(folds.Count, observations.Count);
+        Execution where = execution ?? Execution.Default;
+        int[] labels = [.. folds.Distinct().Order()], all = Arrays.Indices(observations.Count);
+        (int[] Training, int[] Test) Split(int label) => (Array.FindAll(all, row => folds[row] != label), Array.FindAll(all, row => folds[row] == label));
+        double[] means = new double[all.Length], sds = new double[all.Length];
+        List<string> warnings = [];
+        SpatialModel? model = null;
+        foreach ((int done, int label) in labels.Index())
+        {
+            where.Report("folds", (double)done / labels.Length);
+            (int[] training, int[] test) = Split(label);
+            Posterior posterior = condition(observations.Subset(training));
+            if (model is not null && model.BoxCox != posterior.Model.BoxCox)
+            {
+                throw new InputException("The folds' models have different transforms, so their scores cannot be pooled. Give the Box-Cox power.");
+            }
+
+            Prediction predicted = posterior.PredictObservations(observations.Subset(test), where.Silent);
+            foreach ((int i, int row) in test.Index())
+            {
+                (means[row], sds[row]) = predicted.Gaussian(i);
+            }
+
+            model = posterior.Model;
+            warnings.AddRange(posterior.Warnings);
+        }
+
+        double[] AllDistances()
+        {
+            Sites sites = observations.Sites.To(model!.Crs);
+            double[] distances = new double[all.Length];
+            foreach ((int[] training, int[] test) in labels.Select(Split))
+            {
+                foreach ((int row, double distance) in test.Zip(Distances(sites.Subset(training), sites.Subset(test), 1, where)))
+                {
+                    distances[row] = distance;
+                }
+            }
+
+            return distances;
+        }
+
+        return new HoldOut(observations, new Prediction(means, sds, model!.Variance, new BoxCoxTransform(model.BoxCox)), AllDistances, warnings);
+    }
+
+    /// <summary>Predicts each row from all the others, at the cost of one factor: exactly for up to 2,000 rows, and by a sparse factor beyond.</summary>
+    public static HoldOut LeaveOneOut(SpatialModel model, Observations observations, Execution? execution = null)
+    {
+        Execution where = execution ?? Execution.Default;
+        var data = new StandardizedData(model, observations);
+        if (observations.Count <= Math.Max(1, data.Basis.Count))
+        {
+            throw new InputException($"Leaving one out needs more than {observations.Count} observation(s).");
+        }
+
+        double[] noise = model.OutlierLimit is { } limit ? Outliers.DownWeight(data, limit, where).Noise : data.Noise;
+        RowPattern pattern = RowPattern.Build(data.Covariance with { Noise = noise }, data.Metric, neighbors: 60, ExactRows, where);
+        (double[] residuals, double[] variances) = LeaveOneOutResiduals.Compute(data, noise, pattern, where);
+
+        // A row's extra noise came from its own value, so its prediction may not use it.
+        double[] means = [.. residuals.Select((residual, row) => data.Offset + (data.Unit * (data.Values[row] - residual)))];
+        double[] sds = [.. variances.Select((variance, row) => data.Unit * Math.Sqrt(Math.Max(data.Noise[row], variance - noise[row] + data.Noise[row])))];
+        var predicted = new Prediction(means, sds, model.Variance, new BoxCoxTransform(model.BoxCox));
+        return new HoldOut(observations, predicted, () => Distances(data.Sites, data.Sites, 2, where), data.Warnings);
+    }
+
+    /// <summary>
+    /// The scores in classes of horizontal distance to the nearest training row, in the model's unit of length. The classes hold
+    /// about equal numbers of rows; equal distances stay together, so there may be fewer.
+    /// </summary>
+    public IReadOnlyList<(double From, double To, Scores Scores)> ByDistance(int classes = 5)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(classes, 1);
+        double[] sorted = [.. _distances.Value];
+        int[] rows = Arrays.Indices(sorted.Length);
+        Array.Sort(sorted, rows);
+        List<(double, double, Scores)> result = [];
+        for (int start = 0, k = 1; start < rows.Length; k++)
+        {
+            int end = Math.Max(start + 1, (int)Math.Min(rows.Length, (long)rows.Length * k / classes));
+            while (end < rows.Length && sorted[end] <= sorted[end - 1] * 1.001)
+            {
+                end++;
+            }
+
+            result.Add((sorted[start], sorted[end - 1], new Scores(Observed.Values.Span, Predicted, rows[start..end])));
+            (start, k) = (end, Math.Max(k, (int)Math.Round((double)end * classes / rows.Length)));
+        }
+
+        return result;
+    }
+
+    /// <summary>The distance from each target to its k-th nearest site.</summary>
+    private static double[] Distances(Sites sites, Sites targets, int k, Execution execution)
+    {
+        var space = new ModelSpace(sites.Crs, false, false, sites.TimeAxis);
+        (PointSet from, PointSet to) = (space.Embed(targets), space.Embed(sites));
+        var tree = new KdTree(to, to.Count, execution);
+        var searches = new PerWorker<NeighborSearch>(execution, () => new NeighborSearch());
+        double[] distances = new double[from.Count];
+        execution.ForRanges(from.Count, 1024, (start, end, worker) =>
+        {
+            for (int i = start; i < end; i++)
+            {
+                foreach (int site in searches[worker].Nearest(tree, from[i], k))
+                {
+                    distances[i] = Math.Max(distances[i], Math.Sqrt(PointSet.SquaredDistance(from[i], to[site])));
+                }
+            }
+        });
+        return distances;
+    }
+}

@@ -1,0 +1,86 @@
+using MathNet.Numerics.Distributions;
+
+namespace Geostat.Kriging;
+
+/// <summary>How well predictive distributions match held-out values (Gneiting and Raftery 2007). Lower is better, except for coverage.</summary>
+public sealed class Scores
+{
+    private const int QuadraturePoints = 200;
+
+    /// <summary>Each value's probability integral transform.</summary>
+    private readonly double[] _transforms;
+
+    internal Scores(ReadOnlySpan<double> observed, Prediction predicted, int[] rows)
+    {
+        Count = rows.Length;
+        _transforms = new double[Count];
+        double edge = Normal.InvCDF(0, 1, 0.975), squares = 0;
+        double[] nodes = predicted.IsGaussian ? [] : [.. Enumerable.Range(0, QuadraturePoints).Select(k => Normal.InvCDF(0, 1, (k + 0.5) / QuadraturePoints))];
+        for (int i = 0; i < Count; i++)
+        {
+            (int row, double value) = (rows[i], observed[rows[i]]);
+            double error = predicted.Mean.Span[row] - value, score = predicted.ToNormal(row, value);
+            double low = predicted.FromNormal(row, -edge), high = predicted.FromNormal(row, edge);
+            _transforms[i] = Normal.CDF(0, 1, score);
+            Bias += error / Count;
+            Mae += Math.Abs(error) / Count;
+            squares += error * error / Count;
+            IntervalScore += (high - low + (40 * (Math.Max(0, low - value) + Math.Max(0, value - high)))) / Count;
+            Crps += (predicted.IsGaussian
+                ? (-error * ((2 * _transforms[i]) - 1)) + (predicted.Sd.Span[row] * ((2 * Normal.PDF(0, 1, score)) - (1 / Math.Sqrt(Math.PI))))
+                : QuantileLoss(predicted, row, value, nodes)) / Count;
+        }
+
+        Rmse = Math.Sqrt(squares);
+    }
+
+    /// <summary>The number of held-out values.</summary>
+    public int Count { get; }
+
+    /// <summary>The mean of prediction less observation.</summary>
+    public double Bias { get; }
+
+    /// <summary>The mean absolute error.</summary>
+    public double Mae { get; }
+
+    /// <summary>The root mean squared error.</summary>
+    public double Rmse { get; }
+
+    /// <summary>The mean continuous ranked probability score.</summary>
+    public double Crps { get; }
+
+    /// <summary>The mean interval score of the central 95% intervals.</summary>
+    public double IntervalScore { get; }
+
+    /// <summary>The levels whose coverage is reported.</summary>
+    internal static double[] Levels => [0.5, 0.8, 0.9, 0.95, 0.99];
+
+    /// <summary>The share of values inside their central interval of a level such as 0.9.</summary>
+    public double Coverage(double level) => (double)_transforms.Count(transform => Math.Abs(transform - 0.5) <= level / 2) / Count;
+
+    /// <summary>The counts of the probability integral transforms in equal bins from 0 to 1. They are level when the distributions are right.</summary>
+    public int[] PitHistogram(int bins = 10)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(bins, 1);
+        int[] counts = new int[bins];
+        foreach (double transform in _transforms)
+        {
+            counts[Math.Min(bins - 1, (int)(transform * bins))]++;
+        }
+
+        return counts;
+    }
+
+    /// <summary>The CRPS as twice the mean pinball loss of the quantiles.</summary>
+    private static double QuantileLoss(Prediction predicted, int row, double value, double[] nodes)
+    {
+        double sum = 0;
+        for (int k = 0; k < nodes.Length; k++)
+        {
+            double excess = predicted.FromNormal(row, nodes[k]) - value;
+            sum += excess * ((excess > 0 ? 1 : 0) - ((k + 0.5) / nodes.Length));
+        }
+
+        return 2 * sum / nodes.Length;
+    }
+}

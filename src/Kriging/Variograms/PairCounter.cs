@@ -1,0 +1,139 @@
+using System.Runtime.CompilerServices;
+using Geostat.Factorization;
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+/// <summary>Classes of distance within classes of direction within classes of time lag.</summary>
+internal sealed record PairClasses(double Cutoff, double Width, int Directions, double TimeCutoff, double TimeWidth)
+{
+    public int Distances { get; } = Number(Cutoff, Width);
+
+    public int Lags { get; } = double.IsFinite(TimeCutoff) ? Number(TimeCutoff, TimeWidth) : 1;
+
+    public double Count => (double)Distances * Directions * Lags;
+
+    public double? Azimuth(int index) => Directions == 1 ? null : 180.0 * (index / Distances % Directions) / Directions;
+
+    /// <summary>A class includes its upper edge, and the first includes zero.</summary>
+    [MethodImpl(Simd.Inline)]
+    public static int Place(double value, double width, int count) => Math.Clamp(double.ConvertToIntegerNative<int>(Math.Ceiling(value / width)) - 1, 0, count - 1);
+
+    private static int Number(double cutoff, double width) => (int)Math.Clamp(Math.Ceiling((cutoff / width) - 1e-9), 1, int.MaxValue);
+}
+
+internal struct PairSums
+{
+    public long Pairs;
+    public double Distance, Squares, Lag, LastLag;
+}
+
+/// <summary>Sums over the pairs within a cutoff, leaf by leaf of a k-d tree.</summary>
+internal sealed class PairCounter
+{
+    private const int Leaf = KdTree.LeafSize;
+
+    private readonly PairClasses _classes;
+    private readonly KdTree _tree;
+    private readonly int[] _leaves;
+    private readonly bool _sphere;
+
+    // By slot of the tree.
+    private readonly PointSet _points;
+    private readonly double[] _values, _times;
+
+    public PairCounter(Sites sites, double[] values, PairClasses classes, Execution execution)
+    {
+        PointSet points = new ModelSpace(sites.Crs, false, false, sites.TimeAxis).Embed(sites);
+        (_classes, _sphere, _tree) = (classes, sites.Crs.IsGeographic, new KdTree(points, points.Count, execution));
+        _leaves = [.. Enumerable.Range(0, _tree.NodeCount).Where(node => _tree.SlotCount(node) == Leaf).OrderBy(_tree.FirstSlot)];
+        int[] order = [.. Enumerable.Range(0, points.Count).Select(_tree.Label)];
+        (_points, _values, _times) = (points.Subset(order), values.Take(order), sites.HasTime ? sites.Time.Span.Take(order) : new double[order.Length]);
+    }
+
+    /// <summary>The sums of each of a fixed number of parts, and the share of rows whose pairs were counted.</summary>
+    public (PairSums[][] Parts, double Share) Count(double mostPairs, Execution execution)
+    {
+        // Some leaves, evenly spread, tell how many pairs there are to look at.
+        int[] probes = [.. _leaves.Where((_, i) => i % ((_leaves.Length / 64) + 1) == 0)];
+        double pairs = probes.Average(leaf => (double)Near(leaf, 0, KdTree.Root, []).Count) * _leaves.Length * Leaf * Leaf / 2;
+        int every = (int)Math.Clamp(Math.Ceiling(pairs / mostPairs), 1, int.MaxValue);
+        var random = new CounterRandom(0);
+        var parts = new PairSums[Math.Min(_leaves.Length, (int)Math.Clamp(1e6 / _classes.Count, 8, 256))][];
+        execution.For("variogram", parts.Length, (part, _) =>
+        {
+            PairSums[] sums = parts[part] = new PairSums[(int)_classes.Count];
+            List<int> near = [];
+            for (int i = part; i < _leaves.Length; i += parts.Length)
+            {
+                execution.Checkpoint();
+                near.Clear();
+                for (int slot = i * Leaf; slot < Math.Min(_values.Length, (i + 1) * Leaf); slot++)
+                {
+                    if (random.Bits(slot) % (uint)every != 0)
+                    {
+                        continue;
+                    }
+
+                    foreach (int first in near.Count > 0 ? near : Near(_leaves[i], i * Leaf, KdTree.Root, near))
+                    {
+                        AddPairs(slot, Math.Max(slot + 1, first), Math.Min(_values.Length, first + Leaf), sums);
+                    }
+                }
+            }
+        });
+        return (parts, 1.0 / every);
+    }
+
+    /// <summary>Collects the first slots, from <paramref name="from"/> on, of the leaves within the cutoff of a leaf.</summary>
+    private List<int> Near(int leaf, int from, int node, List<int> found)
+    {
+        if (_tree.FirstSlot(node) + _tree.SlotCount(node) <= from || _tree.SquaredDistance(leaf, node) > _classes.Cutoff * _classes.Cutoff * (1 + 1e-12))
+        {
+            return found;
+        }
+
+        if (_tree.IsLeaf(node))
+        {
+            found.Add(_tree.FirstSlot(node));
+            return found;
+        }
+
+        return Near(leaf, from, (2 * node) + 1, Near(leaf, from, 2 * node, found));
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void AddPairs(int slot, int start, int end, PairSums[] sums)
+    {
+        PairClasses classes = _classes;
+        ReadOnlySpan<double> point = _points[slot];
+        for (int other = start; other < end; other++)
+        {
+            double distance = Math.Sqrt(PointSet.SquaredDistance(point, _points[other])), lag = Math.Abs(_times[slot] - _times[other]);
+            if (distance > classes.Cutoff || lag > classes.TimeCutoff)
+            {
+                continue;
+            }
+
+            int index = classes.Lags == 1 ? 0 : PairClasses.Place(lag, classes.TimeWidth, classes.Lags) * classes.Directions;
+            index += classes.Directions == 1 ? 0 : (int)Math.Floor(((HalfTurns(point, _points[other]) + 1) * classes.Directions) + 0.5) % classes.Directions;
+            ref PairSums sum = ref sums[(index * classes.Distances) + PairClasses.Place(distance, classes.Width, classes.Distances)];
+            sum.Pairs++;
+            sum.Distance += distance;
+            sum.Squares += (_values[slot] - _values[other]) * (_values[slot] - _values[other]);
+            sum.Lag += sum.LastLag = lag;
+        }
+    }
+
+    /// <summary>The azimuth of a pair in units of 180°; on the sphere, at its midpoint.</summary>
+    private double HalfTurns(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        if (!_sphere)
+        {
+            return double.Atan2Pi(b[0] - a[0], b[1] - a[1]);
+        }
+
+        (double x, double y, double z) = (a[0] + b[0], a[1] + b[1], a[2] + b[2]);
+        return double.Atan2Pi((x * (b[1] - a[1])) - (y * (b[0] - a[0])), (b[2] - a[2]) * Math.Sqrt((x * x) + (y * y) + (z * z)));
+    }
+}

@@ -1,0 +1,74 @@
+using Geostat.Factorization;
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+/// <summary>An empirical variogram by Matheron's estimator, in memory linear in the rows.</summary>
+public sealed class Variogram
+{
+    private const int MostClasses = 100_000;
+
+    private Variogram(IReadOnlyList<VariogramClass> classes, double share, CoordinateSystem crs) => (Classes, Share, Crs) = (classes, share, crs);
+
+    /// <summary>The classes that hold pairs, by lag, then direction, then distance.</summary>
+    public IReadOnlyList<VariogramClass> Classes { get; }
+
+    /// <summary>The share of the pairs that were counted: 1, or less where there are billions and an even sample is taken.</summary>
+    public double Share { get; }
+
+    /// <summary>The system that distances are measured in; a geographic one means chords in metres.</summary>
+    public CoordinateSystem Crs { get; }
+
+    /// <summary>Counts the pairs of some observations.</summary>
+    /// <exception cref="InputException">The options make no sense for these observations.</exception>
+    public static Variogram Compute(Observations observations, VariogramOptions? options = null, Execution? execution = null) =>
+        Compute(observations, options ?? new VariogramOptions(), 2e9, execution ?? Execution.Default);
+
+    /// <summary>The same, sampling once there are more than <paramref name="mostPairs"/> pairs to look at.</summary>
+    internal static Variogram Compute(Observations observations, VariogramOptions options, double mostPairs, Execution execution)
+    {
+        SpatialModel? model = options.Model;
+        StandardizedData? data = model is null ? null : new StandardizedData(model, observations);
+        Sites sites = data?.Sites ?? observations.Sites.To(new ModelSpec { Metric = options.Metric }.MeasuringSystem(observations.Sites));
+        double extent = DataScales.Of(observations.With(sites), sites.Crs, null, null).Width;
+        double cutoff = options.Cutoff ?? (extent > 0 ? extent / 3 : 1), width = options.Width ?? cutoff / 15;
+        double timeCutoff = options.TimeCutoff ?? 10 * options.TimeWidth ?? double.PositiveInfinity;
+        var classes = new PairClasses(cutoff, width, options.Directions, timeCutoff, options.TimeWidth ?? timeCutoff);
+        if (!(cutoff > 0 && width > 0 && timeCutoff > 0 && classes.TimeWidth > 0 && options.Directions >= 1 && classes.Count <= MostClasses))
+        {
+            throw new InputException($"The variogram's cutoffs and widths must be positive, and give at most {Words.Count(MostClasses)} classes.");
+        }
+
+        if (!sites.HasTime && double.IsFinite(timeCutoff))
+        {
+            throw new InputException("Classes of time lag need a time column. Name it with --time.");
+        }
+
+        var counter = new PairCounter(sites, data is null ? observations.Values.ToArray() : Residuals(data), classes, execution);
+        (PairSums[][] parts, double share) = counter.Count(mostPairs, execution);
+        double errors = data is null ? 0 : (data.Noise.Average() * model!.Variance) - model.Nugget;
+        List<VariogramClass> result = [];
+        for (int index = 0; index < classes.Count; index++)
+        {
+            PairSums[] sums = [.. parts.Select(part => part[index]).Where(part => part.Pairs > 0)];
+            long pairs = sums.Sum(part => part.Pairs);
+            if (pairs > 0)
+            {
+                // The model is averaged over the lags of one pair from each part.
+                double distance = sums.Sum(part => part.Distance) / pairs;
+                double? azimuth = classes.Azimuth(index);
+                double? expected = model is null ? null : errors + (sums.Sum(part => part.Pairs * model.Semivariance(distance, azimuth, part.LastLag)) / pairs);
+                result.Add(new VariogramClass(pairs, distance, sums.Sum(part => part.Squares) / pairs / 2, azimuth, sums.Sum(part => part.Lag) / pairs, expected));
+            }
+        }
+
+        return new Variogram(result, share, sites.Crs);
+    }
+
+    private static double[] Residuals(StandardizedData data)
+    {
+        double[][] columns = data.Basis.Columns(data.Sites);
+        double[] coefficients = new TrendEstimate(TrendEstimate.Gram([.. columns, data.Values])).Coefficients;
+        return [.. data.Values.Select((value, row) => data.Unit * (value - Solution.Along(coefficients, columns, row)))];
+    }
+}
