@@ -5,6 +5,7 @@ internal static class CommandList
 {
     public static IReadOnlyList<CommandEntry> All { get; } =
     [
+        new("fit", () => new FitCommand()),
     ];
 }
 

@@ -3,6 +3,7 @@ using System.CommandLine.Parsing;
 using System.Diagnostics;
 using System.Globalization;
 using Geostat.Exporters;
+using Geostat.Factorization;
 using Geostat.Geo;
 
 namespace Geostat.Cli;
@@ -27,6 +28,7 @@ internal sealed class CommandContext : IDisposable
         Threads = Integer(common.Threads, least: 1, most: MostThreads);
         _progress = terminal.IsInteractive && !Has(common.Quiet) ? new ProgressDisplay(terminal.Errors) : null;
         Cancellation = cancellation;
+        Execution = new Execution { Threads = Threads, Cancellation = cancellation, Progress = _progress };
 
         // Whatever the command line names, other than an output, may be an input.
         foreach (SymbolResult result in parsed.CommandResult.Children.Where(result => result is not OptionResult { Option.Name: "--out" or "--report" }))
@@ -43,6 +45,8 @@ internal sealed class CommandContext : IDisposable
     public int? Threads { get; }
 
     public CancellationToken Cancellation { get; }
+
+    public Execution Execution { get; }
 
     public int Seed { get; }
 
@@ -144,7 +148,7 @@ internal sealed class CommandContext : IDisposable
         Outputs.Dispose();
     }
 
-    private static double ParseNumber(string text, Option option) =>
+    public static double ParseNumber(string text, Option option) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
             ? value
             : throw new InputException($"{option.Name} needs a number such as 2.5, not '{text}'.");

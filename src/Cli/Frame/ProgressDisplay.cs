@@ -1,9 +1,10 @@
 using System.Diagnostics;
+using Geostat.Factorization;
 
 namespace Geostat.Cli;
 
 /// <summary>One line on a terminal, redrawn in place, with the stage, its share done and the time so far.</summary>
-internal sealed class ProgressDisplay : IProgress<(string Stage, double Fraction)>, IDisposable
+internal sealed class ProgressDisplay : IProgress<StageProgress>, IDisposable
 {
     private const int BarWidth = 20;
     private const int MostNameWidth = 40;
@@ -13,7 +14,7 @@ internal sealed class ProgressDisplay : IProgress<(string Stage, double Fraction
     private readonly TextWriter _errors;
     private readonly Timer _timer;
     private string _stage = "";
-    private (string Stage, double Fraction)? _step;
+    private StageProgress? _step;
     private int _drawn;
     private bool _ended;
 
@@ -33,7 +34,7 @@ internal sealed class ProgressDisplay : IProgress<(string Stage, double Fraction
         }
     }
 
-    public void Report((string Stage, double Fraction) value)
+    public void Report(StageProgress value)
     {
         lock (_lock)
         {

@@ -139,7 +139,7 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
         }
 
         double range = structures.Min(structure => structure.Range);
-        double? Blend(Func<Structure, double?> other)
+        double? Blend(Func<CovarianceStructure, double?> other)
         {
             CovarianceStructure[] having = [.. structures.Where(structure => other(structure) is not null)];
             return having.Length == 0 ? null
