@@ -33,6 +33,9 @@ internal sealed record BandInfo(string Name)
 
     public BandKind Kind { get; init; }
 
+    /// <summary>Bands with the same group are drawn on one colour scale.</summary>
+    public string? ScaleGroup { get; init; }
+
     /// <summary>The time that it shows, or the start of the period that it averages.</summary>
     public double? Time { get; init; }
 
@@ -41,6 +44,9 @@ internal sealed record BandInfo(string Name)
 
     /// <summary>Its number among realisations, from 1.</summary>
     public int? Realization { get; init; }
+
+    /// <summary>The indices of the bands of each time, in order. Bands with no time are one step.</summary>
+    public static int[][] Steps(IReadOnlyList<BandInfo> bands) => [.. Enumerable.Range(0, bands.Count).GroupBy(band => bands[band].Time).Select(step => step.ToArray())];
 
     /// <summary>The time or period in ISO 8601; null when it has none.</summary>
     public string? FormatTime(TimeAxis axis) => Time is not { } time ? null : TimeEnd is { } end ? $"{axis.Format(time)}/{axis.Format(end)}" : axis.Format(time);
@@ -66,8 +72,8 @@ internal abstract class RasterSource(Grid grid, IReadOnlyList<BandInfo> bands)
 
     public IReadOnlyDictionary<string, string> Metadata { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 
-    /// <summary>The indices of the bands of each time, in order. A raster with no time has one step.</summary>
-    public int[][] Steps() => [.. Enumerable.Range(0, Bands.Count).GroupBy(band => Bands[band].Time).Select(step => step.ToArray())];
+    /// <inheritdoc cref="BandInfo.Steps"/>
+    public int[][] Steps() => BandInfo.Steps(Bands);
 
     /// <summary>Gives a window's values by rows from the top, with NaN for none. It may be called from several threads at once.</summary>
     public abstract void Read(int band, CellWindow window, Span<double> values);

@@ -1,0 +1,72 @@
+namespace Geostat.Exporters;
+
+/// <summary>Colours for values, as 0xRRGGBB. Lightness changes evenly along each scale, so that it survives grey print and colour blindness.</summary>
+/// <param name="Stops">Evenly spaced colours from <paramref name="Low"/> to <paramref name="High"/>.</param>
+/// <param name="Low">The value of the first colour.</param>
+/// <param name="High">The value of the last colour.</param>
+/// <param name="HasBelow">Whether some values lie below the scale.</param>
+/// <param name="HasAbove">Whether some lie above it.</param>
+internal sealed record ColorScale(int[] Stops, double Low, double High, bool HasBelow = false, bool HasAbove = false)
+{
+    private const int MostSamples = 100_000;
+
+    /// <summary>The share of values at each end that may leave the scale, so that a few extremes do not wash out the map.</summary>
+    private const double Tail = 0.002;
+
+    // Samples of viridis and of magma reversed (van der Walt and Smith), and of cividis (Nuñez, Anderton and Renslow).
+    private static readonly int[] Viridis = [0x440154, 0x482475, 0x414487, 0x355f8d, 0x2a788e, 0x21918c, 0x22a884, 0x44bf70, 0x7ad151, 0xbddf26, 0xfde725];
+    private static readonly int[] Magma = [0xfcfdbf, 0xfecf92, 0xfe9f6d, 0xf7705c, 0xde4968, 0xb73779, 0x8c2981, 0x641a80];
+    private static readonly int[] Cividis = [0x00224e, 0x083370, 0x35456c, 0x4f576c, 0x666970, 0x7d7c78, 0x948e77, 0xaea371, 0xc8b866, 0xe5cf52, 0xfee838];
+
+    // Blue to red through near white, after Brewer's RdBu.
+    private static readonly int[] Diverging = [0x2065ab, 0x4393c3, 0x90c4dd, 0xd1e5f0, 0xf7f6f6, 0xfddbc7, 0xf3a481, 0xd6604d, 0xb1182b];
+
+    /// <summary>One scale for layers that are to be compared.</summary>
+    public static ColorScale For(BandKind kind, IReadOnlyList<float[]> layers)
+    {
+        if (kind is BandKind.Probability or BandKind.Share)
+        {
+            return new(kind == BandKind.Share ? Cividis : Diverging, 0, 1);
+        }
+
+        float[] finite = [.. layers.SelectMany(layer => layer).Where(float.IsFinite)];
+        int stride = finite.Length / MostSamples + 1;
+        float[] sorted = finite.Length == 0 ? [0] : [.. finite.Where((_, index) => index % stride == 0).Order()];
+        (double least, double most) = finite.Length == 0 ? (0, 0) : (finite.Min(), finite.Max());
+        int tail = (int)(Tail * sorted.Length);
+        (double low, double high) = (sorted[tail], sorted[^(tail + 1)]);
+
+        // A scale is cut short only where that gains something, and never to the few values of a flat background.
+        double span = high - low;
+        (low, high) = span < 0.05 * (most - least) && kind != BandKind.Difference
+            ? (least, most)
+            : (low - least > 0.1 * span ? low : least, most - high > 0.1 * span ? high : most);
+        if (kind == BandKind.Difference)
+        {
+            high = Math.Max(Math.Abs(low), Math.Abs(high));
+            low = -high;
+        }
+
+        if (high - low <= 1e-6 * Math.Abs(high))
+        {
+            double margin = high == 0 ? 1 : 0.01 * Math.Abs(high);
+            (low, high) = (kind == BandKind.Spread ? Math.Max(0, low - margin) : low - margin, high + margin);
+        }
+
+        return new(kind switch { BandKind.Spread => Magma, BandKind.Difference => Diverging, _ => Viridis }, low, high, least < low, most > high);
+    }
+
+    /// <summary>A colour that is <paramref name="share"/> of the way to another.</summary>
+    public static int Mix(int from, int to, double share)
+    {
+        int Channel(int shift) => (int)(double.Lerp((from >> shift) & 0xff, (to >> shift) & 0xff, share) + 0.5) << shift;
+        return Channel(16) | Channel(8) | Channel(0);
+    }
+
+    public int ColorOf(double value)
+    {
+        double position = Math.Clamp((value - Low) / (High - Low), 0, 1) * (Stops.Length - 1);
+        int stop = Math.Min((int)position, Stops.Length - 2);
+        return Mix(Stops[stop], Stops[stop + 1], position - stop);
+    }
+}

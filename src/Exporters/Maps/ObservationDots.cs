@@ -1,0 +1,54 @@
+using Geostat.Geo;
+
+namespace Geostat.Exporters;
+
+/// <summary>The observations that a map shows, in its coordinates.</summary>
+/// <param name="X">Their x.</param>
+/// <param name="Y">Their y.</param>
+/// <param name="Values">Their values.</param>
+/// <param name="Times">Their times; empty when they have none.</param>
+/// <param name="Total">How many lie on the map, shown or not.</param>
+internal sealed record ObservationDots(double[] X, double[] Y, double[] Values, double[] Times, int Total)
+{
+    /// <summary>Up to this many are drawn large enough to show their values.</summary>
+    private const int MostLarge = 2000;
+
+    /// <summary>How far from a layer's time an observation counts as near it.</summary>
+    public double TimeReach { get; init; } = double.PositiveInfinity;
+
+    public bool AreFew => Total <= MostLarge;
+
+    /// <summary>The observations on a map; where they would hide it, an even sample of them.</summary>
+    public static ObservationDots Of(Observations observations, MapFrame frame)
+    {
+        const int Squares = 200, MostScattered = 8000, MostOnTracks = 60_000;
+        (double[] x, double[] y) = frame.Place(observations.Sites);
+        int[] inside = [.. Enumerable.Range(0, x.Length).Where(row => frame.Contains(x[row], y[row]))];
+        Extent view = frame.Extent;
+        int covered = inside.DistinctBy(row => (int)((x[row] - view.XMin) / view.Width * Squares) * Squares + (int)((y[row] - view.YMin) / view.Height * Squares)).Count();
+        double share = (double)(covered > Squares * Squares / 4 ? MostScattered : MostOnTracks) / inside.Length;
+
+        // A hash of the row, because every nth row of a scanning instrument makes stripes.
+        static double Scatter(int row)
+        {
+            ulong bits = (ulong)row * 0x9E3779B97F4A7C15;
+            return ((bits ^ (bits >> 32)) * 0xD6E8FEB86659FD93 >> 11) / (double)(1UL << 53);
+        }
+
+        int[] shown = [.. inside.Where(row => Scatter(row) < share)];
+        return new(
+            Rows.Gather<double>(x, shown), Rows.Gather<double>(y, shown), Rows.Gather(observations.Values.Span, shown), Rows.Gather(observations.Sites.Time.Span, shown), inside.Length);
+    }
+
+    public bool IsNear(int dot, BandInfo band) =>
+        Times.Length == 0 || band.Time is not { } start || (Times[dot] >= start - TimeReach && Times[dot] <= (band.TimeEnd ?? start) + TimeReach);
+
+    /// <summary>A phrase for the map's caption.</summary>
+    public string Describe(IEnumerable<BandInfo> bands, TimeAxis axis)
+    {
+        string count = X.Length < Total ? $"{Words.Count(X.Length)} of the {Words.Count(Total)}" : Words.Count(Total);
+        bool fades = bands.Any(band => Enumerable.Range(0, X.Length).Any(dot => !IsNear(dot, band)));
+        string faint = TimeReach > 0 ? $"more than {axis.FormatDuration(TimeReach)} from the time shown" : "outside the period shown";
+        return $"Dots: {count} observations{(fades ? $", faint when {faint}" : "")}";
+    }
+}

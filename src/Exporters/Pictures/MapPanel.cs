@@ -1,0 +1,200 @@
+using Geostat.Geo;
+
+namespace Geostat.Exporters;
+
+/// <summary>Draws one layer of a scene into a box, with its heading above and its colour scale below.</summary>
+internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer layer, Lettering lettering)
+{
+    public const int HeadingHeight = 38;
+    public const int LegendHeight = 76;
+    public const int LeastLegendWidth = 420;
+
+    private const int NoData = 0xeceef0;
+
+    private readonly Extent _view = scene.Frame.Extent;
+
+    public void Draw(MapAxes axes, string? when)
+    {
+        int room = Math.Max(box.Width, LeastLegendWidth);
+        double timeWidth = when is null ? 0 : lettering.Label.Measure(when) + 12;
+        lettering.Heading.Draw(canvas, lettering.Heading.Fit(layer.Legend, room - timeWidth), (box.Left, box.Top - 12), Lettering.Ink);
+        lettering.Label.Draw(canvas, when ?? "", (box.Left + room, box.Top - 12), Lettering.Muted, anchor: 1);
+
+        Box whole = canvas.Clip;
+        canvas.Clip = box;
+        canvas.Fill(box, NoData);
+        DrawValues();
+        DrawLines(axes.Graticule, 0.8, Canvas.White, 0.35);
+        DrawOutlines();
+        DrawObservations();
+        DrawMarkers();
+        DrawScaleBar();
+        canvas.Clip = whole;
+
+        axes.Draw(canvas, box);
+        DrawLegend(new(box.Left + 16, box.Bottom + axes.BottomRoom + 12, room - 32, 16));
+    }
+
+    private (double X, double Y) Pixel(double x, double y) => (box.Left + (x - _view.XMin) / _view.Width * box.Width, box.Top + (_view.YMax - y) / _view.Height * box.Height);
+
+    private void DrawValues()
+    {
+        if (scene.Cells is not { } cells)
+        {
+            DrawPoints();
+            return;
+        }
+
+        // Four samples to a pixel, so that cells smaller than pixels do not shimmer.
+        for (int pixel = 0; pixel < box.Width * box.Height; pixel++)
+        {
+            (int y, int x) = Math.DivRem(pixel, box.Width);
+            (double sum, int count) = (0, 0);
+            for (int sample = 0; sample < 4; sample++)
+            {
+                int column = (int)((x + 0.25 + sample % 2 * 0.5) / box.Width * _view.Width / cells.CellWidth);
+                int row = (int)((y + 0.25 + sample / 2 * 0.5) / box.Height * _view.Height / cells.CellHeight);
+                float value = column < cells.Columns && row < cells.Rows ? layer.Values[row * cells.Columns + column] : float.NaN;
+                (sum, count) = float.IsNaN(value) ? (sum, count) : (sum + value, count + 1);
+            }
+
+            canvas.Blend(box.Left + x, box.Top + y, count == 0 ? NoData : layer.Scale.ColorOf(sum / count), count / 4.0);
+        }
+    }
+
+    private void DrawPoints()
+    {
+        (double[] x, double[] y) = scene.Points;
+        double radius = Math.Clamp(0.4 * Math.Sqrt((double)box.Width * box.Height / x.Length), 1.4, 7);
+        for (int i = 0; i < x.Length; i++)
+        {
+            if (!float.IsNaN(layer.Values[i]))
+            {
+                canvas.Disc(Pixel(x[i], y[i]), radius + 0.8, Lettering.Ink, radius > 5 ? 0.7 : 0);
+                canvas.Disc(Pixel(x[i], y[i]), radius, layer.Scale.ColorOf(layer.Values[i]));
+            }
+        }
+    }
+
+    /// <summary>Dark lines in a light casing show on every colour.</summary>
+    private void DrawOutlines()
+    {
+        double weight = _view.Width * (scene.Frame.Crs.MetresPerUnit ?? CoordinateSystem.MetresPerDegree) > 8e6 ? 0.7 : 1;
+        foreach ((LineKind kind, double width, double opacity) in new[] { (LineKind.State, 0.8, 0.5), (LineKind.Country, 1, 0.7), (LineKind.Shore, 1.1, 0.9), (LineKind.Region, 1.2, 0.9) })
+        {
+            MapLine[] lines = [.. scene.Lines.Where(line => line.Kind == kind)];
+            DrawLines(lines, weight * (width + 1.6), Canvas.White, 0.4 * opacity);
+            DrawLines(lines, weight * width, Lettering.Ink, opacity);
+        }
+    }
+
+    private void DrawLines(IReadOnlyList<MapLine> lines, double width, int color, double opacity)
+    {
+        foreach (MapLine line in lines)
+        {
+            for (int i = 1; i < line.X.Length; i++)
+            {
+                canvas.Trace(Pixel(line.X[i - 1], line.Y[i - 1]), Pixel(line.X[i], line.Y[i]), width);
+            }
+        }
+
+        if (lines.Count > 0)
+        {
+            canvas.Stroke(color, opacity);
+        }
+    }
+
+    /// <summary>A few observations show their values on the layer's scale. Many would hide the map, so they go on the other layers alone.</summary>
+    private void DrawObservations()
+    {
+        bool isValue = layer.Band.Kind == BandKind.Value;
+        if (scene.Observations is not { } dots || (isValue && !dots.AreFew && scene.Layers.Any(other => other.Band.Kind != BandKind.Value)))
+        {
+            return;
+        }
+
+        foreach (bool near in new[] { false, true })
+        {
+            foreach (int dot in Enumerable.Range(0, dots.X.Length).Where(dot => dots.IsNear(dot, layer.Band) == near))
+            {
+                (double X, double Y) place = Pixel(dots.X[dot], dots.Y[dot]);
+                if (near && isValue && dots.AreFew)
+                {
+                    double radius = dots.Total <= 300 ? 4 : 2.4;
+                    canvas.Disc(place, radius + 0.9, Lettering.Ink, 0.8);
+                    canvas.Disc(place, radius, layer.Scale.ColorOf(dots.Values[dot]));
+                }
+                else
+                {
+                    canvas.Trace(place, place, dots.Total <= 300 ? 4.4 : dots.AreFew ? 2.8 : 1.5);
+                }
+            }
+
+            canvas.Stroke(near ? Lettering.Ink : Canvas.White, near ? 0.8 : 0.4);
+        }
+    }
+
+    private void DrawMarkers()
+    {
+        foreach (MapMarker marker in scene.Markers.Reverse())
+        {
+            (double X, double Y) place = Pixel(marker.X, marker.Y);
+            double radius = Math.Max(10, lettering.Small.Measure(marker.Label) / 2 + 3);
+            canvas.Disc(place, radius + 1.5, Lettering.Ink);
+            canvas.Disc(place, radius, Canvas.White);
+            lettering.Small.Draw(canvas, marker.Label, (place.X, place.Y + 5), Lettering.Ink, anchor: 0.5);
+        }
+    }
+
+    /// <summary>The bar is drawn only where it holds, to 5%, along the bottom, middle and top of the map.</summary>
+    private void DrawScaleBar()
+    {
+        const int Side = 9;
+        if (scene.Frame.Crs.MetresPerUnit is not { } metresPerUnit || box.Width < 200 || box.Height < 100)
+        {
+            return;
+        }
+
+        (double[] longitudes, double[] latitudes) = scene.Frame.Lattice(Side);
+        double metresAcross = _view.Width * metresPerUnit;
+        bool Holds(int node)
+        {
+            double east = Math.IEEERemainder(longitudes[node + 1] - longitudes[node], 360) * Math.Cos(double.DegreesToRadians((latitudes[node] + latitudes[node + 1]) / 2));
+            return Math.Abs(double.Hypot(east, latitudes[node + 1] - latitudes[node]) * CoordinateSystem.MetresPerDegree * (Side - 1) / metresAcross - 1) < 0.05;
+        }
+
+        if (Holds(0) && Holds(Side * (Side / 2)) && Holds(Side * (Side - 1)))
+        {
+            double metres = Ticks.RoundUp(metresAcross / 10);
+            string label = MapScene.Length(metres);
+            var bar = new Box(box.Left + 18, box.Bottom - 23, (int)Math.Round(metres / metresAcross * box.Width), 4);
+            canvas.Fill(new(bar.Left - 8, bar.Top - 11, bar.Width + (int)lettering.Small.Measure(label) + 24, 25), Canvas.White, 0.85);
+            canvas.Fill(bar, Lettering.Ink);
+            lettering.Small.Draw(canvas, label, (bar.Right + 8, bar.Top + 7), Lettering.Ink);
+        }
+    }
+
+    /// <summary>A pointed end says that values go beyond the scale.</summary>
+    private void DrawLegend(Box bar)
+    {
+        ColorScale scale = layer.Scale;
+        for (int x = scale.HasBelow ? -bar.Height : 0; x < bar.Width + (scale.HasAbove ? bar.Height : 0); x++)
+        {
+            int color = scale.ColorOf(double.Lerp(scale.Low, scale.High, (x + 0.5) / bar.Width));
+            double half = (bar.Height - Math.Max(0, Math.Max(-x, x + 1 - bar.Width))) / 2.0;
+            for (int y = 0; y < bar.Height; y++)
+            {
+                canvas.Blend(bar.Left + x, bar.Top + y, color, half + 0.5 - Math.Abs(y + 0.5 - bar.Height / 2.0));
+            }
+        }
+
+        double[] ticks = Ticks.Between(scale.Low, scale.High, bar.Width / 55);
+        ticks = Ticks.Labels(ticks).Sum(label => lettering.Label.Measure(label) + 16) > bar.Width ? Ticks.Between(scale.Low, scale.High, bar.Width / 120) : ticks;
+        foreach ((double tick, string label) in ticks.Zip(Ticks.Labels(ticks)))
+        {
+            int x = bar.Left + (int)Math.Round((tick - scale.Low) / (scale.High - scale.Low) * (bar.Width - 1));
+            canvas.Fill(new(x, bar.Bottom, 1, 5), Lettering.Ink);
+            lettering.Label.Draw(canvas, label, (x, bar.Bottom + 22), Lettering.Ink, anchor: 0.5);
+        }
+    }
+}

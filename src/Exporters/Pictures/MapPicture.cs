@@ -1,0 +1,95 @@
+using Geostat.Factorization;
+using Geostat.Geo;
+
+namespace Geostat.Exporters;
+
+/// <summary>Draws a map's bands side by side as a PNG, with colour scales, axes, and coastlines where the map is large enough.</summary>
+public static class MapPicture
+{
+    /// <summary>The most cells of a band that a picture can show.</summary>
+    internal const int MostCells = 1_000_000;
+
+    private const int MostPanels = 8;
+    private const int Margin = 28;
+    private const int TitleHeight = 72;
+    private const int CaptionLeading = 22;
+
+    /// <summary>Writes a picture of a raster's first bands. An existing file is replaced only by a complete one.</summary>
+    /// <param name="path">The file to write.</param>
+    /// <param name="raster">The map.</param>
+    /// <param name="observations">Observations to show on it.</param>
+    /// <exception cref="InputException">The path cannot be written to.</exception>
+    public static void Write(string path, Raster raster, Observations? observations = null)
+    {
+        RasterSource source = MemoryRaster.Of(raster);
+        var scene = MapScene.Of(source, Choose(source.Bands), MostCells);
+        OutputSet.WriteOne(path, file => Write(file, observations is null ? scene : scene.With(observations) with { Title = observations.Name }, Execution.Default));
+    }
+
+    /// <summary>The bands that a picture has room for: the first ones, or the first two at evenly spread times of a series.</summary>
+    internal static int[] Choose(IReadOnlyList<BandInfo> bands)
+    {
+        int[][] steps = BandInfo.Steps(bands);
+        int shown = Math.Min(steps.Length, MostPanels / 2);
+        return steps.Length == 1
+            ? [.. steps[0].Take(bands[0].Realization is null ? MostPanels : MostPanels / 2)]
+            : [.. Enumerable.Range(0, shown).SelectMany(index => steps[index * (steps.Length - 1) / (shown - 1)].Take(2))];
+    }
+
+    internal static void Write(OutputFile file, MapScene scene, Execution execution)
+    {
+        using var lettering = new Lettering();
+        (int width, int height) = PanelSize(scene);
+        var axes = new MapAxes(scene.Frame, width, height, lettering);
+        (int columns, int rows) = (Math.Min(2, scene.Layers.Count), (scene.Layers.Count + 1) / 2);
+        int pitchX = axes.LeftRoom + Math.Max(width, MapPanel.LeastLegendWidth) + Margin;
+        int pitchY = MapPanel.HeadingHeight + height + axes.BottomRoom + MapPanel.LegendHeight;
+        int textWidth = columns * pitchX - Margin;
+        List<string> caption = Wrap(scene.Caption(), lettering.Small, textWidth);
+        var canvas = new Canvas(textWidth + 2 * Margin + Margin / 2, TitleHeight + rows * pitchY + caption.Count * CaptionLeading + Margin);
+
+        string?[] times = [.. scene.Layers.Select(layer => scene.When(layer.Band)).Distinct()];
+        string title = lettering.Title.Fit(scene.Title, textWidth * 0.6);
+        lettering.Title.Draw(canvas, title, (Margin, 50), Lettering.Ink);
+        lettering.Heading.Draw(canvas, times is [{ } time] ? time : "", (Margin + lettering.Title.Measure(title) + 18, 50), Lettering.Muted);
+        foreach ((int index, MapLayer layer) in scene.Layers.Index())
+        {
+            execution.Checkpoint();
+            var box = new Box(Margin + index % 2 * pitchX + axes.LeftRoom, TitleHeight + index / 2 * pitchY + MapPanel.HeadingHeight, width, height);
+            new MapPanel(canvas, box, scene, layer, lettering).Draw(axes, times.Length > 1 ? scene.When(layer.Band) : null);
+        }
+
+        foreach ((int index, string line) in caption.Index())
+        {
+            lettering.Small.Draw(canvas, line, (Margin, TitleHeight + rows * pitchY + 16 + index * CaptionLeading), Lettering.Muted);
+        }
+
+        file.Write(stream => PngEncoder.Write(stream, canvas));
+    }
+
+    private static (int Width, int Height) PanelSize(MapScene scene)
+    {
+        const int Least = 24;
+        double shape = scene.Frame.Extent.Height * scene.Frame.Aspect / scene.Frame.Extent.Width;
+        double width = Math.Min(shape < 0.65 ? 900 : 760, (scene.Layers.Count > 2 ? 620 : 860) / shape);
+        return (Math.Max(Least, (int)Math.Round(width)), Math.Max(Least, (int)Math.Round(width * shape)));
+    }
+
+    private static List<string> Wrap(IEnumerable<string> phrases, Typeface type, int width)
+    {
+        List<string> lines = [];
+        foreach (string sentence in phrases.Select(phrase => type.Fit(phrase + ".", width)))
+        {
+            if (lines.Count > 0 && type.Measure($"{lines[^1]}  {sentence}") <= width)
+            {
+                lines[^1] += "  " + sentence;
+            }
+            else
+            {
+                lines.Add(sentence);
+            }
+        }
+
+        return lines;
+    }
+}
