@@ -5,6 +5,8 @@ internal static class CommandList
 {
     public static IReadOnlyList<CommandEntry> All { get; } =
     [
+        new("krige", () => new KrigeCommand()),
+        new("simulate", () => new SimulateCommand()),
         new("fit", () => new FitCommand()),
     ];
 }

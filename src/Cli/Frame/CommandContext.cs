@@ -52,6 +52,8 @@ internal sealed class CommandContext : IDisposable
 
     public Summary Summary { get; } = new();
 
+    public List<string> FileWarnings { get; } = [];
+
     /// <summary>The files to write. Reserve each before the work starts; protect inputs that a folder or a glob gave.</summary>
     public OutputSet Outputs { get; } = new();
 
@@ -115,6 +117,13 @@ internal sealed class CommandContext : IDisposable
             _progress?.Clear();
             _terminal.Tell("warning", message);
         }
+    }
+
+    /// <summary>Warns of an output file, not of the results. Reports leave such warnings out.</summary>
+    public void WarnOfFile(string message)
+    {
+        FileWarnings.Add(message);
+        Warn(message);
     }
 
     /// <summary>Times a stage, for <c>seconds</c> in the summary, until the result is disposed.</summary>

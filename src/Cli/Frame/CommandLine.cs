@@ -103,8 +103,8 @@ internal static class CommandLine
 
         foreach (OptionResult result in parsed.CommandResult.Children.OfType<OptionResult>())
         {
-            bool lacksValue = result.Option.Arity.MaximumNumberOfValues > 0 && result.Tokens.Count < result.IdentifierTokenCount;
-            if ((lacksValue && result.Option.ValueType != typeof(bool)) || result.Tokens.Any(token => names.Contains(token.Value)))
+            bool lacksValue = result.Option.Arity.MinimumNumberOfValues > 0 && result.Tokens.Count < result.IdentifierTokenCount;
+            if (lacksValue || result.Tokens.Any(token => names.Contains(token.Value)))
             {
                 throw new InputException($"{result.Option.Name} needs a value: {result.Option.Name} {result.Option.HelpName ?? "VALUE"}.");
             }

@@ -147,7 +147,7 @@ internal sealed class ModelOptions
 
     private static double Number(string text, Option option) => CommandContext.ParseNumber(text, option);
 
-    private SpatialModel? Load(CommandContext context)
+    public SpatialModel? Load(CommandContext context)
     {
         if (context.Text(_file) is not { } path)
         {

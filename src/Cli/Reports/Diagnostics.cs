@@ -1,0 +1,87 @@
+using Geostat.Exporters;
+using Geostat.Factorization;
+using Geostat.Geo;
+using Geostat.Kriging;
+
+namespace Geostat.Cli;
+
+/// <summary>The charts and tables by which a reader judges a model.</summary>
+internal static class Diagnostics
+{
+    private const double MostPairs = 2e8;
+    private const int Bins = 10;
+
+    public static void Add(HtmlReport report, Observations observations, SpatialModel model, HoldOut? holdOut, Execution execution)
+    {
+        Chart variogram = VariogramChart(observations, model, execution);
+        if (holdOut is null)
+        {
+            report.AddCharts([variogram]);
+            return;
+        }
+
+        report.AddCharts([variogram, Calibration(holdOut.Scores), Histogram(holdOut.Scores)]);
+        string[] Line(string rows, Scores scores) =>
+        [
+            rows,
+            Words.Count(scores.Count),
+            .. new[] { scores.Bias, scores.Mae, scores.Rmse, scores.Crps }.Select(ModelSummary.Figure),
+            .. new[] { scores.Coverage(0.5), scores.Coverage(0.9), scores.Coverage(0.95) }.Select(share => $"{100 * share:F1}%"),
+        ];
+        report.AddTable(
+            ["Distance to the nearest observation used", "Rows", "Bias", "MAE", "RMSE", "CRPS", "In 50% interval", "In 90%", "In 95%"],
+            [
+                Line("Any", holdOut.Scores),
+                .. holdOut.ByDistance().Select(part => Line($"{ModelSummary.Length(part.From, model.Crs)} to {ModelSummary.Length(part.To, model.Crs)}", part.Scores)),
+            ]);
+    }
+
+    private static Chart VariogramChart(Observations observations, SpatialModel model, Execution execution)
+    {
+        // Pairs far apart in time would show little but the sill.
+        double? lag = observations.Sites.HasTime ? model.Structures.MaxBy(structure => structure.Variance)!.TimeRange / 4 : null;
+        IReadOnlyList<VariogramClass> classes = Variogram.Compute(observations, new() { Model = model, TimeWidth = lag, TimeCutoff = lag }, MostPairs, execution).Classes;
+        bool isMetric = model.Crs.IsGeographic || model.Crs.MetresPerUnit == 1;
+        double unit = isMetric && classes.Any(bin => bin.Distance > 2000) ? 1000 : 1;
+        double[] distances = [.. classes.Select(bin => bin.Distance / unit)];
+        string squared = observations.Unit is null || model.BoxCox is not null ? "" : $" ({observations.Unit})²";
+        Series[] series =
+        [
+            new("Observations", SeriesStyle.Points, distances, [.. classes.Select(bin => bin.Gamma)]),
+            new("Model", SeriesStyle.Line, distances, [.. classes.Select(bin => bin.Model!.Value)]),
+        ];
+        string length = model.Crs.IsNone ? "" : $" ({(!isMetric ? model.Crs.UnitName : unit == 1 ? "m" : "km")})";
+        return new("Variogram", "Distance" + length, "Semivariance" + squared, series)
+        {
+            Note = $"Of the {(model.BoxCox is null ? "" : "transformed ")}values less their trend{(lag is null ? "" : $", for pairs up to {model.TimeAxis.FormatDuration(lag.Value)} apart")}."
+                + (model.Report is null ? "" : " The model was fitted by likelihood, not to these points."),
+        };
+    }
+
+    private static Chart Calibration(Scores scores)
+    {
+        double[] levels = [.. Enumerable.Range(0, 51).Select(step => 2.0 * step)];
+        Series[] series =
+        [
+            new("Held-out observations", SeriesStyle.Line, levels, Array.ConvertAll(levels, level => 100 * scores.Coverage(level / 100))),
+            new("Calibrated", SeriesStyle.Reference, [0, 100], [0, 100]),
+        ];
+        return new("Calibration", "Stated coverage of the interval (%)", "Observations inside it (%)", series)
+        {
+            Note = "Below the diagonal the intervals are too narrow; above it, too wide.",
+        };
+    }
+
+    private static Chart Histogram(Scores scores)
+    {
+        Series[] series =
+        [
+            new("Held-out observations", SeriesStyle.Bars, [.. Enumerable.Range(0, Bins).Select(bin => (bin + 0.5) / Bins)], [.. scores.PitHistogram(Bins).Select(count => 100.0 * count / scores.Count)]),
+            new("Calibrated", SeriesStyle.Reference, [0, 1], [100.0 / Bins, 100.0 / Bins]),
+        ];
+        return new("PIT histogram", "Predicted probability of a lower value", "Observations (%)", series)
+        {
+            Note = "A U shape means too little spread, a hump too much, and a slope bias.",
+        };
+    }
+}

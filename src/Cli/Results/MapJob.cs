@@ -1,0 +1,49 @@
+using Geostat.Exporters;
+using Geostat.Geo;
+using Geostat.Kriging;
+
+namespace Geostat.Cli;
+
+/// <summary>A model with the places and times at which it is wanted.</summary>
+/// <param name="Observations">The data; null for unconditional realisations.</param>
+/// <param name="Model">The model.</param>
+/// <param name="Target">The places.</param>
+/// <param name="Times">The times.</param>
+internal sealed record MapJob(Observations? Observations, SpatialModel Model, Target Target, Timetable Times)
+{
+    public string Name => Observations?.Name ?? "field";
+
+    /// <summary>The usual number of points behind one result.</summary>
+    public long PointsEach => (long)Target.PointsEach * (Times.HasPeriods ? Times.PointsPerPeriod!.Value : 1);
+
+    /// <summary>Bands and their values, with the metadata that <paramref name="files"/> can hold.</summary>
+    public Results Collect(IReadOnlyList<BandInfo> bands, IReadOnlyList<double[]> values, OutputFile[] files, int? seed = null)
+    {
+        var metadata = new Dictionary<string, string>();
+
+        // Plain text has no place for it, and such a job should not wait for the JSON library to load.
+        if (!Array.TrueForAll(files, file => file.Extension == ".csv"))
+        {
+            Describe(metadata, seed);
+        }
+
+        return new(Name, bands, values, Times.Axis, metadata);
+    }
+
+    /// <summary>A scene with the observations. Those within the time range of the model's largest structure count as near a map's time.</summary>
+    public MapScene Decorate(MapScene scene) => Observations is null
+        ? scene
+        : scene.With(Observations, Model.Structures.MaxBy(structure => structure.Variance)!.TimeRange ?? double.PositiveInfinity);
+
+    private void Describe(Dictionary<string, string> metadata, int? seed)
+    {
+        metadata["variable"] = Name;
+        metadata["source"] = $"Geostat {CommandLine.Version}";
+        metadata["model"] = ModelJson.Write(Model with { Report = null }).ToJsonString();
+        metadata["observations"] = Words.Number(Observations?.Count ?? 0);
+        if (seed is not null)
+        {
+            metadata["seed"] = Words.Number(seed.Value);
+        }
+    }
+}

@@ -1,0 +1,151 @@
+using System.CommandLine;
+using Geostat.Geo;
+using Geostat.Importers;
+using Geostat.Kriging;
+
+namespace Geostat.Cli;
+
+/// <summary>The options that say where results are wanted: a grid, points or regions.</summary>
+internal sealed class TargetOptions
+{
+    /// <summary>About the memory that kriging takes for each target point.</summary>
+    public const int BytesPerPoint = 800;
+
+    private const int UsualBlockSide = 4;
+
+    private readonly GridOptions _grid;
+    private readonly Option<string> _at;
+    private readonly Option<string> _regions;
+    private readonly Option<string> _atZ;
+    private readonly Option<string> _block;
+    private readonly Option<string> _blockPoints;
+
+    public TargetOptions(Command command)
+    {
+        _grid = new GridOptions(command);
+        _at = command.AddValue("--at", "POINTS", "A file of points in place of a grid. Its rows are written with the results added.");
+        _regions = command.AddValue("--regions", "POLYGONS", "A file of polygons in place of a grid. Each gets its mean.");
+        _atZ = command.AddValue("--at-z", "Z", "The height or depth of the map, for 3-D data.");
+        _block = command.AddValue("--block", "SIZE", "Means over the cells in place of values at their centres. With --at, over squares of side SIZE.");
+        _block.Arity = ArgumentArity.ZeroOrOne;
+        _blockPoints = command.AddValue("--block-points", "N", $"The points along each side of a block (default: {UsualBlockSide}).");
+    }
+
+    public bool IsGrid(CommandContext context) => !context.Has(_at) && !context.Has(_regions);
+
+    /// <summary>Refuses options that contradict each other, before anything is read.</summary>
+    public void Check(CommandContext context)
+    {
+        context.Exclude(_at, _regions, _grid.Cell, _grid.Extent, _grid.Like, _grid.Mask);
+        context.Exclude(_regions, _grid.Extent, _grid.Like, _grid.Mask, _block);
+        if (context.Has(_blockPoints) && !context.Has(_block))
+        {
+            throw new InputException("--block-points needs --block.");
+        }
+
+        if (context.Has(_block) && context.Has(_at) != context.Text(_block) is not null)
+        {
+            throw new InputException(context.Has(_at)
+                ? "With --at, --block needs the side of the squares, such as --block 100m."
+                : $"On a grid the blocks are the cells, so --block takes no value, not {Words.Quote(context.Text(_block)!)}. Set their size with --cell.");
+        }
+    }
+
+    /// <summary>Reads or lays out the places.</summary>
+    /// <param name="context">The run.</param>
+    /// <param name="reading">How files are read.</param>
+    /// <param name="data">The observations' sites, whose z and covariates the places need too; null for none.</param>
+    /// <param name="crs">The system of the observations, and of any file that states none.</param>
+    /// <param name="times">The times of the results.</param>
+    public Target Resolve(CommandContext context, ObservationOptions reading, Sites? data, CoordinateSystem crs, Timetable times)
+    {
+        int blockSide = context.Integer(_blockPoints, least: 1, most: 100) ?? UsualBlockSide;
+        if (context.Has(_atZ) && data is { HasZ: false })
+        {
+            throw new InputException("--at-z needs 3-D observations. Name their column with --z.");
+        }
+
+        if (context.Text(_at) is { } path)
+        {
+            return Points(context, reading.ReadPoints(context, path, context.Has(_atZ) && data is not null ? WithZ(data, null) : data), blockSide);
+        }
+
+        if (data is { HasZ: true } && !context.Has(_atZ))
+        {
+            throw new InputException("The observations have heights, so the map needs one too. Give --at-z.");
+        }
+
+        using IDisposable stage = context.Stage("targets");
+        return context.Text(_regions) is { } polygons ? Regions(context, RegionFile.Read(polygons, crs), data, times) : Cells(context, data, crs, times, context.Has(_block) ? blockSide : null);
+    }
+
+    private static Sites WithZ(Sites sites, double? z) => new(sites.X, sites.Y, sites.Crs)
+    {
+        Z = z is { } level ? Enumerable.Repeat(level, sites.Count).ToArray() : default,
+        Time = sites.Time,
+        TimeAxis = sites.TimeAxis,
+        Covariates = sites.Covariates,
+    };
+
+    private Sites AtZ(CommandContext context, Sites sites) => context.Number(_atZ) is { } z ? WithZ(sites, z) : sites;
+
+    private PointTarget Points(CommandContext context, PointTable points, int blockSide)
+    {
+        Sites sites = AtZ(context, points.Sites);
+        if (ObservationOptions.ParseCrs(context, _grid.ToCrs) is { } crs && crs != sites.Crs)
+        {
+            Sites moved = sites.To(crs);
+            points = new PointTable(moved, points.Table.With(Column.OfNumbers("x", moved.X)).With(Column.OfNumbers("y", moved.Y)), "x", "y");
+        }
+
+        return new(points, sites, context.Text(_block) is { } size ? sites.Crs.ParseLength(size, "--block") : null, blockSide);
+    }
+
+    private RegionTarget Regions(CommandContext context, RegionTable regions, Sites? data, Timetable times)
+    {
+        double? spacing = context.Text(_grid.Cell) is { } cell ? regions.Crs.ParseCellSize(cell, "--cell") : null;
+        if (spacing is { } size && regions.Regions.Sum(RegionPoints.Area) / size / size is var count && count > Memory.Available / BytesPerPoint)
+        {
+            throw new InputException($"--cell {context.Text(_grid.Cell)} puts {Words.Count(count)} points in the regions, too many for the memory. Leave it out, or make it larger.");
+        }
+
+        Support support = RegionPoints.Fill(regions.Regions, RegionPoints.PointsEach(regions.Regions.Count, times.HasPeriods ? 32 : 1), spacing, context.Execution);
+        (Sites points, int[] kept) = (AtZ(context, support.Points), new int[support.Points.Count]);
+        if (kept.Length < support.Points.Count)
+        {
+            int lost = Enumerable.Range(0, support.Points.Count).Except(kept).First();
+            throw new InputException($"Region {support.Starts!.Count(start => start <= lost)} of {context.Text(_regions)} reaches where a covariate's raster has no value.");
+        }
+
+        CoordinateSystem crs = ObservationOptions.ParseCrs(context, _grid.ToCrs) ?? regions.Crs;
+        return new(new RegionTable(regions.Regions.Select(region => region.To(crs)), regions.Table), support with { Points = points });
+    }
+
+    private GridTarget Cells(CommandContext context, Sites? data, CoordinateSystem crs, Timetable times, int? blockSide)
+    {
+        bool isCostly = blockSide is not null || times.HasPeriods || times.Steps.Count > 4;
+        (Grid grid, Region? mask) = _grid.Resolve(context, data, crs, isCostly ? GridOptions.UsualSide / 3 : GridOptions.UsualSide);
+        grid.RequireAtMost(Math.Min(Array.MaxLength, Memory.Available / BytesPerPoint));
+        if (data is not null && !grid.Overlaps(data))
+        {
+            context.Warn($"No observation lies on the grid: its extent is {grid.Extent} in {grid.Crs.Label}, and theirs is {data.Extent} in {data.Crs.Label}.");
+        }
+
+        Sites centres = grid.Centers();
+        bool[]? inside = mask?.Contains(centres);
+
+        // The corners of a projected grid may lie off the globe.
+        (double[] x, double[] y) = (centres.X.ToArray(), centres.Y.ToArray());
+        grid.Crs.Transform(x, y, data?.Crs ?? grid.Crs);
+        int[] cells = [.. Enumerable.Range(0, x.Length).Where(cell => (inside is null || inside[cell]) && !double.IsNaN(x[cell]))];
+        (centres, int[] kept) = (AtZ(context, centres.Subset(cells)), Enumerable.Range(0, cells.Length).ToArray());
+        if (kept.Length == 0)
+        {
+            throw new InputException(cells.Length > 0 ? "The covariates' rasters have no value on the grid."
+                : mask is null ? $"The grid's extent {grid.Extent} lies off the globe in {grid.Crs.Label}."
+                : $"No cell's centre lies inside --mask {context.Text(_grid.Mask)}. Check --extent, or use a smaller --cell.");
+        }
+
+        return new(grid, Rows.Gather<int>(cells, kept), centres, mask, blockSide);
+    }
+}

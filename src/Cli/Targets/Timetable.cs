@@ -1,0 +1,65 @@
+using System.Text.Json.Nodes;
+using Geostat.Exporters;
+using Geostat.Geo;
+using Geostat.Kriging;
+
+namespace Geostat.Cli;
+
+/// <summary>The time of one map: an instant, or with an end a period to average over.</summary>
+internal sealed record TimeStep(double Start, double? End = null);
+
+/// <summary>The times of the results, in order. One null step means that they have no time, or that each target brings its own.</summary>
+/// <param name="Steps">The steps.</param>
+/// <param name="Axis">What their numbers mean.</param>
+/// <param name="IsDefault">Whether the user gave no time.</param>
+internal sealed record Timetable(IReadOnlyList<TimeStep?> Steps, TimeAxis Axis, bool IsDefault)
+{
+    /// <summary>The instants that stand for each period; null until the model is known, unless the user chose.</summary>
+    public int? PointsPerPeriod { get; init; }
+
+    public bool HasPeriods => Steps[0]?.End is not null;
+
+    /// <summary>The timetable for a model and a target, which it adds to the summary.</summary>
+    public Timetable Settle(CommandContext context, SpatialModel model, Target target)
+    {
+        if (IsDefault && (target.HasTimes || !model.NeedsTime))
+        {
+            return this with { Steps = [null] };
+        }
+
+        if (Steps[0] is not { } first)
+        {
+            throw new InputException("The model changes with time. Give --at-time.");
+        }
+
+        if (!model.NeedsTime)
+        {
+            context.Warn("The model does not change with time, so the result is the same at every time.");
+        }
+
+        string Format(TimeStep? step) => Label(new BandInfo(""), step).FormatTime(Axis)!;
+        Timetable settled = HasPeriods ? WithPoints(context, model, Steps.Max(step => step!.End!.Value - step.Start)) : this;
+        string text = Steps.Count > 1 ? $"{Words.Count(Steps.Count)} maps, from {Format(first)} to {Format(Steps[^1])}" : Format(first);
+        context.Summary.Add("Map time", text + (IsDefault ? ", the middle of the data's span" : HasPeriods ? $"; means over time, from {settled.PointsPerPeriod} instants each" : ""));
+        context.Summary.AddJson(json => json["times"] = new JsonArray([.. Steps.Select(step => JsonValue.Create(Format(step)))]));
+        return settled;
+    }
+
+    /// <summary>A band at one of the steps.</summary>
+    public static BandInfo Label(BandInfo band, TimeStep? step) => band with { Time = step?.Start, TimeEnd = step?.End };
+
+    /// <summary>A support at one of the steps.</summary>
+    public Support Place(Support support, TimeStep? step) =>
+        step is null ? support : step.End is { } end ? support.Over(step.Start, end, PointsPerPeriod!.Value, Axis) : support.At(step.Start, Axis);
+
+    private Timetable WithPoints(CommandContext context, SpatialModel model, double duration)
+    {
+        int count = PointsPerPeriod ?? (model.NeedsTime ? PeriodPoints.Choose(model, duration) : 1);
+        if (PeriodPoints.Excess(model, duration, count) is > 0.05 and var excess)
+        {
+            context.Warn($"The field changes faster than {count} instants can follow, so the sd of a mean over time is about {100 * excess:F0}% too large. Raise --time-points.");
+        }
+
+        return this with { PointsPerPeriod = count };
+    }
+}

@@ -1,0 +1,86 @@
+using System.Text.Json.Nodes;
+
+namespace Geostat.Cli.Tests;
+
+public sealed class GridTests : MapFixture
+{
+    [Fact]
+    public void WithNoCellARoundSizeIsChosenAndPrinted() =>
+        Assert.Contains("cells of 0.05,", Tool.Succeed(["krige", Plane(), "--value", "z", .. PlaneModel]).Output);
+
+    [Theory]
+    [InlineData("EPSG:32617", 20_000, "--cell", "20km")]
+    [InlineData("EPSG:32617", 20_000, "--cell", "20000")]
+    [InlineData("EPSG:4326", 0.25, "--cell", "0.25deg")]
+    [InlineData("EPSG:4326", 0.25, "--cell", "0.25", "--extent", "-81,39,-78,41")]
+    [InlineData("EPSG:32617", 20_000, "--cell", "20km", "--extent", "-81,39,-78,41")]
+    [InlineData("EPSG:32617", 20_000, "--cell", "20km", "--extent", "500000,4320000,760000,4540000")]
+    public void TheGridOfLongitudesAndLatitudesFollowsTheOptions(string crs, double cell, params string[] options)
+    {
+        JsonNode json = Tool.Json(["krige", Soundings(), .. StationModel, .. options, "--out", Folder["a.tif"]]);
+        Assert.Equal((crs, cell), ((string?)json["grid"]!["crs"], (double)json["grid"]!["cell"]![0]!));
+        Assert.InRange((int)json["grid"]!["columns"]!, 12, 16);
+        Assert.Empty(json["warnings"]!.AsArray());
+    }
+
+    [Theory]
+    [InlineData("20km")]
+    [InlineData("0.25deg")]
+    public void AGridAcrossTheAntimeridianIsTheSameMapMoved(string cell)
+    {
+        double[] Means(double west) => Table(["krige", Soundings(west: west), .. StationModel, "--metric", "sphere", "--cell", cell])["mean"];
+        AssertClose(Means(-1.25), Means(178.75), 1e-6);
+    }
+
+    [Fact]
+    public void AbsurdlySmallCellsAreRefusedWithASizeThatFits()
+    {
+        string message = Tool.Refuse("krige", Plane(), "--value", "z", "--cell", "0.00001", "--extent", "0,0,10,10", "--out", Folder["a.tif"]);
+        Assert.Contains("1,000,000,000,000 cells", message);
+        Assert.Contains("would fit", message);
+        Assert.Contains("--cell 0.5deg", Tool.Refuse("krige", Soundings(), "--cell", "0.5"));
+        Assert.False(File.Exists(Folder["a.tif"]));
+    }
+
+    [Fact]
+    public void AGridAwayFromTheDataGetsAWarning() =>
+        Assert.Contains("No observation lies on the grid", Tool.Succeed(["krige", Plane(), "--value", "z", .. PlaneModel, "--cell", "1", "--extent", "100,100,103,103"]).Errors);
+
+    [Fact]
+    public void AMaskGivesTheExtentAndEmptiesCellsOutsideIt()
+    {
+        Dictionary<string, double[]> cells = Table(["krige", Plane(), "--value", "z", .. PlaneModel, "--crs", "none", "--cell", "1", "--mask", Polygons("[[[2,1],[5.2,1],[2,4.2],[2,1]]]")]);
+        Assert.Equal([2.5, 2.5, 3.5, 2.5, 3.5, 4.5], cells["x"]);
+        AssertClose([37.5, 27.5, 28.5, 17.5, 18.5, 19.5], cells["mean"], 1e-6);
+    }
+
+    [SkippableFact]
+    public void ContoursOfThePlaneAreItsStraightLines()
+    {
+        Tool.Succeed(["krige", Plane(), "--value", "z", .. PlaneModel, "--cell", "0.5", "--contour-interval", "20", "--out", Folder["a.gpkg"]]);
+        JsonNode[] lines = Gdal.Features(Folder["a.gpkg"]);
+        Assert.Equal([20, 40, 60], lines.Select(line => (double)line["properties"]!["level"]!));
+        Assert.All(lines, line => Assert.All(
+            line["geometry"]!["coordinates"]!.AsArray(), vertex => Assert.Equal((double)line["properties"]!["level"]!, (double)vertex![0]! + 10 * (double)vertex[1]!, 1e-6)));
+    }
+
+    [Theory]
+    [InlineData("Did you mean '--cell'", "--cel", "1")]
+    [InlineData("cannot be used together", "--at", "a.csv", "--cell", "1")]
+    [InlineData("cannot be used together", "--like", "a.tif", "--cell", "1")]
+    [InlineData("no raster", "--at", "a.csv", "--out", "a.tif")]
+    [InlineData("extension", "--out", "a.shp")]
+    [InlineData("--extent", "--extent", "5,0,1,3")]
+    [InlineData("--cell", "--cell", "-1")]
+    [InlineData("unit is unknown", "--cell", "1km")]
+    [InlineData("--crs", "--to-crs", "EPSG:4326")]
+    [InlineData("--time", "--at-time", "2020-01-01")]
+    [InlineData("--z", "--at-z", "3")]
+    [InlineData("--quantiles", "--quantiles", "5,95")]
+    [InlineData("--min-explained", "--min-explained", "20")]
+    [InlineData("takes no value", "--block", "3")]
+    [InlineData("needs the side", "--at", "a.csv", "--block")]
+    [InlineData("hold lines", "--contours", "auto", "--out", "a.tif")]
+    [InlineData(".html", "--report", "a.pdf")]
+    public void ImpossibleRequestsAreRefused(string expected, params string[] options) => Assert.Contains(expected, Tool.Refuse(["krige", Plane(), "--value", "z", .. options]));
+}
