@@ -38,6 +38,12 @@ internal sealed unsafe class Selector(MatrixBlock block)
     /// <summary>The variance of the last target, given the picks and the other targets.</summary>
     public double LastVariance { get; private set; }
 
+    /// <summary>For each candidate, the factor by which picking it would shrink the product of the targets' variances.</summary>
+    public ReadOnlySpan<double> Ratios => new(_scores, _candidates);
+
+    /// <summary>The place among the candidates of the next pick, or −1. A caller may set another whose ratio is below 1.</summary>
+    public int Next { get => _best; set => _best = value; }
+
     /// <summary>Starts a selection.</summary>
     /// <param name="targets">The targets' ranks, ascending.</param>
     /// <param name="candidates">The candidates' ranks, distinct from each other and from the targets.</param>
