@@ -25,11 +25,7 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
         int last = Start(members);
         if (initial is null)
         {
-            Offer(own, last, (int)(2 * neighbors) + members.Length, _center);
-            for (int fraction = 4; fraction <= 64; fraction *= 4)
-            {
-                Offer(own, last / fraction, (int)(2 * neighbors / 3), _center);
-            }
+            OfferOwn(last, members.Length, neighbors, _center);
         }
         else
         {
@@ -37,6 +33,16 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
             OfferInitial(initial, members, neighbors);
         }
 
+        return CollectionsMarshal.AsSpan(_ranks);
+    }
+
+    /// <summary>The candidates of a point that comes after all the points.</summary>
+    public Span<int> FindAround(ReadOnlySpan<double> point, double neighbors)
+    {
+        _ranks.Clear();
+        _seen.Clear();
+        _concurrent = default;
+        OfferOwn(own.Count, 0, neighbors, point);
         return CollectionsMarshal.AsSpan(_ranks);
     }
 
@@ -74,6 +80,15 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
 
         _concurrent = own.Schedule.Concurrent(members[^1] - _first);
         return members[^1] - _first;
+    }
+
+    private void OfferOwn(int limit, int members, double neighbors, ReadOnlySpan<double> center)
+    {
+        Offer(own, limit, (int)(2 * neighbors) + members, center);
+        for (int fraction = 4; fraction <= 64; fraction *= 4)
+        {
+            Offer(own, limit / fraction, (int)(2 * neighbors / 3), center);
+        }
     }
 
     /// <summary>

@@ -20,7 +20,7 @@ internal abstract class ConditionedField
     public abstract JointField Extend(PointSet points, int[]? batches, Execution execution);
 
     /// <summary>The covariance of some sites followed by more.</summary>
-    protected static KernelSum Join(KernelSum sites, PointSet points, int[]? batches) => sites with
+    public static KernelSum Join(KernelSum sites, PointSet points, int[]? batches) => sites with
     {
         Points = sites.Points.Concat(points),
         Noise = sites.Noise is null ? null : [.. sites.Noise, .. new double[points.Count]],

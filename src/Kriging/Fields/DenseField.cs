@@ -11,7 +11,6 @@ internal sealed unsafe class DenseField : ConditionedField
     private readonly FieldProblem _problem;
     private readonly TiledCholesky _cholesky;
 
-    /// <summary>(K + noise)⁻¹ times each column.</summary>
     private readonly double[][] _weights;
 
     public DenseField(FieldProblem problem, Execution execution)
@@ -24,6 +23,11 @@ internal sealed unsafe class DenseField : ConditionedField
     }
 
     public override double[,] Gram { get; }
+
+    public TiledCholesky Cholesky => _cholesky;
+
+    /// <summary>(K + noise)⁻¹ times each column.</summary>
+    public double[][] Weights => _weights;
 
     public override JointField Extend(PointSet points, int[]? batches, Execution execution) => new Joint(this, Join(_problem.Covariance, points, batches));
 

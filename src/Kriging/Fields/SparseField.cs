@@ -9,7 +9,7 @@ namespace Geostat.Kriging;
 internal sealed class SparseField : ConditionedField
 {
     /// <summary>The error that conjugate gradients leave in any mean, as a share of its posterior sd.</summary>
-    private const double Tolerance = 0.005;
+    public const double Tolerance = 0.005;
 
     /// <summary>Noise below this share of the least conditional variance moves no mean by more than about this share of an sd.</summary>
     private const double NegligibleNoise = 1e-3;
@@ -25,14 +25,18 @@ internal sealed class SparseField : ConditionedField
     private readonly double[] _noise;
     private StackedFactor? _stacked;
 
-    public SparseField(FieldProblem problem, SelectionSettings settings, Execution execution)
+    /// <param name="problem">The problem.</param>
+    /// <param name="settings">The effort to spend.</param>
+    /// <param name="execution">Where to run.</param>
+    /// <param name="alwaysNoisy">Makes <see cref="Noisy"/> however small the noise is, so that the noise can change later.</param>
+    public SparseField(FieldProblem problem, SelectionSettings settings, Execution execution, bool alwaysNoisy = false)
     {
         (_metric, _settings) = (problem.Metric, settings);
         Sites = BlockedOrdering.Order(problem.Covariance.Points.Transform(_metric), p: 1, null, execution);
         Covariance = problem.Covariance.Subset(Sites.Order);
         _noise = problem.Noise.Take(Sites.Order);
         double[][] columns = [.. problem.Columns.Select(column => column.Take(Sites.Order))];
-        if (IsNoiseNegligible())
+        if (!alwaysNoisy && IsNoiseNegligible())
         {
             // The sites' own factor then serves only to estimate the trend.
             int count = columns.Length == 1 || problem.SmoothTrend ? Math.Max(4096, columns.Length == 1 ? 0 : Sites.CountCoarserThan(0.25)) : Sites.Count;
@@ -44,18 +48,15 @@ internal sealed class SparseField : ConditionedField
         _settings = settings with { Noise = _noise.Min() };
         Covariance = Covariance with { Noise = Array.ConvertAll(_noise, noise => noise * NoiseInField) };
         RankedFactor prior = Factor(Sites, Sites.Count, null, Covariance, execution);
-        execution.Report("solve", 0);
-        double[] precisions = Array.ConvertAll(_noise, noise => 1 / Math.Max(noise * (1 - NoiseInField), 1e-4 * Covariance.Nugget));
-        Noisy = new NoisyFactors(prior, IncompleteCholesky.Compute(prior, precisions, execution), precisions);
-        NoisySolver solver = Noisy.CreateSolver(execution);
-        Means = new double[columns.Length][];
-        for (int k = 0; k < columns.Length; k++)
-        {
-            execution.Report("solve", (k + 1.0) / (columns.Length + 1));
-            solver.Smooth(columns[k], Means[k] = new double[Sites.Count], Tolerance);
-        }
+        Gram = Solve(prior, columns, execution);
+    }
 
-        Gram = Energies(prior, columns, execution);
+    /// <summary>The sites of a noisy field with other noise or columns, on its order and its prior factor.</summary>
+    public SparseField(SparseField other, FieldProblem problem, Execution execution)
+    {
+        (_metric, _settings, Sites, Covariance) = (other._metric, other._settings, other.Sites, other.Covariance);
+        _noise = problem.Noise.Take(Sites.Order);
+        Gram = Solve(other.Noisy!.Prior, [.. problem.Columns.Select(column => column.Take(Sites.Order))], execution);
     }
 
     public override double[,] Gram { get; }
@@ -66,10 +67,10 @@ internal sealed class SparseField : ConditionedField
     public KernelSum Covariance { get; }
 
     /// <summary>The posterior mean of the field given each column, by rank.</summary>
-    public double[][] Means { get; }
+    public double[][] Means { get; private set; } = [];
 
     /// <summary>Null where the noise is negligible and the field at the sites is known.</summary>
-    public NoisyFactors? Noisy { get; }
+    public NoisyFactors? Noisy { get; private set; }
 
     public double Noise(int rank) => _noise[rank];
 
@@ -84,8 +85,25 @@ internal sealed class SparseField : ConditionedField
     public StackedFactor? Stacked(Execution execution) =>
         Noisy is null ? null : LazyInitializer.EnsureInitialized(ref _stacked, () => new StackedFactor(null, Noisy.Posterior, execution));
 
-    private RankedFactor Factor(OrderedPoints own, int count, OrderedPoints? initial, KernelSum covariance, Execution execution) =>
+    public RankedFactor Factor(OrderedPoints own, int count, OrderedPoints? initial, KernelSum covariance, Execution execution) =>
         MultiScalePattern.Factor(own, count, initial, covariance, _settings, execution);
+
+    /// <summary>Finds <see cref="Noisy"/> and <see cref="Means"/>, and gives the Gram matrix.</summary>
+    private double[,] Solve(RankedFactor prior, double[][] columns, Execution execution)
+    {
+        execution.Report("solve", 0);
+        double[] precisions = Array.ConvertAll(_noise, noise => 1 / Math.Max(noise * (1 - NoiseInField), 1e-4 * Covariance.Nugget));
+        Noisy = new NoisyFactors(prior, IncompleteCholesky.Compute(prior, precisions, execution), precisions);
+        NoisySolver solver = Noisy.CreateSolver(execution);
+        Means = new double[columns.Length][];
+        for (int k = 0; k < columns.Length; k++)
+        {
+            execution.Report("solve", (k + 1.0) / (columns.Length + 1));
+            solver.Smooth(columns[k], Means[k] = new double[Sites.Count], Tolerance);
+        }
+
+        return Energies(prior, columns, execution);
+    }
 
     /// <summary>The finest sites have the least variance given the others, so they decide.</summary>
     private bool IsNoiseNegligible()

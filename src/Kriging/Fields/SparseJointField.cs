@@ -9,7 +9,7 @@ namespace Geostat.Kriging;
 internal sealed class SparseJointField(SparseField sites, OrderedPoints targets, RankedFactor factor) : JointField
 {
     /// <summary>A term is expanded while it holds more than this share of a point's variance.</summary>
-    private const double Negligible = 2e-5;
+    public const double Negligible = 2e-5;
 
     /// <summary>The error that conjugate gradients leave in a draw, as a share of the posterior sd.</summary>
     private const double DrawTolerance = 0.02;
@@ -76,7 +76,7 @@ internal sealed class SparseJointField(SparseField sites, OrderedPoints targets,
         return draws;
     }
 
-    private int[] Ranks(int[] nodes)
+    public int[] Ranks(int[] nodes)
     {
         int[] ranks = new int[nodes.Length];
         for (int i = 0, count = SiteCount; i < nodes.Length; i++)

@@ -34,6 +34,8 @@ internal sealed class Conditioning
         }
     }
 
+    public KrigingOptions Options => _options;
+
     /// <summary>The solution for few targets.</summary>
     public Solution First => _first;
 
@@ -54,7 +56,7 @@ internal sealed class Conditioning
 
     private int SiteCount => _first.Data.Sites.Points.Count;
 
-    private static void RequireExact(int count, string what)
+    public static void RequireExact(int count, string what)
     {
         if (count > MostExactSites)
         {

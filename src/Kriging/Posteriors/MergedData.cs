@@ -9,18 +9,26 @@ internal sealed class MergedData
     /// <param name="noise">Their noise variances.</param>
     /// <param name="warnings">Receives exact rows that disagree.</param>
     public MergedData(StandardizedData data, double[] noise, List<string> warnings)
+        : this(new FieldProblem(data.Covariance, data.Metric, noise, [.. data.Basis.Columns(data.Sites), data.Values], data.Model.Trend.Covariates.Count == 0), warnings)
     {
-        Sites = new DistinctPoints(data.Covariance.Points, data.Covariance.Batches);
-        double[][] columns = [.. data.Basis.Columns(data.Sites), data.Values];
+    }
+
+    /// <summary>From a problem whose sites may repeat.</summary>
+    public MergedData(FieldProblem rows, List<string> warnings)
+    {
+        (Rows, Sites) = (rows, new DistinctPoints(rows.Covariance.Points, rows.Covariance.Batches));
+        (double[][] columns, double[] noise) = (rows.Columns, rows.Noise);
         Within = new double[columns.Length, columns.Length];
         if (Sites.Points.Count < noise.Length)
         {
             (columns, noise) = Merge(columns, noise, warnings);
         }
 
-        Problem = new FieldProblem(
-            data.Covariance with { Points = Sites.Points, Batches = Sites.Batches }, data.Metric, noise, columns, data.Model.Trend.Covariates.Count == 0);
+        Problem = rows with { Covariance = rows.Covariance with { Points = Sites.Points, Batches = Sites.Batches }, Noise = noise, Columns = columns };
     }
+
+    /// <summary>The problem before merging.</summary>
+    public FieldProblem Rows { get; }
 
     public DistinctPoints Sites { get; }
 
