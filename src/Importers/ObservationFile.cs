@@ -25,6 +25,7 @@ public static class ObservationFile
             Unit = all.Value.Unit,
             Report = all.Report,
             Attributes = all.Attributes,
+            CoordinateNames = (all.XName, all.YName),
             Origins = all.Origins,
         };
         if (!ReadOptions.IsNone(options.NoData))

@@ -8,6 +8,8 @@ internal static class CommandList
         new("krige", () => new KrigeCommand()),
         new("simulate", () => new SimulateCommand()),
         new("fit", () => new FitCommand()),
+        new("validate", () => new ValidateCommand()),
+        new("variogram", () => new VariogramCommand()),
     ];
 }
 

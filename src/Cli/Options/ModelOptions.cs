@@ -12,7 +12,7 @@ internal sealed class ModelOptions
     private const int LargestModelFile = 1 << 20;
 
     private readonly Option<string> _file, _kernel, _variance, _range, _timeRange, _verticalRange, _nugget, _anisotropy;
-    private readonly Option<string> _trend, _mean, _covariates, _transform, _overpass, _outliers, _metric;
+    private readonly Option<string> _trend, _mean, _covariates, _transform, _overpass, _outliers, _averaging, _metric;
     private readonly Option<string>? _method, _neighbors;
 
     /// <param name="command">The command to add the options to.</param>
@@ -33,6 +33,7 @@ internal sealed class ModelOptions
         _transform = command.AddValue("--transform", "NAME", "log, sqrt, boxcox:POWER, boxcox (fits the power) or none. Results come back in the original units.");
         _overpass = command.AddValue("--overpass", "V|none", "The variance of an error that each overpass shares (default: tried on track data).");
         _outliers = command.AddValue("--outliers", "SD|none", "Down-weight rows more than this many sd from their neighbours (default: tried on track data).");
+        _averaging = command.AddValue("--averaging", "LENGTH|none", "Krige the averages of stretches of track of this length (default: tried on track data).");
         _metric = command.AddValue("--metric", "planar|sphere", "How distance is measured (default: a plane, unless the data are too wide for one).");
         if (conditions)
         {
@@ -112,7 +113,7 @@ internal sealed class ModelOptions
         if (model.OutlierLimit is { } limit)
         {
             int count = posterior.DownWeighted.Count;
-            context.Summary.Add("Outliers", $"{Words.Count(count)} rows ({100.0 * count / observations.Count:F1}%) down-weighted for lying over {limit:G3} sd from their neighbours; none dropped");
+            context.Summary.Add("Outliers", $"{Words.Count(count)} rows ({100.0 * count / posterior.Data.Values.Length:F1}%) down-weighted for lying over {limit:G3} sd from their neighbours; none dropped");
             context.Summary.AddJson(json => json["down_weighted"] = count);
         }
 
@@ -142,7 +143,12 @@ internal sealed class ModelOptions
             OverpassVariance = context.Text(_overpass) == "none" ? 0 : context.Number(_overpass),
             OutlierLimit = context.Text(_outliers) == "none" ? double.PositiveInfinity : context.Number(_outliers),
         };
-        return spec with { Structures = ParseStructures(context, spec.Metric == DistanceMetric.Sphere && !sites.Crs.IsNone ? CoordinateSystem.Wgs84 : sites.Crs, sites.TimeAxis) };
+        CoordinateSystem lengths = spec.Metric == DistanceMetric.Sphere && !sites.Crs.IsNone ? CoordinateSystem.Wgs84 : sites.Crs;
+        return spec with
+        {
+            Structures = ParseStructures(context, lengths, sites.TimeAxis),
+            Averaging = context.Text(_averaging) switch { null => null, "none" => 0, string text => lengths.ParseLength(text, _averaging.Name) },
+        };
     }
 
     private static double Number(string text, Option option) => CommandContext.ParseNumber(text, option);
@@ -154,7 +160,7 @@ internal sealed class ModelOptions
             return null;
         }
 
-        context.Exclude(_file, _kernel, _variance, _range, _timeRange, _verticalRange, _nugget, _anisotropy, _trend, _mean, _covariates, _transform, _overpass, _outliers, _metric);
+        context.Exclude(_file, _kernel, _variance, _range, _timeRange, _verticalRange, _nugget, _anisotropy, _trend, _mean, _covariates, _transform, _overpass, _outliers, _averaging, _metric);
         try
         {
             return !File.Exists(path) ? throw new InputException("There is no such file.")

@@ -20,7 +20,8 @@ internal static class ModelSummary
             return;
         }
 
-        context.Summary.Add("Fit", $"log-likelihood {report.LogLikelihood:N1} of {Words.Count(report.Rows)} rows, by {(report.Restricted ? "restricted " : "")}maximum likelihood");
+        context.Summary.Add("Fit", double.IsNaN(report.LogLikelihood) ? "none"
+            : $"log-likelihood {report.LogLikelihood:N1} of {Words.Count(report.Rows)} {(model.Averaging is null ? "rows" : "averages")}, by {(report.Restricted ? "restricted " : "")}maximum likelihood");
         foreach (string choice in report.Choices)
         {
             context.Summary.Add("", choice);
@@ -46,6 +47,11 @@ internal static class ModelSummary
         }
 
         yield return $"nugget {Figure(model.Nugget)}{squared}" + (model.OverpassVariance > 0 ? $", offset per overpass of variance {Figure(model.OverpassVariance)}{squared}" : "");
+        if (model.Averaging is { } averaging)
+        {
+            yield return $"soundings averaged over {Length(averaging.Length, model.Crs)} of track; one sounding scatters with variance {Figure(averaging.SoundingVariance)}{squared}";
+        }
+
         yield return TrendWords.Describe(model.Trend) + model.BoxCox switch { null => "", 0 => ", of the logarithm", double power => $", after a Box-Cox transform of power {power:G3}" };
         if (!model.Crs.IsNone)
         {

@@ -54,6 +54,18 @@ public sealed class PointSet
         return Wrap(result, Dimension);
     }
 
+    /// <summary>One coordinate of every point.</summary>
+    internal double[] Axis(int axis)
+    {
+        double[] values = new double[Count];
+        for (int i = 0; i < values.Length; i++)
+        {
+            values[i] = Coordinates[(i * Dimension) + axis];
+        }
+
+        return values;
+    }
+
     internal PointSet Prefix(int count) => count == Count ? this : Wrap(Coordinates[..(count * Dimension)], Dimension);
 
     internal PointSet Concat(PointSet other) => Wrap([.. Coordinates, .. other.Coordinates], Dimension);

@@ -51,6 +51,9 @@ public sealed class Observations
     /// <summary>Further columns that were asked for, row for row.</summary>
     internal Table? Attributes { get; init; }
 
+    /// <summary>The names of the file's x and y columns.</summary>
+    internal (string X, string Y) CoordinateNames { get; init; } = ("x", "y");
+
     internal RowOrigins? Origins { get; init; }
 
     /// <summary>The observations at the given indices, in that order.</summary>
@@ -61,12 +64,13 @@ public sealed class Observations
         Unit = Unit,
         Report = Report,
         Attributes = Attributes?.Subset(rows),
+        CoordinateNames = CoordinateNames,
         Origins = Origins?.Subset(rows),
     };
 
     /// <summary>The same rows at other sites: projected, say, or with another covariate.</summary>
     internal Observations With(Sites sites) =>
-        new(sites, Values) { Errors = Errors, Name = Name, Unit = Unit, Report = Report, Attributes = Attributes, Origins = Origins };
+        new(sites, Values) { Errors = Errors, Name = Name, Unit = Unit, Report = Report, Attributes = Attributes, CoordinateNames = CoordinateNames, Origins = Origins };
 
     /// <summary>Names an observation for a message: "data.csv row 17".</summary>
     internal string DescribeRow(int index) => Origins?.Describe(index) ?? $"observation {index}";

@@ -10,7 +10,7 @@ namespace Geostat.Kriging;
 internal sealed class Fitter(Observations rows, DataScales scales, Execution execution)
 {
     /// <summary>Up to this many rows, the trend uses up enough of the data to bias the plain likelihood's variances.</summary>
-    private const int RestrictedRows = 2000;
+    public const int RestrictedRows = 2000;
 
     private RowPattern? _pattern;
 
@@ -20,24 +20,39 @@ internal sealed class Fitter(Observations rows, DataScales scales, Execution exe
 
     public bool Restricted => rows.Count <= RestrictedRows;
 
-    /// <summary>Fits on the current pattern. A candidate that cannot be evaluated comes back without a fit.</summary>
-    /// <param name="candidate">The start.</param>
-    /// <param name="tolerance">The log-likelihood that may be left ungained.</param>
-    public Candidate Fit(Candidate candidate, double tolerance) => Fit(candidate, tolerance, SelectionSettings.DefaultNeighbors);
+    /// <summary>A rough fit on the current pattern. A candidate that cannot be evaluated comes back without a fit.</summary>
+    public Candidate Fit(Candidate candidate) => Fit(candidate, Math.Max(0.02, 5e-6 * rows.Count), rows.Count > 5000 ? 12 : 20);
 
-    /// <summary>Fits on a new pattern, selected under the candidate's own model.</summary>
-    public Candidate Renew(Candidate candidate, double tolerance, int neighbors = SelectionSettings.DefaultNeighbors)
+    /// <summary>A rough fit on a new pattern, selected under the candidate's own model.</summary>
+    public Candidate Renew(Candidate candidate)
     {
         _pattern = null;
-        return Fit(candidate, tolerance, neighbors);
+        return Fit(candidate);
+    }
+
+    /// <summary>The last fit: on a new and denser pattern, and close to the maximum.</summary>
+    public Candidate Finish(Candidate candidate)
+    {
+        _pattern = null;
+        return Fit(candidate, Restricted ? 1e-4 : 1e-2, SelectionSettings.DefaultNeighbors);
     }
 
     private Candidate Fit(Candidate candidate, double tolerance, int neighbors)
     {
-        var likelihood = new Likelihood(candidate.Model, rows, _pattern, neighbors, execution);
-        _pattern = likelihood.Pattern;
-        return new FisherScoring(likelihood, candidate.Free, scales, Restricted, execution).Maximize(candidate.Model, tolerance) is var (best, converged)
-            ? new Candidate(best.Model, candidate.Free) { Fit = best, Converged = converged, Likelihood = likelihood }
-            : new Candidate(candidate.Model, candidate.Free);
+        try
+        {
+            var likelihood = new Likelihood(candidate.Model, rows, _pattern, neighbors, execution);
+            _pattern = likelihood.Pattern;
+            if (new FisherScoring(likelihood, candidate.Free, scales, Restricted, execution).Maximize(candidate.Model, tolerance) is var (best, converged))
+            {
+                return new Candidate(best.Model, candidate.Free) { Fit = best, Converged = converged, Likelihood = likelihood };
+            }
+        }
+        catch (NotPositiveDefiniteException)
+        {
+            // Selection under the candidate failed, which means what a failed evaluation does.
+        }
+
+        return new Candidate(candidate.Model, candidate.Free);
     }
 }

@@ -77,6 +77,12 @@ public sealed record ModelSpec
     /// </summary>
     public double? OutlierLimit { get; init; }
 
+    /// <summary>
+    /// The <see cref="TrackAveraging.Length"/>, in the unit of the ranges, or zero for no averaging. If it, the nugget and the
+    /// structures are not given, averaging is tried on track data.
+    /// </summary>
+    public double? Averaging { get; init; }
+
     /// <summary>How distance is measured.</summary>
     public DistanceMetric Metric { get; init; }
 

@@ -18,7 +18,8 @@ internal static class StartingModel
         double Free(ParameterKind kind, int structure, double start)
         {
             free.Add(new Parameter(kind, structure));
-            return start;
+            (double least, double greatest) = scales.Value.Bounds(kind);
+            return Math.Min(Math.Max(start, least), greatest);
         }
 
         CovarianceStructure Start(StructureSpec structure, int k)

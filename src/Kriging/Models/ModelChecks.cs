@@ -16,6 +16,9 @@ internal static class ModelChecks
         NotNegative(model.Nugget, "nugget");
         NotNegative(model.OverpassVariance, "overpass variance");
         Positive(model.OverpassGap, "overpass gap");
+        Positive(model.Averaging?.Length ?? 1, "length of averaging");
+        NotNegative(model.Averaging?.Scarcity ?? 0, "scarcity");
+        NotNegative(model.Averaging?.SoundingVariance ?? 0, "sounding variance");
         Require(model.OutlierLimit is null or >= 2, $"The outlier limit is {Words.Number(model.OutlierLimit ?? 0)} sd; it must be at least 2.");
         Require(model.BoxCox is null or (>= 0 and <= 2), $"The Box-Cox power is {Words.Number(model.BoxCox ?? 0)}; it must be from 0 to 2.");
         Require(double.IsFinite(model.Trend.Mean ?? 0), "The known mean must be a finite number.");

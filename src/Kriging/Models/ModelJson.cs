@@ -35,6 +35,8 @@ internal static class ModelJson
             ["overpass_variance"] = model.OverpassVariance,
             ["overpass_gap"] = model.OverpassGap,
             ["outlier_limit"] = model.OutlierLimit,
+            ["averaging"] = model.Averaging is not { } averaging ? null
+                : new JsonObject { ["length"] = averaging.Length, ["scarcity"] = averaging.Scarcity, ["sounding_variance"] = averaging.SoundingVariance },
             ["trend"] = new JsonObject
             {
                 ["mean"] = model.Trend.Mean,
@@ -80,7 +82,7 @@ internal static class ModelJson
             throw new InputException($"The model has format version {Words.Number(version)}, and this release reads version {Version}. Install a newer Geostat.");
         }
 
-        root.Allow("format", "version", "metric", "crs", "length_unit", "time", "structures", "nugget", "overpass_variance", "overpass_gap", "outlier_limit", "trend", "box_cox", "fit");
+        root.Allow("format", "version", "metric", "crs", "length_unit", "time", "structures", "nugget", "overpass_variance", "overpass_gap", "outlier_limit", "averaging", "trend", "box_cox", "fit");
         var crs = CoordinateSystem.Parse(root.Text("crs") ?? "none");
         if ((root.Text("metric") ?? MetricName(crs)) != MetricName(crs) || (root.Text("length_unit") ?? LengthUnit(crs)) != LengthUnit(crs))
         {
@@ -97,6 +99,9 @@ internal static class ModelJson
             OverpassVariance = root.Number("overpass_variance") ?? 0,
             OverpassGap = root.Number("overpass_gap") ?? 600,
             OutlierLimit = root.Number("outlier_limit"),
+            Averaging = root.Child("averaging")?.Allow("length", "scarcity", "sounding_variance") is { } averaging
+                ? new TrackAveraging(averaging.Required("length"), averaging.Required("scarcity"), averaging.Required("sounding_variance"))
+                : null,
             BoxCox = root.Number("box_cox"),
             Trend = new Trend
             {

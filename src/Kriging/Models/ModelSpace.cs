@@ -21,6 +21,9 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
 
     public int Dimension => Horizontal + (HasZ ? 1 : 0) + (HasTime ? 1 : 0);
 
+    /// <summary>The horizontal coordinates of sites in their own system.</summary>
+    public static PointSet Horizontally(Sites sites) => new ModelSpace(sites.Crs, false, false, sites.TimeAxis).Embed(sites);
+
     /// <summary>The sites in this space's coordinate system and unit of time.</summary>
     public Sites Adopt(Sites sites)
     {

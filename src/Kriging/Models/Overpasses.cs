@@ -12,7 +12,7 @@ internal sealed class Overpasses
     {
         if (!sites.HasTime)
         {
-            throw new InputException("The model has an offset per overpass, but the observations have no time.");
+            throw new InputException("The model works overpass by overpass, but the observations have no time. Name its column with --time.");
         }
 
         double[] times = sites.Time.ToArray();
@@ -26,6 +26,9 @@ internal sealed class Overpasses
 
     /// <summary>The length of the longest overpass.</summary>
     public double Longest => _ends.Zip(_starts, (end, start) => end - start).Max();
+
+    /// <summary>The median time from one overpass to the next; zero if there is only one.</summary>
+    public double UsualPause => _starts.Skip(1).Zip(_starts, (next, start) => next - start).Order().ElementAtOrDefault((Count - 1) / 2);
 
     /// <summary>The overpass of each site, or −1 where its time lies in none.</summary>
     public int[] Of(Sites sites) => Array.ConvertAll(sites.Time.ToArray(), time =>

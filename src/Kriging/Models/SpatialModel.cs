@@ -33,6 +33,9 @@ public sealed record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
     /// </summary>
     public double? OutlierLimit { get; init; }
 
+    /// <summary>Averages the soundings over stretches of track before they are kriged. Null kriges each row.</summary>
+    public TrackAveraging? Averaging { get; init; }
+
     /// <summary>The form of the mean.</summary>
     public Trend Trend { get; init; } = Trend.Constant;
 
@@ -44,6 +47,9 @@ public sealed record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
 
     /// <summary>The field's variance: the sum over the structures.</summary>
     public double Variance => Structures.Sum(structure => structure.Variance);
+
+    /// <summary>The noise variance of a single row, without its own error.</summary>
+    internal double SoundingNoise => Nugget + (Averaging?.SoundingVariance ?? 0);
 
     internal bool HasTime => Structures.Any(structure => structure.TimeRange is not null);
 
@@ -84,7 +90,7 @@ public sealed record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
             return Enumerable.Range(0, 36).Average(step => Semivariance(distance, 5 * (step + 0.5), lag));
         }
 
-        return Nugget + (lag > OverpassGap ? OverpassVariance : 0) + Structures.Sum(structure =>
+        return SoundingNoise + (lag > OverpassGap ? OverpassVariance : 0) + Structures.Sum(structure =>
         {
             (double across, double along) = double.SinCosPi(((azimuth ?? 0) - structure.Azimuth) / 180);
             double space = distance / structure.Range * double.Hypot(along, across / structure.Ratio);
@@ -94,8 +100,8 @@ public sealed record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
 
     /// <summary>Two models are equal when they describe the same field and noise, however they were fitted.</summary>
     public bool Equals(SpatialModel? other) => other is not null && Structures.SequenceEqual(other.Structures)
-        && (Crs, TimeAxis, Nugget, OverpassVariance, OverpassGap, OutlierLimit, Trend, BoxCox)
-            .Equals((other.Crs, other.TimeAxis, other.Nugget, other.OverpassVariance, other.OverpassGap, other.OutlierLimit, other.Trend, other.BoxCox));
+        && (Crs, TimeAxis, Nugget, OverpassVariance, OverpassGap, OutlierLimit, Averaging, Trend, BoxCox)
+            .Equals((other.Crs, other.TimeAxis, other.Nugget, other.OverpassVariance, other.OverpassGap, other.OutlierLimit, other.Averaging, other.Trend, other.BoxCox));
 
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Variance, Nugget, Crs, Trend);

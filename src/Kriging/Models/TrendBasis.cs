@@ -61,7 +61,7 @@ internal sealed class TrendBasis
         string[] axes = space.IsSphere ? ["towards 0°E", "towards 90°E", "towards the north pole", "z"] : ["x", "y", "z"];
         foreach (int axis in Enumerable.Range(0, trend.Linear ? still.Dimension : 0))
         {
-            yield return (axes[axis], sites => Axis(still.Embed(sites), axis));
+            yield return (axes[axis], sites => still.Embed(sites).Axis(axis));
         }
 
         if (trend.LinearInTime)
@@ -82,17 +82,6 @@ internal sealed class TrendBasis
                 ? values.ToArray()
                 : throw new InputException($"The model's trend needs the covariate {Words.Quote(name)} at every point, and these points lack it."));
         }
-    }
-
-    private static double[] Axis(PointSet points, int axis)
-    {
-        double[] values = new double[points.Count];
-        for (int i = 0; i < values.Length; i++)
-        {
-            values[i] = points[i][axis];
-        }
-
-        return values;
     }
 
     private static double[] Times(Sites sites) =>

@@ -34,7 +34,7 @@ internal static class Overshoot
         double[] coordinates = new double[Probes * dimension];
         for (int axis = 0; axis < dimension; axis++)
         {
-            IEnumerable<double> values = Enumerable.Range(0, sites.Count).Select(i => sites[i][axis]);
+            double[] values = sites.Axis(axis);
             (double least, double greatest) = (values.Min(), values.Max());
             for (int probe = 0; probe < Probes; probe++)
             {

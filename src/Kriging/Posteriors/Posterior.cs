@@ -12,13 +12,12 @@ public sealed class Posterior
     /// <summary>The realisations from which the sd of a mean is found under a transform. That sd is good to about 3%.</summary>
     private const int DrawsForMeans = 512;
 
-    private readonly Observations _observations;
-
     internal Posterior(SpatialModel model, Observations observations, KrigingOptions options, Execution execution)
     {
-        (_observations, Data) = (observations, new StandardizedData(model, observations));
+        ModelChecks.Check(model);
+        (Observations, Data) = (observations, new StandardizedData(model, Stretches.RowsOf(model, observations)));
         List<string> warnings = [.. Data.Warnings];
-        if (observations.Count > 1 && Data.Values.AsSpan().IndexOfAnyExcept(Data.Values[0]) < 0)
+        if (observations.Count > 1 && !observations.Values.Span.ContainsAnyExcept(observations.Values.Span[0]))
         {
             warnings.Add($"Every value is {Words.Number(observations.Values.Span[0])}, so the map is constant.");
         }
@@ -38,6 +37,8 @@ public sealed class Posterior
     /// <summary>The observations that got extra noise under <see cref="SpatialModel.OutlierLimit"/>, by index.</summary>
     public IReadOnlyList<int> DownWeighted { get; }
 
+    internal Observations Observations { get; }
+
     internal StandardizedData Data { get; }
 
     internal Conditioning Conditioning { get; }
@@ -47,8 +48,8 @@ public sealed class Posterior
     {
         get
         {
-            (double first, double last) = Rows.Range(_observations.Sites.Time.Span);
-            return _observations.Sites.HasTime ? (first + last) / 2 : null;
+            (double first, double last) = Rows.Range(Observations.Sites.Time.Span);
+            return Observations.Sites.HasTime ? (first + last) / 2 : null;
         }
     }
 
@@ -68,10 +69,10 @@ public sealed class Posterior
     public Raster Predict(Grid grid, double? time = null, Execution? execution = null)
     {
         time = Model.NeedsTime ? time ?? MiddleTime : null;
-        TimeAxis axis = _observations.Sites.TimeAxis;
+        TimeAxis axis = Observations.Sites.TimeAxis;
         Prediction prediction = Predict(time is null ? grid.Centers() : grid.Centers().AtTime(time.Value, axis), execution);
         RasterBand Band(string name, ReadOnlyMemory<double> values) =>
-            new(name, Array.ConvertAll(values.ToArray(), value => (float)value)) { Unit = _observations.Unit, Time = time };
+            new(name, Array.ConvertAll(values.ToArray(), value => (float)value)) { Unit = Observations.Unit, Time = time };
         return new Raster(grid, [Band("mean", prediction.Mean), Band("sd", prediction.Sd)]) { TimeAxis = axis };
     }
 
@@ -151,7 +152,7 @@ public sealed class Posterior
         (double[] means, double[] variances) = Krige(sites, batches, null, null, execution);
         for (int i = 0; i < variances.Length; i++)
         {
-            variances[i] += (Model.Nugget + errors[i] + (batches?[i] < 0 ? Model.OverpassVariance : 0)) / (Data.Unit * Data.Unit);
+            variances[i] += (Model.SoundingNoise + errors[i] + (batches?[i] < 0 ? Model.OverpassVariance : 0)) / (Data.Unit * Data.Unit);
         }
 
         return Describe(means, variances);

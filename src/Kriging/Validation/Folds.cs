@@ -38,7 +38,7 @@ public static class Folds
     /// <summary>The block of each site, from halving the distinct positions until there are at least <paramref name="count"/> parts.</summary>
     internal static int[] BlockLabels(Sites sites, int count)
     {
-        var distinct = new DistinctPoints(new ModelSpace(sites.Crs, false, false, sites.TimeAxis).Embed(sites), null);
+        var distinct = new DistinctPoints(ModelSpace.Horizontally(sites), null);
         PointSet points = distinct.Points;
         int[] blocks = new int[points.Count], order = Arrays.Indices(points.Count);
         double[] keys = new double[points.Count];

@@ -34,7 +34,7 @@ public sealed class HoldOut
     {
         Execution where = execution ?? Execution.Default;
         return new HoldOut(
-            test, posterior.PredictObservations(test, where), () => Distances(posterior.Data.Sites, posterior.Data.Space.Adopt(test.Sites), 1, where), posterior.Warnings);
+            test, posterior.PredictObservations(test, where), () => Distances(posterior.Data.Space.Adopt(posterior.Observations.Sites), posterior.Data.Space.Adopt(test.Sites), 1, where), posterior.Warnings);
     }
 
     /// <summary>Predicts each fold from the others.</summary>
@@ -93,10 +93,11 @@ public sealed class HoldOut
     public static HoldOut LeaveOneOut(SpatialModel model, Observations observations, Execution? execution = null)
     {
         Execution where = execution ?? Execution.Default;
-        var data = new StandardizedData(model, observations);
-        if (observations.Count <= Math.Max(1, data.Basis.Count))
+        Stretches? stretches = model.Averaging is null ? null : new Stretches(model, observations, model.Averaging.Length);
+        var data = new StandardizedData(model, stretches?.AsObservations(model.Averaging!.Scarcity) ?? observations);
+        if (data.Values.Length <= Math.Max(1, data.Basis.Count))
         {
-            throw new InputException($"Leaving one out needs more than {observations.Count} observation(s).");
+            throw new InputException($"Leaving one out needs more than {data.Values.Length} observation(s).");
         }
 
         double[] noise = model.OutlierLimit is { } limit ? Outliers.DownWeight(data, limit, where).Noise : data.Noise;
@@ -106,8 +107,17 @@ public sealed class HoldOut
         // A row's extra noise came from its own value, so its prediction may not use it.
         double[] means = [.. residuals.Select((residual, row) => data.Offset + (data.Unit * (data.Values[row] - residual)))];
         double[] sds = [.. variances.Select((variance, row) => data.Unit * Math.Sqrt(Math.Max(data.Noise[row], variance - noise[row] + data.Noise[row])))];
-        var predicted = new Prediction(means, sds, model.Variance, new BoxCoxTransform(model.BoxCox));
-        return new HoldOut(observations, predicted, () => Distances(data.Sites, data.Sites, 2, where), data.Warnings);
+        var transform = new BoxCoxTransform(model.BoxCox);
+        if (stretches is not null)
+        {
+            double[] errors = transform.Forward(observations).ErrorVariances;
+            means = means.Take(stretches.Labels);
+            sds = [.. stretches.Labels.Select((stretch, row) => Math.Sqrt((model.Variance * Math.Max(0, variances[stretch] - noise[stretch])) + model.SoundingNoise + errors[row]))];
+            data.Warnings.Add("The model averages stretches of track, so each sounding is left out with its whole stretch.");
+        }
+
+        Sites sites = data.Space.Adopt(observations.Sites);
+        return new HoldOut(observations, new Prediction(means, sds, model.Variance, transform), () => Distances(sites, sites, 2, where), data.Warnings);
     }
 
     /// <summary>
@@ -139,8 +149,7 @@ public sealed class HoldOut
     /// <summary>The distance from each target to its k-th nearest site.</summary>
     private static double[] Distances(Sites sites, Sites targets, int k, Execution execution)
     {
-        var space = new ModelSpace(sites.Crs, false, false, sites.TimeAxis);
-        (PointSet from, PointSet to) = (space.Embed(targets), space.Embed(sites));
+        (PointSet from, PointSet to) = (ModelSpace.Horizontally(targets), ModelSpace.Horizontally(sites));
         var tree = new KdTree(to, to.Count, execution);
         var searches = new PerWorker<NeighborSearch>(execution, () => new NeighborSearch());
         double[] distances = new double[from.Count];

@@ -13,7 +13,7 @@ public sealed class Scores
     internal Scores(ReadOnlySpan<double> observed, Prediction predicted, int[] rows)
     {
         Count = rows.Length;
-        _transforms = new double[Count];
+        (_transforms, RowCrps) = (new double[Count], new double[Count]);
         double edge = Normal.InvCDF(0, 1, 0.975), squares = 0;
         double[] nodes = predicted.IsGaussian ? [] : [.. Enumerable.Range(0, QuadraturePoints).Select(k => Normal.InvCDF(0, 1, (k + 0.5) / QuadraturePoints))];
         for (int i = 0; i < Count; i++)
@@ -26,9 +26,10 @@ public sealed class Scores
             Mae += Math.Abs(error) / Count;
             squares += error * error / Count;
             IntervalScore += (high - low + (40 * (Math.Max(0, low - value) + Math.Max(0, value - high)))) / Count;
-            Crps += (predicted.IsGaussian
+            RowCrps[i] = predicted.IsGaussian
                 ? (-error * ((2 * _transforms[i]) - 1)) + (predicted.Sd.Span[row] * ((2 * Normal.PDF(0, 1, score)) - (1 / Math.Sqrt(Math.PI))))
-                : QuantileLoss(predicted, row, value, nodes)) / Count;
+                : QuantileLoss(predicted, row, value, nodes);
+            Crps += RowCrps[i] / Count;
         }
 
         Rmse = Math.Sqrt(squares);
@@ -51,6 +52,8 @@ public sealed class Scores
 
     /// <summary>The mean interval score of the central 95% intervals.</summary>
     public double IntervalScore { get; }
+
+    internal double[] RowCrps { get; }
 
     /// <summary>The levels whose coverage is reported.</summary>
     internal static double[] Levels => [0.5, 0.8, 0.9, 0.95, 0.99];

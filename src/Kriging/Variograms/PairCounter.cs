@@ -44,7 +44,7 @@ internal sealed class PairCounter
 
     public PairCounter(Sites sites, double[] values, PairClasses classes, Execution execution)
     {
-        PointSet points = new ModelSpace(sites.Crs, false, false, sites.TimeAxis).Embed(sites);
+        PointSet points = ModelSpace.Horizontally(sites);
         (_classes, _sphere, _tree) = (classes, sites.Crs.IsGeographic, new KdTree(points, points.Count, execution));
         _leaves = [.. Enumerable.Range(0, _tree.NodeCount).Where(node => _tree.SlotCount(node) == Leaf).OrderBy(_tree.FirstSlot)];
         int[] order = [.. Enumerable.Range(0, points.Count).Select(_tree.Label)];

@@ -30,7 +30,7 @@ public sealed class Variogram
         SpatialModel? model = options.Model;
         StandardizedData? data = model is null ? null : new StandardizedData(model, observations);
         Sites sites = data?.Sites ?? observations.Sites.To(new ModelSpec { Metric = options.Metric }.MeasuringSystem(observations.Sites));
-        double extent = DataScales.Of(observations.With(sites), sites.Crs, null, null).Width;
+        double extent = DataScales.Of(observations.With(sites), null, null).Width;
         double cutoff = options.Cutoff ?? (extent > 0 ? extent / 3 : 1), width = options.Width ?? cutoff / 15;
         double timeCutoff = options.TimeCutoff ?? 10 * options.TimeWidth ?? double.PositiveInfinity;
         var classes = new PairClasses(cutoff, width, options.Directions, timeCutoff, options.TimeWidth ?? timeCutoff);
