@@ -8,6 +8,9 @@ internal static class Words
     /// <summary>A number with up to ten significant digits.</summary>
     public static string Number(double value) => value.ToString("G10", CultureInfo.InvariantCulture);
 
+    /// <summary>The shortest text that reads back as the same number.</summary>
+    public static string Exact(double value) => value.ToString("R", CultureInfo.InvariantCulture);
+
     /// <summary>A count with thousands separators.</summary>
     public static string Count(double value) => value.ToString("N0", CultureInfo.InvariantCulture);
 

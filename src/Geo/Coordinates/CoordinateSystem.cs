@@ -53,6 +53,10 @@ public sealed class CoordinateSystem : IEquatable<CoordinateSystem>
 
     private Projection? Projection => Definition?.Projection is null ? null : _projection ??= Projection.Create(Definition);
 
+    private ShiftChooser Leaving => field ??= new(Definition!.Datum, Projection);
+
+    private ShiftChooser Arriving => field ??= new(Definition!.Datum, null);
+
     /// <summary>Whether two systems are equal.</summary>
     public static bool operator ==(CoordinateSystem? left, CoordinateSystem? right) => Equals(left, right);
 
@@ -61,11 +65,15 @@ public sealed class CoordinateSystem : IEquatable<CoordinateSystem>
 
     /// <summary>The system with an EPSG code.</summary>
     /// <exception cref="InputException">The code is unknown, or the system cannot be computed accurately.</exception>
-    public static CoordinateSystem FromEpsg(int code) => code == 4326 ? Wgs84 : new(CrsDefinition.BuiltIn(code) ?? EpsgTable.Find(code));
+    public static CoordinateSystem FromEpsg(int code) => code == 4326 ? Wgs84 : new(EpsgTable.Find(code));
 
-    /// <summary>The system defined by well-known text, or by the content of an ESRI <c>.prj</c> file.</summary>
+    /// <summary>The system defined by well-known text (version 1 or 2), the content of an ESRI <c>.prj</c> file, or PROJJSON.</summary>
     /// <exception cref="InputException">The text is malformed, or the system cannot be computed accurately.</exception>
-    public static CoordinateSystem FromWkt(string wkt) => new(WktReader.Read(wkt));
+    public static CoordinateSystem FromWkt(string wkt)
+    {
+        ArgumentNullException.ThrowIfNull(wkt);
+        return WktReader.Read(wkt) is { } definition ? new(definition) : None;
+    }
 
     /// <summary>Reads <c>EPSG:N</c>, an OGC URN, <c>none</c> or well-known text.</summary>
     /// <exception cref="InputException">The text names no supported system.</exception>
@@ -78,7 +86,7 @@ public sealed class CoordinateSystem : IEquatable<CoordinateSystem>
             return None;
         }
 
-        if (text.AsSpan().ContainsAny('[', '('))
+        if (text.AsSpan().ContainsAny('[', '(', '{'))
         {
             return FromWkt(text);
         }
@@ -96,7 +104,7 @@ public sealed class CoordinateSystem : IEquatable<CoordinateSystem>
     }
 
     /// <summary>Transforms points in place. A point with no image in <paramref name="to"/> becomes NaN. Safe on any thread.</summary>
-    /// <exception cref="InputException">One of the two systems is <see cref="None"/> and the other is not.</exception>
+    /// <exception cref="InputException">One of the two systems is <see cref="None"/> and the other is not, or no shift is known between their datums.</exception>
     public void Transform(Span<double> x, Span<double> y, CoordinateSystem to)
     {
         ArgumentNullException.ThrowIfNull(to);
@@ -113,6 +121,13 @@ public sealed class CoordinateSystem : IEquatable<CoordinateSystem>
         }
 
         bool shifts = !source.Datum.Matches(target.Datum);
+        if (shifts && (source.Datum.Shifts.Length == 0 || target.Datum.Shifts.Length == 0))
+        {
+            throw new InputException(
+                $"{Label} cannot be transformed to {to.Label}: no shift is known for the datum {Words.Quote((source.Datum.Shifts.Length == 0 ? source : target).Datum.Name)}, "
+                + "so positions could be hundreds of metres off. Stay on one datum, or give WKT with a TOWGS84 shift.");
+        }
+
         Projection? inverse = Projection;
         Projection? forward = to.Projection;
         for (int i = 0; i < x.Length; i++)
@@ -122,8 +137,9 @@ public sealed class CoordinateSystem : IEquatable<CoordinateSystem>
             latitude = Math.Abs(latitude) <= 90 ? latitude : double.NaN;
             if (shifts)
             {
-                (longitude, latitude) = DatumShift.Choose(source.Datum.Shifts, longitude, latitude).ToWgs84(source.Datum.Ellipsoid, longitude, latitude);
-                (longitude, latitude) = DatumShift.Choose(target.Datum.Shifts, longitude, latitude).FromWgs84(target.Datum.Ellipsoid, longitude, latitude);
+                DatumShift away = inverse is null ? Leaving.At(Longitudes.Near(longitude, 0), latitude) : Leaving.At(x[i], y[i]);
+                (longitude, latitude) = away.ToWgs84(source.Datum.Ellipsoid, longitude, latitude);
+                (longitude, latitude) = to.Arriving.At(Longitudes.Near(longitude, 0), latitude).FromWgs84(target.Datum.Ellipsoid, longitude, latitude);
             }
 
             longitude -= target.Datum.PrimeMeridian;

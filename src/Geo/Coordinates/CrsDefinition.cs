@@ -20,20 +20,29 @@ internal sealed record Ellipsoid(string Name, double SemiMajorAxis, double Inver
 /// <param name="Epsg">The EPSG code of the geographic system.</param>
 /// <param name="Ellipsoid">The ellipsoid.</param>
 /// <param name="PrimeMeridian">Degrees east of Greenwich.</param>
-/// <param name="Shifts">The ways to WGS 84, best first.</param>
+/// <param name="Shifts">The ways to WGS 84, the most widely usable first; none if no way is known.</param>
 internal sealed record Datum(string Name, string SystemName, int? Epsg, Ellipsoid Ellipsoid, double PrimeMeridian, DatumShift[] Shifts)
 {
     public static Datum Wgs84 { get; } = new("WGS_1984", "WGS 84", 4326, Ellipsoid.Wgs84, 0, [DatumShift.Identity]);
 
+    /// <summary>
+    /// For a datum with no published shift. One on a modern ellipsoid is within a metre or two of WGS 84, and data on a sphere
+    /// carry WGS 84's latitudes by custom. Any other may be hundreds of metres off.
+    /// </summary>
+    public static DatumShift[] PresumedShifts(Ellipsoid ellipsoid) =>
+        ellipsoid.InverseFlattening == 0 || (Math.Abs(ellipsoid.SemiMajorAxis - 6378137) < 1 && Math.Abs(ellipsoid.InverseFlattening - 298.257) < 0.001) ? [DatumShift.Identity] : [];
+
     /// <summary>Whether longitudes from Greenwich and latitudes mean the same on both.</summary>
     public bool Matches(Datum other) =>
-        (Epsg is not null && Epsg == other.Epsg) || (Ellipsoid.Matches(other.Ellipsoid) && Shifts.AsSpan().SequenceEqual(other.Shifts));
+        (Epsg is not null && Epsg == other.Epsg)
+        || (Ellipsoid.Matches(other.Ellipsoid) && Shifts.AsSpan().SequenceEqual(other.Shifts) && (Shifts.Length > 0 || Name == other.Name));
 }
 
 /// <summary>The map projections, named as in the EPSG registry.</summary>
 internal enum ProjectionMethod
 {
     TransverseMercator,
+    TransverseMercatorSouth,
     LambertConic1SP,
     LambertConic2SP,
     AlbersEqualArea,
@@ -133,7 +142,7 @@ internal sealed record CrsDefinition(string Name, int? Epsg, Datum Datum, Projec
             && Close(mine.FalseEasting, theirs.FalseEasting, 1e-4) && Close(mine.FalseNorthing, theirs.FalseNorthing, 1e-4)
             && Close(mine.Longitude, theirs.Longitude) && Close(mine.Latitude, theirs.Latitude)
             && Close(mine.Parallel1, theirs.Parallel1) && Close(mine.Parallel2, theirs.Parallel2)
-            && Close(mine.Azimuth, theirs.Azimuth) && Close(mine.GridAngle, theirs.GridAngle);
+            && Close(Longitudes.Near(mine.Azimuth, theirs.Azimuth), theirs.Azimuth) && Close(Longitudes.Near(mine.GridAngle, theirs.GridAngle), theirs.GridAngle);
     }
 
     private static bool Close(double first, double second, double tolerance = 1e-9) => Math.Abs(first - second) <= tolerance;

@@ -13,36 +13,15 @@ internal sealed record DatumShift(double X, double Y, double Z, double RotationX
     /// <summary>The longitudes and latitudes where it holds; null for everywhere. XMax passes 180 across the antimeridian.</summary>
     public Extent? Area { get; init; }
 
+    /// <summary>The published accuracy in metres; -1 if there is none.</summary>
+    public double Accuracy { get; init; }
+
+    /// <summary>It was made for the sea, though the box of its area takes in land.</summary>
+    public bool IsOffshore { get; init; }
+
     public bool IsIdentity => X == 0 && Y == 0 && Z == 0 && RotationX == 0 && RotationY == 0 && RotationZ == 0 && Scale == 0;
 
-    /// <summary>The first shift whose area holds the point, or else the one whose area is nearest.</summary>
-    public static DatumShift Choose(DatumShift[] shifts, double longitude, double latitude)
-    {
-        DatumShift nearest = shifts[0];
-        double nearestDistance = double.PositiveInfinity;
-        foreach (DatumShift shift in shifts)
-        {
-            if (shift.Area is not { } area)
-            {
-                return shift;
-            }
-
-            double unwrapped = Longitudes.Near(longitude, (area.XMin + area.XMax) / 2);
-            double distance = Math.Abs(unwrapped - Math.Clamp(unwrapped, area.XMin, area.XMax))
-                + Math.Abs(latitude - Math.Clamp(latitude, area.YMin, area.YMax));
-            if (distance == 0)
-            {
-                return shift;
-            }
-
-            if (distance < nearestDistance)
-            {
-                (nearest, nearestDistance) = (shift, distance);
-            }
-        }
-
-        return nearest;
-    }
+    public static DatumShift FromTerms(double[] terms) => new(terms[0], terms[1], terms[2], terms[3], terms[4], terms[5], terms[6]);
 
     /// <summary>Moves a position in degrees from the datum on <paramref name="ellipsoid"/> to WGS 84.</summary>
     public (double Longitude, double Latitude) ToWgs84(Ellipsoid ellipsoid, double longitude, double latitude) =>

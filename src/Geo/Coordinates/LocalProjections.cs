@@ -25,11 +25,15 @@ internal static class LocalProjections
         Extent extent = sites.Extent;
         double longitude = Longitudes.Near((extent.XMin + extent.XMax) / 2, 0);
         double latitude = (extent.YMin + extent.YMax) / 2;
-        double greenwich = Longitudes.Near(longitude + sites.Crs.Definition!.Datum.PrimeMeridian, 0);
-        if (extent.YMin >= -80 && extent.YMax <= 84)
+
+        // Data on a datum with no known shift have to stay on it.
+        Datum own = sites.Crs.Definition!.Datum;
+        Datum datum = own.Shifts.Length == 0 ? own : Datum.Wgs84;
+        double meridian = Longitudes.Near(longitude + own.PrimeMeridian - datum.PrimeMeridian, 0);
+        if (own.Shifts.Length > 0 && extent.YMin >= -80 && extent.YMax <= 84)
         {
-            int zone = Math.Clamp((int)Math.Floor((greenwich + 180) / 6) + 1, 1, 60);
-            double offset = Math.Abs(greenwich - (6 * zone - 183)) + extent.Width / 2;
+            int zone = Math.Clamp((int)Math.Floor((meridian + 180) / 6) + 1, 1, 60);
+            double offset = Math.Abs(meridian - (6 * zone - 183)) + extent.Width / 2;
             double nearestEquator = Math.Clamp(0, extent.YMin, extent.YMax);
             if (offset < 30 && Math.Sin(double.DegreesToRadians(offset)) * Math.Cos(double.DegreesToRadians(nearestEquator)) <= WidestZoneOffset)
             {
@@ -41,18 +45,18 @@ internal static class LocalProjections
         double polarRadius = latitude > 0 ? 90 - extent.YMin : 90 + extent.YMax;
         if (polarRadius <= radius)
         {
-            (greenwich, latitude, radius) = (0, Math.CopySign(90, latitude), polarRadius);
+            (meridian, latitude, radius) = (0, Math.CopySign(90, latitude), polarRadius);
         }
 
-        return radius <= WidestRadius ? Azimuthal(Math.Round(greenwich, 1) + 0, Math.Round(latitude, 1) + 0) : null;
+        return radius <= WidestRadius ? Azimuthal(datum, Math.Round(meridian, 1) + 0, Math.Round(latitude, 1) + 0) : null;
     }
 
-    private static CoordinateSystem Azimuthal(double longitude, double latitude)
+    private static CoordinateSystem Azimuthal(Datum datum, double longitude, double latitude)
     {
-        string name = $"WGS 84 / Lambert azimuthal equal-area at {Words.Number(Math.Abs(latitude))}{(latitude < 0 ? 'S' : 'N')} "
+        string name = $"{datum.SystemName} / Lambert azimuthal equal-area at {Words.Number(Math.Abs(latitude))}{(latitude < 0 ? 'S' : 'N')} "
             + $"{Words.Number(Math.Abs(longitude))}{(longitude < 0 ? 'W' : 'E')}";
         var projection = new ProjectionParameters(ProjectionMethod.LambertAzimuthalEqualArea) { Longitude = longitude, Latitude = latitude };
-        return new(new CrsDefinition(name, null, Datum.Wgs84, projection));
+        return new(new CrsDefinition(name, null, datum, projection));
     }
 
     /// <summary>The angle in degrees from a centre to the farthest site.</summary>

@@ -19,8 +19,15 @@ internal abstract class Projection(CrsDefinition crs)
 
     public static Projection Create(CrsDefinition crs) => crs.Projection!.Method switch
     {
-        ProjectionMethod.TransverseMercator => new TransverseMercator(crs),
-        _ => new LambertAzimuthal(crs),
+        ProjectionMethod.TransverseMercator or ProjectionMethod.TransverseMercatorSouth => new TransverseMercator(crs),
+        ProjectionMethod.LambertAzimuthalEqualArea => new LambertAzimuthal(crs),
+        ProjectionMethod.AzimuthalEquidistant => new AzimuthalEquidistant(crs),
+        ProjectionMethod.CassiniSoldner => new CassiniSoldner(crs),
+        ProjectionMethod.PolarStereographic => new PolarStereographic(crs),
+        ProjectionMethod.HotineCentre or ProjectionMethod.HotineNaturalOrigin => new HotineMercator(crs),
+        ProjectionMethod.Mercator or ProjectionMethod.PseudoMercator or ProjectionMethod.CylindricalEqualArea or ProjectionMethod.Equirectangular
+            or ProjectionMethod.Sinusoidal => new Cylindrical(crs),
+        _ => ProjNetProjection.For(crs),
     };
 
     public (double X, double Y) FromDegrees(double longitude, double latitude)

@@ -35,8 +35,11 @@ internal sealed class TransverseMercator : Projection
             17 * n3 / 480 - 37 * n4 / 840,
             4397 * n4 / 161280,
         ];
-        _scale = Parameters.Scale * Latitudes.RectifyingRadius;
-        _originNorthing = Parameters.Scale * Latitudes.MeridianArc(OriginLatitude);
+
+        // Southern Africa's grids count west and south.
+        double scale = Parameters.Method == ProjectionMethod.TransverseMercatorSouth ? -Parameters.Scale : Parameters.Scale;
+        _scale = scale * Latitudes.RectifyingRadius;
+        _originNorthing = scale * Latitudes.MeridianArc(OriginLatitude);
     }
 
     protected override (double X, double Y) Forward(double longitude, double latitude)

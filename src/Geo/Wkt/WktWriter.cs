@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace Geostat.Geo;
 
 /// <summary>Writes OGC WKT 1 in the dialect that GDAL reads.</summary>
@@ -24,21 +22,25 @@ internal static class WktWriter
         string extension = projection.Method == ProjectionMethod.PseudoMercator
             ? ",EXTENSION[\"PROJ4\",\"+proj=merc +a=6378137 +b=6378137 +lat_ts=0 +lon_0=0 +x_0=0 +y_0=0 +k=1 +units=m +nadgrids=@null +wktext +no_defs\"]"
             : "";
-        return $"PROJCS[{Quote(crs.Name)},{Geographic(crs.Datum, crs.Datum.Epsg)},PROJECTION[\"{method}\"],"
-            + string.Concat(parameters.Select(parameter => $"PARAMETER[\"{parameter.Name}\",{Number(parameter.Value)}],"))
-            + $"UNIT[{Quote(crs.UnitName)},{Number(crs.MetresPerUnit)}]{extension}{Authority(crs.Epsg)}]";
+        string axes = projection.Method == ProjectionMethod.TransverseMercatorSouth ? ",AXIS[\"Westing\",WEST],AXIS[\"Southing\",SOUTH]" : "";
+
+        // The registered systems on the Paris meridian are in grads, and this one is written in degrees.
+        int? baseCode = crs.Datum.PrimeMeridian == 0 ? crs.Datum.Epsg : null;
+        return $"PROJCS[{Quote(crs.Name)},{Geographic(crs.Datum, baseCode)},PROJECTION[\"{method}\"],"
+            + string.Concat(parameters.Select(parameter => $"PARAMETER[\"{parameter.Name}\",{Words.Exact(parameter.Value)}],"))
+            + $"UNIT[{Quote(crs.UnitName)},{Words.Exact(crs.MetresPerUnit)}]{axes}{extension}{Authority(crs.Epsg)}]";
     }
 
     private static string Geographic(Datum datum, int? epsg)
     {
         // A reader finds the shifts of a registered datum by its code.
-        DatumShift shift = datum.Shifts[0];
-        double[] terms = [shift.X, shift.Y, shift.Z, shift.RotationX, shift.RotationY, shift.RotationZ, shift.Scale];
-        string toWgs84 = datum.Epsg is null ? $",TOWGS84[{string.Join(',', terms.Select(Number))}]" : "";
+        string toWgs84 = epsg is null && datum.Shifts is [var shift, ..]
+            ? $",TOWGS84[{string.Join(',', new[] { shift.X, shift.Y, shift.Z, shift.RotationX, shift.RotationY, shift.RotationZ, shift.Scale }.Select(Words.Exact))}]"
+            : "";
         Ellipsoid ellipsoid = datum.Ellipsoid;
         return $"GEOGCS[{Quote(datum.SystemName)},DATUM[{Quote(datum.Name)},"
-            + $"SPHEROID[{Quote(ellipsoid.Name)},{Number(ellipsoid.SemiMajorAxis)},{Number(ellipsoid.InverseFlattening)}]{toWgs84}],"
-            + $"PRIMEM[\"{(datum.PrimeMeridian == 0 ? "Greenwich" : "Reference meridian")}\",{Number(datum.PrimeMeridian)}],"
+            + $"SPHEROID[{Quote(ellipsoid.Name)},{Words.Exact(ellipsoid.SemiMajorAxis)},{Words.Exact(ellipsoid.InverseFlattening)}]{toWgs84}],"
+            + $"PRIMEM[\"{(datum.PrimeMeridian == 0 ? "Greenwich" : "Reference meridian")}\",{Words.Exact(datum.PrimeMeridian)}],"
             + $"UNIT[\"degree\",0.0174532925199433]{Authority(epsg)}]";
     }
 
@@ -52,6 +54,7 @@ internal static class WktWriter
         return p.Method switch
         {
             ProjectionMethod.TransverseMercator => ("Transverse_Mercator", [.. origin, scale]),
+            ProjectionMethod.TransverseMercatorSouth => ("Transverse_Mercator_South_Orientated", [.. origin, scale]),
             ProjectionMethod.LambertConic1SP => ("Lambert_Conformal_Conic_1SP", [.. origin, scale]),
             ProjectionMethod.LambertConic2SP => ("Lambert_Conformal_Conic_2SP", [.. origin, .. parallels]),
             ProjectionMethod.AlbersEqualArea => ("Albers_Conic_Equal_Area", [.. centre, .. parallels]),
@@ -75,6 +78,4 @@ internal static class WktWriter
     private static string Authority(int? epsg) => epsg is null ? "" : $",AUTHORITY[\"EPSG\",\"{epsg}\"]";
 
     private static string Quote(string name) => "\"" + name.Replace("\"", "\"\"", StringComparison.Ordinal) + "\"";
-
-    private static string Number(double value) => value.ToString("R", CultureInfo.InvariantCulture);
 }
