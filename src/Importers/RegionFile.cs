@@ -17,7 +17,9 @@ public static class RegionFile
     public static RegionTable Read(string path, CoordinateSystem? assumedCrs = null, string? layer = null) =>
         Formats.Use(path, new() { Layer = layer }, source => Read(source, assumedCrs), wantsPolygons: true);
 
-    private static RegionTable Read(TableSource source, CoordinateSystem? assumed)
+    internal static bool StartsWithPolygon(TableSource source) => source.ReadShapes().Take(100).FirstOrDefault(shape => shape is not null) is { Dimension: Dimension.Surface };
+
+    internal static RegionTable Read(TableSource source, CoordinateSystem? assumed)
     {
         Geometry?[] shapes = [.. source.ReadShapes()];
         int[] rows = [.. Enumerable.Range(0, shapes.Length).Where(row => shapes[row] is { IsEmpty: false, Dimension: Dimension.Surface })];

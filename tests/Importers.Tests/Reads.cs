@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using Geostat.Geo;
 
 namespace Geostat.Importers.Tests;
@@ -21,6 +22,17 @@ internal static class Reads
     {
         string message = Assert.Throws<InputException>(read).Message;
         Assert.All(words, word => Assert.Contains(word, message, StringComparison.Ordinal));
+    }
+
+    public static byte[] Gzip(byte[] bytes)
+    {
+        using var packed = new MemoryStream();
+        using (var gzip = new GZipStream(packed, CompressionLevel.SmallestSize))
+        {
+            gzip.Write(bytes);
+        }
+
+        return packed.ToArray();
     }
 
     public static double Utc(int year, int month, int day, int hour = 0, int minute = 0, int second = 0) =>

@@ -10,6 +10,8 @@ internal static class CommandList
         new("fit", () => new FitCommand()),
         new("validate", () => new ValidateCommand()),
         new("variogram", () => new VariogramCommand()),
+        new("inspect", () => new InspectCommand()),
+        new("convert", () => new ConvertCommand()),
     ];
 }
 

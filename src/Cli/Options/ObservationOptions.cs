@@ -90,15 +90,7 @@ internal sealed class ObservationOptions
     public Observations Read(CommandContext context, ReadOptions? options = null)
     {
         Observations observations = ReadOthers(context, Inputs(context), options);
-        ReadReport report = observations.Report!;
-        string skipped = report.Skipped.Count == 0 ? "" : $" (skipped: {SkipReasons.Summarize(report.Skipped)})";
-        context.Summary.Add("Observations", $"{Words.Count(report.Used)} used of {Words.Count(report.Read)} read{skipped}");
-        foreach (string note in report.Notes)
-        {
-            context.Summary.Add("", note);
-        }
-
-        context.Summary.AddJson(json => json["observations"] = ToJson(report));
+        Report(context, observations.Report!);
         return observations;
     }
 
@@ -146,6 +138,20 @@ internal sealed class ObservationOptions
         }
 
         return points;
+    }
+
+    /// <summary>Adds the rows used and skipped, and the choices made, to the summary and its JSON.</summary>
+    public static void Report(CommandContext context, ReadReport report)
+    {
+        Warn(context, report);
+        string skipped = report.Skipped.Count == 0 ? "" : $" (skipped: {SkipReasons.Summarize(report.Skipped)})";
+        context.Summary.Add("Observations", $"{Words.Count(report.Used)} used of {Words.Count(report.Read)} read{skipped}");
+        foreach (string note in report.Notes)
+        {
+            context.Summary.Add("", note);
+        }
+
+        context.Summary.AddJson(json => json["observations"] = ToJson(report));
     }
 
     public static JsonObject ToJson(ReadReport report) => new()

@@ -24,6 +24,10 @@ internal static class Formats
         {
             throw new InputException($"{path} cannot be read: permission denied.", fault);
         }
+        catch (Exception fault) when (fault.GetBaseException().Message.Contains("Byte order", StringComparison.OrdinalIgnoreCase))
+        {
+            throw new InputException($"{path} holds big-endian HDF5 data, which are not supported. Convert it with nccopy -k cdf5.", fault);
+        }
         catch (Exception fault) when (fault is not (InputException or OperationCanceledException or TypeLoadException or FileLoadException))
         {
             string cause = fault.GetBaseException().Message.ReplaceLineEndings(" ");
@@ -33,6 +37,9 @@ internal static class Formats
 
     public static bool IsTiff(ReadOnlySpan<byte> head) =>
         head.StartsWith("II*\0"u8) || head.StartsWith("MM\0*"u8) || head.StartsWith("II+\0"u8) || head.StartsWith("MM\0+"u8);
+
+    /// <summary>The signature may follow a user block of 512 bytes, or of twice that and so on.</summary>
+    private static bool IsHdf5(ReadOnlySpan<byte> head) => head.IndexOf((ReadOnlySpan<byte>)[0x89, 0x48, 0x44, 0x46, 0x0D, 0x0A, 0x1A, 0x0A]) is 0 or 512 or 1024 or 2048;
 
     private static TableSource Open(InputFile file, ReadOptions options, bool wantsPolygons, int depth)
     {
@@ -55,6 +62,26 @@ internal static class Formats
         if (head.StartsWith("PAR1"u8) && (head.Length < 5 || head[4] < 0x20 || head.Contains((byte)0)))
         {
             return ParquetSource.Open(file, options);
+        }
+
+        if (head is [(byte)'C', (byte)'D', (byte)'F', 1 or 2 or 5, ..] || IsHdf5(head))
+        {
+            return NetCdfSource.Open(file, options, isClassic: !IsHdf5(head));
+        }
+
+        if (head.StartsWith("SQLite format 3\0"u8))
+        {
+            return GeoPackageSource.Open(file, options, wantsPolygons);
+        }
+
+        if (head is [0, 0, 0x27, 0x0A, ..])
+        {
+            return ShapefileSource.Open(file, options);
+        }
+
+        if (head is [0xD0, 0xCF, 0x11, 0xE0, ..])
+        {
+            return SheetText.Open(file, options);
         }
 
         string? other = head switch
@@ -82,6 +109,11 @@ internal static class Formats
     private static TableSource OpenZip(InputFile file, ReadOptions options, bool wantsPolygons, int depth)
     {
         string[] members = file.ZipMembers();
+        if (Array.Exists(members, name => name.StartsWith("xl/workbook.", StringComparison.Ordinal)))
+        {
+            return SheetText.Open(file, options);
+        }
+
         string member = Layers.Choose(file.Name, InputPaths.DataFiles(members), options.Layer, "data file");
         return Open(file.ZipMember(member), options with { Layer = null }, wantsPolygons, depth + 1);
     }

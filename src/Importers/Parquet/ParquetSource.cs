@@ -28,7 +28,11 @@ internal sealed class ParquetSource : TableSource
         for (int index = 0; index < _fields.Length; index++)
         {
             DataField field = _fields[index];
-            if (field.MaxRepetitionLevel == 0 && _geometry?.Owns(field) != true && ParquetColumns.KindOf(field) is { } kind)
+            if (IsRunLengthBoolean(field))
+            {
+                Notes.Add($"The column {Words.Quote(field.Name)} is left out: true/false values in version 2 data pages cannot be read.");
+            }
+            else if (field.MaxRepetitionLevel == 0 && _geometry?.Owns(field) != true && ParquetColumns.KindOf(field) is { } kind)
             {
                 Columns.Add(Describe(field, kind, index));
             }
@@ -134,6 +138,10 @@ internal sealed class ParquetSource : TableSource
             : throw new InputException($"{Name} has a row group of {Words.Count(rows.RowCount)} rows; the limit is {Words.Count(Limits.BlockRows)}.");
     }
 
+    /// <summary>The library decodes these wrongly.</summary>
+    private bool IsRunLengthBoolean(DataField field) => field.ClrType == typeof(bool) && _reader.RowGroups.Any(
+        rows => rows.RowCount > 0 && rows.GetMetadata(field)?.MetaData?.Encodings.Contains(Parquet.Meta.Encoding.PLAIN) == false);
+
     private SourceColumn Describe(DataField field, ColumnKind kind, int index)
     {
         string name = string.Join('.', field.Path.ToList());
@@ -143,16 +151,8 @@ internal sealed class ParquetSource : TableSource
             return new(name, kind, index) { Unit = unit, IsSingle = field.ClrType == typeof(float), IsClock = ParquetColumns.IsClock(field) };
         }
 
-        // Whether text is dates matters only where it might be the time, and finding out costs a read.
-        bool mayBeTime = ColumnNames.WordsOf(name).Exists(word => word is "date" or "time" or "datetime" or "timestamp" or "day");
-        var column = new SourceColumn(name, kind, index) { IsText = true, DecimalMark = '.' };
-        if (mayBeTime && Read([new(column, CellType.Text)]).FirstOrDefault() is { } first)
-        {
-            SourceColumn judged = TextColumns.Describe(name, index, unit, [.. first.Cells[0].Texts.OfType<string>().Take(100)], out _);
-            return judged.Kind == ColumnKind.Time || judged.IsClock ? judged : column;
-        }
-
-        return column;
+        var text = new SourceColumn(name, kind, index);
+        return TextColumns.DescribeTyped(name, index, () => Read([new(text, CellType.Text)]).Take(1).SelectMany(batch => batch.Cells[0].Texts.OfType<string>()));
     }
 
     private void AddPartitions(string? path)

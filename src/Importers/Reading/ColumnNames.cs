@@ -5,6 +5,9 @@ namespace Geostat.Importers;
 /// <summary>The usual names of coordinate and time columns.</summary>
 internal static class ColumnNames
 {
+    /// <summary>The <see cref="Fit"/> of a usual name.</summary>
+    public const int PlainFit = 2;
+
     private static readonly string[] Longitudes = ["longitude", "lon", "long", "lng", "longitud", "longitudine", "längengrad", "laengengrad"];
     private static readonly string[] Latitudes = ["latitude", "lat", "latitud", "latitudine", "breitengrad"];
     private static readonly string[] Eastings = ["x", "easting", "eastings", "xloc", "xlocation", "xcoord", "xcoordinate", "coordx", "utmx", "xutm", "utme", "east", "rechtswert"];
@@ -69,20 +72,28 @@ internal static class ColumnNames
         List<string> words = WordsOf(name);
         if (Array.IndexOf(usual, string.Concat(words)) >= 0)
         {
-            return 2;
+            return PlainFit;
         }
 
         bool mentions = words.Count <= 4 && words.Exists(word => Array.IndexOf(usual, word) >= 0);
         return mentions && !words.Exists(word => Array.IndexOf(Qualifiers, word) >= 0) ? 1 : 0;
     }
 
-    /// <summary>Whether the cells of a row name a pair of coordinates.</summary>
-    public static bool HasCoordinates(string[] cells, ReadOptions options)
+    /// <summary>How well the cells of a row name a pair of coordinates, on the scale of <see cref="Fit"/>.</summary>
+    public static int CoordinateFit(string[] cells, ReadOptions options)
     {
-        // Cells with a delimiter inside are a row that was split on the wrong one.
-        cells = Array.FindAll(cells, cell => cell.Length > 0 && !char.IsAsciiDigit(cell[0]) && cell[0] != '-' && !cell.AsSpan().ContainsAny(";\t|"));
-        return cells.Length > 1 && (HasPair(cells, cell => Fit(cell, ColumnRole.X) > 0 || IsNamed(cell, options.X), cell => Fit(cell, ColumnRole.Y) > 0 || IsNamed(cell, options.Y))
-            || HasPair(cells, cell => Fit(cell, ColumnRole.Longitude) > 0, cell => Fit(cell, ColumnRole.Latitude) > 0));
+        // Cells with a delimiter inside are a row that was split on the wrong one, and degrees_east is a unit.
+        cells = Array.FindAll(cells, cell => cell.Length > 0 && !char.IsAsciiDigit(cell[0]) && cell[0] != '-' && !cell.AsSpan().ContainsAny(";\t|") && !cell.StartsWith("degree", StringComparison.Ordinal));
+        for (int fit = PlainFit; fit > 0 && cells.Length > 1; fit--)
+        {
+            if (HasPair(cells, cell => Fit(cell, ColumnRole.X) >= fit || IsNamed(cell, options.X), cell => Fit(cell, ColumnRole.Y) >= fit || IsNamed(cell, options.Y))
+                || HasPair(cells, cell => Fit(cell, ColumnRole.Longitude) >= fit, cell => Fit(cell, ColumnRole.Latitude) >= fit))
+            {
+                return fit;
+            }
+        }
+
+        return 0;
     }
 
     /// <summary>Numbers all columns that share a name, so that none of them is picked by chance.</summary>

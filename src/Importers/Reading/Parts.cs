@@ -25,23 +25,26 @@ internal sealed record Part(string File, Sites Sites, string XName, string YName
 /// <summary>Reads many files in parallel and joins them in order.</summary>
 internal static class Parts
 {
-    public static Part Read(List<string> files, ReadOptions options, bool needsValue, CancellationToken cancellation)
+    public static Part Read(List<string> files, ReadOptions options, bool needsValue, CancellationToken cancellation, bool allowsNone = false)
     {
         if (options.DecimalMark is not (null or '.' or ','))
         {
             throw new InputException("The decimal mark must be a point or a comma.");
         }
 
+        string[] rasters = [.. options.Covariates.Where(CovariateRasters.IsRaster).Distinct()];
+        options = options with { Covariates = [.. options.Covariates.Where(name => !CovariateRasters.IsRaster(name))] };
         Part ReadOne(string file) => Formats.Use(file, options, source => PartReader.Read(source, options, needsValue, cancellation));
         Part[] parts = files.Count == 1 ? [ReadOne(files[0])] : InParallel(files, ReadOne, options.Threads, cancellation);
         Part all = parts.Length == 1 ? parts[0] with { Origins = new([files[0]], [0], parts[0].RowNumbers) } : Join(parts);
-        return all.Sites.Count > 0 || all.Report.Skipped.ContainsKey(SkipReasons.Area) ? all : throw NoRows(parts, all.Report);
+        all = rasters.Length == 0 ? all : CovariateRasters.Attach(all, rasters);
+        return all.Sites.Count > 0 || allowsNone || all.Report.Skipped.ContainsKey(SkipReasons.Area) ? all : throw NoRows(files, all);
     }
 
     /// <summary>The failure reported is that of the first file in order, however the threads ran.</summary>
-    private static Part[] InParallel(List<string> files, Func<string, Part> read, int? threads, CancellationToken cancellation)
+    public static T[] InParallel<T>(List<string> files, Func<string, T> read, int? threads, CancellationToken cancellation)
     {
-        var parts = new Part[files.Count];
+        var parts = new T[files.Count];
         var faults = new ExceptionDispatchInfo?[files.Count];
         Parallel.For(0, files.Count, new() { MaxDegreeOfParallelism = threads ?? Environment.ProcessorCount, CancellationToken = cancellation }, (i, loop) =>
         {
@@ -59,18 +62,20 @@ internal static class Parts
         return parts;
     }
 
-    private static InputException NoRows(Part[] parts, ReadReport report)
+    public static InputException NoRows(List<string> files, Part all)
     {
-        string name = parts.Length == 1 ? parts[0].File : $"The {parts.Length} files";
+        string name = files.Count == 1 ? files[0] : $"The {files.Count} files";
+        ReadReport report = all.Report;
         if (report.Read == 0)
         {
             return new($"{name}: there are no rows of data.");
         }
 
-        (double first, double last) = (parts.Min(part => part.TimeSpan.First), parts.Max(part => part.TimeSpan.Last));
-        TimeAxis axis = parts[0].Sites.TimeAxis;
-        string span = first <= last ? $" The times run from {axis.Format(first)} to {axis.Format(last)}." : "";
-        return new($"{name}: no usable row among {Words.Count(report.Read)} ({SkipReasons.Summarize(report.Skipped)}).{span}{string.Concat(report.Warnings.Take(1).Select(warning => " " + warning))}");
+        (double first, double last) = all.TimeSpan;
+        string span = first <= last ? $" The times run from {all.Sites.TimeAxis.Format(first)} to {all.Sites.TimeAxis.Format(last)}." : "";
+        string quality = report.Skipped.ContainsKey(SkipReasons.Quality) ? " --quality none turns the quality filter off." : "";
+        string warning = report.Warnings.Count > 0 && report.Skipped.Keys.Any(reason => !SkipReasons.IsAskedFor(reason)) ? " " + report.Warnings[^1] : "";
+        return new($"{name}: no usable row among {Words.Count(report.Read)} ({SkipReasons.Summarize(report.Skipped)}).{span}{quality}{warning}");
     }
 
     private static Part Join(Part[] every)
@@ -79,7 +84,7 @@ internal static class Parts
         Part[] parts = Array.FindAll(every, part => part.Sites.Count > 0);
         if (parts.Length == 0)
         {
-            return every[0] with { Report = report };
+            return every[0] with { Report = report, TimeSpan = (every.Min(part => part.TimeSpan.First), every.Max(part => part.TimeSpan.Last)) };
         }
 
         Part first = parts[0];

@@ -30,7 +30,13 @@ internal sealed class ReadPlan
             Product = Product.Recognise(source);
             Value = options.Value is null ? Product?.Value ?? OnlyCandidate(source) : source.Require(options.Value, "--value");
             Error = ReadOptions.IsNone(options.Error) ? null : options.Error is null ? Product.ErrorOf(source, Value) : source.Require(options.Error, "--error");
-            CheckValue(source, Value);
+
+            // A field that does not change, in a file of others that do, has no time.
+            if (options.Time is null && !hasRange && Time is not null && !source.IsAlignedWith(Time.Requests[0].Column, [Value]))
+            {
+                Time = null;
+            }
+
             QualityRule = ChooseQualityRule(options);
             Quality = QualityRule is null ? null : ConditionParser.Parse(QualityRule, "--quality", source);
         }
@@ -38,6 +44,10 @@ internal sealed class ReadPlan
         Kept = options.KeepAll
             ? source.Columns.FindAll(column => source.IsAlignedWith(column, Coordinates) && (!column.IsGeometry || column.Role == ColumnRole.Z || Position.X.IsGeometry))
             : [.. options.Keep.Select(name => source.Require(name, "Column"))];
+        if (Value is not null)
+        {
+            CheckValue(source, Value);
+        }
     }
 
     public Position Position { get; }
@@ -68,7 +78,7 @@ internal sealed class ReadPlan
 
     public string? QualityRule { get; }
 
-    private List<SourceColumn> Coordinates
+    public List<SourceColumn> Coordinates
     {
         get
         {
@@ -134,6 +144,8 @@ internal sealed class ReadPlan
 
     private SourceColumn OnlyCandidate(TableSource source)
     {
+        // That a file holds polygons matters more than which of its columns is meant, and shows in its first rows.
+        _ = Position.X.IsGeometry && source.Read([new(Position.X, CellType.Coordinate)]).Any();
         List<SourceColumn> candidates = ValueCandidates(source);
         return candidates.Find(column => ColumnNames.Key(column.Name) == "value") ?? candidates.Count switch
         {
@@ -150,6 +162,14 @@ internal sealed class ReadPlan
         if (!source.IsAlignedWith(value, coordinates))
         {
             throw new InputException($"--value: {Words.Quote(value.Name)} in {source.Name} does not have one number for each position. If it has levels, name their variable with --z.");
+        }
+
+        // Any other column with more cells than the value would repeat the observations.
+        List<Request> conditions = [.. Where?.Requests ?? [], .. Quality?.Requests ?? []];
+        List<SourceColumn?> others = [.. Coordinates, Error, .. Covariates, .. Kept, .. conditions.ConvertAll(request => request.Column)];
+        if (others.Find(other => other is not null && !source.IsAlignedWith(other, [value])) is { } wider)
+        {
+            throw new InputException($"{source.Name}: {Words.Quote(wider.Name)} does not have one cell for each cell of {Words.Quote(value.Name)}.");
         }
 
         if (value == Error)

@@ -54,8 +54,8 @@ internal abstract class TableSource : IDisposable
     /// <summary>Each row's geometry; nothing for a format that has none.</summary>
     public virtual IEnumerable<Geometry?> ReadShapes() => [];
 
-    /// <summary>Whether <paramref name="column"/> has one cell for each place that <paramref name="coordinates"/> give.</summary>
-    public virtual bool IsAlignedWith(SourceColumn column, IReadOnlyList<SourceColumn> coordinates) => true;
+    /// <summary>Whether <paramref name="column"/> has one cell for each place that <paramref name="others"/> give.</summary>
+    public virtual bool IsAlignedWith(SourceColumn column, IReadOnlyList<SourceColumn> others) => true;
 
     /// <summary>The column with this name, or else with this name in another case or spacing.</summary>
     public SourceColumn? Find(string name)
@@ -123,6 +123,30 @@ internal abstract class TableSource : IDisposable
         {
             Columns.Add(new(prefix + "z", ColumnKind.Number, index) { Role = ColumnRole.Z, IsGeometry = true });
         }
+    }
+
+    /// <summary>Fills batches from a format that comes record by record. <paramref name="set"/> takes the cells, the row in the batch, the record and its number.</summary>
+    protected IEnumerable<Batch> InBatches<T>(IReadOnlyList<Request> requests, IEnumerable<T> records, Action<Cells, int, T, long> set)
+    {
+        var batch = new Batch(requests, this, EstimatedRows);
+        long number = 0;
+        foreach (T record in records)
+        {
+            int row = batch.Count++;
+            batch.RowNumbers[row] = ++number;
+            foreach (Cells cells in batch.Cells)
+            {
+                set(cells, row, record, number);
+            }
+
+            if (batch.Count == batch.Capacity)
+            {
+                yield return batch;
+                batch.Reset();
+            }
+        }
+
+        yield return batch;
     }
 
     protected InputException NotPoints(long row, string shape) =>

@@ -36,6 +36,14 @@ internal static class TextColumns
         return columns;
     }
 
+    /// <summary>A text column of a typed format. Its cells are looked at only if its name suggests that they are dates or times.</summary>
+    public static SourceColumn DescribeTyped(string name, int index, Func<IEnumerable<string>> cells)
+    {
+        bool mayBeTime = ColumnNames.WordsOf(name).Exists(word => word is "date" or "time" or "datetime" or "timestamp" or "day" or "datum");
+        SourceColumn? judged = mayBeTime ? Describe(name, index, null, [.. cells().Where(cell => cell.Length > 0).Take(50)], out _) : null;
+        return judged is { Kind: ColumnKind.Time } or { IsClock: true } ? judged : new(name, ColumnKind.Text, index) { IsText = true, DecimalMark = '.' };
+    }
+
     /// <summary>A column of text. Its decimal mark is set if a cell proves one; <paramref name="ambiguous"/> is a cell such as 1,234.</summary>
     public static SourceColumn Describe(string name, int index, string? unit, List<string> cells, out string? ambiguous)
     {

@@ -90,20 +90,7 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
 
     private static TextLayout? AsTable(List<string[]> rows, byte delimiter, ReadOptions options)
     {
-        // The last line that names coordinates before any data: titles above the header may mention them too.
-        int header = -1;
-        for (int i = 0; i < rows.Count; i++)
-        {
-            if (ColumnNames.HasCoordinates(Uncomment(rows[i], delimiter), options))
-            {
-                header = i;
-            }
-            else if (header >= 0 && CountNumbers(rows[i]) >= 2 && rows[i].Length >= Uncomment(rows[header], delimiter).Length)
-            {
-                break;
-            }
-        }
-
+        int header = FindNamedHeader(rows, delimiter, options);
         bool isRecognised = header >= 0;
         if (!isRecognised)
         {
@@ -136,6 +123,26 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
         return new(delimiter, names, skip, sample) { Units = hasUnits ? rows[header + 1] : [], IsRecognised = isRecognised };
     }
 
+    /// <summary>The line that names coordinates most plainly, and the last such before any data: titles may mention them too.</summary>
+    private static int FindNamedHeader(List<string[]> rows, byte delimiter, ReadOptions options)
+    {
+        (int header, int best, bool hasData) = (-1, 0, false);
+        for (int i = 0; i < rows.Count && !(hasData && best == ColumnNames.PlainFit); i++)
+        {
+            int fit = ColumnNames.CoordinateFit(Uncomment(rows[i], delimiter), options);
+            if (fit > 0 && (hasData ? fit > best && CountNumbers(rows[i]) == 0 : fit >= best))
+            {
+                (header, best, hasData) = (i, fit, false);
+            }
+            else
+            {
+                hasData |= header >= 0 && rows[i].Length >= Uncomment(rows[header], delimiter).Length && CountNumbers(rows[i]) >= 2;
+            }
+        }
+
+        return header;
+    }
+
     private static bool IsUnitRow(string[] row, string[] next)
     {
         int words = 0;
@@ -166,6 +173,6 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
     private double Score()
     {
         double digits = Sample.Take(FirstRecords / 2).Where(row => row.Length == Names.Length).Sum(row => row.Where(IsNumber).Sum(cell => cell.Length));
-        return (IsRecognised ? 1e9 : 0) + digits * (HasHeader ? 2 : 1) * (Delimiter == RecordReader.Whitespace ? 0.6 : 1);
+        return (IsRecognised ? 1e9 : 0) + digits * (HasHeader ? 2 : 1) * (Names.Length == 1 ? 0.1 : 1) * (Delimiter == RecordReader.Whitespace ? 0.6 : 1);
     }
 }

@@ -41,28 +41,8 @@ internal sealed class GeoJsonSource : TableSource
 
     public static TableSource Open(TextFile text, ReadOptions options) => new GeoJsonSource(text, options);
 
-    public override IEnumerable<Batch> Read(IReadOnlyList<Request> requests)
-    {
-        var batch = new Batch(requests, this, EstimatedRows);
-        long number = 0;
-        foreach (JsonElement feature in Features())
-        {
-            int row = batch.Count++;
-            batch.RowNumbers[row] = ++number;
-            foreach (Cells cells in batch.Cells)
-            {
-                Set(cells, row, cells.Column.IsGeometry ? CoordinateOf(GeometryOf(feature), cells.Column.Role, number) : Member(Member(feature, "properties"), cells.Column.Name));
-            }
-
-            if (batch.Count == batch.Capacity)
-            {
-                yield return batch;
-                batch.Reset();
-            }
-        }
-
-        yield return batch;
-    }
+    public override IEnumerable<Batch> Read(IReadOnlyList<Request> requests) => InBatches(requests, Features(), (cells, row, feature, number) =>
+        Set(cells, row, cells.Column.IsGeometry ? CoordinateOf(GeometryOf(feature), cells.Column.Role, number) : Member(Member(feature, "properties"), cells.Column.Name)));
 
     public override IEnumerable<Geometry?> ReadShapes() =>
         Features().Select(feature => Polygons(GeometryOf(feature)).ToArray() is { Length: > 0 } polygons ? new MultiPolygon(polygons) : null);
@@ -100,7 +80,12 @@ internal sealed class GeoJsonSource : TableSource
 
         // The 2008 specification's member, which GDAL still writes for projected data.
         JsonElement properties = Member(reader.Crs, "properties");
-        _crs = reader.Crs.ValueKind != JsonValueKind.Object ? null : $"{Member(properties, "name")}{Member(properties, "code")}";
+        _crs = reader.Crs.ValueKind switch
+        {
+            JsonValueKind.Object => $"{Member(properties, "name")}{Member(properties, "code")}",
+            JsonValueKind.Null => "none",
+            _ => null,
+        };
     }
 
     private JsonElement CoordinateOf(JsonElement geometry, ColumnRole axis, long row)

@@ -1,0 +1,52 @@
+using Geostat.Geo;
+
+namespace Geostat.Importers;
+
+/// <summary>Covariates that come from the first band of a GeoTIFF. Such a covariate's name is the file's path.</summary>
+internal static class CovariateRasters
+{
+    public static bool IsRaster(string name) => name.EndsWith(".tif", StringComparison.OrdinalIgnoreCase) || name.EndsWith(".tiff", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>A covariate's values at the sites, with NaN where the raster has none.</summary>
+    /// <exception cref="InputException">The name is that of a column, which has no values away from the observations.</exception>
+    public static double[] Sample(Sites sites, string name) => IsRaster(name)
+        ? RasterFile.Read(name, sites.Crs).Sample(sites)
+        : throw new InputException(
+            $"The covariate {Words.Quote(name)} is a column, so it has no values at these targets. Give a GeoTIFF in --covariates, or use --at with a file that has the column.");
+
+    /// <summary>The sites at which every raster has a value, with those values as covariates, and their indices among <paramref name="sites"/>.</summary>
+    public static (Sites Sites, int[] Rows) Attach(Sites sites, IEnumerable<string> names)
+    {
+        Dictionary<string, double[]> samples = names.ToDictionary(name => name, name => Sample(sites, name));
+        double[][] columns = [.. samples.Values];
+        int[] rows = [.. Enumerable.Range(0, sites.Count).Where(row => Array.TrueForAll(columns, column => double.IsFinite(column[row])))];
+        Sites covered = sites.Subset(rows);
+        foreach ((string name, double[] values) in samples)
+        {
+            covered = covered.WithCovariate(name, Rows.Gather<double>(values, rows));
+        }
+
+        return (covered, rows);
+    }
+
+    /// <summary>Adds the rasters' values to rows that were read, and counts those that a raster does not cover as skipped.</summary>
+    public static Part Attach(Part part, string[] names)
+    {
+        (Sites sites, int[] rows) = Attach(part.Sites, names);
+        var skipped = new Dictionary<string, long>(part.Report.Skipped);
+        if (rows.Length < part.Sites.Count)
+        {
+            skipped[SkipReasons.Covariate] = skipped.GetValueOrDefault(SkipReasons.Covariate) + part.Sites.Count - rows.Length;
+        }
+
+        return part with
+        {
+            Sites = sites,
+            Values = Rows.Gather(part.Values.Span, rows),
+            Errors = Rows.Gather(part.Errors.Span, rows),
+            Attributes = part.Attributes?.Subset(rows),
+            Origins = part.Origins?.Subset(rows),
+            Report = part.Report with { Used = rows.Length, Skipped = skipped },
+        };
+    }
+}
