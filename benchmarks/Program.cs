@@ -2,6 +2,8 @@ using Geostat.Benchmarks;
 
 (string Name, string Purpose, Action<string[]> Run)[] benchmarks =
 [
+    ("placement", "100 sensors from 100,000 candidates, against kriging the targets", PlacementBenchmark.Run),
+    ("live", "A live map's steps and updates, and point queries", LiveBenchmark.Run),
 ];
 
 if (args is not [string name, .. string[] rest] || Array.FindIndex(benchmarks, benchmark => benchmark.Name == name) is not (>= 0 and int index))

@@ -33,6 +33,7 @@ internal sealed unsafe class RankedFactor(SparsityPattern pattern, double[] valu
         {
             for (int group = start; group < end; group++)
             {
+                execution.Checkpoint();
                 workers[worker].Solve(pattern, group, values);
             }
         });

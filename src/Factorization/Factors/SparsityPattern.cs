@@ -93,6 +93,7 @@ internal sealed class SparsityPattern
             rows.Clear();
             for (int group = start; group < end; group++)
             {
+                execution.Checkpoint();
                 int before = rows.Count;
                 choosers[worker].Choose(group, groups[group], rows);
                 rows.AddRange(groups[group]);

@@ -26,16 +26,32 @@ public sealed record Execution
 
     internal static Execution Default { get; } = new();
 
+    /// <summary>Set for the work of a <see cref="SteppedJob{T}"/>, which pauses at checkpoints.</summary>
+    internal Pacer? Pacer { get; init; }
+
     internal int Workers => Scheduler?.WorkerCount ?? Threads ?? Environment.ProcessorCount;
 
     /// <summary>The settings for work inside a job.</summary>
-    internal Execution Serial => new() { Threads = 1, Cancellation = Cancellation };
+    internal Execution Serial => new() { Threads = 1, Cancellation = Cancellation, Pacer = Pacer };
 
     /// <summary>The same settings for work whose stages mean nothing to a user.</summary>
     internal Execution Silent => Progress is null ? this : this with { Progress = null };
 
     /// <summary>Long serial loops call this now and then.</summary>
-    internal void Checkpoint() => Cancellation.ThrowIfCancellationRequested();
+    internal void Checkpoint()
+    {
+        Pacer?.PauseIfDue();
+        Cancellation.ThrowIfCancellationRequested();
+    }
+
+    /// <summary>For loops whose turns take a microsecond or so.</summary>
+    internal void CheckpointEvery(int turn)
+    {
+        if (turn % 256 == 0)
+        {
+            Checkpoint();
+        }
+    }
 
     internal void Report(string stage, double fraction) => Progress?.Report(new StageProgress(stage, fraction));
 

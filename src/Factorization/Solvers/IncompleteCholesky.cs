@@ -29,11 +29,11 @@ internal sealed unsafe class IncompleteCholesky
         {
             if (Simd.Wide)
             {
-                state.Factor<WideLanes>(start, end, scratch[worker]);
+                state.Factor<WideLanes>(start, end, scratch[worker], execution);
             }
             else
             {
-                state.Factor<NativeLanes>(start, end, scratch[worker]);
+                state.Factor<NativeLanes>(start, end, scratch[worker], execution);
             }
         }).FineToCoarse(execution);
         return new RankedFactor(prior.Pattern, state._values);
@@ -45,7 +45,7 @@ internal sealed unsafe class IncompleteCholesky
     /// </summary>
     [MethodImpl(Simd.Hot)]
     [SkipLocalsInit]
-    private void Factor<T>(int start, int end, double[] scratch)
+    private void Factor<T>(int start, int end, double[] scratch, Execution execution)
         where T : unmanaged, ILanes<T>
     {
         SparsityPattern pattern = _prior.Pattern;
@@ -56,6 +56,8 @@ internal sealed unsafe class IncompleteCholesky
         {
             for (int j = end - 1; j >= start; j--)
             {
+                execution.CheckpointEvery(j);
+
                 // Sums for rows outside the pattern land in the scratch too, and are never read.
                 ColumnLayout column = columns[j];
                 int* rows = allRows + column.RowStart;

@@ -36,6 +36,7 @@ internal sealed class SparseJointField(SparseField sites, OrderedPoints targets,
     {
         execution.Report("variances", 0);
         int[] ranks = Ranks(sums.Nodes);
+        execution.Checkpoint();
         var stacked = new StackedFactor(sites.Stacked(execution), factor, execution);
 
         // The leaves of a tree are compact sets of sums, whose walks overlap most.

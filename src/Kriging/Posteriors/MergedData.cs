@@ -5,6 +5,9 @@ namespace Geostat.Kriging;
 /// <summary>Rows at one site and time, merged by precision weights. That leaves the posterior of the field and of the trend as it is.</summary>
 internal sealed class MergedData
 {
+    /// <summary>The noise that stands for none: exact rows outweigh all others, and share equally among themselves.</summary>
+    public const double Exact = 1e-100;
+
     /// <param name="data">The rows.</param>
     /// <param name="noise">Their noise variances.</param>
     /// <param name="warnings">Receives exact rows that disagree.</param>
@@ -39,33 +42,31 @@ internal sealed class MergedData
 
     private (double[][] Columns, double[] Noise) Merge(double[][] columns, double[] noise, List<string> warnings)
     {
-        // Exact rows outweigh all others, and share equally among themselves.
-        const double exact = 1e-100;
         int[] site = Sites.Labels;
         double[] precisions = new double[Sites.Points.Count];
         double[][] merged = [.. columns.Select(_ => new double[precisions.Length])];
         for (int row = 0; row < site.Length; row++)
         {
-            precisions[site[row]] += 1 / Math.Max(noise[row], exact);
+            precisions[site[row]] += 1 / Math.Max(noise[row], Exact);
         }
 
         for (int row = 0; row < site.Length; row++)
         {
             for (int k = 0; k < columns.Length; k++)
             {
-                merged[k][site[row]] += columns[k][row] / Math.Max(noise[row], exact) / precisions[site[row]];
+                merged[k][site[row]] += columns[k][row] / Math.Max(noise[row], Exact) / precisions[site[row]];
             }
         }
 
         HashSet<int> disagreeing = [];
         for (int row = 0; row < site.Length; row++)
         {
-            if (noise[row] <= exact && Math.Abs(columns[^1][row] - merged[^1][site[row]]) > 1e-9)
+            if (noise[row] <= Exact && Math.Abs(columns[^1][row] - merged[^1][site[row]]) > 1e-9)
             {
                 disagreeing.Add(site[row]);
             }
 
-            for (int a = 0; a < columns.Length && noise[row] > exact; a++)
+            for (int a = 0; a < columns.Length && noise[row] > Exact; a++)
             {
                 for (int b = 0; b < columns.Length; b++)
                 {
@@ -79,6 +80,6 @@ internal sealed class MergedData
             warnings.Add($"{Words.Count(disagreeing.Count)} site(s) have several rows with different values, and the model has no nugget to explain that. Their mean is used.");
         }
 
-        return (merged, Array.ConvertAll(precisions, precision => 1 / precision <= exact ? 0 : 1 / precision));
+        return (merged, Array.ConvertAll(precisions, precision => 1 / precision <= Exact ? 0 : 1 / precision));
     }
 }

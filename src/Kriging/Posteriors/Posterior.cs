@@ -62,6 +62,9 @@ public sealed class Posterior
         return Describe(means, variances);
     }
 
+    /// <summary>Prepares for queries of one point at a time, whose cost does not grow with the observations.</summary>
+    public PointSampler CreateSampler(Execution? execution = null) => new(this, execution ?? Execution.Default);
+
     /// <summary>A map of the field at the centres of a grid's cells, with the bands <c>mean</c> and <c>sd</c>.</summary>
     /// <param name="grid">The grid.</param>
     /// <param name="time">The map's time on the observations' axis. The default is the middle of their span.</param>
@@ -176,7 +179,7 @@ public sealed class Posterior
     }
 
     /// <summary>Takes means and variances out of standardized units, in place. Sums come with their total weights, and stay on the Gaussian scale.</summary>
-    private Prediction Describe(double[] means, double[] variances, double[]? totals = null)
+    internal Prediction Describe(double[] means, double[] variances, double[]? totals = null)
     {
         for (int i = 0; i < means.Length; i++)
         {

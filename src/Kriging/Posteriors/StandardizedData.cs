@@ -9,6 +9,8 @@ namespace Geostat.Kriging;
 /// </summary>
 internal sealed class StandardizedData
 {
+    private readonly double? _middleTime;
+
     public StandardizedData(SpatialModel model, Observations observations)
     {
         ModelChecks.Check(model);
@@ -19,6 +21,8 @@ internal sealed class StandardizedData
 
         (Model, Space, Unit) = (model, new ModelSpace(model), Math.Sqrt(model.Variance));
         Sites = Space.Adopt(observations.Sites);
+        (double first, double last) = Rows.Range(Sites.Time.Span);
+        _middleTime = model.NeedsTime && Sites.HasTime ? (first + last) / 2 : null;
         Overpasses = model.OverpassVariance > 0 ? new Overpasses(Sites, model.OverpassGap) : null;
         Covariance = new KernelSum(Space.Embed(Sites), Space.Terms(model.Structures, model.Variance))
         {
@@ -62,6 +66,9 @@ internal sealed class StandardizedData
     public List<string> Warnings { get; } = [];
 
     public double[] Metric => Space.Metric(Model.Structures);
+
+    /// <summary>The same sites at the middle of the observations' span of time, if the model needs a time.</summary>
+    public Sites AtMiddleTime(Sites sites) => _middleTime is { } time ? sites.AtTime(time, Sites.TimeAxis) : sites;
 
     /// <summary>The variance added to the diagonal, as a share of the sill, so that rounding cannot make a pivot negative.</summary>
     public static double Floor(SpatialModel model) => model.Structures.Any(structure => structure.Kernel.Smoothness > 2.5) ? 1e-8 : 1e-10;

@@ -1,0 +1,88 @@
+using Geostat.Factorization;
+
+namespace Geostat.Kriging;
+
+/// <summary>The posterior covariance of a study's candidates and targets as sensors are added.</summary>
+internal sealed class Design
+{
+    /// <summary>Each product solves with the sensors added since the last factor, at a cost that is quadratic in them.</summary>
+    private const int MostSensorsPerFactor = 1024;
+
+    /// <summary>The least noise variance of a reading, so that rounding is never mistaken for information.</summary>
+    public const double LeastNoise = 1e-10;
+
+    private readonly Study _study;
+    private readonly Execution _execution;
+    private readonly int[] _loaded = new int[Panel.Lanes];
+    private double _meanVariance, _staleBelow;
+
+    public Design(Study study, Execution execution)
+    {
+        (_study, _execution) = (study, execution);
+        Factor(execution);
+    }
+
+    public List<int> Chosen { get; } = [];
+
+    public ConditionedMatrix Covariance { get; private set; } = null!;
+
+    public bool IsExact { get; private set; }
+
+    /// <summary>The row of each candidate in <see cref="Covariance"/>.</summary>
+    public int[] CandidateRows { get; private set; } = [];
+
+    public int[] TargetRows { get; private set; } = [];
+
+    /// <summary>The targets' weight in each row.</summary>
+    public double[] RowWeights { get; private set; } = [];
+
+    /// <summary>The targets' sd, in the user's units.</summary>
+    public double Sd => _study.Network.Unit * Math.Sqrt(_meanVariance);
+
+    /// <summary>The variance of a reading at a candidate.</summary>
+    public double ReadingVariance(int candidate) => Covariance.Diagonal[CandidateRows[candidate]] + _study.Noise[candidate] + LeastNoise;
+
+    /// <summary>Computes the columns of up to eight candidates.</summary>
+    public void Load(ReadOnlySpan<int> candidates)
+    {
+        candidates.CopyTo(_loaded);
+        Covariance.Load(CandidateRows.Take(candidates.ToArray()));
+    }
+
+    /// <summary>Puts a sensor at the candidate of a loaded lane.</summary>
+    public void Add(int lane)
+    {
+        Chosen.Add(_loaded[lane]);
+        Covariance.Observe(lane, _study.Noise[_loaded[lane]] + LeastNoise);
+        _meanVariance = Simd.Dot(RowWeights, Covariance.Diagonal);
+    }
+
+    /// <summary>
+    /// A factor's error is a share of the variance that it was made for. Once the sensors have removed most of that variance,
+    /// they join the network and a new factor is made. True if that happened, which changes every row.
+    /// </summary>
+    public bool Refresh()
+    {
+        bool stale = _meanVariance < _staleBelow || Covariance.ObservedCount >= MostSensorsPerFactor;
+        if (stale)
+        {
+            Factor(_execution.Silent);
+        }
+
+        return stale;
+    }
+
+    private void Factor(Execution execution)
+    {
+        (ImplicitMatrix matrix, int[] rows) = _study.Covariance([.. Chosen], execution);
+        (Covariance, IsExact) = (new ConditionedMatrix(matrix, execution.Silent), matrix is DenseCovariance);
+        (CandidateRows, TargetRows, RowWeights) = (rows[.._study.Candidates.Count], rows[_study.Candidates.Count..], new double[matrix.Count]);
+        for (int target = 0; target < TargetRows.Length; target++)
+        {
+            RowWeights[TargetRows[target]] += _study.Targets.Weights[target];
+        }
+
+        _meanVariance = Simd.Dot(RowWeights, Covariance.Diagonal);
+        _staleBelow = _meanVariance / (IsExact ? 1e4 : 20);
+    }
+}

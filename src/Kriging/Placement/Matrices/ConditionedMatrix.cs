@@ -1,0 +1,142 @@
+using System.Runtime.CompilerServices;
+using Geostat.Factorization;
+
+namespace Geostat.Kriging;
+
+/// <summary>
+/// The Schur complement of an <see cref="ImplicitMatrix"/> as rows are observed one by one. It needs only the Cholesky factor
+/// of the observed rows. For a covariance this conditions on a noisy reading; for a precision, with no noise, it leaves the
+/// reading out.
+/// </summary>
+internal sealed class ConditionedMatrix(ImplicitMatrix matrix, Execution execution)
+{
+    private const int Lanes = Panel.Lanes;
+
+    /// <summary>Keeping each <see cref="Change"/> halves the cost of a column. They may hold this many numbers, which is 256 MB.</summary>
+    private const int MostKept = 32_000_000;
+
+    private readonly List<int> _observed = [];
+    private readonly List<double[]> _cholesky = [];
+    private readonly List<double[]> _changes = [];
+    private Panel? _correction;
+
+    /// <summary>For each lane of <see cref="Columns"/>, its row, and what that row would add to the Cholesky factor.</summary>
+    private readonly int[] _loaded = new int[Lanes];
+    private readonly List<double>[] _whitened = [.. Enumerable.Range(0, Lanes).Select(_ => new List<double>())];
+
+    public int Count => matrix.Count;
+
+    public int ObservedCount => _observed.Count;
+
+    public double[] Diagonal { get; } = [.. matrix.Diagonal];
+
+    /// <summary>The columns of the last <see cref="Load"/>.</summary>
+    public Panel Columns { get; } = new(matrix.Count);
+
+    /// <summary>The last <see cref="Observe"/> took this vector's outer product from the matrix.</summary>
+    public double[] Change { get; private set; } = [];
+
+    /// <summary>Computes up to eight columns, and with them mends their entries of <see cref="Diagonal"/>.</summary>
+    public void Load(ReadOnlySpan<int> rows)
+    {
+        Columns.SetUnits(rows);
+        rows.CopyTo(_loaded);
+        if (_changes.Count < _observed.Count)
+        {
+            Multiply(Columns);
+        }
+        else
+        {
+            // A column is the first matrix times a unit vector less the row's regression on the observed rows.
+            for (int lane = 0; lane < rows.Length; lane++)
+            {
+                _whitened[lane] = [.. _changes.Select(change => change[_loaded[lane]])];
+                SubtractRegression(Columns, lane);
+            }
+
+            matrix.Multiply(Columns, execution);
+        }
+
+        for (int lane = 0; lane < rows.Length; lane++)
+        {
+            Diagonal[rows[lane]] = Math.Max(0, Columns[rows[lane], lane]);
+        }
+    }
+
+    /// <summary>Replaces each lane by its product with the matrix. Loaded columns can no longer be observed.</summary>
+    public void Multiply(Panel panel)
+    {
+        matrix.Multiply(panel, execution);
+        if (_observed.Count == 0)
+        {
+            return;
+        }
+
+        _correction ??= new Panel(Count);
+        _correction.Entries.Clear();
+        double[] solved = new double[_observed.Count];
+        for (int lane = 0; lane < Lanes; lane++)
+        {
+            for (int k = 0; k < solved.Length; k++)
+            {
+                solved[k] = (panel[_observed[k], lane] - Simd.Dot(_cholesky[k].AsSpan(0, k), solved)) / _cholesky[k][k];
+            }
+
+            _whitened[lane] = [.. solved];
+            SubtractRegression(_correction, lane);
+        }
+
+        matrix.Multiply(_correction, execution);
+        panel.Add(_correction);
+    }
+
+    /// <summary>Observes the row of a loaded lane. The other lanes stay current.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void Observe(int lane, double noise)
+    {
+        int row = _loaded[lane];
+        double pivot = Math.Sqrt(Math.Max(0, Columns[row, lane]) + noise);
+        _observed.Add(row);
+        _cholesky.Add([.. _whitened[lane], pivot]);
+        if ((long)_observed.Count * Count <= MostKept)
+        {
+            _changes.Add(Change = GC.AllocateUninitializedArray<double>(Count));
+        }
+        else if (Change.Length == 0)
+        {
+            Change = new double[Count];
+        }
+
+        (double[] change, double[] diagonal) = (Change, Diagonal);
+        Columns.CopyLane(lane, 1 / pivot, change);
+        for (int i = 0; i < change.Length; i++)
+        {
+            diagonal[i] = double.MaxNative(0, diagonal[i] - (change[i] * change[i]));
+        }
+
+        double[] shares = new double[Lanes];
+        for (int other = 0; other < Lanes; other++)
+        {
+            _whitened[other].Add(change[_loaded[other]]);
+            shares[other] = -change[_loaded[other]];
+        }
+
+        Columns.AddOuter(change, shares);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void SubtractRegression(Panel panel, int lane)
+    {
+        double[] solved = [.. _whitened[lane]];
+        for (int k = solved.Length - 1; k >= 0; k--)
+        {
+            double[] row = _cholesky[k];
+            double weight = solved[k] / row[k];
+            panel[_observed[k], lane] -= weight;
+            for (int i = 0; i < k; i++)
+            {
+                solved[i] -= weight * row[i];
+            }
+        }
+    }
+}
