@@ -33,6 +33,7 @@ public sealed class PictureTests : IDisposable
     [Theory]
     [InlineData("EPSG:4326", -180, 90, 360, 180, 1)]
     [InlineData("EPSG:4326", 170, -10, 20, 15, double.NaN)]
+    [InlineData("EPSG:3031", -3e6, 3e6, 6e6, 6e6, 1e-12)]
     [InlineData("none", 1e9, 0, 1e-3, 1, 1e15)]
     [InlineData("none", 0, 0, 1e4, 1, 0)]
     public void OddMapsStillMakeAPicture(string crs, double left, double top, double width, double height, double value)
@@ -62,6 +63,14 @@ public sealed class PictureTests : IDisposable
         var scale = ColorScale.For(BandKind.Value, [[.. Enumerable.Range(0, 5000).Select(value => value / 5000f), 9]]);
         Assert.Equal((0, false, true), (scale.Low, scale.HasBelow, scale.HasAbove));
         Assert.InRange(scale.High, 0.99, 1);
+    }
+
+    [Fact]
+    public void SkewedPositiveValuesGetALogarithmicScale()
+    {
+        var scale = ColorScale.For(BandKind.Value, [[.. Enumerable.Range(0, 31).Select(step => MathF.Pow(10, step / 10f))]]);
+        Assert.Equal(1 / 3.0, scale.ShareOf(10), 1e-6);
+        Assert.Equal(["1", "3", "10", "30", "100", "300", "1000"], scale.Marks(8).Select(mark => mark.Label));
     }
 
     [Fact]

@@ -47,13 +47,14 @@ internal sealed class KrigeCommand : CliCommand
         Observations observations = _observations.Read(context, reading);
         Timetable times = _times.Resolve(context, observations.Sites, reading, observations.Sites.TimeAxis);
         Target target = _targets.Resolve(context, _observations, observations.Sites, observations.Sites.Crs, times);
-        List<BandRule> rules = _bands.Rules(context, observations.Unit);
+        MapLabels labels = _outputs.Labels(context);
+        List<BandRule> rules = _bands.Rules(context, labels.Unit ?? observations.Unit);
         Memory.Require(8.0 * target.Count * rules.Count * times.Steps.Count, $"{Words.Count(times.Steps.Count)} maps of {Words.Count(target.Count)} {target.Noun}", "Ask for fewer of either.");
 
         SpatialModel model = _model.Resolve(context, observations);
         Posterior posterior = _model.Condition(context, model, observations);
         target.Describe(context.Summary);
-        var job = new MapJob(observations, model, target, times.Settle(context, model, target));
+        var job = new MapJob(observations, model, target, times.Settle(context, model, target)) { Labels = labels };
         double[][] values = Predict(context, job, posterior, rules);
         Results results = job.Collect([.. job.Times.Steps.SelectMany(step => rules.Select(rule => Timetable.Label(rule.Band, step)))], values, files);
         _outputs.Write(context, files, job, results);

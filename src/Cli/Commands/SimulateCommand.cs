@@ -34,7 +34,7 @@ internal sealed class SimulateCommand : CliCommand
         _targets.Check(context);
         int count = context.Integer(_count, least: 1, most: MostRealisations) ?? 1;
         OutputFile[] files = _outputs.Reserve(context, _targets.IsGrid(context));
-        MapJob job = _observations.Inputs(context).Length > 0 ? WithData(context) : WithoutData(context);
+        MapJob job = (_observations.Inputs(context).Length > 0 ? WithData(context) : WithoutData(context)) with { Labels = _outputs.Labels(context) };
         (Target target, IReadOnlyList<TimeStep?> steps) = (job.Target, job.Times.Steps);
         double points = (double)target.Count * job.PointsEach * steps.Count;
         Memory.Require(points * (TargetOptions.BytesPerPoint + 16.0 * count), $"{Words.Count(count)} realisations at {Words.Count(points)} points", "Ask for fewer of either.");
@@ -50,7 +50,7 @@ internal sealed class SimulateCommand : CliCommand
             draws = Array.ConvertAll(draws, support.Apply);
         }
 
-        BandInfo Band(int number) => new($"sim_{number}") { Title = $"Realisation {number}", Unit = job.Observations?.Unit, Realization = number, ScaleGroup = "realisations" };
+        BandInfo Band(int number) => new($"sim_{number}") { Title = $"Realisation {number}", Unit = job.Unit, Realization = number, ScaleGroup = "realisations" };
         BandInfo[] bands = [.. steps.SelectMany(step => Enumerable.Range(1, count).Select(number => Timetable.Label(Band(number), step)))];
         double[][] values = steps.Count == 1 ? draws : [.. steps.SelectMany((_, step) => draws.Select(draw => draw[(step * target.Count)..((step + 1) * target.Count)]))];
         context.Summary.Add("Realisations", $"{Words.Count(count)}, {(posterior is null ? "unconditional" : "conditioned on the observations")}, with seed {context.Seed}");

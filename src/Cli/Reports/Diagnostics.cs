@@ -1,3 +1,4 @@
+using System.Globalization;
 using Geostat.Exporters;
 using Geostat.Factorization;
 using Geostat.Geo;
@@ -21,11 +22,13 @@ internal static class Diagnostics
         }
 
         report.AddCharts([variogram, Calibration(holdOut.Scores), Histogram(holdOut.Scores)]);
+        double rmse = holdOut.Scores.Rmse;
+        string format = rmse is > 1e-4 and < 1e9 ? $"N{Math.Max(0, 2 - (int)Math.Floor(Math.Log10(rmse)))}" : "0.00e0";
         string[] Line(string rows, Scores scores) =>
         [
             rows,
             Words.Count(scores.Count),
-            .. new[] { scores.Bias, scores.Mae, scores.Rmse, scores.Crps }.Select(ModelSummary.Figure),
+            .. new[] { scores.Bias, scores.Mae, scores.Rmse, scores.Crps }.Select(score => score.ToString(format, CultureInfo.InvariantCulture)),
             .. new[] { scores.Coverage(0.5), scores.Coverage(0.9), scores.Coverage(0.95) }.Select(share => $"{100 * share:F1}%"),
         ];
         report.AddTable(

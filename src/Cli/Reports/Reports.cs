@@ -33,7 +33,7 @@ internal static class Reports
             method = $"No observations could be held out. {fault.Message}";
         }
 
-        HtmlReport report = Start(context, observations.Name, $"Kriged from {Words.Count(observations.Count)} observations");
+        HtmlReport report = Start(context, scene.Title, $"Kriged from {Words.Count(observations.Count)} observations");
         report.AddMap(bands.Length == results.Bands.Count ? scene : scene with { Notes = [.. scene.Notes, $"{bands.Length} of the {Words.Count(results.Bands.Count)} layers are shown"] });
         report.AddHeading("Model and calibration");
         report.AddText(method);

@@ -11,6 +11,10 @@ namespace Geostat.Cli;
 /// <param name="Times">The times.</param>
 internal sealed record MapJob(Observations? Observations, SpatialModel Model, Target Target, Timetable Times)
 {
+    public MapLabels Labels { get; init; } = new(null, null, null);
+
+    public string? Unit => Labels.Unit ?? Observations?.Unit;
+
     public string Name => Observations?.Name ?? "field";
 
     /// <summary>The usual number of points behind one result.</summary>
@@ -30,10 +34,12 @@ internal sealed record MapJob(Observations? Observations, SpatialModel Model, Ta
         return new(Name, bands, values, Times.Axis, metadata);
     }
 
-    /// <summary>A scene with the observations. Those within the time range of the model's largest structure count as near a map's time.</summary>
-    public MapScene Decorate(MapScene scene) => Observations is null
-        ? scene
-        : scene.With(Observations, Model.Structures.MaxBy(structure => structure.Variance)!.TimeRange ?? double.PositiveInfinity);
+    /// <summary>A scene with its labels and observations. Those within half the time range of the model's largest structure count as near a map's time.</summary>
+    public MapScene Decorate(MapScene scene)
+    {
+        scene = scene with { Title = Labels.Title ?? Name, Credit = Labels.Credit };
+        return Observations is null ? scene : scene.With(Observations, Model.Structures.MaxBy(structure => structure.Variance)!.TimeRange / 2 ?? double.PositiveInfinity);
+    }
 
     private void Describe(Dictionary<string, string> metadata, int? seed)
     {
@@ -41,9 +47,17 @@ internal sealed record MapJob(Observations? Observations, SpatialModel Model, Ta
         metadata["source"] = $"Geostat {CommandLine.Version}";
         metadata["model"] = ModelJson.Write(Model with { Report = null }).ToJsonString();
         metadata["observations"] = Words.Number(Observations?.Count ?? 0);
+        if (Labels.Credit is not null)
+        {
+            metadata["credit"] = Labels.Credit;
+        }
+
         if (seed is not null)
         {
             metadata["seed"] = Words.Number(seed.Value);
         }
     }
 }
+
+/// <summary>The user's words for a map; null where the data's own are used.</summary>
+internal sealed record MapLabels(string? Title, string? Unit, string? Credit);

@@ -14,6 +14,11 @@ internal sealed class OutputOptions(Command command)
     private readonly Option<string[]> _out = command.AddRepeated("--out", "FILE", "A file to write: .tif, .nc, .png, .csv, .parquet, .gpkg or .geojson. It may be repeated.");
     private readonly Option<string> _contours = command.AddValue("--contours", "auto|LEVEL,LEVEL", "Write contour lines of the mean to the table and vector files, in place of cell centres.");
     private readonly Option<string> _interval = command.AddValue("--contour-interval", "STEP", "Write contour lines at the multiples of STEP.");
+    private readonly Option<string> _unit = command.AddValue("--unit", "TEXT", "The values' unit, for band metadata and legends (default: the input's own).");
+    private readonly Option<string> _title = command.AddValue("--title", "TEXT", "The title of pictures and reports (default: the value's name).");
+    private readonly Option<string> _credit = command.AddValue("--credit", "TEXT", "The data's source, for captions and metadata.");
+
+    public MapLabels Labels(CommandContext context) => new(context.Text(_title), context.Text(_unit), context.Text(_credit));
 
     /// <summary>Checks the files before the work starts.</summary>
     public OutputFile[] Reserve(CommandContext context, bool isGrid)

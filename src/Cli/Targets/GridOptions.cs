@@ -40,7 +40,7 @@ internal sealed class GridOptions(Command command)
         Region? mask = context.Text(Mask) is { } path ? RegionFile.Read(path, dataCrs).Union() : null;
         if (context.Text(Like) is { } like)
         {
-            throw new InputException($"--like {like}: rasters cannot be read.");
+            return (RasterFile.ReadGrid(like, dataCrs), mask);
         }
 
         CoordinateSystem? chosen = ObservationOptions.ParseCrs(context, ToCrs);

@@ -110,7 +110,7 @@ internal sealed class TargetOptions
         }
 
         Support support = RegionPoints.Fill(regions.Regions, RegionPoints.PointsEach(regions.Regions.Count, times.HasPeriods ? 32 : 1), spacing, context.Execution);
-        (Sites points, int[] kept) = (AtZ(context, support.Points), new int[support.Points.Count]);
+        (Sites points, int[] kept) = CovariateRasters.Attach(AtZ(context, support.Points), data?.Covariates.Keys ?? []);
         if (kept.Length < support.Points.Count)
         {
             int lost = Enumerable.Range(0, support.Points.Count).Except(kept).First();
@@ -138,7 +138,7 @@ internal sealed class TargetOptions
         (double[] x, double[] y) = (centres.X.ToArray(), centres.Y.ToArray());
         grid.Crs.Transform(x, y, data?.Crs ?? grid.Crs);
         int[] cells = [.. Enumerable.Range(0, x.Length).Where(cell => (inside is null || inside[cell]) && !double.IsNaN(x[cell]))];
-        (centres, int[] kept) = (AtZ(context, centres.Subset(cells)), Enumerable.Range(0, cells.Length).ToArray());
+        (centres, int[] kept) = CovariateRasters.Attach(AtZ(context, cells.Length == x.Length ? centres : centres.Subset(cells)), data?.Covariates.Keys ?? []);
         if (kept.Length == 0)
         {
             throw new InputException(cells.Length > 0 ? "The covariates' rasters have no value on the grid."

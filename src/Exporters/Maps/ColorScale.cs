@@ -21,6 +21,9 @@ internal sealed record ColorScale(int[] Stops, double Low, double High, bool Has
     // Blue to red through near white, after Brewer's RdBu.
     private static readonly int[] Diverging = [0x2065ab, 0x4393c3, 0x90c4dd, 0xd1e5f0, 0xf7f6f6, 0xfddbc7, 0xf3a481, 0xd6604d, 0xb1182b];
 
+    /// <summary>Whether equal steps of colour are equal ratios.</summary>
+    public bool IsLogarithmic { get; init; }
+
     /// <summary>One scale for layers that are to be compared.</summary>
     public static ColorScale For(BandKind kind, IReadOnlyList<float[]> layers)
     {
@@ -53,8 +56,15 @@ internal sealed record ColorScale(int[] Stops, double Low, double High, bool Has
             (low, high) = (kind == BandKind.Spread ? Math.Max(0, low - margin) : low - margin, high + margin);
         }
 
-        return new(kind switch { BandKind.Spread => Magma, BandKind.Difference => Diverging, _ => Viridis }, low, high, least < low, most > high);
+        return new(kind switch { BandKind.Spread => Magma, BandKind.Difference => Diverging, _ => Viridis }, low, high, least < low, most > high)
+        {
+            // Otherwise half the map would be in the first seventh of the colours.
+            IsLogarithmic = least > 0 && high > 10 * low && high < 1e5 * low && sorted[sorted.Length / 2] - low < (high - low) / 7,
+        };
     }
+
+    /// <summary>Whether white shows better than black on a colour.</summary>
+    public static bool IsDark(int color) => 0.3 * (color >> 16) + 0.59 * ((color >> 8) & 0xff) + 0.11 * (color & 0xff) < 90;
 
     /// <summary>A colour that is <paramref name="share"/> of the way to another.</summary>
     public static int Mix(int from, int to, double share)
@@ -63,9 +73,30 @@ internal sealed record ColorScale(int[] Stops, double Low, double High, bool Has
         return Channel(16) | Channel(8) | Channel(0);
     }
 
-    public int ColorOf(double value)
+    /// <summary>How far along the scale a value lies, from 0 to 1.</summary>
+    public double ShareOf(double value) =>
+        Math.Clamp(IsLogarithmic ? Math.Log(Math.Max(value, Low) / Low) / Math.Log(High / Low) : (value - Low) / (High - Low), 0, 1);
+
+    public int ColorOf(double value) => ColorAt(ShareOf(value));
+
+    /// <summary>The round values to label, with their labels: at most about <paramref name="most"/>, and fewer if they are long.</summary>
+    public (double Value, string Label)[] Marks(int most)
     {
-        double position = Math.Clamp((value - Low) / (High - Low), 0, 1) * (Stops.Length - 1);
+        if (IsLogarithmic)
+        {
+            double[] factors = High > 3000 * Low ? [1] : High > 100 * Low ? [1, 3] : [1, 2, 5];
+            IEnumerable<double> powers = Ticks.Multiples(Math.Log10(Low) - 1, Math.Log10(High), 1).Select(power => Math.Pow(10, power));
+            return [.. powers.SelectMany(power => factors.Select(factor => factor * power)).Where(value => value >= Low && value <= High).Select(value => (value, Ticks.Labels([value])[0]))];
+        }
+
+        double[] values = Ticks.Between(Low, High, most);
+        values = Ticks.Labels(values).Any(label => label.Length > 5) ? Ticks.Between(Low, High, most * 2 / 3) : values;
+        return [.. values.Zip(Ticks.Labels(values))];
+    }
+
+    public int ColorAt(double share)
+    {
+        double position = Math.Clamp(share, 0, 1) * (Stops.Length - 1);
         int stop = Math.Min((int)position, Stops.Length - 2);
         return Mix(Stops[stop], Stops[stop + 1], position - stop);
     }

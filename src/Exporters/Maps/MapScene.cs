@@ -5,7 +5,7 @@ namespace Geostat.Exporters;
 /// <summary>A band ready to draw, with a value for each of its scene's cells or points.</summary>
 internal sealed record MapLayer(BandInfo Band, float[] Values, ColorScale Scale)
 {
-    public string Legend => Band.Unit is null ? Band.Title : $"{Band.Title} ({Band.Unit})";
+    public string Legend => (Band.Unit is null ? Band.Title : $"{Band.Title} ({Band.Unit})") + (Scale.IsLogarithmic ? ", log scale" : "");
 }
 
 /// <summary>A labelled place in a map's coordinates, such as a proposed sensor.</summary>
@@ -32,6 +32,9 @@ internal sealed record MapScene(string Title, MapFrame Frame, IReadOnlyList<MapL
 
     /// <summary>Phrases for the caption.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>The caption's last words, such as the source of the data.</summary>
+    public string? Credit { get; init; }
 
     /// <summary>Some bands of a raster, averaged down to at most <paramref name="mostCells"/> cells each.</summary>
     public static MapScene Of(RasterSource source, IReadOnlyList<int> bands, int mostCells)
@@ -89,17 +92,22 @@ internal sealed record MapScene(string Title, MapFrame Frame, IReadOnlyList<MapL
         string Instant(double time) => !TimeAxis.IsCalendar ? Words.Number(time) : time % 86400 == 0 ? TimeAxis.Format(time)[..10] : $"{TimeAxis.Format(time)[..16].Replace('T', ' ')} UTC";
         return band.Time is not { } start ? null
             : band.TimeEnd is not { } end ? (TimeAxis.IsCalendar ? "" : "time ") + Instant(start)
-            : $"{Instant(start)} to {Instant(TimeAxis.IsCalendar && start % 86400 == 0 && end % 86400 == 0 ? end - 86400 : end)}";
+            : $"mean of {Instant(start)} to {Instant(TimeAxis.IsCalendar && start % 86400 == 0 && end % 86400 == 0 ? end - 86400 : end)}";
     }
 
     /// <summary>The phrases that stand under the map.</summary>
-    public IEnumerable<string> Caption() => new[]
-        {
+    public IEnumerable<string> Caption()
+    {
+        string?[] phrases =
+        [
             Frame.Crs.IsNone ? "Planar coordinates" : Frame.Crs.Epsg is { } code ? $"{Frame.Crs.Name} (EPSG:{code})" : Frame.Crs.Name,
+            .. Notes,
             Observations is { Total: > 0 } ? Observations.Describe(Layers.Select(layer => layer.Band), TimeAxis) : null,
             Lines.Any(line => line.Kind <= LineKind.State) ? "Outlines: Natural Earth" : null,
-        }
-        .OfType<string>().Concat(Notes);
+            Credit?.TrimEnd('.'),
+        ];
+        return phrases.OfType<string>();
+    }
 
     /// <summary>Layers that are to be compared share a scale: the times of one band, and the bands of one group.</summary>
     private static MapScene Create(string title, MapFrame frame, IReadOnlyList<BandInfo> bands, float[][] values, float[][]? scaled = null)

@@ -21,7 +21,7 @@ internal sealed class MapAxes
         (int across, int up) = (Math.Max(2, width / 95), Math.Max(2, height / 70));
         if (frame.IsRegional && !frame.Crs.IsGeographic)
         {
-            Graticule = [.. Outlines.Graticule(frame, across, up)];
+            Graticule = [.. Outlines.Graticule(frame, Math.Max(2, width / 70), up)];
             _bottom = Crossings(LineKind.Meridian, line => (line.X, line.Y), view.YMin, view.XMin, view.XMax);
             _left = Crossings(LineKind.Parallel, line => (line.Y, line.X), view.XMin, view.YMin, view.YMax);
         }

@@ -76,14 +76,14 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
         }
     }
 
-    /// <summary>Dark lines in a light casing show on every colour.</summary>
+    /// <summary>Dark lines in a faint casing show on every colour.</summary>
     private void DrawOutlines()
     {
         double weight = _view.Width * (scene.Frame.Crs.MetresPerUnit ?? CoordinateSystem.MetresPerDegree) > 8e6 ? 0.7 : 1;
-        foreach ((LineKind kind, double width, double opacity) in new[] { (LineKind.State, 0.8, 0.5), (LineKind.Country, 1, 0.7), (LineKind.Shore, 1.1, 0.9), (LineKind.Region, 1.2, 0.9) })
+        foreach ((LineKind kind, double width, double opacity) in new[] { (LineKind.State, 0.9, 0.6), (LineKind.Country, 1.2, 0.7), (LineKind.Shore, 1.4, 1), (LineKind.Region, 1.4, 1) })
         {
             MapLine[] lines = [.. scene.Lines.Where(line => line.Kind == kind)];
-            DrawLines(lines, weight * (width + 1.6), Canvas.White, 0.4 * opacity);
+            DrawLines(lines, weight * (width + 2), Canvas.White, kind is LineKind.State or LineKind.Country ? 0.1 : 0.25);
             DrawLines(lines, weight * width, Lettering.Ink, opacity);
         }
     }
@@ -121,8 +121,9 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
                 if (near && isValue && dots.AreFew)
                 {
                     double radius = dots.Total <= 300 ? 4 : 2.4;
-                    canvas.Disc(place, radius + 0.9, Lettering.Ink, 0.8);
-                    canvas.Disc(place, radius, layer.Scale.ColorOf(dots.Values[dot]));
+                    int color = layer.Scale.ColorOf(dots.Values[dot]);
+                    canvas.Disc(place, radius + 0.9, ColorScale.IsDark(color) ? Canvas.White : Lettering.Ink, 0.75);
+                    canvas.Disc(place, radius, color);
                 }
                 else
                 {
@@ -180,7 +181,7 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
         ColorScale scale = layer.Scale;
         for (int x = scale.HasBelow ? -bar.Height : 0; x < bar.Width + (scale.HasAbove ? bar.Height : 0); x++)
         {
-            int color = scale.ColorOf(double.Lerp(scale.Low, scale.High, (x + 0.5) / bar.Width));
+            int color = scale.ColorAt((x + 0.5) / bar.Width);
             double half = (bar.Height - Math.Max(0, Math.Max(-x, x + 1 - bar.Width))) / 2.0;
             for (int y = 0; y < bar.Height; y++)
             {
@@ -188,11 +189,9 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
             }
         }
 
-        double[] ticks = Ticks.Between(scale.Low, scale.High, bar.Width / 55);
-        ticks = Ticks.Labels(ticks).Sum(label => lettering.Label.Measure(label) + 16) > bar.Width ? Ticks.Between(scale.Low, scale.High, bar.Width / 120) : ticks;
-        foreach ((double tick, string label) in ticks.Zip(Ticks.Labels(ticks)))
+        foreach ((double value, string label) in scale.Marks(Math.Min(9, bar.Width / 50)))
         {
-            int x = bar.Left + (int)Math.Round((tick - scale.Low) / (scale.High - scale.Low) * (bar.Width - 1));
+            int x = bar.Left + (int)Math.Round(scale.ShareOf(value) * (bar.Width - 1));
             canvas.Fill(new(x, bar.Bottom, 1, 5), Lettering.Ink);
             lettering.Label.Draw(canvas, label, (x, bar.Bottom + 22), Lettering.Ink, anchor: 0.5);
         }

@@ -49,9 +49,10 @@ public static class MapPicture
         var canvas = new Canvas(textWidth + 2 * Margin + Margin / 2, TitleHeight + rows * pitchY + caption.Count * CaptionLeading + Margin);
 
         string?[] times = [.. scene.Layers.Select(layer => scene.When(layer.Band)).Distinct()];
-        string title = lettering.Title.Fit(scene.Title, textWidth * 0.6);
+        string when = times is [{ } time] ? time : "";
+        string title = lettering.Title.Fit(scene.Title, textWidth - lettering.Heading.Measure(when) - 18);
         lettering.Title.Draw(canvas, title, (Margin, 50), Lettering.Ink);
-        lettering.Heading.Draw(canvas, times is [{ } time] ? time : "", (Margin + lettering.Title.Measure(title) + 18, 50), Lettering.Muted);
+        lettering.Heading.Draw(canvas, when, (Margin + lettering.Title.Measure(title) + 18, 50), Lettering.Muted);
         foreach ((int index, MapLayer layer) in scene.Layers.Index())
         {
             execution.Checkpoint();
@@ -78,15 +79,16 @@ public static class MapPicture
     private static List<string> Wrap(IEnumerable<string> phrases, Typeface type, int width)
     {
         List<string> lines = [];
-        foreach (string sentence in phrases.Select(phrase => type.Fit(phrase + ".", width)))
+        IEnumerable<string> pieces = phrases.Select(phrase => phrase + ".").SelectMany(sentence => type.Measure(sentence) <= width ? [sentence] : sentence.Split(' '));
+        foreach (string piece in pieces.Select(piece => type.Fit(piece, width)))
         {
-            if (lines.Count > 0 && type.Measure($"{lines[^1]}  {sentence}") <= width)
+            if (lines.Count > 0 && type.Measure($"{lines[^1]} {piece}") <= width)
             {
-                lines[^1] += "  " + sentence;
+                lines[^1] += " " + piece;
             }
             else
             {
-                lines.Add(sentence);
+                lines.Add(piece);
             }
         }
 

@@ -107,6 +107,12 @@ internal static class MapJson
         json.WriteNumber("high", layer.Scale.High);
         json.WriteBoolean("hasBelow", layer.Scale.HasBelow);
         json.WriteBoolean("hasAbove", layer.Scale.HasAbove);
+        json.WriteBoolean("isLogarithmic", layer.Scale.IsLogarithmic);
+        WriteList(json, "marks", layer.Scale.Marks(8), mark =>
+        {
+            json.WriteNumber("share", layer.Scale.ShareOf(mark.Value));
+            json.WriteString("label", mark.Label);
+        });
         WriteFloats(json, "stops", layer.Scale.Stops.Select(color => (double)color));
         WriteFloats(json, "values", layer.Values.Select(value => (double)value));
     }

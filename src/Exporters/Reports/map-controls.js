@@ -57,7 +57,7 @@ function describe(view, screenX, screenY) {
   const [x, y] = view.toMap(screenX, screenY);
   const within = (position, count) => Math.max(0, Math.min(count - 1, Math.floor(position)));
   const index = cells ? within(y / cells.height, cells.rows) * cells.columns + within(x / cells.width, cells.columns) : nearest(view, points, screenX, screenY);
-  const format = (layer, value) => `${number(value, (layer.high - layer.low) / 500)} ${layer.unit}`.trim();
+  const format = (layer, value) => `${number(value, (layer.isLogarithmic ? value : layer.high - layer.low) / 500)} ${layer.unit}`.trim();
   const lines = [view.layer, ...layers.filter(layer => layer !== view.layer && layer.when === view.layer.when).slice(0, 7)]
     .filter(layer => index >= 0 && !Number.isNaN(layer.values[index]))
     .map(layer => `${layer.title}: ${format(layer, layer.values[index])}`);

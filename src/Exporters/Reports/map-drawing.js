@@ -2,7 +2,7 @@
 
 const INK = "#1f2328";
 const MARGIN = { left: 76, right: 24, top: 10, bottom: 124 };
-const LINE_STYLES = { State: [0.6, 0.5], Country: [0.8, 0.7], Shore: [0.9, 0.9], Region: [1, 0.9] };
+const LINE_STYLES = { State: [0.8, 0.6], Country: [1, 0.7], Shore: [1, 1], Region: [1.2, 1] };
 
 function roundUp(size) {
   const power = 10 ** Math.floor(Math.log10(size));
@@ -48,7 +48,9 @@ function palette(layer) {
 }
 
 function colorOf(layer, value) {
-  return palette(layer)[Math.round(255 * Math.min(1, Math.max(0, (value - layer.low) / (layer.high - layer.low))))];
+  const { low, high } = layer;
+  const held = Math.min(high, Math.max(low, value));
+  return palette(layer)[Math.round(255 * (layer.isLogarithmic ? Math.log(held / low) / Math.log(high / low) : (held - low) / (high - low)))];
 }
 
 function cellImage(layer, cells) {
@@ -88,10 +90,10 @@ class MapView {
     const room = { width: Math.max(100, this.canvas.clientWidth - MARGIN.left - MARGIN.right), height: Math.max(320, Math.min(760, innerHeight - 270)) };
     const fit = Math.min(room.width / width, room.height / (height * aspect));
     this.scale = { x: fit * this.zoom, y: fit * this.zoom * aspect };
-    const across = Math.min(room.width, width * this.scale.x);
-    this.box = { left: MARGIN.left + (room.width - across) / 2, top: MARGIN.top, width: across, height: Math.min(room.height, height * this.scale.y) };
+    const [across, down] = [Math.min(room.width, width * this.scale.x), Math.min(room.height, height * this.scale.y)].map(size => Math.max(1, Math.floor(size + 1e-6)));
+    this.box = { left: MARGIN.left + Math.round((room.width - across) / 2), top: MARGIN.top, width: across, height: down };
     const keep = (centre, size, half) => Math.min(size - half, Math.max(half, centre));
-    this.centre = { x: keep(this.centre.x, width, across / 2 / this.scale.x), y: keep(this.centre.y, height, this.box.height / 2 / this.scale.y) };
+    this.centre = { x: keep(this.centre.x, width, across / 2 / this.scale.x), y: keep(this.centre.y, height, down / 2 / this.scale.y) };
   }
 
   toScreen(x, y) {
@@ -151,9 +153,15 @@ class MapView {
     pen.arc(x, y, radius, 0, 2 * Math.PI);
     pen.fill();
     if (outline) {
-      [pen.strokeStyle, pen.lineWidth] = [INK, 0.8];
+      [pen.strokeStyle, pen.lineWidth] = [outline, 0.8];
       pen.stroke();
     }
+  }
+
+  /** A dot in the colour of its value, ringed so that it shows on that colour. */
+  valueDot(x, y, radius, value, hasRing) {
+    const [red, green, blue] = colorOf(this.layer, value);
+    this.dot(x, y, radius, `rgb(${red},${green},${blue})`, hasRing && (0.3 * red + 0.59 * green + 0.11 * blue < 90 ? "#ffffffc0" : INK));
   }
 
   /** Calls back with the index and screen position of each point in view. */
@@ -169,7 +177,7 @@ class MapView {
     const radius = Math.min(6, Math.max(1, 0.4 * Math.sqrt(frame.width * this.scale.x * frame.height * this.scale.y / points.x.length)));
     this.eachVisible(points, (index, x, y) => {
       const value = this.layer.values[index];
-      if (!Number.isNaN(value)) this.dot(x, y, radius, `rgb(${colorOf(this.layer, value)})`, radius > 4.5);
+      if (!Number.isNaN(value)) this.valueDot(x, y, radius, value, radius > 4.5);
     });
   }
 
@@ -181,7 +189,7 @@ class MapView {
       for (const line of this.scene.lines.filter(line => line.kind === kind)) {
         line.x.forEach((x, index) => pen[index ? "lineTo" : "moveTo"](...this.toScreen(x, line.y[index])));
       }
-      [pen.strokeStyle, pen.lineWidth] = [`rgba(255,255,255,${0.4 * opacity})`, width + 1.5];
+      [pen.strokeStyle, pen.lineWidth] = [`rgba(255,255,255,${opacity < 1 ? 0.1 : 0.25})`, width + 2];
       pen.stroke();
       [pen.strokeStyle, pen.lineWidth] = [`rgba(31,35,40,${opacity})`, width];
       pen.stroke();
@@ -197,7 +205,7 @@ class MapView {
     this.eachVisible(observations, (index, x, y) => isNear(index) || this.dot(x, y, radius, "rgba(255,255,255,0.25)"));
     this.eachVisible(observations, (index, x, y) => {
       if (!isNear(index)) return;
-      if (showsValues) this.dot(x, y, 1.8 * radius, `rgb(${colorOf(layer, observations.values[index])})`, true);
+      if (showsValues) this.valueDot(x, y, 1.8 * radius, observations.values[index], true);
       else this.dot(x, y, radius, "rgba(31,35,40,0.85)");
     });
   }
@@ -205,7 +213,7 @@ class MapView {
   drawMarkers() {
     for (const marker of [...this.scene.markers].reverse()) {
       const [x, y] = this.toScreen(marker.x[0], marker.y[0]);
-      this.dot(x, y, Math.max(9, this.pen.measureText(marker.label).width / 2 + 3), "#fff", true);
+      this.dot(x, y, Math.max(9, this.pen.measureText(marker.label).width / 2 + 3), "#fff", INK);
       this.text(marker.label, x, y + 4.5, "center");
     }
   }
@@ -222,7 +230,7 @@ class MapView {
     const [west, north] = this.toMap(box.left, box.top);
     const [east, south] = this.toMap(box.left + box.width, bottom);
     [pen.strokeStyle, pen.lineWidth] = [INK, 1];
-    pen.strokeRect(Math.round(box.left) - 0.5, box.top - 0.5, Math.round(box.width) + 1, Math.round(box.height) + 1);
+    pen.strokeRect(box.left - 0.5, box.top - 0.5, box.width + 1, box.height + 1);
     for (const { value, label } of ticks((left + west) / axisUnit, (left + east) / axisUnit, box.width / 75, isGeographic && "WE")) {
       const x = Math.round(this.toScreen(value * axisUnit - left, 0)[0]);
       this.text(label, x, bottom + 20, "center");
@@ -256,8 +264,8 @@ class MapView {
     corners.forEach(([x, y]) => pen.lineTo(left + x, top + y));
     pen.fillStyle = gradient;
     pen.fill();
-    for (const { value, label } of ticks(layer.low, layer.high, width / 55)) {
-      const x = left + Math.round((value - layer.low) / (layer.high - layer.low) * (width - 1));
+    for (const { share, label } of layer.marks.filter((_, index) => width > 340 || index % 2 === 0)) {
+      const x = left + Math.round(share * (width - 1));
       this.text(label, x, top + 33, "center");
       pen.fillRect(x, top + 14, 1, 5);
     }

@@ -4,6 +4,27 @@ namespace Geostat.Cli.Tests;
 
 public sealed class GridTests : MapFixture
 {
+    [SkippableFact]
+    public void GdalReadsThePlaneAtEachCellCentreOfEveryFormat()
+    {
+        string[] names = ["a.tif", "a.nc", "a.gpkg", "a.geojson"];
+        Tool.Succeed(["krige", Plane(), "--value", "z", .. PlaneModel, "--crs", "EPSG:3857", "--cell", "2", "--extent", "0,0,14,6", .. names.SelectMany(name => new[] { "--out", Folder[name] })]);
+        (double, double, double) Point(JsonNode feature) =>
+            ((double)feature["geometry"]!["coordinates"]![0]!, (double)feature["geometry"]!["coordinates"]![1]!, (double)feature["properties"]!["mean"]!);
+        (double X, double Y, double Value)[][] readings =
+        [
+            Gdal.Cells(Folder["a.tif"]),
+            Gdal.Cells($"NETCDF:{Folder["a.nc"]}:mean"),
+            .. names[2..].Select(name => Gdal.Features(Folder[name], "-t_srs", "EPSG:3857").Select(Point).ToArray()),
+        ];
+        Assert.All(readings, cells =>
+        {
+            Assert.Equal(21, cells.Length);
+            AssertClose([1, 5], [cells[0].X, cells[0].Y], 1e-4);
+            AssertClose(cells.Select(cell => cell.X + 10 * cell.Y), cells.Select(cell => cell.Value), 1e-3);
+        });
+    }
+
     [Fact]
     public void WithNoCellARoundSizeIsChosenAndPrinted() =>
         Assert.Contains("cells of 0.05,", Tool.Succeed(["krige", Plane(), "--value", "z", .. PlaneModel]).Output);
@@ -15,6 +36,7 @@ public sealed class GridTests : MapFixture
     [InlineData("EPSG:4326", 0.25, "--cell", "0.25", "--extent", "-81,39,-78,41")]
     [InlineData("EPSG:32617", 20_000, "--cell", "20km", "--extent", "-81,39,-78,41")]
     [InlineData("EPSG:32617", 20_000, "--cell", "20km", "--extent", "500000,4320000,760000,4540000")]
+    [InlineData("EPSG:5070", 20_000, "--cell", "20km", "--to-crs", "EPSG:5070")]
     public void TheGridOfLongitudesAndLatitudesFollowsTheOptions(string crs, double cell, params string[] options)
     {
         JsonNode json = Tool.Json(["krige", Soundings(), .. StationModel, .. options, "--out", Folder["a.tif"]]);
@@ -52,6 +74,17 @@ public sealed class GridTests : MapFixture
         Dictionary<string, double[]> cells = Table(["krige", Plane(), "--value", "z", .. PlaneModel, "--crs", "none", "--cell", "1", "--mask", Polygons("[[[2,1],[5.2,1],[2,4.2],[2,1]]]")]);
         Assert.Equal([2.5, 2.5, 3.5, 2.5, 3.5, 4.5], cells["x"]);
         AssertClose([37.5, 27.5, 28.5, 17.5, 18.5, 19.5], cells["mean"], 1e-6);
+    }
+
+    [Fact]
+    public void LikeCopiesAGridAndACovariateRasterGivesTheDrift()
+    {
+        // The plane serves as its own covariate. Its raster has no value east of x = 15.
+        string mask = Polygons("[[[-2,-2],[15,-2],[15,8],[-2,8],[-2,-2]]]");
+        Tool.Succeed(["krige", Plane(), "--value", "z", .. PlaneModel, "--cell", "1", "--extent", "-1,-1,17,7", "--mask", mask, "--out", Folder["drift.tif"]]);
+        Dictionary<string, double[]> cells = Table(["krige", Plane(), "--value", "z", .. PlaneModel[..^2], "--covariates", Folder["drift.tif"], "--like", Folder["drift.tif"]]);
+        Assert.Equal(16 * 8, cells["x"].Length);
+        AssertClose(cells["x"].Zip(cells["y"], (x, y) => x + 10 * y), cells["mean"], 1e-4);
     }
 
     [SkippableFact]
