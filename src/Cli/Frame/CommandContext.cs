@@ -72,7 +72,7 @@ internal sealed class CommandContext : IDisposable
     public double? Number(Option<string> option) => Text(option) is { } text ? ParseNumber(text, option) : null;
 
     /// <summary>The finite numbers of a value such as 1,2.5,3.</summary>
-    public double[] Numbers(Option<string> option) => Array.ConvertAll(List(option), text => ParseNumber(text, option));
+    public double[] Numbers(Option<string> option) => Has(option) ? Array.ConvertAll(List(option), text => ParseNumber(text, option)) : [];
 
     /// <summary>A whole number within bounds, or null when the option is absent.</summary>
     public int? Integer(Option<string> option, int least, int most = int.MaxValue)

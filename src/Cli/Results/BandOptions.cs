@@ -29,7 +29,7 @@ internal sealed class BandOptions(Command command)
             new(new("mean") { Title = "Mean", Unit = unit }, (prediction, i) => prediction.Mean.Span[i]),
             new(new("sd") { Title = "Standard deviation", Unit = unit, Kind = BandKind.Spread }, (prediction, i) => prediction.Sd.Span[i]),
         ];
-        foreach (double probability in context.Numbers(_quantiles).Distinct())
+        foreach (double probability in context.Numbers(_quantiles))
         {
             if (probability is not (> 0 and < 1))
             {
@@ -41,7 +41,7 @@ internal sealed class BandOptions(Command command)
             rules.Add(new(band, (prediction, i) => prediction.Quantile(i, probability)));
         }
 
-        foreach (double threshold in context.Numbers(_exceed).Distinct())
+        foreach (double threshold in context.Numbers(_exceed))
         {
             string value = NumberText.Format(threshold);
             var band = new BandInfo("p_above_" + Spell(value)) { Title = $"Probability above {value} {unit}".TrimEnd(), Kind = BandKind.Probability };
@@ -53,7 +53,7 @@ internal sealed class BandOptions(Command command)
             rules.Add(new(new("explained") { Title = "Share of variance explained", Kind = BandKind.Share }, (prediction, i) => prediction.Explained(i)));
         }
 
-        return rules;
+        return [.. rules.DistinctBy(rule => rule.Band.Name)];
     }
 
     /// <summary>A number in the characters that every format allows in a name.</summary>

@@ -46,7 +46,9 @@ internal sealed record BandInfo(string Name)
     public int? Realization { get; init; }
 
     /// <summary>The indices of the bands of each time, in order. Bands with no time are one step.</summary>
-    public static int[][] Steps(IReadOnlyList<BandInfo> bands) => [.. Enumerable.Range(0, bands.Count).GroupBy(band => bands[band].Time).Select(step => step.ToArray())];
+    public static int[][] Steps(IReadOnlyList<BandInfo> bands) => bands.All(band => band.Time == bands[0].Time)
+        ? [[.. Enumerable.Range(0, bands.Count)]]
+        : [.. Enumerable.Range(0, bands.Count).GroupBy(band => bands[band].Time).Select(step => step.ToArray())];
 
     /// <summary>The time or period in ISO 8601; null when it has none.</summary>
     public string? FormatTime(TimeAxis axis) => Time is not { } time ? null : TimeEnd is { } end ? $"{axis.Format(time)}/{axis.Format(end)}" : axis.Format(time);

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Buffers.Text;
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text;
 using Geostat.Factorization;
 using Geostat.Geo;
@@ -12,9 +13,6 @@ internal static class CsvFile
 {
     private const int ChunkCells = 1 << 13;
     private const int ChunksAtOnce = 32;
-
-    // Some locales split at semicolons or tabs.
-    private static readonly SearchValues<char> Separators = SearchValues.Create(",\"\r\n;\t");
 
     public static void Write(OutputFile file, Table table, Execution? execution = null) => Write(file, [table], execution ?? Execution.Default);
 
@@ -49,6 +47,7 @@ internal static class CsvFile
         }
     });
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Format(Column[] columns, int start, int end, ArrayBufferWriter<byte> text)
     {
         text.ResetWrittenCount();
@@ -85,8 +84,13 @@ internal static class CsvFile
         bool isFormula = text.AsSpan().TrimStart() is ['=', ..] or ['+' or '-' or '@', _, ..]
             && !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _);
         text = isFormula ? "'" + text : text;
-        return text.AsSpan().ContainsAny(Separators) || text.AsSpan().Trim().Length < text.Length
-            ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
-            : text;
+        bool needsQuotes = text.AsSpan().Trim().Length < text.Length;
+        foreach (char letter in text)
+        {
+            // Some locales split at semicolons or tabs.
+            needsQuotes |= letter is ',' or '"' or '\r' or '\n' or ';' or '\t';
+        }
+
+        return needsQuotes ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
     }
 }

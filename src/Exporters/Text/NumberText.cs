@@ -29,18 +29,18 @@ internal static class NumberText
             return written;
         }
 
-        (long digits, int decimals) = Shortest(size);
+        long digits = Shortest(size, out int decimals);
         text[0] = (byte)'-';
         int sign = value < 0 ? 1 : 0;
         return sign + Place(digits, decimals, text[sign..]);
     }
 
     /// <summary>The value as 17 or 18 digits with as many zeros at the end as reading it back allows, and the place of its point.</summary>
-    private static (long Digits, int Decimals) Shortest(double size)
+    private static long Shortest(double size, out int decimals)
     {
         // 1233 / 4096 is just under log10(2), so the scaled value lies from 1e16 to 2e17.
         int exponent = (int)(BitConverter.DoubleToInt64Bits(size) >> 52) - 1023;
-        int decimals = 16 - ((exponent * 1233) >> 12);
+        decimals = 16 - ((exponent * 1233) >> 12);
         double scale = Powers[decimals];
 
         // The product is exactly whole + rest. Any decimal nearer than half the gap to the next double reads back as this one.
@@ -57,7 +57,7 @@ internal static class NumberText
             rounded = Math.Abs(rounded - tail) < reach ? rounded : Math.Round(tail);
         }
 
-        return (hundreds * 100 + (long)rounded, decimals);
+        return hundreds * 100 + (long)rounded;
     }
 
     private static int Place(long digits, int decimals, Span<byte> text)
