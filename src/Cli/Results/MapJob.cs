@@ -34,11 +34,12 @@ internal sealed record MapJob(Observations? Observations, SpatialModel Model, Ta
         return new(Name, bands, values, Times.Axis, metadata);
     }
 
-    /// <summary>A scene with its labels and observations. Those within half the time range of the model's largest structure count as near a map's time.</summary>
+    /// <summary>A scene with its labels and observations. Those within half the time range of the model's largest structure count as near an instant.</summary>
     public MapScene Decorate(MapScene scene)
     {
         scene = scene with { Title = Labels.Title ?? Name, Credit = Labels.Credit };
-        return Observations is null ? scene : scene.With(Observations, Model.Structures.MaxBy(structure => structure.Variance)!.TimeRange / 2 ?? double.PositiveInfinity);
+        double reach = Times.HasPeriods ? 0 : Model.Structures.MaxBy(structure => structure.Variance)!.TimeRange / 2 ?? double.PositiveInfinity;
+        return Observations is null ? scene : scene.With(Observations, reach);
     }
 
     private void Describe(Dictionary<string, string> metadata, int? seed)

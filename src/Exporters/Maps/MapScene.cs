@@ -43,7 +43,7 @@ internal sealed record MapScene(string Title, MapFrame Frame, IReadOnlyList<MapL
         int factor = (int)Math.Ceiling(Math.Sqrt((double)grid.CellCount / mostCells));
         var cells = new Grid(CoordinateSystem.None, grid.XMin, grid.YMax, grid.CellWidth * factor, grid.CellHeight * factor, (grid.Columns - 1) / factor + 1, (grid.Rows - 1) / factor + 1);
         string size = grid.Crs.IsGeographic ? $"{grid.CellWidth:G4}°" : grid.Crs.MetresPerUnit is { } metres ? Length(grid.CellWidth * metres) : $"{grid.CellWidth:G4}";
-        string note = $"Cells of {size}{(factor > 1 ? $", shown as means of {factor} × {factor}" : "")}";
+        string note = $"{(source.IsCellMean ? "Means over cells" : "Cells")} of {size}{(factor > 1 ? $", shown as means of {factor} × {factor}" : "")}";
         MapScene scene = Create(source.Name, new(grid.Crs, grid.Extent), [.. bands.Select(band => source.Bands[band])], [.. bands.Select(band => Average(source, band, factor, cells))]);
         return scene with { Cells = cells, TimeAxis = source.TimeAxis, Notes = [note] };
     }
@@ -92,7 +92,7 @@ internal sealed record MapScene(string Title, MapFrame Frame, IReadOnlyList<MapL
         string Instant(double time) => !TimeAxis.IsCalendar ? Words.Number(time) : time % 86400 == 0 ? TimeAxis.Format(time)[..10] : $"{TimeAxis.Format(time)[..16].Replace('T', ' ')} UTC";
         return band.Time is not { } start ? null
             : band.TimeEnd is not { } end ? (TimeAxis.IsCalendar ? "" : "time ") + Instant(start)
-            : $"mean of {Instant(start)} to {Instant(TimeAxis.IsCalendar && start % 86400 == 0 && end % 86400 == 0 ? end - 86400 : end)}";
+            : $"{Instant(start)} to {Instant(TimeAxis.IsCalendar && start % 86400 == 0 && end % 86400 == 0 ? end - 86400 : end)}";
     }
 
     /// <summary>The phrases that stand under the map.</summary>
@@ -102,6 +102,7 @@ internal sealed record MapScene(string Title, MapFrame Frame, IReadOnlyList<MapL
         [
             Frame.Crs.IsNone ? "Planar coordinates" : Frame.Crs.Epsg is { } code ? $"{Frame.Crs.Name} (EPSG:{code})" : Frame.Crs.Name,
             .. Notes,
+            Layers[0].Band.TimeEnd is null ? null : "Averaged over the period",
             Observations is { Total: > 0 } ? Observations.Describe(Layers.Select(layer => layer.Band), TimeAxis) : null,
             Lines.Any(line => line.Kind <= LineKind.State) ? "Outlines: Natural Earth" : null,
             Credit?.TrimEnd('.'),

@@ -7,18 +7,17 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
 {
     public const int HeadingHeight = 38;
     public const int LegendHeight = 76;
-    public const int LeastLegendWidth = 420;
+    public const int LeastLegendWidth = 320;
 
     private const int NoData = 0xeceef0;
 
     private readonly Extent _view = scene.Frame.Extent;
 
-    public void Draw(MapAxes axes, string? when)
+    public void Draw(MapAxes axes)
     {
         int room = Math.Max(box.Width, LeastLegendWidth);
-        double timeWidth = when is null ? 0 : lettering.Label.Measure(when) + 12;
-        lettering.Heading.Draw(canvas, lettering.Heading.Fit(layer.Legend, room - timeWidth), (box.Left, box.Top - 12), Lettering.Ink);
-        lettering.Label.Draw(canvas, when ?? "", (box.Left + room, box.Top - 12), Lettering.Muted, anchor: 1);
+        Typeface heading = lettering.Heading.Measure(layer.Legend) <= room ? lettering.Heading : lettering.Label;
+        heading.Draw(canvas, heading.Fit(layer.Legend, room), (box.Left, box.Top - 12), Lettering.Ink);
 
         Box whole = canvas.Clip;
         canvas.Clip = box;

@@ -12,6 +12,7 @@ public static class MapPicture
     private const int MostPanels = 8;
     private const int Margin = 28;
     private const int TitleHeight = 72;
+    private const int TimeHeight = 20;
     private const int CaptionLeading = 22;
 
     /// <summary>Writes a picture of a raster's first bands. An existing file is replaced only by a complete one.</summary>
@@ -43,12 +44,13 @@ public static class MapPicture
         var axes = new MapAxes(scene.Frame, width, height, lettering);
         (int columns, int rows) = (Math.Min(2, scene.Layers.Count), (scene.Layers.Count + 1) / 2);
         int pitchX = axes.LeftRoom + Math.Max(width, MapPanel.LeastLegendWidth) + Margin;
-        int pitchY = MapPanel.HeadingHeight + height + axes.BottomRoom + MapPanel.LegendHeight;
+        string?[] times = [.. scene.Layers.Select(layer => scene.When(layer.Band)).Distinct()];
+        int headroom = MapPanel.HeadingHeight + (times.Length > 1 ? TimeHeight : 0);
+        int pitchY = headroom + height + axes.BottomRoom + MapPanel.LegendHeight;
         int textWidth = columns * pitchX - Margin;
         List<string> caption = Wrap(scene.Caption(), lettering.Small, textWidth);
         var canvas = new Canvas(textWidth + 2 * Margin + Margin / 2, TitleHeight + rows * pitchY + caption.Count * CaptionLeading + Margin);
 
-        string?[] times = [.. scene.Layers.Select(layer => scene.When(layer.Band)).Distinct()];
         string when = times is [{ } time] ? time : "";
         string title = lettering.Title.Fit(scene.Title, textWidth - lettering.Heading.Measure(when) - 18);
         lettering.Title.Draw(canvas, title, (Margin, 50), Lettering.Ink);
@@ -56,8 +58,12 @@ public static class MapPicture
         foreach ((int index, MapLayer layer) in scene.Layers.Index())
         {
             execution.Checkpoint();
-            var box = new Box(Margin + index % 2 * pitchX + axes.LeftRoom, TitleHeight + index / 2 * pitchY + MapPanel.HeadingHeight, width, height);
-            new MapPanel(canvas, box, scene, layer, lettering).Draw(axes, times.Length > 1 ? scene.When(layer.Band) : null);
+            var box = new Box(Margin + index % 2 * pitchX + axes.LeftRoom, TitleHeight + index / 2 * pitchY + headroom, width, height);
+            new MapPanel(canvas, box, scene, layer, lettering).Draw(axes);
+            if (times.Length > 1)
+            {
+                lettering.Label.Draw(canvas, lettering.Label.Fit(scene.When(layer.Band) ?? "", pitchX - Margin), (box.Left, box.Top - MapPanel.HeadingHeight), Lettering.Muted);
+            }
         }
 
         foreach ((int index, string line) in caption.Index())
