@@ -57,6 +57,11 @@ internal sealed class OutputOptions(Command command)
             context.Warn("Nothing is written, because no --out was given.");
         }
 
+        if (Array.Exists(files, file => RasterExtensions.Contains(file.Extension)))
+        {
+            WarnOfRounding(context, results);
+        }
+
         foreach (OutputFile file in files)
         {
             switch (file.Extension)
@@ -74,6 +79,30 @@ internal sealed class OutputOptions(Command command)
                     WriteLayer(context, file, target, results);
                     break;
             }
+        }
+    }
+
+    /// <summary>The lowest and highest value of the first band, over all times.</summary>
+    private static (double Low, double High) Range(Results results)
+    {
+        var values = new BandStatistics();
+        foreach (int[] step in BandInfo.Steps(results.Bands))
+        {
+            Array.ForEach(results.Values[step[0]], values.Add);
+        }
+
+        return values.Count > 0 ? (values.Minimum, values.Maximum) : (0, 0);
+    }
+
+    private static void WarnOfRounding(CommandContext context, Results results)
+    {
+        (double low, double high) = Range(results);
+        float size = (float)Math.Max(Math.Abs(low), Math.Abs(high));
+
+        // A map that varies by no more than rounding error is a constant one.
+        if (high - low > 1e-12 * size && MathF.BitIncrement(size) - size > (high - low) / 100)
+        {
+            context.WarnOfFile($"The map runs only from {low:R} to {high:R}, which the 32-bit numbers of a raster cannot resolve. Subtract an offset, or write .csv or .parquet.");
         }
     }
 
@@ -98,13 +127,7 @@ internal sealed class OutputOptions(Command command)
 
     private double[] Levels(CommandContext context, Results results)
     {
-        var values = new BandStatistics();
-        foreach (int[] step in BandInfo.Steps(results.Bands))
-        {
-            Array.ForEach(results.Values[step[0]], values.Add);
-        }
-
-        (double low, double high) = values.Count > 0 ? (values.Minimum, values.Maximum) : (0, 0);
+        (double low, double high) = Range(results);
         if ((high - low) / Interval(context) is > MostLevels and double count)
         {
             throw new InputException($"--contour-interval {context.Text(_interval)} gives {Words.Count(count)} levels from {low:G6} to {high:G6}, and the limit is {Words.Count(MostLevels)}.");

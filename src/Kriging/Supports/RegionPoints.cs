@@ -7,13 +7,13 @@ namespace Geostat.Kriging;
 /// <summary>Fills regions with weighted points. A cell that an edge cuts counts with the area and centre of its inner part.</summary>
 internal static class RegionPoints
 {
-    private const int SamplesPerSide = 6;
+    private const int SamplesPerSide = 4;
 
     /// <summary>The most samples over one polygon's bounds, which a thin slanting polygon would otherwise make huge.</summary>
     private const double MostSamples = 4e6;
 
     /// <summary>The points for each region that keep a whole job near the cost of an ordinary map.</summary>
-    public static int PointsEach(int regions, int timesEach) => Math.Clamp(400_000 / regions / timesEach, 100, 4096);
+    public static int PointsEach(int regions, int timesEach) => Math.Clamp(200_000 / regions / timesEach, 100, 4096);
 
     /// <summary>About <paramref name="pointsEach"/> points in each region, or points <paramref name="spacing"/> apart in the regions' own unit.</summary>
     public static Support Fill(IReadOnlyList<Region> regions, int pointsEach, double? spacing, Execution execution)
@@ -30,7 +30,7 @@ internal static class RegionPoints
     {
         // Sums of area, and of area times x and y, by cell. Polygons that overlap or touch share the cells and samples of one lattice.
         Dictionary<(long Row, long Column), (double Area, double X, double Y)> cells = [];
-        HashSet<(long, long)> seen = [];
+        HashSet<(long, long)>? seen = region.Geometry.NumGeometries > 1 ? [] : null;
         Envelope whole = region.Geometry.EnvelopeInternal;
         double step = Math.Max(spacing / SamplesPerSide, region.Geometry.Geometries.Max(polygon => Math.Sqrt(polygon.EnvelopeInternal.Area / MostSamples)));
         foreach (Envelope bounds in whole.Area > 0 ? region.Geometry.Geometries.Select(polygon => polygon.EnvelopeInternal) : [])
@@ -44,7 +44,7 @@ internal static class RegionPoints
                 bool[] inside = region.Contains(new Sites(x, Array.ConvertAll(x, _ => region.Crs.IsGeographic ? Math.Clamp(y, -90, 90) : y), region.Crs));
                 for (int column = 0; column < x.Length && x[column] <= bounds.MaxX; column++)
                 {
-                    if (inside[column] && seen.Add((row, left + column)))
+                    if (inside[column] && seen?.Add((row, left + column)) != false)
                     {
                         (long, long) cell = (row / SamplesPerSide, (left + column) / SamplesPerSide);
                         (double Area, double X, double Y) sum = cells.GetValueOrDefault(cell);

@@ -69,6 +69,23 @@ public sealed class GridTests : MapFixture
         Assert.Contains("No observation lies on the grid", Tool.Succeed(["krige", Plane(), "--value", "z", .. PlaneModel, "--cell", "1", "--extent", "100,100,103,103"]).Errors);
 
     [Fact]
+    public void AMapTooFineForSinglePrecisionGetsAWarning()
+    {
+        string data = Folder.Write("offset.csv", "x,y,v\n0,0,100000000\n4,0,100000001\n0,4,100000003\n4,4,100000002\n");
+        Assert.Contains("32-bit", Tool.Succeed(["krige", data, .. PlaneModel[..^2], "--cell", "1", "--out", Folder["a.tif"]]).Errors);
+        Assert.Empty(Tool.Succeed(["krige", data, .. PlaneModel[..^2], "--cell", "1", "--out", Folder["a.csv"]]).Errors);
+    }
+
+    [Fact]
+    public void ThreeDimensionalDataAreMappedAtTheHeightGiven()
+    {
+        string[] command = ["krige", Folder.Write("deep.csv", "x,y,depth,v\n1,1,0,5\n1,1,10,9\n3,2,5,7\n"), "--z", "depth", .. PlaneModel[..^2], "--vertical-range", "4"];
+        Assert.Contains("--at-z", Tool.Refuse([.. command, "--cell", "2"]));
+        AssertClose([9], Table([.. command, "--cell", "2", "--extent", "0,0,2,2", "--at-z", "10"])["mean"], 1e-6);
+        AssertClose([5], Table([.. command, "--at", Folder.Write("at.csv", "x,y\n1,1\n"), "--at-z", "0"])["mean"], 1e-6);
+    }
+
+    [Fact]
     public void AMaskGivesTheExtentAndEmptiesCellsOutsideIt()
     {
         Dictionary<string, double[]> cells = Table(["krige", Plane(), "--value", "z", .. PlaneModel, "--crs", "none", "--cell", "1", "--mask", Polygons("[[[2,1],[5.2,1],[2,4.2],[2,1]]]")]);
