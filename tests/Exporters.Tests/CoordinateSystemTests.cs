@@ -39,7 +39,7 @@ public sealed class CoordinateSystemTests
     [
         (4326, -80, 40), (4269, -80, 40), (32617, -80, 40), (32760, 178, -17), (27700, -1, 52), (28992, 5.7, 51), (2056, 8, 47), (3375, 102, 4), (5070, -90, 35),
         (3035, 15, 48), (2154, 3, 46), (2263, -73.5, 40.8), (3857, 10, 55), (3395, 10, 55), (3994, 170, -45), (3413, -40, 72), (3031, 60, -75), (32661, 30, 85),
-        (6933, 100, 30), (6931, 20, 70), (4087, 20, 30), (5514, 15, 50), (3068, 13.4, 52.5), (5880, -50, -15), (3448, -77, 18), (27572, 2, 47),
+        (6933, 100, 30), (6931, 20, 70), (4087, 20, 30), (5514, 15, 50), (3068, 13.4, 52.5), (5880, -50, -15), (3448, -77, 18), (27572, 2, 47), (2048, 19.5, -33),
     ];
 
     [SkippableTheory]
@@ -59,14 +59,14 @@ public sealed class CoordinateSystemTests
             let metres = double.Hypot(east, (double)format.Value![1]! - (double)truth[1]!) * 111_000
             where !(metres < (format.Key == "geojson" ? 5 : 0.01))
             select $"{pair.First.Code} {format.Key} {metres:F2} m";
-        Assert.Equal("", string.Join("; ", misplaced));
+        Assert.True(!misplaced.Any(), string.Join("; ", misplaced));
     }
 
     private static JsonObject Write(ScratchFolder folder, int code, double longitude, double latitude, bool keepsCode)
     {
         var crs = CoordinateSystem.FromEpsg(code);
         Sites centre = new Sites(new[] { longitude }, new[] { latitude }, CoordinateSystem.Wgs84).To(crs);
-        crs = keepsCode || crs.IsGeographic ? crs : new CoordinateSystem(crs.Definition! with { Epsg = null, Name = "Unregistered" });
+        crs = keepsCode || crs.IsGeographic || crs.Definition!.Datum.PrimeMeridian != 0 ? crs : new CoordinateSystem(crs.Definition! with { Epsg = null, Name = "Unregistered" });
         var grid = new Grid(crs, centre.X.Span[0] - 0.5, centre.Y.Span[0] + 0.5, 1, 1, 3, 2);
         MemoryRaster source = Maps.Sloping(grid);
         string stem = folder[$"{code}"];

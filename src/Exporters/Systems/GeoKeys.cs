@@ -116,8 +116,7 @@ internal sealed class GeoKeys
         AddNumbers(Key.SemiMajorAxis, ellipsoid.SemiMajorAxis);
         AddNumbers(isSphere ? Key.SemiMinorAxis : Key.InverseFlattening, isSphere ? ellipsoid.SemiMajorAxis : ellipsoid.InverseFlattening);
         AddNumbers(Key.PrimeMeridianLongitude, datum.PrimeMeridian);
-        DatumShift shift = datum.Shifts[0];
-        if (!shift.IsIdentity)
+        if (datum.Shifts is [{ IsIdentity: false } shift, ..])
         {
             AddNumbers(Key.ToWgs84, shift.X, shift.Y, shift.Z, shift.RotationX, shift.RotationY, shift.RotationZ, shift.Scale);
         }

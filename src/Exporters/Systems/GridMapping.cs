@@ -13,11 +13,14 @@ internal static class GridMapping
             ? [new("earth_radius", ellipsoid.SemiMajorAxis)]
             : [new("semi_major_axis", ellipsoid.SemiMajorAxis), new("inverse_flattening", ellipsoid.InverseFlattening)]);
         attributes.Add(new("longitude_of_prime_meridian", crs.Datum.PrimeMeridian));
-        attributes.Add(new("crs_wkt", grid.Crs.Wkt));
+
+        // The registry has these polar systems northing first, and their names and codes make GDAL swap the axes.
+        string wkt = crs.Epsg is 5482 or 32661 or 32761 ? new CoordinateSystem(crs with { Epsg = null, Name = "Polar stereographic" }).Wkt : grid.Crs.Wkt;
+        attributes.Add(new("crs_wkt", wkt));
 
         // GDAL's own attributes. It needs the second for a grid of one row or column.
         double[] transform = [grid.XMin, grid.CellWidth, 0, grid.YMax, 0, -grid.CellHeight];
-        attributes.Add(new("spatial_ref", grid.Crs.Wkt));
+        attributes.Add(new("spatial_ref", wkt));
         attributes.Add(new("GeoTransform", string.Join(' ', transform.Select(NumberText.Format))));
         return attributes;
     }

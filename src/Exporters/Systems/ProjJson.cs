@@ -16,8 +16,9 @@ internal static class ProjJson
 
         JsonObject json = crs.Projection is null ? Geographic(crs.Datum, crs.Epsg) : Projected(crs, crs.Projection);
 
-        // A reader finds the shifts of a registered datum by its code.
-        return crs.Datum.Epsg is null && !crs.Datum.Shifts[0].IsIdentity ? Bound(json, crs.Datum.Shifts[0]) : json;
+        // A reader finds the shifts of a registered datum by its code, but not of one on another meridian, which the registry has in grads.
+        bool isKnown = crs.Datum is { Epsg: not null, PrimeMeridian: 0 };
+        return !isKnown && crs.Datum.Shifts is [{ IsIdentity: false } shift, ..] ? Bound(json, shift) : json;
     }
 
     private static JsonObject Geographic(Datum datum, int? epsg)
@@ -60,7 +61,9 @@ internal static class ProjJson
             ["name"] = crs.Name,
             ["base_crs"] = Geographic(crs.Datum, crs.Datum.Epsg),
             ["conversion"] = Operation(crs.Name, projection.Method, projection.Epsg, terms),
-            ["coordinate_system"] = Axes("Cartesian", Axis("Easting", "E", "east", Length()), Axis("Northing", "N", "north", Length())),
+            ["coordinate_system"] = parameters.Method == ProjectionMethod.TransverseMercatorSouth
+                ? Axes("Cartesian", Axis("Westing", "Y", "west", Length()), Axis("Southing", "X", "south", Length()))
+                : Axes("Cartesian", Axis("Easting", "E", "east", Length()), Axis("Northing", "N", "north", Length())),
         });
     }
 

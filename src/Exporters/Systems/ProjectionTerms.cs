@@ -49,6 +49,7 @@ internal sealed record ProjectionTerms(string Method, int? Epsg, int? GeoTiffCod
         return p.Method switch
         {
             ProjectionMethod.TransverseMercator => new("Transverse Mercator", 9807, 1, [.. natural, scale]),
+            ProjectionMethod.TransverseMercatorSouth => new("Transverse Mercator (South Orientated)", 9808, 27, [.. natural, scale]),
             ProjectionMethod.LambertConic1SP => new("Lambert Conic Conformal (1SP)", 9801, 9, [.. natural, scale]),
             ProjectionMethod.LambertConic2SP => new("Lambert Conic Conformal (2SP)", 9802, 8, Conic(3085, 3084, 3086)),
             ProjectionMethod.AlbersEqualArea => new("Albers Equal Area", 9822, 11, Conic(3081, 3080, 3082)),

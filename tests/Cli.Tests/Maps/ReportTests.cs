@@ -20,7 +20,7 @@ public sealed partial class ReportTests : MapFixture
         Tool.Succeed(["krige", Folder["soundings.csv"], .. StationModel, "--cell", "20km", "--every", "20d", "--report", Folder["series.html"]]);
         Tool.Succeed(["validate", Folder["soundings.csv"], .. StationModel, "--report", Folder["validate.html"]]);
 
-        string[] flags = ["--no-sandbox", "--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND"];
+        string[] flags = ["--no-sandbox", "--disable-gpu", "--host-resolver-rules=\"MAP * ~NOTFOUND\""];
         await using IBrowser browser = await Puppeteer.LaunchAsync(new() { ExecutablePath = chromium, Args = flags, DefaultViewport = new() { Width = 1200, Height = 1000 }, Timeout = 120_000 });
         IPage page = await browser.NewPageAsync();
         ConcurrentBag<string> faults = [];

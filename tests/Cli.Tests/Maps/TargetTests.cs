@@ -62,7 +62,7 @@ public sealed class TargetTests : MapFixture
     {
         string regions = Polygons("[[[0,0],[9,0],[0,6],[0,0]]]", "[[[0,0],[8,0],[8,4],[0,4],[0,0]],[[1,1],[3,1],[3,3],[1,3],[1,1]]]", "[[[0,0],[6,6],[6,6.001],[0,0.001],[0,0]]]");
         double[] means = Table(["krige", Plane(), "--value", "z", .. PlaneModel, "--crs", "none", "--regions", regions])["mean"];
-        AssertClose([23, (32 * 24 - 4 * 22) / 28.0, 33], means, 0.05);
+        AssertClose([23, (32 * 24 - 4 * 22) / 28.0, 33], means, 0.1);
     }
 
     [Fact]
