@@ -29,8 +29,9 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
         }
         else
         {
-            Offer(own, last, (int)(2 * neighbors / 3) + members.Length, _center);
-            OfferInitial(initial, members, neighbors);
+            // Away from the observations, prediction points carry each other's variance, and too few of them leave a speckle in the sd.
+            bool amongObservations = OfferInitial(initial, members, neighbors) >= neighbors / 2;
+            Offer(own, last, (int)((amongObservations ? 0.8 : 1.5) * neighbors) + members.Length, _center);
         }
 
         return CollectionsMarshal.AsSpan(_ranks);
@@ -95,7 +96,8 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
     /// A prediction point needs every observation within a few of its own length scales. Beside a dense track those are too
     /// many, so the observations are thinned until they fit, and each member gets the nearest of those left out.
     /// </summary>
-    private void OfferInitial(OrderedPoints observed, ReadOnlySpan<int> members, double neighbors)
+    /// <returns>The observations within reach, after thinning.</returns>
+    private int OfferInitial(OrderedPoints observed, ReadOnlySpan<int> members, double neighbors)
     {
         double radius = 0;
         foreach (int member in members)
@@ -120,6 +122,7 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
         int farther = Math.Max((int)(neighbors / 3), found / 2);
         Offer(observed, limit / 3, farther, _center);
         Offer(observed, limit / 9, farther, _center);
+        return found;
     }
 
     /// <summary>Adds the nearest points below a rank, and gives how many the search found.</summary>

@@ -13,7 +13,7 @@ internal sealed class AveragedFit
     /// The scarcity puts all of a stretch's misfit down to its few soundings. That weights the stretches well, but would leave the
     /// field no variance and the map too small an sd. So the covariance is fitted with this share of it.
     /// </summary>
-    private const double FittingShare = 0.2;
+    private const double FittingShare = 0.3;
 
     private readonly Observations _soundings;
     private readonly Stretches _stretches;

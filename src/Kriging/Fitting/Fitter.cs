@@ -12,7 +12,7 @@ internal sealed class Fitter(Observations rows, DataScales scales, Execution exe
     /// <summary>Up to this many rows, the trend uses up enough of the data to bias the plain likelihood's variances.</summary>
     public const int RestrictedRows = 2000;
 
-    private RowPattern? _pattern;
+    private Likelihood? _first;
 
     public Observations Rows => rows;
 
@@ -26,14 +26,14 @@ internal sealed class Fitter(Observations rows, DataScales scales, Execution exe
     /// <summary>A rough fit on a new pattern, selected under the candidate's own model.</summary>
     public Candidate Renew(Candidate candidate)
     {
-        _pattern = null;
+        _first = null;
         return Fit(candidate);
     }
 
     /// <summary>The last fit: on a new and denser pattern, and close to the maximum.</summary>
     public Candidate Finish(Candidate candidate)
     {
-        _pattern = null;
+        _first = null;
         return Fit(candidate, Restricted ? 1e-4 : 1e-2, SelectionSettings.DefaultNeighbors);
     }
 
@@ -41,8 +41,8 @@ internal sealed class Fitter(Observations rows, DataScales scales, Execution exe
     {
         try
         {
-            var likelihood = new Likelihood(candidate.Model, rows, _pattern, neighbors, execution);
-            _pattern = likelihood.Pattern;
+            var likelihood = new Likelihood(candidate.Model, rows, _first, neighbors, execution);
+            _first ??= likelihood;
             if (new FisherScoring(likelihood, candidate.Free, scales, Restricted, execution).Maximize(candidate.Model, tolerance) is var (best, converged))
             {
                 return new Candidate(best.Model, candidate.Free) { Fit = best, Converged = converged, Likelihood = likelihood };

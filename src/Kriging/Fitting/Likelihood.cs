@@ -24,6 +24,9 @@ internal sealed class Likelihood
     private readonly StandardizedData _data;
     private readonly KernelSum _ranked;
 
+    /// <summary>What down-weighting adds to the noise, by row and in the values' units.</summary>
+    private readonly double[]? _extraNoise;
+
     // By rank, and in the first model's standardized units.
     private readonly double[][] _columns;
     private readonly double[] _errors;
@@ -31,14 +34,16 @@ internal sealed class Likelihood
 
     /// <param name="model">The first model.</param>
     /// <param name="observations">The rows.</param>
-    /// <param name="pattern">The pattern to keep, or null to select one under the first model.</param>
+    /// <param name="earlier">A likelihood of the same rows whose pattern and down-weighting to keep, so that the two compare; null to find them under the first model.</param>
     /// <param name="neighbors">About the rows of a column in a new pattern.</param>
     /// <param name="execution">Where to run.</param>
-    public Likelihood(SpatialModel model, Observations observations, RowPattern? pattern, int neighbors, Execution execution)
+    public Likelihood(SpatialModel model, Observations observations, Likelihood? earlier, int neighbors, Execution execution)
     {
         _data = new StandardizedData(model, observations);
-        double[] noise = model.OutlierLimit is { } limit ? Outliers.DownWeight(_data, limit, execution).Noise : _data.Noise;
-        Pattern = pattern ?? RowPattern.Build(_data.Covariance with { Noise = noise }, _data.Metric, neighbors, ExactRows, execution);
+        _extraNoise = model.OutlierLimit is not { } limit ? null
+            : earlier?._extraNoise ?? [.. Outliers.DownWeight(_data, limit, execution).Noise.Zip(_data.Noise, (raised, own) => (raised - own) * model.Variance)];
+        double[] noise = _extraNoise is null ? _data.Noise : [.. _data.Noise.Zip(_extraNoise, (own, extra) => own + (extra / model.Variance))];
+        Pattern = earlier?.Pattern ?? RowPattern.Build(_data.Covariance with { Noise = noise }, _data.Metric, neighbors, ExactRows, execution);
         _ranked = _data.Covariance.Subset(Pattern.Order);
         _columns = [.. _data.Basis.Columns(_data.Sites).Append(_data.Values).Select(column => column.Take(Pattern.Order))];
         double nugget = model.Nugget / model.Variance;

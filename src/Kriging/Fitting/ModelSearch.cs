@@ -43,7 +43,7 @@ internal sealed class ModelSearch(Fitter fitter, Candidate start, ModelSpec spec
     /// <param name="onTracks">True if the rows are a satellite's.</param>
     public Candidate Run(bool onTracks)
     {
-        Action[] steps = [TryTimeTrends, TryAnisotropy, TryKernels, TryLinearTrend, TrySecondStructure, .. onTracks ? new Action[] { TryOverpassOffset, TryDownWeighting } : []];
+        Action[] steps = [.. onTracks ? new Action[] { TryDownWeighting, TryOverpassOffset } : [], TryTimeTrends, TryAnisotropy, TryKernels, TryLinearTrend, TrySecondStructure];
         foreach ((int index, Action step) in steps.Index())
         {
             execution.Report("fit", (index + 1.0) / (steps.Length + 2));
@@ -133,8 +133,15 @@ internal sealed class ModelSearch(Fitter fitter, Candidate start, ModelSpec spec
     {
         if (spec.OverpassVariance is null)
         {
-            double first = FirstOffset * Math.Min(Model.Variance, fitter.Scales.Variance);
-            Consider("an offset per overpass", fitter.Fit(_best.With(Model with { OverpassVariance = first }, new Parameter(ParameterKind.Overpass))));
+            // A field that has mimicked the offsets changes from one overpass to the next, so it starts again as a slow one.
+            SpatialModel slow = Model with
+            {
+                Structures = [.. Model.Structures.Select(one => one with { TimeRange = one.TimeRange is { } range ? Math.Max(range, fitter.Scales.Duration / 3) : null })],
+                OverpassVariance = FirstOffset * Math.Min(Model.Variance, fitter.Scales.Variance),
+            };
+
+            // An offset and a quick field predict a new overpass alike; they differ in what the map shows.
+            Consider("an offset per overpass", fitter.Fit(_best.With(slow, new Parameter(ParameterKind.Overpass))), likelihoodSuffices: true);
         }
     }
 
@@ -169,8 +176,8 @@ internal sealed class ModelSearch(Fitter fitter, Candidate start, ModelSpec spec
         if (keep && gaps is not null)
         {
             (double saved, bool significant) = gaps.Compare(Model, challenger.Model);
-            keep = significant || (likelihoodSuffices && saved > -0.01);
-            reason += $", {(keep ? "and" : "but")} CRPS on {gaps.Name} {-100 * saved:+0.0;-0.0;0}%" + (saved > 0 && !significant ? ", which may be chance" : "");
+            keep = significant || (likelihoodSuffices && !gaps.Compare(challenger.Model, Model).Significant);
+            reason += $", {(keep ? "and" : "but")} CRPS on {gaps.Name} {-100 * saved:+0.0;-0.0;0}%" + (!significant && (keep || saved > 0) ? ", which may be chance" : "");
         }
 
         choices.Add($"{(keep ? "chose" : "left out")} {feature}: {reason}");

@@ -1,0 +1,53 @@
+using Geostat.Factorization;
+using Geostat.Geo;
+
+namespace Geostat.Kriging.Tests;
+
+public class ModelFileTests
+{
+    /// <summary>A sample of version 1, with made-up numbers in every key. It must open in every release, so it is never edited.</summary>
+    private static readonly string VersionOne = File.ReadAllText(Path.Combine(TestData.Root, "tests", "Kriging.Tests", "Models", "model-v1.json"));
+
+    [Fact]
+    public void VersionOneOpensWhole()
+    {
+        var expected = new SpatialModel([new(Kernel.Matern(0.8), 1.5, 20_000) { Azimuth = 40, Ratio = 0.5, TimeRange = 3, VerticalRange = 250 }, new(Kernel.Exponential, 0.5, 600_000)])
+        {
+            Crs = CoordinateSystem.FromEpsg(32617),
+            TimeAxis = TimeAxis.Numbers(86400),
+            Nugget = 0.1,
+            OverpassVariance = 0.2,
+            OverpassGap = 0.01,
+            OutlierLimit = 3,
+            Averaging = new TrackAveraging(60_000, 150, 2),
+            Trend = new Trend { Linear = true, LinearInTime = true, Harmonics = 2, Covariates = ["elevation"] },
+            BoxCox = 0.5,
+        };
+
+        SpatialModel model = SpatialModel.FromJson(VersionOne);
+
+        Assert.Equal(expected, model);
+        Assert.Equal(VersionOne, model.ToJson());
+    }
+
+    [Fact]
+    public void AProjectionWithNoCodeComesBack()
+    {
+        var sites = new Sites(new[] { -120.0, -75, -100 }, new[] { 48.0, 45, 27 }, CoordinateSystem.Wgs84);
+        var model = new SpatialModel(Kernel.Matern32, 0.1 + 0.2, 1e5 / 3) { Crs = new ModelSpec().MeasuringSystem(sites) };
+
+        Assert.Null(model.Crs.Epsg);
+        Assert.Equal(model, SpatialModel.FromJson(model.ToJson()));
+    }
+
+    [Theory]
+    [InlineData("\"version\": 1", "\"version\": 2", "newer Geostat")]
+    [InlineData("\"nugget\":", "\"nuget\":", "Did you mean 'nugget'")]
+    [InlineData("\"range\": 20000", "\"range\": \"far\"", "\"range\" must be a number")]
+    [InlineData("\"variance\": 1.5", "\"variance\": -1", "variance is -1")]
+    [InlineData("\"length_unit\": \"m\"", "\"length_unit\": \"km\"", "length unit")]
+    [InlineData("matern:0.8", "cubic", "not a kernel")]
+    [InlineData("\"fit\": {", "\"fit\": ", "not valid")]
+    public void FaultsAreNamed(string old, string replacement, string message) =>
+        Assert.Contains(message, Assert.Throws<InputException>(() => SpatialModel.FromJson(VersionOne.Replace(old, replacement, StringComparison.Ordinal))).Message);
+}

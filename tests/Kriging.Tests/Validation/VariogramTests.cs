@@ -1,0 +1,62 @@
+using Geostat.Factorization;
+using Geostat.Geo;
+
+namespace Geostat.Kriging.Tests;
+
+public class VariogramTests
+{
+    [SkippableFact]
+    public void MeuseHasGstatsVariogram()
+    {
+        Dictionary<string, double[]> rows = TestData.Columns(TestData.Shared("reference/meuse.csv")), expected = TestData.Columns(TestData.Shared("reference/meuse-variogram.csv"));
+
+        IReadOnlyList<VariogramClass> classes = Variogram.Compute(Simulated.Of(rows["x"], rows["y"], rows["log_zinc"]), new() { Cutoff = 1500, Width = 100 }).Classes;
+
+        Assert.Equal(expected["np"], classes.Select(one => (double)one.Pairs));
+        Simulated.Equal(expected["dist"], classes.Select(one => one.Distance).ToArray(), 1e-6);
+        Simulated.Equal(expected["gamma"], classes.Select(one => one.Gamma).ToArray(), 1e-6);
+    }
+
+    [Fact]
+    public void ClassesOfDirectionAndLagAreThoseOfEveryPair()
+    {
+        Sites sites = Simulated.Tracks(6, 70, 1, withTime: true);
+        double[] values = Simulated.Uniform(420, 2).X.ToArray(), x = sites.X.ToArray(), y = sites.Y.ToArray(), time = sites.Time.ToArray();
+        var expected =
+            from i in Enumerable.Range(0, 420)
+            from j in Enumerable.Range(0, i)
+            let distance = double.Hypot(x[i] - x[j], y[i] - y[j])
+            let lag = Math.Abs(time[i] - time[j])
+            let azimuth = (Math.Round(double.RadiansToDegrees(Math.Atan2(x[i] - x[j], y[i] - y[j])) / 45) + 8) % 4 * 45
+            where distance <= 35 && lag <= 6e5
+            group Math.Pow(values[i] - values[j], 2) / 2 by (Math.Ceiling(lag / 2e5), azimuth, Math.Ceiling(distance / 10)) into pairs
+            orderby pairs.Key
+            select ((long)pairs.Count(), (double?)pairs.Key.azimuth, Math.Round(pairs.Average(), 6));
+
+        Variogram actual = Variogram.Compute(new Observations(sites, values), new() { Cutoff = 35, Width = 10, Directions = 4, TimeCutoff = 6e5, TimeWidth = 2e5 });
+
+        Assert.Equal(expected, actual.Classes.Select(one => (one.Pairs, one.Azimuth, Math.Round(one.Gamma, 6))));
+    }
+
+    [Fact]
+    public void ASampleOfThePairsLiesOnTheModel()
+    {
+        var model = new SpatialModel([new(Kernel.Exponential, 1, 2) { Azimuth = 90, Ratio = 0.3 }]) { Nugget = 0.2 };
+
+        Variogram variogram = Variogram.Compute(
+            Simulated.Observe(model, Simulated.Uniform(12_000, 3), 3), new() { Cutoff = 3, Width = 0.5, Directions = 6, Model = model }, 1e6, Execution.Default);
+
+        Assert.InRange(variogram.Share, 0.1, 0.5);
+        Assert.All(variogram.Classes, one => Assert.Equal(one.Model!.Value, one.Gamma, 0.2));
+    }
+
+    [Fact]
+    public void DirectionsOnTheSphereAreLocal()
+    {
+        var sites = new Sites(new[] { 179.9, -179.9, 30, 30 }, new[] { 60.0, 60, -50, -50.3 }, CoordinateSystem.Wgs84);
+
+        Variogram variogram = Variogram.Compute(new Observations(sites, new double[] { 0, 2, 0, 4 }), new() { Cutoff = 1e5, Directions = 2, Metric = DistanceMetric.Sphere });
+
+        Assert.Equal([(0, 8, 33), (90, 2, 11)], variogram.Classes.Select(one => (one.Azimuth!.Value, one.Gamma, Math.Round(one.Distance / 1000))));
+    }
+}
