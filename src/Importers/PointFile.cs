@@ -13,7 +13,7 @@ public static class PointFile
     internal static PointTable Read(string path, ReadOptions options, CancellationToken cancellation = default)
     {
         Part all = Parts.Read(InputPaths.Expand([path]), options with { KeepAll = true }, needsValue: false, cancellation);
-        long lost = all.Report.Skipped.Where(reason => !SkipReasons.IsAskedFor(reason.Key)).Sum(reason => reason.Value);
+        long lost = all.Report.Read == all.Report.Used ? 0 : all.Report.Skipped.Where(reason => !SkipReasons.IsAskedFor(reason.Key)).Sum(reason => reason.Value);
         string[] warning = lost == 0 ? [] : [$"{path}: {Words.Count(lost)} rows are left out ({SkipReasons.Summarize(all.Report.Skipped)})."];
         return new(all.Sites, all.Attributes!, all.XName, all.YName) { Report = all.Report with { Warnings = [.. all.Report.Warnings, .. warning] } };
     }

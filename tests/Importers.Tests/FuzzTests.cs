@@ -94,7 +94,7 @@ public sealed class FuzzTests : IDisposable
             Exception? fault = Record.Exception(() => read(bytes));
             Exception? cause = fault?.GetBaseException();
             bool isSlip = cause is IndexOutOfRangeException or NullReferenceException or ArgumentException or InvalidCastException or ArithmeticException or OutOfMemoryException
-                && cause.Source?.StartsWith("BitMiracle", StringComparison.Ordinal) != true;
+                && cause.StackTrace?.Contains("at BitMiracle", StringComparison.Ordinal) != true;
             bool isBounded = GC.GetAllocatedBytesForCurrentThread() - memory < 200 << 20 && TimeSpan.FromMilliseconds(Environment.TickCount64) - start < TimeSpan.FromMinutes(1);
             if (fault is not (null or InputException) || isSlip || !isBounded)
             {

@@ -98,12 +98,9 @@ internal static class Formats
         }
 
         var text = new TextFile(file, head, options.Encoding);
-        return text.FirstCharacter switch
-        {
-            '{' => GeoJsonSource.Open(text, options),
-            '<' when text.LooksLikeMarkup => throw new InputException($"{file.Name} is HTML or XML, not a table. A failed download often leaves such a file."),
-            _ => new DelimitedSource(text, options),
-        };
+        return text.IsJson ? GeoJsonSource.Open(text, options)
+            : text.LooksLikeMarkup ? throw new InputException($"{file.Name} is HTML or XML, not a table. A failed download often leaves such a file.")
+            : new DelimitedSource(text, options);
     }
 
     private static TableSource OpenZip(InputFile file, ReadOptions options, bool wantsPolygons, int depth)

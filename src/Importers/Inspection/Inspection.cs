@@ -87,7 +87,7 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
         }
         catch (InputException fault)
         {
-            return new(source.Format, ColumnSummary.Of(source, null, cancellation)) { Problem = fault.Message };
+            return WithoutPositions(source, fault.Message, cancellation);
         }
 
         var plan = new ReadPlan(source, options, needsValue: false);
@@ -95,6 +95,18 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
         SourceColumn? value = options.Value is not null ? source.Require(options.Value, "--value")
             : Product.Recognise(source)?.Value ?? plan.ValueCandidates(source).MaxBy(column => Interest(source, column, columns.Find(summary => summary.Name == column.Name)!));
         return new(source.Format, columns) { Value = value?.Name, PossibleError = value is null || Product.ErrorOf(source, value) is not null ? null : Product.PossibleErrorOf(source, value)?.Name };
+    }
+
+    private static Inspection WithoutPositions(TableSource source, string problem, CancellationToken cancellation)
+    {
+        try
+        {
+            return new(source.Format, Formats.Guard(source.Name, () => ColumnSummary.Of(source, null, cancellation))) { Problem = problem };
+        }
+        catch (InputException fault)
+        {
+            throw new InputException($"{problem} Besides, {fault.Message}", fault);
+        }
     }
 
     /// <summary>Measurements vary and are seldom whole numbers, while codes and heights are rarely what is to be mapped.</summary>

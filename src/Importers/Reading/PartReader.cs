@@ -64,7 +64,12 @@ internal sealed class PartReader
     /// <summary>False if a carried column turned out to need a wider kind, so that the file must be read again.</summary>
     private bool TryReadAll(CancellationToken cancellation)
     {
-        int[] kept = [.. _kept.Select(request => _requests.IndexOf(request))];
+        var kept = new int[_kept.Count];
+        for (int i = 0; i < kept.Length; i++)
+        {
+            kept[i] = _requests.IndexOf(_kept[i]);
+        }
+
         foreach (Batch batch in _source.Read(_requests))
         {
             cancellation.ThrowIfCancellationRequested();

@@ -36,6 +36,11 @@ internal sealed class TimeColumns
                 return parts;
             }
 
+            if (column is { IsNumeric: true } && ColumnNames.Key(column.Name) is "day" or "doy" && (Part(source, "year") ?? Part(source, "month")) is not null)
+            {
+                return FromDayOfYear(source, column);
+            }
+
             if (column is not null && candidates.FindAll(other => Rank(other) == Rank(column)) is { Count: > 1 } tied)
             {
                 source.WarnOnce($"Time is not used, because it could be any of {Words.List(tied.ConvertAll(other => other.Name))}. Choose with --time.");
@@ -83,13 +88,28 @@ internal sealed class TimeColumns
             : new([new(date, CellType.Time), new(clock, CellType.Clock)], TimeAxis.Calendar, "", (cells, row) => Math.Floor(cells[0].Numbers[row] / 86400) * 86400 + cells[1].Numbers[row]);
     }
 
+    private static SourceColumn? Part(TableSource source, string key) => source.Columns.Find(column => ColumnNames.Key(column.Name) == key);
+
+    /// <summary>Days that start again each year or month are no time by themselves.</summary>
+    private static TimeColumns? FromDayOfYear(TableSource source, SourceColumn day)
+    {
+        if (Part(source, "year") is not { } year)
+        {
+            source.WarnOnce("Time is not used, because the file has months and days but no year. Name a column with --time to use it.");
+            return null;
+        }
+
+        Request[] requests = [new(year, CellType.Number), new(day, CellType.Number)];
+        return new(requests, TimeAxis.Calendar, " (day of the year)", (cells, row) => DateText.Midnight((int)cells[0].Numbers[row], 1, 1) + (cells[1].Numbers[row] - 1) * 86400);
+    }
+
     /// <summary>Year, month and day, with hour, minute and second where they follow.</summary>
     private static TimeColumns? FromParts(TableSource source)
     {
         var requests = new List<Request>();
         foreach (string part in new[] { "year", "month", "day", "hour", "minute", "second" })
         {
-            if (source.Columns.Find(column => ColumnNames.Key(column.Name) == part) is not { } found)
+            if (Part(source, part) is not { } found)
             {
                 break;
             }
@@ -145,6 +165,17 @@ internal sealed class TimeColumns
             {
                 return new(requests, TimeAxis.Calendar, " (YYYYMMDDhhmm)", (cells, row) => PackedTime(cells[0].Numbers[row] * (1e6 / shift)));
             }
+        }
+
+        // A spreadsheet that loses a column's date format shows days since 1900: here those of 1954 to 2064.
+        if (unit is null && first is > 20_000 and < 60_000)
+        {
+            if (ColumnNames.Key(column.Name).Contains("date", StringComparison.Ordinal))
+            {
+                return new(requests, TimeAxis.Calendar, " (taken as spreadsheet day numbers)", (cells, row) => Math.Round((cells[0].Numbers[row] - 25_569) * 86_400_000) / 1000);
+            }
+
+            source.WarnOnce($"{Words.Quote(column.Name)} is read as plain numbers. If they are a spreadsheet's day numbers, format them as dates or name the column 'date'.");
         }
 
         return new(requests, TimeAxis.Numbers(unit), " (plain numbers)", (cells, row) => cells[0].Numbers[row]);

@@ -22,6 +22,11 @@ internal enum CellType
 /// <summary>A column to read, and how.</summary>
 internal sealed record Request(SourceColumn Column, CellType Type)
 {
+    // Written out because the generated members would have the runtime compile a comparer for the enum at start-up.
+    public bool Equals(Request? other) => other is not null && Column == other.Column && Type == other.Type;
+
+    public override int GetHashCode() => Column.GetHashCode();
+
     /// <summary>A column as it stands, to be carried to an output. Dates written as text stay text.</summary>
     public static Request Verbatim(SourceColumn column) => new(column, column.Kind switch
     {

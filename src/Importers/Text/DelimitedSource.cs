@@ -6,6 +6,8 @@ namespace Geostat.Importers;
 /// <summary>A table in text: CSV and its relatives, columns set off by blanks, or GSLIB.</summary>
 internal sealed class DelimitedSource : TableSource
 {
+    private static readonly string[] TotalWords = ["total", "total:", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt"];
+
     private readonly Func<Stream> _open;
     private readonly InputFile _file;
     private readonly TextLayout _layout;
@@ -56,7 +58,8 @@ internal sealed class DelimitedSource : TableSource
         }
 
         var batch = new Batch(requests, this);
-        while (FillBatch(reader, batch))
+        int totals = 0;
+        while (FillBatch(reader, batch, ref totals))
         {
             yield return batch;
         }
@@ -65,18 +68,28 @@ internal sealed class DelimitedSource : TableSource
     protected override CoordinateSystem? ReadCrs() => _file.SidecarCrs();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool FillBatch(RecordReader reader, Batch batch)
+    private bool FillBatch(RecordReader reader, Batch batch, ref int totals)
     {
         batch.Reset();
-        (int row, int width) = (0, _layout.Names.Length);
-        while (row < batch.Capacity && reader.Next())
+        (int row, int width, bool isTotal) = (0, _layout.Names.Length, false);
+
+        // A row of totals is known by being the last, so it must not end a batch.
+        while (row < batch.Capacity - (isTotal ? 0 : 1))
         {
+            if (!reader.Next())
+            {
+                row -= isTotal && totals == 1 ? DropTotal(batch.RowNumbers[row - 1]) : 0;
+                break;
+            }
+
             bool isOrdinary = reader.FieldCount == width && reader.Field(0) is [> (byte)'#' and <= (byte)'9', ..];
             if (!isOrdinary && !IsData(reader))
             {
                 continue;
             }
 
+            isTotal = !isOrdinary && IsTotal(reader.Field(0));
+            totals += isTotal ? 1 : 0;
             foreach (Cells cells in batch.Cells)
             {
                 cells.Set(row, reader.Field(cells.Column.Index));
@@ -87,6 +100,25 @@ internal sealed class DelimitedSource : TableSource
 
         batch.Count = row;
         return row > 0;
+    }
+
+    private static bool IsTotal(ReadOnlySpan<byte> label)
+    {
+        foreach (string word in TotalWords)
+        {
+            if (label.Length == word.Length && System.Text.Ascii.EqualsIgnoreCase(label, word))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private int DropTotal(long line)
+    {
+        WarnOnce($"The last row, {line}, holds totals and is left out.");
+        return 1;
     }
 
     /// <summary>False for blank rows, comments, footnotes and repeats of the header. Refuses a row whose cells may have slipped.</summary>

@@ -25,14 +25,26 @@ internal sealed class TextFile
             _ => ((Encoding?)null, 0),
         };
         ReadOnlySpan<byte> start = _encoding is null ? head[_markLength..] : Encoding.Convert(_encoding, Encoding.UTF8, head[_markLength..].ToArray());
-        if (start.TrimEnd((byte)0).Contains((byte)0))
+
+        // A logger may leave a few zero bytes in its text, or pad the end with them.
+        (int zeros, int run) = (0, 0);
+        foreach (byte next in start)
+        {
+            (zeros, run) = next == 0 ? (zeros, run + 1) : (zeros + run, 0);
+        }
+
+        if (zeros > 2 + start.Length / 500)
         {
             throw new InputException($"{file.Name} is not text, and not in any binary format that is supported.");
         }
 
         // 0x1E starts each record of a GeoJSON sequence.
-        start = start.TrimStart(" \t\r\n\x1E"u8);
-        FirstCharacter = start.IsEmpty ? '\0' : (char)start[0];
+        while (start is [<= (byte)' ', ..])
+        {
+            start = start[1..];
+        }
+
+        IsJson = start is [(byte)'{', ..] || (start is [(byte)'[', .. var rest] && rest.TrimStart(" \t\r\n"u8) is [(byte)'{' or (byte)'[', ..]);
         LooksLikeMarkup = start.StartsWith("<?xml"u8) || start.StartsWith("<!"u8) || start.StartsWith("<html"u8) || start.StartsWith("<HTML"u8);
     }
 
@@ -40,7 +52,7 @@ internal sealed class TextFile
 
     public InputFile File { get; }
 
-    public char FirstCharacter { get; }
+    public bool IsJson { get; }
 
     public bool LooksLikeMarkup { get; }
 

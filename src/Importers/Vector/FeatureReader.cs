@@ -7,8 +7,12 @@ namespace Geostat.Importers;
 /// <summary>Hands out the features of a GeoJSON stream one by one, so that a large collection is never in memory whole.</summary>
 internal sealed class FeatureReader(Stream stream, string name) : SlidingBuffer(stream, Limits.FeatureBytes)
 {
-    private JsonReaderState _state = new(new JsonReaderOptions { AllowMultipleValues = true, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = Limits.Nesting });
+    private JsonReaderState _state = new(new JsonReaderOptions { AllowMultipleValues = true, AllowTrailingCommas = true, MaxDepth = Limits.Nesting });
     private bool _inCollection;
+    private bool _inString;
+    private bool _isEscaped;
+    private (string Spelt, string Json) _word = ("", "");
+    private int _repaired;
 
     /// <summary>The collection's "crs" member, once the features have all been read.</summary>
     public JsonElement Crs { get; private set; }
@@ -133,19 +137,43 @@ internal sealed class FeatureReader(Stream stream, string name) : SlidingBuffer(
         // Older programs wrote GeoJSON in the Windows code page.
         ReadOnlyMemory<byte> text = _buffer.AsMemory(_position + start, (int)reader.BytesConsumed - start);
         text = Utf8.IsValid(text.Span) ? text : System.Text.Encoding.UTF8.GetBytes(TextFile.Legacy.GetString(text.Span));
-        document = JsonDocument.Parse(text, new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+        document = JsonDocument.Parse(text, new() { AllowTrailingCommas = true });
         return true;
     }
 
     private InputException NotGeoJson() => new($"{name} is JSON but not GeoJSON: it has no features or geometry.");
 
+    /// <summary>Makes JSON of what Python writes for NaN and Infinity, and of the separators of a sequence, without changing a length.</summary>
+    private void Repair(Span<byte> text)
+    {
+        foreach (ref byte next in text)
+        {
+            if (_inString)
+            {
+                (_inString, _isEscaped) = (_isEscaped || next != '"', !_isEscaped && next == '\\');
+                continue;
+            }
+
+            if (_repaired == _word.Spelt.Length && next is (byte)'N' or (byte)'I')
+            {
+                (_word, _repaired) = (next == 'N' ? ("NaN", "\"\" ") : ("Infinity", "1e999   "), 0);
+            }
+
+            _inString = next == '"';
+            next = _repaired < _word.Spelt.Length ? next == _word.Spelt[_repaired] ? (byte)_word.Json[_repaired++] : (byte)0
+                : next == 0x1E ? (byte)' '
+                : next;
+        }
+    }
+
     private void Refill()
     {
+        int kept = _length - _position;
         if (!TryRefill())
         {
             throw new InputException($"{name} has a feature of more than {Limits.FeatureBytes >> 20} MB, which is the limit.");
         }
 
-        _buffer.AsSpan(0, _length).Replace((byte)0x1E, (byte)' ');
+        Repair(_buffer.AsSpan(kept, _length - kept));
     }
 }

@@ -63,7 +63,7 @@ internal sealed class GeoJsonSource : TableSource
             case JsonValueKind.Number: cells.Set(row, value.GetDouble()); break;
             case JsonValueKind.True or JsonValueKind.False: cells.Set(row, value.GetBoolean() ? 1L : 0L); break;
             case JsonValueKind.Null or JsonValueKind.Undefined: cells.SetNull(row); break;
-            default: cells.Set(row, value.ToString()); break;
+            default: cells.Set(row, value.ToString() is { Length: > 0 } text ? text : null); break;
         }
     }
 

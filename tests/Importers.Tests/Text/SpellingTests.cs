@@ -33,6 +33,10 @@ public class SpellingTests
         "Soil survey, 2023\nColumns: lon, lat and zinc\nExported,12,2023\n\n" + Clean + "\nSource: the survey\n",
         "# made by a logger\n# " + Clean,
         Clean + "Total,,,,1164.14\n",
+        Clean + "Sum,20.14,152.455,,1164.14\n\n",
+        Clean.Replace("Bonn", "Bo\0nn", StringComparison.Ordinal),
+        Dated("2023,93", "2023,103", "2023,121").Replace("date", "year,doy", StringComparison.Ordinal),
+        Dated("45019", "45029", "45047"),
         Clean.Replace("Bonn", "site,lon,lat,date,zinc\nBonn", StringComparison.Ordinal),
         Clean.Replace("zinc\n", "zinc\n,degrees_east,degrees_north,UTC,mg/kg\n", StringComparison.Ordinal),
         Clean.Replace("lon,lat", "Site Longitude (deg),siteLat", StringComparison.Ordinal),
@@ -125,6 +129,23 @@ public class SpellingTests
         Observations read = Reads.Text(text, new() { Value = "zinc" });
 
         Assert.Equal([1, 4, 2, 5, 3.5, 6], (double[])[.. read.Sites.X.Span, .. read.Sites.Y.Span, .. read.Values.Span]);
+    }
+
+    [Fact]
+    public void TotalIsDataWhereItIsACategory() => Assert.Equal([3, 4, 5], Reads.Text("kind,x,y,v\nTotal,1,2,3\nDissolved,1,2,4\nTotal,1,2,5\n").Values.ToArray());
+
+    [Fact]
+    public void GeoJsonFromPythonMayHaveNaNAndInfinity()
+    {
+        string[] values = ["NaN", "-Infinity", "1.5", "null"];
+        IEnumerable<string> features = values.Select(value =>
+            $$$"""{"properties": {"note": "\\\"NaN\\", "v": {{{value}}}}, "geometry": {"type": "Point", "coordinates": [1, 2]}}""");
+
+        Observations read = Reads.Text($$"""{"features": [{{string.Join(',', Enumerable.Repeat(features, 1000).SelectMany(each => each))}}]}""", new() { Keep = ["note"] });
+
+        Assert.Equal((1000, 2000, 1000), (read.Count, read.Report!.Skipped["missing value"], read.Report.Skipped["infinite value"]));
+        Assert.Equal("\\\"NaN\\", read.Attributes!.Columns[0].GetText(999));
+        Reads.Refused(() => Reads.Text("""[{"x": 1, "y": 2, "v": 3}]"""), "not GeoJSON");
     }
 
     [Fact]
