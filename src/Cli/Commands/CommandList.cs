@@ -12,6 +12,7 @@ internal static class CommandList
         new("variogram", () => new VariogramCommand()),
         new("inspect", () => new InspectCommand()),
         new("convert", () => new ConvertCommand()),
+        new("factor", () => new FactorCommand()),
     ];
 }
 

@@ -11,14 +11,16 @@ internal static class MultiScalePattern
     /// <param name="matrix">The covariance of both, by rank.</param>
     /// <param name="settings">The effort to spend.</param>
     /// <param name="execution">Where to run.</param>
-    public static SparsityPattern Build(OrderedPoints own, int count, OrderedPoints? initial, KernelSum matrix, SelectionSettings settings, Execution execution)
+    /// <param name="createBlock">What selection sees in place of the matrix, such as the residual of a low-rank part.</param>
+    public static SparsityPattern Build(
+        OrderedPoints own, int count, OrderedPoints? initial, KernelSum matrix, SelectionSettings settings, Execution execution, Func<MatrixBlock>? createBlock = null)
     {
         int first = initial?.Count ?? 0;
         Schedule schedule = own.Schedule.Prefix(count);
 
         // Prediction points beside a track each need their own stretch of it, so their groups are tighter.
         Supernodes groups = CompactGrouping.Group(own, schedule, first, settings.GroupSize, initial is null ? 7 : 5, execution);
-        return SparsityPattern.Build(first, groups, schedule, () => new Chooser(own, initial, matrix.CreateBlock(), settings), execution);
+        return SparsityPattern.Build(first, groups, schedule, () => new Chooser(own, initial, createBlock?.Invoke() ?? matrix.CreateBlock(), settings), execution);
     }
 
     /// <summary>The factor on that pattern.</summary>
