@@ -66,6 +66,14 @@ public sealed class PictureTests : IDisposable
     }
 
     [Fact]
+    public void DifferencesFarBelowTheSdDoNotFillTheScale()
+    {
+        var source = new MemoryRaster(Maps.Utm(2, 1), [new("mean"), new("sd") { Kind = BandKind.Spread }], [[400, 400.125], [2, 2]]);
+        ColorScale scale = MapScene.Of(source, [0, 1], 100).Layers[0].Scale;
+        Assert.Equal(2, scale.High - scale.Low, 1e-9);
+    }
+
+    [Fact]
     public void SkewedPositiveValuesGetALogarithmicScale()
     {
         var scale = ColorScale.For(BandKind.Value, [[.. Enumerable.Range(0, 31).Select(step => MathF.Pow(10, step / 10f))]]);

@@ -39,7 +39,8 @@ internal sealed record MapJob(Observations? Observations, SpatialModel Model, Ta
     {
         scene = scene with { Title = Labels.Title ?? Name, Credit = Labels.Credit };
         double reach = Times.HasPeriods ? 0 : Model.Structures.MaxBy(structure => structure.Variance)!.TimeRange / 2 ?? double.PositiveInfinity;
-        return Observations is null ? scene : scene.With(Observations, reach);
+        double unit = Times.Axis.SecondsPerUnit is { } seconds ? (reach * seconds >= 86400 ? 86400 : 3600) / seconds : 1;
+        return Observations is null ? scene : scene.With(Observations, reach >= unit ? Math.Round(reach / unit) * unit : reach);
     }
 
     private void Describe(Dictionary<string, string> metadata, int? seed)

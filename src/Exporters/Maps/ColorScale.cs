@@ -25,7 +25,10 @@ internal sealed record ColorScale(int[] Stops, double Low, double High, bool Has
     public bool IsLogarithmic { get; init; }
 
     /// <summary>One scale for layers that are to be compared.</summary>
-    public static ColorScale For(BandKind kind, IReadOnlyList<float[]> layers)
+    /// <param name="kind">What the layers hold.</param>
+    /// <param name="layers">Their values.</param>
+    /// <param name="uncertainty">The values' usual sd. The scale spans at least that, so that differences which mean nothing do not look large.</param>
+    public static ColorScale For(BandKind kind, IReadOnlyList<float[]> layers, double uncertainty = 0)
     {
         if (kind is BandKind.Probability or BandKind.Share)
         {
@@ -50,6 +53,12 @@ internal sealed record ColorScale(int[] Stops, double Low, double High, bool Has
             low = -high;
         }
 
+        double lacking = (kind == BandKind.Spread ? high / 4 : kind == BandKind.Value ? uncertainty : 0) - (high - low);
+        if (lacking > 0)
+        {
+            (low, high) = (low >= 0 ? Math.Max(0, low - lacking / 2) : low - lacking / 2, high + lacking / 2);
+        }
+
         if (high - low <= 1e-6 * Math.Abs(high))
         {
             double margin = high == 0 ? 1 : 0.01 * Math.Abs(high);
@@ -64,7 +73,7 @@ internal sealed record ColorScale(int[] Stops, double Low, double High, bool Has
     }
 
     /// <summary>Whether white shows better than black on a colour.</summary>
-    public static bool IsDark(int color) => 0.3 * (color >> 16) + 0.59 * ((color >> 8) & 0xff) + 0.11 * (color & 0xff) < 90;
+    public static bool IsDark(int color) => 0.3 * (color >> 16) + 0.59 * ((color >> 8) & 0xff) + 0.11 * (color & 0xff) < 75;
 
     /// <summary>A colour that is <paramref name="share"/> of the way to another.</summary>
     public static int Mix(int from, int to, double share)
@@ -90,7 +99,7 @@ internal sealed record ColorScale(int[] Stops, double Low, double High, bool Has
         }
 
         double[] values = Ticks.Between(Low, High, most);
-        values = Ticks.Labels(values).Any(label => label.Length > 5) ? Ticks.Between(Low, High, most * 2 / 3) : values;
+        values = Ticks.Labels(values).Any(label => label.Length > 4) ? Ticks.Between(Low, High, most * 3 / 4) : values;
         return [.. values.Zip(Ticks.Labels(values))];
     }
 

@@ -114,8 +114,11 @@ internal sealed record MapScene(string Title, MapFrame Frame, IReadOnlyList<MapL
     private static MapScene Create(string title, MapFrame frame, IReadOnlyList<BandInfo> bands, float[][] values, float[][]? scaled = null)
     {
         string Family(int band) => bands[band].ScaleGroup ?? bands[band].Name;
+        scaled ??= values;
+        float[] spreads = [.. scaled.Where((_, band) => bands[band].Kind == BandKind.Spread).Take(1).SelectMany(band => band).Where(float.IsFinite).Order()];
+        double uncertainty = spreads.Length > 0 ? spreads[spreads.Length / 2] : 0;
         Dictionary<string, ColorScale> scales = Enumerable.Range(0, bands.Count).GroupBy(Family)
-            .ToDictionary(family => family.Key, family => ColorScale.For(bands[family.First()].Kind, [.. family.Select(band => (scaled ?? values)[band])]));
+            .ToDictionary(family => family.Key, family => ColorScale.For(bands[family.First()].Kind, [.. family.Select(band => scaled[band])], uncertainty));
         return new(title, frame, [.. bands.Select((band, index) => new MapLayer(band, values[index], scales[Family(index)]))]) { Lines = [.. Outlines.Background(frame)] };
     }
 

@@ -14,12 +14,14 @@ internal sealed class Canvas
     public const int White = 0xffffff;
 
     private readonly float[] _coverage;
+    private readonly int[] _ground;
 
     public Canvas(int width, int height)
     {
         (Width, Height, Clip) = (width, height, new(0, 0, width, height));
         Pixels = [.. Enumerable.Repeat(White, width * height)];
         _coverage = new float[Pixels.Length];
+        _ground = [.. Pixels];
     }
 
     public int Width { get; }
@@ -59,6 +61,9 @@ internal sealed class Canvas
         Fill(new(box.Right, box.Top, 1, box.Height), color);
     }
 
+    /// <summary>Takes what is drawn so far as the ground that later lines must stand out from.</summary>
+    public void SetGround() => Pixels.CopyTo(_ground, 0);
+
     /// <summary>Adds a segment with round ends to the pending shape; with equal ends it is a dot.</summary>
     public void Trace((double X, double Y) from, (double X, double Y) to, double width)
     {
@@ -80,14 +85,20 @@ internal sealed class Canvas
     }
 
     /// <summary>Paints the pending shape in one coat, so that joints and overlaps are no darker than the rest.</summary>
-    public void Stroke(int color, double opacity = 1)
+    /// <param name="color">Its colour; null for dark on light ground and white on dark ground.</param>
+    /// <param name="opacity">From 0 to 1.</param>
+    public void Stroke(int? color, double opacity = 1)
     {
         for (int y = Clip.Top; y < Clip.Bottom; y++)
         {
             for (int x = Clip.Left; x < Clip.Right; x++)
             {
-                Blend(x, y, color, _coverage[y * Width + x] * opacity);
-                _coverage[y * Width + x] = 0;
+                int pixel = y * Width + x;
+                if (_coverage[pixel] > 0)
+                {
+                    Blend(x, y, color ?? (ColorScale.IsDark(_ground[pixel]) ? White : Lettering.Ink), _coverage[pixel] * opacity);
+                    _coverage[pixel] = 0;
+                }
             }
         }
     }

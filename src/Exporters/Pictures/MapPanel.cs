@@ -23,8 +23,9 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
         canvas.Clip = box;
         canvas.Fill(box, NoData);
         DrawValues();
-        DrawLines(axes.Graticule, 0.8, Canvas.White, 0.35);
+        canvas.SetGround();
         DrawOutlines();
+        DrawLines(axes.Graticule, 0.8, Canvas.White, 0.3);
         DrawObservations();
         DrawMarkers();
         DrawScaleBar();
@@ -75,19 +76,16 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
         }
     }
 
-    /// <summary>Dark lines in a faint casing show on every colour.</summary>
     private void DrawOutlines()
     {
         double weight = _view.Width * (scene.Frame.Crs.MetresPerUnit ?? CoordinateSystem.MetresPerDegree) > 8e6 ? 0.7 : 1;
-        foreach ((LineKind kind, double width, double opacity) in new[] { (LineKind.State, 0.9, 0.6), (LineKind.Country, 1.2, 0.7), (LineKind.Shore, 1.4, 1), (LineKind.Region, 1.4, 1) })
+        foreach ((LineKind kind, double width, double opacity) in new[] { (LineKind.State, 1, 0.55), (LineKind.Country, 1.2, 0.6), (LineKind.Shore, 1.4, 0.85), (LineKind.Region, 1.4, 0.9) })
         {
-            MapLine[] lines = [.. scene.Lines.Where(line => line.Kind == kind)];
-            DrawLines(lines, weight * (width + 2), Canvas.White, kind is LineKind.State or LineKind.Country ? 0.1 : 0.25);
-            DrawLines(lines, weight * width, Lettering.Ink, opacity);
+            DrawLines([.. scene.Lines.Where(line => line.Kind == kind)], weight * width, null, opacity);
         }
     }
 
-    private void DrawLines(IReadOnlyList<MapLine> lines, double width, int color, double opacity)
+    private void DrawLines(IReadOnlyList<MapLine> lines, double width, int? color, double opacity)
     {
         foreach (MapLine line in lines)
         {
@@ -121,7 +119,7 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
                 {
                     double radius = dots.Total <= 300 ? 4 : 2.4;
                     int color = layer.Scale.ColorOf(dots.Values[dot]);
-                    canvas.Disc(place, radius + 0.9, ColorScale.IsDark(color) ? Canvas.White : Lettering.Ink, 0.75);
+                    canvas.Disc(place, radius + 0.9, ColorScale.IsDark(color) ? Canvas.White : Lettering.Ink, dots.Total <= 300 ? 0.75 : 0.35);
                     canvas.Disc(place, radius, color);
                 }
                 else
@@ -130,7 +128,7 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
                 }
             }
 
-            canvas.Stroke(near ? Lettering.Ink : Canvas.White, near ? 0.8 : 0.4);
+            canvas.Stroke(Lettering.Ink, near ? 0.85 : 0.2);
         }
     }
 

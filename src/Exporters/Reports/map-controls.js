@@ -55,8 +55,7 @@ function nearest(view, points, x, y) {
 function describe(view, screenX, screenY) {
   const { cells, points, layers, observations } = view.scene;
   const [x, y] = view.toMap(screenX, screenY);
-  const within = (position, count) => Math.max(0, Math.min(count - 1, Math.floor(position)));
-  const index = cells ? within(y / cells.height, cells.rows) * cells.columns + within(x / cells.width, cells.columns) : nearest(view, points, screenX, screenY);
+  const index = cells ? view.cellAt(x, y) : nearest(view, points, screenX, screenY);
   const format = (layer, value) => `${number(value, (layer.isLogarithmic ? value : layer.high - layer.low) / 500)} ${layer.unit}`.trim();
   const lines = [view.layer, ...layers.filter(layer => layer !== view.layer && layer.when === view.layer.when).slice(0, 7)]
     .filter(layer => index >= 0 && !Number.isNaN(layer.values[index]))

@@ -2,7 +2,7 @@
 
 const INK = "#1f2328";
 const MARGIN = { left: 76, right: 24, top: 10, bottom: 124 };
-const LINE_STYLES = { State: [0.8, 0.6], Country: [1, 0.7], Shore: [1, 1], Region: [1.2, 1] };
+const LINE_STYLES = { State: [0.8, 0.6], Country: [1, 0.7], Shore: [1, 0.85], Region: [1.2, 1] };
 
 function roundUp(size) {
   const power = 10 ** Math.floor(Math.log10(size));
@@ -14,7 +14,7 @@ function ticks(low, high, most, hemispheres) {
   const rough = (high - low) / Math.max(2, most);
   const step = hemispheres && rough > 10 ? [15, 30, 60].find(size => size >= rough) ?? 90 : roundUp(rough);
   const found = [];
-  for (let index = Math.ceil(low / step - 1e-6); index <= high / step + 1e-6 && found.length < 100; index++) {
+  for (let index = Math.ceil(low / step - 0.01); index <= high / step + 0.01 && found.length < 100; index++) {
     const value = index * step;
     found.push({ value, label: hemispheres ? degrees(value, step, hemispheres) : number(value, step) });
   }
@@ -51,6 +51,10 @@ function colorOf(layer, value) {
   const { low, high } = layer;
   const held = Math.min(high, Math.max(low, value));
   return palette(layer)[Math.round(255 * (layer.isLogarithmic ? Math.log(held / low) / Math.log(high / low) : (held - low) / (high - low)))];
+}
+
+function isDark([red, green, blue]) {
+  return 0.3 * red + 0.59 * green + 0.11 * blue < 75;
 }
 
 function cellImage(layer, cells) {
@@ -160,8 +164,8 @@ class MapView {
 
   /** A dot in the colour of its value, ringed so that it shows on that colour. */
   valueDot(x, y, radius, value, hasRing) {
-    const [red, green, blue] = colorOf(this.layer, value);
-    this.dot(x, y, radius, `rgb(${red},${green},${blue})`, hasRing && (0.3 * red + 0.59 * green + 0.11 * blue < 90 ? "#ffffffc0" : INK));
+    const color = colorOf(this.layer, value);
+    this.dot(x, y, radius, `rgb(${color})`, hasRing && (isDark(color) ? "#ffffffc0" : INK));
   }
 
   /** Calls back with the index and screen position of each point in view. */
@@ -181,18 +185,33 @@ class MapView {
     });
   }
 
+  /** The index of the cell at a map position, or of the nearest one. */
+  cellAt(x, y) {
+    const { cells } = this.scene;
+    const within = (position, count) => Math.max(0, Math.min(count - 1, Math.floor(position)));
+    return within(y / cells.height, cells.rows) * cells.columns + within(x / cells.width, cells.columns);
+  }
+
+  /** Each segment is white over dark cells, and dark elsewhere. */
   drawLines() {
-    const { pen } = this;
-    pen.lineJoin = "round";
+    const { pen, layer } = this;
+    const { frame } = this.scene;
+    const weight = frame.isGeographic && frame.width / this.zoom > 100 ? 0.65 : 1;
+    pen.lineCap = "round";
     for (const [kind, [width, opacity]] of Object.entries(LINE_STYLES)) {
-      pen.beginPath();
-      for (const line of this.scene.lines.filter(line => line.kind === kind)) {
-        line.x.forEach((x, index) => pen[index ? "lineTo" : "moveTo"](...this.toScreen(x, line.y[index])));
+      const [light, dark] = [new Path2D(), new Path2D()];
+      for (const { x, y } of this.scene.lines.filter(line => line.kind === kind)) {
+        for (let end = 1; end < x.length; end++) {
+          const value = this.scene.cells ? layer.values[this.cellAt((x[end - 1] + x[end]) / 2, (y[end - 1] + y[end]) / 2)] : NaN;
+          const path = !Number.isNaN(value) && isDark(colorOf(layer, value)) ? light : dark;
+          path.moveTo(...this.toScreen(x[end - 1], y[end - 1]));
+          path.lineTo(...this.toScreen(x[end], y[end]));
+        }
       }
-      [pen.strokeStyle, pen.lineWidth] = [`rgba(255,255,255,${opacity < 1 ? 0.1 : 0.25})`, width + 2];
-      pen.stroke();
-      [pen.strokeStyle, pen.lineWidth] = [`rgba(31,35,40,${opacity})`, width];
-      pen.stroke();
+      [pen.lineWidth, pen.strokeStyle] = [width * weight, `rgba(255,255,255,${0.6 * opacity})`];
+      pen.stroke(light);
+      pen.strokeStyle = `rgba(31,35,40,${opacity})`;
+      pen.stroke(dark);
     }
   }
 
@@ -202,7 +221,7 @@ class MapView {
     const isNear = index => !(observations.times[index] < layer.nearFrom || observations.times[index] > layer.nearTo);
     const showsValues = layer.isValue && (observations.areFew || this.zoom >= 6);
     const radius = observations.x.length <= 300 ? 2.2 : Math.min(2.2, (observations.areFew ? 1.3 : 0.55) * Math.sqrt(this.zoom));
-    this.eachVisible(observations, (index, x, y) => isNear(index) || this.dot(x, y, radius, "rgba(255,255,255,0.25)"));
+    this.eachVisible(observations, (index, x, y) => isNear(index) || this.dot(x, y, radius, "rgba(31,35,40,0.08)"));
     this.eachVisible(observations, (index, x, y) => {
       if (!isNear(index)) return;
       if (showsValues) this.valueDot(x, y, 1.8 * radius, observations.values[index], true);
