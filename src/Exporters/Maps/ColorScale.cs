@@ -24,6 +24,9 @@ internal sealed record ColorScale(int[] Stops, double Low, double High, bool Has
     /// <summary>Whether equal steps of colour are equal ratios.</summary>
     public bool IsLogarithmic { get; init; }
 
+    /// <summary>The brightness below which lines are white. It lies near an end of the scale, so that a line seldom changes its ink.</summary>
+    public int WhiteLinesBelow => ReferenceEquals(Stops, Viridis) ? 180 : 60;
+
     /// <summary>One scale for layers that are to be compared.</summary>
     /// <param name="kind">What the layers hold.</param>
     /// <param name="layers">Their values.</param>
@@ -72,8 +75,8 @@ internal sealed record ColorScale(int[] Stops, double Low, double High, bool Has
         };
     }
 
-    /// <summary>Whether white shows better than black on a colour.</summary>
-    public static bool IsDark(int color) => 0.3 * (color >> 16) + 0.59 * ((color >> 8) & 0xff) + 0.11 * (color & 0xff) < 75;
+    /// <summary>Whether a colour's brightness, from 0 to 255, is below a limit. By default, whether white shows better on it than black.</summary>
+    public static bool IsDark(int color, int limit = 75) => 0.3 * (color >> 16) + 0.59 * ((color >> 8) & 0xff) + 0.11 * (color & 0xff) < limit;
 
     /// <summary>A colour that is <paramref name="share"/> of the way to another.</summary>
     public static int Mix(int from, int to, double share)

@@ -14,14 +14,14 @@ internal sealed class Canvas
     public const int White = 0xffffff;
 
     private readonly float[] _coverage;
-    private readonly int[] _ground;
+    private readonly bool[] _isDark;
 
     public Canvas(int width, int height)
     {
         (Width, Height, Clip) = (width, height, new(0, 0, width, height));
         Pixels = [.. Enumerable.Repeat(White, width * height)];
         _coverage = new float[Pixels.Length];
-        _ground = [.. Pixels];
+        _isDark = new bool[Pixels.Length];
     }
 
     public int Width { get; }
@@ -61,8 +61,14 @@ internal sealed class Canvas
         Fill(new(box.Right, box.Top, 1, box.Height), color);
     }
 
-    /// <summary>Takes what is drawn so far as the ground that later lines must stand out from.</summary>
-    public void SetGround() => Pixels.CopyTo(_ground, 0);
+    /// <summary>Takes what is drawn so far as the ground that later lines must stand out from. It is dark below a brightness.</summary>
+    public void SetGround(int darkBelow)
+    {
+        for (int pixel = Clip.Top * Width; pixel < Clip.Bottom * Width; pixel++)
+        {
+            _isDark[pixel] = ColorScale.IsDark(Pixels[pixel], darkBelow);
+        }
+    }
 
     /// <summary>Adds a segment with round ends to the pending shape; with equal ends it is a dot.</summary>
     public void Trace((double X, double Y) from, (double X, double Y) to, double width)
@@ -96,7 +102,7 @@ internal sealed class Canvas
                 int pixel = y * Width + x;
                 if (_coverage[pixel] > 0)
                 {
-                    Blend(x, y, color ?? (ColorScale.IsDark(_ground[pixel]) ? White : Lettering.Ink), _coverage[pixel] * opacity);
+                    Blend(x, y, color ?? (_isDark[pixel] ? White : Lettering.Ink), _coverage[pixel] * opacity);
                     _coverage[pixel] = 0;
                 }
             }

@@ -23,7 +23,7 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
         canvas.Clip = box;
         canvas.Fill(box, NoData);
         DrawValues();
-        canvas.SetGround();
+        canvas.SetGround(layer.Scale.WhiteLinesBelow);
         DrawOutlines();
         DrawLines(axes.Graticule, 0.8, Canvas.White, 0.3);
         DrawObservations();

@@ -107,6 +107,7 @@ internal static class MapJson
         json.WriteNumber("high", layer.Scale.High);
         json.WriteBoolean("hasBelow", layer.Scale.HasBelow);
         json.WriteBoolean("hasAbove", layer.Scale.HasAbove);
+        json.WriteNumber("whiteLinesBelow", layer.Scale.WhiteLinesBelow);
         json.WriteBoolean("isLogarithmic", layer.Scale.IsLogarithmic);
         WriteList(json, "marks", layer.Scale.Marks(8), mark =>
         {

@@ -53,8 +53,8 @@ function colorOf(layer, value) {
   return palette(layer)[Math.round(255 * (layer.isLogarithmic ? Math.log(held / low) / Math.log(high / low) : (held - low) / (high - low)))];
 }
 
-function isDark([red, green, blue]) {
-  return 0.3 * red + 0.59 * green + 0.11 * blue < 75;
+function isDark([red, green, blue], limit = 75) {
+  return 0.3 * red + 0.59 * green + 0.11 * blue < limit;
 }
 
 function cellImage(layer, cells) {
@@ -203,12 +203,12 @@ class MapView {
       for (const { x, y } of this.scene.lines.filter(line => line.kind === kind)) {
         for (let end = 1; end < x.length; end++) {
           const value = this.scene.cells ? layer.values[this.cellAt((x[end - 1] + x[end]) / 2, (y[end - 1] + y[end]) / 2)] : NaN;
-          const path = !Number.isNaN(value) && isDark(colorOf(layer, value)) ? light : dark;
+          const path = !Number.isNaN(value) && isDark(colorOf(layer, value), layer.whiteLinesBelow) ? light : dark;
           path.moveTo(...this.toScreen(x[end - 1], y[end - 1]));
           path.lineTo(...this.toScreen(x[end], y[end]));
         }
       }
-      [pen.lineWidth, pen.strokeStyle] = [width * weight, `rgba(255,255,255,${0.6 * opacity})`];
+      [pen.lineWidth, pen.strokeStyle] = [width * weight, `rgba(255,255,255,${0.85 * opacity})`];
       pen.stroke(light);
       pen.strokeStyle = `rgba(31,35,40,${opacity})`;
       pen.stroke(dark);
