@@ -5,6 +5,7 @@ using Geostat.Benchmarks;
     ("placement", "100 sensors from 100,000 candidates, against kriging the targets", PlacementBenchmark.Run),
     ("live", "A live map's steps and updates, and point queries", LiveBenchmark.Run),
     ("experiments", "The experiments of the factorization papers, with their figures. Names after it choose among them.", Experiments.Run),
+    ("read", "Reading one and ten million rows from Parquet and CSV", ReadBenchmark.Run),
 ];
 
 if (args is not [string name, .. string[] rest] || Array.FindIndex(benchmarks, benchmark => benchmark.Name == name) is not (>= 0 and int index))
