@@ -13,6 +13,8 @@ internal static class CommandList
         new("inspect", () => new InspectCommand()),
         new("convert", () => new ConvertCommand()),
         new("factor", () => new FactorCommand()),
+        new("mosaic", () => new MosaicCommand()),
+        new("slurm", () => new SlurmCommand()),
     ];
 }
 

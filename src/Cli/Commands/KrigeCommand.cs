@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text.Json.Nodes;
 using Geostat.Exporters;
 using Geostat.Geo;
 using Geostat.Importers;
@@ -10,12 +9,6 @@ namespace Geostat.Cli;
 /// <summary>The posterior mean and sd on a grid, at points or over regions.</summary>
 internal sealed class KrigeCommand : CliCommand
 {
-    /// <summary>Means over blocks and periods multiply the points, so they are worked through in parts of about this many.</summary>
-    private const int PointsAtOnce = 1_000_000;
-
-    /// <summary>A place counts as informed where the data explain this share of the variance.</summary>
-    private const double Informed = 0.5;
-
     private readonly ObservationOptions _observations;
     private readonly OutputOptions _outputs;
     private readonly Option<string> _report;
@@ -23,6 +16,7 @@ internal sealed class KrigeCommand : CliCommand
     private readonly TimeOptions _times;
     private readonly BandOptions _bands;
     private readonly ModelOptions _model;
+    private readonly TileOptions _tiles;
 
     public KrigeCommand()
         : base("krige", "Posterior mean and sd on a grid, at points or over regions.")
@@ -34,120 +28,173 @@ internal sealed class KrigeCommand : CliCommand
         _times = new(this);
         _bands = new(this);
         _model = new(this);
+        _tiles = new(this);
     }
 
     public override Task RunAsync(CommandContext context)
     {
         _targets.Check(context);
         _ = (_bands.Rules(context, null), _bands.LeastExplained(context));
+        Tile? tile = _tiles.Parse(context, _targets.IsGrid(context), _outputs.Paths(context), _report);
         OutputFile[] files = _outputs.Reserve(context, _targets.IsGrid(context));
         OutputFile? report = Reports.Reserve(context, _report);
 
         ReadOptions reading = _observations.Parse(context) with { Covariates = _model.Covariates(context) };
         Observations observations = _observations.Read(context, reading);
         Timetable times = _times.Resolve(context, observations.Sites, reading, observations.Sites.TimeAxis);
-        Target target = _targets.Resolve(context, _observations, observations.Sites, observations.Sites.Crs, times);
-        MapLabels labels = _outputs.Labels(context);
-        List<BandRule> rules = _bands.Rules(context, labels.Unit ?? observations.Unit);
-        Memory.Require(8.0 * target.Count * rules.Count * times.Steps.Count, $"{Words.Count(times.Steps.Count)} maps of {Words.Count(target.Count)} {target.Noun}", "Ask for fewer of either.");
-
-        SpatialModel model = _model.Resolve(context, observations);
-        Posterior posterior = _model.Condition(context, model, observations);
-        target.Describe(context.Summary);
-        var job = new MapJob(observations, model, target, times.Settle(context, model, target)) { Labels = labels };
-        double[][] values = Predict(context, job, posterior, rules);
-        Results results = job.Collect([.. job.Times.Steps.SelectMany(step => rules.Select(rule => Timetable.Label(rule.Band, step)))], values, files);
-        _outputs.Write(context, files, job, results);
-        if (report is not null)
+        var work = new Work(context, observations, times, _bands.Rules(context, _outputs.Labels(context).Unit ?? observations.Unit), files, report);
+        if (!_targets.IsGrid(context))
         {
-            Reports.WriteMap(context, report, job, results, _model.Kriging(context));
+            InMemory(work, _targets.Resolve(context, _observations, observations.Sites, observations.Sites.Crs, times));
+            return Task.CompletedTask;
+        }
+
+        GridPlan plan = _targets.Plan(context, observations.Sites, observations.Sites.Crs, times);
+        MemoryBudget.RequireFewCells(plan.Grid, tile?.Count ?? 1);
+        if (tile is not null)
+        {
+            OneTile(work, plan, tile);
+        }
+        else if (work.Budget(observations.Count).HoldsWhole(plan.Grid))
+        {
+            InMemory(work, plan.AllCells(context));
+        }
+        else
+        {
+            InWindows(work, plan);
         }
 
         return Task.CompletedTask;
     }
 
-    /// <summary>Says how far the data reach, since a map looks as sure of itself in a gap as on a track.</summary>
-    private static void DescribeReach(CommandContext context, Target target, Reach reach, double leastExplained)
+    /// <summary>Computes an area of the grid into a raster on disk.</summary>
+    private static Results Store(Work work, MapJob job, GridPlan plan, CellWindow area, Predictor predictor, int cellsAtOnce)
     {
-        (double informed, double explained) = ((double)reach.Informed / reach.Count, reach.Explained / reach.Count);
-        context.Summary.Add("Informed", $"{100 * informed:F0}% of the {target.Noun} have at least half their variance explained by the data (on average {100 * explained:F0}%)");
-        if (leastExplained > 0)
+        using IDisposable stage = work.Context.Stage("predict");
+        Results labels = job.Collect(work.Bands(job), [], work.Files);
+        DiskRaster raster = work.Context.Own(new DiskRaster(plan.Part(area), labels.Bands, work.Files.FirstOrDefault())
         {
-            context.Summary.Add("", $"{Words.Count(reach.Blank)} left blank, with less than {100 * leastExplained:G3}% explained");
+            Name = labels.Name,
+            TimeAxis = labels.TimeAxis,
+            Metadata = new Dictionary<string, string>(labels.Metadata),
+            IsCellMean = plan.BlockSide is not null,
+        });
+        var windows = new Windows(plan, area, cellsAtOnce);
+        windows.Compute(predictor, raster, work.Context.Execution);
+        if (windows.Count > 1)
+        {
+            work.Context.Summary.Add("Windows", $"{Words.Count(windows.Count)}, computed one after another to fit the memory");
         }
 
-        context.Summary.AddJson(json => json["targets"] = new JsonObject { ["count"] = target.Count, ["informed"] = informed, ["explained"] = explained, ["blank"] = reach.Blank });
-        if (reach.Blank == reach.Count)
+        work.Context.Summary.AddJson(json => json["windows"] = windows.Count);
+        return Results.Of(raster);
+    }
+
+    private void InMemory(Work work, Target target)
+    {
+        CommandContext context = work.Context;
+        Memory.Require(8.0 * target.Count * work.BandCount, $"{Words.Count(work.Times.Steps.Count)} maps of {Words.Count(target.Count)} {target.Noun}", "Ask for fewer of either.");
+        (MapJob job, Predictor predictor, _) = Condition(work, target);
+        Results results;
+        using (context.Stage("predict"))
         {
-            context.Warn($"--min-explained leaves all the {target.Noun} blank: the most that the data explain is {100 * reach.Most:F0}%.");
+            results = job.Collect(work.Bands(job), predictor.Predict(target, context.Execution), work.Files);
         }
-        else if (reach.Most < 0.05)
+
+        predictor.Describe(context);
+        Write(work, job, results);
+    }
+
+    private void InWindows(Work work, GridPlan plan)
+    {
+        DiskRaster.RequireRoom(plan.Grid, work.BandCount, work.Files.FirstOrDefault());
+        (MapJob job, Predictor predictor, MemoryBudget budget) = Condition(work, new StoredGrid(plan.Grid, plan.Mask, plan.BlockSide));
+        Results results = Store(work, job, plan, plan.Whole, predictor, budget.PointsAtOnce);
+        if (predictor.Places == 0)
         {
-            context.Warn($"The data say almost nothing about these {target.Noun}: they are too far from the observations in space or time, so the result is little more than the trend.");
+            throw plan.NoCell();
+        }
+
+        predictor.Describe(work.Context);
+        Write(work, job, results);
+    }
+
+    private void OneTile(Work work, GridPlan plan, Tile tile)
+    {
+        (CommandContext context, Observations observations) = (work.Context, work.Observations);
+        CellWindow area = tile.Within(plan.Grid).Window;
+        var fingerprint = JobFingerprint.Of(context, observations, plan, _model.Load(context));
+        if (TileFile.IsFinished(work.Files[0].Path, fingerprint, tile, context.Execution))
+        {
+            context.Outputs.Release(work.Files[0]);
+            TileOptions.Describe(context, tile, area, work.Files[0], null);
+            return;
+        }
+
+        DiskRaster.RequireRoom(plan.Part(area), work.BandCount, work.Files[0]);
+        MapJob job = Job(work, _model.Resolve(context, observations), new StoredGrid(plan.Grid, plan.Mask, plan.BlockSide));
+        double[] instants = [.. job.Times.Steps.OfType<TimeStep>().SelectMany(step => step.End is { } end ? Enumerable.Range(0, 5).Select(i => double.Lerp(step.Start, end, i / 4.0)) : [step.Start])];
+        TileRows rows;
+        using (context.Stage("thin"))
+        {
+            rows = TileRows.Choose(job.Model, observations, plan.Part(area), plan.Z, instants, context.Execution);
+        }
+
+        MemoryBudget budget = work.Budget(rows.Count);
+        budget.Require((long)area.Columns * area.Rows, tile.Count);
+        TileOptions.Describe(context, tile, area, work.Files[0], rows.Count);
+        Posterior posterior = _model.Condition(context, job.Model, observations, rows);
+        var predictor = new Predictor(posterior, job, work.Rules, _bands.LeastExplained(context), budget);
+        Results results = Store(work, job, plan, area, predictor, budget.PointsAtOnce);
+        predictor.Describe(context, isTile: true);
+
+        RasterSource raster = results.Stored!;
+        var record = new TileRecord(TileRecord.CurrentVersion, fingerprint, tile.Index, tile.Count, TileFile.Checksum(raster), TileRecord.WholeMap.Of(plan.Grid, raster, job.Labels.Title));
+        ((Dictionary<string, string>)raster.Metadata)[TileRecord.Key] = record.ToJson();
+        Write(work, job, results);
+    }
+
+    /// <summary>Fits and conditions on all the observations, unless they cannot fit the memory.</summary>
+    private (MapJob Job, Predictor Predictor, MemoryBudget Budget) Condition(Work work, Target target)
+    {
+        (CommandContext context, Observations observations) = (work.Context, work.Observations);
+        MemoryBudget budget = work.Budget(observations.Count);
+        int? tiles = target is GridTarget ? 1 : null;
+        if (budget.MostPoints < MemoryBudget.LeastWindow && !_model.MayAverage(context, observations))
+        {
+            budget.Require(target.Count, tiles);
+        }
+
+        SpatialModel model = _model.Resolve(context, observations);
+        budget = model.Averaging is null || budget.MostPoints >= target.Count ? budget : work.Budget(Stretches.RowsOf(model, observations).Count);
+        budget.Require(target.Count, tiles);
+        Posterior posterior = _model.Condition(context, model, observations);
+        MapJob job = Job(work, model, target);
+        return (job, new(posterior, job, work.Rules, _bands.LeastExplained(context), budget), budget);
+    }
+
+    private MapJob Job(Work work, SpatialModel model, Target target)
+    {
+        target.Describe(work.Context.Summary);
+        return new(work.Observations, model, target, work.Times.Settle(work.Context, model, target)) { Labels = _outputs.Labels(work.Context) };
+    }
+
+    private void Write(Work work, MapJob job, Results results)
+    {
+        _outputs.Write(work.Context, work.Files, job, results);
+        if (work.Report is not null)
+        {
+            Reports.WriteMap(work.Context, work.Report, job, results, _model.Kriging(work.Context));
         }
     }
 
-    private double[][] Predict(CommandContext context, MapJob job, Posterior posterior, List<BandRule> rules)
+    /// <summary>What is known of a run once its observations are read.</summary>
+    private sealed record Work(CommandContext Context, Observations Observations, Timetable Times, List<BandRule> Rules, OutputFile[] Files, OutputFile? Report)
     {
-        using IDisposable stage = context.Stage("predict");
-        (Target target, Timetable times) = (job.Target, job.Times);
-        double leastExplained = _bands.LeastExplained(context);
-        int part = job.PointsEach == 1 ? target.Count : (int)Math.Max(1, PointsAtOnce / job.PointsEach);
-        bool isWhole = part >= target.Count && times.Steps.Count == 1;
-        var reach = new Reach();
-        var values = new double[times.Steps.Count * rules.Count][];
-        for (int step = 0; step < times.Steps.Count; step++)
-        {
-            for (int first = 0; first < target.Count; first += part)
-            {
-                context.Execution.Report("predict", (step + (double)first / target.Count) / times.Steps.Count);
-                Support support = times.Place(target.Support(first, Math.Min(target.Count, first + part)), times.Steps[step]);
-                Prediction prediction = support.Predict(posterior, isWhole ? context.Execution : context.Execution.Silent);
-                bool[] blank = reach.Add(prediction, leastExplained);
-                for (int rule = 0; rule < rules.Count; rule++)
-                {
-                    double[] band = values[step * rules.Count + rule] ??= new double[target.Count];
-                    for (int i = 0; i < prediction.Count; i++)
-                    {
-                        band[first + i] = blank[i] ? double.NaN : rules[rule].Value(prediction, i);
-                    }
-                }
-            }
-        }
+        public int BandCount => Rules.Count * Times.Steps.Count;
 
-        DescribeReach(context, target, reach, leastExplained);
-        return values;
-    }
+        public MemoryBudget Budget(int kriged) => new(Observations.Count, kriged, BandCount);
 
-    /// <summary>Counts of how much the data explain, over all places and times.</summary>
-    private sealed class Reach
-    {
-        public long Count { get; private set; }
-
-        public long Informed { get; private set; }
-
-        public long Blank { get; private set; }
-
-        public double Explained { get; private set; }
-
-        public double Most { get; private set; }
-
-        /// <summary>Counts some places, and tells which of them stay blank.</summary>
-        public bool[] Add(Prediction prediction, double leastExplained)
-        {
-            var blank = new bool[prediction.Count];
-            for (int i = 0; i < blank.Length; i++)
-            {
-                double share = prediction.Explained(i);
-                blank[i] = share < leastExplained;
-                Count++;
-                Informed += share >= KrigeCommand.Informed ? 1 : 0;
-                Blank += blank[i] ? 1 : 0;
-                Explained += share;
-                Most = Math.Max(Most, share);
-            }
-
-            return blank;
-        }
+        public BandInfo[] Bands(MapJob job) => [.. job.Times.Steps.SelectMany(step => Rules.Select(rule => Timetable.Label(rule.Band, step)))];
     }
 }

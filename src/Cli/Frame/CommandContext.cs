@@ -17,6 +17,7 @@ internal sealed class CommandContext : IDisposable
     private readonly Terminal _terminal;
     private readonly CommonOptions _common;
     private readonly ProgressDisplay? _progress;
+    private readonly List<IDisposable> _owned = [];
 
     public CommandContext(string[] arguments, ParseResult parsed, CommonOptions common, Terminal terminal, CancellationToken cancellation)
     {
@@ -134,6 +135,14 @@ internal sealed class CommandContext : IDisposable
         return new StageTimer(Summary, name);
     }
 
+    /// <summary>Disposes of something when the run ends.</summary>
+    public T Own<T>(T resource)
+        where T : IDisposable
+    {
+        _owned.Add(resource);
+        return resource;
+    }
+
     /// <summary>Puts the outputs in place and prints the summary.</summary>
     public void Finish()
     {
@@ -154,6 +163,7 @@ internal sealed class CommandContext : IDisposable
     public void Dispose()
     {
         _progress?.Dispose();
+        _owned.ForEach(resource => resource.Dispose());
         Outputs.Dispose();
     }
 

@@ -48,6 +48,11 @@ internal sealed class ModelOptions
     /// <summary>The covariates to read with the observations.</summary>
     public string[] Covariates(CommandContext context) => Load(context) is { } saved ? [.. saved.Trend.Covariates] : context.List(_covariates);
 
+    /// <summary>Whether the model may turn out to krige averages, which are far fewer than the observations.</summary>
+    public bool MayAverage(CommandContext context, Observations observations) =>
+        Load(context) is { } saved ? saved.Averaging is not null : context.Text(_averaging) != "none" && observations.Sites.HasTime
+            && (context.Has(_averaging) || FitRows.Tracks(observations, SpatialModel.UsualOverpassGap) is not null);
+
     public KrigingOptions Kriging(CommandContext context) => new()
     {
         Method = context.Choice(_method!, "auto", "sparse", "exact") switch { "sparse" => KrigingMethod.Sparse, "exact" => KrigingMethod.Exact, _ => KrigingMethod.Auto },
@@ -101,10 +106,10 @@ internal sealed class ModelOptions
     }
 
     /// <summary>Conditions a model as the stage "condition", and reports its warnings and down-weighted rows.</summary>
-    public Posterior Condition(CommandContext context, SpatialModel model, Observations observations)
+    public Posterior Condition(CommandContext context, SpatialModel model, Observations observations, TileRows? tile = null)
     {
         using IDisposable stage = context.Stage("condition");
-        Posterior posterior = model.Condition(observations, Kriging(context), context.Execution);
+        Posterior posterior = tile?.Condition(observations, Kriging(context), context.Execution) ?? model.Condition(observations, Kriging(context), context.Execution);
         foreach (string warning in posterior.Warnings)
         {
             context.Warn(warning);

@@ -20,6 +20,8 @@ internal sealed class OutputOptions(Command command)
 
     public MapLabels Labels(CommandContext context) => new(context.Text(_title), context.Text(_unit), context.Text(_credit));
 
+    public string[] Paths(CommandContext context) => context.Texts(_out);
+
     /// <summary>Checks the files before the work starts.</summary>
     public OutputFile[] Reserve(CommandContext context, bool isGrid)
     {
@@ -86,9 +88,9 @@ internal sealed class OutputOptions(Command command)
     private static (double Low, double High) Range(Results results)
     {
         var values = new BandStatistics();
-        foreach (int[] step in BandInfo.Steps(results.Bands))
+        foreach (double[] part in BandInfo.Steps(results.Bands).SelectMany(step => results.Parts(step[0])))
         {
-            Array.ForEach(results.Values[step[0]], values.Add);
+            Array.ForEach(part, values.Add);
         }
 
         return values.Count > 0 ? (values.Minimum, values.Maximum) : (0, 0);

@@ -11,9 +11,14 @@ namespace Geostat.Cli;
 /// <param name="centres">Their centres.</param>
 /// <param name="mask">The mask, to draw.</param>
 /// <param name="blockSide">The points along a side of each cell, for means over cells.</param>
-internal sealed class GridTarget(Grid grid, int[] cells, Sites centres, Region? mask, int? blockSide) : Target
+internal class GridTarget(Grid grid, int[] cells, Sites centres, Region? mask, int? blockSide) : Target
 {
     public override int Count => cells.Length;
+
+    public Grid Grid => grid;
+
+    /// <summary>The number of each place's cell.</summary>
+    public IReadOnlyList<int> Cells => cells;
 
     public override int PointsEach => blockSide * blockSide ?? 1;
 

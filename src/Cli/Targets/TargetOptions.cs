@@ -59,27 +59,35 @@ internal sealed class TargetOptions
     /// <param name="times">The times of the results.</param>
     public Target Resolve(CommandContext context, ObservationOptions reading, Sites? data, CoordinateSystem crs, Timetable times)
     {
-        int blockSide = context.Integer(_blockPoints, least: 1, most: 100) ?? UsualBlockSide;
-        if (context.Has(_atZ) && data is { HasZ: false })
+        if (IsGrid(context))
         {
-            throw new InputException("--at-z needs 3-D observations. Name their column with --z.");
+            return Plan(context, data, crs, times).AllCells(context);
         }
 
+        CheckHeight(context, data);
         if (context.Text(_at) is { } path)
         {
-            return Points(context, reading.ReadPoints(context, path, context.Has(_atZ) && data is not null ? WithZ(data, null) : data), blockSide);
-        }
-
-        if (data is { HasZ: true } && !context.Has(_atZ))
-        {
-            throw new InputException("The observations have heights, so the map needs one too. Give --at-z.");
+            return Points(context, reading.ReadPoints(context, path, context.Has(_atZ) && data is not null ? WithZ(data, null) : data), BlockSide(context));
         }
 
         using IDisposable stage = context.Stage("targets");
-        return context.Text(_regions) is { } polygons ? Regions(context, RegionFile.Read(polygons, crs), data, times) : Cells(context, data, crs, times, context.Has(_block) ? blockSide : null);
+        return Regions(context, RegionFile.Read(context.Text(_regions)!, crs), data, times);
     }
 
-    private static Sites WithZ(Sites sites, double? z) => new(sites.X, sites.Y, sites.Crs)
+    /// <summary>Lays out the grid, without listing its cells.</summary>
+    public GridPlan Plan(CommandContext context, Sites? data, CoordinateSystem crs, Timetable times)
+    {
+        using IDisposable stage = context.Stage("targets");
+        CheckHeight(context, data);
+        int? blockSide = context.Has(_block) ? BlockSide(context) : null;
+        bool isCostly = blockSide is not null || times.HasPeriods || times.Steps.Count > 4;
+        (Grid grid, Region? mask) = _grid.Resolve(context, data, crs, isCostly ? GridOptions.UsualSide / 3 : GridOptions.UsualSide);
+        var plan = new GridPlan(grid, mask, data, context.Number(_atZ), blockSide);
+        plan.WarnIfAwayFromData(context);
+        return plan;
+    }
+
+    public static Sites WithZ(Sites sites, double? z) => new(sites.X, sites.Y, sites.Crs)
     {
         Z = z is { } level ? Enumerable.Repeat(level, sites.Count).ToArray() : default,
         Time = sites.Time,
@@ -121,31 +129,18 @@ internal sealed class TargetOptions
         return new(new RegionTable(regions.Regions.Select(region => region.To(crs)), regions.Table), support with { Points = points });
     }
 
-    private GridTarget Cells(CommandContext context, Sites? data, CoordinateSystem crs, Timetable times, int? blockSide)
+    private int BlockSide(CommandContext context) => context.Integer(_blockPoints, least: 1, most: 100) ?? UsualBlockSide;
+
+    private void CheckHeight(CommandContext context, Sites? data)
     {
-        bool isCostly = blockSide is not null || times.HasPeriods || times.Steps.Count > 4;
-        (Grid grid, Region? mask) = _grid.Resolve(context, data, crs, isCostly ? GridOptions.UsualSide / 3 : GridOptions.UsualSide);
-        grid.RequireAtMost(Math.Min(Array.MaxLength, Memory.Available / BytesPerPoint));
-        if (data is not null && !grid.Overlaps(data))
+        if (context.Has(_atZ) && data is { HasZ: false })
         {
-            context.Warn($"No observation lies on the grid: its extent is {grid.Extent} in {grid.Crs.Label}, and theirs is {data.Extent} in {data.Crs.Label}.");
+            throw new InputException("--at-z needs 3-D observations. Name their column with --z.");
         }
 
-        Sites centres = grid.Centers();
-        bool[]? inside = mask?.Contains(centres);
-
-        // The corners of a projected grid may lie off the globe.
-        (double[] x, double[] y) = (centres.X.ToArray(), centres.Y.ToArray());
-        grid.Crs.Transform(x, y, data?.Crs ?? grid.Crs);
-        int[] cells = [.. Enumerable.Range(0, x.Length).Where(cell => (inside is null || inside[cell]) && !double.IsNaN(x[cell]))];
-        (centres, int[] kept) = CovariateRasters.Attach(AtZ(context, cells.Length == x.Length ? centres : centres.Subset(cells)), data?.Covariates.Keys ?? []);
-        if (kept.Length == 0)
+        if (data is { HasZ: true } && !context.Has(_atZ) && !context.Has(_at))
         {
-            throw new InputException(cells.Length > 0 ? "The covariates' rasters have no value on the grid."
-                : mask is null ? $"The grid's extent {grid.Extent} lies off the globe in {grid.Crs.Label}."
-                : $"No cell's centre lies inside --mask {context.Text(_grid.Mask)}. Check --extent, or use a smaller --cell.");
+            throw new InputException("The observations have heights, so the map needs one too. Give --at-z.");
         }
-
-        return new(grid, Rows.Gather<int>(cells, kept), centres, mask, blockSide);
     }
 }

@@ -104,6 +104,15 @@ internal sealed class OutputSet : IDisposable
         return file;
     }
 
+    /// <summary>Takes back a reservation, for a file that turns out to need no writing.</summary>
+    public void Release(OutputFile file)
+    {
+        lock (Gate)
+        {
+            _files.Remove(file);
+        }
+    }
+
     /// <summary>Gives every draft its name. If one cannot be moved, the earlier files come back.</summary>
     public void Commit()
     {

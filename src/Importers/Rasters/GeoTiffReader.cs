@@ -6,6 +6,9 @@ using Geostat.Geo;
 
 namespace Geostat.Importers;
 
+/// <summary>Takes the values of some cells that follow each other in a row, with NaN for nodata.</summary>
+internal delegate void CellRun(int band, int row, int column, ReadOnlySpan<float> values);
+
 /// <summary>The first image of a GeoTIFF, with the tags that GDAL adds.</summary>
 internal sealed class GeoTiffReader : IDisposable
 {
@@ -60,19 +63,19 @@ internal sealed class GeoTiffReader : IDisposable
 
     public Grid Grid { get; }
 
+    public int BandCount => Field(TiffTag.SAMPLESPERPIXEL, 1);
+
     public Raster ReadRaster()
     {
-        int count = Field(TiffTag.SAMPLESPERPIXEL, 1);
+        int count = BandCount;
         if (Grid.CellCount > Limits.BlockRows || Grid.CellCount * count > 4L * Limits.BlockRows)
         {
             throw new InputException($"{_path} has {Words.Count(Grid.CellCount)} cells in {count} bands; the limit is {Words.Count(Limits.BlockRows)}. Crop or coarsen it.");
         }
 
-        float[][] bands = ReadSamples(count);
-        XElement[] items = Text(MetadataTag) is { } xml ? [.. XElement.Parse(xml).Elements("Item")] : [];
-
-        // GDAL escapes each value once more than XML needs.
-        static string ValueOf(XElement item) => System.Net.WebUtility.HtmlDecode(item.Value);
+        float[][] bands = [.. Enumerable.Range(0, count).Select(_ => GC.AllocateUninitializedArray<float>((int)Grid.CellCount))];
+        ReadRuns((band, row, column, values) => values.CopyTo(bands[band].AsSpan(row * Grid.Columns + column)));
+        XElement[] items = ReadItems();
         string? Item(int band, string role) => items.Where(item => (string?)item.Attribute("sample") == $"{band}" && (string?)item.Attribute("role") == role).Select(ValueOf).FirstOrDefault();
         for (int band = 0; band < count; band++)
         {
@@ -85,9 +88,13 @@ internal sealed class GeoTiffReader : IDisposable
 
         return new(Grid, bands.Select((values, band) => new RasterBand(Item(band, "description") ?? $"band{band + 1}", values) { Unit = Item(band, "unittype") }))
         {
-            Metadata = items.Where(item => item.Attribute("sample") is null).DistinctBy(item => (string?)item.Attribute("name")).ToDictionary(item => (string?)item.Attribute("name") ?? "", ValueOf),
+            Metadata = ReadMetadata(),
         };
     }
+
+    /// <summary>The items that describe the whole raster.</summary>
+    public Dictionary<string, string> ReadMetadata() =>
+        ReadItems().Where(item => item.Attribute("sample") is null).DistinctBy(item => (string?)item.Attribute("name") ?? "").ToDictionary(item => (string?)item.Attribute("name") ?? "", ValueOf);
 
     public void Dispose()
     {
@@ -124,6 +131,11 @@ internal sealed class GeoTiffReader : IDisposable
         stream.Position = 0;
     }
 
+    /// <summary>GDAL escapes each value once more than XML needs.</summary>
+    private static string ValueOf(XElement item) => System.Net.WebUtility.HtmlDecode(item.Value);
+
+    private XElement[] ReadItems() => Text(MetadataTag) is { } xml ? [.. XElement.Parse(xml).Elements("Item")] : [];
+
     private static double? Number(string? text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : null;
 
     private (double Left, double Top, double Width, double Height) ReadPlacement() => (Doubles(PixelScaleTag), Doubles(TiePointTag), Doubles(TransformationTag)) switch
@@ -134,9 +146,10 @@ internal sealed class GeoTiffReader : IDisposable
         _ => throw new InputException("its cells are rotated, or placed by control points. Warp it to a north-up grid."),
     };
 
-    /// <summary>A strip is read as a tile as wide as the image.</summary>
-    private float[][] ReadSamples(int count)
+    /// <summary>Hands on every stored value, holding one block at a time. A strip is read as a tile as wide as the image.</summary>
+    public void ReadRuns(CellRun take)
     {
+        int count = BandCount;
         var compression = (Compression)Field(TiffTag.COMPRESSION, 1);
         if (!_tiff.IsCodecConfigured(compression))
         {
@@ -149,7 +162,7 @@ internal sealed class GeoTiffReader : IDisposable
         int blockHeight = isTiled ? Field(TiffTag.TILELENGTH, 0) : (int)Math.Min((uint)Field(TiffTag.ROWSPERSTRIP, -1), Grid.Rows);
         int interleaved = Field(TiffTag.PLANARCONFIG, 1) == (int)PlanarConfig.CONTIG ? count : 1;
         var block = new byte[blockWidth > 0 && blockHeight > 0 ? checked(blockWidth * blockHeight * interleaved * size) : throw new InvalidDataException("its blocks are empty")];
-        float[][] bands = [.. Enumerable.Range(0, count).Select(_ => GC.AllocateUninitializedArray<float>((int)Grid.CellCount))];
+        var run = new float[blockWidth];
         double noData = Number(Text(NoDataTag)) ?? double.NaN;
         for (int band = 0, index = 0; band < count; band += interleaved)
         {
@@ -166,18 +179,21 @@ internal sealed class GeoTiffReader : IDisposable
 
                     for (int row = top; row < Math.Min(top + blockHeight, Grid.Rows); row++)
                     {
-                        int cell = (_isSouthUp ? Grid.Rows - 1 - row : row) * Grid.Columns + left;
-                        for (int i = 0; i < Math.Min(blockWidth, Grid.Columns - left) * interleaved; i++)
+                        Span<float> values = run.AsSpan(0, Math.Min(blockWidth, Grid.Columns - left));
+                        for (int plane = 0; plane < interleaved; plane++)
                         {
-                            double value = isAbsent ? double.NaN : sample(block, ((row - top) * blockWidth * interleaved + i) * size);
-                            bands[band + i % interleaved][cell + i / interleaved] = value == noData || value == (float)noData ? float.NaN : (float)value;
+                            for (int i = 0; i < values.Length; i++)
+                            {
+                                double value = isAbsent ? double.NaN : sample(block, (((row - top) * blockWidth + i) * interleaved + plane) * size);
+                                values[i] = value == noData || value == (float)noData ? float.NaN : (float)value;
+                            }
+
+                            take(band + plane, _isSouthUp ? Grid.Rows - 1 - row : row, left, values);
                         }
                     }
                 }
             }
         }
-
-        return bands;
     }
 
     private (Func<byte[], int, double> Read, int Size) SampleReader() => ((SampleFormat)Field(TiffTag.SAMPLEFORMAT, 1), Field(TiffTag.BITSPERSAMPLE, 1)) switch

@@ -94,6 +94,22 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
         return PointSet.Wrap(coordinates, dimension);
     }
 
+    /// <summary>The centroids of groups of adopted sites, given the way to average a column over each group.</summary>
+    public Sites Centroids(Sites sites, Func<ReadOnlySpan<double>, double[]> average)
+    {
+        PointSet points = Horizontally(sites);
+        double[][] axes = [.. Enumerable.Range(0, Horizontal).Select(axis => average(points.Axis(axis)))];
+        double[] x = IsSphere ? [.. axes[1].Zip(axes[0], (east, greenwich) => 180 * double.Atan2Pi(east, greenwich))] : axes[0];
+        double[] y = IsSphere ? [.. axes[2].Select((north, i) => 180 * double.Atan2Pi(north, double.Hypot(axes[0][i], axes[1][i])))] : axes[1];
+        return new Sites(x, y, sites.Crs)
+        {
+            Z = sites.HasZ ? average(sites.Z.Span) : null,
+            Time = sites.HasTime ? average(sites.Time.Span) : null,
+            TimeAxis = sites.TimeAxis,
+            Covariates = sites.Covariates.ToDictionary(covariate => covariate.Key, covariate => (ReadOnlyMemory<double>)average(covariate.Value.Span)),
+        };
+    }
+
     /// <summary>The square matrix that takes coordinates to where a structure's range is 1 in every direction.</summary>
     public double[] Transform(CovarianceStructure structure)
     {

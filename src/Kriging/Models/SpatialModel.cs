@@ -8,6 +8,8 @@ namespace Geostat.Kriging;
 /// <param name="Structures">The structures whose covariances add up to the field's.</param>
 public sealed record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
 {
+    internal const double UsualOverpassGap = 600;
+
     /// <summary>A model with one isotropic structure and an unknown constant mean.</summary>
     public SpatialModel(Kernel kernel, double variance, double range, double nugget = 0)
         : this([new CovarianceStructure(kernel, variance, range)]) => Nugget = nugget;
@@ -25,7 +27,7 @@ public sealed record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
     public double OverpassVariance { get; init; }
 
     /// <summary>The pause between soundings that ends an overpass, in the units of <see cref="TimeAxis"/>.</summary>
-    public double OverpassGap { get; init; } = 600;
+    public double OverpassGap { get; init; } = UsualOverpassGap;
 
     /// <summary>
     /// An observation that lies more than this many sd from what the others predict gets extra noise, which brings it to

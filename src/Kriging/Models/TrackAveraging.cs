@@ -36,16 +36,7 @@ internal sealed class Stretches
         (double[] values, double[] errors) = _transform.Forward(observations);
         Means = Average(values);
         Variances = Average([.. values.Select((value, row) => Math.Pow(value - Means[Labels[row]], 2) + (errors[row] / Counts[Labels[row]]))]);
-        double[][] axes = [.. Enumerable.Range(0, points.Dimension).Select(axis => Average(points.Axis(axis)))];
-        double[] x = space.IsSphere ? [.. axes[1].Zip(axes[0], (east, greenwich) => 180 * double.Atan2Pi(east, greenwich))] : axes[0];
-        double[] y = space.IsSphere ? [.. axes[2].Select((north, i) => 180 * double.Atan2Pi(north, double.Hypot(axes[0][i], axes[1][i])))] : axes[1];
-        _centers = new Sites(x, y, sites.Crs)
-        {
-            Z = sites.HasZ ? Average(sites.Z.Span) : null,
-            Time = Average(sites.Time.Span),
-            TimeAxis = sites.TimeAxis,
-            Covariates = sites.Covariates.ToDictionary(covariate => covariate.Key, covariate => (ReadOnlyMemory<double>)Average(covariate.Value.Span)),
-        };
+        _centers = space.Centroids(sites, Average);
     }
 
     /// <summary>The stretch of each sounding.</summary>

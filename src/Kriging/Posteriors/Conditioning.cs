@@ -14,11 +14,12 @@ internal sealed class Conditioning
 
     private readonly KrigingOptions _options;
     private readonly Solution _first;
+    private readonly TrendEstimate? _trend;
     private Solution? _sparse;
 
-    public Conditioning(StandardizedData data, double[] noise, KrigingOptions options, List<string> warnings, Execution execution)
+    public Conditioning(StandardizedData data, double[] noise, KrigingOptions options, List<string> warnings, Execution execution, TrendEstimate? trend = null)
     {
-        _options = options;
+        (_options, _trend) = (options, trend);
         _first = Solve(new MergedData(data, noise, warnings), execution);
         double added = 0;
         while (added < 1e3 && Overshoot.IsWild(_first, execution.Silent))
@@ -27,6 +28,7 @@ internal sealed class Conditioning
             _first = Solve(new MergedData(data, Array.ConvertAll(noise, value => value + extra), []), execution);
         }
 
+        _first = WithGivenTrend(_first);
         if (added > 0)
         {
             warnings.Add($"The kernel is too smooth for these values and would overshoot them wildly, so {added * data.Model.Variance:G3} is added to the nugget. "
@@ -68,8 +70,10 @@ internal sealed class Conditioning
 
     private Solution For(double exactWork, Execution execution) =>
         _options.Method == KrigingMethod.Auto && _first.Field is DenseField && exactWork > CheapWork
-            ? LazyInitializer.EnsureInitialized(ref _sparse, () => SolveSparse(_first.Data, execution))
+            ? LazyInitializer.EnsureInitialized(ref _sparse, () => WithGivenTrend(SolveSparse(_first.Data, execution)))
             : _first;
+
+    private Solution WithGivenTrend(Solution solution) => _trend is null ? solution : new(solution.Data, solution.Field) { Trend = _trend };
 
     private Solution Solve(MergedData data, Execution execution)
     {

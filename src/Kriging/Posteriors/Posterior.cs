@@ -13,18 +13,23 @@ public sealed class Posterior
     private const int DrawsForMeans = 512;
 
     internal Posterior(SpatialModel model, Observations observations, KrigingOptions options, Execution execution)
+        : this(observations, StandardizedData.Of(model, observations), options, null, execution)
     {
-        ModelChecks.Check(model);
-        (Observations, Data) = (observations, new StandardizedData(model, Stretches.RowsOf(model, observations)));
+    }
+
+    /// <summary>From rows that stand for the observations, with a trend that was estimated elsewhere if one is given.</summary>
+    internal Posterior(Observations observations, StandardizedData data, KrigingOptions options, TrendEstimate? trend, Execution execution)
+    {
+        (Observations, Data) = (observations, data);
         List<string> warnings = [.. Data.Warnings];
         if (observations.Count > 1 && !observations.Values.Span.ContainsAnyExcept(observations.Values.Span[0]))
         {
             warnings.Add($"Every value is {Words.Number(observations.Values.Span[0])}, so the map is constant.");
         }
 
-        (double[] noise, int[] outliers) = model.OutlierLimit is { } limit ? Outliers.DownWeight(Data, limit, execution) : (Data.Noise, []);
+        (double[] noise, int[] outliers) = Model.OutlierLimit is { } limit ? Outliers.DownWeight(Data, limit, execution) : (Data.Noise, []);
         DownWeighted = outliers;
-        Conditioning = new Conditioning(Data, noise, options, warnings, execution);
+        Conditioning = new Conditioning(Data, noise, options, warnings, execution, trend);
         Warnings = warnings;
     }
 

@@ -23,7 +23,7 @@ internal sealed class Solution
 
     public ConditionedField Field { get; }
 
-    public TrendEstimate Trend { get; }
+    public TrendEstimate Trend { get; init; }
 
     /// <summary>The joint field of the sites and some targets, and the node of each target.</summary>
     public (JointField Joint, int[] Nodes) Extend(PointSet targets, int[]? batches, Execution execution)

@@ -44,12 +44,12 @@ internal sealed class StandardizedData
 
     public ModelSpace Space { get; }
 
-    public Sites Sites { get; }
+    public Sites Sites { get; private set; }
 
     public Overpasses? Overpasses { get; }
 
     /// <summary>Of the field and the overpasses' offsets, without the noise.</summary>
-    public KernelSum Covariance { get; }
+    public KernelSum Covariance { get; private set; }
 
     public TrendBasis Basis { get; }
 
@@ -58,14 +58,30 @@ internal sealed class StandardizedData
 
     public double Offset { get; }
 
-    public double[] Values { get; }
+    public double[] Values { get; private set; }
 
     /// <summary>The noise variance of each row.</summary>
-    public double[] Noise { get; }
+    public double[] Noise { get; private set; }
 
     public List<string> Warnings { get; } = [];
 
     public double[] Metric => Space.Metric(Model.Structures);
+
+    /// <summary>What a model kriges of some observations: themselves, or their averages.</summary>
+    public static StandardizedData Of(SpatialModel model, Observations observations)
+    {
+        ModelChecks.Check(model);
+        return new(model, Stretches.RowsOf(model, observations));
+    }
+
+    /// <summary>Other rows, already standardized, with the same offset, trend columns and overpasses.</summary>
+    public StandardizedData WithRows(Sites sites, double[] values, double[] noise, int[]? batches)
+    {
+        var other = (StandardizedData)MemberwiseClone();
+        (other.Sites, other.Values, other.Noise) = (sites, values, noise);
+        other.Covariance = Covariance with { Points = Space.Embed(sites), Batches = batches };
+        return other;
+    }
 
     /// <summary>The same sites at the middle of the observations' span of time, if the model needs a time.</summary>
     public Sites AtMiddleTime(Sites sites) => _middleTime is { } time ? sites.AtTime(time, Sites.TimeAxis) : sites;

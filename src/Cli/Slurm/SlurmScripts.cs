@@ -1,0 +1,80 @@
+using Geostat.Geo;
+
+namespace Geostat.Cli;
+
+/// <summary>The shell scripts of a job on a cluster. Every word that comes from the user is quoted.</summary>
+/// <param name="Folder">The full path of the folder for the scripts, tiles and logs.</param>
+/// <param name="Tiles">The number of tiles.</param>
+internal sealed record SlurmScripts(string Folder, int Tiles)
+{
+    public const string Heading = "#!/bin/sh\n# Written by geostat slurm.\n";
+    public const string SubmitName = "submit.sh";
+
+    /// <summary>The words that start the tool.</summary>
+    public required IReadOnlyList<string> Tool { get; init; }
+
+    /// <summary>The folder that relative paths start from.</summary>
+    public required string WorkingFolder { get; init; }
+
+    public required IReadOnlyList<string> Inputs { get; init; }
+
+    /// <summary>The options of the fit; null if the model is saved already.</summary>
+    public required IReadOnlyList<string>? Fit { get; init; }
+
+    public required IReadOnlyList<string> Krige { get; init; }
+
+    public required IReadOnlyList<string> Mosaic { get; init; }
+
+    /// <summary>Options for every call of sbatch. They override the scripts' own.</summary>
+    public required IReadOnlyList<string> Sbatch { get; init; }
+
+    /// <summary>The most tiles that run at once; null leaves it to the cluster.</summary>
+    public int? AtOnce { get; init; }
+
+    public string TileFolder => Path.Combine(Folder, "tiles");
+
+    public string LogFolder => Path.Combine(Folder, "logs");
+
+    private string Model => Path.Combine(Folder, "fitted-model.json");
+
+    /// <summary>One word of a POSIX shell, whatever it holds.</summary>
+    public static string Quote(string word) =>
+        word.Length > 0 && word.All(letter => char.IsAsciiLetterOrDigit(letter) || "-_./:,+=".Contains(letter, StringComparison.Ordinal))
+            ? word
+            : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+
+    /// <summary>Each script's name and text.</summary>
+    public IEnumerable<(string Name, string Text)> All()
+    {
+        string prefix = Quote(Path.Combine(TileFolder, "tile-")), inputs = Join(["--", .. Inputs]);
+        if (Fit is not null)
+        {
+            yield return ("fit.sh", Step("fit", Join([.. Fit, "--out", Model]), inputs));
+        }
+
+        string tile = $"--tile \"$SLURM_ARRAY_TASK_ID/{Tiles}\" --out {prefix}\"$SLURM_ARRAY_TASK_ID\"-of-{Tiles}.tif";
+        yield return ("tile.sh", Step("krige", Join(Fit is null ? Krige : [.. Krige, "--model", Model]), tile, inputs));
+        yield return ("mosaic.sh", Step("mosaic", Join(Mosaic), $"-- {prefix}*-of-{Tiles}.tif"));
+        yield return (SubmitName, Submit());
+    }
+
+    private static string Join(IEnumerable<string> words) => string.Join(' ', words.Select(Quote));
+
+    /// <summary>sbatch reads no directive after the first command, so a line break in the user's text cannot make one.</summary>
+    private string Step(string command, params string[] parts) =>
+        $"{Heading}set -eu\ncd {Quote(WorkingFolder)}\nexec {Join(Tool)} {command} --threads \"${{SLURM_CPUS_PER_TASK:-1}}\" \\\n  "
+        + string.Join(" \\\n  ", parts.Where(part => part.Length > 0)) + "\n";
+
+    private string Submit()
+    {
+        string Job(string name, string log, string script, string? after, string more = "") =>
+            $"{name}=$(sbatch --parsable --job-name=geostat-{name} --output=logs/{log}.log --open-mode=append"
+            + (Sbatch.Count == 0 ? "" : " " + Join(Sbatch)) + more
+            + (after is null ? "" : $" --dependency=\"afterok:${{{after}%%;*}}\" --kill-on-invalid-dep=yes")
+            + $" {script})\necho \"{name} ${{{name}%%;*}}\"\n";
+        return $"{Heading}# Run it again after a failure: finished tiles are skipped.\nset -eu\ncd {Quote(Folder)}\n"
+            + (Fit is null ? "" : Job("fit", "fit", "fit.sh", null))
+            + Job("tiles", "tile-%a", "tile.sh", Fit is null ? null : "fit", $" --array=0-{Tiles - 1}{(AtOnce is { } most ? $"%{Words.Number(most)}" : "")}")
+            + Job("mosaic", "mosaic", "mosaic.sh", "tiles");
+    }
+}

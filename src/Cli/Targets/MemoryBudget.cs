@@ -1,0 +1,67 @@
+using Geostat.Geo;
+
+namespace Geostat.Cli;
+
+/// <summary>Shares the memory between the rows that are kriged and the targets that are computed at once.</summary>
+/// <param name="Read">The observations that were read.</param>
+/// <param name="Kriged">The rows that are kriged: the observations, or fewer if some are averaged.</param>
+/// <param name="Bands">The bands of all times.</param>
+internal sealed record MemoryBudget(int Read, int Kriged, int Bands)
+{
+    /// <summary>The most cells of one run. They take hours, so more is a mistaken --cell or a job for tiles.</summary>
+    public const long MostCells = 1_000_000_000;
+
+    /// <summary>A smaller window would be mostly margin.</summary>
+    public const int LeastWindow = 100 * 100;
+
+    private const double BytesPerKrigedRow = 1100;
+    private const double BytesPerReadRow = 60;
+    private const double BytesBesides = 16e6;
+    private const int UsualPointsAtOnce = 1_000_000;
+
+    /// <summary>Beyond this many cells, windows save memory and cost next to nothing.</summary>
+    private const int MostCellsWhole = 4_000_000;
+
+    /// <summary>The most target points that fit beside the rows.</summary>
+    public long MostPoints => (long)Math.Max(0, (0.9 * Memory.Available - RowBytes) / BytesPerTarget);
+
+    /// <summary>The points of one window or part.</summary>
+    public int PointsAtOnce => (int)Math.Clamp(MostPoints, LeastWindow, UsualPointsAtOnce);
+
+    private double RowBytes => BytesBesides + BytesPerKrigedRow * Kriged + BytesPerReadRow * (Read - Kriged);
+
+    private double BytesPerTarget => TargetOptions.BytesPerPoint + 8.0 * Bands;
+
+    /// <summary>Refuses a grid that is too large for one of <paramref name="tiles"/> runs.</summary>
+    public static void RequireFewCells(Grid grid, int tiles)
+    {
+        try
+        {
+            grid.RequireAtMost(Math.Min(Grid.MostCells, tiles * MostCells));
+        }
+        catch (InputException fault)
+        {
+            throw new InputException($"{fault.Message} Or split the job with --tile I/N, into {Math.Ceiling((double)grid.CellCount / MostCells)} tiles or more.", fault);
+        }
+    }
+
+    public bool HoldsWhole(Grid grid) => grid.CellCount <= Math.Clamp(MostPoints, LeastWindow, MostCellsWhole);
+
+    /// <summary>Refuses rows that leave no room for a window of targets, and says how to split the job.</summary>
+    /// <param name="targets">The number of places.</param>
+    /// <param name="tiles">The tiles that the job has already; null if it is no grid.</param>
+    public void Require(long targets, int? tiles)
+    {
+        double needed = RowBytes + Math.Min(targets, LeastWindow) * BytesPerTarget;
+        double room = 0.9 * Memory.Available - BytesBesides - BytesPerReadRow * Read;
+
+        // A tile's halo, its far field and uneven data take the rest of the room.
+        double parts = (tiles ?? 1) * Math.Ceiling(3 * BytesPerKrigedRow * Kriged / room);
+        Memory.Require(
+            needed / 0.9,
+            $"Kriging {Words.Count(Kriged)} rows",
+            tiles is null ? "Keep fewer with --where, --from or --to, or ask for a grid, which --tile I/N can split."
+            : room <= 0 ? "Even a tile would not fit. Keep fewer with --where, --from or --to."
+            : $"Split the job: run it with --tile 0/{parts} to --tile {parts - 1}/{parts}, each to its own .tif, and join those with 'geostat mosaic'.");
+    }
+}

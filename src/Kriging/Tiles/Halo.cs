@@ -1,0 +1,103 @@
+using Geostat.Factorization;
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+/// <summary>
+/// The ground about a tile on which every row counts singly: a disc about each of a lattice of probes. A disc reaches past the
+/// rows nearest to its probe, so the halo is narrow where data are dense and grows across a gap.
+/// </summary>
+internal sealed class Halo
+{
+    private const int ProbesAlong = 49;
+    private const int NearestRows = 48;
+    private const int MostTimes = 16;
+    private const double Overreach = 1.25;
+
+    /// <summary>Rows more than this many of the longest range away say nothing but the trend.</summary>
+    private const double RangesOfInfluence = 6;
+
+    private readonly int _horizontal;
+    private readonly PointSet _probes;
+    private readonly double[] _radii;
+
+    /// <param name="data">The rows.</param>
+    /// <param name="tree">Their places in the model's metric.</param>
+    /// <param name="tile">The tile's cells.</param>
+    /// <param name="z">The map's height, if it has one.</param>
+    /// <param name="times">The map's times, if it has any.</param>
+    /// <param name="axis">What those times mean.</param>
+    public Halo(StandardizedData data, KdTree tree, Grid tile, double? z, IReadOnlyList<double> times, TimeAxis axis)
+    {
+        _horizontal = data.Space.Horizontal;
+        (Sites sites, int[] nodes) = Lattice(tile, data.Space.Crs, z);
+        PointSet At(double time) => data.Space.Embed(data.Space.Adopt(sites.AtTime(time, axis))).Transform(data.Metric);
+        _probes = At(0);
+        _radii = new double[nodes.Length];
+
+        IReadOnlyList<CovarianceStructure> structures = data.Model.Structures;
+        double farthest = RangesOfInfluence * structures.Max(structure => structure.Range) / structures.Min(structure => structure.Range);
+        PointSet rows = data.Covariance.Points;
+        var search = new NeighborSearch();
+        int steps = data.Space.HasTime ? Math.Min(times.Count, MostTimes) : 1;
+        for (int step = 0; step < steps; step++)
+        {
+            PointSet probes = data.Space.HasTime ? At(times[step * (times.Count - 1) / Math.Max(1, steps - 1)]) : _probes;
+            for (int probe = 0; probe < nodes.Length; probe++)
+            {
+                PointSet nearest = rows.Subset(search.Nearest(tree, probes[probe], NearestRows)).Transform(data.Metric);
+                double squared = Enumerable.Range(0, nearest.Count).Max(row => PointSet.SquaredDistance(nearest[row], probes[probe]));
+                _radii[probe] = Math.Max(_radii[probe], Math.Min(farthest, Overreach * Math.Sqrt(squared)));
+            }
+        }
+
+        CoverSpacing(nodes);
+    }
+
+    /// <summary>
+    /// The horizontal distance from the halo to the nearest of some points, or less. Time and height do not count, since a
+    /// nested structure may hardly change with them.
+    /// </summary>
+    public double DistanceTo(PointSet points)
+    {
+        double radius = 0, least = _radii.Length == 0 ? 0 : double.PositiveInfinity;
+        ReadOnlySpan<double> centre = points[points.Count / 2];
+        for (int i = 0; i < points.Count; i++)
+        {
+            radius = Math.Max(radius, Distance(centre, points[i]));
+        }
+
+        for (int probe = 0; probe < _radii.Length && least > radius; probe++)
+        {
+            least = Math.Min(least, Distance(centre, _probes[probe]) - _radii[probe]);
+        }
+
+        return Math.Max(0, least - radius);
+    }
+
+    /// <summary>The probes that lie on the globe, and their places in the lattice.</summary>
+    private static (Sites Sites, int[] Nodes) Lattice(Grid tile, CoordinateSystem crs, double? z)
+    {
+        Extent extent = tile.Extent;
+        double pole = tile.Crs.IsGeographic ? 90 : double.PositiveInfinity;
+        int[] nodes = Arrays.Indices(ProbesAlong * ProbesAlong);
+        double[] x = Array.ConvertAll(nodes, node => double.Lerp(extent.XMin, extent.XMax, node % ProbesAlong / (ProbesAlong - 1.0)));
+        double[] y = Array.ConvertAll(nodes, node => Math.Clamp(double.Lerp(extent.YMin, extent.YMax, node / ProbesAlong / (ProbesAlong - 1.0)), -pole, pole));
+        tile.Crs.Transform(x, y, crs);
+        nodes = Array.FindAll(nodes, node => !double.IsNaN(x[node]));
+        return (new Sites(x.Take(nodes), y.Take(nodes), crs) { Z = z is { } level ? Arrays.Filled(nodes.Length, level) : default }, nodes);
+    }
+
+    /// <summary>Widens each disc by the way to the neighbouring probes, so that the discs stand for the cells between them too.</summary>
+    private void CoverSpacing(int[] nodes)
+    {
+        for (int probe = 0; probe < nodes.Length; probe++)
+        {
+            int node = nodes[probe], column = node % ProbesAlong;
+            int[] neighbours = [column > 0 ? node - 1 : node, column < ProbesAlong - 1 ? node + 1 : node, node - ProbesAlong, node + ProbesAlong];
+            _radii[probe] += neighbours.Select(other => Array.BinarySearch(nodes, other)).Max(other => other < 0 ? 0 : Distance(_probes[probe], _probes[other]));
+        }
+    }
+
+    private double Distance(ReadOnlySpan<double> a, ReadOnlySpan<double> b) => Math.Sqrt(PointSet.SquaredDistance(a[.._horizontal], b[.._horizontal]));
+}
