@@ -2,6 +2,11 @@ using Geostat.Benchmarks;
 
 (string Name, string Purpose, Action<string[]> Run)[] benchmarks =
 [
+    ("peers", "MODIS prediction and fitting beside gstat and GpGp", PeersBenchmark.Run),
+    ("exactness", "The sparse patterns against the dense posterior", ExactnessBenchmark.Run),
+    ("holdout", "The automatic model on held-out data: small, oco2, large", HoldOutBenchmark.Run),
+    ("scale", "A million observations to a million cells; with `large`, ten million", ScaleBenchmark.Run),
+    ("stages", "The share of each stage, and selection against the peak of a core", StagesBenchmark.Run),
     ("placement", "100 sensors from 100,000 candidates, against kriging the targets", PlacementBenchmark.Run),
     ("live", "A live map's steps and updates, and point queries", LiveBenchmark.Run),
     ("experiments", "The experiments of the factorization papers, with their figures. Names after it choose among them.", Experiments.Run),

@@ -3,7 +3,7 @@ namespace Geostat.Factorization;
 /// <summary>
 /// A maximin ordering that is exact inside blocks of space and right to a factor of <see cref="BandRatio"/> between them,
 /// which is all that the factor's error bounds need (Schäfer, Katzfuss and Owhadi 2021). Length scales are taken in bands.
-/// In a band, blocks that are far apart form a wave and choose their points side by side. Neighbours in space so become
+/// A block's last few bands are taken as one. In a band, blocks that are far apart form a wave and choose their points side by side. Neighbours in space so become
 /// neighbours in memory, and the waves let the ordering and every later triangular sweep use all cores.
 /// </summary>
 internal sealed unsafe class BlockedOrdering
@@ -15,6 +15,12 @@ internal sealed unsafe class BlockedOrdering
 
     /// <summary>The blocks of one wave are at least this many length scales apart.</summary>
     private const double Separation = 2;
+
+    /// <summary>
+    /// A block whose remaining points are at most this many times those of its band takes them all in that band. Scattered points
+    /// have a long tail of small scales, whose bands would be too thin to form groups.
+    /// </summary>
+    private const int LastBandGrowth = 4;
 
     private readonly KdTree _tree;
     private readonly FarthestPoints _farthest;
@@ -149,6 +155,15 @@ internal sealed unsafe class BlockedOrdering
     }
 
     private void Choose(Block block, double bottom)
+    {
+        ChooseDownTo(block, bottom);
+        if (_farthest.Remaining(block.Node) <= LastBandGrowth * block.ChosenCount)
+        {
+            ChooseDownTo(block, 0);
+        }
+    }
+
+    private void ChooseDownTo(Block block, double bottom)
     {
         int first = _tree.FirstSlot(block.Node);
         while (_farthest.Largest(block.Node) >= bottom)

@@ -49,6 +49,10 @@ internal sealed unsafe class FarthestPoints
     /// <summary>The squared distance of the farthest point under a node; negative when all are chosen.</summary>
     public double Largest(int node) => _largest[node];
 
+    /// <summary>The number of points under a node that are yet to be chosen.</summary>
+    public int Remaining(int node) =>
+        _tree.SlotCount(node) - (new ReadOnlySpan<long>(Distance(_tree.FirstSlot(node), 0), _tree.SlotCount(node) * _layers).Count(BitConverter.DoubleToInt64Bits(Gone)) / _layers);
+
     /// <summary>The slot of the farthest point under a node.</summary>
     [MethodImpl(Simd.Hot)]
     public int Farthest(int node)

@@ -11,7 +11,7 @@ internal static class CompactGrouping
     /// <param name="schedule">The chunks to group.</param>
     /// <param name="first">Added to every rank.</param>
     /// <param name="size">The most members of a group.</param>
-    /// <param name="width">The longest side of a group's box, in length scales.</param>
+    /// <param name="width">The longest side of a group's box, in the length scale of its coarsest member.</param>
     /// <param name="execution">Where to run.</param>
     public static Supernodes Group(OrderedPoints ordered, Schedule schedule, int first, int size, double width, Execution execution)
     {
@@ -52,7 +52,13 @@ internal static class CompactGrouping
             (longest, side, origin) = greatest - least > side ? (axis, greatest - least, least) : (longest, side, origin);
         }
 
-        if (members.Length <= size && side <= width * ordered.Scales[members[0]])
+        double coarsest = 0;
+        foreach (int member in members)
+        {
+            coarsest = double.MaxNative(coarsest, ordered.Scales[member]);
+        }
+
+        if (members.Length <= size && side <= width * coarsest)
         {
             members.Sort();
             opens[0] = true;

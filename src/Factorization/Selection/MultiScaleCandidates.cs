@@ -119,7 +119,7 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
             Offer(observed, limit, (int)neighbors, _center);
         }
 
-        int farther = Math.Max((int)(neighbors / 3), found / 2);
+        int farther = Math.Max((int)(neighbors / 3), found / (limit < observed.Count ? 2 : 4));
         Offer(observed, limit / 3, farther, _center);
         Offer(observed, limit / 9, farther, _center);
         return found;

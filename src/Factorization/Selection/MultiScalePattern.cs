@@ -19,15 +19,16 @@ internal static class MultiScalePattern
         Schedule schedule = own.Schedule.Prefix(count);
 
         // Prediction points beside a track each need their own stretch of it, so their groups are tighter.
-        Supernodes groups = CompactGrouping.Group(own, schedule, first, settings.GroupSize, initial is null ? 7 : 5, execution);
-        return SparsityPattern.Build(first, groups, schedule, () => new Chooser(own, initial, createBlock?.Invoke() ?? matrix.CreateBlock(), settings), execution);
+        Supernodes groups = CompactGrouping.Group(own, schedule, first, settings.GroupSize, initial is null ? 7 : 6, execution);
+        bool rough = matrix.Terms.All(term => term.Kernel.Smoothness <= 0.5);
+        return SparsityPattern.Build(first, groups, schedule, () => new Chooser(own, initial, createBlock?.Invoke() ?? matrix.CreateBlock(), settings, rough), execution);
     }
 
     /// <summary>The factor on that pattern.</summary>
     public static RankedFactor Factor(OrderedPoints own, int count, OrderedPoints? initial, KernelSum matrix, SelectionSettings settings, Execution execution) =>
         RankedFactor.Compute(Build(own, count, initial, matrix, settings, execution), matrix.CreateBlock, execution);
 
-    private sealed class Chooser(OrderedPoints own, OrderedPoints? initial, MatrixBlock block, SelectionSettings settings) : IRowChooser
+    private sealed class Chooser(OrderedPoints own, OrderedPoints? initial, MatrixBlock block, SelectionSettings settings, bool rough) : IRowChooser
     {
         private readonly MultiScaleCandidates _candidates = new(own, initial);
         private readonly Selector _selector = new(block);
@@ -43,13 +44,17 @@ internal static class MultiScalePattern
 
             // The error of a coarse column reaches every finer point, and coarse columns are few: they get more effort.
             double share = (members[^1] - (initial?.Count ?? 0) + 1.0) / own.Count, coarseness = Math.Min(64, 1 / share);
+            double tolerance = settings.Tolerance * Math.Sqrt(members.Length / coarseness);
+
+            // Detail far below the noise cannot be seen. A rough field's detail is local, so much more of it can go.
+            double unseen = (rough ? initial is null ? 0.5 : 0.1 : 0.003) * settings.Noise * share;
             double neighbors = settings.Neighbors * Math.Pow(coarseness, 1.0 / 6);
-            double tolerance = settings.Tolerance * Math.Sqrt(members.Length / coarseness), unseen = 0.003 * settings.Noise * share;
-            int budget = (int)(neighbors * settings.PicksPerNeighbor);
+            neighbors *= initial is null && rough && unseen > own.Scales[members[0]] / 2 ? 0.7 : 1;
+            int budget = (int)(neighbors * settings.PicksPerNeighbor * (initial is null ? 1 : Math.Sqrt(Math.Max(1, members.Length / 4.0))));
             _selector.Start(members, _candidates.Find(members, neighbors), budget);
 
             // Noise may loosen the tolerance only so far: smooth kernels amplify a crude column's error in the finer ones.
-            for (int picks = 0; picks < budget && _selector.NextGain > tolerance * Math.Min(30, 1 + (unseen / _selector.LastVariance)); picks++)
+            for (int picks = 0; picks < budget && 1 - _selector.NextRatio > tolerance * Math.Min(30, 1 + (unseen / _selector.LastVariance)); picks++)
             {
                 rows.Add(_selector.Pick());
             }

@@ -33,7 +33,10 @@ internal sealed unsafe class Selector(MatrixBlock block)
     private double* _headWeights, _thresholds, _weights, _pulls, _stretches;
 
     /// <summary>The fall in the sum of the targets' log variances that the next pick gives; zero when no candidate helps.</summary>
-    public double NextGain => _best < 0 ? 0 : -Math.Log(_scores[_best]);
+    public double NextGain => _best < 0 ? 0 : -Math.Log(NextRatio);
+
+    /// <summary>The factor by which the next pick shrinks the product of the targets' variances; 1 when no candidate helps.</summary>
+    public double NextRatio => _best < 0 ? 1 : _scores[_best];
 
     /// <summary>The variance of the last target, given the picks and the other targets.</summary>
     public double LastVariance { get; private set; }
@@ -155,8 +158,7 @@ internal sealed unsafe class Selector(MatrixBlock block)
         LastVariance = place == _tailCount ? inserted : LastVariance / (_stretches[_tailCount - 1] * _stretches[_tailCount - 1]);
         bool toHead = place == 0 && double.IsNegativeInfinity(threshold);
         block.Column(row, 0, _rows, _column);
-        double best = Simd.Wide ? Pass<WideLanes>(place, toHead, scale, threshold) : Pass<NativeLanes>(place, toHead, scale, threshold);
-        _best = best < 1 ? new ReadOnlySpan<long>(_scores, _candidates).IndexOf(BitConverter.DoubleToInt64Bits(best)) : -1;
+        _best = Simd.Wide ? Pass<WideLanes>(place, toHead, scale, threshold) : Pass<NativeLanes>(place, toHead, scale, threshold);
         if (toHead)
         {
             _headCount++;
@@ -172,14 +174,14 @@ internal sealed unsafe class Selector(MatrixBlock block)
         return true;
     }
 
-    /// <summary>Adds the column, downdates those after it, scores every candidate, and gives the least score.</summary>
+    /// <summary>Adds the column, downdates those after it, scores every candidate, and gives the first with the least score below 1, or −1.</summary>
     [MethodImpl(Simd.Hot)]
-    private double Pass<T>(int place, bool toHead, double scale, double threshold)
+    private int Pass<T>(int place, bool toHead, double scale, double threshold)
         where T : unmanaged, ILanes<T>
     {
         int headCount = _headCount, tailCount = _tailCount;
         double* thresholds = _thresholds, weights = _weights, pulls = _pulls, stretches = _stretches;
-        T best = T.All(1);
+        T best = T.All(1), bestRows = default, rows = T.Indices;
         for (int row = 0; row < _rows; row += T.Count)
         {
             double* head = _factor.Pointer + ((long)(row >> 3) * _panelStride) + (row & (Tile - 1)), tail = head + _tailOffset;
@@ -215,10 +217,13 @@ internal sealed unsafe class Selector(MatrixBlock block)
 
             T ratio = score.Ratio;
             T.Store(_scores + row, ratio);
-            best = T.Min(ratio, best);
+            bestRows = T.IfLess(ratio, best, rows, bestRows);
+            best = T.IfLess(ratio, best, ratio, best);
+            rows += T.All(T.Count);
         }
 
-        return -T.Largest(default(T) - best);
+        double least = -T.Largest(default(T) - best);
+        return least < 1 ? -(int)T.Largest(T.IfLess(T.All(least), best, T.All(double.NegativeInfinity), default(T) - bestRows)) : -1;
     }
 
     [MethodImpl(Simd.Inline)]
@@ -269,7 +274,7 @@ internal sealed unsafe class Selector(MatrixBlock block)
         public void Pass(T entry, double threshold)
         {
             T before = _variance;
-            _variance = T.MulAdd(entry, default(T) - entry, _variance);
+            _variance = T.SubMul(_variance, entry, entry);
             if (threshold < 0)
             {
                 return;

@@ -7,6 +7,9 @@ internal unsafe interface ILanes<TSelf>
     /// <summary>Two, four or eight: always a divisor of <see cref="Simd.Tile"/>.</summary>
     static abstract int Count { get; }
 
+    /// <summary>0, 1, 2, …</summary>
+    static abstract TSelf Indices { get; }
+
     static abstract TSelf operator +(TSelf a, TSelf b);
 
     static abstract TSelf operator -(TSelf a, TSelf b);
@@ -21,6 +24,9 @@ internal unsafe interface ILanes<TSelf>
 
     /// <summary>a·b + c, fused where the processor can.</summary>
     static abstract TSelf MulAdd(TSelf a, TSelf b, TSelf c);
+
+    /// <summary>a − b·c, fused where the processor can.</summary>
+    static abstract TSelf SubMul(TSelf a, TSelf b, TSelf c);
 
     static abstract TSelf Sqrt(TSelf a);
 

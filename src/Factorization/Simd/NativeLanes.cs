@@ -12,6 +12,8 @@ internal readonly unsafe struct NativeLanes(Vector<double> value) : ILanes<Nativ
 
     public static int Count => Vector<double>.Count;
 
+    public static NativeLanes Indices => new(Vector<double>.Indices);
+
     [MethodImpl(Simd.Inline)]
     public static NativeLanes operator +(NativeLanes a, NativeLanes b) => new(a._value + b._value);
 
@@ -32,6 +34,9 @@ internal readonly unsafe struct NativeLanes(Vector<double> value) : ILanes<Nativ
 
     [MethodImpl(Simd.Inline)]
     public static NativeLanes MulAdd(NativeLanes a, NativeLanes b, NativeLanes c) => new(Vector.MultiplyAddEstimate(a._value, b._value, c._value));
+
+    [MethodImpl(Simd.Inline)]
+    public static NativeLanes SubMul(NativeLanes a, NativeLanes b, NativeLanes c) => new(Vector.MultiplyAddEstimate(-b._value, c._value, a._value));
 
     [MethodImpl(Simd.Inline)]
     public static NativeLanes Sqrt(NativeLanes a) => new(Vector.SquareRoot(a._value));

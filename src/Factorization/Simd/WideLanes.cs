@@ -11,6 +11,8 @@ internal readonly unsafe struct WideLanes(Vector512<double> value) : ILanes<Wide
 
     public static int Count => Vector512<double>.Count;
 
+    public static WideLanes Indices => new(Vector512<double>.Indices);
+
     [MethodImpl(Simd.Inline)]
     public static WideLanes operator +(WideLanes a, WideLanes b) => new(a._value + b._value);
 
@@ -31,6 +33,9 @@ internal readonly unsafe struct WideLanes(Vector512<double> value) : ILanes<Wide
 
     [MethodImpl(Simd.Inline)]
     public static WideLanes MulAdd(WideLanes a, WideLanes b, WideLanes c) => new(Vector512.MultiplyAddEstimate(a._value, b._value, c._value));
+
+    [MethodImpl(Simd.Inline)]
+    public static WideLanes SubMul(WideLanes a, WideLanes b, WideLanes c) => new(Vector512.MultiplyAddEstimate(-b._value, c._value, a._value));
 
     [MethodImpl(Simd.Inline)]
     public static WideLanes Sqrt(WideLanes a) => new(Vector512.Sqrt(a._value));

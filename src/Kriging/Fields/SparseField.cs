@@ -39,7 +39,7 @@ internal sealed class SparseField : ConditionedField
         if (!alwaysNoisy && IsNoiseNegligible())
         {
             // The sites' own factor then serves only to estimate the trend.
-            int count = columns.Length == 1 || problem.SmoothTrend ? Math.Max(4096, columns.Length == 1 ? 0 : Sites.CountCoarserThan(0.25)) : Sites.Count;
+            int count = columns.Length == 1 || problem.SmoothTrend ? Math.Max(4096, columns.Length == 1 ? 0 : Sites.CountCoarserThan(0.2)) : Sites.Count;
             Means = columns;
             Gram = Energies(Factor(Sites, Sites.WaveBoundary(count), null, Covariance, execution), columns, execution);
             return;
@@ -116,8 +116,9 @@ internal sealed class SparseField : ConditionedField
 
         var selector = new Selector(Covariance.CreateBlock());
         var search = new NeighborSearch();
-        for (int rank = Sites.Count - 1; rank >= Math.Max(0, Sites.Count - 32) && greatest > 0; rank--)
+        for (int part = 0; part < Math.Min(32, Sites.Count) && greatest > 0; part++)
         {
+            int rank = Finest(part, Math.Min(32, Sites.Count));
             selector.Start([rank], search.Nearest(Sites.Tree, Sites.Points[rank], 24, rank), 24);
             double logVariance = 0;
             for (; selector.NextGain > 0; selector.Pick())
@@ -132,6 +133,18 @@ internal sealed class SparseField : ConditionedField
         }
 
         return true;
+    }
+
+    /// <summary>The rank of least length scale among those that leave a remainder when divided by a number.</summary>
+    private int Finest(int remainder, int divisor)
+    {
+        int finest = remainder;
+        for (int rank = remainder; rank < Sites.Count; rank += divisor)
+        {
+            finest = Sites.Scales[rank] < Sites.Scales[finest] ? rank : finest;
+        }
+
+        return finest;
     }
 
     /// <summary>

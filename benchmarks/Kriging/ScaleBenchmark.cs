@@ -1,0 +1,62 @@
+using Geostat.Factorization;
+
+namespace Geostat.Benchmarks;
+
+/// <summary>Growth with the size of the job and with threads, on simulated noisy observations. The argument "large" adds ten million.</summary>
+internal static class ScaleBenchmark
+{
+    /// <summary>A kernel's range, against a mean spacing of 1.</summary>
+    public const double Range = 20;
+
+    public static void Run(string[] arguments)
+    {
+        Bench.Header("Sites", "Observations", "Cells", "Threads", "Wall s", "CPU s", "Peak MB");
+        List<string> findings = [];
+        foreach (bool tracks in new[] { false, true })
+        {
+            (Cost small, Cost large) = (Measure(100_000, 100_000, tracks, 2), Measure(1_000_000, 1_000_000, tracks, 2));
+            findings.Add($"{(tracks ? "Tracks" : "Scattered")}: ten times the job takes {large.Cpu / small.Cpu:F1} times the CPU.");
+            if (!tracks)
+            {
+                findings.Add($"Two threads are {Measure(1_000_000, 1_000_000, tracks, 1).Wall / large.Wall:F2} times as fast as one.");
+            }
+        }
+
+        if (arguments.Contains("large"))
+        {
+            Measure(10_000_000, 1_000_000, tracks: false, 2);
+        }
+
+        Console.WriteLine($"\n{string.Join('\n', findings)}");
+    }
+
+    /// <summary>Rows of x, y and value over a square of area <paramref name="count"/>. Swaths are 2 wide and 25 apart, and cross.</summary>
+    public static IEnumerable<double[]> Rows(int count, bool tracks)
+    {
+        var random = new CounterRandom(1);
+        double side = Math.Sqrt(count);
+        return Enumerable.Range(0, count).Select(i =>
+        {
+            (double x, double y) = (side * random.Uniform(4L * i), side * random.Uniform((4L * i) + 1));
+            if (tracks)
+            {
+                double track = Math.Floor(x / 25);
+                x = ((25 * track) + (x % 25 * 2 / 25) + (y * (track % 2 == 0 ? 0.25 : -0.2)) + side) % side;
+            }
+
+            return new[] { x, y, (Math.Sin(x / 17) * Math.Cos(y / 23)) + (0.5 * Math.Sin((x / 5) + (y / 7))) + (0.5 * random.Normal((2L * i) + 1)) };
+        });
+    }
+
+    private static Cost Measure(int count, int cells, bool tracks, int threads)
+    {
+        string input = NumberFile.Write(Bench.Scratch("scale.csv"), "x,y,value", Rows(count, tracks));
+        double side = Math.Sqrt(count), cell = side / Math.Round(Math.Sqrt(cells));
+        Cost cost = Bench.Measure(
+            Bench.Tool, "krige", input, "--kernel", "exponential", "--variance", "1", "--range", $"{Range}", "--nugget", "0.25",
+            "--cell", $"{cell:R}", "--extent", $"0,0,{side:R},{side:R}", "--threads", $"{threads}", "--out", Bench.Scratch("scale.tif")).Cost;
+        Bench.Row(tracks ? "Tracks" : "Scattered", $"{count:N0}", $"{cells:N0}", $"{threads}", $"{cost.Wall:F1}", $"{cost.Cpu:F1}", $"{cost.PeakMegabytes:F0}");
+        File.Delete(input);
+        return cost;
+    }
+}

@@ -1,0 +1,12 @@
+# GpGp's side of the benchmarks. Usage: Rscript gpgp.R TRAIN TEST OUT. It prints the CPU seconds of the fit and its log-likelihood.
+if (!requireNamespace("GpGp", quietly = TRUE)) quit(status = 0)
+arguments <- commandArgs(trailingOnly = TRUE)
+train <- read.csv(arguments[1])
+test <- read.csv(arguments[2])
+sites <- as.matrix(train[c("x", "y")])
+targets <- as.matrix(test[c("x", "y")])
+used <- system.time(fit <- GpGp::fit_model(train$temp, sites, cbind(1, sites), "exponential_isotropic", silent = TRUE))
+mean <- GpGp::predictions(fit, targets, cbind(1, targets), m = 30)
+draws <- GpGp::cond_sim(fit, targets, cbind(1, targets), m = 30, nsims = 100)
+write.csv(data.frame(temp = test$temp, mean = mean, sd = apply(draws, 1, sd)), arguments[3], row.names = FALSE, quote = FALSE)
+cat(used[["user.self"]] + used[["sys.self"]], fit$loglik)
