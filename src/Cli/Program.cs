@@ -1,6 +1,8 @@
 using System.Text;
 using Geostat.Cli;
 
+WarmUp.Start(args);
+
 // The raw streams skip the terminal set-up of Console.Out, and give UTF-8 under any locale.
 var encoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 using var output = new StreamWriter(Console.OpenStandardOutput(), encoding) { NewLine = "\n", AutoFlush = true };

@@ -17,7 +17,11 @@ internal abstract class ConditionedField
     public abstract double[,] Gram { get; }
 
     /// <summary>The posterior at the observed sites and at new ones, which are distinct from them and from each other.</summary>
-    public abstract JointField Extend(PointSet points, int[]? batches, Execution execution);
+    /// <param name="points">The new sites.</param>
+    /// <param name="batches">Their overpasses, if they share any with the observations.</param>
+    /// <param name="execution">Where to run.</param>
+    /// <param name="forSums">True if they will be averaged. A mean's sd is smaller than its points', so it needs them more exactly.</param>
+    public abstract JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false);
 
     /// <summary>The covariance of some sites followed by more.</summary>
     public static KernelSum Join(KernelSum sites, PointSet points, int[]? batches) => sites with

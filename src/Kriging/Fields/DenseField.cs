@@ -29,7 +29,7 @@ internal sealed unsafe class DenseField : ConditionedField
     /// <summary>(K + noise)⁻¹ times each column.</summary>
     public double[][] Weights => _weights;
 
-    public override JointField Extend(PointSet points, int[]? batches, Execution execution) => new Joint(this, Join(_problem.Covariance, points, batches));
+    public override JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false) => new Joint(this, Join(_problem.Covariance, points, batches));
 
     private static TiledCholesky Factor(KernelSum matrix, Execution execution)
     {

@@ -74,11 +74,12 @@ internal sealed class SparseField : ConditionedField
 
     public double Noise(int rank) => _noise[rank];
 
-    public override JointField Extend(PointSet points, int[]? batches, Execution execution)
+    public override JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false)
     {
         OrderedPoints targets = BlockedOrdering.Order(points.Transform(_metric), p: 1, Sites, execution);
         KernelSum joint = Join(Covariance, points.Subset(targets.Order), batches?.Take(targets.Order));
-        return new SparseJointField(this, targets, Factor(targets, targets.Count, Sites, joint, execution));
+        SelectionSettings settings = forSums ? _settings with { Neighbors = _settings.Neighbors * 3 / 2, Tolerance = _settings.Tolerance / 3, Noise = 0 } : _settings;
+        return new SparseJointField(this, targets, MultiScalePattern.Factor(targets, targets.Count, Sites, joint, settings, execution));
     }
 
     /// <summary>The sites' part of the posterior factor. It is made on first use, since a mean alone does not need it.</summary>

@@ -176,7 +176,7 @@ public sealed class Posterior
 
         Solution solution = Conditioning.ForVariances(sites.Count, execution);
         double[][] columns = Data.Basis.Columns(sites);
-        (JointField joint, int[] nodes) = solution.Extend(Data.Space.Embed(sites), batches, execution);
+        (JointField joint, int[] nodes) = solution.Extend(Data.Space.Embed(sites), batches, execution, forSums: starts is not null);
         var sums = new NodeSums(nodes, starts, weights);
         columns = Array.ConvertAll(columns, sums.Apply);
         double[] means = solution.Means(joint, sums, columns, execution);

@@ -26,11 +26,11 @@ internal sealed class Solution
     public TrendEstimate Trend { get; init; }
 
     /// <summary>The joint field of the sites and some targets, and the node of each target.</summary>
-    public (JointField Joint, int[] Nodes) Extend(PointSet targets, int[]? batches, Execution execution)
+    public (JointField Joint, int[] Nodes) Extend(PointSet targets, int[]? batches, Execution execution, bool forSums = false)
     {
         int siteCount = Data.Sites.Points.Count;
         var added = new DistinctPoints(targets, batches, i => Data.Sites.Find(targets[i], batches?[i] ?? -1), siteCount);
-        return (Field.Extend(added.Points, added.Batches, execution), added.Labels);
+        return (Field.Extend(added.Points, added.Batches, execution, forSums), added.Labels);
     }
 
     /// <summary>The means of some sums, and the part of each trend column that kriging does not reproduce.</summary>

@@ -134,7 +134,8 @@ public sealed class HoldOut
         for (int start = 0, k = 1; start < rows.Length; k++)
         {
             int end = Math.Max(start + 1, (int)Math.Min(rows.Length, (long)rows.Length * k / classes));
-            while (end < rows.Length && sorted[end] <= sorted[end - 1] * 1.001)
+            double edge = sorted[end - 1] * 1.001;
+            while (end < rows.Length && sorted[end] <= edge)
             {
                 end++;
             }

@@ -62,6 +62,16 @@ public class HoldOutTests
     }
 
     [Fact]
+    public void ClassesOfDistanceHoldEqualSharesOfDenseData()
+    {
+        Posterior posterior = Model.Condition(Simulated.Observe(Model, Simulated.Uniform(20, 5), 5));
+
+        HoldOut result = HoldOut.Test(posterior, new Observations(Simulated.Uniform(20_000, 6), new double[20_000]));
+
+        Assert.All(result.ByDistance(5), one => Assert.InRange(one.Scores.Count, 3900, 4100));
+    }
+
+    [Fact]
     public void FoldsKeepTheirGroupsWhole()
     {
         var rows = new Observations(Simulated.Tracks(9, 50, 3, withTime: true), new double[450]);
