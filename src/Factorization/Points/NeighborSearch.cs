@@ -9,6 +9,9 @@ internal sealed unsafe class NeighborSearch
     private ulong[] _keys = new ulong[256];
     private int[] _labels = new int[256];
 
+    /// <summary>The squared distance within which the last search found every point.</summary>
+    public double SquaredReach { get; private set; }
+
     /// <summary>
     /// The labels, in no order, of the <paramref name="count"/> nearest points that have a label below
     /// <paramref name="labelLimit"/> and lie within <paramref name="radius"/>, its edge included. Distances that agree to
@@ -18,7 +21,8 @@ internal sealed unsafe class NeighborSearch
     public ReadOnlySpan<int> Nearest(
         KdTree tree, ReadOnlySpan<double> point, int count, int labelLimit = int.MaxValue, double radius = double.PositiveInfinity)
     {
-        count = Math.Min(count, Math.Min(tree.Count, labelLimit));
+        int available = Math.Min(tree.Count, labelLimit);
+        (count, SquaredReach) = (Math.Min(count, available), radius * radius);
         if (count <= 0)
         {
             return [];
@@ -42,6 +46,11 @@ internal sealed unsafe class NeighborSearch
             {
                 _labels[i] = (int)(uint)keys[i];
             }
+        }
+
+        if (found == count && count < available)
+        {
+            SquaredReach = BitConverter.UInt64BitsToDouble(_keys[count - 1]);
         }
 
         GC.KeepAlive(tree);

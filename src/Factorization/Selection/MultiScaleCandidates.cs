@@ -25,13 +25,14 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
         int last = Start(members);
         if (initial is null)
         {
-            OfferOwn(last, members.Length, neighbors, _center);
+            OfferOwn(last, members, neighbors, _center);
         }
         else
         {
             // Away from the observations, prediction points carry each other's variance, and too few of them leave a speckle in the sd.
             bool amongObservations = OfferInitial(initial, members, neighbors) >= neighbors / 2;
-            Offer(own, last, (int)((amongObservations ? 0.8 : 1.5) * neighbors) + members.Length, _center);
+            int found = Offer(own, last, (int)((amongObservations ? 0.8 : 1.5) * neighbors) + members.Length, _center);
+            CoverEdges(own, last, members, found, 0.15 * neighbors);
         }
 
         return CollectionsMarshal.AsSpan(_ranks);
@@ -43,7 +44,7 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
         _ranks.Clear();
         _seen.Clear();
         _concurrent = default;
-        OfferOwn(own.Count, 0, neighbors, point);
+        OfferOwn(own.Count, [], neighbors, point);
         return CollectionsMarshal.AsSpan(_ranks);
     }
 
@@ -83,9 +84,9 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
         return members[^1] - _first;
     }
 
-    private void OfferOwn(int limit, int members, double neighbors, ReadOnlySpan<double> center)
+    private void OfferOwn(int limit, ReadOnlySpan<int> members, double neighbors, ReadOnlySpan<double> center)
     {
-        Offer(own, limit, (int)(2 * neighbors) + members, center);
+        CoverEdges(own, limit, members, Offer(own, limit, (int)(2 * neighbors) + members.Length, center), 0.4 * neighbors);
         for (int fraction = 4; fraction <= 64; fraction *= 4)
         {
             Offer(own, limit / fraction, (int)(2 * neighbors / 3), center);
@@ -114,15 +115,32 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
             }
         }
 
-        if (found < neighbors)
+        int least = (int)neighbors + (found > 0 ? 3 * (members.Length - 1) : 0), offered = found < least ? Offer(observed, limit, least, _center) : found;
+        if (found > 0)
         {
-            Offer(observed, limit, (int)neighbors, _center);
+            CoverEdges(observed, limit, members, offered, 0.4 * neighbors);
         }
 
         int farther = Math.Max((int)(neighbors / 3), found / (limit < observed.Count ? 2 : 4));
         Offer(observed, limit / 3, farther, _center);
         Offer(observed, limit / 9, farther, _center);
         return found;
+    }
+
+    /// <summary>
+    /// A member near the edge of the search just made has neighbours beyond it. Where the search's density says that its
+    /// <paramref name="wanted"/> nearest may be among them, it gets a search of its own.
+    /// </summary>
+    private void CoverEdges(OrderedPoints points, int limit, ReadOnlySpan<int> members, int found, double wanted)
+    {
+        double margin = Math.Max(0, 1 - Math.Sqrt(wanted / Math.Max(1, found))), inner = margin * margin * _search.SquaredReach;
+        foreach (int member in members)
+        {
+            if (members.Length > 1 && SquaredDistance(member) > inner)
+            {
+                Offer(points, limit, (int)wanted + 1, own.Points[member - _first]);
+            }
+        }
     }
 
     /// <summary>Adds the nearest points below a rank, and gives how many the search found.</summary>

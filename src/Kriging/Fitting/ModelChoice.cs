@@ -82,7 +82,7 @@ internal sealed class ModelChoice
         bool settled = averaged is { Candidate: { Fit: not null } rival } && averaging!.HasSpoiltStretches && gaps!.Compare(best.Model, rival.Model).Significant;
         if (!settled && !_spec.IsComplete && Flat(fitter, best) is null)
         {
-            best = new ModelSearch(fitter, best, _spec, gaps, _choices, _execution).Run(tracks is not null);
+            best = new ModelSearch(fitter, best, _spec, gaps, _choices, _execution).Run(tracks);
         }
 
         if (averaged is { Candidate.Fit: not null } fit && PrefersAveraging(averaging!, fit.Candidate.Model, best.Model, gaps!))

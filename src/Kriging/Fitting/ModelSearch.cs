@@ -40,10 +40,10 @@ internal sealed class ModelSearch(Fitter fitter, Candidate start, ModelSpec spec
         }
     }
 
-    /// <param name="onTracks">True if the rows are a satellite's.</param>
-    public Candidate Run(bool onTracks)
+    /// <param name="tracks">The overpasses, if the rows are a satellite's.</param>
+    public Candidate Run(Overpasses? tracks)
     {
-        Action[] steps = [.. onTracks ? new Action[] { TryDownWeighting, TryOverpassOffset } : [], TryTimeTrends, TryAnisotropy, TryKernels, TryLinearTrend, TrySecondStructure];
+        Action[] steps = [.. tracks is null ? [] : new Action[] { TryDownWeighting, () => TryOverpassOffset(tracks) }, TryTimeTrends, TryAnisotropy, TryKernels, TryLinearTrend, TrySecondStructure];
         foreach ((int index, Action step) in steps.Index())
         {
             execution.Report("fit", (index + 1.0) / (steps.Length + 2));
@@ -67,7 +67,10 @@ internal sealed class ModelSearch(Fitter fitter, Candidate start, ModelSpec spec
     {
         if (spec.Anisotropy is null && !spec.FitAnisotropy && spec.Structures.All(structure => structure.Range is null) && fitter.Rows.Count >= 30)
         {
-            Consider("anisotropy", fitter.Fit(_best.WithAnisotropy()));
+            // A needle can point in many more directions than an oval, and one of them will pass through some pairs by luck.
+            Candidate stretched = fitter.Fit(_best.WithAnisotropy());
+            double directions = Math.Max(1, -Math.Log2(stretched.Model.Structures.Min(structure => structure.Ratio)) / 1.5);
+            Consider("anisotropy", stretched, fixedPrice: directions * (Price(stretched) - Price(_best)));
         }
     }
 
@@ -129,7 +132,7 @@ internal sealed class ModelSearch(Fitter fitter, Candidate start, ModelSpec spec
         Consider("a second structure", fitter.Fit(_best.With(Model with { Structures = [Scaled(0.3), Scaled(4) with { Kernel = Kernel.Exponential }] }, more)));
     }
 
-    private void TryOverpassOffset()
+    private void TryOverpassOffset(Overpasses tracks)
     {
         if (spec.OverpassVariance is null)
         {
@@ -140,8 +143,10 @@ internal sealed class ModelSearch(Fitter fitter, Candidate start, ModelSpec spec
                 OverpassVariance = FirstOffset * Math.Min(Model.Variance, fitter.Scales.Variance),
             };
 
-            // An offset and a quick field predict a new overpass alike; they differ in what the map shows.
-            Consider("an offset per overpass", fitter.Fit(_best.With(slow, new Parameter(ParameterKind.Overpass))), likelihoodSuffices: true);
+            // An offset and a quick field predict a new overpass alike; they differ in what the map shows. A time range too
+            // short for any two overpasses to feel was a parameter spent on nothing, so the offset then takes its place for free.
+            bool mimicked = Model.Structures.All(one => one.TimeRange < tracks.UsualPause / 3);
+            Consider("an offset per overpass", fitter.Fit(_best.With(slow, new Parameter(ParameterKind.Overpass))), likelihoodSuffices: true, mimicked ? 0 : null);
         }
     }
 
@@ -160,7 +165,7 @@ internal sealed class ModelSearch(Fitter fitter, Candidate start, ModelSpec spec
 
     private double Price(Candidate candidate) => candidate.Size * Math.Log(fitter.Rows.Count) / 2;
 
-    private bool Consider(string feature, Candidate challenger, bool likelihoodSuffices = false)
+    private bool Consider(string feature, Candidate challenger, bool likelihoodSuffices = false, double? fixedPrice = null)
     {
         if (challenger.Fit is null)
         {
@@ -170,7 +175,7 @@ internal sealed class ModelSearch(Fitter fitter, Candidate start, ModelSpec spec
 
         // Restricted likelihoods of different trends are of different data.
         double gain = challenger.Model.Trend == Model.Trend ? challenger.Objective - _best.Objective : challenger.LogLikelihood - _best.LogLikelihood;
-        double price = Math.Max(1, Price(challenger) - Price(_best));
+        double price = fixedPrice ?? Math.Max(1, Price(challenger) - Price(_best));
         bool keep = gain > price;
         string reason = $"log-likelihood {gain:+0.0;-0.0;0}" + (keep ? "" : $", and it needs +{price:F1}");
         if (keep && gaps is not null)
