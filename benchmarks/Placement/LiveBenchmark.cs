@@ -19,7 +19,8 @@ internal static class LiveBenchmark
         (float[] mean, float[] sd) = (new float[Cells.CellCount], new float[Cells.CellCount]);
         Bench.Header("Stepped builds", "Steps", "Within 6 ms", "99th percentile, ms", "Longest, ms", "Within 6 ms of CPU", "First picture, step");
         Step("The first in the process", 1, sensors, mean, sd);
-        Step("Ten more", 10, sensors, mean, sd);
+        Step("Five more", 5, sensors, mean, sd);
+        Control();
 
         Raster oneShot = Model.Condition(sensors).Predict(Cells);
         bool same = oneShot.Bands[0].Values.Span.SequenceEqual(mean) && oneShot.Bands[1].Values.Span.SequenceEqual(sd);
@@ -37,17 +38,40 @@ internal static class LiveBenchmark
             using var map = new LiveMap(Model, sensors, Cells, mean, sd);
             while (!map.IsComplete)
             {
-                (long start, TimeSpan cpu) = (Stopwatch.GetTimestamp(), Environment.CpuUsage.TotalTime);
-                map.Step(Budget);
-                steps.Add((Stopwatch.GetElapsedTime(start).TotalMilliseconds, (Environment.CpuUsage.TotalTime - cpu).TotalMilliseconds));
+                steps.Add(Time(() => map.Step(Budget)));
                 blank += map.Refinement == 0 ? 1 : 0;
             }
         }
 
+        Row(label, steps, $"{(blank / builds) + 1}");
+    }
+
+    /// <summary>What the machine itself does to a step that always ends on time.</summary>
+    private static void Control()
+    {
+        List<(double Wall, double Cpu)> steps = [.. Enumerable.Range(0, 300).Select(_ => Time(() =>
+        {
+            for (long start = Stopwatch.GetTimestamp(); Stopwatch.GetElapsedTime(start) < Budget;)
+            {
+                Thread.SpinWait(10);
+            }
+        }))];
+        Row("Control: a loop that spins for 4 ms", steps, "");
+    }
+
+    private static (double Wall, double Cpu) Time(Action step)
+    {
+        (long start, TimeSpan cpu) = (Stopwatch.GetTimestamp(), Environment.CpuUsage.TotalTime);
+        step();
+        return (Stopwatch.GetElapsedTime(start).TotalMilliseconds, (Environment.CpuUsage.TotalTime - cpu).TotalMilliseconds);
+    }
+
+    private static void Row(string label, List<(double Wall, double Cpu)> steps, string firstPicture)
+    {
         double[] times = [.. steps.Select(step => step.Wall).Order()];
         Bench.Row(
             label, $"{times.Length}", $"{times.Average(time => time <= 6 ? 1.0 : 0):P1}", $"{times[(int)(0.99 * times.Length)]:F1}", $"{times[^1]:F1}",
-            $"{steps.Average(step => step.Cpu <= 6 ? 1.0 : 0):P1}", $"{(blank / builds) + 1}");
+            $"{steps.Average(step => step.Cpu <= 6 ? 1.0 : 0):P1}", firstPicture);
     }
 
     private static void Update(Observations sensors, float[] mean, float[] sd)

@@ -46,13 +46,15 @@ internal static class PlacementBenchmark
         (Sites candidates, Sites targets) = (Uniform(100_000, 4), Uniform(100_000, 5));
         PlacementCriterion criterion = arguments is [string name] ? Enum.Parse<PlacementCriterion>(name, ignoreCase: true) : default;
         Bench.Header("Kernel", "Stations", "Krige, CPU s", "Krige sparsely, CPU s", "Place, CPU s", "Ratio", "Ratio to sparse", "Sd before", "Sd after", "Sd after, kriged");
-        foreach ((Kernel kernel, double range, int stations) in Cases)
+        foreach ((Kernel kernel, double range, int stations) in criterion == default ? Cases : Cases[1..2])
         {
             var model = new SpatialModel(kernel, 1, range, 0.05);
             Observations network = Observe(model, stations);
             double Krige(KrigingMethod method) =>
                 Bench.Time(() => model.Condition(network, new() { Method = method }, OneThread).Predict(targets, OneThread)).Cpu;
-            (double krige, double sparse) = (Krige(KrigingMethod.Auto), Krige(KrigingMethod.Sparse));
+
+            // Only a small network is kriged exactly.
+            double krige = Krige(KrigingMethod.Auto), sparse = stations < 1000 ? Krige(KrigingMethod.Sparse) : krige;
             SensorPlan plan = null!;
             var options = new PlacementOptions { Count = 100, Targets = targets, Criterion = criterion };
             double place = Bench.Time(() => plan = SensorPlacement.Add(model.Condition(network, null, OneThread), candidates, options, OneThread)).Cpu;

@@ -7,6 +7,7 @@ internal static class CommandList
     [
         new("krige", () => new KrigeCommand()),
         new("simulate", () => new SimulateCommand()),
+        new("place", () => new PlaceCommand()),
         new("fit", () => new FitCommand()),
         new("validate", () => new ValidateCommand()),
         new("variogram", () => new VariogramCommand()),

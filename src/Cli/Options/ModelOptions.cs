@@ -45,6 +45,9 @@ internal sealed class ModelOptions
     /// <summary>True if the model comes from a file.</summary>
     public bool IsSaved(CommandContext context) => context.Has(_file);
 
+    /// <summary>True if the model is saved, or has the parameters that <see cref="ResolveWithoutData"/> needs.</summary>
+    public bool IsGiven(CommandContext context) => IsSaved(context) || (context.Has(_kernel) && context.Has(_variance) && context.Has(_range));
+
     /// <summary>The covariates to read with the observations.</summary>
     public string[] Covariates(CommandContext context) => Load(context) is { } saved ? [.. saved.Trend.Covariates] : context.List(_covariates);
 

@@ -84,6 +84,16 @@ internal sealed class OutputOptions(Command command)
         }
     }
 
+    public static void WriteFeatures(CommandContext context, OutputFile file, Features features)
+    {
+        if (file.Extension == ".geojson" && features.Crs.IsNone)
+        {
+            context.WarnOfFile($"The data have no coordinate system, and most programs will take the coordinates in {file.Path} for degrees. State --crs, or write .gpkg.");
+        }
+
+        TableFormats.Write(file, features, context.Execution);
+    }
+
     /// <summary>The lowest and highest value of the first band, over all times.</summary>
     private static (double Low, double High) Range(Results results)
     {
@@ -119,12 +129,7 @@ internal sealed class OutputOptions(Command command)
     private void WriteLayer(CommandContext context, OutputFile file, Target target, Results results)
     {
         Features features = WantsContours(context) ? ContourLines.Trace(target.ToRaster(results)!, Levels(context, results), context.Execution) : target.ToFeatures(results);
-        if (file.Extension == ".geojson" && features.Crs.IsNone)
-        {
-            context.WarnOfFile($"The data have no coordinate system, and most programs will take the coordinates in {file.Path} for degrees. State --crs, or write .gpkg.");
-        }
-
-        TableFormats.Write(file, features with { Metadata = results.Metadata }, context.Execution);
+        WriteFeatures(context, file, features with { Metadata = results.Metadata });
     }
 
     private double[] Levels(CommandContext context, Results results)

@@ -13,6 +13,8 @@ namespace Geostat.Cli;
 /// <param name="blockSide">The points along a side of each cell, for means over cells.</param>
 internal class GridTarget(Grid grid, int[] cells, Sites centres, Region? mask, int? blockSide) : Target
 {
+    public Sites Centres => centres;
+
     public override int Count => cells.Length;
 
     public Grid Grid => grid;

@@ -6,7 +6,7 @@ namespace Geostat.Kriging;
 
 /// <summary>
 /// Answers queries of one point at a time from any number of threads. A point gets one column of the factor, so its answer
-/// depends on no other query, and its cost does not grow with the observations. For a whole map,
+/// depends on no other query, and its cost hardly grows with the observations. For a whole map,
 /// <see cref="Posterior.Predict(Sites, Execution?)"/> is several times quicker.
 /// </summary>
 public sealed class PointSampler

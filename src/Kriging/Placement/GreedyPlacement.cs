@@ -53,7 +53,7 @@ internal sealed class GreedyPlacement(Study study, PlacementOptions options, Exe
 
     private void CheckPossible()
     {
-        int most = study.Sites.DistinctCount;
+        int most = study.Unspaced.DistinctCount;
         if (options is { Budget: null, TargetSd: null } && options.Count > most)
         {
             throw new InputException(
@@ -68,11 +68,12 @@ internal sealed class GreedyPlacement(Study study, PlacementOptions options, Exe
 
         if (options is { Count: null, Budget: null, TargetSd: { } goal })
         {
-            double least = study.Network.Unit * Math.Sqrt(study.Targets.MeanVariance(study.With(study.Sites.Quietest(study.Noise)), execution.Silent));
+            int[] all = study.Sites.Quietest(study.Noise);
+            double least = study.Network.Unit * Math.Sqrt(study.Targets.MeanVariance(study.With(all), execution.Silent));
             if (least > goal)
             {
                 throw new InputException(
-                    $"The target sd of {Words.Number(goal)} cannot be reached: a sensor at each of the {Words.Count(most)} candidate sites would leave {least:G4}. "
+                    $"The target sd of {Words.Number(goal)} cannot be reached: a sensor at each of the {Words.Count(all.Length)} candidate sites would leave {least:G4}.{study.RuledOut} "
                     + "Ask for more than that, or give more candidates or better sensors.");
             }
         }
@@ -83,7 +84,7 @@ internal sealed class GreedyPlacement(Study study, PlacementOptions options, Exe
         string count = Words.Count(choices.Count);
         if (options is { Budget: null, TargetSd: null } && choices.Count < options.Count)
         {
-            double safe = study.Sites.SafeSpacing(options.Count.Value);
+            double safe = study.Unspaced.SafeSpacing(options.Count.Value);
             throw new InputException(
                 $"At a spacing of {study.Length(options.Spacing)}, the best {count} site(s) leave room for no more, and {Words.Count(options.Count.Value)} were asked for. "
                 + $"Ask for at most {count}, or a smaller spacing" + (safe > 0 ? $": {study.Length(safe)} is sure to fit." : "."));

@@ -60,6 +60,8 @@ internal sealed class OpenSites
     [MethodImpl(Simd.Inline)]
     public bool IsOpen(int candidate) => !_taken[candidate] && _clearances[candidate] >= _squaredSpacing;
 
+    public bool IsTaken(int candidate) => _taken[candidate];
+
     /// <summary>The distance to the nearest sensor.</summary>
     public double Clearance(int candidate) => Math.Sqrt(_clearances[candidate]);
 

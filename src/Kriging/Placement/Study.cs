@@ -37,8 +37,10 @@ internal sealed class Study : IStudy
         }
 
         (Candidates, Costs, Sites) = (all.Subset(Indices), costs.Take(Indices), open.Subset(Indices));
+        Unspaced = open.Subset([.. Enumerable.Range(0, all.Count).Where(i => !open.IsTaken(i) && !excluded[i])]);
         Noise = Array.ConvertAll(Indices, i => network.Nugget + Math.Pow(errors[i] / network.Unit, 2));
-        _distinctCount = new DistinctPoints(Candidates.Points.Concat(Targets.Points.Points), null).Points.Count;
+        var distinct = new DistinctPoints(Targets.Points.Points.Concat(Candidates.Points), null);
+        (_distinctCount, CandidatesAreTargets) = (distinct.Points.Count, distinct.Labels.Take(Targets.Count).Max() == distinct.Points.Count - 1);
     }
 
     public Network Network { get; }
@@ -55,8 +57,14 @@ internal sealed class Study : IStudy
 
     public TargetSet Targets { get; }
 
+    /// <summary>True if every candidate is also a target.</summary>
+    public bool CandidatesAreTargets { get; }
+
     /// <summary>The candidates before any choice. Choose from a copy.</summary>
     public OpenSites Sites { get; }
+
+    /// <summary>The candidates that could be chosen at a smaller spacing.</summary>
+    public OpenSites Unspaced { get; }
 
     /// <summary>Sentences on the candidates that were left out, each after a space.</summary>
     public string RuledOut { get; }

@@ -67,7 +67,7 @@ public sealed class Posterior
         return Describe(means, variances);
     }
 
-    /// <summary>Prepares for queries of one point at a time, whose cost does not grow with the observations.</summary>
+    /// <summary>Prepares for queries of one point at a time, whose cost hardly grows with the observations.</summary>
     public PointSampler CreateSampler(Execution? execution = null) => new(this, execution ?? Execution.Default);
 
     /// <summary>A map of the field at the centres of a grid's cells, with the bands <c>mean</c> and <c>sd</c>.</summary>

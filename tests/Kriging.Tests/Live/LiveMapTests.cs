@@ -117,6 +117,25 @@ public class LiveMapTests
         Assert.Throws<ArgumentException>(() => new LiveMap(Model, Sensors, Cells, new float[5]));
     }
 
+    [Theory]
+    [InlineData(1, 5)]
+    [InlineData(3, 0)]
+    [InlineData(3, 3)]
+    public void TinyMapsWorkEvenIfEveryTargetIsASensor(int sensors, int targets)
+    {
+        Observations few = Sensors.Subset([.. Enumerable.Range(0, sensors)]);
+        Sites sites = Sensors.Sites.Subset([.. Enumerable.Range(0, targets)]);
+        float[] mean = new float[targets];
+        using var map = new LiveMap(Model, few, sites, mean, new float[targets]);
+        map.Update([.. few.Values.ToArray().Select(value => value + 1)]);
+        while (!map.Step(TimeSpan.FromMilliseconds(1)))
+        {
+            Assert.All(mean, value => Assert.True(float.IsFinite(value)));
+        }
+
+        Simulated.Equal(Model.Condition(few).Predict(sites).Mean, mean.Select(value => value - 1.0).ToArray(), 0.01);
+    }
+
     [Fact]
     public void CancellationStopsTheNextStep()
     {

@@ -34,6 +34,32 @@ public class PointSamplerTests(Xunit.Abstractions.ITestOutputHelper output)
     }
 
     [Fact]
+    public void AQueryInDegreesHonoursTimeOverpassesAndTheTransform()
+    {
+        var model = new SpatialModel([new CovarianceStructure(Kernel.Exponential, 0.3, 200_000) { TimeRange = 400_000 }])
+        {
+            Crs = CoordinateSystem.FromEpsg(32617),
+            Nugget = 0.05,
+            OverpassVariance = 0.05,
+            BoxCox = 0,
+        };
+        static Sites InDegrees(Sites sites) => new(
+            sites.X.ToArray().Select(x => (x / 20) - 83).ToArray(), sites.Y.ToArray().Select(y => (y / 20) + 36).ToArray(), CoordinateSystem.Wgs84)
+        { Time = sites.Time };
+        Sites soundings = InDegrees(Simulated.Tracks(5, 150, 1, withTime: true)), points = InDegrees(Simulated.Lattice(8));
+        Posterior posterior = model.Condition(new Observations(soundings, model.Simulate(soundings, 1, 2)[0]));
+        Sites now = points.AtTime(posterior.MiddleTime!.Value, TimeAxis.Calendar);
+        Prediction exact = posterior.Predict(now);
+        PointSampler sampler = posterior.CreateSampler();
+        Prediction sampled = sampler.Predict(now);
+        Assert.Equal((sampled.Mean.Span[9], sampled.Sd.Span[9]), sampler.At(points.X.Span[9], points.Y.Span[9]));
+
+        (double meanError, double sdError) = Simulated.Errors(sampled, exact);
+        double mapError = Simulated.Errors(model.Condition(posterior.Observations, Simulated.Method(KrigingMethod.Sparse)).Predict(now), exact).Mean;
+        Assert.True(meanError < Math.Max(0.06, mapError) && sdError < 0.02, $"{meanError} {sdError}, and {mapError} for a map");
+    }
+
+    [Fact]
     public void AQueryAllocatesNoMoreForMoreObservations()
     {
         static long Bytes(int count)

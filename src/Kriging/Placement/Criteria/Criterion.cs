@@ -12,6 +12,7 @@ internal abstract class Criterion
     public static Criterion Create(PlacementOptions options, Study study, Design design, Execution execution) => options.Criterion switch
     {
         PlacementCriterion.Entropy => new InformationCriterion(study, design, 0.5),
+        PlacementCriterion.LogDeterminant when study.CandidatesAreTargets => new InformationCriterion(study, design, 1),
         PlacementCriterion.LogDeterminant => new LogDeterminantCriterion(study, design, execution),
         PlacementCriterion.MutualInformation => new MutualInformationCriterion(study, design, execution),
         _ when !options.AlwaysSketch && (design.IsExact || TrackedVariance.IsCheap(design)) => new TrackedVariance(study, design),
