@@ -34,7 +34,7 @@ internal static class NystromKrigingExperiment
         JointField exact = new DenseField(problem, Execution.Default).Extend(targets, null, Execution.Default);
         double[] means = exact.Krige(nodes, Execution.Default)[^1], variances = exact.Variances(nodes, Execution.Default);
 
-        Console.WriteLine($"\n{name}: {problem.Covariance.Points.Count:N0} sites, ranges {string.Join(" and ", model.Structures.Select(part => $"{part.Range:#,0.###}"))}.");
+        Console.WriteLine($"\n{name}: {problem.Covariance.Points.Count:N0} sites, ranges {string.Join(" and ", model.Structures.Select(part => $"{part.Range:#,0.##}"))}.");
         var plot = new Plot($"CPU milliseconds, {name}", "RMS error of the mean, in posterior sd", logX: true, logY: true);
         int[] neighbors = [10, 15, 20, 30, 45];
         Bench.Header(["Rank", .. neighbors.Select(count => $"{count} neighbours")]);
@@ -86,7 +86,7 @@ internal static class NystromKrigingExperiment
         RankedFactor Factor(OrderedPoints own, OrderedPoints? initial)
         {
             SparsityPattern sparse = MultiScalePattern.Build(own, own.Count, initial, joint, settings, execution, residual);
-            SparsityPattern pattern = rank == 0 ? sparse : SparsityPattern.Build(sparse.First, sparse.Groups, sparse.Schedule, () => new WithPivots(sparse, rank), execution);
+            SparsityPattern pattern = rank == 0 ? sparse : SparsityPattern.Build(sparse.First, sparse.Groups, Schedule.Sequential(sparse.Count), () => new WithPivots(sparse, rank), execution);
             return RankedFactor.Compute(pattern, joint.CreateBlock, execution);
         }
 
@@ -98,7 +98,7 @@ internal static class NystromKrigingExperiment
         return mean[sites.Count..].Take(targets.Ranks);
     }
 
-    /// <summary>The coarsest ranks lie in waves of one chunk each, so every column may depend on them.</summary>
+    /// <summary>Adds the pivots to every group. Any column then depends on them, so its chunk can no longer run beside theirs.</summary>
     private sealed class WithPivots(SparsityPattern sparse, int rank) : IRowChooser
     {
         public void Choose(int group, ReadOnlySpan<int> members, List<int> rows)

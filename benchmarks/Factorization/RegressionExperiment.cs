@@ -23,10 +23,13 @@ internal static class RegressionExperiment
         Bench.Header("ρ", "Pattern", "Nonzeros per column", "CPU ms", "RMSE above exact", "90% coverage");
         foreach (double rho in new[] { 2, 3, 4, 6 })
         {
-            foreach ((string name, FactorOptions options) in Experiments.Patterns)
+            // The last pattern has the density of knn, and takes its candidates by count, not by radius.
+            int neighbors = (int)(SparseRegression.Compute(matrix, Observed, new() { Pattern = PatternKind.Ball, Rho = rho, MaximinP = 2 }).NonzeroCount / (Size - Observed)) - 1;
+            foreach ((string name, FactorOptions options) in Experiments.Patterns.Select(pattern => (pattern.Name, pattern.Options with { Rho = rho }))
+                .Append(("select from nearest", new FactorOptions { Neighbors = neighbors })))
             {
                 (SparseRegression regression, double seconds) = Experiments.Timed(
-                    () => SparseRegression.Compute(matrix, Observed, options with { Rho = rho, MaximinP = 2 }, Experiments.OneThread), runs: 5);
+                    () => SparseRegression.Compute(matrix, Observed, options with { MaximinP = 2 }, Experiments.OneThread), runs: 5);
                 (double rmse, double coverage) = Score(fields, [.. fields.Select(field => regression.Mean(field.AsSpan(0, Observed)))], regression.Variances());
                 double density = (double)regression.NonzeroCount / (Size - Observed);
                 Bench.Row($"{rho}", name, $"{density:F1}", $"{1000 * seconds:F1}", $"{rmse - exactRmse:0.0e0}", $"{100 * coverage:F2}");

@@ -36,7 +36,7 @@ internal sealed class MatrixOptions
             throw new InputException("There are no values to fit a covariance to, so give --kernel and --range.");
         }
 
-        context.Exclude(_columns, _x, _y, _crs, _metric);
+        context.Exclude(_columns, _x, _y, _metric);
         Kernel[] kernels = [.. context.List(_kernel).SelectMany(item => item.Split('+')).Select(ParseKernel)];
         double[] variances = context.Has(_variance) ? PerStructure(context, _variance, kernels.Length, text => CommandContext.ParseNumber(text, _variance)) : Arrays.Filled(kernels.Length, 1);
         double nugget = context.Number(_nugget) ?? 0;
@@ -92,8 +92,13 @@ internal sealed class MatrixOptions
             throw new InputException("--columns must name each coordinate once.");
         }
 
+        if (ObservationOptions.ParseCrs(context, _crs) is { IsNone: false })
+        {
+            throw new InputException("--columns are plain numbers, with no coordinate system. To use --crs, name the position with --x and --y.");
+        }
+
         double[][] columns = ReadNumbers(Input(context), names);
-        if (names.Any(name => ColumnNames.Fit(name, ColumnRole.Longitude) > 0) && names.Any(name => ColumnNames.Fit(name, ColumnRole.Latitude) > 0))
+        if (!context.Has(_crs) && names.Any(name => ColumnNames.Fit(name, ColumnRole.Longitude) > 0) && names.Any(name => ColumnNames.Fit(name, ColumnRole.Latitude) > 0))
         {
             context.Warn("--columns takes longitude and latitude as plain numbers, so distances are in degrees. Leave it out to measure on the Earth.");
         }

@@ -88,6 +88,7 @@ internal sealed class PickAllocation : IRowChooser
         {
             foreach (int group in tour.AsSpan(start..end))
             {
+                execution.Checkpoint();
                 Fill(group, level * _groups[group].Length, worker);
             }
         });

@@ -2,7 +2,7 @@ namespace Geostat.Factorization;
 
 /// <summary>
 /// The rows of a covariance matrix that tell most about some target rows, picked greedily (Huan et al. 2023, sections 3.1 and 5.2).
-/// For a single target this is also the active learning Cohn rule of laGP (Gramacy and Apley 2015).
+/// For a single target this is also the active learning Cohn rule of laGP (Gramacy and Apley 2014).
 /// </summary>
 public sealed class ConditionalSelection
 {

@@ -11,7 +11,7 @@ public sealed class FactorCommandTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Theory]
-    [InlineData("--pattern ball --rho 100")]
+    [InlineData("--pattern ball --rho 100 --crs none")]
     [InlineData("--pattern knn --neighbors 40 --aggregate 1.5")]
     [InlineData("--pattern select --rho 100 --maximin-p 2 --rank 5 --pivots kl-row")]
     [InlineData("--pattern global --neighbors 40 --rank 5 --pivots rpcholesky")]
@@ -53,6 +53,7 @@ public sealed class FactorCommandTests : IDisposable
     [InlineData("0,0\n1,\n2,2\n", "", "'y' is not a finite number")]
     [InlineData("0,0\n", "--columns x,why", "no column 'why'")]
     [InlineData("0,0\n", "--columns x,x", "each coordinate once")]
+    [InlineData("0,0\n", "--columns x,y --crs EPSG:4326", "plain numbers")]
     [InlineData("0,0\n", "--rho 0.5", "--rho must be at least 1")]
     [InlineData("0,0\n", "--rho 2 --neighbors 3", "cannot be used together")]
     [InlineData("0,0\n", "--pattern ball --neighbors 3", "takes --rho")]

@@ -157,7 +157,7 @@ public class PatternTests
     }
 
     /// <summary>
-    /// The authors' code rounds length scales to single precision, which moves a point or two across the edge of the larger balls.
+    /// The authors' code cuts distances to six digits while it orders, which moves a point or two across the edge of the larger balls.
     /// The counts here are those of exact distances; its own are 1,751,034, 1,503,360 and 3,323,135.
     /// </summary>
     [SkippableTheory]
