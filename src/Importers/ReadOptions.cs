@@ -12,8 +12,8 @@ public enum DateOrder
     MonthFirst,
 }
 
-/// <summary>Clears <paramref name="keep"/> for the points, in the file's own system, that are not wanted. Called on any thread.</summary>
-internal delegate void PositionFilter(ReadOnlySpan<double> x, ReadOnlySpan<double> y, CoordinateSystem crs, Span<bool> keep);
+/// <summary>Clears <paramref name="keep"/> for the points, in the file's own system, that are not wanted. Times may be empty. Called on any thread.</summary>
+internal delegate void PositionFilter(ReadOnlySpan<double> x, ReadOnlySpan<double> y, ReadOnlySpan<double> times, CoordinateSystem crs, Span<bool> keep);
 
 /// <summary>Which columns and rows to read. What is left null is found from the file. Column names match in any letter case.</summary>
 public sealed record ReadOptions

@@ -40,7 +40,8 @@ internal sealed class KrigeCommand : CliCommand
         OutputFile? report = Reports.Reserve(context, _report);
 
         ReadOptions reading = _observations.Parse(context) with { Covariates = _model.Covariates(context) };
-        Observations observations = _observations.Read(context, reading);
+        var tileReader = new TileReader(context, _observations, reading);
+        Observations observations = tile is null ? _observations.Read(context, reading) : tileReader.Survey();
         Timetable times = _times.Resolve(context, observations.Sites, reading, observations.Sites.TimeAxis);
         var work = new Work(context, observations, times, _bands.Rules(context, _outputs.Labels(context).Unit ?? observations.Unit), files, report);
         if (!_targets.IsGrid(context))
@@ -53,7 +54,7 @@ internal sealed class KrigeCommand : CliCommand
         MemoryBudget.RequireFewCells(plan.Grid, tile?.Count ?? 1);
         if (tile is not null)
         {
-            OneTile(work, plan, tile);
+            OneTile(work, plan, tile, tileReader);
         }
         else if (work.Budget(observations.Count).HoldsWhole(plan.Grid))
         {
@@ -119,11 +120,11 @@ internal sealed class KrigeCommand : CliCommand
         Write(work, job, results);
     }
 
-    private void OneTile(Work work, GridPlan plan, Tile tile)
+    private void OneTile(Work work, GridPlan plan, Tile tile, TileReader reader)
     {
         (CommandContext context, Observations observations) = (work.Context, work.Observations);
         CellWindow area = tile.Within(plan.Grid).Window;
-        var fingerprint = JobFingerprint.Of(context, observations, plan, _model.Load(context));
+        var fingerprint = JobFingerprint.Of(context, observations, reader.IsSampled ? InputPaths.Expand(_observations.Inputs(context)) : [], plan, _model.Load(context));
         if (TileFile.IsFinished(work.Files[0].Path, fingerprint, tile, context.Execution))
         {
             context.Outputs.Release(work.Files[0]);
@@ -133,13 +134,7 @@ internal sealed class KrigeCommand : CliCommand
 
         DiskRaster.RequireRoom(plan.Part(area), work.BandCount, work.Files[0]);
         MapJob job = Job(work, _model.Resolve(context, observations), new StoredGrid(plan.Grid, plan.Mask, plan.BlockSide));
-        double[] instants = [.. job.Times.Steps.OfType<TimeStep>().SelectMany(step => step.End is { } end ? Enumerable.Range(0, 5).Select(i => double.Lerp(step.Start, end, i / 4.0)) : [step.Start])];
-        TileRows rows;
-        using (context.Stage("thin"))
-        {
-            rows = TileRows.Choose(job.Model, observations, plan.Part(area), plan.Z, instants, context.Execution);
-        }
-
+        TileRows rows = reader.Thin(job.Model, observations, new(plan.Part(area), plan.Z, job.Times.Instants()));
         MemoryBudget budget = work.Budget(rows.Count);
         budget.Require((long)area.Columns * area.Rows, tile.Count);
         TileOptions.Describe(context, tile, area, work.Files[0], rows.Count);

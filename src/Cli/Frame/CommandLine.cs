@@ -132,7 +132,7 @@ internal static class CommandLine
         terminal.Tell("error", exception switch
         {
             InputException or IOException or UnauthorizedAccessException => exception.Message,
-            OutOfMemoryException => "There is not enough memory. Use larger cells, a smaller extent or fewer observations.",
+            OutOfMemoryException => "There is not enough memory. Use larger cells, a smaller extent or fewer observations, or split a map with --tile I/N.",
             _ => $"{exception.Message} ({exception.GetType().Name}; this is a fault in geostat, and GEOSTAT_DEBUG=1 shows where)",
         });
         if (Environment.GetEnvironmentVariable("GEOSTAT_DEBUG") == "1")

@@ -48,7 +48,7 @@ internal sealed record MapJob(Observations? Observations, SpatialModel Model, Ta
         metadata["variable"] = Name;
         metadata["source"] = $"Geostat {CommandLine.Version}";
         metadata["model"] = ModelJson.Write(Model with { Report = null }).ToJsonString();
-        metadata["observations"] = Words.Number(Observations?.Count ?? 0);
+        metadata["observations"] = Words.Number(Observations?.Report?.Used ?? 0);
         if (Labels.Credit is not null)
         {
             metadata["credit"] = Labels.Credit;

@@ -53,7 +53,7 @@ internal sealed record MemoryBudget(int Read, int Kriged, int Bands)
     public void Require(long targets, int? tiles)
     {
         double needed = RowBytes + Math.Min(targets, LeastWindow) * BytesPerTarget;
-        double room = 0.9 * Memory.Available - BytesBesides - BytesPerReadRow * Read;
+        double room = 0.9 * Memory.Available - BytesBesides - BytesPerReadRow * Math.Min(Read, TileReader.MostWhole);
 
         // A tile's halo, its far field and uneven data take the rest of the room.
         double parts = (tiles ?? 1) * Math.Ceiling(3 * BytesPerKrigedRow * Kriged / room);

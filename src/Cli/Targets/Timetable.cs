@@ -45,6 +45,10 @@ internal sealed record Timetable(IReadOnlyList<TimeStep?> Steps, TimeAxis Axis, 
         return settled;
     }
 
+    /// <summary>The instants, and a few from the start to the end of each period.</summary>
+    public double[] Instants() =>
+        [.. Steps.OfType<TimeStep>().SelectMany(step => step.End is { } end ? Enumerable.Range(0, 5).Select(i => double.Lerp(step.Start, end, i / 4.0)) : [step.Start])];
+
     /// <summary>A band at one of the steps.</summary>
     public static BandInfo Label(BandInfo band, TimeStep? step) => band with { Time = step?.Start, TimeEnd = step?.End };
 

@@ -18,7 +18,12 @@ internal sealed record JobFingerprint(string Release, string Observations, strin
     private static readonly string[] Immaterial = ["--tile", "--out", "--threads", "--json", "--quiet", "--seed", "--model"];
     private static readonly string[] OfFiles = ["--mask", "--like", "--crs", "--to-crs"];
 
-    public static JobFingerprint Of(CommandContext context, Observations observations, GridPlan plan, SpatialModel? saved)
+    /// <param name="context">The run.</param>
+    /// <param name="observations">The rows, or a sample of them.</param>
+    /// <param name="files">The input files, if the rows are only a sample.</param>
+    /// <param name="plan">The whole grid.</param>
+    /// <param name="saved">The model, if it comes from a file.</param>
+    public static JobFingerprint Of(CommandContext context, Observations observations, List<string> files, GridPlan plan, SpatialModel? saved)
     {
         Sites sites = observations.Sites;
         string rows = Hash(hash =>
@@ -26,6 +31,7 @@ internal sealed record JobFingerprint(string Release, string Observations, strin
             Add(hash, $"{sites.Crs}\n{observations.Name}\n{observations.Unit}\n{sites.TimeAxis.IsCalendar}\n{sites.TimeAxis.SecondsPerUnit}");
             ReadOnlyMemory<double>[] columns = [sites.X, sites.Y, sites.Z, sites.Time, observations.Values, observations.Errors, .. sites.Covariates.Values];
             Array.ForEach(columns, column => Add(hash, column.Span));
+            files.ForEach(file => AddFile(hash, file));
         });
         string options = Hash(hash =>
         {
@@ -42,8 +48,7 @@ internal sealed record JobFingerprint(string Release, string Observations, strin
             hash.AppendData(plan.Mask?.Geometry.AsBinary() ?? []);
             foreach (string raster in sites.Covariates.Keys.Where(CovariateRasters.IsRaster))
             {
-                using FileStream stream = File.OpenRead(raster);
-                hash.AppendData(SHA256.HashData(stream));
+                AddFile(hash, raster);
             }
         });
         return new(CommandLine.Version, rows, options, saved is null ? "" : Hash(hash => Add(hash, (saved with { Report = null }).ToJson())));
@@ -62,6 +67,12 @@ internal sealed record JobFingerprint(string Release, string Observations, strin
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         feed(hash);
         return Convert.ToHexStringLower(hash.GetHashAndReset().AsSpan(0, 12));
+    }
+
+    private static void AddFile(IncrementalHash hash, string path)
+    {
+        using FileStream stream = File.OpenRead(path);
+        hash.AppendData(SHA256.HashData(stream));
     }
 
     private static void Add(IncrementalHash hash, string text) => hash.AppendData(Encoding.UTF8.GetBytes($"{text.Length}:{text}"));

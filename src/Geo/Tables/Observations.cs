@@ -69,8 +69,8 @@ public sealed class Observations
     };
 
     /// <summary>The same rows at other sites: projected, say, or with another covariate.</summary>
-    internal Observations With(Sites sites) =>
-        new(sites, Values) { Errors = Errors, Name = Name, Unit = Unit, Report = Report, Attributes = Attributes, CoordinateNames = CoordinateNames, Origins = Origins };
+    internal Observations With(Sites sites, ReadReport? report = null) =>
+        new(sites, Values) { Errors = Errors, Name = Name, Unit = Unit, Report = report ?? Report, Attributes = Attributes, CoordinateNames = CoordinateNames, Origins = Origins };
 
     /// <summary>Names an observation for a message: "data.csv row 17".</summary>
     internal string DescribeRow(int index) => Origins?.Describe(index) ?? $"observation {index}";

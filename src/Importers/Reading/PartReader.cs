@@ -178,7 +178,8 @@ internal sealed class PartReader
     {
         var keep = new bool[_screen.Rows.Length];
         Array.Fill(keep, true);
-        filter(Rows.Gather<double>(batch.Cells[0].Numbers, _screen.Rows), Rows.Gather<double>(batch.Cells[1].Numbers, _screen.Rows), _plan.Position.Crs, keep);
+        double[] times = _times is null ? [] : Rows.Gather<double>(_batchTimes, _screen.Rows);
+        filter(Rows.Gather<double>(batch.Cells[0].Numbers, _screen.Rows), Rows.Gather<double>(batch.Cells[1].Numbers, _screen.Rows), times, _plan.Position.Crs, keep);
         int next = 0;
         _screen.Keep(_ => keep[next++], SkipReasons.Area);
     }

@@ -17,22 +17,23 @@ internal sealed class Halo
     /// <summary>Rows more than this many of the longest range away say nothing but the trend.</summary>
     private const double RangesOfInfluence = 6;
 
-    private readonly int _horizontal;
+    private readonly ModelSpace _space;
+    private readonly double[] _metric;
+    private readonly double? _z;
+    private readonly TimeAxis _axis;
     private readonly PointSet _probes;
     private readonly double[] _radii;
 
     /// <param name="data">The rows.</param>
     /// <param name="tree">Their places in the model's metric.</param>
-    /// <param name="tile">The tile's cells.</param>
-    /// <param name="z">The map's height, if it has one.</param>
-    /// <param name="times">The map's times, if it has any.</param>
-    /// <param name="axis">What those times mean.</param>
-    public Halo(StandardizedData data, KdTree tree, Grid tile, double? z, IReadOnlyList<double> times, TimeAxis axis)
+    /// <param name="place">The tile.</param>
+    /// <param name="axis">What its times mean.</param>
+    public Halo(StandardizedData data, KdTree tree, TilePlace place, TimeAxis axis)
     {
-        _horizontal = data.Space.Horizontal;
-        (Sites sites, int[] nodes) = Lattice(tile, data.Space.Crs, z);
-        PointSet At(double time) => data.Space.Embed(data.Space.Adopt(sites.AtTime(time, axis))).Transform(data.Metric);
-        _probes = At(0);
+        (_space, _metric, _z, _axis) = (data.Space, data.Metric, place.Z, axis);
+        (Sites sites, int[] nodes) = Lattice(place.Cells, _space.Crs);
+        IReadOnlyList<double> times = place.Times;
+        _probes = Embed(sites, 0);
         _radii = new double[nodes.Length];
 
         IReadOnlyList<CovarianceStructure> structures = data.Model.Structures;
@@ -42,16 +43,26 @@ internal sealed class Halo
         int steps = data.Space.HasTime ? Math.Min(times.Count, MostTimes) : 1;
         for (int step = 0; step < steps; step++)
         {
-            PointSet probes = data.Space.HasTime ? At(times[step * (times.Count - 1) / Math.Max(1, steps - 1)]) : _probes;
+            PointSet probes = data.Space.HasTime ? Embed(sites, times[step * (times.Count - 1) / Math.Max(1, steps - 1)]) : _probes;
             for (int probe = 0; probe < nodes.Length; probe++)
             {
-                PointSet nearest = rows.Subset(search.Nearest(tree, probes[probe], NearestRows)).Transform(data.Metric);
+                PointSet nearest = rows.Subset(search.Nearest(tree, probes[probe], NearestRows)).Transform(_metric);
                 double squared = Enumerable.Range(0, nearest.Count).Max(row => PointSet.SquaredDistance(nearest[row], probes[probe]));
                 _radii[probe] = Math.Max(_radii[probe], Math.Min(farthest, Overreach * Math.Sqrt(squared)));
             }
         }
 
         CoverSpacing(nodes);
+    }
+
+    /// <summary>About the tile's diagonal, in the model's metric.</summary>
+    public double TileSize => Enumerable.Range(0, _probes.Count).Select(probe => Distance(_probes[0], _probes[probe])).DefaultIfEmpty().Max();
+
+    /// <summary>Places in the model's system, at the map's height and some time, in the model's metric.</summary>
+    public PointSet Embed(Sites sites, double time)
+    {
+        var raised = new Sites(sites.X, sites.Y, sites.Crs) { Z = _z is { } level ? Arrays.Filled(sites.Count, level) : default };
+        return _space.Embed(_space.Adopt(raised.AtTime(time, _axis))).Transform(_metric);
     }
 
     /// <summary>
@@ -76,7 +87,7 @@ internal sealed class Halo
     }
 
     /// <summary>The probes that lie on the globe, and their places in the lattice.</summary>
-    private static (Sites Sites, int[] Nodes) Lattice(Grid tile, CoordinateSystem crs, double? z)
+    private static (Sites Sites, int[] Nodes) Lattice(Grid tile, CoordinateSystem crs)
     {
         Extent extent = tile.Extent;
         double pole = tile.Crs.IsGeographic ? 90 : double.PositiveInfinity;
@@ -85,7 +96,7 @@ internal sealed class Halo
         double[] y = Array.ConvertAll(nodes, node => Math.Clamp(double.Lerp(extent.YMin, extent.YMax, node / ProbesAlong / (ProbesAlong - 1.0)), -pole, pole));
         tile.Crs.Transform(x, y, crs);
         nodes = Array.FindAll(nodes, node => !double.IsNaN(x[node]));
-        return (new Sites(x.Take(nodes), y.Take(nodes), crs) { Z = z is { } level ? Arrays.Filled(nodes.Length, level) : default }, nodes);
+        return (new Sites(x.Take(nodes), y.Take(nodes), crs), nodes);
     }
 
     /// <summary>Widens each disc by the way to the neighbouring probes, so that the discs stand for the cells between them too.</summary>
@@ -99,5 +110,5 @@ internal sealed class Halo
         }
     }
 
-    private double Distance(ReadOnlySpan<double> a, ReadOnlySpan<double> b) => Math.Sqrt(PointSet.SquaredDistance(a[.._horizontal], b[.._horizontal]));
+    private double Distance(ReadOnlySpan<double> a, ReadOnlySpan<double> b) => Math.Sqrt(PointSet.SquaredDistance(a[.._space.Horizontal], b[.._space.Horizontal]));
 }

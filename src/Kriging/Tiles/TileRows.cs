@@ -19,37 +19,25 @@ internal sealed record TileRows(StandardizedData Own, StandardizedData? Shared)
     public int Count => Own.Values.Length;
 
     /// <param name="model">The job's model.</param>
-    /// <param name="observations">All the job's observations.</param>
-    /// <param name="tile">The tile's cells.</param>
-    /// <param name="z">The map's height, if it has one.</param>
-    /// <param name="times">The map's times on the observations' axis, if it has any.</param>
+    /// <param name="observations">The job's observations. Those far from the tile may be thinned.</param>
+    /// <param name="sample">If they are, a sample that does not depend on the tile.</param>
+    /// <param name="place">The tile.</param>
     /// <param name="execution">Where to run.</param>
-    public static TileRows Choose(SpatialModel model, Observations observations, Grid tile, double? z, IReadOnlyList<double> times, Execution execution)
+    public static TileRows Choose(SpatialModel model, Observations observations, Observations? sample, TilePlace place, Execution execution)
     {
-        var data = StandardizedData.Of(model, observations);
-        PointSet points = data.Covariance.Points.Transform(data.Metric);
-        var tree = new KdTree(points, points.Count, execution);
-        var halo = new Halo(data, tree, tile, z, times, observations.Sites.TimeAxis);
-        double[] sides = new double[points.Count];
-        StandardizedData Merge(Func<int, int[], double> sideOfLeaf)
+        var rows = new Leaves(StandardizedData.Of(model, observations), execution);
+        var halo = new Halo(rows.Data, rows.Tree, place, observations.Sites.TimeAxis);
+        StandardizedData own = rows.Merge((_, points) => PowerOfTwoBelow(Opening * halo.DistanceTo(points)));
+        if (own.Basis.Count == 0)
         {
-            execution.ForRanges(points.Count, KdTree.LeafSize, (first, end, _) =>
-            {
-                int[] rows = [.. Enumerable.Range(first, end - first).Select(tree.Label)];
-                double side = sideOfLeaf(first / KdTree.LeafSize, rows);
-                Array.ForEach(rows, row => sides[row] = side);
-            });
-            return CellMerger.Merge(data, points, sides, execution);
+            return new(own, null);
         }
 
-        StandardizedData own = Merge((_, rows) => PowerOfTwoBelow(Opening * halo.DistanceTo(points.Subset(rows))));
-        if (data.Basis.Count == 0 || points.Count <= MostTrendCells)
-        {
-            return new(own, data.Basis.Count == 0 ? null : data);
-        }
+        StandardizedData shared = ForTrend(sample is null ? rows : new Leaves(StandardizedData.Of(model, sample), execution));
 
-        (double side, double single) = (TrendSide(points), model.Trend.Covariates.Count > 0 ? RowsForCovariates / points.Count : 0);
-        return new(own, Merge((leaf, _) => new CounterRandom(0).Uniform(leaf) < single ? 0 : side));
+        // The estimate must be in the tile's own terms. Their centre and scale do not change the trend that it stands for.
+        double shift = (shared.Offset - own.Offset) / own.Unit;
+        return new(own, sample is null ? shared : own.WithRows(shared.Sites, Array.ConvertAll(shared.Values, value => value + shift), shared.Noise, shared.Covariance.Batches));
     }
 
     /// <summary>A posterior that is close to that of all the observations on the tile, and only there.</summary>
@@ -57,6 +45,17 @@ internal sealed record TileRows(StandardizedData Own, StandardizedData? Shared)
     {
         TrendEstimate? trend = Shared is null || Shared == Own ? null : new Posterior(observations, Shared, options, null, execution.Silent).Conditioning.First.Trend;
         return new(observations, Own, options, trend, execution);
+    }
+
+    private static StandardizedData ForTrend(Leaves rows)
+    {
+        if (rows.Points.Count <= MostTrendCells)
+        {
+            return rows.Data;
+        }
+
+        (double side, double single) = (TrendSide(rows.Points), rows.Data.Model.Trend.Covariates.Count > 0 ? RowsForCovariates / rows.Points.Count : 0);
+        return rows.Merge((leaf, _) => new CounterRandom(0).Uniform(leaf) < single ? 0 : side);
     }
 
     private static double PowerOfTwoBelow(double value) => value > 0 ? Math.ScaleB(1, Math.ILogB(value)) : 0;
@@ -75,5 +74,36 @@ internal sealed record TileRows(StandardizedData Own, StandardizedData? Shared)
         }
 
         return side;
+    }
+
+    /// <summary>Rows in small clusters: the leaves of a tree in the model's metric.</summary>
+    private sealed class Leaves
+    {
+        private readonly Execution _execution;
+
+        public Leaves(StandardizedData data, Execution execution)
+        {
+            (Data, Points, _execution) = (data, data.Covariance.Points.Transform(data.Metric), execution);
+            Tree = new KdTree(Points, Points.Count, execution);
+        }
+
+        public StandardizedData Data { get; }
+
+        public PointSet Points { get; }
+
+        public KdTree Tree { get; }
+
+        /// <summary>Merges the rows in cells, whose side is given for each leaf from its number and points.</summary>
+        public StandardizedData Merge(Func<int, PointSet, double> sideOfLeaf)
+        {
+            double[] sides = new double[Points.Count];
+            _execution.ForRanges(Points.Count, KdTree.LeafSize, (first, end, _) =>
+            {
+                int[] rows = [.. Enumerable.Range(first, end - first).Select(Tree.Label)];
+                double side = sideOfLeaf(first / KdTree.LeafSize, Points.Subset(rows));
+                Array.ForEach(rows, row => sides[row] = side);
+            });
+            return CellMerger.Merge(Data, Points, sides, _execution);
+        }
     }
 }

@@ -43,6 +43,20 @@ public sealed class TileTests : TileFixture
     }
 
     [Fact]
+    public void TilesOfManyRowsHoldOnlyThoseNearThem()
+    {
+        TileReader.Limit.Value = 10_000;
+        string[] job = ["krige", Soundings(12_000, west: 178.5), .. StationModel, "--trend", "linear", "--cell", "10km"];
+        Assert.InRange(MosaicError(job, 2).Rms, 0, 0.1);
+        Assert.Equal(RasterFile.Read(Folder["whole.tif"]).Metadata, RasterFile.Read(Folder["mosaic.tif"]).Metadata);
+
+        string data = Field(12_000, random => (100 * random.NextDouble(), 100 * random.NextDouble()), range: 30, smoothness: 0.5, noise: 0.3);
+        JsonNode counts = Tool.Json(["krige", data, "--kernel", "exponential", "--variance", "1", "--range", "30", "--nugget", "0.09", .. Square, "--tile", "0/25", "--out", Folder["a.tif"]])["observations"]!;
+        Assert.Equal(12_000, (int)counts["used"]!);
+        Assert.InRange((int)counts["held"]!, 2500, 6000);
+    }
+
+    [Fact]
     public void TilesInTheGapsBetweenTracksMatchTheWholeMap()
     {
         double[] tracks = [-5, 3, 9, 70, 78];

@@ -127,7 +127,7 @@ public class HardInputTests
     [Fact]
     public void PositionFilterKeepsOnlyItsRows()
     {
-        static void EastOfTwo(ReadOnlySpan<double> x, ReadOnlySpan<double> y, CoordinateSystem crs, Span<bool> keep)
+        static void EastOfTwo(ReadOnlySpan<double> x, ReadOnlySpan<double> y, ReadOnlySpan<double> times, CoordinateSystem crs, Span<bool> keep)
         {
             for (int i = 0; i < x.Length; i++)
             {
