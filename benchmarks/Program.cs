@@ -6,6 +6,7 @@ using Geostat.Benchmarks;
     ("exactness", "The sparse patterns against the dense posterior", ExactnessBenchmark.Run),
     ("holdout", "The automatic model on held-out data: small, oco2, large", HoldOutBenchmark.Run),
     ("scale", "A million observations to a million cells; with `large`, ten million", ScaleBenchmark.Run),
+    ("tiles", "Tiles and windows against the whole map; with `large`, three million", TilesBenchmark.Run),
     ("stages", "The share of each stage, and selection against the peak of a core", StagesBenchmark.Run),
     ("placement", "100 sensors from 100,000 candidates, against kriging the targets", PlacementBenchmark.Run),
     ("live", "A live map's steps and updates, and point queries", LiveBenchmark.Run),

@@ -1,0 +1,56 @@
+using Geostat.Geo;
+using Geostat.Importers;
+
+namespace Geostat.Benchmarks;
+
+/// <summary>Mosaics of tiles, and a raster in windows, against the whole map. The argument "large" adds three million observations.</summary>
+internal static class TilesBenchmark
+{
+    private static readonly string[] Rough = ["--kernel", "exponential", "--variance", "1", "--range", $"{ScaleBenchmark.Range}", "--nugget", "0.25"];
+
+    private static string Whole => Bench.Scratch("whole.tif");
+
+    private static string Split => Bench.Scratch("split.tif");
+
+    public static void Run(string[] arguments)
+    {
+        Bench.Header("Job", "Split", "RMS difference, sd", "RMS of sd ratio − 1", "CPU s, whole", "CPU s, split", "Peak MB, whole", "Peak MB, split");
+        InTiles("200,000 scattered, simulated", 4, [Simulated(200_000, tracks: false), .. Rough, "--cell", "2"]);
+        InTiles("200,000 on tracks, simulated; range of 8 track spacings", 4, [Simulated(200_000, tracks: true), "--kernel", "matern32", "--variance", "1", "--range", "200", "--nugget", "0.25", "--cell", "2"]);
+        InWindows("20,000 on tracks to 500,000 cells, simulated", [Simulated(20_000, tracks: true), .. Rough, "--cell", "0.2"]);
+        if (arguments.Contains("large"))
+        {
+            InTiles("3,000,000 scattered, simulated", 9, [Simulated(3_000_000, tracks: false), .. Rough, "--cell", "4"]);
+        }
+
+        InTiles("MODIS, 105,569 with cloud gaps", 4, [Bench.Data("modis-train.csv"), "--kernel", "exponential", "--variance", "20", "--range", "0.4", "--nugget", "0.01", "--cell", "0.02"]);
+        InTiles("AIRS, 70,245 on the globe in space and time", 4, [
+            Bench.Data("airs-co2-may2003.parquet"), "--to", "2003-05-06", "--kernel", "exponential", "--variance", "4", "--range", "2000km", "--time-range", "5d", "--nugget", "5", "--cell", "2deg"]);
+    }
+
+    private static string Simulated(int count, bool tracks) => NumberFile.Write(Bench.Scratch("tiles.csv"), "x,y,value", ScaleBenchmark.Rows(count, tracks));
+
+    private static void InTiles(string name, int count, string[] job)
+    {
+        string[] tiles = [.. Enumerable.Range(0, count).Select(index => Bench.Scratch($"tile-{index}.tif"))];
+        Array.ForEach(tiles, File.Delete);
+        Cost[] costs =
+        [
+            .. tiles.Select((tile, index) => Bench.Measure(Bench.Tool, ["krige", .. job, "--tile", $"{index}/{count}", "--out", tile]).Cost),
+            Bench.Measure(Bench.Tool, ["mosaic", .. tiles, "--out", Split]).Cost,
+        ];
+        Compare(name, $"{count} tiles", job, costs);
+    }
+
+    private static void InWindows(string name, string[] job) =>
+        Compare(name, "windows, in a heap of 128 MB", job, [Bench.Measure("env", ["DOTNET_GCHeapHardLimit=0x8000000", Bench.Tool, "krige", .. job, "--out", Split]).Cost]);
+
+    private static void Compare(string name, string split, string[] job, Cost[] costs)
+    {
+        Cost cost = Bench.Measure(Bench.Tool, ["krige", .. job, "--out", Whole]).Cost;
+        (Raster whole, Raster parts) = (RasterFile.Read(Whole), RasterFile.Read(Split));
+        double Rms(int band) => Math.Sqrt(Enumerable.Range(0, (int)whole.Grid.CellCount)
+            .Average(cell => Math.Pow((parts.Bands[band].Values.Span[cell] - whole.Bands[band].Values.Span[cell]) / whole.Bands[1].Values.Span[cell], 2)));
+        Bench.Row(name, split, $"{Rms(0):F3}", $"{Rms(1):F3}", $"{cost.Cpu:F1}", $"{costs.Sum(part => part.Cpu):F1}", $"{cost.PeakMegabytes:F0}", $"{costs.Max(part => part.PeakMegabytes):F0}");
+    }
+}
