@@ -14,16 +14,27 @@ internal sealed unsafe class IncompleteCholesky
     private readonly int[] _useStarts;
     private readonly RowUse[] _uses;
 
-    private IncompleteCholesky(RankedFactor prior, double[] precisions)
+    /// <summary>The sum of each column of both factors; null if row sums are not kept.</summary>
+    private readonly (double Prior, double Posterior)[]? _sums;
+
+    private IncompleteCholesky(RankedFactor prior, double[] precisions, bool keepRowSums)
     {
         // A vector load may run into a column that is yet to be computed, so the values start as zeros.
         (_prior, _precisions, _values) = (prior, precisions, new double[prior.Values.Length]);
+        _sums = keepRowSums ? new (double, double)[precisions.Length] : null;
         (_useStarts, _uses) = prior.Pattern.Transpose;
     }
 
-    public static RankedFactor Compute(RankedFactor prior, double[] precisions, Execution execution)
+    /// <param name="prior">L.</param>
+    /// <param name="precisions">The diagonal to add.</param>
+    /// <param name="execution">Where to run.</param>
+    /// <param name="keepRowSums">
+    /// Moves each dropped entry to the diagonal (Gustafsson's modified factor), which makes the factor exact on a constant. That is what
+    /// counts where many noisy points are averaged, but it can be unstable for very smooth fields.
+    /// </param>
+    public static RankedFactor Compute(RankedFactor prior, double[] precisions, Execution execution, bool keepRowSums = false)
     {
-        var state = new IncompleteCholesky(prior, precisions);
+        var state = new IncompleteCholesky(prior, precisions, keepRowSums);
         var scratch = new PerWorker<double[]>(execution, () => new double[prior.Pattern.Count]);
         new Sweep(prior.Pattern.Schedule, (start, end, worker) =>
         {
@@ -66,6 +77,7 @@ internal sealed unsafe class IncompleteCholesky
                     passed[rows[i]] = 0;
                 }
 
+                double rowSum = 0;
                 foreach (RowUse use in _uses.AsSpan(_useStarts[j], _useStarts[j + 1] - _useStarts[j]))
                 {
                     int* first = members + pattern.Groups.Starts[use.Group], last = members + pattern.Groups.Starts[use.Group + 1];
@@ -76,6 +88,12 @@ internal sealed unsafe class IncompleteCholesky
 
                     int* groupRows = allRows + pattern.GroupStarts[use.Group];
                     int place = use.Entry - pattern.GroupStarts[use.Group];
+                    for (int* member = first; _sums is not null && member < last; member++)
+                    {
+                        int entry = columns[*member].ValueStart + place;
+                        rowSum += (prior[entry] * _sums[*member].Prior) - (posterior[entry] * _sums[*member].Posterior);
+                    }
+
                     for (int i = 0; i <= place && first < last; i += T.Count)
                     {
                         // The columns of a group follow one another in memory.
@@ -95,6 +113,15 @@ internal sealed unsafe class IncompleteCholesky
                     }
                 }
 
+                if (_sums is not null)
+                {
+                    passed[j] = rowSum;
+                    for (int i = 0; i < column.Length - 1; i++)
+                    {
+                        passed[j] -= passed[rows[i]];
+                    }
+                }
+
                 // Without dropped entries, finer points could only add information. Where they seem to take some away, they are ignored.
                 double trust = passed[j] > 0 ? 1 : 0, diagonal = prior[column.ValueStart + column.Length - 1];
                 double pivot = Math.Sqrt((diagonal * diagonal) + _precisions[j] + (trust * passed[j])), reciprocal = 1 / pivot;
@@ -104,6 +131,11 @@ internal sealed unsafe class IncompleteCholesky
                 }
 
                 posterior[column.ValueStart + column.Length - 1] = pivot;
+                for (int i = 0; _sums is not null && i < column.Length; i++)
+                {
+                    _sums[j].Prior += prior[column.ValueStart + i];
+                    _sums[j].Posterior += posterior[column.ValueStart + i];
+                }
             }
         }
     }

@@ -8,7 +8,7 @@ internal sealed class NoisySolver
 {
     private const int MostIterations = 2000;
 
-    private readonly RankedFactor _prior;
+    private readonly RankedFactor _prior, _posterior;
     private readonly double[] _precisions;
     private readonly Execution _execution;
     private readonly FactorSweeps _sweeps;
@@ -20,12 +20,8 @@ internal sealed class NoisySolver
     /// <param name="execution">Where to run.</param>
     public NoisySolver(RankedFactor prior, RankedFactor posterior, double[] precisions, Execution execution)
     {
-        (_prior, _precisions, _execution, _sweeps) = (prior, precisions, execution, new FactorSweeps(prior.Pattern));
-        _gradients = new ConjugateGradients(precisions.Length, Multiply, (residual, result) =>
-        {
-            _sweeps.Solve(posterior, residual, result, execution);
-            _sweeps.SolveTransposed(posterior, result, execution);
-        });
+        (_prior, _posterior, _precisions, _execution, _sweeps) = (prior, posterior, precisions, execution, new FactorSweeps(prior.Pattern));
+        _gradients = new ConjugateGradients(precisions.Length, Multiply, Precondition);
     }
 
     /// <summary>The steps that the last solve took.</summary>
@@ -66,6 +62,37 @@ internal sealed class NoisySolver
         }
 
         Iterate(normals, tolerance);
+    }
+
+    /// <summary>
+    /// About the relative error of the variances that the incomplete factor gives. A draw x from it solves A x = b if it is exact, so
+    /// this is the size of the first correction to x, against x.
+    /// </summary>
+    public double Defect()
+    {
+        double[] draw = new double[_precisions.Length], product = new double[draw.Length], residual = _gradients.Residual;
+        var random = new CounterRandom(0, 1);
+        for (int j = 0; j < draw.Length; j++)
+        {
+            draw[j] = random.Uniform(j) - 0.5;
+        }
+
+        _sweeps.Multiply(_posterior, draw, residual, _execution);
+        _sweeps.SolveTransposed(_posterior, draw, _execution);
+        Multiply(draw, product);
+        for (int j = 0; j < draw.Length; j++)
+        {
+            residual[j] -= product[j];
+        }
+
+        Precondition(residual, product);
+        return Math.Sqrt(Simd.Dot(product, product) / Simd.Dot(draw, draw));
+    }
+
+    private void Precondition(double[] residual, double[] result)
+    {
+        _sweeps.Solve(_posterior, residual, result, _execution);
+        _sweeps.SolveTransposed(_posterior, result, _execution);
     }
 
     private void Iterate(Span<double> x, double tolerance)

@@ -31,6 +31,9 @@ internal sealed class SparseField : ConditionedField
     /// <param name="alwaysNoisy">Makes <see cref="Noisy"/> however small the noise is, so that the noise can change later.</param>
     public SparseField(FieldProblem problem, SelectionSettings settings, Execution execution, bool alwaysNoisy = false)
     {
+        // Near points screen far ones least under the smoothest kernels.
+        bool verySmooth = problem.Covariance.Terms.All(term => term.Kernel.Smoothness > 2.5);
+        settings = verySmooth ? settings with { Neighbors = settings.Neighbors * 3 / 2 } : settings;
         (_metric, _settings) = (problem.Metric, settings);
         Sites = BlockedOrdering.Order(problem.Covariance.Points.Transform(_metric), p: 1, null, execution);
         Covariance = problem.Covariance.Subset(Sites.Order);
@@ -46,7 +49,7 @@ internal sealed class SparseField : ConditionedField
         }
 
         _settings = settings with { Noise = _noise.Min() };
-        Covariance = Covariance with { Noise = Array.ConvertAll(_noise, noise => noise * NoiseInField) };
+        Covariance = Covariance with { Noise = Array.ConvertAll(_noise, noise => Math.Max(noise * NoiseInField, verySmooth ? Math.Min(noise / 100, 1e-7) : 0)) };
         RankedFactor prior = Factor(Sites, Sites.Count, null, Covariance, execution);
         Gram = Solve(prior, columns, execution);
     }
@@ -93,8 +96,13 @@ internal sealed class SparseField : ConditionedField
     private double[,] Solve(RankedFactor prior, double[][] columns, Execution execution)
     {
         execution.Report("solve", 0);
-        double[] precisions = Array.ConvertAll(_noise, noise => 1 / Math.Max(noise * (1 - NoiseInField), 1e-4 * Covariance.Nugget));
-        Noisy = new NoisyFactors(prior, IncompleteCholesky.Compute(prior, precisions, execution), precisions);
+        double[] precisions = new double[_noise.Length];
+        for (int rank = 0; rank < precisions.Length; rank++)
+        {
+            precisions[rank] = 1 / Math.Max(_noise[rank] - Covariance.Noise![rank], 1e-4 * Covariance.Nugget);
+        }
+
+        Noisy = NoisyFactors.Create(prior, precisions, execution);
         NoisySolver solver = Noisy.CreateSolver(execution);
         Means = new double[columns.Length][];
         for (int k = 0; k < columns.Length; k++)
@@ -174,10 +182,4 @@ internal sealed class SparseField : ConditionedField
 
         return gram;
     }
-}
-
-/// <summary>The factors of the field's precision at the sites, before and after noisy observations.</summary>
-internal sealed record NoisyFactors(RankedFactor Prior, RankedFactor Posterior, double[] Precisions)
-{
-    public NoisySolver CreateSolver(Execution execution) => new(Prior, Posterior, Precisions, execution);
 }

@@ -111,7 +111,10 @@ internal sealed class SparseJointField(SparseField sites, OrderedPoints targets,
         {
             (int rank, double weight) = (ranks[term], sums.Weight(term));
             walk.Add(lane, rank, weight);
-            independent += weight * weight * stacked.RoughVariances[rank];
+
+            // A point that its rows nearly determine lies in a smooth field, whose small terms add up with one sign.
+            double variance = stacked.RoughVariances[rank], residual = rank < stacked.Known ? 0 : 1 / stacked.Holding(rank).Diagonal(rank);
+            independent += weight * weight * Math.Clamp(30 * residual * residual, 1e-3 * variance, variance);
             known += rank < stacked.Known ? weight * weight * sites.Noise(rank) : 0;
         }
 

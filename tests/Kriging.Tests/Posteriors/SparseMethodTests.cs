@@ -22,6 +22,13 @@ public class SparseMethodTests
     public void TracksWithAnyKernelAndNoise(string kernel, double range, double nugget) =>
         Compare(new SpatialModel(Kernel.Parse(kernel), 1, range, nugget), Simulated.Tracks(5, 400, 1), Simulated.Lattice(35));
 
+    [Theory]
+    [InlineData("matern32", 1000, 0.1)]
+    [InlineData("matern52", 1000, 0.1)]
+    [InlineData("gaussian", 20, 0.01)]
+    public void SmoothFieldsThatAverageManyNoisyPoints(string kernel, double range, double nugget) =>
+        Compare(new SpatialModel(Kernel.Parse(kernel), 1, range, nugget), Simulated.Uniform(2000, 9), Simulated.Lattice(25));
+
     [Fact]
     public void NestedSpaceTimeWithOverpassOffsets() => Compare(
         new SpatialModel([new(Kernel.Exponential, 0.5, 4) { TimeRange = 5e4 }, new(Kernel.Exponential, 1, 80) { TimeRange = 1e6 }])

@@ -1,0 +1,28 @@
+using Geostat.Factorization;
+
+namespace Geostat.Kriging;
+
+/// <summary>The factors of the field's precision at the sites, before and after noisy observations.</summary>
+internal sealed record NoisyFactors(RankedFactor Prior, RankedFactor Posterior, double[] Precisions)
+{
+    /// <summary>The plain incomplete factor is kept up to this <see cref="Defect"/>.</summary>
+    private const double SmallDefect = 0.04;
+
+    /// <summary>About the relative error of the variances that come from <see cref="Posterior"/>. Means do not depend on it.</summary>
+    public double Defect { get; private init; }
+
+    /// <summary>With the plain or the modified incomplete factor, whichever a trial draw shows to be nearer the truth.</summary>
+    public static NoisyFactors Create(RankedFactor prior, double[] precisions, Execution execution)
+    {
+        NoisyFactors Try(bool keepRowSums)
+        {
+            var factors = new NoisyFactors(prior, IncompleteCholesky.Compute(prior, precisions, execution, keepRowSums), precisions);
+            return factors with { Defect = factors.CreateSolver(execution).Defect() };
+        }
+
+        NoisyFactors plain = Try(keepRowSums: false);
+        return plain.Defect > SmallDefect && Try(keepRowSums: true) is var modified && modified.Defect < plain.Defect ? modified : plain;
+    }
+
+    public NoisySolver CreateSolver(Execution execution) => new(Prior, Posterior, Precisions, execution);
+}
