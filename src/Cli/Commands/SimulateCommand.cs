@@ -79,7 +79,7 @@ internal sealed class SimulateCommand : CliCommand
         ReadOptions reading = _observations.Parse(context);
         SpatialModel? saved = _model.Load(context);
         Timetable times = _times.Resolve(context, null, reading, saved?.TimeAxis ?? TimeAxis.Calendar);
-        Target target = _targets.Resolve(context, _observations, null, reading.Crs ?? saved?.Crs ?? CoordinateSystem.None, times);
+        Target target = _targets.Resolve(context, _observations, null, reading.Crs ?? saved?.Crs ?? _targets.OwnCrs(context), times);
 
         // The first and last times are enough to tell whether the model needs a time range.
         Support places = target.Support(0, target.Count);

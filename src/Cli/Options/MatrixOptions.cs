@@ -37,7 +37,7 @@ internal sealed class MatrixOptions
         }
 
         context.Exclude(_columns, _x, _y, _metric);
-        Kernel[] kernels = [.. context.List(_kernel).SelectMany(item => item.Split('+')).Select(ParseKernel)];
+        Kernel[] kernels = Array.ConvertAll(StructureText.Items(context, _kernel), StructureText.ParseKernel);
         double[] variances = context.Has(_variance) ? PerStructure(context, _variance, kernels.Length, text => CommandContext.ParseNumber(text, _variance)) : Arrays.Filled(kernels.Length, 1);
         double nugget = context.Number(_nugget) ?? 0;
         if (nugget < 0)
@@ -57,25 +57,11 @@ internal sealed class MatrixOptions
         return new KernelMatrix(new KernelSum(points, terms) { Nugget = nugget });
     }
 
-    private static Kernel ParseKernel(string name)
-    {
-        try
-        {
-            return Kernel.Parse(name);
-        }
-        catch (FormatException fault)
-        {
-            throw new InputException($"--kernel: {fault.Message}{Spelling.Suggest(name, ["exponential", "matern32", "matern52", "gaussian", "spherical"])}", fault);
-        }
-    }
-
     private static double[] PerStructure(CommandContext context, Option<string> option, int count, Func<string, double> parse)
     {
-        // A plus separates structures too, unless it is the sign of an exponent.
-        string[] items = [.. context.List(option).SelectMany(item => item.Contains("e+", StringComparison.OrdinalIgnoreCase) ? [item] : item.Split('+'))];
-        return items.Length == count
-            ? Array.ConvertAll(items, text => parse(text) is >= 1e-100 and <= 1e100 and var value ? value : throw new InputException($"{option.Name} must be from 1e-100 to 1e100, not {Words.Quote(text)}."))
-            : throw new InputException($"{option.Name} has {items.Length} value(s) for {count} structure(s). Give one for each kernel of --kernel A+B; decimals take a point.");
+        return Array.ConvertAll(
+            StructureText.Items(context, option, count),
+            text => parse(text) is >= 1e-100 and <= 1e100 and var value ? value : throw new InputException($"{option.Name} must be from 1e-100 to 1e100, not {Words.Quote(text)}."));
     }
 
     private static double[][] ReadNumbers(string path, string[] names)

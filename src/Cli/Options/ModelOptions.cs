@@ -86,6 +86,11 @@ internal sealed class ModelOptions
             context.Warn("The observations have times, but the saved model has no time range, so all times are pooled. --time none says that this is meant.");
         }
 
+        if (!model.HasZ && DataScales.Span(observations.Sites.Z.Span) > 0)
+        {
+            context.Warn("The observations have a z, but the saved model has no vertical range, so all heights are pooled.");
+        }
+
         ModelSummary.Add(context, model, observations.Unit);
         return model;
     }
@@ -183,39 +188,21 @@ internal sealed class ModelOptions
 
     private StructureSpec[] ParseStructures(CommandContext context, CoordinateSystem crs, TimeAxis axis)
     {
-        // A plus separates structures too, unless it is the sign of an exponent.
-        string[] Items(Option<string> option) =>
-            [.. context.List(option).SelectMany(item => option == _kernel || !item.Contains("e+", StringComparison.OrdinalIgnoreCase) ? item.Split('+', StringSplitOptions.TrimEntries) : [item])];
-        int count = Math.Max(Items(_kernel).Length, context.Has(_kernel) ? 0 : new[] { _variance, _range, _timeRange, _verticalRange }.Any(context.Has) ? 1 : 0);
-        double? Item(Option<string> option, int k, Func<string, double> parse) => Items(option) switch
-        {
-            [] => null,
-            { } items when items.Length == count => items[k] == "fit" ? null : parse(items[k]),
-            { } items => throw new InputException(
-                $"{option.Name} has {items.Length} value(s) for {count} structure(s). Give one for each kernel of --kernel A+B, or the word fit; decimals take a point."),
-        };
+        string[] kernels = StructureText.Items(context, _kernel);
+        int count = kernels.Length > 0 ? kernels.Length : new[] { _variance, _range, _timeRange, _verticalRange }.Any(context.Has) ? 1 : 0;
+        bool FitsSmoothness(int k) => kernels.Length > 0 && kernels[k].Equals("matern", StringComparison.OrdinalIgnoreCase);
+        double? Item(Option<string> option, int k, Func<string, double> parse) =>
+            StructureText.Items(context, option, count).ElementAtOrDefault(k) is string text and not "fit" ? parse(text) : null;
 
         return [.. Enumerable.Range(0, count).Select(k => new StructureSpec
         {
-            Kernel = context.Has(_kernel) ? ParseKernel(Items(_kernel)[k]) : null,
-            FitSmoothness = context.Has(_kernel) && Items(_kernel)[k].Equals("matern", StringComparison.OrdinalIgnoreCase),
+            Kernel = kernels.Length == 0 || FitsSmoothness(k) ? null : StructureText.ParseKernel(kernels[k]),
+            FitSmoothness = FitsSmoothness(k),
             Variance = Item(_variance, k, text => Number(text, _variance)),
             Range = Item(_range, k, text => crs.ParseLength(text, _range.Name)),
             TimeRange = Item(_timeRange, k, text => axis.ParseDuration(text, _timeRange.Name)),
             VerticalRange = Item(_verticalRange, k, text => Number(text, _verticalRange)),
         })];
-    }
-
-    private static Kernel? ParseKernel(string name)
-    {
-        try
-        {
-            return name.Equals("matern", StringComparison.OrdinalIgnoreCase) ? null : Kernel.Parse(name);
-        }
-        catch (FormatException fault)
-        {
-            throw new InputException($"--kernel: {fault.Message}{Spelling.Suggest(name, ["exponential", "matern32", "matern52", "gaussian", "spherical"])}", fault);
-        }
     }
 
     private Trend? ParseTrend(CommandContext context)

@@ -49,7 +49,7 @@ internal sealed class StudyAreaOptions(Command command)
 
         // With no points to go by, the polygons tell the system, so that their degrees are not taken for planar coordinates.
         CoordinateSystem crs = known?.Crs ?? reading.Parse(context).Crs
-            ?? ((context.Text(Grid.Mask) ?? context.Text(Regions)) is { } outline ? RegionFile.Read(outline).Crs : CoordinateSystem.None);
+            ?? Grid.OutlineCrs(context, Regions);
         RegionTable? regions = context.Text(Regions) is { } polygons ? RegionFile.Read(polygons, crs) : null;
 
         bool lacksCandidates = candidates is null && !removes, lacksTargets = targets is null && regions is null;

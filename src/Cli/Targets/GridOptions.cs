@@ -29,6 +29,10 @@ internal sealed class GridOptions(Command command)
         return $"{Words.Count(grid.Columns)} by {Words.Count(grid.Rows)} cells of {cell}, {(grid.Crs.IsNone ? "in the data's coordinates" : "in " + grid.Crs.Label)}";
     }
 
+    /// <summary>The system of the mask, or else of the polygons that <paramref name="regions"/> names; none if there are neither.</summary>
+    public CoordinateSystem OutlineCrs(CommandContext context, Option<string> regions) =>
+        (context.Text(Mask) ?? context.Text(regions)) is { } outline ? RegionFile.Read(outline).Crs : CoordinateSystem.None;
+
     /// <summary>The grid and mask that the options give.</summary>
     /// <param name="context">The run.</param>
     /// <param name="data">The observations' sites, if there are any.</param>

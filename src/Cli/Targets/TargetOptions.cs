@@ -33,6 +33,9 @@ internal sealed class TargetOptions
 
     public bool IsGrid(CommandContext context) => !context.Has(_at) && !context.Has(_regions);
 
+    /// <summary>The system of the mask or the regions, for a job that has no observations to give one.</summary>
+    public CoordinateSystem OwnCrs(CommandContext context) => _grid.OutlineCrs(context, _regions);
+
     /// <summary>Refuses options that contradict each other, before anything is read.</summary>
     public void Check(CommandContext context)
     {

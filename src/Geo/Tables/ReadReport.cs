@@ -1,9 +1,23 @@
 namespace Geostat.Geo;
 
 /// <summary>What became of the rows of the input files, and what was chosen without being asked.</summary>
-/// <param name="Read">The rows in the files.</param>
-/// <param name="Used">The rows kept.</param>
-/// <param name="Skipped">The other rows, counted by the first reason that applied.</param>
-/// <param name="Notes">The choices made, such as columns and quality filters.</param>
-/// <param name="Warnings">What the user should check.</param>
-public sealed record ReadReport(long Read, long Used, IReadOnlyDictionary<string, long> Skipped, IReadOnlyList<string> Notes, IReadOnlyList<string> Warnings);
+public sealed record ReadReport
+{
+    internal ReadReport(long read, long used, IReadOnlyDictionary<string, long> skipped, IReadOnlyList<string> notes, IReadOnlyList<string> warnings) =>
+        (Read, Used, Skipped, Notes, Warnings) = (read, used, skipped, notes, warnings);
+
+    /// <summary>The rows in the files.</summary>
+    public long Read { get; internal init; }
+
+    /// <summary>The rows kept.</summary>
+    public long Used { get; internal init; }
+
+    /// <summary>The other rows, counted by the first reason that applied.</summary>
+    public IReadOnlyDictionary<string, long> Skipped { get; internal init; }
+
+    /// <summary>The choices made, such as columns and quality filters.</summary>
+    public IReadOnlyList<string> Notes { get; internal init; }
+
+    /// <summary>What the user should check.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; }
+}

@@ -44,6 +44,26 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
         return new Sites(sites.X, sites.Y, Crs) { Z = sites.Z, Time = times, TimeAxis = TimeAxis, Covariates = sites.Covariates };
     }
 
+    /// <summary>The greatest relative error that projecting geographic sites into this plane makes in short distances, from a sample of them.</summary>
+    public double Distortion(Sites sites)
+    {
+        if (!sites.Crs.IsGeographic || Crs.MetresPerUnit is not { } metres)
+        {
+            return 0;
+        }
+
+        // Each site, a step east of it, and a step towards the equator.
+        const double step = 1e-3;
+        int[] rows = [.. Enumerable.Range(0, 3 * 64).Select(i => (int)((long)(i / 3) * (sites.Count - 1) / 63))];
+        var near = new Sites(
+            rows.Select((row, i) => sites.X.Span[row] + (i % 3 == 1 ? step : 0)).ToArray(),
+            rows.Select((row, i) => Math.Clamp(sites.Y.Span[row], -89.9, 89.9) - (i % 3 == 2 ? Math.CopySign(step, sites.Y.Span[row]) : 0)).ToArray(),
+            sites.Crs);
+        (PointSet globe, PointSet plane) = (Horizontally(near), Horizontally(near.To(Crs)));
+        return Enumerable.Range(0, rows.Length).Where(i => i % 3 > 0).Max(i =>
+            Math.Abs((metres * Math.Sqrt(PointSet.SquaredDistance(plane[i], plane[i - (i % 3)]) / PointSet.SquaredDistance(globe[i], globe[i - (i % 3)]))) - 1));
+    }
+
     /// <summary>The coordinates of adopted sites.</summary>
     public PointSet Embed(Sites sites)
     {

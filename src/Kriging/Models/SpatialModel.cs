@@ -14,6 +14,9 @@ public sealed record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
     public SpatialModel(Kernel kernel, double variance, double range, double nugget = 0)
         : this([new CovarianceStructure(kernel, variance, range)]) => Nugget = nugget;
 
+    /// <summary>The structures whose covariances add up to the field's.</summary>
+    public IReadOnlyList<CovarianceStructure> Structures { get; init => field = [.. value]; } = [.. Structures];
+
     /// <summary>The system in which distances are measured; sites in others are transformed to it. A geographic one means chords of the sphere.</summary>
     public CoordinateSystem Crs { get; init; } = CoordinateSystem.None;
 

@@ -19,7 +19,7 @@ public sealed record Trend
     public int Harmonics { get; init; }
 
     /// <summary>Adds a slope for each of these covariates of the sites: external drift.</summary>
-    public IReadOnlyList<string> Covariates { get; init; } = [];
+    public IReadOnlyList<string> Covariates { get; init => field = [.. value]; } = [];
 
     /// <inheritdoc/>
     public bool Equals(Trend? other) => other is not null

@@ -10,11 +10,23 @@ namespace Geostat.Kriging;
 public readonly record struct SensorChoice(int Index, double Gain, double Sd);
 
 /// <summary>The targets' sd under designs that use no model, after 0, 1, 2, … steps.</summary>
-/// <param name="Random">The mean over several random designs.</param>
-/// <param name="BestRandom">The least among them.</param>
-/// <param name="SpaceFilling">Each site is the farthest from all sensors before it; a removal takes the most crowded station first.</param>
-/// <param name="RandomCount">The number of random designs.</param>
-public sealed record BaselineDesigns(IReadOnlyList<double> Random, IReadOnlyList<double> BestRandom, IReadOnlyList<double> SpaceFilling, int RandomCount);
+public sealed record BaselineDesigns
+{
+    internal BaselineDesigns(IReadOnlyList<double> random, IReadOnlyList<double> bestRandom, IReadOnlyList<double> spaceFilling, int randomCount) =>
+        (Random, BestRandom, SpaceFilling, RandomCount) = (random, bestRandom, spaceFilling, randomCount);
+
+    /// <summary>The mean over several random designs.</summary>
+    public IReadOnlyList<double> Random { get; internal init; }
+
+    /// <summary>The least among them.</summary>
+    public IReadOnlyList<double> BestRandom { get; internal init; }
+
+    /// <summary>Each site is the farthest from all sensors before it; a removal takes the most crowded station first.</summary>
+    public IReadOnlyList<double> SpaceFilling { get; internal init; }
+
+    /// <summary>The number of random designs.</summary>
+    public int RandomCount { get; internal init; }
+}
 
 /// <summary>What a plan needs of the study that made it.</summary>
 internal interface IStudy

@@ -27,6 +27,11 @@ public sealed class Posterior
             warnings.Add($"Every value is {Words.Number(observations.Values.Span[0])}, so the map is constant.");
         }
 
+        if (Data.Space.Distortion(observations.Sites) is > 0.1 and double distortion)
+        {
+            warnings.Add($"The model measures in {Model.Crs.Label}, which distorts distances among these observations by up to {100 * distortion:F0}%. Fit a model to their own region.");
+        }
+
         (double[] noise, int[] outliers) = Model.OutlierLimit is { } limit ? Outliers.DownWeight(Data, limit, execution) : (Data.Noise, []);
         DownWeighted = outliers;
         Conditioning = new Conditioning(Data, noise, options, warnings, execution, trend);

@@ -29,10 +29,26 @@ public sealed record VariogramOptions
 }
 
 /// <summary>The pairs of observations in one class of distance, direction and time lag.</summary>
-/// <param name="Pairs">Their number.</param>
-/// <param name="Distance">Their mean distance.</param>
-/// <param name="Gamma">Half their mean squared difference.</param>
-/// <param name="Azimuth">The centre of the sector, in degrees clockwise from north; null for all directions.</param>
-/// <param name="Lag">Their mean time lag.</param>
-/// <param name="Model">What the model expects of <paramref name="Gamma"/>, with the rows' own errors; null without a model.</param>
-public sealed record VariogramClass(long Pairs, double Distance, double Gamma, double? Azimuth, double Lag, double? Model);
+public sealed record VariogramClass
+{
+    internal VariogramClass(long pairs, double distance, double gamma, double? azimuth, double lag, double? model) =>
+        (Pairs, Distance, Gamma, Azimuth, Lag, Model) = (pairs, distance, gamma, azimuth, lag, model);
+
+    /// <summary>Their number.</summary>
+    public long Pairs { get; internal init; }
+
+    /// <summary>Their mean distance.</summary>
+    public double Distance { get; internal init; }
+
+    /// <summary>Half their mean squared difference.</summary>
+    public double Gamma { get; internal init; }
+
+    /// <summary>The centre of the sector, in degrees clockwise from north; null for all directions.</summary>
+    public double? Azimuth { get; internal init; }
+
+    /// <summary>Their mean time lag.</summary>
+    public double Lag { get; internal init; }
+
+    /// <summary>What the model expects of <see cref="Gamma"/>, with the rows' own errors; null without a model.</summary>
+    public double? Model { get; internal init; }
+}

@@ -22,6 +22,18 @@ public sealed class SimulateTests : MapFixture
     }
 
     [Fact]
+    public void AMaskInDegreesIsProjectedEvenWithNoObservations()
+    {
+        string mask = TestData.Sample("virginia.geojson");
+
+        System.Text.Json.Nodes.JsonNode summary = Tool.Json(
+            "simulate", "--count", "1", "--kernel", "exponential", "--variance", "1", "--range", "100km", "--mask", mask, "--cell", "50km", "--out", Folder["field.tif"]);
+
+        Assert.Equal(50_000, (double)summary["grid"]!["cell"]![0]!);
+        Assert.Equal(100_000, (double)summary["model"]!["structures"]![0]!["range"]!);
+    }
+
+    [Fact]
     public void AnUnconditionalSeriesHasTheModelsCovarianceInSpaceAndTime()
     {
         Dictionary<string, double[]> drawn = Table(

@@ -130,6 +130,17 @@ public class HardInputTests
         Assert.All(means.Zip(means.Skip(1), (a, b) => b - a), step => Assert.InRange(step, 0.001, 0.01));
     }
 
+    [Theory]
+    [InlineData(-80, 0)]
+    [InlineData(-30, 1)]
+    public void AModelFromAnotherRegionGetsAWarning(double longitude, int warnings)
+    {
+        var sites = new Sites(new[] { longitude, longitude + 1 }, new double[] { 40, 41 }, CoordinateSystem.Wgs84);
+        var model = new SpatialModel(Kernel.Exponential, 1, 1e5) { Crs = CoordinateSystem.FromEpsg(32617) };
+
+        Assert.Equal(warnings, model.Condition(new Observations(sites, new double[] { 1, 2 })).Warnings.Count(warning => warning.Contains("distorts", StringComparison.Ordinal)));
+    }
+
     [Fact]
     public void KernelsThatAreInvalidForTheMetricAreRefused()
     {
