@@ -1,3 +1,4 @@
+using Geostat.Factorization;
 using Geostat.Geo;
 using Geostat.Importers;
 
@@ -7,6 +8,7 @@ namespace Geostat.Benchmarks;
 internal static class TilesBenchmark
 {
     private static readonly string[] Rough = ["--kernel", "exponential", "--variance", "1", "--range", $"{ScaleBenchmark.Range}", "--nugget", "0.25"];
+    private static readonly string[] Smooth = ["--kernel", "matern32", "--variance", "1", "--range", "200", "--nugget", "0.25"];
 
     private static string Whole => Bench.Scratch("whole.tif");
 
@@ -16,7 +18,8 @@ internal static class TilesBenchmark
     {
         Bench.Header("Job", "Split", "RMS difference, sd", "RMS of sd ratio − 1", "CPU s, whole", "CPU s, split", "Peak MB, whole", "Peak MB, split");
         InTiles("200,000 scattered, simulated", 4, [Simulated(200_000, tracks: false), .. Rough, "--cell", "2"]);
-        InTiles("200,000 on tracks, simulated; range of 8 track spacings", 4, [Simulated(200_000, tracks: true), "--kernel", "matern32", "--variance", "1", "--range", "200", "--nugget", "0.25", "--cell", "2"]);
+        InTiles("200,000 on tracks, simulated with a range of 8 track spacings", 4, [SmoothTracks(), .. Smooth, "--cell", "2"]);
+        InTiles("The same sites and model, with values far rougher than the model", 4, [Simulated(200_000, tracks: true), .. Smooth, "--cell", "2"]);
         InWindows("20,000 on tracks to 500,000 cells, simulated", [Simulated(20_000, tracks: true), .. Rough, "--cell", "0.2"]);
         if (arguments.Contains("large"))
         {
@@ -29,6 +32,21 @@ internal static class TilesBenchmark
     }
 
     private static string Simulated(int count, bool tracks) => NumberFile.Write(Bench.Scratch("tiles.csv"), "x,y,value", ScaleBenchmark.Rows(count, tracks));
+
+    /// <summary>A field of the smooth model, as a sum of waves whose frequencies follow its spectrum, with its noise.</summary>
+    private static string SmoothTracks()
+    {
+        const int Waves = 500;
+        (CounterRandom random, CounterRandom noise) = (new CounterRandom(2), new CounterRandom(3));
+        (double East, double North, double Phase)[] waves = [.. Enumerable.Range(0, Waves).Select(wave =>
+        {
+            double length = 200 * Math.Sqrt(Enumerable.Range(0, 3).Average(k => Math.Pow(random.Normal((5 * wave) + k), 2)));
+            return (random.Normal((5 * wave) + 3) / length, random.Normal((5 * wave) + 4) / length, Math.Tau * random.Uniform(~wave));
+        })];
+        double Field(double x, double y) => Math.Sqrt(2.0 / Waves) * waves.Sum(wave => Math.Cos((wave.East * x) + (wave.North * y) + wave.Phase));
+        return NumberFile.Write(
+            Bench.Scratch("tiles.csv"), "x,y,value", ScaleBenchmark.Rows(200_000, tracks: true).Select((row, i) => new[] { row[0], row[1], Field(row[0], row[1]) + (0.5 * noise.Normal(i)) }));
+    }
 
     private static void InTiles(string name, int count, string[] job)
     {

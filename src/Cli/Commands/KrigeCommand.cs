@@ -109,6 +109,11 @@ internal sealed class KrigeCommand : CliCommand
     private void InWindows(Work work, GridPlan plan)
     {
         DiskRaster.RequireRoom(plan.Grid, work.BandCount, work.Files.FirstOrDefault());
+        if (plan.Grid.CellCount > MemoryBudget.MostCells / 10)
+        {
+            work.Context.Warn($"The grid has {GridOptions.Describe(plan.Grid)}, which will take long. Check --cell; --tile I/N shares the work between machines.");
+        }
+
         (MapJob job, Predictor predictor, MemoryBudget budget) = Condition(work, new StoredGrid(plan.Grid, plan.Mask, plan.BlockSide));
         Results results = Store(work, job, plan, plan.Whole, predictor, budget.PointsAtOnce);
         if (predictor.Places == 0)

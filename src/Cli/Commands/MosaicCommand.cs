@@ -60,11 +60,24 @@ internal sealed class MosaicCommand : CliCommand
     private static void Join(CommandContext context, TileFile[] tiles, DiskRaster raster)
     {
         using IDisposable stage = context.Stage("read");
+        bool hasValue = false;
         foreach (TileFile tile in tiles)
         {
             context.Execution.Report("read", (double)tile.Record.Index / tiles.Length);
             TileArea area = tile.Record.Tile.Within(raster.Grid);
-            tile.Read((band, row, column, values) => area.Add(raster, band, row, column, Array.ConvertAll(values.ToArray(), value => (double)value)), context.Execution);
+            void Add(int band, int row, int column, ReadOnlySpan<float> values)
+            {
+                double[] run = Array.ConvertAll(values.ToArray(), value => (double)value);
+                hasValue = hasValue || !Array.TrueForAll(run, double.IsNaN);
+                area.Add(raster, band, row, column, run);
+            }
+
+            tile.Read(Add, context.Execution);
+        }
+
+        if (!hasValue)
+        {
+            context.Warn("Every cell of every tile is empty. Check the job's --mask, --extent and --min-explained.");
         }
     }
 }
