@@ -149,7 +149,8 @@ internal sealed class KrigeCommand : CliCommand
         predictor.Describe(context, isTile: true);
 
         RasterSource raster = results.Stored!;
-        var record = new TileRecord(TileRecord.CurrentVersion, fingerprint, tile.Index, tile.Count, TileFile.Checksum(raster), TileRecord.WholeMap.Of(plan.Grid, raster, job.Labels.Title));
+        var record = new TileRecord(
+            TileRecord.CurrentVersion, fingerprint, tile.Index, tile.Count, TileFile.Checksum(raster), TileRecord.WholeMap.Of(plan.Grid, raster, job.Labels.Title), [.. posterior.Warnings]);
         ((Dictionary<string, string>)raster.Metadata)[TileRecord.Key] = record.ToJson();
         Write(work, job, results);
     }

@@ -27,6 +27,10 @@ internal sealed class MosaicCommand : CliCommand
         OutputFile[] files = _outputs.Reserve(context, isGrid: true);
         TileFile[] tiles = TileSet.Open(paths);
         TileRecord.WholeMap map = tiles[0].Record.Map;
+        foreach (IGrouping<string, string> warning in tiles.SelectMany(tile => tile.Record.Warnings ?? [], (tile, text) => (text, tile.Path)).GroupBy(pair => pair.text, pair => pair.Path))
+        {
+            context.Warn($"{warning.First()}{(warning.Count() > 1 ? $" and {warning.Count() - 1} more" : "")}: {warning.Key}");
+        }
 
         var metadata = new Dictionary<string, string>(tiles[0].Metadata);
         MapLabels given = _outputs.Labels(context);

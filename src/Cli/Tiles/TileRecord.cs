@@ -12,7 +12,8 @@ namespace Geostat.Cli;
 /// <param name="Count">The job's tiles.</param>
 /// <param name="Checksum">Of the tile's values.</param>
 /// <param name="Map">The whole map.</param>
-internal sealed record TileRecord(int Version, JobFingerprint Job, int Index, int Count, string Checksum, TileRecord.WholeMap Map)
+/// <param name="Warnings">Those of its posterior, which would otherwise stay in the log of one task among many.</param>
+internal sealed record TileRecord(int Version, JobFingerprint Job, int Index, int Count, string Checksum, TileRecord.WholeMap Map, string[]? Warnings = null)
 {
     public const string Key = "geostat_tile";
     public const int CurrentVersion = 1;

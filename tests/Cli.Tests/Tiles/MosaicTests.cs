@@ -65,6 +65,14 @@ public sealed class MosaicTests : TileFixture
     }
 
     [Fact]
+    public void TheTilesWarningsAreRepeated()
+    {
+        string[] job = Small;
+        File.AppendAllText(job[1], "3,3,33\n3,3,34\n");
+        Assert.Contains("t0.tif and 1 more: 1 site(s) have several rows", Tool.Succeed(["mosaic", .. Tiles(job, 2), "--out", Folder["map.tif"]]).Errors);
+    }
+
+    [Fact]
     public void TilesOfFormatOneAreStillRead()
     {
         Dictionary<string, double[]> map = Table("mosaic", Path.Combine(TestData.Root, "tests", "Cli.Tests", "Tiles", "Samples"));
