@@ -47,7 +47,7 @@ internal static class MultiScalePattern
             double tolerance = settings.Tolerance * Math.Sqrt(members.Length / coarseness);
 
             // Detail far below the noise cannot be seen. A rough field's detail is local, so much more of it can go.
-            double unseen = (rough ? initial is null ? 0.5 : 0.1 : 0.003) * settings.Noise * share;
+            double unseen = (rough ? initial is null ? 0.1 : 0.02 : 0.003) * settings.Noise * share;
             double neighbors = settings.Neighbors * Math.Pow(coarseness, 1.0 / 6);
             neighbors *= initial is null && rough && unseen > own.Scales[members[0]] / 2 ? 0.7 : 1;
             int budget = (int)(neighbors * settings.PicksPerNeighbor * (initial is null ? 1 : Math.Sqrt(Math.Max(1, members.Length / 4.0))));
