@@ -138,6 +138,7 @@ internal sealed class KrigeCommand : CliCommand
         }
 
         DiskRaster.RequireRoom(plan.Part(area), work.BandCount, work.Files[0]);
+        work.Budget(0).RequireRoomToThin();
         MapJob job = Job(work, _model.Resolve(context, observations), new StoredGrid(plan.Grid, plan.Mask, plan.BlockSide));
         TileRows rows = reader.Thin(job.Model, observations, new(plan.Part(area), plan.Z, job.Times.Instants()));
         MemoryBudget budget = work.Budget(rows.Count);

@@ -16,6 +16,7 @@ internal sealed record MemoryBudget(int Read, int Kriged, int Bands)
 
     private const double BytesPerKrigedRow = 1100;
     private const double BytesPerReadRow = 60;
+    private const double BytesPerThinnedRow = 200;
     private const double BytesBesides = 16e6;
     private const int UsualPointsAtOnce = 1_000_000;
 
@@ -29,6 +30,8 @@ internal sealed record MemoryBudget(int Read, int Kriged, int Bands)
     public int PointsAtOnce => (int)Math.Clamp(MostPoints, LeastWindow, UsualPointsAtOnce);
 
     private double RowBytes => BytesBesides + BytesPerKrigedRow * Kriged + BytesPerReadRow * (Read - Kriged);
+
+    private double BytesToThin => BytesBesides + BytesPerThinnedRow * Math.Min(Read, TileReader.MostWhole);
 
     private double BytesPerTarget => TargetOptions.BytesPerPoint + 8.0 * Bands;
 
@@ -44,6 +47,9 @@ internal sealed record MemoryBudget(int Read, int Kriged, int Bands)
             throw new InputException($"{fault.Message} Or split the job with --tile I/N, into {Math.Ceiling((double)grid.CellCount / MostCells)} tiles or more.", fault);
         }
     }
+
+    /// <summary>Refuses a tile that cannot even choose its rows.</summary>
+    public void RequireRoomToThin() => Memory.Require(BytesToThin, $"Choosing a tile's rows among {Words.Count(Read)}", "Keep fewer with --where, --from or --to.");
 
     public bool HoldsWhole(Grid grid) => grid.CellCount <= Math.Clamp(MostPoints, LeastWindow, MostCellsWhole);
 
@@ -61,7 +67,7 @@ internal sealed record MemoryBudget(int Read, int Kriged, int Bands)
             needed / 0.9,
             $"Kriging {Words.Count(Kriged)} rows",
             tiles is null ? "Keep fewer with --where, --from or --to, or ask for a grid, which --tile I/N can split."
-            : room <= 0 ? "Even a tile would not fit. Keep fewer with --where, --from or --to."
+            : room <= 0 || BytesToThin > Memory.Available ? "Even a tile would not fit. Keep fewer with --where, --from or --to."
             : $"Split the job: run it with --tile 0/{parts} to --tile {parts - 1}/{parts}, each to its own .tif, and join those with 'geostat mosaic'.");
     }
 }

@@ -147,5 +147,9 @@ public sealed class TileTests : TileFixture
         Assert.Contains("would need about 38 MB of memory, and there are 30 MB", message);
         Assert.Contains("--tile 0/5 to --tile 4/5", message);
         Tool.Succeed(["krige", data, "--kernel", "exponential", "--variance", "1", "--range", "30", "--nugget", "0.09", .. Square, "--tile", "2/5", "--out", Folder["t.tif"]]);
+
+        Memory.Limit.Value = 18_900_000;
+        Assert.Contains("Even a tile would not fit", Tool.Refuse(["krige", data, .. Square, "--out", Folder["map.tif"]]));
+        Assert.Contains("Choosing a tile's rows", Tool.Refuse(["krige", data, .. Square, "--tile", "2/50", "--out", Folder["t.tif"]]));
     }
 }
