@@ -77,7 +77,7 @@ internal sealed class Predictor(Posterior posterior, MapJob job, IReadOnlyList<B
         }
         else if (!isTile && _most < 0.05)
         {
-            context.Warn($"The data say almost nothing about these {noun}: they are too far from the observations in space or time, so the result is little more than the trend.");
+            context.Warn($"The data say almost nothing about these {noun}: they lie beyond the model's range in space or time, or the noise hides the field, so the result is little more than the trend.");
         }
     }
 

@@ -21,7 +21,7 @@ internal sealed class Fitter(Observations rows, DataScales scales, Execution exe
     public bool Restricted => rows.Count <= RestrictedRows;
 
     /// <summary>A rough fit on the current pattern. A candidate that cannot be evaluated comes back without a fit.</summary>
-    public Candidate Fit(Candidate candidate) => Fit(candidate, Math.Max(0.02, 5e-6 * rows.Count), rows.Count > 5000 ? 12 : 20);
+    public Candidate Fit(Candidate candidate) => Fit(candidate, Math.Max(0.02, 5e-6 * rows.Count), rows.Count > 20_000 ? 12 : 24);
 
     /// <summary>A rough fit on a new pattern, selected under the candidate's own model.</summary>
     public Candidate Renew(Candidate candidate)

@@ -138,7 +138,7 @@ internal sealed class ModelChoice
     /// <summary>The model with no structure, if that explains the values nearly as well.</summary>
     private static Candidate? Flat(Fitter fitter, Candidate best)
     {
-        if (!best.IsFree(ParameterKind.Nugget) || !best.Model.Structures.Select((_, k) => best.IsFree(ParameterKind.Variance, k)).All(free => free))
+        if (fitter.Rows.Count < 10 || !best.IsFree(ParameterKind.Nugget) || !best.Model.Structures.Select((_, k) => best.IsFree(ParameterKind.Variance, k)).All(free => free))
         {
             return null;
         }

@@ -20,9 +20,15 @@ internal sealed class ModelSearch(Fitter fitter, Candidate start, ModelSpec spec
 
     private const double OutlierLimit = 3;
 
+    /// <summary>A few held-out groups cannot prove much, so a feature that the likelihood wants is also kept if it lowers the CRPS by this share.</summary>
+    private const double WorthwhileGain = 0.02;
+
     private Candidate _best = start;
 
     private SpatialModel Model => _best.Model;
+
+    /// <summary>The distinct positions. However long their records, a few stations say little about direction.</summary>
+    private int SiteCount { get; } = new DistinctPoints(ModelSpace.Horizontally(fitter.Rows.Sites), null).Points.Count;
 
     /// <summary>The trends in time that a record of some length can support, simplest first.</summary>
     public static IEnumerable<Trend> TimeTrends(Trend trend, DataScales scales, TimeAxis axis)
@@ -65,7 +71,7 @@ internal sealed class ModelSearch(Fitter fitter, Candidate start, ModelSpec spec
 
     private void TryAnisotropy()
     {
-        if (spec.Anisotropy is null && !spec.FitAnisotropy && spec.Structures.All(structure => structure.Range is null) && fitter.Rows.Count >= 30)
+        if (spec.Anisotropy is null && !spec.FitAnisotropy && spec.Structures.All(structure => structure.Range is null) && SiteCount >= 30)
         {
             // A needle can point in many more directions than an oval, and one of them will pass through some pairs by luck.
             Candidate stretched = fitter.Fit(_best.WithAnisotropy());
@@ -103,7 +109,7 @@ internal sealed class ModelSearch(Fitter fitter, Candidate start, ModelSpec spec
 
     private void TryLinearTrend()
     {
-        if (spec.Trend is null && fitter.Rows.Count >= 15)
+        if (spec.Trend is null && SiteCount >= 15)
         {
             Candidate linear = fitter.Fit(_best.With(Model with { Trend = Model.Trend with { Linear = true } }));
             Consider("a slope in space", linear, IsUnbounded(ParameterKind.Range, fitter.Scales.Width));
@@ -173,6 +179,12 @@ internal sealed class ModelSearch(Fitter fitter, Candidate start, ModelSpec spec
             return false;
         }
 
+        if (!spec.FitAnisotropy && challenger.Free.Any(free => free.Kind == ParameterKind.Stretch && free.Value(challenger.Model) <= 1.01 * fitter.Scales.Bounds(free.Kind).Least))
+        {
+            choices.Add($"left out {feature}: a structure shrinks to a line, which would stripe the map");
+            return false;
+        }
+
         // Restricted likelihoods of different trends are of different data.
         double gain = challenger.Model.Trend == Model.Trend ? challenger.Objective - _best.Objective : challenger.LogLikelihood - _best.LogLikelihood;
         double price = fixedPrice ?? Math.Max(1, Price(challenger) - Price(_best));
@@ -181,7 +193,7 @@ internal sealed class ModelSearch(Fitter fitter, Candidate start, ModelSpec spec
         if (keep && gaps is not null)
         {
             (double saved, bool significant) = gaps.Compare(Model, challenger.Model);
-            keep = significant || (likelihoodSuffices && !gaps.Compare(challenger.Model, Model).Significant);
+            keep = significant || saved > WorthwhileGain || (likelihoodSuffices && !gaps.Compare(challenger.Model, Model).Significant);
             reason += $", {(keep ? "and" : "but")} CRPS on {gaps.Name} {-100 * saved:+0.0;-0.0;0}%" + (!significant && (keep || saved > 0) ? ", which may be chance" : "");
         }
 

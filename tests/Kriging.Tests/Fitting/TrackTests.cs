@@ -58,6 +58,17 @@ public class TrackTests
     public void CleanTracksAreNotAveraged() => Assert.Null(SpatialModel.Fit(Spoil((_, value) => value)).Averaging);
 
     [Fact]
+    public void ASmoothFieldUnderHeavyNoiseKeepsItsKernel()
+    {
+        var smooth = new SpatialModel([new(Kernel.Matern32, 1, 25) { TimeRange = 2e6 }]) { Nugget = 0.2 };
+
+        SpatialModel model = SpatialModel.Fit(Simulated.Observe(smooth, Simulated.Tracks(14, 200, 5, withTime: true), 5));
+
+        Assert.Null(model.Averaging);
+        Assert.InRange(model.Structures[0].Kernel.Smoothness, 1, 2.5);
+    }
+
+    [Fact]
     public void StationsThatReportTogetherAreNotTracks()
     {
         Sites stations = Simulated.Uniform(40, 4).Subset([.. Enumerable.Range(0, 400).Select(i => i % 40)]);
