@@ -16,6 +16,9 @@ internal abstract class ConditionedField
     /// <summary>uᵀ (K + noise)⁻¹ v for each pair of the problem's columns.</summary>
     public abstract double[,] Gram { get; }
 
+    /// <summary>False if the nodes of the observed sites carry a noticeable part of their noise, so that a target there needs a node of its own.</summary>
+    public virtual bool SitesAreField => true;
+
     /// <summary>The posterior at the observed sites and at new ones, which are distinct from them and from each other.</summary>
     /// <param name="points">The new sites.</param>
     /// <param name="batches">Their overpasses, if they share any with the observations.</param>

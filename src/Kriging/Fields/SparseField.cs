@@ -16,13 +16,15 @@ internal sealed class SparseField : ConditionedField
 
     /// <summary>
     /// This share of the noise is counted as part of the field at the sites, which leaves the posterior elsewhere as it is.
-    /// Without it a very smooth field has huge regression weights, and the incomplete factor breaks down.
+    /// Without it a very smooth field has huge regression weights, and the incomplete factor breaks down. Where it
+    /// still does, the share is raised.
     /// </summary>
     private const double NoiseInField = 1e-4;
 
     private readonly double[] _metric;
     private readonly SelectionSettings _settings;
     private readonly double[] _noise;
+    private readonly bool _noiseInSites;
     private StackedFactor? _stacked;
 
     /// <param name="problem">The problem.</param>
@@ -49,9 +51,23 @@ internal sealed class SparseField : ConditionedField
         }
 
         _settings = settings with { Noise = _noise.Min() };
-        Covariance = Covariance with { Noise = Array.ConvertAll(_noise, noise => Math.Max(noise * NoiseInField, verySmooth ? Math.Min(noise / 100, 1e-7) : 0)) };
-        RankedFactor prior = Factor(Sites, Sites.Count, null, Covariance, execution);
-        Gram = Solve(prior, columns, execution);
+        (KernelSum Covariance, NoisyFactors Factors) Try(double share)
+        {
+            KernelSum covariance = Covariance with { Noise = Array.ConvertAll(_noise, noise => Math.Max(noise * share, verySmooth ? Math.Min(noise / 100, 1e-7) : 0)) };
+            return (covariance, Condition(Factor(Sites, Sites.Count, null, covariance, execution), covariance, execution));
+        }
+
+        (KernelSum Covariance, NoisyFactors Factors) best = Try(NoiseInField);
+        for (double share = 10 * NoiseInField; share < 0.2 && !alwaysNoisy && !(best.Factors.Defect < 0.2); share *= 10)
+        {
+            if (Try(share) is var next && !(best.Factors.Defect <= next.Factors.Defect))
+            {
+                (best, _noiseInSites) = (next, true);
+            }
+        }
+
+        (Covariance, Noisy) = best;
+        Gram = Solve(Noisy, columns, execution);
     }
 
     /// <summary>The sites of a noisy field with other noise or columns, on its order and its prior factor.</summary>
@@ -59,10 +75,13 @@ internal sealed class SparseField : ConditionedField
     {
         (_metric, _settings, Sites, Covariance) = (other._metric, other._settings, other.Sites, other.Covariance);
         _noise = problem.Noise.Take(Sites.Order);
-        Gram = Solve(other.Noisy!.Prior, [.. problem.Columns.Select(column => column.Take(Sites.Order))], execution);
+        Noisy = Condition(other.Noisy!.Prior, Covariance, execution);
+        Gram = Solve(Noisy, [.. problem.Columns.Select(column => column.Take(Sites.Order))], execution);
     }
 
     public override double[,] Gram { get; }
+
+    public override bool SitesAreField => !_noiseInSites;
 
     public OrderedPoints Sites { get; }
 
@@ -73,7 +92,7 @@ internal sealed class SparseField : ConditionedField
     public double[][] Means { get; private set; } = [];
 
     /// <summary>Null where the noise is negligible and the field at the sites is known.</summary>
-    public NoisyFactors? Noisy { get; private set; }
+    public NoisyFactors? Noisy { get; }
 
     public double Noise(int rank) => _noise[rank];
 
@@ -92,18 +111,22 @@ internal sealed class SparseField : ConditionedField
     public RankedFactor Factor(OrderedPoints own, int count, OrderedPoints? initial, KernelSum covariance, Execution execution) =>
         MultiScalePattern.Factor(own, count, initial, covariance, _settings, execution);
 
-    /// <summary>Finds <see cref="Noisy"/> and <see cref="Means"/>, and gives the Gram matrix.</summary>
-    private double[,] Solve(RankedFactor prior, double[][] columns, Execution execution)
+    private NoisyFactors Condition(RankedFactor prior, KernelSum covariance, Execution execution)
     {
         execution.Report("solve", 0);
         double[] precisions = new double[_noise.Length];
         for (int rank = 0; rank < precisions.Length; rank++)
         {
-            precisions[rank] = 1 / Math.Max(_noise[rank] - Covariance.Noise![rank], 1e-4 * Covariance.Nugget);
+            precisions[rank] = 1 / Math.Max(_noise[rank] - covariance.Noise![rank], 1e-4 * covariance.Nugget);
         }
 
-        Noisy = NoisyFactors.Create(prior, precisions, execution);
-        NoisySolver solver = Noisy.CreateSolver(execution);
+        return NoisyFactors.Create(prior, precisions, execution);
+    }
+
+    /// <summary>Finds <see cref="Means"/>, and gives the Gram matrix.</summary>
+    private double[,] Solve(NoisyFactors factors, double[][] columns, Execution execution)
+    {
+        NoisySolver solver = factors.CreateSolver(execution);
         Means = new double[columns.Length][];
         for (int k = 0; k < columns.Length; k++)
         {
@@ -111,7 +134,7 @@ internal sealed class SparseField : ConditionedField
             solver.Smooth(columns[k], Means[k] = new double[Sites.Count], Tolerance);
         }
 
-        return Energies(prior, columns, execution);
+        return Energies(factors.Prior, columns, execution);
     }
 
     /// <summary>The finest sites have the least variance given the others, so they decide.</summary>

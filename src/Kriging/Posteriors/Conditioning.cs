@@ -29,7 +29,7 @@ internal sealed class Conditioning
         }
 
         _first = WithGivenTrend(_first);
-        if (_first.Field is SparseField { Noisy.Defect: > 0.4 })
+        if (_first.Field is SparseField { Noisy.Defect: not <= 0.4 })
         {
             warnings.Add("The kernel is so smooth against this noise that the sparse method's sds may be far off; the means are not affected. "
                 + "Use more --neighbors, --method exact, or a rougher kernel such as matern52.");

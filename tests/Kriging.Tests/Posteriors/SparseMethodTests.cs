@@ -30,6 +30,16 @@ public class SparseMethodTests
         Compare(new SpatialModel(Kernel.Parse(kernel), 1, range, nugget), Simulated.Uniform(2000, 9), Simulated.Lattice(25));
 
     [Fact]
+    public void AnUnstableIncompleteFactorIsReplacedAndTargetsOnSitesStayFreeOfNoise()
+    {
+        var model = new SpatialModel(Kernel.Gaussian, 1, 15, 1e-3);
+        Sites sites = Simulated.Uniform(3000, 1);
+
+        Assert.False(model.Condition(new Observations(sites, new double[3000]), Sparse).Conditioning.First.Field.SitesAreField);
+        Compare(model, sites, sites.Subset(Arrays.Indices(300)));
+    }
+
+    [Fact]
     public void NestedSpaceTimeWithOverpassOffsets() => Compare(
         new SpatialModel([new(Kernel.Exponential, 0.5, 4) { TimeRange = 5e4 }, new(Kernel.Exponential, 1, 80) { TimeRange = 1e6 }])
         {
