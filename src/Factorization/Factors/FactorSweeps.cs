@@ -84,7 +84,7 @@ internal sealed unsafe class FactorSweeps
     {
         if (_groupSums.Length == 0)
         {
-            _groupSums = new double[_pattern.Rows.Length];
+            _groupSums = LargePages.Zeros<double>(_pattern.Rows.Length);
             (_useStarts, _uses) = _pattern.Transpose;
         }
 

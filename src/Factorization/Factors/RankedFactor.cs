@@ -15,7 +15,7 @@ internal sealed unsafe class RankedFactor(SparsityPattern pattern, double[] valu
 
     public static double[] AllocateValues(SparsityPattern pattern)
     {
-        double[] values = GC.AllocateUninitializedArray<double>(pattern.NonzeroCount + Simd.Tile);
+        double[] values = LargePages.Uninitialized<double>(pattern.NonzeroCount + Simd.Tile);
         values.AsSpan(pattern.NonzeroCount).Clear();
         return values;
     }

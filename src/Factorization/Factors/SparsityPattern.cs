@@ -29,7 +29,7 @@ internal sealed class SparsityPattern
     private SparsityPattern(int first, Supernodes groups, int[] groupStarts, int[] rows, Schedule schedule)
     {
         (First, Groups, GroupStarts, Rows, Schedule) = (first, groups, groupStarts, rows, schedule);
-        Columns = new ColumnLayout[groups.Members.Length];
+        Columns = LargePages.Zeros<ColumnLayout>(groups.Members.Length);
         long values = 0;
         for (int group = 0; group < groups.Count; group++)
         {
@@ -109,12 +109,14 @@ internal sealed class SparsityPattern
             starts[group + 1] = Addressable((long)starts[group] + starts[group + 1]);
         }
 
-        int[] all = GC.AllocateUninitializedArray<int>(starts[^1]);
-        for (int part = 0; part < parts.Length; part++)
+        int[] all = LargePages.Uninitialized<int>(starts[^1]);
+        execution.ForRanges(parts.Length, 256, (start, end, _) =>
         {
-            parts[part].CopyTo(all, starts[part * GroupsPerJob]);
-        }
-
+            for (int part = start; part < end; part++)
+            {
+                parts[part].CopyTo(all, starts[part * GroupsPerJob]);
+            }
+        });
         return new SparsityPattern(first, groups, starts, all, schedule);
     }
 
@@ -162,7 +164,7 @@ internal sealed class SparsityPattern
             starts[j] += starts[j - 1];
         }
 
-        var uses = GC.AllocateUninitializedArray<RowUse>(starts[^1]);
+        var uses = LargePages.Uninitialized<RowUse>(starts[^1]);
         for (int group = 0; group < Groups.Count; group++)
         {
             for (int entry = GroupStarts[group]; entry < GroupStarts[group + 1]; entry++)

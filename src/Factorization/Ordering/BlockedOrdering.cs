@@ -40,8 +40,8 @@ internal sealed unsafe class BlockedOrdering
         _farthest = new FarthestPoints(_tree, points, p, initial, execution);
         _execution = execution;
         _blockAt = new Block?[_tree.NodeCount];
-        (_order, _scales) = (new int[points.Count], new double[points.Count]);
-        _chosen = new (int, double)[points.Count];
+        (_order, _scales) = (LargePages.Zeros<int>(points.Count), LargePages.Zeros<double>(points.Count));
+        _chosen = LargePages.Zeros<(int, double)>(points.Count);
     }
 
     public static OrderedPoints Order(PointSet points, int p, OrderedPoints? initial, Execution execution)

@@ -28,9 +28,10 @@ internal sealed unsafe class KdTree
         _boxes.Reserve(2L * _nodes.Length * Dimension);
 
         // Each level reads the points from one copy and writes them, partitioned, to the other.
-        var source = new Arrangement(points.Coordinates[..(count * Dimension)], [.. Enumerable.Range(0, count)]);
-        var target = new Arrangement(new double[count * Dimension], new int[count]);
-        ulong[] keys = new ulong[count];
+        var source = new Arrangement(LargePages.Uninitialized<double>(count * Dimension), Arrays.Indices(count));
+        var target = new Arrangement(LargePages.Uninitialized<double>(count * Dimension), LargePages.Uninitialized<int>(count));
+        ulong[] keys = LargePages.Uninitialized<ulong>(count);
+        Array.Copy(points.Coordinates, source.Coordinates, count * Dimension);
         for (int first = Root; first < _nodes.Length; first *= 2)
         {
             execution.ForRanges(first, Math.Max(1, first / 64), (start, end, _) =>

@@ -42,7 +42,7 @@ public sealed class PointSet
 
     internal PointSet Subset(ReadOnlySpan<int> indices)
     {
-        double[] source = Coordinates, result = new double[indices.Length * Dimension];
+        double[] source = Coordinates, result = LargePages.Uninitialized<double>(indices.Length * Dimension);
         for (int i = 0, next = 0; i < indices.Length; i++)
         {
             for (int axis = 0; axis < Dimension; axis++)
@@ -68,13 +68,19 @@ public sealed class PointSet
 
     internal PointSet Prefix(int count) => count == Count ? this : Wrap(Coordinates[..(count * Dimension)], Dimension);
 
-    internal PointSet Concat(PointSet other) => Wrap([.. Coordinates, .. other.Coordinates], Dimension);
+    internal PointSet Concat(PointSet other)
+    {
+        double[] both = LargePages.Uninitialized<double>(checked(Coordinates.Length + other.Coordinates.Length));
+        Coordinates.CopyTo(both, 0);
+        other.Coordinates.CopyTo(both, Coordinates.Length);
+        return Wrap(both, Dimension);
+    }
 
     /// <summary>The images of the points under a matrix, given row by row.</summary>
     internal PointSet Transform(double[] matrix)
     {
         int rows = matrix.Length / Dimension, count = Count;
-        double[] source = Coordinates, result = new double[count * rows];
+        double[] source = Coordinates, result = LargePages.Uninitialized<double>(count * rows);
         for (int i = 0; i < count; i++)
         {
             for (int row = 0; row < rows; row++)

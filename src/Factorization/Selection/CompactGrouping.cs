@@ -18,7 +18,7 @@ internal static class CompactGrouping
         int count = schedule.ChunkStarts[^1];
         int[] members = [.. Enumerable.Range(0, count)];
         bool[] opens = new bool[count];
-        ulong[] keys = new ulong[count];
+        ulong[] keys = LargePages.Uninitialized<ulong>(count);
         new Sweep(schedule, (start, end, _) => Split(ordered, members.AsSpan(start..end), opens.AsSpan(start..end), keys.AsSpan(start..end), size, width))
             .InAnyOrder(execution);
 

@@ -26,7 +26,7 @@ internal sealed unsafe class AlignedBuffer
 
     private void Grow(long count)
     {
-        _memory = GC.AllocateArray<double>(checked((int)Math.Max(count + Simd.Tile, _memory.Length * 3L / 2)), pinned: true);
+        _memory = LargePages.Advise(GC.AllocateArray<double>(checked((int)Math.Max(count + Simd.Tile, _memory.Length * 3L / 2)), pinned: true));
         Pointer = (double*)(((nuint)Unsafe.AsPointer(ref _memory[0]) + 63) & ~(nuint)63);
     }
 }

@@ -3,12 +3,14 @@ namespace Geostat.Factorization;
 internal static class Arrays
 {
     /// <summary>The entries at some indices, in their order.</summary>
-    public static T[] Take<T>(this T[] source, int[] indices) => ((ReadOnlySpan<T>)source).Take(indices);
+    public static T[] Take<T>(this T[] source, int[] indices)
+        where T : unmanaged => ((ReadOnlySpan<T>)source).Take(indices);
 
     /// <inheritdoc cref="Take{T}(T[], int[])"/>
     public static T[] Take<T>(this ReadOnlySpan<T> source, int[] indices)
+        where T : unmanaged
     {
-        var result = GC.AllocateUninitializedArray<T>(indices.Length);
+        T[] result = LargePages.Uninitialized<T>(indices.Length);
         for (int i = 0; i < indices.Length; i++)
         {
             result[i] = source[indices[i]];
@@ -21,7 +23,7 @@ internal static class Arrays
 
     public static double[] Filled(int count, double value)
     {
-        double[] result = GC.AllocateUninitializedArray<double>(count);
+        double[] result = LargePages.Uninitialized<double>(count);
         Array.Fill(result, value);
         return result;
     }

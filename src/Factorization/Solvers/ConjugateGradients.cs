@@ -8,11 +8,11 @@ namespace Geostat.Factorization;
 /// <param name="precondition">Writes an approximation of A⁻¹ times its first argument to its second.</param>
 internal sealed class ConjugateGradients(int size, Action<double[], double[]> multiply, Action<double[], double[]> precondition)
 {
-    private readonly double[] _direction = new double[size];
-    private readonly double[] _work = new double[size];
+    private readonly double[] _direction = LargePages.Zeros<double>(size);
+    private readonly double[] _work = LargePages.Zeros<double>(size);
 
     /// <summary>The caller sets this to b − A x before <see cref="Start"/>; each step keeps it so.</summary>
-    public double[] Residual { get; } = new double[size];
+    public double[] Residual { get; } = LargePages.Zeros<double>(size);
 
     /// <summary>rᵀM⁻¹r, which estimates the squared error of x in the norm of A.</summary>
     public double Energy { get; private set; }

@@ -20,7 +20,7 @@ internal sealed unsafe class IncompleteCholesky
     private IncompleteCholesky(RankedFactor prior, double[] precisions, bool keepRowSums)
     {
         // A vector load may run into a column that is yet to be computed, so the values start as zeros.
-        (_prior, _precisions, _values) = (prior, precisions, new double[prior.Values.Length]);
+        (_prior, _precisions, _values) = (prior, precisions, LargePages.Zeros<double>(prior.Values.Length));
         _sums = keepRowSums ? new (double, double)[precisions.Length] : null;
         (_useStarts, _uses) = prior.Pattern.Transpose;
     }
@@ -35,7 +35,7 @@ internal sealed unsafe class IncompleteCholesky
     public static RankedFactor Compute(RankedFactor prior, double[] precisions, Execution execution, bool keepRowSums = false)
     {
         var state = new IncompleteCholesky(prior, precisions, keepRowSums);
-        var scratch = new PerWorker<double[]>(execution, () => new double[prior.Pattern.Count]);
+        var scratch = new PerWorker<double[]>(execution, () => LargePages.Zeros<double>(prior.Pattern.Count));
         new Sweep(prior.Pattern.Schedule, (start, end, worker) =>
         {
             if (Simd.Wide)

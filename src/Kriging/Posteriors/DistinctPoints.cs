@@ -10,7 +10,10 @@ internal sealed class DistinctPoints
     private readonly PointSet _all;
     private readonly int[]? _batches;
 
-    /// <summary>One more than the index of a first appearance; zero for an empty slot.</summary>
+    /// <summary>
+    /// One more than the index of a first appearance; zero for an empty slot. The bits above the table's size hold part of the
+    /// hash, which saves fetching a point that cannot match.
+    /// </summary>
     private readonly int[] _slots;
 
     /// <param name="points">The points.</param>
@@ -21,7 +24,7 @@ internal sealed class DistinctPoints
     public DistinctPoints(PointSet points, int[]? batches, Func<int, int>? known = null, int firstLabel = 0)
     {
         (_all, _batches) = (points, batches);
-        _slots = new int[BitOperations.RoundUpToPowerOf2((uint)(points.Count + (points.Count / 2) + 1))];
+        _slots = LargePages.Zeros<int>(BitOperations.RoundUpToPowerOf2((uint)(points.Count + (points.Count / 2) + 1)));
         Labels = new int[points.Count];
         List<int> firsts = new(points.Count);
         for (int i = 0; i < Labels.Length; i++)
@@ -31,15 +34,15 @@ internal sealed class DistinctPoints
                 continue;
             }
 
-            ref int slot = ref Slot(points[i], batches?[i] ?? -1);
+            ref int slot = ref Slot(points[i], batches?[i] ?? -1, out int tag);
             if (slot == 0)
             {
-                (slot, Labels[i]) = (i + 1, firstLabel + firsts.Count);
+                (slot, Labels[i]) = (tag | (i + 1), firstLabel + firsts.Count);
                 firsts.Add(i);
             }
             else
             {
-                Labels[i] = Labels[slot - 1];
+                Labels[i] = Labels[(slot ^ tag) - 1];
             }
         }
 
@@ -55,10 +58,10 @@ internal sealed class DistinctPoints
     public int[] Labels { get; }
 
     /// <summary>The label of a point, or −1.</summary>
-    public int Find(ReadOnlySpan<double> point, int batch) => Slot(point, batch) is int slot and > 0 ? Labels[slot - 1] : -1;
+    public int Find(ReadOnlySpan<double> point, int batch) => Slot(point, batch, out int tag) is int slot and not 0 ? Labels[(slot ^ tag) - 1] : -1;
 
     [MethodImpl(Simd.Hot)]
-    private ref int Slot(ReadOnlySpan<double> point, int batch)
+    private ref int Slot(ReadOnlySpan<double> point, int batch, out int tag)
     {
         ulong hash = (ulong)batch;
         foreach (double coordinate in point)
@@ -68,10 +71,12 @@ internal sealed class DistinctPoints
             hash ^= hash >> 32;
         }
 
-        for (int place = (int)((hash * 0xBF58476D1CE4E5B9) >> 33); ; place++)
+        int place = (int)((hash * 0xBF58476D1CE4E5B9) >> 32);
+        for (tag = place & -_slots.Length; ; place++)
         {
             ref int slot = ref _slots[place & (_slots.Length - 1)];
-            if (slot == 0 || (PointSet.SquaredDistance(_all[slot - 1], point) == 0 && (_batches?[slot - 1] ?? -1) == batch))
+            int first = (slot ^ tag) - 1;
+            if (slot == 0 || ((slot & -_slots.Length) == tag && PointSet.SquaredDistance(_all[first], point) == 0 && (_batches?[first] ?? -1) == batch))
             {
                 return ref slot;
             }
