@@ -10,15 +10,22 @@ namespace Geostat.Benchmarks;
 /// <summary>Where one thread's time goes, and how near selection comes to the core's peak.</summary>
 internal static class StagesBenchmark
 {
+    private const int Chains = 12;
+
     public static void Run(string[] arguments)
     {
         double[][] rows = [.. ScaleBenchmark.Rows(300_000, tracks: false)];
         double[] Column(int index) => Array.ConvertAll(rows, row => row[index]);
         var noisy = new Observations(new Sites(Column(0), Column(1)), Column(2));
         Observations Modis(string name) => ObservationFile.ReadAsync(Bench.Data(name), new() { Value = "temp" }).Result;
+        Dictionary<string, double> Clouds() =>
+            Stages(new SpatialModel(Kernel.Exponential, 6.16322, 0.114947, 3.9e-6) { Trend = new Trend { Linear = true } }, Modis("modis-train.csv"), Modis("modis-test.csv").Sites);
+
+        // A first run compiles the code.
+        Clouds();
         Dictionary<string, double>[] jobs =
         [
-            Stages(new SpatialModel(Kernel.Exponential, 6.16322, 0.114947, 3.9e-6), Modis("modis-train.csv"), Modis("modis-test.csv").Sites),
+            Clouds(),
             Stages(new SpatialModel(Kernel.Exponential, 1, ScaleBenchmark.Range, 0.25), noisy, Grid.Covering(noisy, 1).Centers()),
         ];
         Bench.Header("Stage", "MODIS", "300,000 noisy rows to as many cells");
@@ -41,22 +48,27 @@ internal static class StagesBenchmark
         return clock.Seconds;
     }
 
-    /// <summary>Independent fused multiply-adds on registers.</summary>
-    [MethodImpl(Simd.Hot)]
-    private static unsafe double Peak<T>()
+    private static double Peak<T>()
         where T : unmanaged, ILanes<T>
     {
-        const int steps = 50_000_000;
-        double* tile = stackalloc double[Simd.Tile * Simd.Tile];
-        var sums = default(TileSums<T>);
-        long start = Stopwatch.GetTimestamp();
-        for (int step = 0; step < steps; step++)
+        const int steps = 200_000_000;
+        return 2.0 * Chains * T.Count * steps / Bench.Time(() => MultiplyAndAdd<T>(steps)).Wall;
+    }
+
+    /// <summary>Independent chains hide the instruction's latency. It calls nothing, since a call would push them out of the registers.</summary>
+    [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
+    private static T MultiplyAndAdd<T>(int steps)
+        where T : unmanaged, ILanes<T>
+    {
+        T step = T.All(1e-9), a = T.All(1), b = a + a, c = b + a, d = c + a, e = d + a, f = e + a, g = f + a, h = g + a, i = h + a, j = i + a, k = j + a, l = k + a;
+        for (int turn = 0; turn < steps; turn++)
         {
-            sums.Add(T.All(1), tile, 0);
+            (a, b, c, d) = (T.MulAdd(a, step, a), T.MulAdd(b, step, b), T.MulAdd(c, step, c), T.MulAdd(d, step, d));
+            (e, f, g, h) = (T.MulAdd(e, step, e), T.MulAdd(f, step, f), T.MulAdd(g, step, g), T.MulAdd(h, step, h));
+            (i, j, k, l) = (T.MulAdd(i, step, i), T.MulAdd(j, step, j), T.MulAdd(k, step, k), T.MulAdd(l, step, l));
         }
 
-        sums.SubtractFrom(tile);
-        return 2.0 * Simd.Tile * T.Count * steps / Stopwatch.GetElapsedTime(start).TotalSeconds;
+        return a + b + c + d + e + f + g + h + i + j + k + l;
     }
 
     /// <summary>
