@@ -50,8 +50,15 @@ internal static class MultiScalePattern
             double unseen = (rough ? initial is null ? 0.1 : 0.02 : 0.003) * settings.Noise * share;
             double neighbors = settings.Neighbors * Math.Pow(coarseness, 1.0 / 6);
             neighbors *= initial is null && rough && unseen > own.Scales[members[0]] / 2 ? 0.7 : 1;
+            Span<int> candidates = _candidates.Find(members, neighbors);
+            if (initial is not null && !rough && settings.Noiseless && candidates.Length > 8 * neighbors)
+            {
+                // Exact values of a smooth field on a dense track give away its gradients, which takes many more points to read.
+                candidates = _candidates.Find(members, neighbors *= 2.2);
+            }
+
             int budget = (int)(neighbors * settings.PicksPerNeighbor * (initial is null ? 1 : Math.Sqrt(Math.Max(1, members.Length / 4.0))));
-            _selector.Start(members, _candidates.Find(members, neighbors), budget);
+            _selector.Start(members, candidates, budget);
 
             // Noise may loosen the tolerance only so far: smooth kernels amplify a crude column's error in the finer ones.
             for (int picks = 0; picks < budget && 1 - _selector.NextRatio > tolerance * Math.Min(30, 1 + (unseen / _selector.LastVariance)); picks++)

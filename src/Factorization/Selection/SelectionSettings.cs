@@ -18,6 +18,12 @@ internal sealed record SelectionSettings(int Neighbors = SelectionSettings.Defau
     /// <summary>The least noise variance of the observations that the factor will meet. Detail far below it is not worth its cost.</summary>
     public double Noise { get; init; }
 
+    /// <summary>True if the observations that the factor will meet are exact.</summary>
+    public bool Noiseless { get; init; }
+
+    /// <summary>Half as many neighbours again, which about halves the error.</summary>
+    public SelectionSettings Finer() => this with { Neighbors = Neighbors * 3 / 2, Tolerance = Tolerance / 3 };
+
     /// <summary>Takes the nearest points and selects nothing: the baseline that selection is measured against.</summary>
     public bool Nearest { get; init; }
 }

@@ -43,6 +43,9 @@ internal sealed class SparseField : ConditionedField
         double[][] columns = [.. problem.Columns.Select(column => column.Take(Sites.Order))];
         if (!alwaysNoisy && IsNoiseNegligible())
         {
+            // Without noise, the error grows with the smoothness.
+            _settings = (!verySmooth && problem.Covariance.Terms.All(term => term.Kernel.Smoothness > 1.5) ? settings.Finer() : settings) with { Noiseless = true };
+
             // The sites' own factor then serves only to estimate the trend.
             int count = columns.Length == 1 || problem.SmoothTrend ? Math.Max(4096, columns.Length == 1 ? 0 : Sites.CountCoarserThan(0.2)) : Sites.Count;
             Means = columns;
@@ -100,7 +103,7 @@ internal sealed class SparseField : ConditionedField
     {
         OrderedPoints targets = BlockedOrdering.Order(points.Transform(_metric), p: 1, Sites, execution);
         KernelSum joint = Join(Covariance, points.Subset(targets.Order), batches?.Take(targets.Order));
-        SelectionSettings settings = forSums ? _settings with { Neighbors = _settings.Neighbors * 3 / 2, Tolerance = _settings.Tolerance / 3, Noise = 0 } : _settings;
+        SelectionSettings settings = forSums ? _settings.Finer() with { Noise = 0 } : _settings;
         return new SparseJointField(this, targets, MultiScalePattern.Factor(targets, targets.Count, Sites, joint, settings, execution));
     }
 

@@ -15,7 +15,9 @@ public class SparseMethodTests
     [InlineData("exponential", 30, 0)]
     [InlineData("matern32", 20, 3)]
     [InlineData("matern32", 20, 0.01)]
+    [InlineData("matern32", 20, 0)]
     [InlineData("matern52", 30, 0.1)]
+    [InlineData("matern52", 8, 0)]
     [InlineData("matern:0.8", 30, 0.1)]
     [InlineData("gaussian", 10, 0.1)]
     [InlineData("spherical", 30, 0.1)]
@@ -28,6 +30,9 @@ public class SparseMethodTests
     [InlineData("gaussian", 20, 0.01)]
     public void SmoothFieldsThatAverageManyNoisyPoints(string kernel, double range, double nugget) =>
         Compare(new SpatialModel(Kernel.Parse(kernel), 1, range, nugget), Simulated.Uniform(2000, 9), Simulated.Lattice(25));
+
+    [Fact]
+    public void ASmoothFieldWithNoNoise() => Compare(new SpatialModel(Kernel.Matern52, 1, 15), Simulated.Uniform(2000, 9), Simulated.Lattice(40));
 
     [Fact]
     public void AnUnstableIncompleteFactorIsReplacedAndTargetsOnSitesStayFreeOfNoise()
