@@ -8,23 +8,22 @@ internal static class ScaleBenchmark
     /// <summary>A kernel's range, against a mean spacing of 1.</summary>
     public const double Range = 20;
 
+    private const int Rounds = 3;
+
     public static void Run(string[] arguments)
     {
         Bench.Header("Sites", "Observations", "Cells", "Threads", "Wall s", "CPU s", "Peak MB");
         List<string> findings = [];
         foreach (bool tracks in new[] { false, true })
         {
-            (Cost small, Cost large) = (Measure(100_000, 100_000, tracks, 2), Measure(1_000_000, 1_000_000, tracks, 2));
-            findings.Add($"{(tracks ? "Tracks" : "Scattered")}: ten times the job takes {large.Cpu / small.Cpu:F1} times the CPU.");
-            if (!tracks)
-            {
-                findings.Add($"Two threads are {Measure(1_000_000, 1_000_000, tracks, 1).Wall / large.Wall:F2} times as fast as one.");
-            }
+            (Cost small, Cost[] large) = (Measure(100_000, 100_000, tracks, Rounds, 2)[0], Measure(1_000_000, 1_000_000, tracks, Rounds, 2, 1));
+            findings.Add($"{(tracks ? "Tracks" : "Scattered")}: ten times the job takes {large[0].Cpu / small.Cpu:F1} times the CPU, "
+                + $"and two threads are {large[1].Wall / large[0].Wall:F2} times as fast as one.");
         }
 
         if (arguments.Contains("large"))
         {
-            Measure(10_000_000, 1_000_000, tracks: false, 2);
+            Measure(10_000_000, 1_000_000, tracks: false, rounds: 1, 2);
         }
 
         Console.WriteLine($"\n{string.Join('\n', findings)}");
@@ -48,15 +47,22 @@ internal static class ScaleBenchmark
         });
     }
 
-    private static Cost Measure(int count, int cells, bool tracks, int threads)
+    /// <summary>For each number of threads, the run of median wall time. They take turns, so that a busy spell slows them alike.</summary>
+    private static Cost[] Measure(int count, int cells, bool tracks, int rounds, params int[] threads)
     {
         string input = NumberFile.Write(Bench.Scratch("scale.csv"), "x,y,value", Rows(count, tracks));
         double side = Math.Sqrt(count), cell = side / Math.Round(Math.Sqrt(cells));
-        Cost cost = Bench.Measure(
+        Cost Krige(int workers) => Bench.Measure(
             Bench.Tool, "krige", input, "--kernel", "exponential", "--variance", "1", "--range", $"{Range}", "--nugget", "0.25",
-            "--cell", $"{cell:R}", "--extent", $"0,0,{side:R},{side:R}", "--threads", $"{threads}", "--out", Bench.Scratch("scale.tif")).Cost;
-        Bench.Row(tracks ? "Tracks" : "Scattered", $"{count:N0}", $"{cells:N0}", $"{threads}", $"{cost.Wall:F1}", $"{cost.Cpu:F1}", $"{cost.PeakMegabytes:F0}");
+            "--cell", $"{cell:R}", "--extent", $"0,0,{side:R},{side:R}", "--threads", $"{workers}", "--out", Bench.Scratch("scale.tif")).Cost;
+        Cost[][] runs = [.. Enumerable.Range(0, rounds).Select(_ => Array.ConvertAll(threads, Krige))];
+        Cost[] medians = [.. threads.Select((_, k) => runs.Select(run => run[k]).OrderBy(cost => cost.Wall).ElementAt(rounds / 2))];
+        foreach ((int workers, Cost cost) in threads.Zip(medians))
+        {
+            Bench.Row(tracks ? "Tracks" : "Scattered", $"{count:N0}", $"{cells:N0}", $"{workers}", $"{cost.Wall:F1}", $"{cost.Cpu:F1}", $"{cost.PeakMegabytes:F0}");
+        }
+
         File.Delete(input);
-        return cost;
+        return medians;
     }
 }

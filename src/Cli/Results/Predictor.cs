@@ -33,7 +33,7 @@ internal sealed class Predictor(Posterior posterior, MapJob job, IReadOnlyList<B
         // Means over blocks and periods multiply the points, so they are worked through in parts.
         int part = (int)Math.Clamp(job.PointsEach == 1 ? budget.MostPoints : budget.PointsAtOnce / job.PointsEach, 1, Math.Max(1, target.Count));
         bool isWhole = part >= target.Count && times.Steps.Count == 1;
-        double[][] values = [.. Enumerable.Range(0, times.Steps.Count * rules.Count).Select(_ => new double[target.Count])];
+        double[][] values = [.. Enumerable.Range(0, times.Steps.Count * rules.Count).Select(_ => LargePages.Zeros<double>(target.Count))];
         for (int step = 0; step < times.Steps.Count; step++)
         {
             for (int first = 0; first < target.Count; first += part)
@@ -43,17 +43,23 @@ internal sealed class Predictor(Posterior posterior, MapJob job, IReadOnlyList<B
                 Prediction prediction = support.Predict(posterior, isWhole ? execution : execution.Silent);
                 for (int i = 0; i < prediction.Count; i++)
                 {
-                    double share = prediction.Explained(i);
                     if (isCounted?.Invoke(first + i) != false)
                     {
-                        Count(share);
-                    }
-
-                    for (int rule = 0; rule < rules.Count; rule++)
-                    {
-                        values[step * rules.Count + rule][first + i] = share < leastExplained ? double.NaN : rules[rule].Value(prediction, i);
+                        Count(prediction.Explained(i));
                     }
                 }
+
+                execution.ForRanges(prediction.Count, Arrays.JobSize, (start, end, _) =>
+                {
+                    for (int rule = 0; rule < rules.Count; rule++)
+                    {
+                        (double[] band, BandRule each) = (values[step * rules.Count + rule], rules[rule]);
+                        for (int i = start; i < end; i++)
+                        {
+                            band[first + i] = prediction.Explained(i) < leastExplained ? double.NaN : each.Value(prediction, i);
+                        }
+                    }
+                });
             }
         }
 

@@ -24,12 +24,17 @@ internal sealed record GridPlan(Grid Grid, Region? Mask, Sites? Data, double? Z,
         bool[]? inside = Mask?.Contains(centres);
 
         // The corners of a projected grid may lie off the globe.
-        (double[] x, double[] y) = (centres.X.ToArray(), centres.Y.ToArray());
-        grid.Crs.Transform(x, y, Data?.Crs ?? grid.Crs);
-        int[] cells = [.. Enumerable.Range(0, x.Length).Where(cell => (inside is null || inside[cell]) && !double.IsNaN(x[cell]))];
-        centres = cells.Length == x.Length ? centres : centres.Subset(cells);
+        double[]? x = Data is null || Data.Crs.Equals(grid.Crs) ? null : centres.X.ToArray();
+        if (x is not null)
+        {
+            grid.Crs.Transform(x, centres.Y.ToArray(), Data!.Crs);
+        }
+
+        IEnumerable<int> all = Enumerable.Range(0, centres.Count);
+        int[] cells = [.. inside is null && x is null ? all : all.Where(cell => inside?[cell] != false && (x is null || !double.IsNaN(x[cell])))];
+        centres = cells.Length == centres.Count ? centres : centres.Subset(cells);
         (centres, int[] kept) = CovariateRasters.Attach(Z is null ? centres : TargetOptions.WithZ(centres, Z), Data?.Covariates.Keys ?? []);
-        return new(grid, Rows.Gather<int>(cells, kept), centres, Mask, BlockSide);
+        return new(grid, kept.Length == cells.Length ? cells : Rows.Gather<int>(cells, kept), centres, Mask, BlockSide);
     }
 
     /// <summary>All the cells that get a value, in memory.</summary>

@@ -49,6 +49,10 @@ internal sealed unsafe class RankedFactor(SparsityPattern pattern, double[] valu
 
     public double Diagonal(int rank) => Column(rank)[^1];
 
+    /// <summary>The last entry of every column.</summary>
+    public double[] Diagonals(Execution execution) =>
+        Values.Take(Array.ConvertAll(Pattern.Columns, column => column.ValueStart + column.Length - 1), execution);
+
     /// <summary>The diagonal of L Lᵀ, by rank.</summary>
     public double[] RowNormsSquared()
     {

@@ -40,6 +40,10 @@ internal sealed record KernelSum(PointSet Points, KernelTerm[] Terms)
     /// <summary>The matrix of some of the points, in a new order.</summary>
     public KernelSum Subset(int[] indices) => this with { Points = Points.Subset(indices), Noise = Noise?.Take(indices), Batches = Batches?.Take(indices) };
 
+    /// <inheritdoc cref="Subset(int[])"/>
+    public KernelSum Subset(int[] indices, Execution execution) =>
+        this with { Points = Points.Subset(indices, execution), Noise = Noise?.Take(indices, execution), Batches = Batches?.Take(indices, execution) };
+
     private sealed unsafe class Block(KernelSum matrix) : MatrixBlock
     {
         private readonly int _dimension = matrix.Points.Dimension;

@@ -165,13 +165,16 @@ internal sealed unsafe class BlockedOrdering
 
     private void ChooseDownTo(Block block, double bottom)
     {
-        int first = _tree.FirstSlot(block.Node);
-        while (_farthest.Largest(block.Node) >= bottom)
+        // Blocks share cache lines, so the count is written once.
+        (int node, int first, int count) = (block.Node, _tree.FirstSlot(block.Node), block.ChosenCount);
+        while (_farthest.Largest(node) >= bottom)
         {
-            int slot = _farthest.Farthest(block.Node);
-            _chosen[first + block.ChosenCount++] = (slot, _farthest.Largest(block.Node));
-            _farthest.Choose(block.Node, slot);
+            int slot = _farthest.Farthest(node);
+            _chosen[first + count++] = (slot, _farthest.Largest(node));
+            _farthest.Choose(node, slot);
         }
+
+        block.ChosenCount = count;
     }
 
     private ReadOnlySpan<(int Slot, double Squared)> Chosen(Block block) => _chosen.AsSpan(_tree.FirstSlot(block.Node), block.ChosenCount);

@@ -17,14 +17,14 @@ internal sealed class OrderedPoints
     /// <param name="execution">Where to run.</param>
     public OrderedPoints(PointSet input, KdTree tree, int[] order, double[] scales, Schedule schedule, Execution execution)
     {
-        (Points, Order, Scales, Schedule) = (input.Subset(order), order, scales, schedule);
+        (Points, Order, Scales, Schedule) = (input.Subset(order, execution), order, scales, schedule);
         Ranks = new int[order.Length];
         for (int rank = 0; rank < order.Length; rank++)
         {
             Ranks[order[rank]] = rank;
         }
 
-        tree.Relabel(Ranks);
+        tree.Relabel(Ranks, execution);
         _trees = [tree];
         for (int count = Count / 4; count >= 2 * KdTree.LeafSize; count /= 4)
         {

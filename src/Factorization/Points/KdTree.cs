@@ -44,7 +44,7 @@ internal sealed unsafe class KdTree
             (source, target) = (target, source);
         }
 
-        FindSmallestLabels();
+        FindSmallestLabels(null, execution);
     }
 
     public int Count { get; }
@@ -122,15 +122,7 @@ internal sealed unsafe class KdTree
     }
 
     /// <summary>Replaces each label i by <c>labels[i]</c>. This is for the tree's builder, before it is shared.</summary>
-    public void Relabel(int[] labels)
-    {
-        for (int slot = 0; slot < Count; slot++)
-        {
-            Slot(slot)[Dimension * LeafSize] = labels[Label(slot)];
-        }
-
-        FindSmallestLabels();
-    }
+    public void Relabel(int[] labels, Execution execution) => FindSmallestLabels(labels, execution);
 
     [MethodImpl(Simd.Hot)]
     private void Build(int node, Arrangement source, Arrangement target, ulong[] allKeys)
@@ -215,18 +207,35 @@ internal sealed unsafe class KdTree
         }
     }
 
-    private void FindSmallestLabels()
+    private void FindSmallestLabels(int[]? newLabels, Execution execution)
     {
-        for (int node = _nodes.Length - 1; node >= Root; node--)
+        execution.ForRanges(_nodes.Length, Arrays.JobSize / LeafSize, (start, end, _) =>
         {
-            int smallest = IsLeaf(node) ? int.MaxValue : Math.Min(SmallestLabel(2 * node), SmallestLabel((2 * node) + 1));
-            for (int i = 0; _nodes[node].LeafCount == 1 && i < LeafSize; i++)
+            for (int node = start; node < end; node++)
             {
-                smallest = Math.Min(smallest, Label(FirstSlot(node) + i));
+                _nodes[node].SmallestLabel = _nodes[node].LeafCount == 1 ? LabelLeaf(FirstSlot(node), newLabels) : int.MaxValue;
             }
-
-            _nodes[node].SmallestLabel = smallest;
+        });
+        for (int node = (_nodes.Length / 2) - 1; node >= Root; node--)
+        {
+            _nodes[node].SmallestLabel = IsLeaf(node) ? SmallestLabel(node) : Math.Min(SmallestLabel(2 * node), SmallestLabel((2 * node) + 1));
         }
+    }
+
+    /// <summary>Gives the leaf's smallest label.</summary>
+    [MethodImpl(Simd.Hot)]
+    private int LabelLeaf(int firstSlot, int[]? newLabels)
+    {
+        double* labels = Slot(firstSlot) + (Dimension * LeafSize);
+        int smallest = int.MaxValue;
+        for (int i = 0, count = Math.Min(LeafSize, Count - firstSlot); i < count; i++)
+        {
+            int label = newLabels?[(int)labels[i]] ?? (int)labels[i];
+            labels[i] = label;
+            smallest = Math.Min(smallest, label);
+        }
+
+        return smallest;
     }
 
     private sealed record Arrangement(double[] Coordinates, int[] Labels);

@@ -54,6 +54,8 @@ public sealed class PointSet
         return Wrap(result, Dimension);
     }
 
+    internal PointSet Subset(int[] indices, Execution execution) => Wrap(Coordinates.Take(indices, execution, Dimension), Dimension);
+
     /// <summary>One coordinate of every point.</summary>
     internal double[] Axis(int axis)
     {
@@ -70,8 +72,7 @@ public sealed class PointSet
 
     internal PointSet Concat(PointSet other)
     {
-        double[] both = LargePages.Uninitialized<double>(checked(Coordinates.Length + other.Coordinates.Length));
-        Coordinates.CopyTo(both, 0);
+        double[] both = Coordinates.Extended(other.Coordinates.Length);
         other.Coordinates.CopyTo(both, Coordinates.Length);
         return Wrap(both, Dimension);
     }

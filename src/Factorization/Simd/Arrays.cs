@@ -2,6 +2,9 @@ namespace Geostat.Factorization;
 
 internal static class Arrays
 {
+    /// <summary>The entries of one job, in a loop that does little for each.</summary>
+    public const int JobSize = 1 << 15;
+
     /// <summary>The entries at some indices, in their order.</summary>
     public static T[] Take<T>(this T[] source, int[] indices)
         where T : unmanaged => ((ReadOnlySpan<T>)source).Take(indices);
@@ -19,7 +22,34 @@ internal static class Arrays
         return result;
     }
 
-    public static int[] Indices(int count) => [.. Enumerable.Range(0, count)];
+    /// <summary>The records of <paramref name="width"/> entries at some indices. Nearly every one is a cache miss, so all workers share them.</summary>
+    public static T[] Take<T>(this T[] source, int[] indices, Execution execution, int width = 1)
+        where T : unmanaged
+    {
+        T[] result = LargePages.Uninitialized<T>(indices.Length * width);
+        execution.ForRanges(indices.Length, JobSize, (start, end, _) =>
+        {
+            for (int i = start; i < end; i++)
+            {
+                for (int k = 0; k < width; k++)
+                {
+                    result[(i * width) + k] = source[(indices[i] * width) + k];
+                }
+            }
+        });
+        return result;
+    }
+
+    /// <summary>The array, then zeros.</summary>
+    public static T[] Extended<T>(this T[] source, int more)
+        where T : unmanaged
+    {
+        T[] result = LargePages.Zeros<T>((long)source.Length + more);
+        source.CopyTo(result, 0);
+        return result;
+    }
+
+    public static int[] Indices(int count, int first = 0) => [.. Enumerable.Range(first, count)];
 
     public static double[] Filled(int count, double value)
     {

@@ -13,6 +13,7 @@ internal sealed class NoisySolver
     private readonly Execution _execution;
     private readonly FactorSweeps _sweeps;
     private readonly ConjugateGradients _gradients;
+    private double[]? _diagonal;
 
     /// <param name="prior">L.</param>
     /// <param name="posterior">The incomplete factor. It may be that of other precisions, at the cost of iterations.</param>
@@ -34,9 +35,10 @@ internal sealed class NoisySolver
     public void Smooth(ReadOnlySpan<double> values, double[] mean, double tolerance)
     {
         // Starting at the value where it outweighs the prior, and at zero elsewhere, keeps the residual free of cancellation.
+        double[] diagonal = _diagonal ??= _prior.Diagonals(_execution);
         for (int j = 0; j < _precisions.Length; j++)
         {
-            mean[j] = _precisions[j] > _prior.Diagonal(j) * _prior.Diagonal(j) * 100 ? values[j] : 0;
+            mean[j] = _precisions[j] > diagonal[j] * diagonal[j] * 100 ? values[j] : 0;
         }
 
         double[] residual = _gradients.Residual;

@@ -22,7 +22,7 @@ internal sealed unsafe class StackedFactor
         (Lower, Upper, Known) = (below?.Upper ?? top, top, below?.Known ?? top.Pattern.First);
         Count = top.Pattern.First + top.Pattern.Count;
         (_draws, RoughVariances) = (LargePages.Zeros<float>((long)(Count - Known) * Draws), LargePages.Zeros<float>(Count));
-        below?._draws.CopyTo(_draws, 0);
+        execution.ForRanges(below?._draws.Length ?? 0, 1 << 20, (start, end, _) => Array.Copy(below!._draws, start, _draws, start, end - start));
         below?.RoughVariances.CopyTo(RoughVariances, 0);
         new Sweep(top.Pattern.Schedule, (start, end, _) => Estimate(start, end)).CoarseToFine(execution);
     }

@@ -169,10 +169,11 @@ public sealed record Grid
     /// <summary>Whether any of the sites, in any system, lies on the grid.</summary>
     internal bool Overlaps(Sites sites)
     {
-        (double[] x, double[] y) = Locate(sites);
-        for (int i = 0; i < x.Length; i++)
+        // The first few nearly always settle it.
+        foreach (int[] rows in Enumerable.Range(0, sites.Count).Chunk(4096))
         {
-            if (x[i] >= 0 && x[i] <= Columns && y[i] >= 0 && y[i] <= Rows)
+            (double[] columns, double[] lines) = Locate(sites.Subset(rows));
+            if (columns.Zip(lines).Any(cell => cell.First >= 0 && cell.First <= Columns && cell.Second >= 0 && cell.Second <= Rows))
             {
                 return true;
             }

@@ -19,8 +19,9 @@ internal static class CovariateRasters
     {
         Dictionary<string, double[]> samples = names.ToDictionary(name => name, name => Sample(sites, name));
         double[][] columns = [.. samples.Values];
-        int[] rows = [.. Enumerable.Range(0, sites.Count).Where(row => Array.TrueForAll(columns, column => double.IsFinite(column[row])))];
-        Sites covered = sites.Subset(rows);
+        IEnumerable<int> all = Enumerable.Range(0, sites.Count);
+        int[] rows = [.. columns.Aggregate(all, (kept, column) => kept.Where(row => double.IsFinite(column[row])))];
+        Sites covered = rows.Length == sites.Count ? sites : sites.Subset(rows);
         foreach ((string name, double[] values) in samples)
         {
             covered = covered.WithCovariate(name, Rows.Gather<double>(values, rows));

@@ -30,7 +30,7 @@ internal abstract class ConditionedField
     public static KernelSum Join(KernelSum sites, PointSet points, int[]? batches) => sites with
     {
         Points = sites.Points.Concat(points),
-        Noise = sites.Noise is null ? null : [.. sites.Noise, .. new double[points.Count]],
+        Noise = sites.Noise?.Extended(points.Count),
         Batches = sites.Batches is null ? null : [.. sites.Batches, .. batches ?? Enumerable.Repeat(-1, points.Count)],
     };
 }

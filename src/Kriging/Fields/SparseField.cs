@@ -38,9 +38,9 @@ internal sealed class SparseField : ConditionedField
         settings = verySmooth ? settings with { Neighbors = settings.Neighbors * 3 / 2 } : settings;
         (_metric, _settings) = (problem.Metric, settings);
         Sites = BlockedOrdering.Order(problem.Covariance.Points.Transform(_metric), p: 1, null, execution);
-        Covariance = problem.Covariance.Subset(Sites.Order);
-        _noise = problem.Noise.Take(Sites.Order);
-        double[][] columns = [.. problem.Columns.Select(column => column.Take(Sites.Order))];
+        Covariance = problem.Covariance.Subset(Sites.Order, execution);
+        _noise = problem.Noise.Take(Sites.Order, execution);
+        double[][] columns = [.. problem.Columns.Select(column => column.Take(Sites.Order, execution))];
         if (!alwaysNoisy && IsNoiseNegligible())
         {
             // Without noise, the error grows with the smoothness.
@@ -77,9 +77,9 @@ internal sealed class SparseField : ConditionedField
     public SparseField(SparseField other, FieldProblem problem, Execution execution)
     {
         (_metric, _settings, Sites, Covariance) = (other._metric, other._settings, other.Sites, other.Covariance);
-        _noise = problem.Noise.Take(Sites.Order);
+        _noise = problem.Noise.Take(Sites.Order, execution);
         Noisy = Condition(other.Noisy!.Prior, Covariance, execution);
-        Gram = Solve(Noisy, [.. problem.Columns.Select(column => column.Take(Sites.Order))], execution);
+        Gram = Solve(Noisy, [.. problem.Columns.Select(column => column.Take(Sites.Order, execution))], execution);
     }
 
     public override double[,] Gram { get; }
@@ -102,7 +102,7 @@ internal sealed class SparseField : ConditionedField
     public override JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false)
     {
         OrderedPoints targets = BlockedOrdering.Order(points.Transform(_metric), p: 1, Sites, execution);
-        KernelSum joint = Join(Covariance, points.Subset(targets.Order), batches?.Take(targets.Order));
+        KernelSum joint = Join(Covariance, points.Subset(targets.Order, execution), batches?.Take(targets.Order));
         SelectionSettings settings = forSums ? _settings.Finer() with { Noise = 0 } : _settings;
         return new SparseJointField(this, targets, MultiScalePattern.Factor(targets, targets.Count, Sites, joint, settings, execution));
     }

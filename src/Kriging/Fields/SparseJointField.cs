@@ -22,13 +22,13 @@ internal sealed class SparseJointField(SparseField sites, OrderedPoints targets,
     {
         int[] ranks = Ranks(sums.Nodes);
         var sweeps = new FactorSweeps(factor.Pattern);
-        double[] field = new double[SiteCount + targets.Count];
+        double[] field = LargePages.Zeros<double>(SiteCount + targets.Count);
         return Array.ConvertAll(sites.Means, mean =>
         {
             mean.CopyTo(field, 0);
             field.AsSpan(SiteCount).Clear();
             sweeps.SolveTransposed(factor, field, execution);
-            return sums.Apply(field.Take(ranks));
+            return sums.Apply(field.Take(ranks, execution));
         });
     }
 
@@ -40,9 +40,11 @@ internal sealed class SparseJointField(SparseField sites, OrderedPoints targets,
         var stacked = new StackedFactor(sites.Stacked(execution), factor, execution);
 
         // The leaves of a tree are compact sets of sums, whose walks overlap most.
-        var tree = new KdTree(Anchors(sums, ranks), sums.Count, execution);
+        bool areTargets = sums.Count == targets.Count && sums.Start(sums.Count) == sums.Count && sums.Nodes.AsSpan().SequenceEqual(Arrays.Indices(sums.Count, SiteCount));
+        KdTree tree = areTargets ? targets.Tree : new KdTree(Anchors(sums, ranks), sums.Count, execution);
+        int SumAt(int slot) => areTargets ? targets.Order[tree.Label(slot)] : tree.Label(slot);
         var walks = new PerWorker<VarianceWalk>(execution, () => new VarianceWalk(stacked));
-        double[] variances = new double[sums.Count];
+        double[] variances = LargePages.Zeros<double>(sums.Count);
         execution.ForRanges(sums.Count, 4 * VarianceWalk.Width, stage: "variances", job: (start, end, worker) =>
         {
             Span<double> negligible = stackalloc double[VarianceWalk.Width], walked = stackalloc double[VarianceWalk.Width];
@@ -51,14 +53,14 @@ internal sealed class SparseJointField(SparseField sites, OrderedPoints targets,
                 int lanes = Math.Min(VarianceWalk.Width, end - first);
                 for (int lane = 0; lane < lanes; lane++)
                 {
-                    int sum = tree.Label(first + lane);
+                    int sum = SumAt(first + lane);
                     (negligible[lane], variances[sum]) = Load(walks[worker], lane, stacked, sums, ranks, sum);
                 }
 
                 walks[worker].Run(negligible[..lanes], walked[..lanes]);
                 for (int lane = 0; lane < lanes; lane++)
                 {
-                    variances[tree.Label(first + lane)] += walked[lane];
+                    variances[SumAt(first + lane)] += walked[lane];
                 }
             }
         });

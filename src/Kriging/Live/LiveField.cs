@@ -34,15 +34,11 @@ internal sealed class LiveField
         _trend = Data.Basis.Columns(targets);
         execution.Checkpoint();
         PointSet points = Data.Space.Embed(targets);
-        var added = new DistinctPoints(points, null, firstLabel: SiteCount, known: target =>
-        {
-            execution.CheckpointEvery(target);
-            return merged.Sites.Find(points[target], -1);
-        });
+        var added = new DistinctPoints(points, null, merged.Sites.Find(points, null, execution), SiteCount);
         _nodes = added.Labels;
         execution.Checkpoint();
         _targets = BlockedOrdering.Order(added.Points.Transform(merged.Problem.Metric), p: 1, _sites.Sites, execution);
-        _covariance = ConditionedField.Join(_sites.Covariance, added.Points.Subset(_targets.Order), null);
+        _covariance = ConditionedField.Join(_sites.Covariance, added.Points.Subset(_targets.Order, execution), null);
     }
 
     public StandardizedData Data { get; }

@@ -80,7 +80,7 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
         }
 
         int dimension = Dimension;
-        double[] coordinates = new double[checked(sites.Count * dimension)];
+        double[] coordinates = LargePages.Zeros<double>(checked(sites.Count * dimension));
         ReadOnlySpan<double> x = sites.X.Span, y = sites.Y.Span, z = sites.Z.Span, time = sites.Time.Span;
         bool sphere = IsSphere;
         for (int i = 0, next = 0; i < x.Length; i++)

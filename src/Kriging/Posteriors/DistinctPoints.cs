@@ -18,18 +18,18 @@ internal sealed class DistinctPoints
 
     /// <param name="points">The points.</param>
     /// <param name="batches">Points of different batches are different points.</param>
-    /// <param name="known">Gives a negative number for a new point. A point for which it does not keeps that label, and is left out.</param>
+    /// <param name="known">Negative for a new point. Any other point keeps that label, and is left out. It becomes <see cref="Labels"/>.</param>
     /// <param name="firstLabel">The label of the first distinct point.</param>
     [MethodImpl(Simd.Hot)]
-    public DistinctPoints(PointSet points, int[]? batches, Func<int, int>? known = null, int firstLabel = 0)
+    public DistinctPoints(PointSet points, int[]? batches, int[]? known = null, int firstLabel = 0)
     {
         (_all, _batches) = (points, batches);
         _slots = LargePages.Zeros<int>(BitOperations.RoundUpToPowerOf2((uint)(points.Count + (points.Count / 2) + 1)));
-        Labels = new int[points.Count];
+        Labels = known ?? new int[points.Count];
         List<int> firsts = new(points.Count);
         for (int i = 0; i < Labels.Length; i++)
         {
-            if (known is not null && (Labels[i] = known(i)) >= 0)
+            if (known is not null && known[i] >= 0)
             {
                 continue;
             }
@@ -59,6 +59,20 @@ internal sealed class DistinctPoints
 
     /// <summary>The label of a point, or −1.</summary>
     public int Find(ReadOnlySpan<double> point, int batch) => Slot(point, batch, out int tag) is int slot and not 0 ? Labels[(slot ^ tag) - 1] : -1;
+
+    /// <summary>The label of each point, or −1.</summary>
+    public int[] Find(PointSet points, int[]? batches, Execution execution)
+    {
+        int[] labels = new int[points.Count];
+        execution.ForRanges(labels.Length, 4096, (start, end, _) =>
+        {
+            for (int i = start; i < end; i++)
+            {
+                labels[i] = Find(points[i], batches?[i] ?? -1);
+            }
+        });
+        return labels;
+    }
 
     [MethodImpl(Simd.Hot)]
     private ref int Slot(ReadOnlySpan<double> point, int batch, out int tag)

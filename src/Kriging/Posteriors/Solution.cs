@@ -29,7 +29,7 @@ internal sealed class Solution
     public (JointField Joint, int[] Nodes) Extend(PointSet targets, int[]? batches, Execution execution, bool forSums = false)
     {
         int siteCount = Data.Sites.Points.Count;
-        var added = new DistinctPoints(targets, batches, Field.SitesAreField ? i => Data.Sites.Find(targets[i], batches?[i] ?? -1) : null, siteCount);
+        var added = new DistinctPoints(targets, batches, Field.SitesAreField ? Data.Sites.Find(targets, batches, execution) : null, siteCount);
         return (Field.Extend(added.Points, added.Batches, execution, forSums), added.Labels);
     }
 

@@ -20,7 +20,8 @@ internal sealed class MutualInformationCriterion : InformationCriterion
     {
         // A site counts once, as its first candidate, or else as a target read with the model's nugget.
         ModelPoints points = study.Candidates.Concat(study.Targets.Points);
-        int[] labels = new DistinctPoints(points.Points, null, i => study.Network.Data.Sites.Find(points.Points[i], -1) >= 0 ? int.MaxValue : -1).Labels;
+        int[] stations = Array.ConvertAll(study.Network.Data.Sites.Find(points.Points, null, execution), site => site >= 0 ? int.MaxValue : -1);
+        int[] labels = new DistinctPoints(points.Points, null, stations).Labels;
         int[] firsts = [.. Enumerable.Range(0, labels.Length).Where(i => labels[i] != int.MaxValue).DistinctBy(i => labels[i])];
         double[] noise = Array.ConvertAll(firsts, i => (i < study.Candidates.Count ? study.Noise[i] : study.Network.Nugget) + Design.LeastNoise);
         FieldProblem readings = Network.Append(study.Network.Data.Problem, points.Subset(firsts), noise);
