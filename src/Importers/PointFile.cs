@@ -14,7 +14,7 @@ public static class PointFile
     {
         Part all = Parts.Read(InputPaths.Expand([path]), options with { KeepAll = true }, needsValue: false, cancellation);
         long lost = all.Report.Read == all.Report.Used ? 0 : all.Report.Skipped.Where(reason => !SkipReasons.IsAskedFor(reason.Key)).Sum(reason => reason.Value);
-        string[] warning = lost == 0 ? [] : [$"{path}: {Words.Count(lost)} rows are left out ({SkipReasons.Summarize(all.Report.Skipped)})."];
+        string[] warning = lost == 0 ? [] : [$"{path}: {Words.Count(lost)} row(s) are left out ({SkipReasons.Summarize(all.Report.Skipped)})."];
         return new(all.Sites, all.Attributes!, all.XName, all.YName) { Report = all.Report with { Warnings = [.. all.Report.Warnings, .. warning] } };
     }
 }

@@ -78,7 +78,7 @@ public sealed record ReadOptions
     /// <summary>Carries along every column.</summary>
     internal bool KeepAll { get; init; }
 
-    /// <summary>The system of coordinates that have none stated and are not named like longitude and latitude.</summary>
+    /// <summary>The system of coordinates that have none stated. Those named like longitude and latitude take it only if it is geographic.</summary>
     internal CoordinateSystem? AssumedCrs { get; init; }
 
     /// <summary>X, Y and Time name another file's columns: they are used where this file has them too.</summary>

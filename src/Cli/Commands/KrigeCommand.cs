@@ -27,7 +27,7 @@ internal sealed class KrigeCommand : CliCommand
         _targets = new(this);
         _times = new(this);
         _bands = new(this);
-        _model = new(this);
+        _model = new(this) { ForRegions = _targets.IsRegions };
         _tiles = new(this);
     }
 

@@ -39,6 +39,7 @@ internal sealed class SimulateCommand : CliCommand
         double points = (double)target.Count * job.PointsEach * steps.Count;
         Memory.Require(points * (TargetOptions.BytesPerPoint + 16.0 * count), $"{Words.Count(count)} realisations at {Words.Count(points)} points", "Ask for fewer of either.");
         Posterior? posterior = job.Observations is null ? null : _model.Condition(context, job.Model, job.Observations);
+        job.Times.WarnIfCoarse(context, explained: 0);
 
         // The maps of a series are drawn together, so that each realisation is one field through time.
         double[][] draws;
@@ -46,7 +47,8 @@ internal sealed class SimulateCommand : CliCommand
         {
             Support places = target.Support(0, target.Count);
             var support = Support.Join([.. steps.Select(step => job.Times.Place(places, step))]);
-            draws = posterior?.Simulate(support.Points, count, context.Seed, context.Execution) ?? job.Model.Simulate(support.Points, count, context.Seed, context.Execution);
+            draws = posterior?.Simulate(support.Points, count, context.Seed, context.Execution)
+                ?? job.Model.Simulate(support.Points, count, context.Seed, _model.Kriging(context), context.Execution);
             draws = Array.ConvertAll(draws, support.Apply);
         }
 
@@ -77,6 +79,7 @@ internal sealed class SimulateCommand : CliCommand
     private MapJob WithoutData(CommandContext context)
     {
         ReadOptions reading = _observations.Parse(context);
+        _observations.RequireNoFilter(context);
         SpatialModel? saved = _model.Load(context);
         Timetable times = _times.Resolve(context, null, reading, saved?.TimeAxis ?? TimeAxis.Calendar);
         Target target = _targets.Resolve(context, _observations, null, reading.Crs ?? saved?.Crs ?? _targets.OwnCrs(context), times);
@@ -85,6 +88,17 @@ internal sealed class SimulateCommand : CliCommand
         Support places = target.Support(0, target.Count);
         Timetable ends = times with { PointsPerPeriod = 2 };
         Sites sites = Support.Join([.. new[] { times.Steps[0], times.Steps[^1] }.Distinct().Select(step => ends.Place(places, step))]).Points;
-        return Settle(context, null, _model.ResolveWithoutData(context, sites), target, times);
+        SpatialModel AboutAKnownMean(SpatialModel model)
+        {
+            if (model.Trend.Mean is null && (saved is not null || model.Trend != Trend.Constant))
+            {
+                string cause = "A trend is estimated from observations, and there is no INPUT";
+                context.Warn(saved is not null ? $"{cause}, so the draws are about zero." : throw new InputException($"{cause}. Leave out --trend and --covariates; --mean gives a known mean."));
+            }
+
+            return model with { Trend = new Trend { Mean = model.Trend.Mean ?? 0 } };
+        }
+
+        return Settle(context, null, _model.ResolveWithoutData(context, sites, AboutAKnownMean), target, times);
     }
 }

@@ -125,6 +125,15 @@ internal sealed class SlurmCommand : CliCommand
         return declared;
     }
 
+    /// <summary>Tries the options on the first file's columns, system and time axis, without reading its rows.</summary>
+    private void CheckAgainstColumns(CommandContext context, string path)
+    {
+        ReadOptions reading = _observations.Parse(context) with { Covariates = Array.FindAll(_model.Covariates(context), name => !CovariateRasters.IsRaster(name)) };
+        ReadPlan plan = Formats.Use(path, reading, source => new ReadPlan(source, reading, needsValue: true));
+        _model.Spec(context, new Sites(default, default, plan.Position.Crs) { TimeAxis = plan.Time?.Axis ?? TimeAxis.Calendar });
+        _targets.CheckGrid(context, plan.Position.Crs);
+    }
+
     /// <summary>Refuses now what it can, since a job may wait hours in the queue before it fails.</summary>
     private SlurmScripts Plan(CommandContext context)
     {
@@ -136,7 +145,9 @@ internal sealed class SlurmCommand : CliCommand
 
         _targets.Check(context);
         _ = (_bands.Rules(context, null), _bands.LeastExplained(context), _observations.Parse(context), _model.Kriging(context), _model.Load(context));
-        context.Outputs.Protect(InputPaths.Expand(_observations.Inputs(context)));
+        List<string> inputs = InputPaths.Expand(_observations.Inputs(context));
+        context.Outputs.Protect(inputs);
+        CheckAgainstColumns(context, inputs[0]);
         Array.ForEach(_outputs.Reserve(context, isGrid: true), context.Outputs.Release);
 
         static bool IsOfPosterior(Option option) => option.Name is "--method" or "--neighbors" or "--model";

@@ -23,7 +23,7 @@ internal sealed class ValidateCommand : CliCommand
         _model = new ModelOptions(this);
         _test = this.AddValue("--test", "FILE", "Observations to predict. They are used only for scoring.");
         _folds = this.AddValue("--folds", "K|loo", $"The number of folds (default: {DefaultFolds}), or loo to leave out one row at a time.");
-        _by = this.AddValue("--by", "random|block|day|COLUMN", "What a fold is made of: rows, blocks of space, whole days, or the groups of a column (default: random).");
+        _by = this.AddValue("--by", "random|block|day|COLUMN", "What a fold is made of: rows, blocks of space, whole days, or the groups of a column, also written column:NAME (default: random).");
         _refit = this.AddFlag("--refit", "Choose and fit the model anew in each fold, in place of once on all the rows.");
         _out = this.AddRepeated("--out", "FILE", "The held-out rows with observed, mean and sd, noise included: .csv, .parquet, .gpkg or .geojson.");
         _report = Reports.AddOption(this);
@@ -42,12 +42,10 @@ internal sealed class ValidateCommand : CliCommand
         OutputFile[] files = [.. context.Texts(_out).Select(path => context.Outputs.Reserve(path, TableFormats.Extensions))];
         OutputFile? report = Reports.Reserve(context, _report);
         string by = context.Text(_by) ?? "random";
-        string[] groupColumn = by.ToLowerInvariant() is "random" or "block" or "day" ? [] : [by];
+        string[] groupColumn = by.ToLowerInvariant() is "random" or "block" or "day" ? [] : [ColumnIn(by)];
         ReadOptions options = _observations.Parse(context) with { Covariates = _model.Covariates(context) };
         Observations observations = _observations.Read(context, options with { Keep = groupColumn, KeepAll = files.Length > 0 && !context.Has(_test) });
-        Observations? test = context.Text(_test) is { } path
-            ? _observations.ReadOthers(context, [path], options with { Value = observations.Name, AssumedCrs = observations.Sites.Crs, KeepAll = files.Length > 0 })
-            : null;
+        Observations? test = context.Text(_test) is { } path ? _observations.ReadTest(context, path, options with { KeepAll = files.Length > 0 }, observations) : null;
 
         int[]? dealt = test is not null || (leaveOneOut && !context.Has(_by) && !context.Has(_refit)) ? null : Deal(observations, by, folds, context.Seed);
         SpatialModel model = _model.Resolve(context, observations);
@@ -75,12 +73,15 @@ internal sealed class ValidateCommand : CliCommand
         return Task.CompletedTask;
     }
 
+    /// <summary>A column that is itself named random, block or day is given as column:NAME.</summary>
+    private static string ColumnIn(string by) => by.StartsWith("column:", StringComparison.OrdinalIgnoreCase) ? by["column:".Length..] : by;
+
     private static int[] Deal(Observations observations, string by, int folds, int seed) => by.ToLowerInvariant() switch
     {
         "random" => Folds.Random(observations, folds, seed),
         "block" => Folds.Blocks(observations, folds == int.MaxValue ? throw new InputException("--by block needs a number of --folds.") : Math.Min(folds, Math.Max(2, observations.Count)), seed),
         "day" => Folds.Days(observations, folds, seed),
-        _ => Folds.ByGroup([.. Enumerable.Range(0, observations.Count).Select(observations.Attributes!.Find(by)!.GetText).Select(label => label ?? "")], folds, seed),
+        _ => Folds.ByGroup([.. Enumerable.Range(0, observations.Count).Select(observations.Attributes!.Find(ColumnIn(by))!.GetText).Select(label => label ?? "")], folds, seed),
     };
 
     /// <summary>The rows' own columns, then the results.</summary>
@@ -100,7 +101,7 @@ internal sealed class ValidateCommand : CliCommand
         using IDisposable stage = context.Stage("predict");
         if (folds is null)
         {
-            return test is null ? HoldOut.LeaveOneOut(model, observations, context.Execution) : HoldOut.Test(posterior!, test, context.Execution);
+            return test is null ? HoldOut.LeaveOneOut(model, observations, _model.Kriging(context), context.Execution) : HoldOut.Test(posterior!, test, context.Execution);
         }
 
         // The folds keep one transform, so that their scores can be pooled.

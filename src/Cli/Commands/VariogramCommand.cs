@@ -29,15 +29,11 @@ internal sealed class VariogramCommand : CliCommand
 
     public override Task RunAsync(CommandContext context)
     {
+        _model.ExcludeWith(context, _noFit);
         OutputFile? file = context.Text(_out) is { } path ? context.Outputs.Reserve(path, ".csv") : null;
         Observations observations = _observations.Read(context, _observations.Parse(context) with { Covariates = _model.Covariates(context) });
         Sites sites = observations.Sites;
         ModelSpec spec = _model.Spec(context, sites);
-        if (context.Has(_noFit) && (_model.IsSaved(context) || spec.Trend is not null || spec.Covariates.Count > 0 || spec.BoxCox is not null || spec.FitBoxCox))
-        {
-            throw new InputException("--no-fit shows the values as they are, so it cannot be used with a model, a trend or a transform.");
-        }
-
         double? Duration(Option<string> option) => context.Text(option) is { } text ? sites.TimeAxis.ParseDuration(text, option.Name) : null;
         var options = new VariogramOptions
         {
@@ -50,7 +46,7 @@ internal sealed class VariogramCommand : CliCommand
             Model = context.Has(_noFit) ? null : _model.Resolve(context, observations, Trend.Constant),
         };
         CoordinateSystem crs = options.Model?.Crs ?? spec.MeasuringSystem(sites);
-        double? Length(Option<string> option) => context.Text(option) is { } text ? crs.ParseLength(text, option.Name) : null;
+        double? Length(Option<string> option) => context.Text(option) is { } text ? crs.ParseLength(text, option.Name, sites.Crs) : null;
 
         using IDisposable stage = context.Stage("variogram");
         Variogram variogram = Variogram.Compute(observations, options with { Cutoff = Length(_cutoff), Width = Length(_width) }, context.Execution);

@@ -46,8 +46,8 @@ internal sealed class MatrixOptions
         }
 
         using IDisposable stage = context.Stage("read");
-        (PointSet points, CoordinateSystem crs) = context.Has(_columns) ? ReadColumns(context) : ReadPosition(context);
-        double[] ranges = PerStructure(context, _range, kernels.Length, text => crs.ParseLength(text, _range.Name));
+        (PointSet points, Func<string, double> parseRange) = context.Has(_columns) ? ReadColumns(context) : ReadPosition(context);
+        double[] ranges = PerStructure(context, _range, kernels.Length, parseRange);
         if (Array.Find(kernels, kernel => kernel.GreatestDimension < points.Dimension) is { } invalid)
         {
             throw new InputException($"--kernel {invalid} is positive definite in at most {invalid.GreatestDimension} dimensions, and the points have {points.Dimension}.");
@@ -70,7 +70,7 @@ internal sealed class MatrixOptions
         return columns[0].Length > 0 ? columns : throw new InputException($"{path} has no rows.");
     }
 
-    private (PointSet Points, CoordinateSystem Crs) ReadColumns(CommandContext context)
+    private (PointSet Points, Func<string, double> ParseRange) ReadColumns(CommandContext context)
     {
         string[] names = context.List(_columns);
         if (names.Distinct().Count() < names.Length || names.Length == 0)
@@ -96,10 +96,10 @@ internal sealed class MatrixOptions
         }
 
         context.Summary.Add("Points", $"{Words.Count(columns[0].Length)} from {Words.List(names)}");
-        return (PointSet.Wrap(coordinates, names.Length), CoordinateSystem.None);
+        return (PointSet.Wrap(coordinates, names.Length), text => CoordinateSystem.None.ParseLength(text, _range.Name));
     }
 
-    private (PointSet Points, CoordinateSystem Crs) ReadPosition(CommandContext context)
+    private (PointSet Points, Func<string, double> ParseRange) ReadPosition(CommandContext context)
     {
         var options = new ReadOptions { X = context.Text(_x), Y = context.Text(_y), Crs = ObservationOptions.ParseCrs(context, _crs) };
         DistanceMetric metric = context.Choice(_metric, "planar", "sphere") switch { "planar" => DistanceMetric.Planar, "sphere" => DistanceMetric.Sphere, _ => default };
@@ -110,6 +110,6 @@ internal sealed class MatrixOptions
         var space = new ModelSpace(new ModelSpec { Metric = metric }.MeasuringSystem(sites), HasZ: false, HasTime: false, sites.TimeAxis);
         string measure = space.Crs.IsNone ? "" : space.IsSphere ? ", by chords of the sphere" : $", in {space.Crs.Label}";
         context.Summary.Add("Points", $"{Words.Count(sites.Count)} from {Words.List(names)}{measure}");
-        return (space.Embed(space.Adopt(sites)), space.Crs);
+        return (space.Embed(space.Adopt(sites)), text => space.Crs.ParseLength(text, _range.Name, sites.Crs));
     }
 }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using Geostat.Factorization;
 using Geostat.Geo;
+using Geostat.Importers;
 using Geostat.Kriging;
 
 namespace Geostat.Cli;
@@ -10,6 +11,7 @@ namespace Geostat.Cli;
 internal sealed class ModelOptions
 {
     private const int LargestModelFile = 1 << 20;
+    private const int RegionNeighbors = 48;
 
     private readonly Option<string> _file, _kernel, _variance, _range, _timeRange, _verticalRange, _nugget, _anisotropy;
     private readonly Option<string> _trend, _mean, _covariates, _transform, _overpass, _outliers, _averaging, _metric;
@@ -29,7 +31,7 @@ internal sealed class ModelOptions
         _anisotropy = command.AddValue("--anisotropy", "AZIMUTH,RATIO|fit|none", "The long axis in degrees clockwise from north, and the short range over the long.");
         _trend = command.AddValue("--trend", "TERMS", "constant, or any of linear, time and season (season:N for N harmonics), separated by commas.");
         _mean = command.AddValue("--mean", "VALUE", "A known mean; under a transform, that of the transformed values.");
-        _covariates = command.AddValue("--covariates", "A,B", "Columns or GeoTIFF files that the mean depends on linearly.");
+        _covariates = command.AddValue("--covariates", "A,B", "Columns or GeoTIFF files that the mean depends on linearly. With --model, other sources for its covariates, in order.");
         _transform = command.AddValue("--transform", "NAME", "log, sqrt, boxcox:POWER, boxcox (fits the power) or none. Results come back in the original units.");
         _overpass = command.AddValue("--overpass", "V|none", "The variance of an error that each overpass shares (default: tried on track data).");
         _outliers = command.AddValue("--outliers", "SD|none", "Down-weight rows more than this many sd from their neighbours (default: tried on track data).");
@@ -38,9 +40,17 @@ internal sealed class ModelOptions
         if (conditions)
         {
             _method = command.AddValue("--method", "auto|sparse|exact", "auto is exact while that is cheap.");
-            _neighbors = command.AddValue("--neighbors", "S", $"The accuracy of the sparse method, from 4 to 500 (default: {SelectionSettings.DefaultNeighbors}).");
+            _neighbors = command.AddValue("--neighbors", "S", $"The accuracy of the sparse method, from 4 to 500 (default: {SelectionSettings.DefaultNeighbors}; {RegionNeighbors} when kriging regions).");
         }
     }
+
+    /// <summary>Tells whether a run's targets are regions.</summary>
+    public Func<CommandContext, bool>? ForRegions { get; init; }
+
+    private Option[] Parameters => [_kernel, _variance, _range, _timeRange, _verticalRange, _nugget, _anisotropy, _trend, _mean, _transform, _overpass, _outliers, _averaging];
+
+    /// <summary>Refuses any part of a model together with an option that does without one.</summary>
+    public void ExcludeWith(CommandContext context, Option option) => context.Exclude(option, [_file, _covariates, .. Parameters]);
 
     /// <summary>True if the model comes from a file.</summary>
     public bool IsSaved(CommandContext context) => context.Has(_file);
@@ -54,12 +64,13 @@ internal sealed class ModelOptions
     /// <summary>Whether the model may turn out to krige averages, which are far fewer than the observations.</summary>
     public bool MayAverage(CommandContext context, Observations observations) =>
         Load(context) is { } saved ? saved.Averaging is not null : context.Text(_averaging) != "none" && observations.Sites.HasTime
-            && (context.Has(_averaging) || FitRows.Tracks(observations, SpatialModel.UsualOverpassGap) is not null);
+            && (context.Has(_averaging) || FitRows.Tracks(observations, SpatialModel.UsualOverpassGap(observations.Sites.TimeAxis)) is not null);
 
+    /// <summary>The method and its accuracy. The sd of a region's mean is small, so the same share of it takes more neighbours.</summary>
     public KrigingOptions Kriging(CommandContext context) => new()
     {
         Method = context.Choice(_method!, "auto", "sparse", "exact") switch { "sparse" => KrigingMethod.Sparse, "exact" => KrigingMethod.Exact, _ => KrigingMethod.Auto },
-        Neighbors = context.Integer(_neighbors!, least: 4, most: 500) ?? SelectionSettings.DefaultNeighbors,
+        Neighbors = context.Integer(_neighbors!, least: 4, most: 500) ?? (ForRegions?.Invoke(context) == true ? RegionNeighbors : SelectionSettings.DefaultNeighbors),
     };
 
     /// <summary>The saved, given or fitted model, which also goes into the summary and its JSON.</summary>
@@ -96,7 +107,7 @@ internal sealed class ModelOptions
     }
 
     /// <summary>The model for work that has no observations to fit to: saved, or given in full.</summary>
-    public SpatialModel ResolveWithoutData(CommandContext context, Sites sites)
+    public SpatialModel ResolveWithoutData(CommandContext context, Sites sites, Func<SpatialModel, SpatialModel>? adjust = null)
     {
         SpatialModel? model = Load(context);
         if (model is null)
@@ -109,6 +120,7 @@ internal sealed class ModelOptions
                 : throw new InputException($"With no values to fit a model to, give --model, or all of --kernel, --variance and --range{(lacksTimeRange ? ", and --time-range" : "")}.");
         }
 
+        model = adjust?.Invoke(model) ?? model;
         ModelSummary.Add(context, model, null);
         return model;
     }
@@ -157,10 +169,11 @@ internal sealed class ModelOptions
             OutlierLimit = context.Text(_outliers) == "none" ? double.PositiveInfinity : context.Number(_outliers),
         };
         CoordinateSystem lengths = spec.Metric == DistanceMetric.Sphere && !sites.Crs.IsNone ? CoordinateSystem.Wgs84 : sites.Crs;
+        double Length(string text, Option option) => lengths.ParseLength(text, option.Name, sites.Crs);
         return spec with
         {
-            Structures = ParseStructures(context, lengths, sites.TimeAxis),
-            Averaging = context.Text(_averaging) switch { null => null, "none" => 0, string text => lengths.ParseLength(text, _averaging.Name) },
+            Structures = ParseStructures(context, text => Length(text, _range), sites.TimeAxis),
+            Averaging = context.Text(_averaging) switch { null => null, "none" => 0, string text => Length(text, _averaging) },
         };
     }
 
@@ -173,12 +186,19 @@ internal sealed class ModelOptions
             return null;
         }
 
-        context.Exclude(_file, _kernel, _variance, _range, _timeRange, _verticalRange, _nugget, _anisotropy, _trend, _mean, _covariates, _transform, _overpass, _outliers, _averaging, _metric);
+        context.Exclude(_file, [.. Parameters, _metric]);
         try
         {
-            return !File.Exists(path) ? throw new InputException("There is no such file.")
+            SpatialModel saved = !File.Exists(path) ? throw new InputException("There is no such file.")
                 : new FileInfo(path).Length > LargestModelFile ? throw new InputException("The file is too large to be a model.")
                 : SpatialModel.FromJson(File.ReadAllText(path));
+            (IReadOnlyList<string> own, string[] given) = (saved.Trend.Covariates, context.List(_covariates));
+            return given.Length > 0 && given.Length != own.Count
+                ? throw new InputException($"It has {own.Count} covariate(s), and --covariates, which gives other sources for them, names {given.Length}.")
+                : given.Length > 0 ? saved with { Trend = saved.Trend with { Covariates = given } }
+                : own.FirstOrDefault(name => CovariateRasters.IsRaster(name) && !File.Exists(name)) is { } lost
+                    ? throw new InputException($"Its covariate {Words.Quote(lost)} is no file here. Give the raster's path with --covariates.")
+                    : saved;
         }
         catch (Exception fault) when (fault is InputException or UnauthorizedAccessException)
         {
@@ -186,7 +206,7 @@ internal sealed class ModelOptions
         }
     }
 
-    private StructureSpec[] ParseStructures(CommandContext context, CoordinateSystem crs, TimeAxis axis)
+    private StructureSpec[] ParseStructures(CommandContext context, Func<string, double> parseRange, TimeAxis axis)
     {
         string[] kernels = StructureText.Items(context, _kernel);
         int count = kernels.Length > 0 ? kernels.Length : new[] { _variance, _range, _timeRange, _verticalRange }.Any(context.Has) ? 1 : 0;
@@ -199,9 +219,10 @@ internal sealed class ModelOptions
             Kernel = kernels.Length == 0 || FitsSmoothness(k) ? null : StructureText.ParseKernel(kernels[k]),
             FitSmoothness = FitsSmoothness(k),
             Variance = Item(_variance, k, text => Number(text, _variance)),
-            Range = Item(_range, k, text => crs.ParseLength(text, _range.Name)),
+            Range = Item(_range, k, parseRange),
             TimeRange = Item(_timeRange, k, text => axis.ParseDuration(text, _timeRange.Name)),
             VerticalRange = Item(_verticalRange, k, text => Number(text, _verticalRange)),
+            FitVerticalRange = StructureText.Items(context, _verticalRange, count).ElementAtOrDefault(k) == "fit",
         })];
     }
 

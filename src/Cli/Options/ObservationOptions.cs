@@ -94,7 +94,24 @@ internal sealed class ObservationOptions
         return observations;
     }
 
-    /// <summary>Reads other observations, such as a test file, with the same options. Only their warnings are reported.</summary>
+    /// <summary>Reads a test file as the observations were read. It keeps a system that it states, whatever --crs says of them.</summary>
+    public Observations ReadTest(CommandContext context, string path, ReadOptions options, Observations like)
+    {
+        Observations test = ReadOthers(context, [path], options with { Value = like.Name, Crs = options.Crs is { IsNone: true } ? options.Crs : null, AssumedCrs = like.Sites.Crs });
+        Report(context, test.Report!, "Test rows", "test");
+        return test;
+    }
+
+    /// <summary>Refuses the options that choose among observations, for a run that has none.</summary>
+    public void RequireNoFilter(CommandContext context)
+    {
+        if (Array.Find<Option>([_error, _where, _quality], context.Has) is { } option)
+        {
+            throw new InputException($"{option.Name} applies to observations, and there is no INPUT.");
+        }
+    }
+
+    /// <summary>Reads other observations with the same options. Only their warnings are reported.</summary>
     public Observations ReadOthers(CommandContext context, IReadOnlyList<string> inputs, ReadOptions? options = null)
     {
         using IDisposable stage = context.Stage("read");
@@ -123,6 +140,7 @@ internal sealed class ObservationOptions
             NamesAreHints = true,
             Crs = given.Crs is { IsNone: true } ? given.Crs : null,
             AssumedCrs = crs,
+            NoData = given.NoData,
             Covariates = like is null ? [] : [.. like.Covariates.Keys],
             DateOrder = given.DateOrder,
             DecimalMark = given.DecimalMark,
@@ -141,17 +159,17 @@ internal sealed class ObservationOptions
     }
 
     /// <summary>Adds the rows used and skipped, and the choices made, to the summary and its JSON.</summary>
-    public static void Report(CommandContext context, ReadReport report)
+    public static void Report(CommandContext context, ReadReport report, string label = "Observations", string key = "observations")
     {
         Warn(context, report);
         string skipped = report.Skipped.Count == 0 ? "" : $" (skipped: {SkipReasons.Summarize(report.Skipped)})";
-        context.Summary.Add("Observations", $"{Words.Count(report.Used)} used of {Words.Count(report.Read)} read{skipped}");
+        context.Summary.Add(label, $"{Words.Count(report.Used)} used of {Words.Count(report.Read)} read{skipped}");
         foreach (string note in report.Notes)
         {
             context.Summary.Add("", note);
         }
 
-        context.Summary.AddJson(json => json["observations"] = ToJson(report));
+        context.Summary.AddJson(json => json[key] = ToJson(report));
     }
 
     public static JsonObject ToJson(ReadReport report) => new()

@@ -67,7 +67,9 @@ internal sealed class StudyAreaOptions(Command command)
 
         GridTarget Cells(int side)
         {
-            (Grid grid, Region? mask) = Grid.Resolve(context, around, around?.Crs ?? crs, side);
+            // Candidates for some regions are wanted about them, not over the whole network.
+            Sites? covered = lacksCandidates && regions is not null ? Corners(regions)!.To(around!.Crs) : around;
+            (Grid grid, Region? mask) = Grid.Resolve(context, covered, around?.Crs ?? crs, side);
             var plan = new GridPlan(grid, mask, network, z, BlockSide: null);
             plan.WarnIfAwayFromData(context);
             return plan.AllCells(context);

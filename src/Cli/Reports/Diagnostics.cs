@@ -41,8 +41,10 @@ internal static class Diagnostics
 
     private static Chart VariogramChart(Observations observations, SpatialModel model, Execution execution)
     {
+        TimeAxis axis = observations.Sites.TimeAxis;
+
         // Pairs far apart in time would show little but the sill.
-        double? lag = observations.Sites.HasTime ? model.Structures.MaxBy(structure => structure.Variance)!.TimeRange / 4 : null;
+        double? lag = observations.Sites.HasTime ? model.Structures.MaxBy(structure => structure.Variance)!.TimeRange / 4 * (model.TimeAxis.SecondsPerUnit / axis.SecondsPerUnit ?? 1) : null;
         IReadOnlyList<VariogramClass> classes = Variogram.Compute(observations, new() { Model = model, TimeWidth = lag, TimeCutoff = lag }, MostPairs, execution).Classes;
         bool isMetric = model.Crs.IsGeographic || model.Crs.MetresPerUnit == 1;
         double unit = isMetric && classes.Any(bin => bin.Distance > 2000) ? 1000 : 1;
@@ -56,7 +58,7 @@ internal static class Diagnostics
         string length = model.Crs.IsNone ? "" : $" ({(!isMetric ? model.Crs.UnitName : unit == 1 ? "m" : "km")})";
         return new("Variogram", "Distance" + length, "Semivariance" + squared, series)
         {
-            Note = $"Of the {(model.BoxCox is null ? "" : "transformed ")}values less their trend{(lag is null ? "" : $", for pairs up to {model.TimeAxis.FormatDuration(lag.Value)} apart")}."
+            Note = $"Of the {(model.BoxCox is null ? "" : "transformed ")}values less their trend{(lag is null ? "" : $", for pairs up to {axis.FormatDuration(lag.Value)} apart")}."
                 + (model.Report is null ? "" : " The model was fitted by likelihood, not to these points."),
         };
     }

@@ -20,11 +20,10 @@ internal static class SelfCheck
         Sites sites = observations.Sites;
         (double, double)[] places = [.. sites.X.ToArray().Zip(sites.Y.ToArray())];
         bool hasStations = places.Distinct().Count() <= places.Length / 2;
-        double day = 86400 / sites.TimeAxis.SecondsPerUnit ?? 1;
-        bool hasDays = sites.Time.ToArray().DistinctBy(time => Math.Floor(time / day)).Count() >= FoldCount;
+        bool hasDays = 86400 / sites.TimeAxis.SecondsPerUnit is { } day && sites.Time.ToArray().DistinctBy(time => Math.Floor(time / day)).Count() >= FoldCount;
         if (!hasStations && !hasDays && observations.Count <= MostForLeaveOneOut)
         {
-            return (HoldOut.LeaveOneOut(model, observations, execution), $"Each observation was predicted from all the others, {SameModel}");
+            return (HoldOut.LeaveOneOut(model, observations, options, execution), $"Each observation was predicted from all the others, {SameModel}");
         }
 
         (int[] folds, string groups) = hasStations ? (Folds.ByGroup(places, FoldCount, seed), "stations")

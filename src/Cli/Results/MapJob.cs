@@ -49,6 +49,11 @@ internal sealed record MapJob(Observations? Observations, SpatialModel Model, Ta
         metadata["source"] = $"Geostat {CommandLine.Version}";
         metadata["model"] = ModelJson.Write(Model with { Report = null }).ToJsonString();
         metadata["observations"] = Words.Number(Observations?.Report?.Used ?? 0);
+        if (Labels.Title is not null)
+        {
+            metadata["title"] = Labels.Title;
+        }
+
         if (Labels.Credit is not null)
         {
             metadata["credit"] = Labels.Credit;

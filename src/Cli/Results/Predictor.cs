@@ -77,6 +77,7 @@ internal sealed class Predictor(Posterior posterior, MapJob job, IReadOnlyList<B
         }
 
         context.Summary.AddJson(json => json["targets"] = new JsonObject { ["count"] = Places, ["informed"] = informed, ["explained"] = explained, ["blank"] = _blank });
+        job.Times.WarnIfCoarse(context, _most);
         if (!isTile && _blank == _count)
         {
             context.Warn($"--min-explained leaves all the {noun} blank: the most that the data explain is {100 * _most:F0}%.");

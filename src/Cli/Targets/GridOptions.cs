@@ -33,6 +33,21 @@ internal sealed class GridOptions(Command command)
     public CoordinateSystem OutlineCrs(CommandContext context, Option<string> regions) =>
         (context.Text(Mask) ?? context.Text(regions)) is { } outline ? RegionFile.Read(outline).Crs : CoordinateSystem.None;
 
+    /// <summary>Refuses what is wrong with the grid's options wherever the observations lie.</summary>
+    public void Check(CommandContext context, CoordinateSystem dataCrs)
+    {
+        if (Array.Exists([Mask, Like], context.Has))
+        {
+            Resolve(context, null, dataCrs);
+        }
+
+        _ = (ObservationOptions.ParseCrs(context, ToCrs), context.Numbers(Extent));
+        if (context.Text(Cell) is { } cell && Suffix(cell) is not ("deg" or "°"))
+        {
+            dataCrs.ParseLength(cell, Cell.Name);
+        }
+    }
+
     /// <summary>The grid and mask that the options give.</summary>
     /// <param name="context">The run.</param>
     /// <param name="data">The observations' sites, if there are any.</param>

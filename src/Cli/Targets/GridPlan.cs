@@ -49,7 +49,9 @@ internal sealed record GridPlan(Grid Grid, Region? Mask, Sites? Data, double? Z,
     {
         if (Data is not null && !Grid.Overlaps(Data))
         {
-            context.Warn($"No observation lies on the grid: its extent is {Grid.Extent} in {Grid.Crs.Label}, and theirs is {Data.Extent} in {Data.Crs.Label}.");
+            context.Warn(Data.Crs.IsNone
+                ? $"No observation lies on the grid: its extent is {Grid.Extent}, and theirs is {Data.Extent}. They have no coordinate system; if a mask or raster has one, state theirs with --crs."
+                : $"No observation lies on the grid: its extent is {Grid.Extent} in {Grid.Crs.Label}, and theirs is {Data.Extent} in {Data.Crs.Label}.");
         }
     }
 

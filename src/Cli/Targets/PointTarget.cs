@@ -32,7 +32,7 @@ internal sealed class PointTarget(PointTable points, Sites sites, double? blockS
     }
 
     public override void Describe(Summary summary) => summary.Add(
-        "Targets", $"{Words.Count(Count)} points{(blockSize is { } size ? $"; means over squares of side {Words.Number(size)}, from {blockSide} by {blockSide} points each" : "")}");
+        "Targets", $"{Words.Count(Count)} points{(blockSize is { } size ? $"; means over squares of side {ModelSummary.Length(size, sites.Crs)}, from {blockSide} by {blockSide} points each" : "")}");
 
     public override Features ToFeatures(Results results) =>
         new(results.Name, points.Sites.Crs, FeatureKind.Point, BandInfo.Steps(results.Bands).Select(step => new FeatureBatch(Extend(points.Table, results, step), points.Sites, null)));

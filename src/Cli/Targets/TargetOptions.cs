@@ -33,6 +33,8 @@ internal sealed class TargetOptions
 
     public bool IsGrid(CommandContext context) => !context.Has(_at) && !context.Has(_regions);
 
+    public bool IsRegions(CommandContext context) => context.Has(_regions);
+
     /// <summary>The system of the mask or the regions, for a job that has no observations to give one.</summary>
     public CoordinateSystem OwnCrs(CommandContext context) => _grid.OutlineCrs(context, _regions);
 
@@ -54,6 +56,9 @@ internal sealed class TargetOptions
         }
     }
 
+    /// <inheritdoc cref="GridOptions.Check"/>
+    public void CheckGrid(CommandContext context, CoordinateSystem crs) => _grid.Check(context, crs);
+
     /// <summary>Reads or lays out the places.</summary>
     /// <param name="context">The run.</param>
     /// <param name="reading">How files are read.</param>
@@ -70,11 +75,11 @@ internal sealed class TargetOptions
         CheckHeight(context, data);
         if (context.Text(_at) is { } path)
         {
-            return Points(context, reading.ReadPoints(context, path, context.Has(_atZ) && data is not null ? WithZ(data, null) : data), BlockSide(context));
+            return Points(context, reading.ReadPoints(context, path, context.Has(_atZ) && data is not null ? WithZ(data, null) : data), crs);
         }
 
         using IDisposable stage = context.Stage("targets");
-        return Regions(context, RegionFile.Read(context.Text(_regions)!, crs), data, times);
+        return Regions(context, RegionFile.Read(context.Text(_regions)!, crs), data, crs, times);
     }
 
     /// <summary>Lays out the grid, without listing its cells.</summary>
@@ -100,7 +105,7 @@ internal sealed class TargetOptions
 
     private Sites AtZ(CommandContext context, Sites sites) => context.Number(_atZ) is { } z ? WithZ(sites, z) : sites;
 
-    private PointTarget Points(CommandContext context, PointTable points, int blockSide)
+    private PointTarget Points(CommandContext context, PointTable points, CoordinateSystem dataCrs)
     {
         Sites sites = AtZ(context, points.Sites);
         if (ObservationOptions.ParseCrs(context, _grid.ToCrs) is { } crs && crs != sites.Crs)
@@ -109,18 +114,26 @@ internal sealed class TargetOptions
             points = new PointTable(moved, points.Table.With(Column.OfNumbers("x", moved.X)).With(Column.OfNumbers("y", moved.Y)), "x", "y");
         }
 
-        return new(points, sites, context.Text(_block) is { } size ? sites.Crs.ParseLength(size, "--block") : null, blockSide);
+        return new(points, sites, context.Text(_block) is { } size ? sites.Crs.ParseLength(size, "--block", dataCrs) : null, BlockSide(context));
     }
 
-    private RegionTarget Regions(CommandContext context, RegionTable regions, Sites? data, Timetable times)
+    private RegionTarget Regions(CommandContext context, RegionTable regions, Sites? data, CoordinateSystem dataCrs, Timetable times)
     {
-        double? spacing = context.Text(_grid.Cell) is { } cell ? regions.Crs.ParseCellSize(cell, "--cell") : null;
+        double? spacing = context.Text(_grid.Cell) is not { } cell ? null
+            : Quantity.TryParse(cell, out _, out string suffix) && suffix == ""
+                ? regions.Crs.ParseLength(cell, "--cell", dataCrs) / (regions.Crs.IsGeographic ? CoordinateSystem.MetresPerDegree : 1)
+                : regions.Crs.ParseCellSize(cell, "--cell");
         if (spacing is { } size && regions.Regions.Sum(RegionPoints.Area) / size / size is var count && count > Memory.Available / BytesPerPoint)
         {
-            throw new InputException($"--cell {context.Text(_grid.Cell)} puts {Words.Count(count)} points in the regions, too many for the memory. Leave it out, or make it larger.");
+            throw new InputException($"--cell {context.Text(_grid.Cell)} puts {Words.Count(count)} points in the regions, too many for the memory. Leave it out, or make it larger; degrees need the suffix deg.");
         }
 
-        Support support = RegionPoints.Fill(regions.Regions, RegionPoints.PointsEach(regions.Regions.Count, times.HasPeriods ? 32 : 1), spacing, context.Execution);
+        Support support = RegionPoints.Fill(regions.Regions, RegionPoints.PointsEach(regions.Regions.Count, times.HasPeriods ? (int)Math.Min(1e6, 32.0 * times.Steps.Count) : 1), spacing, context.Execution);
+        if (spacing is not null && support.Starts!.Zip(support.Starts!.Skip(1)).Count(run => run.Second - run.First < 16) is > 0 and int coarse)
+        {
+            context.Warn($"--cell {context.Text(_grid.Cell)} leaves {Words.Count(coarse)} region(s) with under 16 points, so their sds are too large. Leave it out, or make it smaller.");
+        }
+
         (Sites points, int[] kept) = CovariateRasters.Attach(AtZ(context, support.Points), data?.Covariates.Keys ?? []);
         if (kept.Length < support.Points.Count)
         {

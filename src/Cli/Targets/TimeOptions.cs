@@ -15,7 +15,7 @@ internal sealed class TimeOptions(Command command)
 
     private readonly Option<string> _every = command.AddValue("--every", "STEP", "A series of maps through the period or the data's span: 6h, 10d, month or year.");
     private readonly Option<bool> _timeMean = command.AddFlag("--time-mean", "Means over each step of --every, or else over the data's span.");
-    private readonly Option<string> _timePoints = command.AddValue("--time-points", "N", "The instants that stand for each period (default: 16 to 64, by the model's time range).");
+    private readonly Option<string> _timePoints = command.AddValue("--time-points", "N", "The instants that stand for each period (default: by the model's time range and the number of targets).");
 
     /// <summary>The times that the options give.</summary>
     /// <param name="context">The run.</param>

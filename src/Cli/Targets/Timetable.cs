@@ -17,6 +17,9 @@ internal sealed record Timetable(IReadOnlyList<TimeStep?> Steps, TimeAxis Axis, 
     /// <summary>The instants that stand for each period; null until the model is known, unless the user chose.</summary>
     public int? PointsPerPeriod { get; init; }
 
+    /// <summary>See <see cref="PeriodPoints.Spurious"/>.</summary>
+    private double Spurious { get; init; }
+
     public bool HasPeriods => Steps[0]?.End is not null;
 
     /// <summary>The timetable for a model and a target, which it adds to the summary.</summary>
@@ -38,9 +41,9 @@ internal sealed record Timetable(IReadOnlyList<TimeStep?> Steps, TimeAxis Axis, 
         }
 
         string Format(TimeStep? step) => Label(new BandInfo(""), step).FormatTime(Axis)!;
-        Timetable settled = HasPeriods ? WithPoints(context, model, Steps.Max(step => step!.End!.Value - step.Start)) : this;
+        Timetable settled = HasPeriods ? WithPoints(model, target, Steps.Max(step => step!.End!.Value - step.Start)) : this;
         string text = Steps.Count > 1 ? $"{Words.Count(Steps.Count)} maps, from {Format(first)} to {Format(Steps[^1])}" : Format(first);
-        context.Summary.Add("Map time", text + (IsDefault ? ", the middle of the data's span" : HasPeriods ? $"; means over time, from {settled.PointsPerPeriod} instants each" : ""));
+        context.Summary.Add("Map time", text + (IsDefault ? ", the middle of the data's span (--time-mean maps the mean over it)" : HasPeriods ? $"; means over time, from {settled.PointsPerPeriod} instants each" : ""));
         context.Summary.AddJson(json => json["times"] = new JsonArray([.. Steps.Select(step => JsonValue.Create(Format(step)))]));
         return settled;
     }
@@ -56,14 +59,23 @@ internal sealed record Timetable(IReadOnlyList<TimeStep?> Steps, TimeAxis Axis, 
     public Support Place(Support support, TimeStep? step) =>
         step is null ? support : step.End is { } end ? support.Over(step.Start, end, PointsPerPeriod!.Value, Axis) : support.At(step.Start, Axis);
 
-    private Timetable WithPoints(CommandContext context, SpatialModel model, double duration)
+    /// <summary>Warns if the instants are too few. Their error counts for most where the data leave little variance.</summary>
+    /// <param name="context">The run.</param>
+    /// <param name="explained">The greatest share of a result's variance that the data explain.</param>
+    public void WarnIfCoarse(CommandContext context, double explained)
     {
-        int count = PointsPerPeriod ?? (model.NeedsTime ? PeriodPoints.Choose(model, duration) : 1);
-        if (PeriodPoints.Excess(model, duration, count) is > 0.05 and var excess)
+        if (Spurious / Math.Max(1e-9, 1 - explained) is > 0.1 and double share)
         {
-            context.Warn($"The field changes faster than {count} instants can follow, so the sd of a mean over time is about {100 * excess:F0}% too large. Raise --time-points.");
+            string size = share < 0.75 ? $"up to about {100 * ((1 / Math.Sqrt(1 - share)) - 1):F0}% too large" : "over twice too large in places";
+            context.Warn($"The field changes faster than {PointsPerPeriod} instants can follow, so the means over time are less exact than the data allow, and their sds are {size}. Raise --time-points.");
         }
+    }
 
-        return this with { PointsPerPeriod = count };
+    private Timetable WithPoints(SpatialModel model, Target target, double duration)
+    {
+        // A grid counts whole, so that its tiles and windows agree.
+        double places = (double)(target is GridTarget cells ? cells.Grid.CellCount : target.Count) * target.PointsEach * Steps.Count;
+        int count = PointsPerPeriod ?? (model.NeedsTime ? PeriodPoints.Choose(model, duration, places) : 1);
+        return this with { PointsPerPeriod = count, Spurious = PeriodPoints.Spurious(model, duration, count) };
     }
 }

@@ -27,8 +27,8 @@ public static class NetCdf
             variables.Add(Describe(name, [.. bands], source, axes, execution));
         }
 
-        List<NetCdfAttribute> attributes = [new("Conventions", "CF-1.8"), new("title", source.Name)];
-        foreach ((string name, string value) in source.Metadata.OrderBy(pair => pair.Key, StringComparer.Ordinal))
+        List<NetCdfAttribute> attributes = [new("Conventions", "CF-1.8"), new("title", source.Metadata.GetValueOrDefault("title", source.Name))];
+        foreach ((string name, string value) in source.Metadata.Where(pair => pair.Key != "title").OrderBy(pair => pair.Key, StringComparer.Ordinal))
         {
             attributes.Add(new(LegalName(name, attributes.Select(attribute => attribute.Name)), value));
         }

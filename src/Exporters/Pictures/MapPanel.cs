@@ -165,11 +165,22 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
         {
             double metres = Ticks.RoundUp(metresAcross / 10);
             string label = MapScene.Length(metres);
-            var bar = new Box(box.Left + 18, box.Bottom - 23, (int)Math.Round(metres / metresAcross * box.Width), 4);
-            canvas.Fill(new(bar.Left - 8, bar.Top - 11, bar.Width + (int)lettering.Small.Measure(label) + 24, 25), Canvas.White, 0.85);
+            int length = (int)Math.Round(metres / metresAcross * box.Width);
+            Box plate = EmptiestCorner(length + (int)lettering.Small.Measure(label) + 24, 25), bar = new(plate.Left + 8, plate.Top + 11, length, 4);
+            canvas.Fill(plate, Canvas.White, 0.85);
             canvas.Fill(bar, Lettering.Ink);
             lettering.Small.Draw(canvas, label, (bar.Right + 8, bar.Top + 7), Lettering.Ink);
         }
+    }
+
+    /// <summary>The first corner that is blank but for a line or two; else the lower left.</summary>
+    private Box EmptiestCorner(int width, int height)
+    {
+        (int left, int right, int bottom, int top) = (box.Left + 10, box.Right - 10 - width, box.Bottom - 9 - height, box.Top + 9);
+        Box[] corners = [new(left, bottom, width, height), new(right, bottom, width, height), new(left, top, width, height), new(right, top, width, height)];
+        bool IsBlank(Box corner) => corner.Left >= box.Left && corner.Right <= box.Right
+            && Enumerable.Range(corner.Top, height).Sum(y => canvas.Pixels.AsSpan((y * canvas.Width) + corner.Left, width).Count(NoData)) > 0.85 * width * height;
+        return corners.FirstOrDefault(IsBlank, corners[0]);
     }
 
     /// <summary>A pointed end says that values go beyond the scale.</summary>

@@ -185,6 +185,18 @@ public sealed class CoordinateSystem : IEquatable<CoordinateSystem>
         return suffix.Length == 0 ? number : metres / (MetresPerUnit ?? 1);
     }
 
+    /// <summary>The length in metres on the globe of a short line in this projected system; NaN off the globe.</summary>
+    internal double GroundLength(double x, double y, double otherX, double otherY)
+    {
+        ((double longitude, double latitude), (double otherLongitude, double otherLatitude)) = (Projection!.ToDegrees(x, y), Projection.ToDegrees(otherX, otherY));
+        double east = double.SinPi((longitude - otherLongitude) / 360) * Math.Sqrt(double.CosPi(latitude / 180) * double.CosPi(otherLatitude / 180));
+        return 2 * EarthRadius * double.Hypot(east, double.SinPi((latitude - otherLatitude) / 360));
+    }
+
+    /// <summary>A length in this system's unit, where a bare number is in the unit of the data's system.</summary>
+    internal double ParseLength(string text, string option, CoordinateSystem data) =>
+        IsNone || data.IsNone ? ParseLength(text, option) : data.ParseLength(text, option) * ((data.MetresPerUnit ?? 1) / (MetresPerUnit ?? 1));
+
     /// <summary>A cell size in this system's unit. If it is geographic that is degrees: deg or no suffix, or m and km along a meridian.</summary>
     internal double ParseCellSize(string text, string option)
     {

@@ -35,7 +35,25 @@ internal sealed record Position(SourceColumn X, SourceColumn Y, CoordinateSystem
         }
 
         var position = new Position(x, y, CoordinateSystem.None);
+        if (options.Crs is { IsNone: false } stated && x.IsGeometry && OwnCrs(source) is { } own && own != stated)
+        {
+            source.WarnOnce($"The file states {own.Label}, but --crs takes its coordinates as {stated.Label}. To transform them, use --to-crs.");
+        }
+
         return position with { Crs = options.Crs ?? position.Infer(source, options) };
+    }
+
+    /// <summary>Null also where the file's system cannot be used, which is a reason to give another.</summary>
+    private static CoordinateSystem? OwnCrs(TableSource source)
+    {
+        try
+        {
+            return source.StatedCrs();
+        }
+        catch (InputException)
+        {
+            return null;
+        }
     }
 
     private static SourceColumn? Named(TableSource source, string? name, string option, ReadOptions options) =>
@@ -93,7 +111,7 @@ internal sealed record Position(SourceColumn X, SourceColumn Y, CoordinateSystem
         CoordinateSystem? stated = isCovered ? source.StatedCrs() : null;
         if (SaysDegrees && !X.IsGeometry)
         {
-            return stated is { IsGeographic: true } ? stated : CoordinateSystem.Wgs84;
+            return stated is { IsGeographic: true } ? stated : options.AssumedCrs is { IsGeographic: true } assumed ? assumed : CoordinateSystem.Wgs84;
         }
 
         bool inDegrees = X.IsGeometry && source.DefaultsToDegrees && options.AssumedCrs is not { IsNone: true };

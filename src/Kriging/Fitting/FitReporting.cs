@@ -43,7 +43,7 @@ internal static class FitReporting
     private static SpatialModel CheckBounds(SpatialModel model, Parameter parameter, DataScales scales, List<string> choices, List<string> warnings)
     {
         (double least, double greatest) = scales.Bounds(parameter.Kind);
-        (double value, string name) = (parameter.Value(model), parameter.Name(model));
+        (double value, string name) = (parameter.Value(model), parameter.Name(model, " of structure "));
         bool low = value <= 1.01 * least, high = value >= 0.99 * greatest;
         switch (parameter.Kind)
         {

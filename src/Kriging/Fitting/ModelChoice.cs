@@ -18,6 +18,7 @@ internal sealed class ModelChoice
 
     public static SpatialModel Fit(Observations observations, ModelSpec spec, Execution execution)
     {
+        spec.Check();
         if (observations.Count == 0)
         {
             throw new InputException("There is no observation to fit a model to.");

@@ -34,8 +34,11 @@ public sealed record StructureSpec
     /// <summary>The range in time, in the units of the sites' time axis.</summary>
     public double? TimeRange { get; init; }
 
-    /// <summary>The range along z.</summary>
+    /// <summary>The range along z. If it is null in a model that is otherwise given in full, it equals <see cref="Range"/>.</summary>
     public double? VerticalRange { get; init; }
+
+    /// <summary>Fits the range along z even if the rest of the model is given.</summary>
+    public bool FitVerticalRange { get; init; }
 }
 
 /// <summary>
@@ -89,6 +92,18 @@ public sealed record ModelSpec
     /// <summary>True if no choice is left to the data.</summary>
     internal bool IsComplete => Nugget is not null && Structures.Count > 0
         && Structures.All(structure => structure is { Kernel: not null, FitSmoothness: false, Variance: not null, Range: not null });
+
+    /// <summary>Refuses a value that is both given and to be fitted, or that would be taken for none.</summary>
+    internal void Check()
+    {
+        string? both = FitBoxCox && BoxCox is not null ? "Box-Cox power"
+            : Structures.Any(structure => structure is { FitSmoothness: true, Kernel: not null }) ? "kernel"
+            : Structures.Any(structure => structure is { FitVerticalRange: true, VerticalRange: not null }) ? "vertical range" : null;
+        if (both is not null || Averaging is not (null or (>= 0 and < double.PositiveInfinity)))
+        {
+            throw new InputException(both is null ? "The length of averaging must be zero or a positive number." : $"The {both} is given, so it cannot also be fitted.");
+        }
+    }
 
     /// <summary>The system in which a model of these sites measures.</summary>
     internal CoordinateSystem MeasuringSystem(Sites sites) => (Metric, sites.Crs) switch

@@ -54,7 +54,7 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0)
         _ => model.OverpassVariance,
     };
 
-    public string Name(SpatialModel model) => Kind switch
+    public string Name(SpatialModel model, string beforeNumber = " ") => Kind switch
     {
         ParameterKind.Nugget => "nugget",
         ParameterKind.Overpass => "overpass variance",
@@ -65,7 +65,7 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0)
             ParameterKind.Stretch => "ratio",
             ParameterKind.Shear => "azimuth",
             _ => Kind.ToString().ToLowerInvariant(),
-        } + (model.Structures.Count > 1 ? $" {Structure + 1}" : ""),
+        } + (model.Structures.Count > 1 ? $"{beforeNumber}{Structure + 1}" : ""),
     };
 
     /// <summary>The step that takes the value to <paramref name="target"/>.</summary>

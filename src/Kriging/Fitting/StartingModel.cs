@@ -26,7 +26,7 @@ internal static class StartingModel
         {
             // Nested structures start a factor of eight apart, the first the shortest.
             double share = reach * Math.Pow(8, k + 1 - given.Count) * (given.Count > 1 ? 2 : 1);
-            bool isotropicInZ = spec.IsComplete && overZ;
+            bool isotropicInZ = spec.IsComplete && overZ && !structure.FitVerticalRange;
             return new CovarianceStructure(
                 structure.FitSmoothness ? new TabulatedMatern(Free(ParameterKind.Smoothness, k, 0.8)) : structure.Kernel ?? Kernel.Exponential,
                 structure.Variance ?? Free(ParameterKind.Variance, k, 0.8 * scales.Value.Variance / given.Count),
@@ -40,7 +40,7 @@ internal static class StartingModel
             };
         }
 
-        if (given.Any(structure => (structure.TimeRange is not null && !sites.HasTime) || (structure.VerticalRange is not null && !sites.HasZ)))
+        if (given.Any(structure => (structure.TimeRange is not null && !sites.HasTime) || ((structure.VerticalRange is not null || structure.FitVerticalRange) && !sites.HasZ)))
         {
             throw new InputException(sites.HasTime || given.All(structure => structure.TimeRange is null)
                 ? "A vertical range is given, but the observations have no z. Name its column with --z."
@@ -54,7 +54,6 @@ internal static class StartingModel
             TimeAxis = sites.TimeAxis,
             Nugget = spec.Nugget ?? Free(ParameterKind.Nugget, 0, 0.2 * scales.Value.Variance),
             OverpassVariance = spec.OverpassVariance ?? 0,
-            OverpassGap = 600 / sites.TimeAxis.SecondsPerUnit ?? 1e-9,
             OutlierLimit = spec.OutlierLimit is double.PositiveInfinity ? null : spec.OutlierLimit,
             Trend = trend with { Covariates = [.. trend.Covariates, .. spec.Covariates] },
             BoxCox = spec.BoxCox,

@@ -30,7 +30,7 @@ internal sealed class LiveField
         execution.Checkpoint();
         Sites targets = locate();
         execution.Checkpoint();
-        targets = Data.Space.Adopt(targets.HasTime ? targets : Data.AtMiddleTime(targets));
+        targets = Data.Adopt(targets.HasTime ? targets : Data.AtMiddleTime(targets));
         _trend = Data.Basis.Columns(targets);
         execution.Checkpoint();
         PointSet points = Data.Space.Embed(targets);

@@ -38,7 +38,7 @@ public sealed class PointSampler
             return _posterior.Predict(sites, Execution.Default.Serial);
         }
 
-        sites = _posterior.Data.Space.Adopt(sites);
+        sites = _posterior.Data.Adopt(sites);
         (PointSet points, double[][] unexplained) = (_posterior.Data.Space.Embed(sites), _posterior.Data.Basis.Columns(sites));
         PointSet scaled = points.Transform(_solution.Data.Problem.Metric);
         (double[] means, double[] variances) = (new double[sites.Count], new double[sites.Count]);

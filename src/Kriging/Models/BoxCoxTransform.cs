@@ -7,6 +7,8 @@ namespace Geostat.Kriging;
 /// <param name="Power">λ in (y^λ − 1)/λ; 0 for the logarithm, and null for no transform.</param>
 internal readonly record struct BoxCoxTransform(double? Power)
 {
+    public const string ScaleAdvice = "Under a transform the variance, the nugget and a known mean are those of the transformed values; leave them out to fit them.";
+
     public double Forward(double value) => Power switch
     {
         null => value,
@@ -21,6 +23,19 @@ internal readonly record struct BoxCoxTransform(double? Power)
         0 => Math.Exp(gaussian),
         double power => Math.Pow(Math.Max(0, 1 + (power * gaussian)), 1 / power),
     };
+
+    /// <summary>The inverse, in place.</summary>
+    public void Back(Span<double> values)
+    {
+        foreach (ref double value in values)
+        {
+            value = RequireFinite(Back(value));
+        }
+    }
+
+    /// <summary>Refuses a result that has overflowed.</summary>
+    public static double RequireFinite(double result) =>
+        double.IsFinite(result) ? result : throw new InputException($"The results overflow when they are transformed back. {ScaleAdvice}");
 
     /// <summary>The transformed values, and the variances of their errors to first order.</summary>
     public (double[] Values, double[] ErrorVariances) Forward(Observations observations)
@@ -68,12 +83,37 @@ internal readonly record struct BoxCoxTransform(double? Power)
         for (int k = 0; k < Quadrature.Rule.Order; k++)
         {
             double z = low + (half * (Quadrature.Rule.GetAbscissa(k) + 1)), offset = Back(mean + (sd * z)) - median;
-            double weight = half * Quadrature.Rule.GetWeight(k) * Math.Exp(-z * z / 2) / Math.Sqrt(2 * Math.PI);
+            double weight = half * Quadrature.Rule.GetWeight(k) * Density(z);
             (first, second) = (first + (weight * offset), second + (weight * offset * offset));
         }
 
         return (Math.Max(0, median + first), Math.Sqrt(Math.Max(0, second - (first * first))));
     }
+
+    /// <summary>The slope of the value's regression on its transform, which has this mean and sd.</summary>
+    public double Slope(double mean, double sd)
+    {
+        if (Power is not ({ } power and not 0))
+        {
+            return Power is null ? 1 : Math.Exp(mean + (sd * sd / 2));
+        }
+
+        if (sd == 0)
+        {
+            return 0;
+        }
+
+        double low = Math.Clamp((-1 / power - mean) / sd, -8, 8), half = (10 - low) / 2, median = Back(mean), covariance = median * Density(low);
+        for (int k = 0; k < Quadrature.Rule.Order; k++)
+        {
+            double z = low + (half * (Quadrature.Rule.GetAbscissa(k) + 1));
+            covariance += half * Quadrature.Rule.GetWeight(k) * Density(z) * z * (Back(mean + (sd * z)) - median);
+        }
+
+        return covariance / sd;
+    }
+
+    private static double Density(double z) => Math.Exp(-z * z / 2) / Math.Sqrt(2 * Math.PI);
 
     private static class Quadrature
     {

@@ -91,13 +91,16 @@ internal static class ModelJson
 
         Members? time = root.Child("time")?.Allow("calendar", "seconds_per_unit");
         Members? trend = root.Child("trend")?.Allow("mean", "linear", "linear_in_time", "harmonics", "covariates");
+        TimeAxis axis = time?.Flag("calendar") == false ? TimeAxis.Numbers(time.Number("seconds_per_unit"))
+            : time?.Number("seconds_per_unit") is null or 1 ? TimeAxis.Calendar
+            : throw new InputException("The model's \"time\" is on the calendar, whose unit is the second, so \"seconds_per_unit\" must be 1. Give the time ranges in seconds.");
         return new SpatialModel([.. root.Children("structures").Select(ReadStructure)])
         {
             Crs = crs,
-            TimeAxis = time?.Flag("calendar") == false ? TimeAxis.Numbers(time.Number("seconds_per_unit")) : TimeAxis.Calendar,
+            TimeAxis = axis,
             Nugget = root.Number("nugget") ?? 0,
             OverpassVariance = root.Number("overpass_variance") ?? 0,
-            OverpassGap = root.Number("overpass_gap") ?? 600,
+            OverpassGap = root.Number("overpass_gap") ?? SpatialModel.UsualOverpassGap(axis),
             OutlierLimit = root.Number("outlier_limit"),
             Averaging = root.Child("averaging")?.Allow("length", "scarcity", "sounding_variance") is { } averaging
                 ? new TrackAveraging(averaging.Required("length"), averaging.Required("scarcity"), averaging.Required("sounding_variance"))
@@ -108,7 +111,7 @@ internal static class ModelJson
                 Mean = trend?.Number("mean"),
                 Linear = trend?.Flag("linear") ?? false,
                 LinearInTime = trend?.Flag("linear_in_time") ?? false,
-                Harmonics = (int)(trend?.Number("harmonics") ?? 0),
+                Harmonics = trend?.Whole("harmonics") ?? 0,
                 Covariates = trend?.Texts("covariates") ?? [],
             },
             Report = root.Child("fit") is { } fit ? ReadReport(fit) : null,
@@ -177,6 +180,9 @@ internal static class ModelJson
         }
 
         public double? Number(string key) => Get(key, "a number", JsonValueKind.Number)?.GetDouble();
+
+        public int? Whole(string key) => Number(key) is not { } number ? null
+            : number == (int)number ? (int)number : throw new InputException($"{name}: \"{key}\" must be a whole number.");
 
         public double Required(string key) => Number(key) ?? throw new InputException($"{name} lacks \"{key}\".");
 

@@ -10,9 +10,10 @@ namespace Geostat.Kriging;
 internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime, TimeAxis TimeAxis)
 {
     public ModelSpace(SpatialModel model)
-        : this(model.Crs, model.HasZ, model.HasTime, model.TimeAxis)
-    {
-    }
+        : this(model.Crs, model.HasZ, model.HasTime, model.TimeAxis) => UsesTime = model.NeedsTime || model.OverpassVariance > 0 || model.Averaging is not null;
+
+    /// <summary>True if times matter, through the covariance, the trend or the overpasses.</summary>
+    public bool UsesTime { get; init; } = HasTime;
 
     public bool IsSphere => Crs.IsGeographic;
 
@@ -30,8 +31,13 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
         if (sites.Crs.IsNone != Crs.IsNone)
         {
             throw new InputException(Crs.IsNone
-                ? $"The model has no coordinate system, but the points are in {sites.Crs.Label}. Give the model the system that its ranges are measured in, or read the points with --crs none."
+                ? $"The model has no coordinate system, but the points are in {sites.Crs.Label}. State the observations' system with --crs (a saved model needs its own), or take all points as planar with --crs none."
                 : $"The model measures in {Crs.Label}, but the points have no coordinate system. Give theirs with --crs.");
+        }
+
+        if (UsesTime && sites.HasTime && sites.TimeAxis.SecondsPerUnit is null != TimeAxis.SecondsPerUnit is null)
+        {
+            throw new InputException("The model's times and the points' times cannot be compared: one has a unit and the other is plain numbers.");
         }
 
         sites = sites.To(Crs);
@@ -44,24 +50,25 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
         return new Sites(sites.X, sites.Y, Crs) { Z = sites.Z, Time = times, TimeAxis = TimeAxis, Covariates = sites.Covariates };
     }
 
-    /// <summary>The greatest relative error that projecting geographic sites into this plane makes in short distances, from a sample of them.</summary>
-    public double Distortion(Sites sites)
+    /// <summary>Warns if this plane stretches or shrinks short distances by over a tenth, at a sample of some sites.</summary>
+    public void WarnOfDistortion(Sites sites, List<string> warnings)
     {
-        if (!sites.Crs.IsGeographic || Crs.MetresPerUnit is not { } metres)
+        if (sites.Count == 0 || Crs.MetresPerUnit is not { } metres)
         {
-            return 0;
+            return;
         }
 
-        // Each site, a step east of it, and a step towards the equator.
-        const double step = 1e-3;
-        int[] rows = [.. Enumerable.Range(0, 3 * 64).Select(i => (int)((long)(i / 3) * (sites.Count - 1) / 63))];
-        var near = new Sites(
-            rows.Select((row, i) => sites.X.Span[row] + (i % 3 == 1 ? step : 0)).ToArray(),
-            rows.Select((row, i) => Math.Clamp(sites.Y.Span[row], -89.9, 89.9) - (i % 3 == 2 ? Math.CopySign(step, sites.Y.Span[row]) : 0)).ToArray(),
-            sites.Crs);
-        (PointSet globe, PointSet plane) = (Horizontally(near), Horizontally(near.To(Crs)));
-        return Enumerable.Range(0, rows.Length).Where(i => i % 3 > 0).Max(i =>
-            Math.Abs((metres * Math.Sqrt(PointSet.SquaredDistance(plane[i], plane[i - (i % 3)]) / PointSet.SquaredDistance(globe[i], globe[i - (i % 3)]))) - 1));
+        const double metresInStep = 100;
+        double step = metresInStep / metres;
+        Sites sample = sites.Subset([.. Enumerable.Range(0, 64).Select(i => (int)((long)i * (sites.Count - 1) / 63))]).To(Crs);
+        double worst = sample.X.ToArray().Zip(sample.Y.ToArray())
+            .SelectMany(at => new[] { Crs.GroundLength(at.First, at.Second, at.First + step, at.Second), Crs.GroundLength(at.First, at.Second, at.First, at.Second + step) })
+            .Select(ground => Math.Abs((metresInStep / ground) - 1)).Where(double.IsFinite).DefaultIfEmpty().Max();
+        if (worst > 0.1)
+        {
+            warnings.Add($"The model measures in {Crs.Label}, which distorts distances among these observations by up to {100 * worst:F0}%, so a range is not that length on the ground. "
+                + (sites.Crs == Crs ? "--metric sphere measures true distances." : "Fit a model to their own region."));
+        }
     }
 
     /// <summary>The coordinates of adopted sites.</summary>
@@ -72,11 +79,6 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
             throw new InputException(HasZ && !sites.HasZ
                 ? "The model has a vertical range, but the points have no z. Name its column with --z."
                 : "The model is space-time, but the points have no time.");
-        }
-
-        if (HasTime && sites.HasTime && sites.TimeAxis.SecondsPerUnit is null != TimeAxis.SecondsPerUnit is null)
-        {
-            throw new InputException("The model's times and the points' times cannot be compared: one has a unit and the other is plain numbers.");
         }
 
         int dimension = Dimension;

@@ -8,7 +8,7 @@ namespace Geostat.Kriging;
 /// <param name="Structures">The structures whose covariances add up to the field's.</param>
 public sealed record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
 {
-    internal const double UsualOverpassGap = 600;
+    private readonly double? _overpassGap;
 
     /// <summary>A model with one isotropic structure and an unknown constant mean.</summary>
     public SpatialModel(Kernel kernel, double variance, double range, double nugget = 0)
@@ -29,8 +29,8 @@ public sealed record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
     /// <summary>The variance of an error that all the soundings of one overpass share. It is noise: no map includes it.</summary>
     public double OverpassVariance { get; init; }
 
-    /// <summary>The pause between soundings that ends an overpass, in the units of <see cref="TimeAxis"/>.</summary>
-    public double OverpassGap { get; init; } = UsualOverpassGap;
+    /// <summary>The pause between soundings that ends an overpass, in the units of <see cref="TimeAxis"/>. The default is ten minutes.</summary>
+    public double OverpassGap { get => _overpassGap ?? UsualOverpassGap(TimeAxis); init => _overpassGap = value; }
 
     /// <summary>
     /// An observation that lies more than this many sd from what the others predict gets extra noise, which brings it to
@@ -73,7 +73,12 @@ public sealed record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
     public static SpatialModel FromJson(string json) => ModelJson.Read(json);
 
     /// <summary>The text of a model file, with the model's units and metric and the format's version.</summary>
-    public string ToJson() => ModelJson.Write(this).ToJsonString(new JsonSerializerOptions { WriteIndented = true, NewLine = "\n" }) + "\n";
+    /// <exception cref="InputException">The model is not valid.</exception>
+    public string ToJson()
+    {
+        ModelChecks.Check(this);
+        return ModelJson.Write(this).ToJsonString(new JsonSerializerOptions { WriteIndented = true, NewLine = "\n" }) + "\n";
+    }
 
     /// <summary>The field given observations.</summary>
     /// <exception cref="InputException">The model is not valid, or the observations lack something that it needs.</exception>
@@ -81,26 +86,18 @@ public sealed record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
         new(this, observations, options ?? new KrigingOptions(), execution ?? Execution.Default);
 
     /// <summary>Realisations of the field with no observations, about <see cref="Trend.Mean"/> or zero: one array of values at the sites for each.</summary>
-    public double[][] Simulate(Sites sites, int count, int seed, Execution? execution = null) =>
-        PriorDraws.Draw(this, sites, count, seed, execution ?? Execution.Default);
+    public double[][] Simulate(Sites sites, int count, int seed, KrigingOptions? options = null, Execution? execution = null) =>
+        PriorDraws.Draw(this, sites, count, seed, options ?? new KrigingOptions(), execution ?? Execution.Default);
 
     /// <summary>Half the expected squared difference of two observations at one time, without their own errors.</summary>
     /// <param name="distance">Their distance.</param>
     /// <param name="azimuth">Its direction in degrees clockwise from north; null averages over all directions.</param>
     /// <param name="lag">The time between them.</param>
+    /// <exception cref="InputException">The model is not valid.</exception>
     public double Semivariance(double distance, double? azimuth = null, double lag = 0)
     {
-        if (azimuth is null && Structures.Any(structure => structure.Ratio != 1))
-        {
-            return Enumerable.Range(0, 36).Average(step => Semivariance(distance, 5 * (step + 0.5), lag));
-        }
-
-        return SoundingNoise + (lag > OverpassGap ? OverpassVariance : 0) + Structures.Sum(structure =>
-        {
-            (double across, double along) = double.SinCosPi(((azimuth ?? 0) - structure.Azimuth) / 180);
-            double space = distance / structure.Range * double.Hypot(along, across / structure.Ratio);
-            return structure.Variance * (1 - structure.Kernel.Correlation(double.Hypot(space, lag / structure.TimeRange ?? 0)));
-        });
+        ModelChecks.Check(this);
+        return UncheckedSemivariance(distance, azimuth, Math.Abs(lag));
     }
 
     /// <summary>Two models are equal when they describe the same field and noise, however they were fitted.</summary>
@@ -110,4 +107,22 @@ public sealed record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
 
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Variance, Nugget, Crs, Trend);
+
+    /// <summary>Ten minutes; where the unit is unknown, any pause at all.</summary>
+    internal static double UsualOverpassGap(TimeAxis axis) => 600 / axis.SecondsPerUnit ?? 1e-9;
+
+    internal double UncheckedSemivariance(double distance, double? azimuth, double lag)
+    {
+        if (azimuth is null && Structures.Any(structure => structure.Ratio != 1))
+        {
+            return Enumerable.Range(0, 36).Average(step => UncheckedSemivariance(distance, 5 * (step + 0.5), lag));
+        }
+
+        return SoundingNoise + (lag > OverpassGap ? OverpassVariance : 0) + Structures.Sum(structure =>
+        {
+            (double across, double along) = double.SinCosPi(((azimuth ?? 0) - structure.Azimuth) / 180);
+            double space = distance / structure.Range * double.Hypot(along, across / structure.Ratio);
+            return structure.Variance * (1 - structure.Kernel.Correlation(double.Hypot(space, lag / structure.TimeRange ?? 0)));
+        });
+    }
 }

@@ -24,7 +24,7 @@ internal sealed class Stretches
     /// <param name="length">The side of a cell.</param>
     public Stretches(SpatialModel model, Observations observations, double length)
     {
-        var space = new ModelSpace(model.Crs, false, false, model.TimeAxis);
+        var space = new ModelSpace(model.Crs, false, false, model.TimeAxis) { UsesTime = true };
         Sites sites = space.Adopt(observations.Sites);
         PointSet points = space.Embed(sites);
         var cells = new DistinctPoints(

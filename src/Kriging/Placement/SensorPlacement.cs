@@ -13,7 +13,7 @@ public static class SensorPlacement
     /// <param name="execution">Where to run.</param>
     /// <exception cref="InputException">The request cannot be met. The message says what can.</exception>
     public static SensorPlan Add(Posterior network, Sites candidates, PlacementOptions options, Execution? execution = null) =>
-        new GreedyPlacement(new Study(new Network(network), candidates, options), options, execution ?? Execution.Default).Plan([]);
+        new GreedyPlacement(new Study(new Network(OnOneClock(network, candidates, options.Targets)), candidates, options), options, execution ?? Execution.Default).Plan([]);
 
     /// <summary>Chooses the sites of a new network. With no observation a trend's uncertainty is infinite, so the mean is taken as known.</summary>
     /// <param name="model">The field.</param>
@@ -37,5 +37,15 @@ public static class SensorPlacement
     /// </summary>
     /// <exception cref="InputException">The request cannot be met. The message says what can.</exception>
     public static SensorPlan Remove(Posterior network, PlacementOptions options, Execution? execution = null) =>
-        new Removal(network, options, execution ?? Execution.Default).Plan();
+        new Removal(OnOneClock(network, options.Targets), options, execution ?? Execution.Default).Plan();
+
+    private static Posterior OnOneClock(Posterior network, params Sites?[] places)
+    {
+        foreach (Sites sites in places.OfType<Sites>())
+        {
+            network.Data.RequireSameClock(sites);
+        }
+
+        return network;
+    }
 }

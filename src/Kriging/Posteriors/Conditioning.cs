@@ -62,6 +62,9 @@ internal sealed class Conditioning
         return For(Math.Pow(SiteCount + targets, 3) / 2, execution);
     }
 
+    /// <summary>The solution for draws that need not be exact, whatever the method.</summary>
+    public Solution ForRoughDraws(int targets, Execution execution) => _first.Field is DenseField && Math.Pow(SiteCount + targets, 3) / 2 > CheapWork ? Sparse(execution) : _first;
+
     private int SiteCount => _first.Data.Sites.Points.Count;
 
     public static void RequireExact(int count, string what)
@@ -75,9 +78,9 @@ internal sealed class Conditioning
     }
 
     private Solution For(double exactWork, Execution execution) =>
-        _options.Method == KrigingMethod.Auto && _first.Field is DenseField && exactWork > CheapWork
-            ? LazyInitializer.EnsureInitialized(ref _sparse, () => WithGivenTrend(SolveSparse(_first.Data, execution)))
-            : _first;
+        _options.Method == KrigingMethod.Auto && _first.Field is DenseField && exactWork > CheapWork ? Sparse(execution) : _first;
+
+    private Solution Sparse(Execution execution) => LazyInitializer.EnsureInitialized(ref _sparse, () => WithGivenTrend(SolveSparse(_first.Data, execution)));
 
     private Solution WithGivenTrend(Solution solution) => _trend is null ? solution : new(solution.Data, solution.Field) { Trend = _trend };
 

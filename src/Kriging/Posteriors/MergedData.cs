@@ -75,6 +75,11 @@ internal sealed class MergedData
             }
         }
 
+        if (noise.Any(variance => variance > Exact) && Enumerable.Range(0, site.Length).All(row => Math.Abs(columns[^1][row] - merged[^1][site[row]]) <= 1e-12))
+        {
+            warnings.Add($"{Words.Count(site.Length - precisions.Length)} row(s) repeat another's site and value exactly. Each counts as a reading of its own, so if they are copies, the sds are too small.");
+        }
+
         if (disagreeing.Count > 0)
         {
             warnings.Add($"{Words.Count(disagreeing.Count)} site(s) have several rows with different values, and the model has no nugget to explain that. Their mean is used.");

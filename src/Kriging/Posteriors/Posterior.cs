@@ -9,9 +9,6 @@ namespace Geostat.Kriging;
 /// </summary>
 public sealed class Posterior
 {
-    /// <summary>The realisations from which the sd of a mean is found under a transform. That sd is good to about 3%.</summary>
-    private const int DrawsForMeans = 512;
-
     internal Posterior(SpatialModel model, Observations observations, KrigingOptions options, Execution execution)
         : this(observations, StandardizedData.Of(model, observations), options, null, execution)
     {
@@ -27,11 +24,12 @@ public sealed class Posterior
             warnings.Add($"Every value is {Words.Number(observations.Values.Span[0])}, so the map is constant.");
         }
 
-        if (Data.Space.Distortion(observations.Sites) is > 0.1 and double distortion)
+        if (Model is { BoxCox: not null, Report: null } && Data.Values.Length >= 10 && Simd.Dot(Data.Values, Data.Values) / Data.Values.Length is < 1e-3 or > 1e3)
         {
-            warnings.Add($"The model measures in {Model.Crs.Label}, which distorts distances among these observations by up to {100 * distortion:F0}%. Fit a model to their own region.");
+            warnings.Add($"The model is far from the transformed values. {BoxCoxTransform.ScaleAdvice}");
         }
 
+        Data.Space.WarnOfDistortion(observations.Sites, warnings);
         (double[] noise, int[] outliers) = Model.OutlierLimit is { } limit ? Outliers.DownWeight(Data, limit, execution) : (Data.Noise, []);
         DownWeighted = outliers;
         Conditioning = new Conditioning(Data, noise, options, warnings, execution, trend);
@@ -68,8 +66,14 @@ public sealed class Posterior
     /// <summary>The field at some sites.</summary>
     public Prediction Predict(Sites sites, Execution? execution = null)
     {
-        (double[] means, double[] variances) = Krige(Data.Space.Adopt(sites), null, null, null, execution ?? Execution.Default);
-        return Describe(means, variances);
+        (double[] means, double[] variances) = Krige(Data.Adopt(sites), null, null, null, execution ?? Execution.Default);
+        Prediction prediction = Describe(means, variances);
+        for (int i = 0; Model.BoxCox is not null && i < prediction.Count; i++)
+        {
+            BoxCoxTransform.RequireFinite(prediction.Mean.Span[i] + prediction.Sd.Span[i]);
+        }
+
+        return prediction;
     }
 
     /// <summary>Prepares for queries of one point at a time, whose cost hardly grows with the observations.</summary>
@@ -91,7 +95,7 @@ public sealed class Posterior
 
     /// <summary>
     /// Weighted sums of the field, such as the means of blocks, regions or periods. Their sds include the correlation
-    /// between the points. Under a transform the sds come from realisations, and quantiles from a lognormal of that mean and sd.
+    /// between the points. Under a transform a part of the sd comes from realisations, and quantiles from a lognormal of that mean and sd.
     /// </summary>
     /// <param name="points">The points of all the sums, one sum after another.</param>
     /// <param name="starts">The index of each sum's first point, ascending from 0, then the number of points.</param>
@@ -104,32 +108,31 @@ public sealed class Posterior
             throw new ArgumentException("There must be one weight for each point, and the starts must ascend from 0 to the number of points.", nameof(starts));
         }
 
+        if (!Array.TrueForAll(weights, weight => double.IsFinite(weight) && (weight >= 0 || Model.BoxCox is null)))
+        {
+            throw new ArgumentException("The weights must be finite, and under a transform not negative. For a difference of transformed values, use Simulate.", nameof(weights));
+        }
+
         execution ??= Execution.Default;
-        (double[] means, double[] variances) = Krige(Data.Space.Adopt(points), null, starts, weights, execution);
+        Sites adopted = Data.Adopt(points);
+        (double[] means, double[] variances) = Krige(adopted, null, starts, weights, execution);
+        double[] priors = PriorVariances.Of(new KernelSum(Data.Space.Embed(adopted), Data.Covariance.Terms), starts, weights, execution);
+        double[] explained = [.. priors.Select((prior, i) => prior > 0 ? Math.Clamp(1 - (variances[i] / prior), 0, 1) : 0)];
         var sums = new NodeSums([], starts, weights);
-        double[] totals = sums.Apply(Arrays.Filled(points.Count, 1));
-        Prediction gaussian = Describe(means, variances, totals);
         if (Model.BoxCox is null)
         {
-            return gaussian;
+            return Describe(means, variances, sums.Apply(Arrays.Filled(points.Count, 1)), explained);
         }
 
         // A mean of transformed-back values is not the transformed-back mean.
-        means = sums.Apply(Predict(points, execution).Mean.ToArray());
-        double[] squares = new double[means.Length];
-        for (int done = 0, step = Math.Clamp(20_000_000 / Math.Max(1, points.Count), 1, DrawsForMeans); done < DrawsForMeans; done += step)
+        var back = new TransformedSums(sums, Predict(points, execution), Transform);
+        Func<int, int, double[][]> draw = Drawer(Conditioning.ForRoughDraws(points.Count, execution), adopted, execution);
+        for (int done = 0, step = Math.Clamp(20_000_000 / Math.Max(1, points.Count), 1, TransformedSums.Draws); done < TransformedSums.Draws; done += step)
         {
-            foreach (double[] draw in Simulate(points, Math.Min(step, DrawsForMeans - done), seed: done, execution))
-            {
-                squares = [.. sums.Apply(draw).Select((sum, i) => squares[i] + ((sum - means[i]) * (sum - means[i]) / DrawsForMeans))];
-            }
+            Array.ForEach(draw(Math.Min(step, TransformedSums.Draws - done), done), back.Add);
         }
 
-        double[] spread = [.. means.Select((mean, i) => mean > 0 ? Math.Sqrt(Math.Log(1 + (squares[i] / (mean * mean)))) : 0)];
-        return new Prediction([.. means.Select((mean, i) => Math.Log(mean) - (spread[i] * spread[i] / 2))], spread, Model.Variance, new BoxCoxTransform(0))
-        {
-            ExplainedShares = [.. means.Select((_, i) => gaussian.Explained(i))],
-        };
+        return back.Result(Array.ConvertAll(Krige(adopted, null, starts, back.LinearWeights, execution).Variances, variance => variance * Data.Unit * Data.Unit), explained);
     }
 
     /// <summary>Realisations of the field, with the uncertainty of the trend: one array of values at the sites for each.</summary>
@@ -137,29 +140,15 @@ public sealed class Posterior
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
         execution ??= Execution.Default;
-        sites = Data.Space.Adopt(sites);
-        Solution solution = Conditioning.ForDraws(sites.Count, execution);
-        double[][] columns = Data.Basis.Columns(sites);
-        (JointField joint, int[] nodes) = solution.Extend(Data.Space.Embed(sites), null, execution);
-        double[] means = solution.Means(joint, new NodeSums(nodes), columns, execution);
-        double[][] draws = joint.Draw(nodes, count, seed, execution);
-        execution.For(count, (draw, _) =>
-        {
-            var random = new CounterRandom(seed, ~draw);
-            double[] normals = [.. columns.Select((_, k) => random.Normal(k))];
-            double[] change = [.. columns.Select((_, k) => solution.Trend.ErrorDirections.Zip(normals, (direction, normal) => direction[k] * normal).Sum())];
-            for (int i = 0; i < means.Length; i++)
-            {
-                draws[draw][i] = Transform.Back(Data.Offset + (Data.Unit * (means[i] + draws[draw][i] + Solution.Along(change, columns, i))));
-            }
-        });
+        double[][] draws = Drawer(Conditioning.ForDraws(sites.Count, execution), Data.Adopt(sites), execution)(count, seed);
+        execution.For(Model.BoxCox is null ? 0 : count, (draw, _) => Transform.Back(draws[draw]));
         return draws;
     }
 
     /// <summary>The distribution of new observations: the field, their overpass's offset, and their noise.</summary>
     internal Prediction PredictObservations(Observations observations, Execution execution)
     {
-        Sites sites = Data.Space.Adopt(observations.Sites);
+        Sites sites = Data.Adopt(observations.Sites);
         int[]? batches = Data.Overpasses?.Of(sites);
         double[] errors = Transform.Forward(observations).ErrorVariances;
         (double[] means, double[] variances) = Krige(sites, batches, null, null, execution);
@@ -169,6 +158,29 @@ public sealed class Posterior
         }
 
         return Describe(means, variances);
+    }
+
+    /// <summary>Gives a number of realisations for a seed, on the Gaussian scale, at adopted sites.</summary>
+    private Func<int, int, double[][]> Drawer(Solution solution, Sites sites, Execution execution)
+    {
+        double[][] columns = Data.Basis.Columns(sites);
+        (JointField joint, int[] nodes) = solution.Extend(Data.Space.Embed(sites), null, execution);
+        double[] means = solution.Means(joint, new NodeSums(nodes), columns, execution);
+        return (count, seed) =>
+        {
+            double[][] draws = joint.Draw(nodes, count, seed, execution);
+            execution.For(count, (draw, _) =>
+            {
+                var random = new CounterRandom(seed, ~draw);
+                double[] normals = [.. columns.Select((_, k) => random.Normal(k))];
+                double[] change = [.. columns.Select((_, k) => solution.Trend.ErrorDirections.Zip(normals, (direction, normal) => direction[k] * normal).Sum())];
+                for (int i = 0; i < means.Length; i++)
+                {
+                    draws[draw][i] = Data.Offset + (Data.Unit * (means[i] + draws[draw][i] + Solution.Along(change, columns, i)));
+                }
+            });
+            return draws;
+        };
     }
 
     /// <summary>Means and variances in standardized units, at adopted sites or for sums of them.</summary>
@@ -189,7 +201,7 @@ public sealed class Posterior
     }
 
     /// <summary>Takes means and variances out of standardized units, in place. Sums come with their total weights, and stay on the Gaussian scale.</summary>
-    internal Prediction Describe(double[] means, double[] variances, double[]? totals = null)
+    internal Prediction Describe(double[] means, double[] variances, double[]? totals = null, double[]? explained = null)
     {
         for (int i = 0; i < means.Length; i++)
         {
@@ -201,6 +213,6 @@ public sealed class Posterior
             }
         }
 
-        return new Prediction(means, variances, Model.Variance, totals is null ? Transform : default);
+        return new Prediction(means, variances, Model.Variance, totals is null ? Transform : default) { ExplainedShares = explained };
     }
 }

@@ -39,15 +39,20 @@ public sealed class Prediction
 
     internal bool IsGaussian => _transform.Power is null;
 
+    /// <summary>True if the transform puts a mass of probability on this value: a Box–Cox power above 0 does so on zero.</summary>
+    internal bool HasMassAt(double value) => value == 0 && _transform.Power > 0;
+
     /// <summary>The value that a target is below with some probability, which is strictly between 0 and 1.</summary>
     public double Quantile(int target, double probability) => probability is > 0 and < 1
         ? FromNormal(target, Normal.InvCDF(0, 1, probability))
         : throw new ArgumentOutOfRangeException(nameof(probability), probability, "It must be above 0 and below 1.");
 
     /// <summary>The probability that a target is above a threshold.</summary>
-    public double Exceedance(int target, double threshold) => Normal.CDF(0, 1, -ToNormal(target, threshold));
+    public double Exceedance(int target, double threshold) => double.IsNaN(threshold)
+        ? throw new ArgumentOutOfRangeException(nameof(threshold), threshold, "It must be a number.")
+        : Normal.CDF(0, 1, -ToNormal(target, threshold));
 
-    /// <summary>The share of the field's variance that the observations explain at a target: 0 far from them, 1 where it is known.</summary>
+    /// <summary>The share of a target's prior variance that the observations explain: 0 far from them, 1 where it is known.</summary>
     public double Explained(int target) =>
         ExplainedShares?[target] ?? Math.Clamp(1 - (_gaussianSd[target] * _gaussianSd[target] / _priorVariance), 0, 1);
 

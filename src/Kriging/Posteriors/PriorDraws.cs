@@ -3,10 +3,10 @@ using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
-/// <summary>Unconditional realisations, from a sparse factor of the sites alone.</summary>
+/// <summary>Unconditional realisations, from a factor of the sites alone.</summary>
 internal static class PriorDraws
 {
-    public static double[][] Draw(SpatialModel model, Sites sites, int count, int seed, Execution execution)
+    public static double[][] Draw(SpatialModel model, Sites sites, int count, int seed, KrigingOptions options, Execution execution)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
         ModelChecks.Check(model);
@@ -14,7 +14,14 @@ internal static class PriorDraws
         var distinct = new DistinctPoints(space.Embed(space.Adopt(sites)), null);
         OrderedPoints ordered = BlockedOrdering.Order(distinct.Points.Transform(space.Metric(model.Structures)), p: 1, null, execution);
         var covariance = new KernelSum(distinct.Points.Subset(ordered.Order), space.Terms(model.Structures, model.Variance)) { Nugget = StandardizedData.Floor(model) };
-        RankedFactor factor = MultiScalePattern.Factor(ordered, ordered.Count, null, covariance, new SelectionSettings(), execution);
+        if (options.Method == KrigingMethod.Exact)
+        {
+            Conditioning.RequireExact(ordered.Count, "targets");
+        }
+
+        RankedFactor factor = options.Method == KrigingMethod.Exact
+            ? RankedFactor.Compute(SparsityPattern.Full(ordered.Count), covariance.CreateBlock, execution)
+            : MultiScalePattern.Factor(ordered, ordered.Count, null, covariance, new SelectionSettings(options.Neighbors), execution);
 
         int[] ranks = ordered.Ranks.Take(distinct.Labels);
         (double mean, double sd, var transform) = (model.Trend.Mean ?? 0, Math.Sqrt(model.Variance), new BoxCoxTransform(model.BoxCox));
@@ -30,7 +37,8 @@ internal static class PriorDraws
             }
 
             sweeps[worker].SolveTransposed(factor, field, execution.Serial);
-            draws[draw] = Array.ConvertAll(ranks, rank => transform.Back(mean + (sd * field[rank])));
+            draws[draw] = Array.ConvertAll(ranks, rank => mean + (sd * field[rank]));
+            transform.Back(model.BoxCox is null ? [] : draws[draw]);
         });
         return draws;
     }

@@ -9,9 +9,15 @@ namespace Geostat.Kriging;
 /// </summary>
 internal sealed class StandardizedData
 {
+    private readonly TimeAxis _givenAxis;
+
+    /// <summary>On the given axis.</summary>
     private readonly double? _middleTime;
 
-    public StandardizedData(SpatialModel model, Observations observations)
+    /// <param name="model">The model.</param>
+    /// <param name="observations">The rows.</param>
+    /// <param name="givenAxis">The axis of the user's times, if the rows have left it already.</param>
+    public StandardizedData(SpatialModel model, Observations observations, TimeAxis? givenAxis = null)
     {
         ModelChecks.Check(model);
         if (observations.Count == 0)
@@ -22,7 +28,8 @@ internal sealed class StandardizedData
         (Model, Space, Unit) = (model, new ModelSpace(model), Math.Sqrt(model.Variance));
         Sites = Space.Adopt(observations.Sites);
         (double first, double last) = Rows.Range(Sites.Time.Span);
-        _middleTime = model.NeedsTime && Sites.HasTime ? (first + last) / 2 : null;
+        _givenAxis = givenAxis ?? observations.Sites.TimeAxis;
+        _middleTime = model.NeedsTime && Sites.HasTime ? (first + last) / 2 * (model.TimeAxis.SecondsPerUnit / _givenAxis.SecondsPerUnit ?? 1) : null;
         Overpasses = model.OverpassVariance > 0 ? new Overpasses(Sites, model.OverpassGap) : null;
         Covariance = new KernelSum(Space.Embed(Sites), Space.Terms(model.Structures, model.Variance))
         {
@@ -71,7 +78,7 @@ internal sealed class StandardizedData
     public static StandardizedData Of(SpatialModel model, Observations observations)
     {
         ModelChecks.Check(model);
-        return new(model, Stretches.RowsOf(model, observations));
+        return new(model, Stretches.RowsOf(model, observations), observations.Sites.TimeAxis);
     }
 
     /// <summary>Other rows, already standardized, with the same offset, trend columns and overpasses.</summary>
@@ -84,7 +91,15 @@ internal sealed class StandardizedData
     }
 
     /// <summary>The same sites at the middle of the observations' span of time, if the model needs a time.</summary>
-    public Sites AtMiddleTime(Sites sites) => _middleTime is { } time ? sites.AtTime(time, Sites.TimeAxis) : sites;
+    public Sites AtMiddleTime(Sites sites) => _middleTime is { } time ? sites.AtTime(time, _givenAxis) : sites;
+
+    /// <summary>A user's targets in the model's system and unit of time.</summary>
+    public Sites Adopt(Sites sites) => Space.Adopt(RequireSameClock(sites));
+
+    /// <summary>Plain numbers have no known origin, so they cannot be set among dates, even if their unit is known.</summary>
+    public Sites RequireSameClock(Sites sites) => Space.UsesTime && sites.HasTime && sites.TimeAxis.IsCalendar != _givenAxis.IsCalendar
+        ? throw new InputException("The points to predict and the observations cannot be matched in time: one has dates and the other plain numbers.")
+        : sites;
 
     /// <summary>The variance added to the diagonal, as a share of the sill, so that rounding cannot make a pivot negative.</summary>
     public static double Floor(SpatialModel model) => model.Structures.Any(structure => structure.Kernel.Smoothness > 2.5) ? 1e-8 : 1e-10;

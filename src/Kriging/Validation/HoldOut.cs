@@ -32,6 +32,11 @@ public sealed class HoldOut
     /// <summary>Predicts observations that the posterior has not seen.</summary>
     public static HoldOut Test(Posterior posterior, Observations test, Execution? execution = null)
     {
+        if (test.Count == 0)
+        {
+            throw new InputException("There is no observation to test on.");
+        }
+
         Execution where = execution ?? Execution.Default;
         return new HoldOut(
             test, posterior.PredictObservations(test, where), () => Distances(posterior.Data.Space.Adopt(posterior.Observations.Sites), posterior.Data.Space.Adopt(test.Sites), 1, where), posterior.Warnings);
@@ -47,6 +52,11 @@ public sealed class HoldOut
         ArgumentOutOfRangeException.ThrowIfNotEqual(folds.Count, observations.Count);
         Execution where = execution ?? Execution.Default;
         int[] labels = [.. folds.Distinct().Order()], all = Arrays.Indices(observations.Count);
+        if (labels.Length < 2)
+        {
+            throw new InputException("Cross-validation needs at least two folds.");
+        }
+
         (int[] Training, int[] Test) Split(int label) => (Array.FindAll(all, row => folds[row] != label), Array.FindAll(all, row => folds[row] == label));
         double[] means = new double[all.Length], sds = new double[all.Length];
         List<string> warnings = [];
@@ -89,9 +99,11 @@ public sealed class HoldOut
         return new HoldOut(observations, new Prediction(means, sds, model!.Variance, new BoxCoxTransform(model.BoxCox)), AllDistances, warnings);
     }
 
-    /// <summary>Predicts each row from all the others, at the cost of one factor: exactly for up to 2,000 rows, and by a sparse factor beyond.</summary>
-    public static HoldOut LeaveOneOut(SpatialModel model, Observations observations, Execution? execution = null)
+    /// <summary>Predicts each row from all the others, at the cost of one factor: by default exactly for up to 2,000 rows, and by a sparse factor beyond.</summary>
+    public static HoldOut LeaveOneOut(SpatialModel model, Observations observations, KrigingOptions? options = null, Execution? execution = null)
     {
+        ModelChecks.Check(model);
+        options ??= new KrigingOptions();
         Execution where = execution ?? Execution.Default;
         Stretches? stretches = model.Averaging is null ? null : new Stretches(model, observations, model.Averaging.Length);
         var data = new StandardizedData(model, stretches?.AsObservations(model.Averaging!.Scarcity) ?? observations);
@@ -101,7 +113,13 @@ public sealed class HoldOut
         }
 
         double[] noise = model.OutlierLimit is { } limit ? Outliers.DownWeight(data, limit, where).Noise : data.Noise;
-        RowPattern pattern = RowPattern.Build(data.Covariance with { Noise = noise }, data.Metric, neighbors: 60, ExactRows, where);
+        if (options.Method == KrigingMethod.Exact)
+        {
+            Conditioning.RequireExact(noise.Length, "observations");
+        }
+
+        int exactUpTo = options.Method switch { KrigingMethod.Exact => int.MaxValue, KrigingMethod.Sparse => 0, _ => ExactRows };
+        RowPattern pattern = RowPattern.Build(data.Covariance with { Noise = noise }, data.Metric, 2 * options.Neighbors, exactUpTo, where);
         (double[] residuals, double[] variances) = LeaveOneOutResiduals.Compute(data, noise, pattern, where);
 
         // A row's extra noise came from its own value, so its prediction may not use it.
@@ -114,6 +132,12 @@ public sealed class HoldOut
             means = means.Take(stretches.Labels);
             sds = [.. stretches.Labels.Select((stretch, row) => Math.Sqrt((model.Variance * Math.Max(0, variances[stretch] - noise[stretch])) + model.SoundingNoise + errors[row]))];
             data.Warnings.Add("The model averages stretches of track, so each sounding is left out with its whole stretch.");
+        }
+
+        data.Space.WarnOfDistortion(observations.Sites, data.Warnings);
+        if (Folds.Copies(observations).Max() + 1 is var distinct && distinct < observations.Count)
+        {
+            data.Warnings.Add($"{Words.Count(observations.Count - distinct)} row(s) are exact copies of another, and are predicted from it, which flatters the scores. Random folds keep copies together.");
         }
 
         Sites sites = data.Space.Adopt(observations.Sites);

@@ -1,3 +1,4 @@
+using Geostat.Factorization;
 using MathNet.Numerics.Distributions;
 
 namespace Geostat.Kriging;
@@ -21,7 +22,9 @@ public sealed class Scores
             (int row, double value) = (rows[i], observed[rows[i]]);
             double error = predicted.Mean.Span[row] - value, score = predicted.ToNormal(row, value);
             double low = predicted.FromNormal(row, -edge), high = predicted.FromNormal(row, edge);
-            _transforms[i] = Normal.CDF(0, 1, score);
+
+            // A value with a mass of its own gets a random place in it, which keeps the transforms uniform under the model.
+            _transforms[i] = Normal.CDF(0, 1, score) * (predicted.HasMassAt(value) ? new CounterRandom(0).Uniform(row) : 1);
             Bias += error / Count;
             Mae += Math.Abs(error) / Count;
             squares += error * error / Count;
@@ -59,7 +62,9 @@ public sealed class Scores
     internal static double[] Levels => [0.5, 0.8, 0.9, 0.95, 0.99];
 
     /// <summary>The share of values inside their central interval of a level such as 0.9.</summary>
-    public double Coverage(double level) => (double)_transforms.Count(transform => Math.Abs(transform - 0.5) <= level / 2) / Count;
+    public double Coverage(double level) => level is >= 0 and <= 1
+        ? (double)_transforms.Count(transform => Math.Abs(transform - 0.5) <= level / 2) / Count
+        : throw new ArgumentOutOfRangeException(nameof(level), level, "It must be from 0 to 1.");
 
     /// <summary>The counts of the probability integral transforms in equal bins from 0 to 1. They are level when the distributions are right.</summary>
     public int[] PitHistogram(int bins = 10)

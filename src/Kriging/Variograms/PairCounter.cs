@@ -25,7 +25,7 @@ internal sealed record PairClasses(double Cutoff, double Width, int Directions, 
 internal struct PairSums
 {
     public long Pairs;
-    public double Distance, Squares, Lag, LastLag;
+    public double Distance, Squares, Lag;
 }
 
 /// <summary>Sums over the pairs within a cutoff, leaf by leaf of a k-d tree.</summary>
@@ -37,13 +37,20 @@ internal sealed class PairCounter
     private readonly KdTree _tree;
     private readonly int[] _leaves;
     private readonly bool _sphere;
+    private readonly int _bands, _topBand;
 
     // By slot of the tree.
     private readonly PointSet _points;
     private readonly double[] _values, _times;
 
-    public PairCounter(Sites sites, double[] values, PairClasses classes, Execution execution)
+    /// <param name="sites">The sites.</param>
+    /// <param name="values">Their values.</param>
+    /// <param name="classes">The classes.</param>
+    /// <param name="bands">The sums for each class: one for each half octave of lag, down from the longest, so that a model can be averaged over them.</param>
+    /// <param name="execution">Where to run.</param>
+    public PairCounter(Sites sites, double[] values, PairClasses classes, int bands, Execution execution)
     {
+        (_bands, _topBand) = (bands, Band(Math.Min(classes.TimeCutoff, DataScales.Span(sites.Time.Span))));
         PointSet points = ModelSpace.Horizontally(sites);
         (_classes, _sphere, _tree) = (classes, sites.Crs.IsGeographic, new KdTree(points, points.Count, execution));
         _leaves = [.. Enumerable.Range(0, _tree.NodeCount).Where(node => _tree.SlotCount(node) == Leaf).OrderBy(_tree.FirstSlot)];
@@ -59,10 +66,10 @@ internal sealed class PairCounter
         double pairs = probes.Average(leaf => (double)Near(leaf, 0, KdTree.Root, []).Count) * _leaves.Length * Leaf * Leaf / 2;
         int every = (int)Math.Clamp(Math.Ceiling(pairs / mostPairs), 1, int.MaxValue);
         var random = new CounterRandom(0);
-        var parts = new PairSums[Math.Min(_leaves.Length, (int)Math.Clamp(1e6 / _classes.Count, 8, 256))][];
+        var parts = new PairSums[Math.Min(_leaves.Length, (int)Math.Clamp(1e6 / _classes.Count / _bands, 8, 256))][];
         execution.For("variogram", parts.Length, (part, _) =>
         {
-            PairSums[] sums = parts[part] = new PairSums[(int)_classes.Count];
+            PairSums[] sums = parts[part] = new PairSums[(int)_classes.Count * _bands];
             List<int> near = [];
             for (int i = part; i < _leaves.Length; i += parts.Length)
             {
@@ -84,6 +91,10 @@ internal sealed class PairCounter
         });
         return (parts, 1.0 / every);
     }
+
+    /// <summary>The exponent and the first bit of the mantissa.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static int Band(double lag) => (int)(BitConverter.DoubleToInt64Bits(lag) >> 51);
 
     /// <summary>Collects the first slots, from <paramref name="from"/> on, of the leaves within the cutoff of a leaf.</summary>
     private List<int> Near(int leaf, int from, int node, List<int> found)
@@ -117,11 +128,12 @@ internal sealed class PairCounter
 
             int index = classes.Lags == 1 ? 0 : PairClasses.Place(lag, classes.TimeWidth, classes.Lags) * classes.Directions;
             index += classes.Directions == 1 ? 0 : (int)Math.Floor(((HalfTurns(point, _points[other]) + 1) * classes.Directions) + 0.5) % classes.Directions;
-            ref PairSums sum = ref sums[(index * classes.Distances) + PairClasses.Place(distance, classes.Width, classes.Distances)];
+            index = (index * classes.Distances) + PairClasses.Place(distance, classes.Width, classes.Distances);
+            ref PairSums sum = ref sums[(index * _bands) + Math.Clamp(_topBand - Band(lag), 0, _bands - 1)];
             sum.Pairs++;
             sum.Distance += distance;
             sum.Squares += (_values[slot] - _values[other]) * (_values[slot] - _values[other]);
-            sum.Lag += sum.LastLag = lag;
+            sum.Lag += lag;
         }
     }
 

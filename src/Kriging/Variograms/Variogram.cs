@@ -30,6 +30,10 @@ public sealed class Variogram
         SpatialModel? model = options.Model;
         StandardizedData? data = model is null ? null : new StandardizedData(model, observations);
         Sites sites = data?.Sites ?? observations.Sites.To(new ModelSpec { Metric = options.Metric }.MeasuringSystem(observations.Sites));
+
+        // Lags stay on the observations' axis.
+        double toModel = observations.Sites.TimeAxis.SecondsPerUnit / model?.TimeAxis.SecondsPerUnit ?? 1;
+        sites = new Sites(sites.X, sites.Y, sites.Crs) { Z = sites.Z, Time = observations.Sites.Time, TimeAxis = observations.Sites.TimeAxis };
         double extent = DataScales.Of(observations.With(sites), null, null).Width;
         double cutoff = options.Cutoff ?? (extent > 0 ? extent / 3 : 1), width = options.Width ?? cutoff / 15;
         double timeCutoff = options.TimeCutoff ?? 10 * options.TimeWidth ?? double.PositiveInfinity;
@@ -44,25 +48,39 @@ public sealed class Variogram
             throw new InputException("Classes of time lag need a time column. Name it with --time.");
         }
 
-        var counter = new PairCounter(sites, data is null ? observations.Values.ToArray() : Residuals(data), classes, execution);
+        int bands = data is { Space.UsesTime: true } && classes.Count <= MostClasses / 20 ? 48 : 1;
+        var counter = new PairCounter(sites, data is null ? observations.Values.ToArray() : Residuals(data), classes, bands, execution);
         (PairSums[][] parts, double share) = counter.Count(mostPairs, execution);
         double errors = data is null ? 0 : (data.Noise.Average() * model!.Variance) - model.Nugget;
         List<VariogramClass> result = [];
         for (int index = 0; index < classes.Count; index++)
         {
-            PairSums[] sums = [.. parts.Select(part => part[index]).Where(part => part.Pairs > 0)];
+            PairSums[] sums = [.. Enumerable.Range(index * bands, bands).Select(band => Total(parts, band)).Where(part => part.Pairs > 0)];
             long pairs = sums.Sum(part => part.Pairs);
             if (pairs > 0)
             {
-                // The model is averaged over the lags of one pair from each part.
                 double distance = sums.Sum(part => part.Distance) / pairs;
                 double? azimuth = classes.Azimuth(index);
-                double? expected = model is null ? null : errors + (sums.Sum(part => part.Pairs * model.Semivariance(distance, azimuth, part.LastLag)) / pairs);
+                double? expected = model is null ? null : errors + (sums.Sum(part => part.Pairs * model.UncheckedSemivariance(distance, azimuth, toModel * part.Lag / part.Pairs)) / pairs);
                 result.Add(new VariogramClass(pairs, distance, sums.Sum(part => part.Squares) / pairs / 2, azimuth, sums.Sum(part => part.Lag) / pairs, expected));
             }
         }
 
         return new Variogram(result, share, sites.Crs);
+    }
+
+    private static PairSums Total(PairSums[][] parts, int index)
+    {
+        PairSums total = default;
+        foreach (PairSums[] part in parts)
+        {
+            total.Pairs += part[index].Pairs;
+            total.Distance += part[index].Distance;
+            total.Squares += part[index].Squares;
+            total.Lag += part[index].Lag;
+        }
+
+        return total;
     }
 
     private static double[] Residuals(StandardizedData data)

@@ -1,6 +1,9 @@
 namespace Geostat.Kriging;
 
-/// <summary>The classes of an empirical variogram. Lengths are in the sites' units, and in metres for geographic sites.</summary>
+/// <summary>
+/// The classes of an empirical variogram. Lengths are in the unit of <see cref="Variogram.Crs"/>, which is the model's system if there is
+/// a model, and in metres for geographic sites. Lags are in the unit of the observations' times.
+/// </summary>
 public sealed record VariogramOptions
 {
     /// <summary>The greatest distance. The default is a third of the diagonal of the sites' box.</summary>

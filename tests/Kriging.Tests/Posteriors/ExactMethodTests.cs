@@ -9,6 +9,51 @@ public class ExactMethodTests
 {
     private readonly Random _random = new(7);
 
+    [Theory]
+    [InlineData(4, 1e-9)]
+    [InlineData(40, 0.03)]
+    public void AveragingAloneExplainsNothing(int side, double tolerance)
+    {
+        var model = new SpatialModel(Kernel.Exponential, 2, 20, 0.1) { Trend = new Trend { Mean = 0 } };
+        Sites block = Simulated.Lattice(side);
+        (double X, double Y)[] points = [.. block.X.ToArray().Zip(block.Y.ToArray())];
+        double prior = points.Average(a => points.Average(b => 2 * Math.Exp(-double.Hypot(a.X - b.X, a.Y - b.Y) / 20)));
+        Prediction Mean(double x) => model.Condition(Simulated.Of([x], [50], [1])).PredictMeans(block, [0, block.Count], Arrays.Filled(block.Count, 1.0 / block.Count));
+
+        Assert.Equal(0, Mean(5000).Explained(0), tolerance);
+        Assert.Equal(1 - (Math.Pow(Mean(50).Sd.Span[0], 2) / prior), Mean(50).Explained(0), tolerance);
+    }
+
+    [Theory]
+    [InlineData(0.0, 8)]
+    [InlineData(0.0, 60)]
+    [InlineData(0.5, 30)]
+    public void BlockSdsUnderATransformFollowTheirClosedForm(double power, double side)
+    {
+        // Far from the data the posterior is the prior: mean 20, variance 0.7.
+        var model = new SpatialModel(Kernel.Exponential, 0.7, 20, 0.1) { BoxCox = power, Trend = new Trend { Mean = 20 } };
+        var blocks = Support.Blocks(Simulated.Lattice(6, size: 3000), _ => (side, side), 4);
+        (double X, double Y)[] points = [.. blocks.Points.X.ToArray().Zip(blocks.Points.Y.ToArray()).Take(16)];
+        double Covariance(double c) => power == 0 ? Math.Exp(40.7) * (Math.Exp(c) - 1) : (121 * c) + (c * c / 8);
+        double sd = Math.Sqrt(points.Average(a => points.Average(b => Covariance(0.7 * Math.Exp(-double.Hypot(a.X - b.X, a.Y - b.Y) / 20)))));
+
+        Prediction means = blocks.Predict(model.Condition(Simulated.Of([-9000], [0], [1])), Execution.Default);
+
+        Assert.All(means.Sd.ToArray(), actual => Assert.Equal(1, actual / sd, power == 0 ? 0.04 : 0.001));
+    }
+
+    [Fact]
+    public void AModelInTheWrongUnitsForItsTransformIsRefused()
+    {
+        Observations rows = Simulated.Of([.. Enumerable.Range(0, 12).Select(i => 10.0 * i)], new double[12], [.. Enumerable.Range(0, 12).Select(i => 100.0 + (50 * (i % 5)))]);
+
+        Posterior posterior = (new SpatialModel(Kernel.Exponential, 130_000, 20, 1000) with { BoxCox = 0 }).Condition(rows);
+
+        Assert.Contains("transformed values", Assert.Single(posterior.Warnings), StringComparison.Ordinal);
+        Assert.Throws<InputException>(() => posterior.Predict(Simulated.Lattice(3)));
+        Assert.Throws<InputException>(() => posterior.Simulate(Simulated.Lattice(3), 100, 1));
+    }
+
     [Fact]
     public void SpaceTimeWithSeasonErrorsAndOverpassOffsets()
     {

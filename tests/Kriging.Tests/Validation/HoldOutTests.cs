@@ -39,6 +39,42 @@ public class HoldOutTests
         });
     }
 
+    [Fact]
+    public void LeaveOneOutTakesTheMethodThatIsAskedFor()
+    {
+        Observations rows = Simulated.Observe(Model, Simulated.Uniform(300, 2), 2);
+        double Error(int neighbors) =>
+            Simulated.Errors(HoldOut.LeaveOneOut(Model, rows, new() { Method = KrigingMethod.Sparse, Neighbors = neighbors }).Predicted, HoldOut.LeaveOneOut(Model, rows).Predicted).Mean;
+
+        Assert.InRange(Error(30), 1e-9, Error(4) / 3);
+    }
+
+    [Fact]
+    public void CopiesOfARowShareItsFoldAndGetWarnings()
+    {
+        Observations twice = Simulated.Observe(Model, Simulated.Uniform(40, 1), 1).Subset([.. Arrays.Indices(40), .. Arrays.Indices(40)]);
+
+        int[] folds = Folds.Random(twice, 5);
+
+        Assert.Equal(folds[..40], folds[40..]);
+        Assert.Contains("40 row(s)", Assert.Single(HoldOut.LeaveOneOut(Model, twice).Warnings), StringComparison.Ordinal);
+        Assert.Contains("40 row(s)", Assert.Single(Model.Condition(twice).Warnings), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void ZerosUnderASquareRootAreCalibrated()
+    {
+        var random = new Random(1);
+        var transform = new BoxCoxTransform(0.5);
+        double[] observed = [.. Enumerable.Range(0, 4000).Select(_ => transform.Back(Normal.Sample(random, -3, 1)))];
+
+        var scores = new Scores(observed, new Prediction(Arrays.Filled(4000, -3), Arrays.Filled(4000, 1), 1, transform), Arrays.Indices(4000));
+
+        Assert.InRange(observed.Count(value => value == 0), 3200, 3500);
+        Assert.Equal(0.5, scores.Coverage(0.5), 0.03);
+        Assert.All(scores.PitHistogram(), count => Assert.InRange(count, 330, 470));
+    }
+
     [Theory]
     [InlineData(null)]
     [InlineData(0.0)]

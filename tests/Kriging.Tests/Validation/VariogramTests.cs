@@ -18,6 +18,18 @@ public class VariogramTests
     }
 
     [Fact]
+    public void TheModelIsAveragedOverThePooledLags()
+    {
+        Sites places = Simulated.Uniform(200, 1);
+        double[] times = [.. Enumerable.Range(0, 200).Select(i => i % 40 * 86400.0)];
+        var model = new SpatialModel([new(Kernel.Exponential, 1, 1e6) { TimeRange = 864_000 }]);
+        var rows = new Observations(new Sites(places.X, places.Y) { Time = times }, places.X);
+        double expected = times.SelectMany((time, i) => times[..i].Select(other => 1 - Math.Exp(-Math.Abs(time - other) / 864_000))).Average();
+
+        Assert.Equal(expected, Assert.Single(Variogram.Compute(rows, new() { Model = model, Cutoff = 200, Width = 200 }).Classes).Model!.Value, 0.003);
+    }
+
+    [Fact]
     public void ClassesOfDirectionAndLagAreThoseOfEveryPair()
     {
         Sites sites = Simulated.Tracks(6, 70, 1, withTime: true);
