@@ -21,6 +21,7 @@ public sealed class ProcessTests : MapFixture
     [InlineData("TERM")]
     public void ASignalWhileWritingLeavesOnlyTheEarlierFile(string signal)
     {
+        Array.ForEach(["ls", "grep", "sleep", "env"], program => Oracle.Find(program));
         string[] command = ["simulate", "--kernel", "exponential", "--variance", "1", "--range", "9", "--extent", "0,0,100,100", "--cell", "1", "--count", "100"];
         string script = $"""
             (while kill -0 $$ && ! ls -A '{Folder.Root}' | grep -c part | grep -q 2; do sleep 0.01; done; kill -{signal} $$) 2>/dev/null &
