@@ -34,10 +34,7 @@ internal sealed class MosaicCommand : CliCommand
 
         var metadata = new Dictionary<string, string>(tiles[0].Metadata);
         MapLabels given = _outputs.Labels(context);
-        foreach ((string key, string? label) in new[] { ("title", given.Title), ("credit", given.Credit) }.Where(pair => pair.Item2 is not null))
-        {
-            metadata[key] = label!;
-        }
+        given.AddTo(metadata);
 
         BandInfo[] bands = Array.ConvertAll(map.ToBands(), band => band.Kind is BandKind.Value or BandKind.Spread ? band with { Unit = given.Unit ?? band.Unit } : band);
         string name = metadata.GetValueOrDefault("variable", "map");

@@ -90,10 +90,14 @@ internal sealed class SimulateCommand : CliCommand
         Sites sites = Support.Join([.. new[] { times.Steps[0], times.Steps[^1] }.Distinct().Select(step => ends.Place(places, step))]).Points;
         SpatialModel AboutAKnownMean(SpatialModel model)
         {
-            if (model.Trend.Mean is null && (saved is not null || model.Trend != Trend.Constant))
+            const string cause = "A trend is estimated from observations, and there is no INPUT";
+            if (model.Trend.Mean is null && saved is not null)
             {
-                string cause = "A trend is estimated from observations, and there is no INPUT";
-                context.Warn(saved is not null ? $"{cause}, so the draws are about zero." : throw new InputException($"{cause}. Leave out --trend and --covariates; --mean gives a known mean."));
+                context.Warn($"{cause}, so the draws are about zero.");
+            }
+            else if (model.Trend.Mean is null && model.Trend != Trend.Constant)
+            {
+                throw new InputException($"{cause}. Leave out --trend and --covariates; --mean gives a known mean.");
             }
 
             return model with { Trend = new Trend { Mean = model.Trend.Mean ?? 0 } };

@@ -144,7 +144,7 @@ internal sealed class SlurmCommand : CliCommand
         }
 
         _targets.Check(context);
-        _ = (_bands.Rules(context, null), _bands.LeastExplained(context), _observations.Parse(context), _model.Kriging(context), _model.Load(context));
+        _ = (_bands.Rules(context, null), _bands.LeastExplained(context), _model.Kriging(context));
         List<string> inputs = InputPaths.Expand(_observations.Inputs(context));
         context.Outputs.Protect(inputs);
         CheckAgainstColumns(context, inputs[0]);

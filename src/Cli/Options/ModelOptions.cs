@@ -192,18 +192,28 @@ internal sealed class ModelOptions
             SpatialModel saved = !File.Exists(path) ? throw new InputException("There is no such file.")
                 : new FileInfo(path).Length > LargestModelFile ? throw new InputException("The file is too large to be a model.")
                 : SpatialModel.FromJson(File.ReadAllText(path));
-            (IReadOnlyList<string> own, string[] given) = (saved.Trend.Covariates, context.List(_covariates));
-            return given.Length > 0 && given.Length != own.Count
-                ? throw new InputException($"It has {own.Count} covariate(s), and --covariates, which gives other sources for them, names {given.Length}.")
-                : given.Length > 0 ? saved with { Trend = saved.Trend with { Covariates = given } }
-                : own.FirstOrDefault(name => CovariateRasters.IsRaster(name) && !File.Exists(name)) is { } lost
-                    ? throw new InputException($"Its covariate {Words.Quote(lost)} is no file here. Give the raster's path with --covariates.")
-                    : saved;
+            return WithSources(saved, context.List(_covariates));
         }
         catch (Exception fault) when (fault is InputException or UnauthorizedAccessException)
         {
             throw new InputException($"--model {path}: {fault.Message}", fault);
         }
+    }
+
+    /// <summary>A saved model whose covariates come from the given sources, or else from its own.</summary>
+    private static SpatialModel WithSources(SpatialModel saved, string[] given)
+    {
+        IReadOnlyList<string> own = saved.Trend.Covariates;
+        if (given.Length == 0)
+        {
+            return own.FirstOrDefault(name => CovariateRasters.IsRaster(name) && !File.Exists(name)) is { } lost
+                ? throw new InputException($"Its covariate {Words.Quote(lost)} is no file here. Give the raster's path with --covariates.")
+                : saved;
+        }
+
+        return given.Length == own.Count
+            ? saved with { Trend = saved.Trend with { Covariates = given } }
+            : throw new InputException($"It has {own.Count} covariate(s), and --covariates, which gives other sources for them, names {given.Length}.");
     }
 
     private StructureSpec[] ParseStructures(CommandContext context, Func<string, double> parseRange, TimeAxis axis)

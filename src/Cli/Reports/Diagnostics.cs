@@ -44,7 +44,7 @@ internal static class Diagnostics
         TimeAxis axis = observations.Sites.TimeAxis;
 
         // Pairs far apart in time would show little but the sill.
-        double? lag = observations.Sites.HasTime ? model.Structures.MaxBy(structure => structure.Variance)!.TimeRange / 4 * (model.TimeAxis.SecondsPerUnit / axis.SecondsPerUnit ?? 1) : null;
+        double? lag = observations.Sites.HasTime ? model.Structures.MaxBy(structure => structure.Variance)!.TimeRange / 4 * (model.TimeAxis.UnitOn(axis) ?? 1) : null;
         IReadOnlyList<VariogramClass> classes = Variogram.Compute(observations, new() { Model = model, TimeWidth = lag, TimeCutoff = lag }, MostPairs, execution).Classes;
         bool isMetric = model.Crs.IsGeographic || model.Crs.MetresPerUnit == 1;
         double unit = isMetric && classes.Any(bin => bin.Distance > 2000) ? 1000 : 1;

@@ -49,16 +49,7 @@ internal sealed record MapJob(Observations? Observations, SpatialModel Model, Ta
         metadata["source"] = $"Geostat {CommandLine.Version}";
         metadata["model"] = ModelJson.Write(Model with { Report = null }).ToJsonString();
         metadata["observations"] = Words.Number(Observations?.Report?.Used ?? 0);
-        if (Labels.Title is not null)
-        {
-            metadata["title"] = Labels.Title;
-        }
-
-        if (Labels.Credit is not null)
-        {
-            metadata["credit"] = Labels.Credit;
-        }
-
+        Labels.AddTo(metadata);
         if (seed is not null)
         {
             metadata["seed"] = Words.Number(seed.Value);
@@ -67,4 +58,19 @@ internal sealed record MapJob(Observations? Observations, SpatialModel Model, Ta
 }
 
 /// <summary>The user's words for a map; null where the data's own are used.</summary>
-internal sealed record MapLabels(string? Title, string? Unit, string? Credit);
+internal sealed record MapLabels(string? Title, string? Unit, string? Credit)
+{
+    /// <summary>Puts the title and the credit, where they are given, in a raster's metadata.</summary>
+    public void AddTo(Dictionary<string, string> metadata)
+    {
+        if (Title is not null)
+        {
+            metadata["title"] = Title;
+        }
+
+        if (Credit is not null)
+        {
+            metadata["credit"] = Credit;
+        }
+    }
+}

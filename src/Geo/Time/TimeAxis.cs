@@ -83,6 +83,9 @@ public sealed record TimeAxis
         return number.ToString(number is >= 1e4 and < 1e9 ? "F0" : "G4", CultureInfo.InvariantCulture) + suffix;
     }
 
+    /// <summary>The length of this axis's unit on another; null if either unit is unknown.</summary>
+    internal double? UnitOn(TimeAxis other) => SecondsPerUnit / other.SecondsPerUnit;
+
     /// <summary>The seconds in a unit of time named in lower case; null for anything else.</summary>
     internal static double? SecondsIn(string unit) => unit switch
     {

@@ -1,4 +1,5 @@
 using Geostat.Geo;
+using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Integration;
 
 namespace Geostat.Kriging;
@@ -27,9 +28,9 @@ internal readonly record struct BoxCoxTransform(double? Power)
     /// <summary>The inverse, in place.</summary>
     public void Back(Span<double> values)
     {
-        foreach (ref double value in values)
+        for (int i = 0; Power is not null && i < values.Length; i++)
         {
-            value = RequireFinite(Back(value));
+            values[i] = RequireFinite(Back(values[i]));
         }
     }
 
@@ -77,43 +78,35 @@ internal readonly record struct BoxCoxTransform(double? Power)
             return (lognormal, lognormal * Math.Sqrt(2 * Math.Sinh(sd * sd / 2) * Math.Exp(sd * sd / 2)));
         }
 
-        // The integrand is smooth from where the value leaves zero, and is taken about the median so that nothing cancels.
-        double low = Math.Clamp((-1 / power - mean) / sd, -8, 8), half = (10 - low) / 2, median = Back(mean);
-        double below = MathNet.Numerics.Distributions.Normal.CDF(0, 1, low), first = -median * below, second = median * median * below;
-        for (int k = 0; k < Quadrature.Rule.Order; k++)
-        {
-            double z = low + (half * (Quadrature.Rule.GetAbscissa(k) + 1)), offset = Back(mean + (sd * z)) - median;
-            double weight = half * Quadrature.Rule.GetWeight(k) * Density(z);
-            (first, second) = (first + (weight * offset), second + (weight * offset * offset));
-        }
-
-        return (Math.Max(0, median + first), Math.Sqrt(Math.Max(0, second - (first * first))));
+        (double first, double second, _) = AboutTheMedian(power, mean, sd);
+        return (Math.Max(0, Back(mean) + first), Math.Sqrt(Math.Max(0, second - (first * first))));
     }
 
     /// <summary>The slope of the value's regression on its transform, which has this mean and sd.</summary>
-    public double Slope(double mean, double sd)
+    public double Slope(double mean, double sd) => Power switch
     {
-        if (Power is not ({ } power and not 0))
-        {
-            return Power is null ? 1 : Math.Exp(mean + (sd * sd / 2));
-        }
+        null => 1,
+        0 => Math.Exp(mean + (sd * sd / 2)),
+        double power => sd == 0 ? 0 : AboutTheMedian(power, mean, sd).WithScore / sd,
+    };
 
-        if (sd == 0)
-        {
-            return 0;
-        }
-
-        double low = Math.Clamp((-1 / power - mean) / sd, -8, 8), half = (10 - low) / 2, median = Back(mean), covariance = median * Density(low);
+    /// <summary>
+    /// The means of the value less its median, of that squared, and of that times the normal score. About the median nothing
+    /// cancels, and the integrand is smooth from where the value leaves zero.
+    /// </summary>
+    private (double First, double Second, double WithScore) AboutTheMedian(double power, double mean, double sd)
+    {
+        double low = Math.Clamp((-1 / power - mean) / sd, -8, 8), half = (10 - low) / 2, median = Back(mean), below = Normal.CDF(0, 1, low);
+        (double first, double second, double withScore) = (-median * below, median * median * below, median * Normal.PDF(0, 1, low));
         for (int k = 0; k < Quadrature.Rule.Order; k++)
         {
-            double z = low + (half * (Quadrature.Rule.GetAbscissa(k) + 1));
-            covariance += half * Quadrature.Rule.GetWeight(k) * Density(z) * z * (Back(mean + (sd * z)) - median);
+            double z = low + (half * (Quadrature.Rule.GetAbscissa(k) + 1)), offset = Back(mean + (sd * z)) - median;
+            double weight = half * Quadrature.Rule.GetWeight(k) * Normal.PDF(0, 1, z);
+            (first, second, withScore) = (first + (weight * offset), second + (weight * offset * offset), withScore + (weight * offset * z));
         }
 
-        return covariance / sd;
+        return (first, second, withScore);
     }
-
-    private static double Density(double z) => Math.Exp(-z * z / 2) / Math.Sqrt(2 * Math.PI);
 
     private static class Quadrature
     {

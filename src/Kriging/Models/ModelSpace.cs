@@ -41,7 +41,7 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
         }
 
         sites = sites.To(Crs);
-        if (!sites.HasTime || sites.TimeAxis == TimeAxis || sites.TimeAxis.SecondsPerUnit / TimeAxis.SecondsPerUnit is not { } ratio)
+        if (!sites.HasTime || sites.TimeAxis == TimeAxis || sites.TimeAxis.UnitOn(TimeAxis) is not { } ratio)
         {
             return sites;
         }

@@ -59,11 +59,11 @@ internal sealed class Conditioning
             RequireExact(SiteCount + targets, "observations and targets");
         }
 
-        return For(Math.Pow(SiteCount + targets, 3) / 2, execution);
+        return For(DrawWork(targets), execution);
     }
 
     /// <summary>The solution for draws that need not be exact, whatever the method.</summary>
-    public Solution ForRoughDraws(int targets, Execution execution) => _first.Field is DenseField && Math.Pow(SiteCount + targets, 3) / 2 > CheapWork ? Sparse(execution) : _first;
+    public Solution ForRoughDraws(int targets, Execution execution) => _first.Field is DenseField && DrawWork(targets) > CheapWork ? Sparse(execution) : _first;
 
     private int SiteCount => _first.Data.Sites.Points.Count;
 
@@ -76,6 +76,8 @@ internal sealed class Conditioning
                 + $"which would need {4e-9 * count * count:F0} GB. Use --method sparse, with more --neighbors for more accuracy.");
         }
     }
+
+    private double DrawWork(int targets) => Math.Pow(SiteCount + targets, 3) / 2;
 
     private Solution For(double exactWork, Execution execution) =>
         _options.Method == KrigingMethod.Auto && _first.Field is DenseField && exactWork > CheapWork ? Sparse(execution) : _first;

@@ -66,7 +66,7 @@ public sealed class Posterior
     /// <summary>The field at some sites.</summary>
     public Prediction Predict(Sites sites, Execution? execution = null)
     {
-        (double[] means, double[] variances) = Krige(Data.Adopt(sites), null, null, null, execution ?? Execution.Default);
+        (double[] means, double[] variances) = Krige(Data.Adopt(sites), null, null, [null], execution ?? Execution.Default)[0];
         Prediction prediction = Describe(means, variances);
         for (int i = 0; Model.BoxCox is not null && i < prediction.Count; i++)
         {
@@ -115,24 +115,25 @@ public sealed class Posterior
 
         execution ??= Execution.Default;
         Sites adopted = Data.Adopt(points);
-        (double[] means, double[] variances) = Krige(adopted, null, starts, weights, execution);
-        double[] priors = PriorVariances.Of(new KernelSum(Data.Space.Embed(adopted), Data.Covariance.Terms), starts, weights, execution);
-        double[] explained = [.. priors.Select((prior, i) => prior > 0 ? Math.Clamp(1 - (variances[i] / prior), 0, 1) : 0)];
         var sums = new NodeSums([], starts, weights);
-        if (Model.BoxCox is null)
-        {
-            return Describe(means, variances, sums.Apply(Arrays.Filled(points.Count, 1)), explained);
-        }
 
         // A mean of transformed-back values is not the transformed-back mean.
-        var back = new TransformedSums(sums, Predict(points, execution), Transform);
+        TransformedSums? back = Model.BoxCox is null ? null : new(sums, Predict(points, execution), Transform);
+        (double[] Means, double[] Variances)[] kriged = Krige(adopted, null, starts, back is null ? [weights] : [weights, back.LinearWeights], execution);
+        double[] priors = PriorVariances.Of(new KernelSum(Data.Space.Embed(adopted), Data.Covariance.Terms), starts, weights, execution);
+        double[] explained = [.. priors.Zip(kriged[0].Variances, (prior, variance) => prior > 0 ? Math.Clamp(1 - (variance / prior), 0, 1) : 0)];
+        if (back is null)
+        {
+            return Describe(kriged[0].Means, kriged[0].Variances, sums.Apply(Arrays.Filled(points.Count, 1)), explained);
+        }
+
         Func<int, int, double[][]> draw = Drawer(Conditioning.ForRoughDraws(points.Count, execution), adopted, execution);
         for (int done = 0, step = Math.Clamp(20_000_000 / Math.Max(1, points.Count), 1, TransformedSums.Draws); done < TransformedSums.Draws; done += step)
         {
             Array.ForEach(draw(Math.Min(step, TransformedSums.Draws - done), done), back.Add);
         }
 
-        return back.Result(Array.ConvertAll(Krige(adopted, null, starts, back.LinearWeights, execution).Variances, variance => variance * Data.Unit * Data.Unit), explained);
+        return back.Result(Array.ConvertAll(kriged[1].Variances, variance => variance * Data.Unit * Data.Unit), explained);
     }
 
     /// <summary>Realisations of the field, with the uncertainty of the trend: one array of values at the sites for each.</summary>
@@ -141,7 +142,7 @@ public sealed class Posterior
         ArgumentOutOfRangeException.ThrowIfNegative(count);
         execution ??= Execution.Default;
         double[][] draws = Drawer(Conditioning.ForDraws(sites.Count, execution), Data.Adopt(sites), execution)(count, seed);
-        execution.For(Model.BoxCox is null ? 0 : count, (draw, _) => Transform.Back(draws[draw]));
+        execution.For(count, (draw, _) => Transform.Back(draws[draw]));
         return draws;
     }
 
@@ -151,7 +152,7 @@ public sealed class Posterior
         Sites sites = Data.Adopt(observations.Sites);
         int[]? batches = Data.Overpasses?.Of(sites);
         double[] errors = Transform.Forward(observations).ErrorVariances;
-        (double[] means, double[] variances) = Krige(sites, batches, null, null, execution);
+        (double[] means, double[] variances) = Krige(sites, batches, null, [null], execution)[0];
         for (int i = 0; i < variances.Length; i++)
         {
             variances[i] += (Model.SoundingNoise + errors[i] + (batches?[i] < 0 ? Model.OverpassVariance : 0)) / (Data.Unit * Data.Unit);
@@ -183,21 +184,24 @@ public sealed class Posterior
         };
     }
 
-    /// <summary>Means and variances in standardized units, at adopted sites or for sums of them.</summary>
-    private (double[] Means, double[] Variances) Krige(Sites sites, int[]? batches, int[]? starts, double[]? weights, Execution execution)
+    /// <summary>Means and variances in standardized units, at adopted sites or for sums of them: for each set of weights, from one factor.</summary>
+    private (double[] Means, double[] Variances)[] Krige(Sites sites, int[]? batches, int[]? starts, double[]?[] weightings, Execution execution)
     {
         if (sites.Count == 0)
         {
-            return ([], []);
+            return Array.ConvertAll(weightings, _ => (Array.Empty<double>(), Array.Empty<double>()));
         }
 
         Solution solution = Conditioning.ForVariances(sites.Count, execution);
-        double[][] columns = Data.Basis.Columns(sites);
+        double[][] atSites = Data.Basis.Columns(sites);
         (JointField joint, int[] nodes) = solution.Extend(Data.Space.Embed(sites), batches, execution, forSums: starts is not null);
-        var sums = new NodeSums(nodes, starts, weights);
-        columns = Array.ConvertAll(columns, sums.Apply);
-        double[] means = solution.Means(joint, sums, columns, execution);
-        return (means, solution.Variances(joint, sums, columns, execution));
+        return Array.ConvertAll(weightings, weights =>
+        {
+            var sums = new NodeSums(nodes, starts, weights);
+            double[][] columns = Array.ConvertAll(atSites, sums.Apply);
+            double[] means = solution.Means(joint, sums, columns, execution);
+            return (means, solution.Variances(joint, sums, columns, execution));
+        });
     }
 
     /// <summary>Takes means and variances out of standardized units, in place. Sums come with their total weights, and stay on the Gaussian scale.</summary>

@@ -38,7 +38,7 @@ internal static class PriorDraws
 
             sweeps[worker].SolveTransposed(factor, field, execution.Serial);
             draws[draw] = Array.ConvertAll(ranks, rank => mean + (sd * field[rank]));
-            transform.Back(model.BoxCox is null ? [] : draws[draw]);
+            transform.Back(draws[draw]);
         });
         return draws;
     }

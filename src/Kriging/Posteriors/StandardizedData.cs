@@ -29,7 +29,7 @@ internal sealed class StandardizedData
         Sites = Space.Adopt(observations.Sites);
         (double first, double last) = Rows.Range(Sites.Time.Span);
         _givenAxis = givenAxis ?? observations.Sites.TimeAxis;
-        _middleTime = model.NeedsTime && Sites.HasTime ? (first + last) / 2 * (model.TimeAxis.SecondsPerUnit / _givenAxis.SecondsPerUnit ?? 1) : null;
+        _middleTime = model.NeedsTime && Sites.HasTime ? (first + last) / 2 * (model.TimeAxis.UnitOn(_givenAxis) ?? 1) : null;
         Overpasses = model.OverpassVariance > 0 ? new Overpasses(Sites, model.OverpassGap) : null;
         Covariance = new KernelSum(Space.Embed(Sites), Space.Terms(model.Structures, model.Variance))
         {

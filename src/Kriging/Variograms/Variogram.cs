@@ -32,7 +32,7 @@ public sealed class Variogram
         Sites sites = data?.Sites ?? observations.Sites.To(new ModelSpec { Metric = options.Metric }.MeasuringSystem(observations.Sites));
 
         // Lags stay on the observations' axis.
-        double toModel = observations.Sites.TimeAxis.SecondsPerUnit / model?.TimeAxis.SecondsPerUnit ?? 1;
+        double toModel = model is null ? 1 : observations.Sites.TimeAxis.UnitOn(model.TimeAxis) ?? 1;
         sites = new Sites(sites.X, sites.Y, sites.Crs) { Z = sites.Z, Time = observations.Sites.Time, TimeAxis = observations.Sites.TimeAxis };
         double extent = DataScales.Of(observations.With(sites), null, null).Width;
         double cutoff = options.Cutoff ?? (extent > 0 ? extent / 3 : 1), width = options.Width ?? cutoff / 15;
