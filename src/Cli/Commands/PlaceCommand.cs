@@ -146,7 +146,7 @@ internal sealed class PlaceCommand : CliCommand
                 throw;
             }
 
-            context.Warn($"Only the stations' positions are read, as with --value none. {fault.Message}");
+            context.Warn($"Only the stations' positions are read, as with --value none. {fault.Spell(Flags.Of)}");
             return (positions, false);
         }
     }

@@ -120,6 +120,15 @@ internal sealed class CommandContext : IDisposable
         }
     }
 
+    /// <summary>Prints the warnings among a library's notices.</summary>
+    public void Tell(IEnumerable<Notice> notices)
+    {
+        foreach (Notice notice in notices.Where(notice => notice.Level == NoticeLevel.Warning))
+        {
+            Warn(notice.Spell(Flags.Of));
+        }
+    }
+
     /// <summary>Warns of an output file, not of the results. Reports leave such warnings out.</summary>
     public void WarnOfFile(string message)
     {

@@ -131,7 +131,8 @@ internal static class CommandLine
 
         terminal.Tell("error", exception switch
         {
-            InputException or IOException or UnauthorizedAccessException => exception.Message,
+            InputException fault => fault.Spell(Flags.Of),
+            IOException or UnauthorizedAccessException => exception.Message,
             OutOfMemoryException => "There is not enough memory. Use larger cells, a smaller extent or fewer observations, or split a map with --tile I/N.",
             _ => $"{exception.Message} ({exception.GetType().Name}; this is a fault in geostat, and GEOSTAT_DEBUG=1 shows where)",
         });

@@ -196,7 +196,7 @@ internal sealed class ModelOptions
         }
         catch (Exception fault) when (fault is InputException or UnauthorizedAccessException)
         {
-            throw new InputException($"--model {path}: {fault.Message}", fault);
+            throw new InputException($"--model {path}: {fault}", fault);
         }
     }
 

@@ -60,7 +60,7 @@ internal sealed class ObservationOptions
         }
         catch (InputException fault)
         {
-            throw new InputException($"{option.Name}: {fault.Message}", fault);
+            throw new InputException($"{option.Name}: {fault}", fault);
         }
     }
 

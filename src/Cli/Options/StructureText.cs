@@ -27,7 +27,7 @@ internal static class StructureText
         }
         catch (FormatException fault)
         {
-            throw new InputException($"--kernel: {fault.Message}{Spelling.Suggest(name, ["exponential", "matern32", "matern52", "gaussian", "spherical"])}", fault);
+            throw new InputException($"--kernel: {fault}{Spelling.Suggest(name, ["exponential", "matern32", "matern52", "gaussian", "spherical"])}", fault);
         }
     }
 }

@@ -85,7 +85,7 @@ internal sealed class GridOptions(Command command)
         }
         catch (InputException fault) when (cell is not null && Suffix(cell) == "" && dataCrs.IsGeographic && chosen is null && !crs.IsGeographic)
         {
-            throw new InputException($"{fault.Message} For cells in degrees, write --cell {cell}deg.", fault);
+            throw new InputException($"{fault} For cells in degrees, write --cell {cell}deg.", fault);
         }
     }
 

@@ -44,7 +44,7 @@ internal sealed record MemoryBudget(int Read, int Kriged, int Bands)
         }
         catch (InputException fault)
         {
-            throw new InputException($"{fault.Message} Or split the job with --tile I/N, into {Math.Ceiling((double)grid.CellCount / MostCells)} tiles or more.", fault);
+            throw new InputException($"{fault} Or split the job with --tile I/N, into {Math.Ceiling((double)grid.CellCount / MostCells)} tiles or more.", fault);
         }
     }
 

@@ -26,7 +26,7 @@ internal sealed record TileFile(string Path, TileRecord Record, IReadOnlyDiction
         }
         catch (InputException fault)
         {
-            throw new InputException($"{path}: {fault.Message}", fault);
+            throw new InputException($"{path}: {fault}", fault);
         }
     });
 
