@@ -9,7 +9,7 @@ internal static class CrsFile
     public static CoordinateSystem Read(string path) => Formats.Guard(path, () =>
     {
         InputFile file = InputFile.OnDisk(path);
-        if (Formats.IsTiff(file.Head(4)))
+        if (GeoTiffReader.IsTiff(file.Head(4)))
         {
             return RasterFile.ReadGrid(path).Crs;
         }

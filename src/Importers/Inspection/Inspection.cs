@@ -25,7 +25,7 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
 
     public static Inspection Of(List<string> files, ReadOptions options, CancellationToken cancellation)
     {
-        if (Formats.Guard(files[0], () => Formats.IsTiff(InputFile.OnDisk(files[0]).Head(4))))
+        if (Formats.Guard(files[0], () => GeoTiffReader.IsTiff(InputFile.OnDisk(files[0]).Head(4))))
         {
             return OfRaster(files[0]);
         }

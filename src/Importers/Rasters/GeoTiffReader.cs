@@ -32,7 +32,7 @@ internal sealed class GeoTiffReader : IDisposable
     {
         InputFile file = InputFile.OnDisk(path);
         _path = path;
-        _stream = Formats.IsTiff(file.Head(4)) ? file.OpenSeekable() : throw new InputException($"{path} is not a GeoTIFF.");
+        _stream = IsTiff(file.Head(4)) ? file.OpenSeekable() : throw new InputException($"{path} is not a GeoTIFF.");
         try
         {
             CheckDirectory(_stream);
@@ -64,6 +64,9 @@ internal sealed class GeoTiffReader : IDisposable
     public Grid Grid { get; }
 
     public int BandCount => Field(TiffTag.SAMPLESPERPIXEL, 1);
+
+    public static bool IsTiff(ReadOnlySpan<byte> head) =>
+        head.StartsWith("II*\0"u8) || head.StartsWith("MM\0*"u8) || head.StartsWith("II+\0"u8) || head.StartsWith("MM\0+"u8);
 
     public Raster ReadRaster()
     {

@@ -35,9 +35,6 @@ internal static class Formats
         }
     }
 
-    public static bool IsTiff(ReadOnlySpan<byte> head) =>
-        head.StartsWith("II*\0"u8) || head.StartsWith("MM\0*"u8) || head.StartsWith("II+\0"u8) || head.StartsWith("MM\0+"u8);
-
     /// <summary>The signature may follow a user block of 512 bytes, or of twice that and so on.</summary>
     private static bool IsHdf5(ReadOnlySpan<byte> head) => head.IndexOf((ReadOnlySpan<byte>)[0x89, 0x48, 0x44, 0x46, 0x0D, 0x0A, 0x1A, 0x0A]) is 0 or 512 or 1024 or 2048;
 
@@ -86,7 +83,7 @@ internal static class Formats
 
         string? other = head switch
         {
-            _ when IsTiff(head) => "a raster and holds no point observations. A GeoTIFF can be a grid template (--like) or a covariate",
+            _ when GeoTiffReader.IsTiff(head) => "a raster and holds no point observations. A GeoTIFF can be a grid template (--like) or a covariate",
             [0x0E, 0x03, 0x13, 0x01, ..] => "HDF4, which is not supported. Convert it to netCDF",
             [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, 0x37, 0x7A, 0x58, ..] or [0x42, 0x5A, 0x68, _, 0x31, 0x41, ..] => "compressed in a way other than gzip or zip. Unpack it first",
             _ when InputPaths.Extension(file.Name) is ".parquet" or ".nc" or ".nc4" or ".h5" or ".gpkg" or ".shp" => "corrupt, or not in the format that its name says",
