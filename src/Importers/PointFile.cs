@@ -2,6 +2,12 @@ using Geostat.Geo;
 
 namespace Geostat.Importers;
 
+/// <summary>A file of targets.</summary>
+/// <param name="Usable">The rows that have a position, and every height, time and covariate that is needed.</param>
+/// <param name="All">Every row of the file, in order.</param>
+/// <param name="Rows">Each usable row's index in <paramref name="All"/>, ascending.</param>
+internal sealed record TargetRows(PointTable Usable, Table All, int[] Rows);
+
 /// <summary>Reads points that have no measured value, such as prediction targets, from any format that holds observations.</summary>
 public static class PointFile
 {
@@ -13,8 +19,23 @@ public static class PointFile
     internal static PointTable Read(string path, ReadOptions options, CancellationToken cancellation = default)
     {
         Part all = Parts.Read(InputPaths.Expand([path]), options with { KeepAll = true }, needsValue: false, cancellation);
-        long lost = all.Report.Read == all.Report.Used ? 0 : all.Report.Skipped.Where(reason => !SkipReasons.IsAskedFor(reason.Key)).Sum(reason => reason.Value);
-        string[] warning = lost == 0 ? [] : [$"{path}: {Words.Count(lost)} row(s) are left out ({SkipReasons.Summarize(all.Report.Skipped)})."];
-        return new(all.Sites, all.Attributes!, all.XName, all.YName) { Report = all.Report with { Warnings = [.. all.Report.Warnings, .. warning] } };
+        return ToPoints(all, all.Attributes!, "are left out");
+    }
+
+    /// <summary>Reads the points, and keeps the rows that are none, so that results can be written with one row for each.</summary>
+    internal static TargetRows ReadTargets(string path, ReadOptions options, CancellationToken cancellation = default)
+    {
+        Part all = Parts.Read(InputPaths.Expand([path]), options with { KeepAll = true, KeepsEveryRow = true }, needsValue: false, cancellation);
+        Table every = all.Attributes!;
+        int[] rows = all.UsedRows!;
+        return new(ToPoints(all, rows.Length == every.RowCount ? every : every.Subset(rows), "get no result"), every, rows);
+    }
+
+    private static PointTable ToPoints(Part all, Table table, string fate)
+    {
+        ReadReport report = all.Report;
+        long lost = report.Skipped.Where(reason => !SkipReasons.IsAskedFor(reason.Key)).Sum(reason => reason.Value);
+        string[] warning = lost == 0 ? [] : [$"{all.File}: {Words.Count(lost)} row(s) {fate} ({SkipReasons.Summarize(report.Skipped)})."];
+        return new(all.Sites, table, all.XName, all.YName) { Report = report with { Warnings = [.. report.Warnings, .. warning] } };
     }
 }

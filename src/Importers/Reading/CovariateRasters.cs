@@ -45,7 +45,8 @@ internal static class CovariateRasters
             Sites = sites,
             Values = Rows.Gather(part.Values.Span, rows),
             Errors = Rows.Gather(part.Errors.Span, rows),
-            Attributes = part.Attributes?.Subset(rows),
+            Attributes = part.UsedRows is null ? part.Attributes?.Subset(rows) : part.Attributes,
+            UsedRows = part.UsedRows is null ? null : Rows.Gather<int>(part.UsedRows, rows),
             Origins = part.Origins?.Subset(rows),
             Report = part.Report with { Used = rows.Length, Skipped = skipped },
         };

@@ -19,6 +19,7 @@ internal sealed class PartReader
     private readonly List<ColumnBuilder> _attributes;
     private readonly Growing<double>? _times;
     private readonly Growing<long> _rowNumbers;
+    private readonly List<int> _usedRows = [];
     private double[] _batchTimes = [];
     private (double First, double Last) _span = (double.PositiveInfinity, double.NegativeInfinity);
     private long _read;
@@ -73,14 +74,20 @@ internal sealed class PartReader
         foreach (Batch batch in _source.Read(_requests))
         {
             cancellation.ThrowIfCancellationRequested();
-            _read += batch.Count;
             Screen(batch);
             ReadOnlySpan<int> rows = _screen.Rows;
+            ReadOnlySpan<int> carried = _options.KeepsEveryRow ? [.. Enumerable.Range(0, batch.Count)] : rows;
+            foreach (int row in _options.KeepsEveryRow ? rows : [])
+            {
+                _usedRows.Add(checked((int)_read + row));
+            }
+
+            _read += batch.Count;
             bool widened = false;
             for (int i = 0; i < kept.Length; i++)
             {
-                widened |= Widen(batch.Cells[kept[i]], rows);
-                _attributes[i].Append(batch.Cells[kept[i]], rows);
+                widened |= kept[i] >= _numeric.Count && Widen(batch.Cells[kept[i]], carried);
+                _attributes[i].Append(batch.Cells[kept[i]], carried);
             }
 
             if (widened)
@@ -203,8 +210,8 @@ internal sealed class PartReader
             {
                 string what = Math.Abs(y[row]) > 90 ? $"latitude {Words.Number(y[row])}" : $"longitude {Words.Number(x[row])}";
                 string cause = Math.Abs(x[row]) <= 90 && Math.Abs(y[row]) <= 360
-                    ? "Longitude and latitude may be swapped: name them with --x and --y, and give --crs EPSG:4326."
-                    : "The coordinates may be projected (give their system with --crs), or have lost their decimal mark.";
+                    ? $"Longitude and latitude may be swapped: name them with {_options.PositionOption}, and give {_options.CrsOption} EPSG:4326."
+                    : $"The coordinates may be projected (give their system with {_options.CrsOption}), or have lost their decimal mark.";
                 throw new InputException($"{_screen.Describe(row)}: {what} is impossible. {cause}");
             }
 
@@ -256,6 +263,7 @@ internal sealed class PartReader
             Values = Numbers(_plan.Value),
             Errors = Numbers(_plan.Error),
             Attributes = _kept.Count == 0 ? null : new(_attributes.ConvertAll(builder => builder.Build())),
+            UsedRows = _options.KeepsEveryRow ? [.. _usedRows] : null,
             RowNumbers = _rowNumbers.Items,
             TimeSpan = _span,
         };

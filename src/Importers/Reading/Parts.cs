@@ -14,6 +14,9 @@ internal sealed record Part(string File, Sites Sites, string XName, string YName
 
     public Table? Attributes { get; init; }
 
+    /// <summary>Where <see cref="Attributes"/> holds every row of the files, the index there of each usable one.</summary>
+    public int[]? UsedRows { get; init; }
+
     public ReadOnlyMemory<long> RowNumbers { get; init; }
 
     public RowOrigins? Origins { get; init; }
@@ -93,6 +96,7 @@ internal static class Parts
             CheckAgreement(first, part);
         }
 
+        Part[] carrying = first.UsedRows is null ? parts : every;
         Sites[] sites = Array.ConvertAll(parts, part => part.Sites.To(first.Sites.Crs));
         var offsets = new long[parts.Length];
         long[] positions = Concat(parts, part => part.RowNumbers);
@@ -116,10 +120,22 @@ internal static class Parts
             },
             Values = Concat(parts, part => part.Values),
             Errors = Concat(parts, part => part.Errors),
-            Attributes = first.Attributes is null ? null : new(first.Attributes.Columns.Select(column => JoinColumn(column.Name, parts))),
+            Attributes = first.Attributes is null ? null : new(first.Attributes.Columns.Select(column => JoinColumn(column.Name, carrying))),
+            UsedRows = first.UsedRows is null ? null : JoinUsedRows(every),
             Origins = new(Array.ConvertAll(parts, part => part.File), offsets, positions),
             Report = report,
         };
+    }
+
+    private static int[] JoinUsedRows(Part[] parts)
+    {
+        var rows = new List<int>();
+        for (int i = 0, before = 0; i < parts.Length; before += parts[i++].Attributes!.RowCount)
+        {
+            rows.AddRange(parts[i].UsedRows!.Select(row => before + row));
+        }
+
+        return [.. rows];
     }
 
     private static ReadReport JoinReports(Part[] parts)
@@ -179,7 +195,7 @@ internal static class Parts
     private static Column JoinColumn(string name, Part[] parts)
     {
         Column?[] columns = Array.ConvertAll(parts, part => part.Attributes!.Find(name));
-        T[] All<T>(Func<Column?, int, T> cell) => [.. parts.SelectMany((part, i) => Enumerable.Range(0, part.Sites.Count).Select(row => cell(columns[i], row)))];
+        T[] All<T>(Func<Column?, int, T> cell) => [.. parts.SelectMany((part, i) => Enumerable.Range(0, part.Attributes!.RowCount).Select(row => cell(columns[i], row)))];
         ColumnKind[] kinds = [.. columns.OfType<Column>().Select(column => column.Kind).Distinct().Order()];
         return kinds switch
         {

@@ -10,8 +10,8 @@ internal sealed record Position(SourceColumn X, SourceColumn Y, CoordinateSystem
 
     public static Position Find(TableSource source, ReadOptions options)
     {
-        SourceColumn? x = Named(source, options.X, "--x", options);
-        SourceColumn? y = Named(source, options.Y, "--y", options);
+        SourceColumn? x = Named(source, options, 0);
+        SourceColumn? y = Named(source, options, 1);
         if (x is null || y is null)
         {
             // --crs with a projection, or none, speaks of the planar columns of a file that has both kinds.
@@ -20,7 +20,7 @@ internal sealed record Position(SourceColumn X, SourceColumn Y, CoordinateSystem
             ColumnRole[] order = planarFirst ? [ColumnRole.X, ColumnRole.Longitude] : [ColumnRole.Longitude, ColumnRole.X];
             (x, y) = Pair(source, order[0], x, y) ?? Pair(source, order[1], x, y) ?? throw new InputException(
                 $"{source.Name} holds no point observations that can be placed: no columns are named like longitude and latitude, or x and y. "
-                + $"If it has coordinates, name them with --x and --y. Its columns are {Words.List(source.Columns.ConvertAll(column => column.Name))}.");
+                + $"If it has coordinates, name them with {options.PositionOption}. Its columns are {Words.List(source.Columns.ConvertAll(column => column.Name))}.");
         }
 
         if (x == y)
@@ -43,6 +43,21 @@ internal sealed record Position(SourceColumn X, SourceColumn Y, CoordinateSystem
         return position with { Crs = options.Crs ?? position.Infer(source, options) };
     }
 
+    /// <summary>The column of heights, if the options ask for one. Targets may name theirs as they name x: ZC beside XC.</summary>
+    public SourceColumn? FindZ(TableSource source, ReadOptions options)
+    {
+        SourceColumn? named = Named(source, options, 2);
+        if (named is not null || options.Z is null)
+        {
+            return named;
+        }
+
+        string key = ColumnNames.Key(X.Name);
+        string twin = key.Contains('x') ? key.Replace('x', 'z') : "z";
+        return source.Columns.Find(column => ColumnNames.Key(column.Name) == twin) ?? throw new InputException(
+            $"{source.Name} has no column {Words.Quote(options.Z)}. Name its x, y and z with --at-columns. Its columns are {Words.List(source.Columns.ConvertAll(column => column.Name))}.");
+    }
+
     /// <summary>Null also where the file's system cannot be used, which is a reason to give another.</summary>
     private static CoordinateSystem? OwnCrs(TableSource source)
     {
@@ -56,8 +71,21 @@ internal sealed record Position(SourceColumn X, SourceColumn Y, CoordinateSystem
         }
     }
 
-    private static SourceColumn? Named(TableSource source, string? name, string option, ReadOptions options) =>
-        name is null ? null : options.NamesAreHints ? source.Find(name) : source.Require(name, option);
+    /// <summary>The column that the options name for an axis: 0 for x, 1 for y and 2 for z.</summary>
+    private static SourceColumn? Named(TableSource source, ReadOptions options, int axis)
+    {
+        if (axis < options.TargetColumns.Count)
+        {
+            return source.Require(options.TargetColumns[axis], "--at-columns");
+        }
+
+        if (new[] { options.X, options.Y, options.Z }[axis] is not { } name)
+        {
+            return null;
+        }
+
+        return options.NamesAreHints ? source.Find(name) : source.Require(name, $"--{"xyz"[axis]}");
+    }
 
     private static bool Is(SourceColumn column, ColumnRole role) => column.Role == role || ColumnNames.Fit(column.Name, role) > 0;
 

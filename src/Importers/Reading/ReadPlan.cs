@@ -8,7 +8,7 @@ internal sealed class ReadPlan
     public ReadPlan(TableSource source, ReadOptions options, bool needsValue)
     {
         Position = Position.Find(source, options);
-        Z = options.Z is null ? null : source.Require(options.Z, "--z");
+        Z = Position.FindZ(source, options);
         Covariates = [.. options.Covariates.Select(name => source.Require(name, "--covariates"))];
         if (options.Covariates.Count > 1 && Covariates.GroupBy(column => column).FirstOrDefault(same => same.Count() > 1) is { } twice)
         {

@@ -81,8 +81,20 @@ public sealed record ReadOptions
     /// <summary>The system of coordinates that have none stated. Those named like longitude and latitude take it only if it is geographic.</summary>
     internal CoordinateSystem? AssumedCrs { get; init; }
 
-    /// <summary>X, Y and Time name another file's columns: they are used where this file has them too.</summary>
+    /// <summary>The file holds targets, and X, Y, Z and Time name the observations' columns: they are used where this file has them too.</summary>
     internal bool NamesAreHints { get; init; }
+
+    /// <summary>A target file's own names for x, y and perhaps z, which it must have.</summary>
+    internal IReadOnlyList<string> TargetColumns { get; init; } = [];
+
+    /// <summary>The carried columns also hold the rows that cannot be used.</summary>
+    internal bool KeepsEveryRow { get; init; }
+
+    /// <summary>The option that names this file's coordinates, for remedies.</summary>
+    internal string PositionOption => NamesAreHints ? "--at-columns" : "--x and --y";
+
+    /// <summary>The option that gives this file's system, for remedies.</summary>
+    internal string CrsOption => NamesAreHints ? "--at-crs" : "--crs";
 
     internal PositionFilter? Filter { get; init; }
 

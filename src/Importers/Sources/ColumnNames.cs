@@ -10,8 +10,8 @@ internal static class ColumnNames
 
     private static readonly string[] Longitudes = ["longitude", "lon", "long", "lng", "longitud", "longitudine", "längengrad", "laengengrad"];
     private static readonly string[] Latitudes = ["latitude", "lat", "latitud", "latitudine", "breitengrad"];
-    private static readonly string[] Eastings = ["x", "easting", "eastings", "xloc", "xlocation", "xcoord", "xcoordinate", "coordx", "utmx", "xutm", "utme", "east", "rechtswert"];
-    private static readonly string[] Northings = ["y", "northing", "northings", "yloc", "ylocation", "ycoord", "ycoordinate", "coordy", "utmy", "yutm", "utmn", "north", "hochwert"];
+    private static readonly string[] Eastings = [.. AxisNames("x"), "easting", "eastings", "utme", "east", "rechtswert", "collareast"];
+    private static readonly string[] Northings = [.. AxisNames("y"), "northing", "northings", "utmn", "north", "hochwert", "collarnorth"];
 
     /// <summary>Words that make a name something about a coordinate, and not the coordinate.</summary>
     private static readonly string[] Qualifiers = ["error", "err", "sd", "std", "uncertainty", "accuracy", "bounds", "bnds", "flag", "term", "wave", "velocity", "speed", "wind", "range", "dir"];
@@ -84,9 +84,10 @@ internal static class ColumnNames
     {
         // Cells with a delimiter inside are a row that was split on the wrong one, and degrees_east is a unit.
         cells = Array.FindAll(cells, cell => cell.Length > 0 && !char.IsAsciiDigit(cell[0]) && cell[0] != '-' && !cell.AsSpan().ContainsAny(";\t|") && !cell.StartsWith("degree", StringComparison.Ordinal));
+        (string? x, string? y) = options.TargetColumns is [var first, var second, ..] ? (first, second) : (options.X, options.Y);
         for (int fit = PlainFit; fit > 0 && cells.Length > 1; fit--)
         {
-            if (HasPair(cells, cell => Fit(cell, ColumnRole.X) >= fit || IsNamed(cell, options.X), cell => Fit(cell, ColumnRole.Y) >= fit || IsNamed(cell, options.Y))
+            if (HasPair(cells, cell => Fit(cell, ColumnRole.X) >= fit || IsNamed(cell, x), cell => Fit(cell, ColumnRole.Y) >= fit || IsNamed(cell, y))
                 || HasPair(cells, cell => Fit(cell, ColumnRole.Longitude) >= fit, cell => Fit(cell, ColumnRole.Latitude) >= fit))
             {
                 return fit;
@@ -115,6 +116,18 @@ internal static class ColumnNames
             }
             while (!taken.Add(column.Name));
         }
+    }
+
+    /// <summary>An axis's letter alone, and before or after the words that surveys and mining programs join to it: XCOLLAR, MIDX, XC.</summary>
+    private static List<string> AxisNames(string letter)
+    {
+        List<string> names = [letter, letter + "c", letter + "p"];
+        foreach (string word in "loc location coord coordinate utm collar pos pt mid centre center centroid world".Split(' '))
+        {
+            names.AddRange([letter + word, word + letter]);
+        }
+
+        return names;
     }
 
     private static bool IsNamed(string cell, string? name) => name is not null && Loosen(cell) == Loosen(name);
