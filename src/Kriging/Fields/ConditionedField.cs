@@ -26,6 +26,9 @@ internal abstract class ConditionedField
     /// <param name="forSums">True if they will be averaged. A mean's sd is smaller than its points', so it needs them more exactly.</param>
     public abstract JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false);
 
+    /// <summary>The same sites with other noise and columns. What depends on neither is kept.</summary>
+    public abstract ConditionedField With(FieldProblem problem, Execution execution);
+
     /// <summary>The covariance of some sites followed by more.</summary>
     public static KernelSum Join(KernelSum sites, PointSet points, int[]? batches) => sites with
     {

@@ -31,6 +31,8 @@ internal sealed unsafe class DenseField : ConditionedField
 
     public override JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false) => new Joint(this, Join(_problem.Covariance, points, batches));
 
+    public override ConditionedField With(FieldProblem problem, Execution execution) => new DenseField(problem, execution);
+
     private static TiledCholesky Factor(KernelSum matrix, Execution execution)
     {
         execution.Report("factor", 0);

@@ -74,9 +74,9 @@ internal sealed class SparseField : ConditionedField
     }
 
     /// <summary>The sites of a noisy field with other noise or columns, on its order and its prior factor.</summary>
-    public SparseField(SparseField other, FieldProblem problem, Execution execution)
+    private SparseField(SparseField other, FieldProblem problem, Execution execution)
     {
-        (_metric, _settings, Sites, Covariance) = (other._metric, other._settings, other.Sites, other.Covariance);
+        (_metric, _settings, Sites, Covariance, _noiseInSites) = (other._metric, other._settings, other.Sites, other.Covariance, other._noiseInSites);
         _noise = problem.Noise.Take(Sites.Order, execution);
         Noisy = Condition(other.Noisy!.Prior, Covariance, execution);
         Gram = Solve(Noisy, [.. problem.Columns.Select(column => column.Take(Sites.Order, execution))], execution);
@@ -106,6 +106,10 @@ internal sealed class SparseField : ConditionedField
         SelectionSettings settings = forSums ? _settings.Finer() with { Noise = 0 } : _settings;
         return new SparseJointField(this, targets, MultiScalePattern.Factor(targets, targets.Count, Sites, joint, settings, execution));
     }
+
+    public override ConditionedField With(FieldProblem problem, Execution execution) => Noisy is null
+        ? new SparseField(problem, _settings with { Noiseless = false }, execution, alwaysNoisy: true)
+        : new SparseField(this, problem, execution);
 
     /// <summary>The sites' part of the posterior factor. It is made on first use, since a mean alone does not need it.</summary>
     public StackedFactor? Stacked(Execution execution) =>

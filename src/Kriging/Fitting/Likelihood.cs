@@ -19,7 +19,7 @@ internal sealed record Evaluation(SpatialModel Model, double LogLikelihood, doub
 internal sealed class Likelihood
 {
     /// <summary>Up to this many rows the likelihood is exact.</summary>
-    public const int ExactRows = 400;
+    public const int ExactRows = RowPattern.FewRows;
 
     private readonly StandardizedData _data;
     private readonly KernelSum _ranked;

@@ -85,9 +85,8 @@ internal sealed class LiveField
     public double[] Sds(LiveSensors sensors, Execution execution)
     {
         var joint = new SparseJointField((SparseField)sensors.Solution.Field, _targets, _factor!);
-        (var sums, double[][] unexplained) = (new NodeSums(_nodes), CopyTrend());
-        sensors.Solution.Means(joint, sums, unexplained, execution);
-        return Array.ConvertAll(sensors.Solution.Variances(joint, sums, unexplained, execution), variance => Data.Unit * Math.Sqrt(variance));
+        double[] variances = sensors.Solution.Krige(joint, new NodeSums(_nodes), CopyTrend(), execution).Variances;
+        return Array.ConvertAll(variances, variance => Data.Unit * Math.Sqrt(variance));
     }
 
     /// <summary>Writes the means for new values on the Gaussian scale: one sweep for the residual field, plus the trend.</summary>
@@ -113,7 +112,7 @@ internal sealed class LiveField
 
     private double[] Means(SparseJointField joint, int[] nodes, Execution execution)
     {
-        double[] means = First.Means(joint, new NodeSums(nodes), CopyTrend(), execution);
+        double[] means = First.Means(joint.Krige(new NodeSums(nodes), execution), CopyTrend());
         execution.Checkpoint();
         return Array.ConvertAll(means, mean => Data.Offset + (Data.Unit * mean));
     }

@@ -82,7 +82,7 @@ internal sealed class LiveSensors
         FieldProblem rows = Solution.Data.Rows;
         double[] noise = [.. _data.Noise.Select((own, sensor) => double.IsNaN(values[sensor]) ? Silent : own)];
         var merged = new MergedData(rows with { Noise = noise, Columns = [.. rows.Columns[..^1], new double[noise.Length]] }, []);
-        return new LiveSensors(_data, new Solution(merged, new SparseField(_field, merged.Problem, updates)), updates, updates);
+        return new LiveSensors(_data, new Solution(merged, _field.With(merged.Problem, updates)), updates, updates);
     }
 
     /// <summary>Writes the field less its trend at the sites, by rank, and gives the trend's coefficients. Both are standardized.</summary>

@@ -6,7 +6,7 @@ namespace Geostat.Kriging;
 
 /// <summary>A Gaussian random field and the noise of its observations. It is immutable and safe to share between threads.</summary>
 /// <param name="Structures">The structures whose covariances add up to the field's.</param>
-public sealed record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
+public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
 {
     private readonly double? _overpassGap;
 
@@ -63,11 +63,6 @@ public sealed record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
     /// <summary>True if a prediction needs the time of its site.</summary>
     internal bool NeedsTime => HasTime || Trend.LinearInTime || Trend.Harmonics > 0;
 
-    /// <summary>Fits a model by maximum likelihood. What <paramref name="spec"/> gives is fixed, and the rest is chosen and fitted.</summary>
-    /// <exception cref="InputException">The observations are too few, or do not suit the specification.</exception>
-    public static SpatialModel Fit(Observations observations, ModelSpec? spec = null, Execution? execution = null) =>
-        ModelChoice.Fit(observations, spec ?? new ModelSpec(), execution ?? Execution.Default);
-
     /// <summary>Reads the text of a model file, of this release or any earlier one.</summary>
     /// <exception cref="InputException">The text is not a valid model.</exception>
     public static SpatialModel FromJson(string json) => ModelJson.Read(json);
@@ -79,15 +74,6 @@ public sealed record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
         ModelChecks.Check(this);
         return ModelJson.Write(this).ToJsonString(new JsonSerializerOptions { WriteIndented = true, NewLine = "\n" }) + "\n";
     }
-
-    /// <summary>The field given observations.</summary>
-    /// <exception cref="InputException">The model is not valid, or the observations lack something that it needs.</exception>
-    public Posterior Condition(Observations observations, KrigingOptions? options = null, Execution? execution = null) =>
-        new(this, observations, options ?? new KrigingOptions(), execution ?? Execution.Default);
-
-    /// <summary>Realisations of the field with no observations, about <see cref="Trend.Mean"/> or zero: one array of values at the sites for each.</summary>
-    public double[][] Simulate(Sites sites, int count, int seed, KrigingOptions? options = null, Execution? execution = null) =>
-        PriorDraws.Draw(this, sites, count, seed, options ?? new KrigingOptions(), execution ?? Execution.Default);
 
     /// <summary>Half the expected squared difference of two observations at one time, without their own errors.</summary>
     /// <param name="distance">Their distance.</param>

@@ -22,10 +22,10 @@ internal sealed class Network
     private readonly StandardizedData _frame;
     private Solution? _dense, _sparse;
 
-    public Network(Posterior posterior)
-        : this(posterior.Data, posterior.Conditioning.Options, posterior.Conditioning.First.Data)
+    public Network(GaussianPosterior posterior)
+        : this(posterior.Data, posterior.Options, posterior.First.Data)
     {
-        Solution first = posterior.Conditioning.First;
+        Solution first = posterior.First;
         (_dense, _sparse) = first.Field is DenseField ? (first, (Solution?)null) : (null, first);
     }
 
@@ -117,7 +117,7 @@ internal sealed class Network
             return _sparse ??= new Solution(Data, new SparseField(Data.Problem, Options.Selection ?? new SelectionSettings(Options.Neighbors), execution));
         }
 
-        Conditioning.RequireExact(SiteCount, "sites");
+        GaussianPosterior.RequireExact(SiteCount, "sites");
         return _dense ??= new Solution(Data, new DenseField(Data.Problem, execution));
     }
 
@@ -155,10 +155,8 @@ internal sealed class Network
 
     private static (double[] Variances, double[][] TrendErrors) Krige(Solution solution, JointField joint, int[] nodes, ModelPoints points, Execution execution)
     {
-        var sums = new NodeSums(nodes);
         double[][] unexplained = [.. points.Columns.Select(column => column.ToArray())];
-        solution.Means(joint, sums, unexplained, execution);
-        return (solution.Variances(joint, sums, unexplained, execution), TrendErrors(solution.Trend, unexplained));
+        return (solution.Krige(joint, new NodeSums(nodes), unexplained, execution).Variances, TrendErrors(solution.Trend, unexplained));
     }
 
     /// <summary>New nodes are numbered in the order in which they first appear.</summary>

@@ -28,9 +28,9 @@ internal sealed class Removal : IStudy
     private readonly ReadingWorth _whole;
     private readonly double _initialVariance;
 
-    public Removal(Posterior posterior, PlacementOptions options, Execution execution)
+    public Removal(GaussianPosterior posterior, PlacementOptions options, Execution execution)
     {
-        if (posterior.Model.Averaging is not null)
+        if (posterior.Data.Model.Averaging is not null)
         {
             throw new InputException("The model averages soundings along tracks, so it has no stations to remove.");
         }

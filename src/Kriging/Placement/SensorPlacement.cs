@@ -39,13 +39,13 @@ public static class SensorPlacement
     public static SensorPlan Remove(Posterior network, PlacementOptions options, Execution? execution = null) =>
         new Removal(OnOneClock(network, options.Targets), options, execution ?? Execution.Default).Plan();
 
-    private static Posterior OnOneClock(Posterior network, params Sites?[] places)
+    private static GaussianPosterior OnOneClock(Posterior network, params Sites?[] places)
     {
         foreach (Sites sites in places.OfType<Sites>())
         {
-            network.Data.RequireSameClock(sites);
+            network.Central.Data.RequireSameClock(sites);
         }
 
-        return network;
+        return network.Central;
     }
 }

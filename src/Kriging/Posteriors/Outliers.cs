@@ -34,5 +34,5 @@ internal static class Outliers
     }
 
     private static RowPattern Pattern(StandardizedData data, Execution execution) =>
-        RowPattern.Build(data.Covariance with { Noise = data.Noise }, data.Metric, neighbors: 16, Likelihood.ExactRows, execution.Silent);
+        RowPattern.Build(data.Covariance with { Noise = data.Noise }, data.Metric, neighbors: 16, RowPattern.FewRows, execution.Silent);
 }

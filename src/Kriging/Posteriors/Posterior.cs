@@ -17,23 +17,22 @@ public sealed class Posterior
     /// <summary>From rows that stand for the observations, with a trend that was estimated elsewhere if one is given.</summary>
     internal Posterior(Observations observations, StandardizedData data, KrigingOptions options, TrendEstimate? trend, Execution execution)
     {
-        (Observations, Data) = (observations, data);
-        List<string> warnings = [.. Data.Warnings];
+        Observations = observations;
+        List<string> warnings = [.. data.Warnings];
         if (observations.Count > 1 && !observations.Values.Span.ContainsAnyExcept(observations.Values.Span[0]))
         {
             warnings.Add($"Every value is {Words.Number(observations.Values.Span[0])}, so the map is constant.");
         }
 
-        if (Model is { BoxCox: not null, Report: null } && Data.Values.Length >= 10 && Simd.Dot(Data.Values, Data.Values) / Data.Values.Length is < 1e-3 or > 1e3)
+        if (data.Model is { BoxCox: not null, Report: null } && data.Values.Length >= 10 && Simd.Dot(data.Values, data.Values) / data.Values.Length is < 1e-3 or > 1e3)
         {
             warnings.Add($"The model is far from the transformed values. {BoxCoxTransform.ScaleAdvice}");
         }
 
-        Data.Space.WarnOfDistortion(observations.Sites, warnings);
-        (double[] noise, int[] outliers) = Model.OutlierLimit is { } limit ? Outliers.DownWeight(Data, limit, execution) : (Data.Noise, []);
-        DownWeighted = outliers;
-        Conditioning = new Conditioning(Data, noise, options, warnings, execution, trend);
-        Warnings = warnings;
+        data.Space.WarnOfDistortion(observations.Sites, warnings);
+        (double[] noise, DownWeighted) = data.Model.OutlierLimit is { } limit ? Outliers.DownWeight(data, limit, execution) : (data.Noise, []);
+        Central = new GaussianPosterior(data.WithNoise(noise), options, execution, trend);
+        Warnings = [.. warnings, .. Central.Warnings];
     }
 
     /// <summary>The model.</summary>
@@ -47,9 +46,10 @@ public sealed class Posterior
 
     internal Observations Observations { get; }
 
-    internal StandardizedData Data { get; }
+    /// <summary>The one Gaussian posterior that placement, tiles and the sampler work with.</summary>
+    internal GaussianPosterior Central { get; }
 
-    internal Conditioning Conditioning { get; }
+    internal StandardizedData Data => Central.Data;
 
     /// <summary>The middle of the observations' span of time, on their own axis; null if they have no time.</summary>
     internal double? MiddleTime
@@ -66,8 +66,7 @@ public sealed class Posterior
     /// <summary>The field at some sites.</summary>
     public Prediction Predict(Sites sites, Execution? execution = null)
     {
-        (double[] means, double[] variances) = Krige(Data.Adopt(sites), null, null, [null], execution ?? Execution.Default)[0];
-        Prediction prediction = Describe(means, variances);
+        Prediction prediction = Describe(Central.Predict(sites, execution ?? Execution.Default));
         for (int i = 0; Model.BoxCox is not null && i < prediction.Count; i++)
         {
             BoxCoxTransform.RequireFinite(prediction.Mean.Span[i] + prediction.Sd.Span[i]);
@@ -114,26 +113,25 @@ public sealed class Posterior
         }
 
         execution ??= Execution.Default;
-        Sites adopted = Data.Adopt(points);
         var sums = new NodeSums([], starts, weights);
 
         // A mean of transformed-back values is not the transformed-back mean.
         TransformedSums? back = Model.BoxCox is null ? null : new(sums, Predict(points, execution), Transform);
-        (double[] Means, double[] Variances)[] kriged = Krige(adopted, null, starts, back is null ? [weights] : [weights, back.LinearWeights], execution);
-        double[] priors = PriorVariances.Of(new KernelSum(Data.Space.Embed(adopted), Data.Covariance.Terms), starts, weights, execution);
+        Moments[] kriged = Central.PredictSums(points, starts, back is null ? [weights] : [weights, back.LinearWeights], execution);
+        double[] priors = Central.PriorVariancesOf(points, starts, weights, execution);
         double[] explained = [.. priors.Zip(kriged[0].Variances, (prior, variance) => prior > 0 ? Math.Clamp(1 - (variance / prior), 0, 1) : 0)];
         if (back is null)
         {
-            return Describe(kriged[0].Means, kriged[0].Variances, sums.Apply(Arrays.Filled(points.Count, 1)), explained);
+            return Describe(kriged[0], explained);
         }
 
-        Func<int, int, double[][]> draw = Drawer(Conditioning.ForRoughDraws(points.Count, execution), adopted, execution);
+        Func<int, int, double[][]> draw = Central.CreateDrawer(points, rough: true, execution);
         for (int done = 0, step = Math.Clamp(20_000_000 / Math.Max(1, points.Count), 1, TransformedSums.Draws); done < TransformedSums.Draws; done += step)
         {
             Array.ForEach(draw(Math.Min(step, TransformedSums.Draws - done), done), back.Add);
         }
 
-        return back.Result(Array.ConvertAll(kriged[1].Variances, variance => variance * Data.Unit * Data.Unit), explained);
+        return back.Result(kriged[1].Variances, explained);
     }
 
     /// <summary>Realisations of the field, with the uncertainty of the trend: one array of values at the sites for each.</summary>
@@ -141,7 +139,7 @@ public sealed class Posterior
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
         execution ??= Execution.Default;
-        double[][] draws = Drawer(Conditioning.ForDraws(sites.Count, execution), Data.Adopt(sites), execution)(count, seed);
+        double[][] draws = Central.CreateDrawer(sites, rough: false, execution)(count, seed);
         execution.For(count, (draw, _) => Transform.Back(draws[draw]));
         return draws;
     }
@@ -149,74 +147,19 @@ public sealed class Posterior
     /// <summary>The distribution of new observations: the field, their overpass's offset, and their noise.</summary>
     internal Prediction PredictObservations(Observations observations, Execution execution)
     {
-        Sites sites = Data.Adopt(observations.Sites);
-        int[]? batches = Data.Overpasses?.Of(sites);
         double[] errors = Transform.Forward(observations).ErrorVariances;
-        (double[] means, double[] variances) = Krige(sites, batches, null, [null], execution)[0];
-        for (int i = 0; i < variances.Length; i++)
-        {
-            variances[i] += (Model.SoundingNoise + errors[i] + (batches?[i] < 0 ? Model.OverpassVariance : 0)) / (Data.Unit * Data.Unit);
-        }
-
-        return Describe(means, variances);
+        Moments rows = Central.PredictRows(observations.Sites, execution);
+        return Describe(rows with { Variances = [.. rows.Variances.Zip(errors, (variance, error) => variance + Model.SoundingNoise + error)] });
     }
 
-    /// <summary>Gives a number of realisations for a seed, on the Gaussian scale, at adopted sites.</summary>
-    private Func<int, int, double[][]> Drawer(Solution solution, Sites sites, Execution execution)
+    /// <summary>Takes over moments on the Gaussian scale.</summary>
+    internal Prediction Describe(Moments moments, double[]? explained = null)
     {
-        double[][] columns = Data.Basis.Columns(sites);
-        (JointField joint, int[] nodes) = solution.Extend(Data.Space.Embed(sites), null, execution);
-        double[] means = solution.Means(joint, new NodeSums(nodes), columns, execution);
-        return (count, seed) =>
+        foreach (ref double variance in moments.Variances.AsSpan())
         {
-            double[][] draws = joint.Draw(nodes, count, seed, execution);
-            execution.For(count, (draw, _) =>
-            {
-                var random = new CounterRandom(seed, ~draw);
-                double[] normals = [.. columns.Select((_, k) => random.Normal(k))];
-                double[] change = [.. columns.Select((_, k) => solution.Trend.ErrorDirections.Zip(normals, (direction, normal) => direction[k] * normal).Sum())];
-                for (int i = 0; i < means.Length; i++)
-                {
-                    draws[draw][i] = Data.Offset + (Data.Unit * (means[i] + draws[draw][i] + Solution.Along(change, columns, i)));
-                }
-            });
-            return draws;
-        };
-    }
-
-    /// <summary>Means and variances in standardized units, at adopted sites or for sums of them: for each set of weights, from one factor.</summary>
-    private (double[] Means, double[] Variances)[] Krige(Sites sites, int[]? batches, int[]? starts, double[]?[] weightings, Execution execution)
-    {
-        if (sites.Count == 0)
-        {
-            return Array.ConvertAll(weightings, _ => (Array.Empty<double>(), Array.Empty<double>()));
+            variance = Math.Sqrt(variance);
         }
 
-        Solution solution = Conditioning.ForVariances(sites.Count, execution);
-        double[][] atSites = Data.Basis.Columns(sites);
-        (JointField joint, int[] nodes) = solution.Extend(Data.Space.Embed(sites), batches, execution, forSums: starts is not null);
-        return Array.ConvertAll(weightings, weights =>
-        {
-            var sums = new NodeSums(nodes, starts, weights);
-            double[][] columns = Array.ConvertAll(atSites, sums.Apply);
-            double[] means = solution.Means(joint, sums, columns, execution);
-            return (means, solution.Variances(joint, sums, columns, execution));
-        });
-    }
-
-    /// <summary>Takes means and variances out of standardized units, in place. Sums come with their total weights, and stay on the Gaussian scale.</summary>
-    internal Prediction Describe(double[] means, double[] variances, double[]? totals = null, double[]? explained = null)
-    {
-        for (int i = 0; i < means.Length; i++)
-        {
-            means[i] = (Data.Offset * (totals?[i] ?? 1)) + (Data.Unit * means[i]);
-            variances[i] = Data.Unit * Math.Sqrt(variances[i]);
-            if (!double.IsFinite(means[i] + variances[i]))
-            {
-                throw new ArithmeticException("The posterior is not finite. A rougher kernel or a larger nugget is better conditioned.");
-            }
-        }
-
-        return new Prediction(means, variances, Model.Variance, totals is null ? Transform : default) { ExplainedShares = explained };
+        return new Prediction(moments.Means, moments.Variances, Model.Variance, Transform) { ExplainedShares = explained };
     }
 }

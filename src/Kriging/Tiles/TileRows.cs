@@ -43,7 +43,7 @@ internal sealed record TileRows(StandardizedData Own, StandardizedData? Shared)
     /// <summary>A posterior that is close to that of all the observations on the tile, and only there.</summary>
     public Posterior Condition(Observations observations, KrigingOptions options, Execution execution)
     {
-        TrendEstimate? trend = Shared is null || Shared == Own ? null : new Posterior(observations, Shared, options, null, execution.Silent).Conditioning.First.Trend;
+        TrendEstimate? trend = Shared is null || Shared == Own ? null : new Posterior(observations, Shared, options, null, execution.Silent).Central.First.Trend;
         return new(observations, Own, options, trend, execution);
     }
 

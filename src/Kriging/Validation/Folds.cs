@@ -64,7 +64,7 @@ public static class Folds
             }
 
             double[] Coordinates(int axis) => Array.ConvertAll(order[start..end], site => points[site][axis]);
-            Enumerable.Range(0, points.Dimension).Select(Coordinates).MaxBy(values => DataScales.Span(values))!.CopyTo(keys, start);
+            Enumerable.Range(0, points.Dimension).Select(Coordinates).MaxBy(values => values.Max() - values.Min())!.CopyTo(keys, start);
             Array.Sort(keys, order, start, end - start);
             int cut = start + (int)((long)(end - start) * (parts / 2) / parts);
             Split(start, cut, first, parts / 2);

@@ -6,9 +6,6 @@ namespace Geostat.Kriging;
 /// <summary>Observations predicted without their own help, and how well that went.</summary>
 public sealed class HoldOut
 {
-    /// <summary>Up to this many rows, leave-one-out is exact.</summary>
-    private const int ExactRows = 2000;
-
     private readonly Lazy<double[]> _distances;
 
     private HoldOut(Observations observed, Prediction predicted, Func<double[]> distances, IEnumerable<string> warnings)
@@ -113,24 +110,17 @@ public sealed class HoldOut
         }
 
         double[] noise = model.OutlierLimit is { } limit ? Outliers.DownWeight(data, limit, where).Noise : data.Noise;
-        if (options.Method == KrigingMethod.Exact)
-        {
-            Conditioning.RequireExact(noise.Length, "observations");
-        }
-
-        int exactUpTo = options.Method switch { KrigingMethod.Exact => int.MaxValue, KrigingMethod.Sparse => 0, _ => ExactRows };
-        RowPattern pattern = RowPattern.Build(data.Covariance with { Noise = noise }, data.Metric, 2 * options.Neighbors, exactUpTo, where);
-        (double[] residuals, double[] variances) = LeaveOneOutResiduals.Compute(data, noise, pattern, where);
+        (double[] means, double[] variances) = new GaussianPosterior(data.WithNoise(noise), options, where).LeaveOneOut(where);
 
         // A row's extra noise came from its own value, so its prediction may not use it.
-        double[] means = [.. residuals.Select((residual, row) => data.Offset + (data.Unit * (data.Values[row] - residual)))];
-        double[] sds = [.. variances.Select((variance, row) => data.Unit * Math.Sqrt(Math.Max(data.Noise[row], variance - noise[row] + data.Noise[row])))];
+        double[] latent = [.. variances.Select((variance, row) => Math.Max(0, variance - (model.Variance * noise[row])))];
+        double[] sds = [.. latent.Select((variance, row) => Math.Sqrt(variance + (model.Variance * data.Noise[row])))];
         var transform = new BoxCoxTransform(model.BoxCox);
         if (stretches is not null)
         {
             double[] errors = transform.Forward(observations).ErrorVariances;
             means = means.Take(stretches.Labels);
-            sds = [.. stretches.Labels.Select((stretch, row) => Math.Sqrt((model.Variance * Math.Max(0, variances[stretch] - noise[stretch])) + model.SoundingNoise + errors[row]))];
+            sds = [.. stretches.Labels.Select((stretch, row) => Math.Sqrt(latent[stretch] + model.SoundingNoise + errors[row]))];
             data.Warnings.Add("The model averages stretches of track, so each sounding is left out with its whole stretch.");
         }
 

@@ -40,7 +40,7 @@ public class SparseMethodTests
         var model = new SpatialModel(Kernel.Gaussian, 1, 15, 1e-3);
         Sites sites = Simulated.Uniform(3000, 1);
 
-        Assert.False(model.Condition(new Observations(sites, new double[3000]), Sparse).Conditioning.First.Field.SitesAreField);
+        Assert.False(model.Condition(new Observations(sites, new double[3000]), Sparse).Central.First.Field.SitesAreField);
         Compare(model, sites, sites.Subset(Arrays.Indices(300)));
     }
 

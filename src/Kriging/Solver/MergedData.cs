@@ -1,3 +1,4 @@
+using Geostat.Factorization;
 using Geostat.Geo;
 
 namespace Geostat.Kriging;

@@ -90,6 +90,39 @@ internal sealed class StandardizedData
         return other;
     }
 
+    /// <summary>The same rows with other working values and whole noise variances, both on the Gaussian scale.</summary>
+    public StandardizedData With(double[] values, double[] noise)
+    {
+        StandardizedData other = WithNoise(Array.ConvertAll(noise, variance => variance / (Unit * Unit)));
+        other.Values = Array.ConvertAll(values, value => (value - Offset) / Unit);
+        return other;
+    }
+
+    /// <summary>The same rows with other noise, already standardized.</summary>
+    public StandardizedData WithNoise(double[] noise)
+    {
+        var other = (StandardizedData)MemberwiseClone();
+        other.Noise = noise;
+        return other;
+    }
+
+    /// <summary>Takes means and variances from standardized units to the Gaussian scale, in place. Sums come with their total weights.</summary>
+    public Moments Restore(Moments moments, double[]? totals = null)
+    {
+        (double[] means, double[] variances) = moments;
+        for (int i = 0; i < means.Length; i++)
+        {
+            means[i] = (Offset * (totals?[i] ?? 1)) + (Unit * means[i]);
+            variances[i] *= Unit * Unit;
+            if (!double.IsFinite(means[i] + Math.Sqrt(variances[i])))
+            {
+                throw new ArithmeticException("The posterior is not finite. A rougher kernel or a larger nugget is better conditioned.");
+            }
+        }
+
+        return moments;
+    }
+
     /// <summary>The same sites at the middle of the observations' span of time, if the model needs a time.</summary>
     public Sites AtMiddleTime(Sites sites) => _middleTime is { } time ? sites.AtTime(time, _givenAxis) : sites;
 

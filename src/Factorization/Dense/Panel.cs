@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
-using Geostat.Factorization;
 
-namespace Geostat.Kriging;
+namespace Geostat.Factorization;
 
 /// <summary>Eight vectors side by side, one in each lane, so that one pass over a matrix multiplies them all.</summary>
 internal sealed unsafe class Panel

@@ -71,6 +71,10 @@ internal sealed class TrendEstimate
         return gram;
     }
 
+    /// <summary>A random error of the coefficients.</summary>
+    public double[] DrawError(CounterRandom random) =>
+        [.. Coefficients.Select((_, k) => _whitener.Select((direction, d) => direction[k] * random.Normal(d)).Sum())];
+
     public double Covariance(int a, int b) => _whitener.Sum(direction => direction[a] * direction[b]);
 
     private static double Product(double[] row, double[,] gram, int column)

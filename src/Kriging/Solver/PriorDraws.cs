@@ -16,7 +16,7 @@ internal static class PriorDraws
         var covariance = new KernelSum(distinct.Points.Subset(ordered.Order), space.Terms(model.Structures, model.Variance)) { Nugget = StandardizedData.Floor(model) };
         if (options.Method == KrigingMethod.Exact)
         {
-            Conditioning.RequireExact(ordered.Count, "targets");
+            GaussianPosterior.RequireExact(ordered.Count, "targets");
         }
 
         RankedFactor factor = options.Method == KrigingMethod.Exact

@@ -10,6 +10,9 @@ namespace Geostat.Kriging;
 /// <param name="Pattern">The nonzeros.</param>
 internal sealed record RowPattern(int[] Order, SparsityPattern Pattern)
 {
+    /// <summary>Up to this many rows, a full pattern costs no more than a sparse one.</summary>
+    public const int FewRows = 400;
+
     /// <param name="covariance">By row, with the noise.</param>
     /// <param name="metric">Takes rows to the space in which they are ordered.</param>
     /// <param name="neighbors">About the rows of a column.</param>

@@ -1,8 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using Geostat.Factorization;
 
-namespace Geostat.Kriging;
+namespace Geostat.Factorization;
 
 /// <summary>The distinct ones among some points, in order of first appearance, with a hash table to find them again.</summary>
 internal sealed class DistinctPoints

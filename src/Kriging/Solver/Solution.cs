@@ -33,14 +33,15 @@ internal sealed class Solution
         return (Field.Extend(added.Points, added.Batches, execution, forSums), added.Labels);
     }
 
-    /// <summary>The means of some sums, and the part of each trend column that kriging does not reproduce.</summary>
-    /// <param name="joint">The field.</param>
-    /// <param name="sums">The sums.</param>
-    /// <param name="columns">The trend's columns for the sums. They become the unexplained parts.</param>
-    /// <param name="execution">Where to run.</param>
-    public double[] Means(JointField joint, NodeSums sums, double[][] columns, Execution execution)
+    /// <summary>The means and variances of some sums. The trend's columns for the sums become their unexplained parts.</summary>
+    public Moments Krige(JointField joint, NodeSums sums, double[][] columns, Execution execution) =>
+        AddTrend(joint.Krige(sums, execution), joint.Variances(sums, execution), columns);
+
+    /// <summary>Adds the trend to the kriged values.</summary>
+    /// <param name="kriged">The kriged columns of the trend, then the kriged values.</param>
+    /// <param name="columns">The trend's columns at the targets. They become the parts that kriging does not reproduce.</param>
+    public double[] Means(double[][] kriged, double[][] columns)
     {
-        double[][] kriged = joint.Krige(sums, execution);
         double[] means = kriged[^1];
         for (int k = 0; k < columns.Length; k++)
         {
@@ -55,20 +56,20 @@ internal sealed class Solution
         return means;
     }
 
-    /// <summary>The variances of some sums, with the trend's uncertainty. The columns come from <see cref="Means"/>.</summary>
-    public double[] Variances(JointField joint, NodeSums sums, double[][] unexplained, Execution execution)
+    /// <summary>The <see cref="Means"/>, and the variances of simple kriging with the trend's uncertainty added in place.</summary>
+    public Moments AddTrend(double[][] kriged, double[] variances, double[][] columns)
     {
-        double[] variances = joint.Variances(sums, execution);
+        double[] means = Means(kriged, columns);
         foreach (double[] direction in Trend.ErrorDirections)
         {
             for (int i = 0; i < variances.Length; i++)
             {
-                double error = Along(direction, unexplained, i);
+                double error = Along(direction, columns, i);
                 variances[i] += error * error;
             }
         }
 
-        return variances;
+        return new Moments(means, variances);
     }
 
     /// <summary>What a change of the coefficients does at one target.</summary>

@@ -1,0 +1,22 @@
+using Geostat.Factorization;
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+// The ways into the library. They stand above every folder, so that a model itself knows nothing of fitting or solving.
+public sealed partial record SpatialModel
+{
+    /// <summary>Fits a model by maximum likelihood. What <paramref name="spec"/> gives is fixed, and the rest is chosen and fitted.</summary>
+    /// <exception cref="InputException">The observations are too few, or do not suit the specification.</exception>
+    public static SpatialModel Fit(Observations observations, ModelSpec? spec = null, Execution? execution = null) =>
+        ModelChoice.Fit(observations, spec ?? new ModelSpec(), execution ?? Execution.Default);
+
+    /// <summary>The field given observations.</summary>
+    /// <exception cref="InputException">The model is not valid, or the observations lack something that it needs.</exception>
+    public Posterior Condition(Observations observations, KrigingOptions? options = null, Execution? execution = null) =>
+        new(this, observations, options ?? new KrigingOptions(), execution ?? Execution.Default);
+
+    /// <summary>Realisations of the field with no observations, about <see cref="Trend.Mean"/> or zero: one array of values at the sites for each.</summary>
+    public double[][] Simulate(Sites sites, int count, int seed, KrigingOptions? options = null, Execution? execution = null) =>
+        PriorDraws.Draw(this, sites, count, seed, options ?? new KrigingOptions(), execution ?? Execution.Default);
+}
