@@ -32,7 +32,7 @@ public sealed class Posterior
         data.Space.WarnOfDistortion(observations.Sites, warnings);
         (double[] noise, DownWeighted) = data.Model.OutlierLimit is { } limit ? Outliers.DownWeight(data, limit, execution) : (data.Noise, []);
         Central = new GaussianPosterior(data.WithNoise(noise), options, execution, trend);
-        Warnings = [.. warnings, .. Central.Warnings];
+        Warnings = [.. warnings, .. Notice.Messages(Central.Notices)];
     }
 
     /// <summary>The model.</summary>

@@ -23,7 +23,7 @@ internal sealed class GaussianPosterior
     private const double CheapWork = 4e10;
 
     private readonly TrendEstimate? _trend;
-    private readonly List<string> _warnings = [];
+    private readonly List<Notice> _notices = [];
 
     /// <summary>The noise that keeps a smooth kernel from overshooting, in standardized units.</summary>
     private readonly double _addedNoise;
@@ -37,7 +37,7 @@ internal sealed class GaussianPosterior
     public GaussianPosterior(StandardizedData data, KrigingOptions options, Execution execution, TrendEstimate? trend = null)
     {
         (Data, Options, _trend) = (data, options, trend);
-        Solution first = Solve(new MergedData(data, data.Noise, _warnings), execution);
+        Solution first = Solve(new MergedData(data, data.Noise, _notices), execution);
         while (_addedNoise < 1e3 && Overshoot.IsWild(first, execution.Silent))
         {
             _addedNoise = Math.Max(1e-7, 10 * _addedNoise);
@@ -47,20 +47,25 @@ internal sealed class GaussianPosterior
         First = WithGivenTrend(first);
         if (First.Field is SparseField { Noisy.Defect: not <= 0.4 })
         {
-            _warnings.Add("The kernel is so smooth against this noise that the sparse method's sds may be far off; the means are not affected. "
-                + "Use more --neighbors, --method exact, or a rougher kernel such as matern52.");
+            _notices.Add(Notice.Warning(
+                "rough-variances",
+                $"The kernel is so smooth against this noise that the sparse method's sds may be far off; the means are not affected. "
+                + $"Use more `Neighbors`, `Method` exact, or a rougher kernel such as matern52."));
         }
 
         if (_addedNoise > 0)
         {
-            _warnings.Add($"The kernel is too smooth for these values and would overshoot them wildly, so {_addedNoise * Sill:G3} is added to the nugget. "
-                + "Leave out --nugget to fit it, or use a rougher kernel.");
+            _notices.Add(Notice.Warning(
+                "nugget-raised",
+                $"The kernel is too smooth for these values and would overshoot them wildly, so {_addedNoise * Sill:G3} is added to the nugget. "
+                + $"Leave out `Nugget` to fit it, or use a rougher kernel.",
+                ("added", _addedNoise * Sill)));
         }
     }
 
     private GaussianPosterior(GaussianPosterior other, StandardizedData data, Execution execution)
     {
-        (Data, Options, _trend, _warnings) = (data, other.Options, other._trend, other._warnings);
+        (Data, Options, _trend, _notices) = (data, other.Options, other._trend, other._notices);
         (_addedNoise, _rowPattern) = (other._addedNoise, other._rowPattern);
         MergedData merged = Merge();
         First = WithGivenTrend(new Solution(merged, other.First.Field.With(merged.Problem, execution)));
@@ -71,7 +76,7 @@ internal sealed class GaussianPosterior
     public KrigingOptions Options { get; }
 
     /// <summary>What solving brought to light. Those of <see cref="Data"/> are not repeated.</summary>
-    public IReadOnlyList<string> Warnings => _warnings;
+    public IReadOnlyList<Notice> Notices => _notices;
 
     /// <summary>The solution for few targets.</summary>
     public Solution First { get; }
@@ -86,7 +91,7 @@ internal sealed class GaussianPosterior
         {
             throw new InputException(
                 $"The exact method takes at most {Words.Count(MostExactSites)} points, and there are {Words.Count(count)} {what}, "
-                + $"which would need {4e-9 * count * count:F0} GB. Use --method sparse, with more --neighbors for more accuracy.");
+                + $"which would need {4e-9 * count * count:F0} GB. Use `Method` sparse, with more `Neighbors` for more accuracy.");
         }
     }
 

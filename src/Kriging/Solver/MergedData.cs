@@ -11,21 +11,21 @@ internal sealed class MergedData
 
     /// <param name="data">The rows.</param>
     /// <param name="noise">Their noise variances.</param>
-    /// <param name="warnings">Receives exact rows that disagree.</param>
-    public MergedData(StandardizedData data, double[] noise, List<string> warnings)
-        : this(new FieldProblem(data.Covariance, data.Metric, noise, [.. data.Basis.Columns(data.Sites), data.Values], data.Model.Trend.Covariates.Count == 0), warnings)
+    /// <param name="notices">Receives exact rows that disagree.</param>
+    public MergedData(StandardizedData data, double[] noise, List<Notice> notices)
+        : this(new FieldProblem(data.Covariance, data.Metric, noise, [.. data.Basis.Columns(data.Sites), data.Values], data.Model.Trend.Covariates.Count == 0), notices)
     {
     }
 
     /// <summary>From a problem whose sites may repeat.</summary>
-    public MergedData(FieldProblem rows, List<string> warnings)
+    public MergedData(FieldProblem rows, List<Notice> notices)
     {
         (Rows, Sites) = (rows, new DistinctPoints(rows.Covariance.Points, rows.Covariance.Batches));
         (double[][] columns, double[] noise) = (rows.Columns, rows.Noise);
         Within = new double[columns.Length, columns.Length];
         if (Sites.Points.Count < noise.Length)
         {
-            (columns, noise) = Merge(columns, noise, warnings);
+            (columns, noise) = Merge(columns, noise, notices);
         }
 
         Problem = rows with { Covariance = rows.Covariance with { Points = Sites.Points, Batches = Sites.Batches }, Noise = noise, Columns = columns };
@@ -41,7 +41,7 @@ internal sealed class MergedData
     /// <summary>What the differences between rows of one site add to <see cref="ConditionedField.Gram"/>: they inform a covariate's slope.</summary>
     public double[,] Within { get; }
 
-    private (double[][] Columns, double[] Noise) Merge(double[][] columns, double[] noise, List<string> warnings)
+    private (double[][] Columns, double[] Noise) Merge(double[][] columns, double[] noise, List<Notice> notices)
     {
         int[] site = Sites.Labels;
         double[] precisions = new double[Sites.Points.Count];
@@ -78,12 +78,21 @@ internal sealed class MergedData
 
         if (noise.Any(variance => variance > Exact) && Enumerable.Range(0, site.Length).All(row => Math.Abs(columns[^1][row] - merged[^1][site[row]]) <= 1e-12))
         {
-            warnings.Add($"{Words.Count(site.Length - precisions.Length)} row(s) repeat another's site and value exactly. Each counts as a reading of its own, so if they are copies, the sds are too small.");
+            int repeats = site.Length - precisions.Length;
+            notices.Add(Notice.Warning(
+                "repeated-rows",
+                $"{Words.Count(repeats)} row(s) repeat another's site and value exactly. "
+                + $"Each counts as a reading of its own, so if they are copies, the sds are too small.",
+                ("rows", repeats)));
         }
 
         if (disagreeing.Count > 0)
         {
-            warnings.Add($"{Words.Count(disagreeing.Count)} site(s) have several rows with different values, and the model has no nugget to explain that. Their mean is used.");
+            notices.Add(Notice.Warning(
+                "exact-rows-disagree",
+                $"{Words.Count(disagreeing.Count)} site(s) have several rows with different values, "
+                + $"and the model has no nugget to explain that. Their mean is used.",
+                ("sites", disagreeing.Count)));
         }
 
         return (merged, Array.ConvertAll(precisions, precision => 1 / precision <= Exact ? 0 : 1 / precision));

@@ -45,7 +45,7 @@ public sealed class Variogram
 
         if (!sites.HasTime && double.IsFinite(timeCutoff))
         {
-            throw new InputException("Classes of time lag need a time column. Name it with --time.");
+            throw new InputException($"Classes of time lag need a time column. Name it with `Time`.");
         }
 
         int bands = data is { Space.UsesTime: true } && classes.Count <= MostClasses / 20 ? 48 : 1;
