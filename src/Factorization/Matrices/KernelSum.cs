@@ -8,6 +8,9 @@ namespace Geostat.Factorization;
 /// <param name="Transform">A matrix, row by row, that takes coordinates to a space where the range is 1.</param>
 internal sealed record KernelTerm(Kernel Kernel, double Variance, double[] Transform)
 {
+    /// <summary>True for an error that only the points of one batch share. A point with no batch, such as a target, has none of it.</summary>
+    public bool WithinBatch { get; init; }
+
     public static KernelTerm Isotropic(Kernel kernel, double variance, double range, int dimension)
     {
         double[] transform = new double[dimension * dimension];
@@ -35,6 +38,9 @@ internal sealed record KernelSum(PointSet Points, KernelTerm[] Terms)
     /// <summary>Added to the covariance of any two points of one batch.</summary>
     public double BatchVariance { get; init; }
 
+    /// <summary>The variance that a point has only if it is in a batch.</summary>
+    public double VarianceWithinBatch => BatchVariance + Terms.Sum(term => term.WithinBatch ? term.Variance : 0);
+
     public MatrixBlock CreateBlock() => new Block(this);
 
     /// <summary>The matrix of some of the points, in a new order.</summary>
@@ -48,24 +54,27 @@ internal sealed record KernelSum(PointSet Points, KernelTerm[] Terms)
     {
         private readonly int _dimension = matrix.Points.Dimension;
         private readonly int _axes = matrix.Terms.Sum(term => term.Transform.Length / matrix.Points.Dimension);
-        private readonly double _variance = matrix.Terms.Sum(term => term.Variance) + matrix.Nugget;
+        private readonly double _variance = matrix.Terms.Sum(term => term.WithinBatch ? 0 : term.Variance) + matrix.Nugget;
+        private readonly double _batchVariance = matrix.VarianceWithinBatch;
         private readonly AlignedBuffer _buffer = new();
         private int _stride;
 
-        // The buffer's rows: these three, each term's scaled axes, and the raw axes.
+        // The buffer's rows: these four, each term's scaled axes, and the raw axes.
         private double* Variances => _buffer.Pointer;
 
         private double* BatchLabels => _buffer.Pointer + _stride;
 
         private double* Squared => _buffer.Pointer + (2L * _stride);
 
-        private double* Scaled => _buffer.Pointer + (3L * _stride);
+        private double* Unmasked => _buffer.Pointer + (3L * _stride);
+
+        private double* Scaled => _buffer.Pointer + (4L * _stride);
 
         [MethodImpl(Simd.Hot)]
         public override void Gather(ReadOnlySpan<int> indices)
         {
             int stride = _stride = Simd.Pad(indices.Length), dimension = _dimension;
-            _buffer.Reserve((3L + _axes + dimension) * stride);
+            _buffer.Reserve((4L + _axes + dimension) * stride);
             double* raw = Scaled + ((long)_axes * stride), variances = Variances, labels = BatchLabels;
             double[] coordinates = matrix.Points.Coordinates;
             (double[]? noise, int[]? batches) = (matrix.Noise, matrix.Batches);
@@ -80,7 +89,7 @@ internal sealed record KernelSum(PointSet Points, KernelTerm[] Terms)
 
                 int batch = batches is null ? -1 : batches[index];
                 labels[i] = batch;
-                variances[i] = _variance + (noise is null ? 0 : noise[index]) + (batch < 0 ? 0 : matrix.BatchVariance);
+                variances[i] = _variance + (noise is null ? 0 : noise[index]) + (batch < 0 ? 0 : _batchVariance);
             }
 
             if (Simd.Wide)
@@ -138,7 +147,7 @@ internal sealed record KernelSum(PointSet Points, KernelTerm[] Terms)
         private void Column<T>(int column, int start, int end, double* destination)
             where T : unmanaged, ILanes<T>
         {
-            double* scaled = Scaled, squared = Squared, labels = BatchLabels;
+            double* scaled = Scaled, labels = BatchLabels;
             T shared = T.All(labels[column] < 0 ? 0 : matrix.BatchVariance), label = T.All(labels[column]);
             for (int i = start; i < end; i += T.Count)
             {
@@ -149,22 +158,46 @@ internal sealed record KernelSum(PointSet Points, KernelTerm[] Terms)
             nint stride = _stride;
             foreach (KernelTerm term in matrix.Terms)
             {
-                double* last = scaled + (term.Transform.Length / _dimension * stride);
-                for (int i = start; i < end; i += T.Count)
+                double* first = scaled;
+                scaled += term.Transform.Length / _dimension * stride;
+                if (!term.WithinBatch)
                 {
-                    T sum = default;
-                    for (double* axis = scaled; axis < last; axis += stride)
+                    AddTerm<T>(term, first, scaled, column, start, end, destination);
+                }
+                else if (labels[column] >= 0)
+                {
+                    double* own = Unmasked;
+                    new Span<double>(own + start, end - start).Clear();
+                    AddTerm<T>(term, first, scaled, column, start, end, own);
+                    for (int i = start; i < end; i += T.Count)
                     {
-                        T gap = T.Load(axis + i) - T.All(axis[column]);
-                        sum = T.MulAdd(gap, gap, sum);
+                        T gap = T.Load(labels + i) - label;
+                        T.Store(destination + i, T.Load(destination + i) + T.IfLess(gap * gap, T.All(0.5), T.Load(own + i), default));
                     }
+                }
+            }
+        }
 
-                    T.Store(squared + i, sum);
+        /// <summary>Adds one term, whose scaled axes are the buffer's rows from <paramref name="first"/> up to <paramref name="last"/>.</summary>
+        [MethodImpl(Simd.Inline)]
+        private void AddTerm<T>(KernelTerm term, double* first, double* last, int column, int start, int end, double* sums)
+            where T : unmanaged, ILanes<T>
+        {
+            double* squared = Squared;
+            nint stride = _stride;
+            for (int i = start; i < end; i += T.Count)
+            {
+                T sum = default;
+                for (double* axis = first; axis < last; axis += stride)
+                {
+                    T gap = T.Load(axis + i) - T.All(axis[column]);
+                    sum = T.MulAdd(gap, gap, sum);
                 }
 
-                term.Kernel.Add(squared + start, term.Variance, destination + start, end - start);
-                scaled = last;
+                T.Store(squared + i, sum);
             }
+
+            term.Kernel.Add(squared + start, term.Variance, sums + start, end - start);
         }
     }
 }

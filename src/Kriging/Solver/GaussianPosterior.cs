@@ -109,7 +109,7 @@ internal sealed class GaussianPosterior
         Moments rows = Krige(sites, batches, null, [null], execution)[0];
         for (int i = 0; i < batches?.Length; i++)
         {
-            rows.Variances[i] += batches[i] < 0 ? Data.Model.OverpassVariance : 0;
+            rows.Variances[i] += batches[i] < 0 ? Sill * Data.Covariance.VarianceWithinBatch : 0;
         }
 
         return rows;
