@@ -13,7 +13,13 @@ public enum NoticeLevel
 /// <summary>Something that a job has to say beside its result. Programs read its code and values, and people its message.</summary>
 public sealed class Notice
 {
-    private Notice(string code, NoticeLevel level, Wording wording, IReadOnlyDictionary<string, double> values) =>
+    /// <summary>Creates a notice of a front end's own, with no numbers.</summary>
+    public Notice(string code, NoticeLevel level, string message)
+        : this(code, level, Wording.Plain(message), new Dictionary<string, double>())
+    {
+    }
+
+    internal Notice(string code, NoticeLevel level, Wording wording, IReadOnlyDictionary<string, double> values) =>
         (Code, Level, Wording, Values, Message) = (code, level, wording, values, wording.ToString());
 
     /// <summary>What happened, such as <c>fit-not-converged</c>. A code keeps its meaning in every release.</summary>

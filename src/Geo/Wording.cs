@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
-using System.Text;
 
 namespace Geostat.Geo;
 
@@ -25,22 +24,20 @@ internal sealed class Wording
     public static Wording Plain(string text) => $"{text}";
 
     /// <summary>A setting whose name is known only when the code runs. The name must not come from a user.</summary>
-    public static Wording Setting(string name)
+    public static Wording Setting(string name) => FromPieces(["", name]);
+
+    /// <summary>The wording of pieces that alternate between text and the names of settings.</summary>
+    public static Wording FromPieces(string[] pieces)
     {
         var wording = new Wording(0, 0);
-        wording._parts.Add((name, true));
+        wording._parts.AddRange(pieces.Select((piece, index) => (piece, index % 2 == 1)));
         return wording;
     }
 
-    public void AppendLiteral(string literal)
-    {
-        // Splitting at the backticks leaves the settings at the odd places.
-        string[] pieces = literal.Split('`');
-        for (int i = 0; i < pieces.Length; i++)
-        {
-            _parts.Add((pieces[i], i % 2 == 1));
-        }
-    }
+    /// <summary>How a C# caller sees a setting.</summary>
+    public static string InBackticks(string name) => $"`{name}`";
+
+    public void AppendLiteral(string literal) => _parts.AddRange(FromPieces(literal.Split('`'))._parts);
 
     public void AppendFormatted(ReadOnlySpan<char> text) => _parts.Add((text.ToString(), false));
 
@@ -55,17 +52,21 @@ internal sealed class Wording
         _ => [(value?.ToString() ?? "", false)],
     });
 
-    public string Spell(Func<string, string> setting)
+    public string Spell(Func<string, string> setting) => string.Concat(_parts.Select(part => part.IsSetting ? setting(part.Text) : part.Text));
+
+    /// <summary>Pieces that <see cref="FromPieces"/> takes back, for storing.</summary>
+    public string[] ToPieces()
     {
-        var text = new StringBuilder();
-        foreach ((string part, bool isSetting) in _parts)
+        List<string> pieces = [""];
+        foreach ((string text, bool isSetting) in _parts)
         {
-            text.Append(isSetting ? setting(part) : part);
+            pieces[^1] += isSetting ? "" : text;
+            pieces.AddRange(isSetting ? [text, ""] : []);
         }
 
-        return text.ToString();
+        return [.. pieces];
     }
 
     /// <summary>The text for a C# caller, with the settings in backticks.</summary>
-    public override string ToString() => Spell(name => $"`{name}`");
+    public override string ToString() => Spell(InBackticks);
 }

@@ -7,13 +7,13 @@ internal static class Tool
 {
     public static ToolResult Run(params string[] arguments) => Run(arguments, null, CancellationToken.None);
 
-    public static ToolResult Run(string[] arguments, IReadOnlyList<CommandEntry>? commands, CancellationToken cancellation)
+    public static ToolResult Run(string[] arguments, IReadOnlyList<CliCommand>? commands, CancellationToken cancellation)
     {
         using var output = new StringWriter();
         using var errors = new StringWriter();
 
         // Off the test framework's synchronisation context, as in the real process.
-        int code = Task.Run(() => CommandLine.Run(arguments, new Terminal(output, errors), cancellation, commands), CancellationToken.None).Result;
+        int code = Task.Run(() => CommandLine.Run(arguments, new Terminal(output, errors), cancellation, commands ?? CommandList.All), CancellationToken.None).Result;
         return new(code, output.ToString(), errors.ToString());
     }
 

@@ -1,8 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Parsing;
-using System.Reflection;
-using Geostat.Geo;
 
 namespace Geostat.Cli;
 
@@ -15,14 +13,11 @@ internal static class CommandLine
     public const int Interrupted = 130;
     public const string InterruptedMessage = "Interrupted. No file was written or replaced.";
 
-    public static string Version =>
-        typeof(CommandLine).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
-
-    public static int Run(string[] arguments, Terminal terminal, CancellationToken cancellation, IReadOnlyList<CommandEntry>? commands = null)
+    public static int Run(string[] arguments, Terminal terminal, CancellationToken cancellation, IReadOnlyList<CliCommand> commands)
     {
         try
         {
-            Dispatch(arguments, terminal, commands ?? CommandList.All, cancellation);
+            Dispatch(arguments, terminal, commands, cancellation);
             return Success;
         }
         catch (Exception exception)
@@ -31,23 +26,26 @@ internal static class CommandLine
         }
     }
 
-    private static void Dispatch(string[] arguments, Terminal terminal, IReadOnlyList<CommandEntry> commands, CancellationToken cancellation)
+    private static void Dispatch(string[] arguments, Terminal terminal, IReadOnlyList<CliCommand> commands, CancellationToken cancellation)
     {
         switch (arguments)
         {
             case [] or ["help" or "--help" or "-h"]:
-                ShowHelp(Root(commands.Select(entry => entry.Create())), ["--help"], terminal);
+                ShowHelp(Root(commands.Select(entry => new Command(entry.Name, entry.Description))), ["--help"], terminal);
                 return;
             case ["--version"]:
-                terminal.Output.WriteLine(Version);
+                terminal.Output.WriteLine(FrontEnd.Version);
                 return;
             case ["help", string name]:
                 arguments = [name, "--help"];
                 break;
         }
 
-        CliCommand command = (commands.FirstOrDefault(entry => entry.Name == arguments[0]) ?? throw UnknownCommand(arguments[0], commands)).Create();
-        var common = new CommonOptions(command);
+        CliCommand chosen = commands.FirstOrDefault(entry => entry.Name == arguments[0]) ?? throw UnknownCommand(arguments[0], commands);
+        var command = new Command(chosen.Name, chosen.Description);
+        var line = new Arguments(command);
+        chosen.Read(line);
+        new Session(line, terminal with { IsInteractive = false }, cancellation).Dispose();
         Command root = Root([command]);
         if (arguments.TakeWhile(argument => argument != "--").Any(argument => argument is "--help" or "-h"))
         {
@@ -57,15 +55,16 @@ internal static class CommandLine
 
         ParseResult parsed = root.Parse(arguments, new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null });
         RefuseBadUsage(parsed, command, arguments);
-        using var context = new CommandContext(arguments, parsed, common, terminal, cancellation);
-        command.RunAsync(context).GetAwaiter().GetResult();
-        context.Finish();
+        line.Supply(arguments, parsed);
+        using var session = new Session(line, terminal, cancellation);
+        chosen.Read(line)(session);
+        session.Print();
     }
 
-    private static Command Root(IEnumerable<CliCommand> commands)
+    private static Command Root(IEnumerable<Command> commands)
     {
         var root = new Command("geostat", "Kriging: maps with their uncertainty, from scattered observations.");
-        foreach (CliCommand command in commands)
+        foreach (Command command in commands)
         {
             root.Subcommands.Add(command);
         }
@@ -80,24 +79,25 @@ internal static class CommandLine
         root.Parse(arguments).Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Errors });
     }
 
-    private static InputException UnknownCommand(string name, IReadOnlyList<CommandEntry> commands)
+    private static InputException UnknownCommand(string name, IReadOnlyList<CliCommand> commands)
     {
         string[] names = [.. commands.Select(entry => entry.Name)];
-        return new($"'{name}' is not a command.{Spelling.Suggest(name, names)} The command comes first, and is one of: {string.Join(", ", names)}.");
+        return new($"'{name}' is not a command.{FrontEnd.Suggest(name, names)} The command comes first, and is one of: {string.Join(", ", names)}.");
     }
 
-    private static void RefuseBadUsage(ParseResult parsed, CliCommand command, string[] arguments)
+    private static void RefuseBadUsage(ParseResult parsed, Command command, string[] arguments)
     {
         // The parser takes an unknown option for an input file, or for the value of the option before it.
         string[] names = [.. command.Options.SelectMany(option => option.Aliases.Prepend(option.Name))];
-        HashSet<string> positional = [.. parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(result => result.Tokens).Select(token => token.Value), .. parsed.UnmatchedTokens];
+        IEnumerable<Token> inputs = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(result => result.Tokens);
+        HashSet<string> positional = [.. inputs.Select(token => token.Value), .. parsed.UnmatchedTokens];
         foreach (string argument in arguments.TakeWhile(argument => argument != "--"))
         {
             string name = argument.Split('=')[0];
             bool isOption = name.StartsWith("--", StringComparison.Ordinal) || (name is ['-', _, ..] && positional.Contains(argument));
             if (isOption && !names.Contains(name))
             {
-                throw new InputException($"{command.Name} has no option {name}.{Spelling.Suggest(name, names)} See 'geostat {command.Name} --help'.");
+                throw new InputException($"{command.Name} has no option {name}.{FrontEnd.Suggest(name, names)} See 'geostat {command.Name} --help'.");
             }
         }
 
@@ -133,7 +133,8 @@ internal static class CommandLine
         {
             InputException fault => fault.Spell(Flags.Of),
             IOException or UnauthorizedAccessException => exception.Message,
-            OutOfMemoryException => "There is not enough memory. Use larger cells, a smaller extent or fewer observations, or split a map with --tile I/N.",
+            OutOfMemoryException =>
+                "There is not enough memory. Use larger cells, a smaller extent or fewer observations, or split a map with --tile I/N.",
             _ => $"{exception.Message} ({exception.GetType().Name}; this is a fault in geostat, and GEOSTAT_DEBUG=1 shows where)",
         });
         if (Environment.GetEnvironmentVariable("GEOSTAT_DEBUG") == "1")

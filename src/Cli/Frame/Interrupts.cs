@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Geostat.Exporters;
 
 namespace Geostat.Cli;
 
@@ -44,7 +43,7 @@ internal sealed class Interrupts : IDisposable
     private void StopAfterGrace()
     {
         Thread.Sleep(Grace);
-        if (OutputSet.AbandonAll())
+        if (FrontEnd.AbandonJobs())
         {
             _errors.WriteLine("\n" + CommandLine.InterruptedMessage);
             Environment.Exit(CommandLine.Interrupted);

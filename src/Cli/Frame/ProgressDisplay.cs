@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Geostat.Factorization;
 
 namespace Geostat.Cli;
 
@@ -7,14 +6,13 @@ namespace Geostat.Cli;
 internal sealed class ProgressDisplay : IProgress<StageProgress>, IDisposable
 {
     private const int BarWidth = 20;
-    private const int MostNameWidth = 40;
+    private const int MostNameWidth = 48;
 
     private readonly Lock _lock = new();
     private readonly long _started = Stopwatch.GetTimestamp();
     private readonly TextWriter _errors;
     private readonly Timer _timer;
-    private string _stage = "";
-    private StageProgress? _step;
+    private StageProgress _step = new("", 0);
     private int _drawn;
     private bool _ended;
 
@@ -24,14 +22,6 @@ internal sealed class ProgressDisplay : IProgress<StageProgress>, IDisposable
 
         // A job that ends before the first tick draws nothing.
         _timer = new Timer(_ => Draw(), null, dueTime: 300, period: 100);
-    }
-
-    public void Begin(string stage)
-    {
-        lock (_lock)
-        {
-            (_stage, _step) = (stage, null);
-        }
     }
 
     public void Report(StageProgress value)
@@ -74,12 +64,12 @@ internal sealed class ProgressDisplay : IProgress<StageProgress>, IDisposable
                 return;
             }
 
-            string line = $"{Stopwatch.GetElapsedTime(_started).TotalSeconds,5:F1} s  {_stage}";
-            if (_step is { } step)
+            string name = Terminal.Harmless(_step.Stage);
+            string line = $"{Stopwatch.GetElapsedTime(_started).TotalSeconds,5:F1} s  {name[..Math.Min(name.Length, MostNameWidth)]}";
+            if (_step.Fraction > 0)
             {
-                int done = (int)(Math.Clamp(step.Fraction, 0, 1) * BarWidth);
-                string name = Terminal.Harmless(step.Stage == _stage ? "" : $": {step.Stage}");
-                line += $"{name[..Math.Min(name.Length, MostNameWidth)]}  {new string('█', done)}{new string('░', BarWidth - done)} {step.Fraction * 100:F0}%";
+                int done = (int)(Math.Min(_step.Fraction, 1) * BarWidth);
+                line += $"  {new string('█', done)}{new string('░', BarWidth - done)} {_step.Fraction * 100:F0}%";
             }
 
             _errors.Write("\r" + line.PadRight(_drawn));

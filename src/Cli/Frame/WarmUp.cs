@@ -1,7 +1,3 @@
-using Geostat.Factorization;
-using Geostat.Geo;
-using Geostat.Kriging;
-
 namespace Geostat.Cli;
 
 /// <summary>

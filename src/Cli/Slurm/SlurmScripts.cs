@@ -1,4 +1,4 @@
-using Geostat.Geo;
+using static Geostat.Cli.Shell;
 
 namespace Geostat.Cli;
 
@@ -37,12 +37,6 @@ internal sealed record SlurmScripts(string Folder, int Tiles)
 
     private string Model => Path.Combine(Folder, "fitted-model.json");
 
-    /// <summary>One word of a POSIX shell, whatever it holds.</summary>
-    public static string Quote(string word) =>
-        word.Length > 0 && word.All(letter => char.IsAsciiLetterOrDigit(letter) || "-_./:,+=".Contains(letter, StringComparison.Ordinal))
-            ? word
-            : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'";
-
     /// <summary>Each script's name and text.</summary>
     public IEnumerable<(string Name, string Text)> All()
     {
@@ -58,8 +52,6 @@ internal sealed record SlurmScripts(string Folder, int Tiles)
         yield return (SubmitName, Submit());
     }
 
-    private static string Join(IEnumerable<string> words) => string.Join(' ', words.Select(Quote));
-
     /// <summary>sbatch reads no directive after the first command, so a line break in the user's text cannot make one.</summary>
     private string Step(string command, params string[] parts) =>
         $"{Heading}set -eu\ncd {Quote(WorkingFolder)}\nexec {Join(Tool)} {command} --threads \"${{SLURM_CPUS_PER_TASK:-1}}\" \\\n  "
@@ -72,9 +64,10 @@ internal sealed record SlurmScripts(string Folder, int Tiles)
             + (Sbatch.Count == 0 ? "" : " " + Join(Sbatch)) + more
             + (after is null ? "" : $" --dependency=\"afterok:${{{after}%%;*}}\" --kill-on-invalid-dep=yes")
             + $" {script})\necho \"{name} ${{{name}%%;*}}\"\n";
+        string limit = AtOnce is { } most ? $"%{most}" : "";
         return $"{Heading}# Run it again after a failure: finished tiles are skipped.\nset -eu\ncd {Quote(Folder)}\n"
             + (Fit is null ? "" : Job("fit", "fit", "fit.sh", null))
-            + Job("tiles", "tile-%a", "tile.sh", Fit is null ? null : "fit", $" --array=0-{Tiles - 1}{(AtOnce is { } most ? $"%{Words.Number(most)}" : "")}")
+            + Job("tiles", "tile-%a", "tile.sh", Fit is null ? null : "fit", $" --array=0-{Tiles - 1}{limit}")
             + Job("mosaic", "mosaic", "mosaic.sh", "tiles");
     }
 }

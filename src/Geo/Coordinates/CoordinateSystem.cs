@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Globalization;
 
 namespace Geostat.Geo;
@@ -117,7 +118,7 @@ public sealed class CoordinateSystem : IEquatable<CoordinateSystem>
         if (Definition is not { } source || to.Definition is not { } target)
         {
             throw new InputException(
-                $"Coordinates with no coordinate system cannot be combined with {(IsNone ? to : this).Label}. State theirs with --crs.");
+                $"Coordinates with no coordinate system cannot be combined with {(IsNone ? to : this).Label}. State theirs with `Crs`.");
         }
 
         bool shifts = !source.Datum.Matches(target.Datum);
@@ -164,8 +165,14 @@ public sealed class CoordinateSystem : IEquatable<CoordinateSystem>
     /// <summary>A metre projection with small distortion over geographic sites; null if they are too wide for one.</summary>
     internal static CoordinateSystem? LocalProjection(Sites sites) => LocalProjections.For(sites);
 
-    /// <summary>A positive length such as 4km, 400m or 400, in this system's unit (metres if it is geographic).</summary>
-    internal double ParseLength(string text, string option)
+    /// <summary>Reads a positive length such as 4km, 400m or 400, in this system's unit (metres if it is geographic).</summary>
+    /// <param name="text">The length.</param>
+    /// <param name="option">What to call it in an error message.</param>
+    /// <exception cref="InputException">The text is not a length, or it has a suffix and there is no coordinate system.</exception>
+    public double ParseLength(string text, string option = "The length") => ParseLength(text, Wording.Plain(option));
+
+    [OverloadResolutionPriority(1)]
+    internal double ParseLength(string text, Wording option)
     {
         (double number, string suffix) = SplitLength(text, option);
         double metres = suffix switch
@@ -179,7 +186,7 @@ public sealed class CoordinateSystem : IEquatable<CoordinateSystem>
         if (IsNone && suffix.Length > 0)
         {
             throw new InputException(
-                $"{option} {text}: the coordinates have no coordinate system, so their unit is unknown. Give a plain number in that unit, or state --crs.");
+                $"{option} {text}: the coordinates have no coordinate system, so their unit is unknown. Give a plain number in that unit, or state `Crs`.");
         }
 
         return suffix.Length == 0 ? number : metres / (MetresPerUnit ?? 1);
@@ -194,11 +201,11 @@ public sealed class CoordinateSystem : IEquatable<CoordinateSystem>
     }
 
     /// <summary>A length in this system's unit, where a bare number is in the unit of the data's system.</summary>
-    internal double ParseLength(string text, string option, CoordinateSystem data) =>
+    internal double ParseLength(string text, Wording option, CoordinateSystem data) =>
         IsNone || data.IsNone ? ParseLength(text, option) : data.ParseLength(text, option) * ((data.MetresPerUnit ?? 1) / (MetresPerUnit ?? 1));
 
     /// <summary>A cell size in this system's unit. If it is geographic that is degrees: deg or no suffix, or m and km along a meridian.</summary>
-    internal double ParseCellSize(string text, string option)
+    internal double ParseCellSize(string text, Wording option)
     {
         if (!IsGeographic)
         {
@@ -212,7 +219,7 @@ public sealed class CoordinateSystem : IEquatable<CoordinateSystem>
             : throw new InputException($"{option} {text} is {Words.Number(degrees)} degrees on this longitude-latitude grid. Add m or km for a length.");
     }
 
-    private static (double Number, string Suffix) SplitLength(string text, string option) =>
+    private static (double Number, string Suffix) SplitLength(string text, Wording option) =>
         Quantity.TryParse(text, out double number, out string suffix) && number > 0
             ? (number, suffix == "°" ? "deg" : suffix)
             : throw new InputException($"{option} {Words.Quote(text)} is not a positive length such as 400m, 4km or 2.5.");

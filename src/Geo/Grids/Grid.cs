@@ -219,6 +219,6 @@ public sealed record Grid
         string unit = crs.IsGeographic ? "deg" : crs.MetresPerUnit == 1 ? "m" : "";
         throw new InputException(
             $"A cell size of {Words.Number(cellSize)}{unit} gives {Words.Count(columns * rows)} cells ({Words.Count(columns)} by {Words.Count(rows)}); "
-            + $"the limit is {Words.Count(most)}. --cell {Words.Number(Math.Ceiling(size / digit) * digit)}{unit} would fit.");
+            + $"the limit is {Words.Count(most)}. `Cell` {Words.Number(Math.Ceiling(size / digit) * digit)}{unit} would fit.");
     }
 }

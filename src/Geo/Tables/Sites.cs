@@ -80,6 +80,16 @@ public sealed class Sites
         }
     }
 
+    /// <summary>The time of a map for which none is given: the middle of the sites' span, to the second if that is over a minute.</summary>
+    internal double MiddleTime
+    {
+        get
+        {
+            (double first, double last) = Rows.Range(Time.Span);
+            return TimeAxis.IsCalendar && last - first > 60 ? Math.Round((first + last) / 2) : (first + last) / 2;
+        }
+    }
+
     /// <summary>The sites at the given indices, in that order.</summary>
     public Sites Subset(ReadOnlySpan<int> rows)
     {
@@ -132,4 +142,11 @@ public sealed class Sites
     /// <summary>The same sites with one more covariate, or with new values for one.</summary>
     public Sites WithCovariate(string name, ReadOnlyMemory<double> values) =>
         new(X, Y, Crs) { Z = Z, Time = Time, TimeAxis = TimeAxis, Covariates = new Dictionary<string, ReadOnlyMemory<double>>(Covariates) { [name] = values } };
+
+    /// <summary>The same sites, all at one height; with none, the sites as they are.</summary>
+    internal Sites AtHeight(double? z) => z is { } level ? WithHeights(Enumerable.Repeat(level, Count).ToArray()) : this;
+
+    internal Sites WithoutHeights() => WithHeights(default);
+
+    private Sites WithHeights(ReadOnlyMemory<double> z) => new(X, Y, Crs) { Z = z, Time = Time, TimeAxis = TimeAxis, Covariates = Covariates };
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace Geostat.Geo;
@@ -26,7 +27,10 @@ public sealed record TimeAxis
     /// <param name="text">The time.</param>
     /// <param name="option">What to call it in an error message.</param>
     /// <exception cref="InputException">The text is not a time on this axis.</exception>
-    public double ParseInstant(string text, string option = "The time")
+    public double ParseInstant(string text, string option = "The time") => ParseInstant(text, Wording.Plain(option));
+
+    [OverloadResolutionPriority(1)]
+    internal double ParseInstant(string text, Wording option)
     {
         ArgumentNullException.ThrowIfNull(text);
         if (!IsCalendar)
@@ -49,7 +53,10 @@ public sealed record TimeAxis
     /// <param name="option">What to call it in an error message.</param>
     /// <returns>The duration in units of the axis.</returns>
     /// <exception cref="InputException">The text is not a duration, or it has a suffix and the axis's unit is unknown.</exception>
-    public double ParseDuration(string text, string option = "The duration")
+    public double ParseDuration(string text, string option = "The duration") => ParseDuration(text, Wording.Plain(option));
+
+    [OverloadResolutionPriority(1)]
+    internal double ParseDuration(string text, Wording option)
     {
         ArgumentNullException.ThrowIfNull(text);
         if (!Quantity.TryParse(text, out double number, out string suffix) || number <= 0 || (suffix.Length > 0 && SecondsIn(suffix) is null))
@@ -69,7 +76,7 @@ public sealed record TimeAxis
             ? DateTime.UnixEpoch.AddTicks((long)Math.Round(time * 1000) * TimeSpan.TicksPerMillisecond).ToString("yyyy-MM-dd'T'HH:mm:ss.FFF'Z'", CultureInfo.InvariantCulture)
             : time.ToString("R", CultureInfo.InvariantCulture);
 
-    /// <summary>A duration to four digits in a fitting unit, as <see cref="ParseDuration"/> reads it.</summary>
+    /// <summary>A duration to four digits in a fitting unit, as <see cref="ParseDuration(string, string)"/> reads it.</summary>
     public string FormatDuration(double duration)
     {
         double seconds = duration * SecondsPerUnit ?? double.NaN;

@@ -38,7 +38,7 @@ public sealed record StructureSpec
     public double? VerticalRange { get; init; }
 
     /// <summary>Fits the range along z even if the rest of the model is given.</summary>
-    internal bool FitVerticalRange { get; init; }
+    public bool FitVerticalRange { get; init; }
 }
 
 /// <summary>

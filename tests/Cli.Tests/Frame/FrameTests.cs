@@ -29,13 +29,16 @@ public sealed class FrameTests : IDisposable
     [Fact]
     public void JsonIsOneObjectAndWarningsGoToStderr()
     {
-        ToolResult result = Run(["probe", "--range", "-2.5", "--json"], context => context.Warn("careful")).Succeeded();
+        ToolResult result = Run(["probe", "--range", "-2.5", "--json"], run => run.Warn("care", $"careful with `TimeRange`, not {"`Time`"}", ("rows", 3))).Succeeded();
         JsonNode json = JsonNode.Parse(result.Output)!;
         Assert.Equal(-2.5, (double)json["range"]!);
         Assert.Null(json["undefined"]);
         Assert.True((double)json["seconds"]!["work"]! >= 0);
-        Assert.Equal("careful", (string?)json["warnings"]![0]);
-        Assert.Equal("warning: careful", result.Errors.Trim());
+        const string Message = "careful with --time-range, not `Time`";
+        Assert.Equal(Message, (string?)json["warnings"]![0]);
+        Assert.Equal("warning: " + Message, result.Errors.Trim());
+        var notice = new JsonObject { ["code"] = "care", ["level"] = "warning", ["message"] = Message, ["values"] = new JsonObject { ["rows"] = 3 } };
+        Assert.True(JsonNode.DeepEquals(notice, json["notices"]![0]), result.Output);
     }
 
     [Fact]
@@ -51,7 +54,7 @@ public sealed class FrameTests : IDisposable
     [Fact]
     public void UsersTextCannotSteerTheTerminal()
     {
-        ToolResult result = Run(["probe"], context => context.Summary.Add("Value", "[red]\u001b[2J\nx"));
+        ToolResult result = Run(["probe"], run => run.Summary.Add("Value", "[red]\u001b[2J\nx"));
         Assert.Contains(@"[red]\u001b[2J\u000ax", result.Output);
     }
 
@@ -87,37 +90,33 @@ public sealed class FrameTests : IDisposable
         Assert.Equal(["old"], Directory.GetFiles(_folder.Root).Select(File.ReadAllText));
     }
 
-    private static ToolResult Run(string[] arguments, Action<CommandContext>? last = null, CancellationToken cancellation = default) =>
-        Tool.Run(arguments, [new("probe", () => new Probe(last))], cancellation);
+    private static ToolResult Run(string[] arguments, Action<JobRun>? last = null, CancellationToken cancellation = default) =>
+        Tool.Run(arguments, [new("probe", "Exercises the frame.", line => Read(line, last))], cancellation);
 
-    private sealed class Probe : CliCommand
+    private static Action<Session> Read(Arguments line, Action<JobRun>? last)
     {
-        private readonly Action<CommandContext>? _last;
-        private readonly Option<string> _range;
-        private readonly Option<string[]> _out;
-
-        public Probe(Action<CommandContext>? last)
-            : base("probe", "Exercises the frame.")
+        var job = new Probe(line.Value("--range", "R", "A number.").Number, last)
         {
-            _last = last;
-            Arguments.Add(new Argument<string[]>("INPUT"));
-            _range = this.AddValue("--range", "R", "A number.");
-            _out = this.AddRepeated("--out", "FILE", "A file.");
-        }
+            Inputs = line.Inputs("INPUT", ArgumentArity.ZeroOrMore, "Files."),
+            Out = line.Repeated("--out", "FILE", "A file."),
+        };
+        return session => session.Run(job);
+    }
 
-        public override Task RunAsync(CommandContext context)
+    private sealed record Probe(double? Range, Action<JobRun>? Last) : Job<bool>
+    {
+        private protected override bool Execute(JobRun run)
         {
-            double? range = context.Number(_range);
-            OutputFile[] files = [.. context.Texts(_out).Select(path => context.Outputs.Reserve(path, ".txt"))];
-            using (context.Stage("work"))
+            OutputFile[] files = run.Reserve(Out, ".txt");
+            using (run.Stage("work"))
             {
                 Array.ForEach(files, file => file.WriteText("new"));
             }
 
-            context.Summary.Add("Range", $"{range}");
-            context.Summary.AddJson(json => (json["range"], json["undefined"]) = (range, double.NaN));
-            _last?.Invoke(context);
-            return Task.CompletedTask;
+            run.Summary.Add("Range", $"{Range}");
+            run.Summary.AddJson(json => (json["range"], json["undefined"]) = (Range, double.NaN));
+            Last?.Invoke(run);
+            return true;
         }
     }
 }

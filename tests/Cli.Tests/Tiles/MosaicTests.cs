@@ -82,5 +82,5 @@ public sealed class MosaicTests : TileFixture
 
     [Fact]
     public void ALaterFormatIsRefused() =>
-        Assert.Contains("format 2", Assert.Throws<Geo.InputException>(() => TileRecord.Parse("""{"version":2,"job":7}""")).Message);
+        Assert.Contains("format 3", Assert.Throws<Geo.InputException>(() => TileRecord.Parse("""{"version":3,"job":7}""")).Message);
 }

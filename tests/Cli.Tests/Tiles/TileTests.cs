@@ -45,7 +45,7 @@ public sealed class TileTests : TileFixture
     [Fact]
     public void TilesOfManyRowsHoldOnlyThoseNearThem()
     {
-        TileReader.Limit.Value = 10_000;
+        MemoryBudget.RowLimit.Value = 10_000;
         string[] job = ["krige", Soundings(12_000, west: 178.5), .. StationModel, "--trend", "linear", "--cell", "10km"];
         Assert.InRange(MosaicError(job, 2).Rms, 0, 0.1);
         Assert.Equal(RasterFile.Read(Folder["whole.tif"]).Metadata, RasterFile.Read(Folder["mosaic.tif"]).Metadata);

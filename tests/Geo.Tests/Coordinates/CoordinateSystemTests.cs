@@ -99,8 +99,8 @@ public class CoordinateSystemTests
         Assert.Equal(4000, CoordinateSystem.Wgs84.ParseLength("4km", "--range"));
         Assert.Equal(3937, CoordinateSystem.FromEpsg(2263).ParseLength("1200 m", "--range"), 1e-9);
         Assert.Equal(1e-3, CoordinateSystem.None.ParseLength("1e-3", "--range"));
-        Assert.Equal(0.5, CoordinateSystem.Wgs84.ParseCellSize("0.5deg", "--cell"));
-        Assert.Equal(1, CoordinateSystem.Wgs84.ParseCellSize("111.195km", "--cell"), 1e-5);
+        Assert.Equal(0.5, CoordinateSystem.Wgs84.ParseCellSize("0.5deg", $"`Cell`"));
+        Assert.Equal(1, CoordinateSystem.Wgs84.ParseCellSize("111.195km", $"`Cell`"), 1e-5);
         Assert.All(["4km", "2,5", "-1", "1deg", "4 miles"], text => Assert.Throws<InputException>(() => CoordinateSystem.None.ParseLength(text, "--range")));
     }
 }

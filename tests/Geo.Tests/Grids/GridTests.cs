@@ -67,7 +67,7 @@ public class GridTests
     [Fact]
     public void OverlapIsJudgedInAnySystem()
     {
-        Grid pacific = Grid.FromExtent(Extent.Parse("170,-10,-170,10", "--extent", CoordinateSystem.Wgs84), 1, CoordinateSystem.Wgs84);
+        Grid pacific = Grid.FromExtent(new Extent(170, -10, -170, 10).Checked(isGeographic: true), 1, CoordinateSystem.Wgs84);
 
         Assert.True(pacific.Overlaps(new(new[] { 500_000.0 }, new[] { 0.0 }, CoordinateSystem.FromEpsg(32601))));
         Assert.False(pacific.Overlaps(new(new[] { 0.0 }, new[] { 0.0 }, CoordinateSystem.Wgs84)));

@@ -1,0 +1,56 @@
+namespace Geostat.Mapping;
+
+/// <summary>Makes one table of the filtered observations of any number of files: x, y, value, then any time, error and z.</summary>
+public sealed record ConversionJob : Job<PointTable>
+{
+    /// <summary>How the inputs are read. Its covariates are written too.</summary>
+    public ReadOptions Reading { get; init; } = new();
+
+    /// <summary>The coordinate system to write. The default is the input's.</summary>
+    public CoordinateSystem? ToCrs { get; init; }
+
+    /// <summary>Further columns to write.</summary>
+    public IReadOnlyList<string> Keep { get; init; } = [];
+
+    private protected override PointTable Execute(JobRun run)
+    {
+        OutputFile[] files = run.Reserve(Out, TableFormats.Extensions);
+        Observations observations = new ObservationReader(run, Inputs, Reading with { Keep = Keep }).Read();
+        using IDisposable stage = run.Stage("write");
+        Sites sites = observations.Sites.To(ToCrs ?? observations.Sites.Crs);
+        var points = new PointTable(sites, ToTable(observations, sites), "x", "y");
+        Array.ForEach(files, file => TableFormats.Write(file, Features.Of(points, observations.Name), run.Execution));
+        run.Summary.Add("System", sites.Crs.IsNone || Array.TrueForAll(files, file => file.Extension != ".csv")
+            ? (Wording)$"{sites.Crs.Label}"
+            : $"{sites.Crs.Label}; CSV does not record it, so give `Crs` to read it back");
+        run.Summary.AddJson(json => json["crs"] = sites.Crs.ToString());
+        return points;
+    }
+
+    private static Table ToTable(Observations observations, Sites sites)
+    {
+        List<Column> columns =
+        [
+            Column.OfNumbers("x", sites.X),
+            Column.OfNumbers("y", sites.Y),
+            Column.OfNumbers("value", observations.Values),
+            sites.TimeAxis.IsCalendar ? Column.OfTimes("time", sites.Time) : Column.OfNumbers("time", sites.Time),
+            Column.OfNumbers("error", observations.Errors),
+            Column.OfNumbers("z", sites.Z),
+        ];
+        columns.RemoveAll(column => column.Count == 0);
+        IEnumerable<Column> covariates = sites.Covariates.Select(covariate => Column.OfNumbers(covariate.Key, covariate.Value));
+        foreach (Column extra in covariates.Concat(observations.Attributes?.Columns ?? []))
+        {
+            string name = extra.Name;
+            while (columns.Exists(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase)))
+            {
+                name += "_input";
+            }
+
+            columns.Add(extra.Renamed(name));
+        }
+
+        return new(columns);
+    }
+}

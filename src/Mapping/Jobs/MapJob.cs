@@ -1,0 +1,122 @@
+namespace Geostat.Mapping;
+
+/// <summary>Kriges observations: the posterior mean and sd, and any other bands, on a grid, at points or over regions.</summary>
+/// <remarks><see cref="Job{T}.Out"/> takes .tif, .nc, .png, .csv, .parquet, .gpkg and .geojson.</remarks>
+public sealed record MapJob : ModelJob<MapLayers>
+{
+    /// <summary>The sd of a region's mean is small, so the same share of it takes more neighbours.</summary>
+    private const int RegionNeighbors = 48;
+
+    /// <summary>The places.</summary>
+    public MapPlaces Where { get; init; } = new();
+
+    /// <summary>The times.</summary>
+    public MapTimes When { get; init; } = new();
+
+    /// <summary>The bands besides the mean and the sd.</summary>
+    public MapBands Bands { get; init; } = new();
+
+    /// <summary>The labels and contour lines.</summary>
+    public MapStyle Style { get; init; } = new();
+
+    /// <summary>An .html file for a report with an interactive map and a check of the model.</summary>
+    public string? Report { get; init; }
+
+    private protected override KrigingOptions UsualKriging => Where.Regions is null ? new() : new() { Neighbors = RegionNeighbors };
+
+    /// <summary>Computes one tile of the grid into the one .tif file of <see cref="Job{T}.Out"/>, for a <see cref="MosaicJob"/> to join.</summary>
+    /// <param name="index">The tile's number, from 0.</param>
+    /// <param name="count">The number of tiles.</param>
+    /// <param name="execution">The threads, the progress and the cancellation.</param>
+    /// <param name="onNotice">Gets each notice as soon as it arises.</param>
+    /// <returns>A result whose value is false if the file held this very tile already, so that nothing was computed.</returns>
+    public JobResult<bool> RunTile(int index, int count, Execution? execution = null, Action<Notice>? onNotice = null)
+    {
+        bool Compute(JobRun run)
+        {
+            using MapLayers? layers = Map(run, new Tile(index, count).CheckFor(Where, Out, Report));
+            return layers is not null;
+        }
+
+        return Run(Compute, execution, onNotice);
+    }
+
+    /// <summary>Refuses all that can be refused without reading a row, for a job that will wait in a queue. It writes nothing.</summary>
+    /// <exception cref="InputException">A setting contradicts another, or does not suit the first input's columns, system or times.</exception>
+    public void Check()
+    {
+        using var run = new JobRun(Execution.Default, null);
+        ObservationReader reader = Reader(run);
+        List<string> inputs = reader.Files;
+        run.Outputs.Protect([.. inputs, .. Protected]);
+        Prepare(run);
+        ReadOptions reading = reader.Options with { Covariates = [.. reader.Options.Covariates.Where(name => !CovariateRasters.IsRaster(name))] };
+        ReadPlan plan = Formats.Use(inputs[0], reading, source => new ReadPlan(source, reading, needsValue: true));
+        Model.SpecFor(new Sites(default, default, plan.Position.Crs) { TimeAxis = plan.Time?.Axis ?? TimeAxis.Calendar });
+        new GridLayout(run, Where).Check(plan.Position.Crs);
+    }
+
+    private protected override MapLayers Execute(JobRun run) => Map(run, null)!;
+
+    private (OutputFile[] Files, OutputFile? Report) Prepare(JobRun run)
+    {
+        Where.Check();
+        Bands.Check();
+        return (MapFiles.Reserve(run, Out, Style, Where.IsGrid), Reports.Reserve(run, Report));
+    }
+
+    /// <summary>The one way from observations to a map, a tile of one included. Null for a tile that was finished already.</summary>
+    private MapLayers? Map(JobRun run, Tile? tile)
+    {
+        (OutputFile[] files, OutputFile? report) = Prepare(run);
+        (ObservationReader reader, Modeller modeller) = (Reader(run), Modeller(run));
+        TileWork? part = tile is null ? null : new(run, tile, reader, files[0]);
+
+        Observations observations = part?.Survey() ?? reader.Read();
+        Sites sites = observations.Sites;
+        Timetable times = new TimeLayout(When, sites.TimeAxis).Resolve(run, sites, reader.Options);
+        IPlaces places = new PlaceLayout(run, Where, sites, sites.Crs, times).Resolve(reader);
+        BandRule[] rules = Bands.Rules(Style.Unit ?? observations.Unit);
+        var budget = new MemoryBudget(observations.Count, observations.Count, rules.Length * times.Steps.Count);
+        if (places is GridPlan whole)
+        {
+            MemoryBudget.RequireFewCells(whole.Grid, tile?.Count ?? 1);
+            if (part?.IsFinished(observations, whole, Model, [times, rules.Select(rule => rule.Band), Bands.MinExplained, Style, Kriging]) == true)
+            {
+                return null;
+            }
+
+            places = part is null && budget.HoldsWhole(whole.Grid) ? whole.AllCells(run) : whole;
+        }
+
+        budget.RequireRoomForResults(run, places, part?.Area, times.Steps.Count, files.FirstOrDefault());
+        int? tiles = Where.IsGrid ? tile?.Count ?? 1 : null;
+        long count = (places as Target)?.Count ?? (long?)part?.Area.Columns * part?.Area.Rows ?? places.Size;
+        if (part is null && budget.MostPoints < MemoryBudget.LeastWindow && !modeller.MayAverage(observations))
+        {
+            // No model can make the rows fewer, so the refusal need not wait for the fit.
+            budget.Require(count, tiles);
+        }
+
+        SpatialModel model = modeller.Resolve(observations);
+        MapSetup setup = new MapSetup(observations, model, places, times, Style).Settle(run);
+        TileRows? rows = part?.Thin(setup);
+        if (rows is not null || (model.Averaging is not null && budget.MostPoints < count))
+        {
+            budget = budget with { Kriged = rows?.Count ?? Stretches.RowsOf(model, observations).Count };
+        }
+
+        budget.Require(count, tiles);
+        Posterior posterior = modeller.Condition(model, observations, rows);
+        var predictor = new Predictor(posterior, setup, rules, Bands.MinExplained, budget);
+        MapLayers layers = predictor.Map(run, part?.Area, files);
+        part?.Stamp(layers, setup, posterior.Notices);
+        MapFiles.Write(run, files, layers, Style, setup.Decorate);
+        if (report is not null)
+        {
+            new Reports(run, report, Command).WriteMap(setup, layers, Kriging, Seed);
+        }
+
+        return layers;
+    }
+}

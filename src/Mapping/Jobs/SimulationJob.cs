@@ -1,0 +1,96 @@
+namespace Geostat.Mapping;
+
+/// <summary>Draws realisations from the posterior, or with no observations from the model alone. They are the bands <c>sim_1</c> and on.</summary>
+public sealed record SimulationJob : ModelJob<MapLayers>
+{
+    private const int MostRealisations = 1_000_000;
+
+    /// <summary>The number of realisations. The seed picks them.</summary>
+    public int Count { get; init; } = 1;
+
+    /// <inheritdoc cref="MapJob.Where"/>
+    public MapPlaces Where { get; init; } = new();
+
+    /// <inheritdoc cref="MapJob.When"/>
+    public MapTimes When { get; init; } = new();
+
+    /// <inheritdoc cref="MapJob.Style"/>
+    public MapStyle Style { get; init; } = new();
+
+    private protected override MapLayers Execute(JobRun run)
+    {
+        Where.Check();
+        Setting.Within(Count, 1, MostRealisations);
+        OutputFile[] files = MapFiles.Reserve(run, Out, Style, Where.IsGrid);
+        (MapSetup setup, Target target) = SetUp(run);
+        IReadOnlyList<TimeStep?> steps = setup.Times.Steps;
+        double points = (double)target.Count * setup.PointsEach * steps.Count;
+        Memory.Require(points * (Target.BytesPerPoint + 16.0 * Count), $"{Count:N0} realisations at {points:N0} points", $"Ask for fewer of either.");
+        Posterior? posterior = setup.Observations is null ? null : Modeller(run).Condition(setup.Model, setup.Observations);
+        setup.Times.WarnIfCoarse(run, explained: 0);
+
+        // The maps of a series are drawn together, so that each realisation is one field through time.
+        double[][] draws = run.Stage("simulate", () =>
+        {
+            Support places = target.Points(0, target.Count), support = Support.Join([.. steps.Select(step => setup.Times.Place(places, step))]);
+            double[][] atPoints = posterior?.Simulate(support.Points, Count, Seed, run.Execution)
+                ?? setup.Model.Simulate(support.Points, Count, Seed, Kriging, run.Execution);
+            return Array.ConvertAll(atPoints, support.Apply);
+        });
+        double[][] values = steps.Count == 1
+            ? draws
+            : [.. steps.SelectMany((_, step) => draws.Select(draw => draw[(step * target.Count)..((step + 1) * target.Count)]))];
+        run.Summary.Add("Realisations", $"{Count:N0}, {(posterior is null ? "unconditional" : "conditioned on the observations")}, with seed {Seed}");
+        run.Summary.AddJson(json => (json["count"], json["seed"], json["conditional"]) = (Count, Seed, posterior is not null));
+
+        string? unit = Style.Unit ?? setup.Observations?.Unit;
+        BandInfo Band(int number) => new($"sim_{number}") { Title = $"Realisation {number}", Unit = unit, Realization = number, ScaleGroup = "realisations" };
+        Legend legend = setup.Legend(Enumerable.Range(1, Count).Select(Band), files);
+        legend.Metadata["seed"] = Words.Number(Seed);
+        MapLayers layers = target.With(legend, values);
+        MapFiles.Write(run, files, layers, Style, setup.Decorate);
+        return layers;
+    }
+
+    private (MapSetup Setup, Target Target) SetUp(JobRun run)
+    {
+        ObservationReader reader = Reader(run);
+        if (!reader.HasInput && Setting.FirstGiven(new(Reading.Error), new(Reading.Where), new(Reading.Quality)) is { } filter)
+        {
+            throw new InputException($"{filter} applies to observations, and there is no `Inputs`.");
+        }
+
+        Observations? observations = reader.HasInput ? reader.Read() : null;
+        Sites? data = observations?.Sites;
+        Timetable times = new TimeLayout(When, data?.TimeAxis ?? Model.Saved?.TimeAxis ?? TimeAxis.Calendar).Resolve(run, data, reader.Options);
+        CoordinateSystem crs = data?.Crs ?? Reading.Crs ?? Model.Saved?.Crs ?? new GridLayout(run, Where).OutlineCrs;
+        IPlaces places = new PlaceLayout(run, Where, data, crs, times).Resolve(reader);
+        Target target = places as Target ?? ((GridPlan)places).AllCells(run);
+        SpatialModel model = observations is null
+            ? Modeller(run).ResolveWithoutData(AtBothEnds(target, times), given => AboutAKnownMean(run, given))
+            : Modeller(run).Resolve(observations);
+        return (new MapSetup(observations, model, target, times, Style).Settle(run), target);
+    }
+
+    /// <summary>The first and last times are enough to tell whether the model needs a time range.</summary>
+    private static Sites AtBothEnds(Target target, Timetable times)
+    {
+        (Support places, Timetable ends) = (target.Points(0, target.Count), times with { PointsPerPeriod = 2 });
+        return Support.Join([.. new[] { times.Steps[0], times.Steps[^1] }.Distinct().Select(step => ends.Place(places, step))]).Points;
+    }
+
+    private SpatialModel AboutAKnownMean(JobRun run, SpatialModel model)
+    {
+        Wording cause = $"A trend is estimated from observations, and there is no `Inputs`";
+        if (model.Trend.Mean is null && Model.Saved is not null)
+        {
+            run.Warn("draws-about-zero", $"{cause}, so the draws are about zero.");
+        }
+        else if (model.Trend.Mean is null && model.Trend != Trend.Constant)
+        {
+            throw new InputException($"{cause}. Leave out `Trend` and `Covariates`; `Mean` gives a known mean.");
+        }
+
+        return model with { Trend = new Trend { Mean = model.Trend.Mean ?? 0 } };
+    }
+}

@@ -1,0 +1,121 @@
+namespace Geostat.Mapping;
+
+/// <summary>Scores a model on held-out observations. The tables of <see cref="Job{T}.Out"/> get those rows with their predictions.</summary>
+public sealed record ValidationJob : ModelJob<HoldOut>
+{
+    private const int UsualFolds = 10;
+
+    /// <summary>A file of observations to predict, in place of folds. They are used only for scoring.</summary>
+    public string? Test { get; init; }
+
+    /// <summary>The number of folds. The default is 10.</summary>
+    public int? FoldCount { get; init; }
+
+    /// <summary>Leaves out one row, or one group of <see cref="By"/>, at a time.</summary>
+    public bool LeaveOneOut { get; init; }
+
+    /// <summary>What a fold is made of: <c>random</c> rows (the default), a <c>block</c> of space, a <c>day</c>, or a column's groups.</summary>
+    /// <remarks>A column may also be named as <c>column:NAME</c>, which one that is itself called random, block or day must be.</remarks>
+    public string? By { get; init; }
+
+    /// <summary>Chooses and fits the model anew in each fold, in place of once on all the rows.</summary>
+    public bool Refit { get; init; }
+
+    /// <summary>An .html file for a report with a map of the errors.</summary>
+    public string? Report { get; init; }
+
+    private string? GroupColumn => By?.ToLowerInvariant() switch
+    {
+        null or "random" or "block" or "day" => null,
+        string by => by.StartsWith("column:", StringComparison.Ordinal) ? By["column:".Length..] : By,
+    };
+
+    private protected override HoldOut Execute(JobRun run)
+    {
+        Setting.Exclude(new(Test), new(FoldCount), new(LeaveOneOut), new(By), new(Refit));
+        Setting.Exclude(new(FoldCount), new Setting(LeaveOneOut));
+        Setting.Within(FoldCount, 2, int.MaxValue);
+        if (Refit && Model.Saved is not null)
+        {
+            throw new InputException($"`Refit` and `Model` cannot be used together: a saved model is used as it is.");
+        }
+
+        (OutputFile[] files, OutputFile? report) = (run.Reserve(Out, TableFormats.Extensions), Reports.Reserve(run, Report));
+        ObservationReader reader = Reader(run);
+        Observations observations = reader.Read(
+            reader.Options with { Keep = GroupColumn is { } column ? [column] : [], KeepAll = files.Length > 0 && Test is null });
+        Observations? test = Test is null ? null : reader.ReadTest(Test, keepAll: files.Length > 0, observations);
+        int[]? folds = test is not null || (LeaveOneOut && By is null && !Refit) ? null : Deal(observations);
+        SpatialModel model = Modeller(run).Resolve(observations);
+        HoldOut result = Predict(run, model, observations, test, folds);
+        run.Tell(result.Notices);
+        Summarize(run, result, model, folds);
+
+        using IDisposable stage = run.Stage("write");
+        Array.ForEach(files, file => TableFormats.Write(file, Features.Of(Rows(result, folds), "validation"), run.Execution));
+        if (report is not null)
+        {
+            new Reports(run, report, Command).WriteValidation(observations, model, result);
+        }
+
+        return result;
+    }
+
+    /// <summary>The rows' own columns, then the results.</summary>
+    private static PointTable Rows(HoldOut result, int[]? folds)
+    {
+        Observations observed = result.Observed;
+        Table own = observed.Attributes ?? new([Column.OfNumbers("x", observed.Sites.X), Column.OfNumbers("y", observed.Sites.Y)]);
+        PointTable rows = new PointTable(observed.Sites, own, observed.CoordinateNames.X, observed.CoordinateNames.Y)
+            .With(Column.OfNumbers("observed", observed.Values))
+            .With(Column.OfNumbers("mean", result.Predicted.Mean))
+            .With(Column.OfNumbers("sd", result.Predicted.Sd));
+        return folds is null ? rows : rows.With(Column.OfIntegers("fold", Array.ConvertAll(folds, fold => (long?)fold)));
+    }
+
+    private int[] Deal(Observations observations)
+    {
+        int count = LeaveOneOut ? int.MaxValue : FoldCount ?? UsualFolds;
+        return By?.ToLowerInvariant() switch
+        {
+            null or "random" => Folds.Random(observations, count, Seed),
+            "block" when LeaveOneOut => throw new InputException($"`By` block needs a number of `FoldCount`."),
+            "block" => Folds.Blocks(observations, Math.Min(count, Math.Max(2, observations.Count)), Seed),
+            "day" => Folds.Days(observations, count, Seed),
+            _ => observations.Attributes?.Find(GroupColumn!) is { } groups
+                ? Folds.ByGroup([.. Enumerable.Range(0, observations.Count).Select(row => groups.GetText(row) ?? "")], count, Seed)
+                : throw new InputException($"`By` {Words.Quote(By)} names a column, and observations in memory have none."),
+        };
+    }
+
+    private HoldOut Predict(JobRun run, SpatialModel model, Observations observations, Observations? test, int[]? folds)
+    {
+        if (test is not null)
+        {
+            Posterior posterior = Modeller(run).Condition(model, observations);
+            return run.Stage("predict", () => HoldOut.Test(posterior, test, run.Execution));
+        }
+
+        // The folds keep one transform, so that their scores can be pooled.
+        ModelSpec? spec = Refit ? Model.SpecFor(observations.Sites) with { BoxCox = model.BoxCox, FitBoxCox = false } : null;
+        Execution inner = run.Execution.Silent;
+        Posterior Condition(Observations training) => (spec is null ? model : SpatialModel.Fit(training, spec, inner)).Condition(training, Kriging, inner);
+        return run.Stage("predict", () => folds is null
+            ? HoldOut.LeaveOneOut(model, observations, Kriging, run.Execution)
+            : HoldOut.CrossValidate(observations, folds, Condition, run.Execution));
+    }
+
+    private void Summarize(JobRun run, HoldOut result, SpatialModel model, int[]? folds)
+    {
+        string method = folds is null ? "each row in turn" : $"{folds.Max() + 1} folds by {By ?? "random"}";
+        method = Test is null ? method : "a test file";
+        ScoreSummary.Add(run.Summary, result, model, this switch
+        {
+            _ when Model.Saved is not null || model.Report is null => $"{method}; the model was given, not fitted",
+            { Test: not null } => $"{method}; the model was fitted without it",
+            { Refit: true } => $"{method}; the model was refitted in each fold",
+            _ => $"{method}; the model was fitted once, on all rows (`Refit` fits it in each fold)",
+        });
+        run.Summary.AddJson(json => (json["held_out"], json["refitted"]) = (method, Refit && model.Report is not null));
+    }
+}

@@ -1,0 +1,130 @@
+namespace Geostat.Mapping;
+
+/// <summary>The files of a map: checked before the work starts, and written when it is done.</summary>
+internal static class MapFiles
+{
+    public static readonly string[] Extensions = [".tif", ".tiff", ".nc", ".png", .. TableFormats.Extensions];
+
+    private const int MostLevels = 1000, UsualLevels = 15;
+
+    public static OutputFile[] Reserve(JobRun run, IReadOnlyList<string> paths, MapStyle style, bool isGrid)
+    {
+        OutputFile[] files = run.Reserve(paths, Extensions);
+        if (!isGrid && Array.Find(files, IsRaster) is { } raster)
+        {
+            throw new InputException($"Cannot write {raster.Path}: points and regions are no raster. Write .csv, .parquet, .gpkg, .geojson or .png.");
+        }
+
+        Setting.Exclude(new(style.Contours is not null, nameof(style.Contours)), new Setting(style.ContourInterval));
+        if (style.WantsContours && !(isGrid && files.Any(file => TableFormats.Extensions.Contains(file.Extension))))
+        {
+            throw new InputException($"Contour lines need a grid, and an `Out` file that can hold lines: .gpkg, .geojson, .parquet or .csv.");
+        }
+
+        Setting.Positive(style.ContourInterval);
+        foreach (OutputFile file in files)
+        {
+            // GDAL and SQLite trust these files over the one that they accompany.
+            if (Array.Find([".ovr", ".aux.xml", "-wal"], ending => File.Exists(file.Path + ending)) is { } ending)
+            {
+                run.Warn("file-stale-sidecar", $"{file.Path}{ending} belongs to the earlier {file.Path}. Delete it, or a GIS may show stale values.");
+            }
+        }
+
+        return files;
+    }
+
+    /// <summary>Writes each file in its format. <paramref name="decorate"/> adds to a picture what the layers do not know.</summary>
+    public static void Write(JobRun run, OutputFile[] files, MapLayers layers, MapStyle style, Func<MapScene, MapScene> decorate)
+    {
+        using IDisposable stage = run.Stage("write");
+        if (Array.Exists(files, IsRaster))
+        {
+            WarnOfRounding(run, layers);
+        }
+
+        Array.ForEach(files, file => Write(run, file, layers, style, decorate));
+    }
+
+    public static void Write(JobRun run, OutputFile file, MapLayers layers, MapStyle style, Func<MapScene, MapScene> decorate)
+    {
+        switch (file.Extension)
+        {
+            case ".tif" or ".tiff":
+                GeoTiff.Write(file, layers.Raster!, run.Execution);
+                break;
+            case ".nc":
+                NetCdf.Write(file, layers.Raster!, run.Execution);
+                break;
+            case ".png":
+                MapPicture.Write(file, decorate(layers.ToScene(MapPicture.Choose(layers.Legend.Bands), MapPicture.MostCells)), run.Execution);
+                break;
+            default:
+                Features features = style.WantsContours
+                    ? ContourLines.Trace(layers.Raster!, Levels(run, layers, style), run.Execution)
+                    : layers.ToFeatures();
+                WriteFeatures(run, file, features with { Metadata = layers.Legend.Metadata });
+                break;
+        }
+    }
+
+    public static void WriteFeatures(JobRun run, OutputFile file, Features features)
+    {
+        if (file.Extension == ".geojson" && features.Crs.IsNone)
+        {
+            run.Warn("file-without-crs", $"The data have no coordinate system, and most programs will take the coordinates in {file.Path} "
+                + $"for degrees. State `Crs`, or write .gpkg.");
+        }
+
+        TableFormats.Write(file, features, run.Execution);
+    }
+
+    /// <summary>Whether a notice is about one of the files, and not about the results.</summary>
+    public static bool IsAboutAFile(Notice notice) => notice.Code.StartsWith("file-", StringComparison.Ordinal);
+
+    public static bool IsRaster(OutputFile file) => file.Extension is ".tif" or ".tiff" or ".nc";
+
+    /// <summary>The lowest and highest value of the first band, over all times.</summary>
+    private static (double Low, double High) Range(MapLayers layers)
+    {
+        var values = new BandStatistics();
+        foreach (double[] part in layers.Steps.SelectMany(step => layers.Parts(step[0])))
+        {
+            Array.ForEach(part, values.Add);
+        }
+
+        return values.Count > 0 ? (values.Minimum, values.Maximum) : (0, 0);
+    }
+
+    private static void WarnOfRounding(JobRun run, MapLayers layers)
+    {
+        (double low, double high) = Range(layers);
+        float size = (float)Math.Max(Math.Abs(low), Math.Abs(high));
+
+        // A map that varies by no more than rounding error is a constant one.
+        if (high - low > 1e-12 * size && MathF.BitIncrement(size) - size > (high - low) / 100)
+        {
+            run.Warn("file-rounds-values", $"The map runs only from {low:R} to {high:R}, which the 32-bit numbers of a raster cannot resolve. "
+                + $"Subtract an offset, or write .csv or .parquet.", ("low", low), ("high", high));
+        }
+    }
+
+    private static double[] Levels(JobRun run, MapLayers layers, MapStyle style)
+    {
+        (double low, double high) = Range(layers);
+        double[] levels = style switch
+        {
+            { ContourInterval: { } step } when (high - low) / step is > MostLevels and double count => throw new InputException(
+                $"`ContourInterval` {step} gives {count:N0} levels from {low:G6} to {high:G6}, and the limit is {MostLevels:N0}."),
+            { ContourInterval: { } step } => Ticks.Multiples(low, high, step),
+            { Contours: [_, ..] given } => [.. given],
+            _ => Ticks.Between(low, high, UsualLevels),
+        };
+        if (!levels.Any(level => level > low && level < high))
+        {
+            run.Warn("no-contours", $"There are no contour lines: the map runs from {low:G6} to {high:G6}.", ("low", low), ("high", high));
+        }
+
+        return levels;
+    }
+}

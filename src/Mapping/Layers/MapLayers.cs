@@ -1,0 +1,110 @@
+namespace Geostat.Mapping;
+
+/// <summary>What the bands of a map mean, and what its files record of how it was made.</summary>
+/// <param name="Name">The name of the quantity.</param>
+/// <param name="Bands">The bands, time after time.</param>
+/// <param name="TimeAxis">What the bands' times mean.</param>
+/// <param name="Metadata">Named text for the formats that can hold it.</param>
+internal sealed record Legend(string Name, IReadOnlyList<BandInfo> Bands, TimeAxis TimeAxis, Dictionary<string, string> Metadata);
+
+/// <summary>
+/// Bands with a value for each place: each cell of a grid, each point or each region. A tile, a mosaic or a grid too large for the
+/// memory is held in a nameless file, which disposing frees.
+/// </summary>
+public abstract class MapLayers : IDisposable
+{
+    private protected MapLayers(Legend legend, RasterSource? raster = null) => (Legend, Raster) = (legend, raster);
+
+    /// <summary>The grid; null for points and regions.</summary>
+    public Grid? Grid => Raster?.Grid;
+
+    /// <summary>The names of the bands that each time has, such as <c>mean</c>, <c>sd</c> and <c>q05</c>.</summary>
+    public IReadOnlyList<string> Bands => [.. Steps[0].Select(band => Legend.Bands[band].Name)];
+
+    /// <summary>Each time or period in ISO 8601. There are none if the map has no time.</summary>
+    public IReadOnlyList<string> Times => [.. Steps.Select(step => Legend.Bands[step[0]].FormatTime(Legend.TimeAxis)).OfType<string>()];
+
+    internal Legend Legend { get; }
+
+    internal RasterSource? Raster { get; }
+
+    /// <summary>The indices of the bands of each time.</summary>
+    internal int[][] Steps => field ??= BandInfo.Steps(Legend.Bands);
+
+    /// <summary>A band's values: for the cells by rows from the top, or for the points or regions in order. NaN is a blank.</summary>
+    /// <param name="band">One of <see cref="Bands"/>.</param>
+    /// <param name="time">An index into <see cref="Times"/>.</param>
+    public double[] Values(string band, int time = 0)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)time, (uint)Steps.Length, nameof(time));
+        return Array.FindAll(Steps[time], index => Legend.Bands[index].Name == band) is [int found]
+            ? [.. Parts(found).SelectMany(part => part)]
+            : throw new ArgumentException($"There is no band {Words.Quote(band)}. The bands are {Words.List(Bands)}.", nameof(band));
+    }
+
+    /// <inheritdoc/>
+    public void Dispose()
+    {
+        (Raster as IDisposable)?.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    /// <summary>A band's values, a part at a time.</summary>
+    internal abstract IEnumerable<double[]> Parts(int band);
+
+    internal abstract Features ToFeatures();
+
+    /// <summary>Some bands as a picture of at most about so many cells.</summary>
+    internal abstract MapScene ToScene(int[] bands, int mostCells);
+}
+
+/// <summary>The layers of a grid, whether its raster lies in memory or on disk.</summary>
+internal sealed class GridLayers(Legend legend, RasterSource raster, Region? mask) : MapLayers(legend, raster)
+{
+    internal override IEnumerable<double[]> Parts(int band) => Raster!.Strips(1 << 18).Select(strip => Raster.Read(band, strip));
+
+    internal override Features ToFeatures() => Features.Of(Raster!);
+
+    internal override MapScene ToScene(int[] bands, int mostCells)
+    {
+        var scene = MapScene.Of(Raster!, bands, mostCells);
+        return mask is null ? scene : scene.With(mask);
+    }
+
+    /// <summary>Layers of zeros on the disk of the first output, to be filled window by window.</summary>
+    public static GridLayers OnDisk(JobRun run, Legend legend, Grid grid, Region? mask, bool isCellMean, OutputFile[] files)
+    {
+        var raster = new DiskRaster(grid, legend.Bands, files.FirstOrDefault())
+        {
+            Name = legend.Name,
+            TimeAxis = legend.TimeAxis,
+            Metadata = legend.Metadata,
+            IsCellMean = isCellMean,
+        };
+        return run.Own(new GridLayers(legend, raster, mask));
+    }
+}
+
+/// <summary>The layers of points or regions, which are written as columns added to their own table.</summary>
+internal abstract class TableLayers(Legend legend, IReadOnlyList<double[]> values) : MapLayers(legend)
+{
+    internal override IEnumerable<double[]> Parts(int band) => [values[band]];
+
+    protected (BandInfo[] Bands, double[][] Values) Pick(int[] bands) =>
+        (Array.ConvertAll(bands, band => Legend.Bands[band]), Array.ConvertAll(bands, band => values[band]));
+
+    /// <summary>The places' own columns with the bands of one time. A series, or a time that overrides the places' own, adds its column.</summary>
+    protected Table Extend(Table table, int[] step, bool hasOwnTimes)
+    {
+        BandInfo first = Legend.Bands[step[0]];
+        Column[] times = hasOwnTimes || Steps.Length > 1 || first.TimeEnd is not null
+            ? Features.TimeColumns([.. Enumerable.Repeat(first, values[0].Length)], first, Legend.TimeAxis)
+            : [];
+        Column[] added = [.. times, .. step.Select(band => Column.OfNumbers(Legend.Bands[band].Name, values[band]))];
+
+        // Adding columns one by one renames those that they would hide, but is slow for thousands of realisations.
+        return added.Any(column => table.Find(column.Name) is not null)
+            ? added.Aggregate(table, (wider, column) => wider.With(column))
+            : new([.. table.Columns, .. added]);
+    }
+}

@@ -1,0 +1,41 @@
+namespace Geostat.Mapping;
+
+/// <summary>A job that reads observations and gives them a model.</summary>
+/// <typeparam name="T">What the job computes.</typeparam>
+public abstract record ModelJob<T> : Job<T>
+{
+    private protected ModelJob()
+    {
+    }
+
+    /// <summary>How the inputs are read. The covariates to read are those of the <see cref="Model"/>.</summary>
+    public ReadOptions Reading { get; init; } = new();
+
+    /// <summary>Observations in memory, in place of <see cref="Job{T}.Inputs"/>.</summary>
+    public Observations? Observations { get; init; }
+
+    /// <summary>A <see cref="ModelSpec"/> to fit, or a <see cref="SpatialModel"/> to use. By default all is chosen and fitted.</summary>
+    public ModelSource Model { get; init; } = new ModelSpec();
+
+    /// <summary>The method and its accuracy. The default suits the job's targets.</summary>
+    public KrigingOptions Kriging { get => field ?? UsualKriging; init; }
+
+    /// <summary>The seed of every random choice.</summary>
+    public int Seed { get; init; }
+
+    /// <summary>The command or the code that made the job, for its report to quote.</summary>
+    public string? Command { get; init; }
+
+    private protected virtual KrigingOptions UsualKriging => new();
+
+    private protected ObservationReader Reader(JobRun run)
+    {
+        Setting.Exclude(new(Observations), new Setting(Inputs));
+        run.Outputs.Protect(Model.Path is null ? [] : [Model.Path]);
+        return Reading.Covariates.Except(Model.Covariates).FirstOrDefault() is { } unused
+            ? throw new InputException($"The covariate {Words.Quote(unused)} is to be read, but `Model` does not name it.")
+            : new(run, Inputs, Reading with { Covariates = [.. Model.Covariates.Distinct()] }, Observations);
+    }
+
+    private protected Modeller Modeller(JobRun run) => new(run, Model, Kriging);
+}

@@ -1,0 +1,79 @@
+namespace Geostat.Mapping;
+
+/// <summary>Where a job's model comes from: a <see cref="ModelSpec"/> to fit, or a <see cref="SpatialModel"/> to use as it is.</summary>
+public sealed class ModelSource
+{
+    private const int LargestFile = 1 << 20;
+
+    private ModelSource(Func<Sites, ModelSpec> spec, SpatialModel? saved = null, string? path = null)
+    {
+        (SpecFor, Saved, Path) = (spec, saved, path);
+        Outline = spec(new Sites(default, default, CoordinateSystem.Wgs84) { TimeAxis = TimeAxis.Calendar });
+    }
+
+    /// <summary>What is fixed of the model, in the units of some sites. A saved model fixes nothing here.</summary>
+    internal Func<Sites, ModelSpec> SpecFor { get; }
+
+    /// <summary>The spec before any data are read. It tells what is given, but its lengths and durations may be in other units.</summary>
+    internal ModelSpec Outline { get; }
+
+    internal SpatialModel? Saved { get; }
+
+    internal string? Path { get; }
+
+    /// <summary>The covariates to read with the observations.</summary>
+    internal string[] Covariates => [.. (Saved?.Trend ?? Outline.Trend)?.Covariates ?? [], .. Outline.Covariates];
+
+    /// <summary>True if no values are needed to settle the covariance.</summary>
+    internal bool IsGiven => Saved is not null || (Outline with { Nugget = 0 }).IsComplete;
+
+    /// <summary>Fixes what the spec gives, and chooses and fits the rest.</summary>
+    public static implicit operator ModelSource(ModelSpec spec) => new(_ => spec);
+
+    /// <summary>Uses the model as it is.</summary>
+    public static implicit operator ModelSource(SpatialModel model) => new(_ => new(), model);
+
+    /// <summary>Fits a spec whose lengths and durations depend on the units of the observations, which are not read yet.</summary>
+    /// <param name="spec">
+    /// Gives the spec in the units of some sites. It is also called at once, with no sites in longitude, latitude and calendar time.
+    /// </param>
+    public static ModelSource Fit(Func<Sites, ModelSpec> spec) => new(spec ?? throw new ArgumentNullException(nameof(spec)));
+
+    /// <summary>Reads a model that a <c>FitJob</c> saved.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="covariates">Other columns or rasters for its covariates, in their order.</param>
+    /// <exception cref="InputException">The file is no model, or its covariates cannot be found.</exception>
+    public static ModelSource Load(string path, IReadOnlyList<string>? covariates = null)
+    {
+        try
+        {
+            SpatialModel saved = new FileInfo(path) switch
+            {
+                { Exists: false } => throw new InputException("There is no such file."),
+                { Length: > LargestFile } => throw new InputException("The file is too large to be a model."),
+                _ => SpatialModel.FromJson(File.ReadAllText(path)),
+            };
+            return new(_ => new(), WithSources(saved, covariates ?? []), path);
+        }
+        catch (Exception fault) when (fault is InputException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InputException($"`Model` {path}: {fault}", fault);
+        }
+    }
+
+    /// <summary>A saved model whose covariates come from the given sources, or else from its own.</summary>
+    private static SpatialModel WithSources(SpatialModel saved, IReadOnlyList<string> given)
+    {
+        IReadOnlyList<string> own = saved.Trend.Covariates;
+        if (given.Count == 0)
+        {
+            return own.FirstOrDefault(name => CovariateRasters.IsRaster(name) && !File.Exists(name)) is { } lost
+                ? throw new InputException($"Its covariate {Words.Quote(lost)} is no file here. Give the raster's path with `Covariates`.")
+                : saved;
+        }
+
+        return given.Count == own.Count
+            ? saved with { Trend = saved.Trend with { Covariates = given } }
+            : throw new InputException($"It has {own.Count} covariate(s), and `Covariates`, which gives other sources for them, names {given.Count}.");
+    }
+}

@@ -1,0 +1,64 @@
+namespace Geostat.Mapping;
+
+/// <summary>A model in words and in the user's units.</summary>
+internal static class ModelSummary
+{
+    /// <summary>Adds a model to a run's summary, its JSON and its warnings.</summary>
+    public static void Add(JobRun run, SpatialModel model, string? unit)
+    {
+        foreach ((int index, string line) in Lines(model, unit).Index())
+        {
+            run.Summary.Add(index == 0 ? "Model" : "", line);
+        }
+
+        run.Summary.AddJson(json => json["model"] = ModelJson.Write(model));
+        if (model.Report is not { } report)
+        {
+            return;
+        }
+
+        run.Summary.Add("Fit", double.IsNaN(report.LogLikelihood) ? "none"
+            : $"log-likelihood {report.LogLikelihood:N1} of {Words.Count(report.Rows)} {(model.Averaging is null ? "rows" : "averages")}, by {(report.Restricted ? "restricted " : "")}maximum likelihood");
+        foreach (string choice in report.Choices)
+        {
+            run.Summary.Add("", choice);
+        }
+
+        run.Tell(report.Notices);
+    }
+
+    /// <summary>One line for each structure, then the noise, the trend and the metric.</summary>
+    public static IEnumerable<string> Lines(SpatialModel model, string? unit)
+    {
+        string squared = unit is null || model.BoxCox is not null ? "" : $" ({unit})²";
+        foreach (CovarianceStructure structure in model.Structures)
+        {
+            string kernel = structure.Kernel.Name.StartsWith("matern:", StringComparison.Ordinal) ? $"matern:{structure.Kernel.Smoothness:G3}" : structure.Kernel.Name;
+            yield return $"{kernel}, variance {Figure(structure.Variance)}{squared}, range {Length(structure.Range, model.Crs)}"
+                + (structure.Ratio == 1 ? "" : $" at azimuth {structure.Azimuth:F0}° and {Length(structure.Range * structure.Ratio, model.Crs)} across")
+                + (structure.VerticalRange is { } height ? $", vertical range {Figure(height)}" : "")
+                + (structure.TimeRange is { } duration ? $", time range {model.TimeAxis.FormatDuration(duration)}" : "");
+        }
+
+        yield return $"nugget {Figure(model.Nugget)}{squared}" + (model.OverpassVariance > 0 ? $", offset per overpass of variance {Figure(model.OverpassVariance)}{squared}" : "");
+        if (model.Averaging is { } averaging)
+        {
+            yield return $"soundings averaged over {Length(averaging.Length, model.Crs)} of track; one sounding scatters with variance {Figure(averaging.SoundingVariance)}{squared}";
+        }
+
+        yield return TrendWords.Describe(model.Trend) + model.BoxCox switch { null => "", 0 => ", of the logarithm", double power => $", after a Box-Cox transform of power {power:G3}" };
+        if (!model.Crs.IsNone)
+        {
+            yield return model.Crs.IsGeographic ? "distances are chords of the sphere" : $"distances in {model.Crs.Label}";
+        }
+    }
+
+    /// <summary>A length of a model that measures in <paramref name="crs"/>.</summary>
+    public static string Length(double length, CoordinateSystem crs) =>
+        crs.IsNone ? Figure(length)
+        : !crs.IsGeographic && crs.MetresPerUnit != 1 ? $"{Figure(length)} {crs.UnitName}"
+        : length >= 1000 ? $"{Figure(length / 1000)} km" : $"{Figure(length)} m";
+
+    /// <summary>Four digits, with no exponent for everyday sizes.</summary>
+    public static string Figure(double value) => Math.Abs(value) is >= 1e4 and < 1e9 ? $"{value:F0}" : $"{value:G4}";
+}

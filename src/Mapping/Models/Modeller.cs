@@ -1,0 +1,82 @@
+namespace Geostat.Mapping;
+
+/// <summary>The stages "fit" and "condition" of a run, with what they add to its summary and notices.</summary>
+internal sealed class Modeller(JobRun run, ModelSource source, KrigingOptions kriging)
+{
+    /// <summary>Whether the model may turn out to krige averages, which are far fewer than the observations.</summary>
+    public bool MayAverage(Observations observations)
+    {
+        if (source.Saved is { } saved)
+        {
+            return saved.Averaging is not null;
+        }
+
+        bool HasTracks() => FitRows.Tracks(observations, SpatialModel.UsualOverpassGap(observations.Sites.TimeAxis)) is not null;
+        return observations.Sites.HasTime && (source.Outline.Averaging is { } length ? length > 0 : HasTracks());
+    }
+
+    /// <summary>The saved, given or fitted model.</summary>
+    /// <param name="observations">The rows to fit to.</param>
+    /// <param name="defaultTrend">The trend to use if none is given, in place of choosing one.</param>
+    public SpatialModel Resolve(Observations observations, Trend? defaultTrend = null)
+    {
+        SpatialModel? model = source.Saved;
+        if (model is null)
+        {
+            ModelSpec spec = source.SpecFor(observations.Sites);
+            model = run.Stage("fit", () => SpatialModel.Fit(observations, spec with { Trend = spec.Trend ?? defaultTrend }, run.Execution));
+        }
+        else if (!model.NeedsTime && Varies(observations.Sites.Time))
+        {
+            run.Warn("times-pooled", $"The observations have times, but the saved model has no time range, so all times are pooled. "
+                + $"`Time` none says that this is meant.");
+        }
+
+        if (!model.HasZ && Varies(observations.Sites.Z))
+        {
+            run.Warn("heights-pooled", $"The observations have a z, but the saved model has no vertical range, so all heights are pooled.");
+        }
+
+        ModelSummary.Add(run, model, observations.Unit);
+        return run.Model = model;
+    }
+
+    /// <summary>The model for work that has no observations to fit to: saved, or given in full.</summary>
+    public SpatialModel ResolveWithoutData(Sites sites, Func<SpatialModel, SpatialModel>? adjust = null)
+    {
+        SpatialModel? model = source.Saved;
+        if (model is null)
+        {
+            ModelSpec spec = source.SpecFor(sites);
+            spec = spec with { Nugget = spec.Nugget ?? 0 };
+            bool lacksTimeRange = spec.Structures.Any(structure => structure.TimeRange is null) && Varies(sites.Time);
+            Wording? more = lacksTimeRange ? (Wording)$", and `TimeRange`" : null;
+            model = spec.IsComplete && !lacksTimeRange && !spec.FitBoxCox
+                ? SpatialModel.Fit(new Observations(sites, new double[sites.Count]), spec, run.Execution)
+                : throw new InputException($"With no values to fit a model to, give `Model`, or all of `Kernel`, `Variance` and `Range`{more}.");
+        }
+
+        model = adjust?.Invoke(model) ?? model;
+        ModelSummary.Add(run, model, null);
+        return run.Model = model;
+    }
+
+    /// <summary>The posterior of all the observations, or of a tile's rows.</summary>
+    public Posterior Condition(SpatialModel model, Observations observations, TileRows? tile = null)
+    {
+        using IDisposable stage = run.Stage("condition");
+        Posterior posterior = tile?.Condition(observations, kriging, run.Execution) ?? model.Condition(observations, kriging, run.Execution);
+        run.Tell(posterior.Notices);
+        if (model.OutlierLimit is { } limit)
+        {
+            int count = posterior.DownWeighted.Count;
+            run.Summary.Add("Outliers", $"{count:N0} rows ({100.0 * count / posterior.Data.Values.Length:F1}%) down-weighted "
+                + $"for lying over {limit:G3} sd from their neighbours; none dropped");
+            run.Summary.AddJson(json => json["down_weighted"] = count);
+        }
+
+        return posterior;
+    }
+
+    private static bool Varies(ReadOnlyMemory<double> values) => DataScales.Span(values.Span) > 0;
+}

@@ -1,0 +1,67 @@
+namespace Geostat.Mapping;
+
+/// <summary>A band, and the way to read it from a prediction.</summary>
+internal sealed record BandRule(BandInfo Band, Func<Prediction, int, double> Value);
+
+/// <summary>The bands that a map has besides <c>mean</c> and <c>sd</c>.</summary>
+public sealed record MapBands
+{
+    /// <summary>Probabilities whose quantiles to add. 0.05 gives the band <c>q05</c>.</summary>
+    public IReadOnlyList<double> Quantiles { get; init; } = [];
+
+    /// <summary>Values for which to add the probability that the field is above them. 400 gives the band <c>p_above_400</c>.</summary>
+    public IReadOnlyList<double> Exceed { get; init; } = [];
+
+    /// <summary>Adds the band <c>explained</c>: the share of the field's variance that the data explain, from 0 to 1.</summary>
+    public bool Explained { get; init; }
+
+    /// <summary>Leaves blank the places where the data explain less than this share.</summary>
+    public double MinExplained { get; init; }
+
+    internal void Check()
+    {
+        if (MinExplained is not (>= 0 and < 1))
+        {
+            throw new InputException($"`MinExplained` must be a share from 0 up to 1, such as 0.2, not {MinExplained}.");
+        }
+
+        if (Quantiles.Where(probability => probability is not (> 0 and < 1)).ToArray() is [double bad, ..])
+        {
+            throw new InputException($"`Quantiles` takes probabilities between 0 and 1, such as 0.05,0.95, not {bad}.");
+        }
+    }
+
+    internal BandRule[] Rules(string? unit)
+    {
+        BandRule Quantile(double probability)
+        {
+            string name = "q" + Spell((100 * probability).ToString("00.#############", CultureInfo.InvariantCulture));
+            var band = new BandInfo(name) { Title = $"{Words.Number(100 * probability)}% quantile", Unit = unit, ScaleGroup = "quantiles" };
+            return new(band, (prediction, i) => prediction.Quantile(i, probability));
+        }
+
+        BandRule Above(double threshold)
+        {
+            string value = Exporters.NumberText.Format(threshold);
+            var band = new BandInfo("p_above_" + Spell(value)) { Title = $"Probability above {value} {unit}".TrimEnd(), Kind = BandKind.Probability };
+            return new(band, (prediction, i) => prediction.Exceedance(i, threshold));
+        }
+
+        List<BandRule> rules =
+        [
+            new(new("mean") { Title = "Mean", Unit = unit }, (prediction, i) => prediction.Mean.Span[i]),
+            new(new("sd") { Title = "Standard deviation", Unit = unit, Kind = BandKind.Spread }, (prediction, i) => prediction.Sd.Span[i]),
+            .. Quantiles.Select(Quantile),
+            .. Exceed.Select(Above),
+        ];
+        if (Explained)
+        {
+            rules.Add(new(new("explained") { Title = "Share of variance explained", Kind = BandKind.Share }, (prediction, i) => prediction.Explained(i)));
+        }
+
+        return [.. rules.DistinctBy(rule => rule.Band.Name)];
+    }
+
+    /// <summary>A number in the characters that every format allows in a name.</summary>
+    private static string Spell(string number) => number.Replace('.', '_').Replace('-', 'm').Replace('+', 'p');
+}

@@ -1,0 +1,104 @@
+namespace Geostat.Mapping;
+
+/// <summary>Reads a job's observations and its files of points, and reports what became of their rows.</summary>
+/// <param name="run">The run.</param>
+/// <param name="inputs">The files, folders or globs of observations.</param>
+/// <param name="options">How they are read.</param>
+/// <param name="given">Observations in memory, in place of the files.</param>
+internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs, ReadOptions options, Observations? given = null)
+{
+    public ReadOptions Options { get; } = options with { Threads = options.Threads ?? run.Execution.Threads };
+
+    public bool HasInput => inputs.Count > 0 || given is not null;
+
+    public List<string> Files => inputs.Count > 0 ? InputPaths.Expand(inputs) : throw new InputException($"There is no input. Give `Inputs`.");
+
+    /// <summary>Reads the observations, and reports the rows used and skipped.</summary>
+    public Observations Read(ReadOptions? changed = null) => Report(ReadQuietly(changed ?? Options));
+
+    /// <summary>Reads the observations, and reports only their notices.</summary>
+    public Observations ReadQuietly(ReadOptions changed) => given ?? ReadFiles(Files, changed);
+
+    /// <summary>Reads a test file as the observations were read. It keeps a system that it states, whatever is said of theirs.</summary>
+    public Observations ReadTest(string path, bool keepAll, Observations like)
+    {
+        ReadOptions test = Options with { Value = like.Name, KeepAll = keepAll, Crs = CrsOfOtherFiles, AssumedCrs = like.Sites.Crs };
+        return Report(ReadFiles(InputPaths.Expand([path]), test), "Test rows", "test");
+    }
+
+    /// <summary>
+    /// Reads targets or candidates with all their columns. They get the height and covariates that <paramref name="like"/> has, its
+    /// system if they state none, and their own times if both have some.
+    /// </summary>
+    public PointTable ReadPoints(string path, Sites? like)
+    {
+        using IDisposable stage = run.Stage("read");
+        var own = new ReadOptions
+        {
+            X = Options.X,
+            Y = Options.Y,
+            Z = like is { HasZ: false } ? null : Options.Z,
+            Time = like is { HasTime: false } ? "none" : Options.Time,
+            NamesAreHints = true,
+            Crs = CrsOfOtherFiles,
+            AssumedCrs = like?.Crs ?? Options.Crs,
+            NoData = Options.NoData,
+            Covariates = like is null ? [] : [.. like.Covariates.Keys],
+            DateOrder = Options.DateOrder,
+            DecimalMark = Options.DecimalMark,
+            Encoding = Options.Encoding,
+            Threads = Options.Threads,
+        };
+        run.Outputs.Protect(InputPaths.Expand([path]));
+        PointTable points = PointFile.Read(path, own, run.Execution.Cancellation);
+        run.Tell(points.Report!.Notices.Where(notice => notice.Level == NoticeLevel.Warning));
+        if (like is { HasTime: true } && points.Sites.HasTime && like.TimeAxis.IsCalendar != points.Sites.TimeAxis.IsCalendar)
+        {
+            throw new InputException($"{path} and the observations cannot be matched in time: one has dates and the other plain numbers.");
+        }
+
+        return points;
+    }
+
+    /// <summary>Adds the rows used and skipped, and the choices made, to the summary and its JSON.</summary>
+    public void Report(ReadReport report, string label = "Observations", string key = "observations")
+    {
+        run.Tell(report.Notices);
+        Wording? skipped = report.Skipped.Count == 0 ? null : (Wording)$" (skipped: {SkipReasons.Summarize(report.Skipped)})";
+        run.Summary.Add(label, $"{report.Used:N0} used of {report.Read:N0} read{skipped}");
+        foreach (Notice note in Notes(report))
+        {
+            run.Summary.Add("", note.Wording);
+        }
+
+        AddJson(report, key);
+    }
+
+    public Observations Report(Observations observations, string label = "Observations", string key = "observations")
+    {
+        Report(observations.Report ?? new ReadReport(observations.Count, observations.Count, new Dictionary<string, long>(), [], []), label, key);
+        return observations;
+    }
+
+    public void AddJson(ReadReport report, string key) => run.Summary.AddJson((json, setting) => json[key] = new JsonObject
+    {
+        ["read"] = report.Read,
+        ["used"] = report.Used,
+        ["skipped"] = new JsonObject(report.Skipped.Select(reason => KeyValuePair.Create(reason.Key, (JsonNode?)reason.Value))),
+        ["notes"] = new JsonArray([.. Notes(report).Select(note => note.Spell(setting))]),
+    });
+
+    /// <summary>Planar work takes every file as planar. Any other system is the observations' alone.</summary>
+    private CoordinateSystem? CrsOfOtherFiles => Options.Crs is { IsNone: true } ? Options.Crs : null;
+
+    private static IEnumerable<Notice> Notes(ReadReport report) => report.Notices.Where(notice => notice.Level == NoticeLevel.Note);
+
+    private Observations ReadFiles(List<string> files, ReadOptions changed)
+    {
+        using IDisposable stage = run.Stage("read");
+        run.Outputs.Protect([.. files, .. changed.Covariates]);
+        Observations observations = ObservationFile.Read(files, changed, run.Execution.Cancellation);
+        run.Tell(observations.Report!.Notices);
+        return observations;
+    }
+}

@@ -1,0 +1,91 @@
+namespace Geostat.Mapping;
+
+/// <summary>The charts and tables by which a reader judges a model.</summary>
+internal static class Diagnostics
+{
+    private const double MostPairs = 2e8;
+    private const int Bins = 10;
+
+    public static void Add(HtmlReport report, Observations observations, SpatialModel model, HoldOut? holdOut, Execution execution)
+    {
+        Chart variogram = VariogramChart(observations, model, execution);
+        if (holdOut is null)
+        {
+            report.AddCharts([variogram]);
+            return;
+        }
+
+        report.AddCharts([variogram, Calibration(holdOut.Scores), Histogram(holdOut.Scores)]);
+        double rmse = holdOut.Scores.Rmse;
+        string format = rmse is > 1e-4 and < 1e9 ? $"N{Math.Max(0, 2 - (int)Math.Floor(Math.Log10(rmse)))}" : "0.00e0";
+        string[] Line(string rows, Scores scores) =>
+        [
+            rows,
+            Words.Count(scores.Count),
+            .. new[] { scores.Bias, scores.Mae, scores.Rmse, scores.Crps }.Select(score => score.ToString(format, CultureInfo.InvariantCulture)),
+            .. new[] { scores.Coverage(0.5), scores.Coverage(0.9), scores.Coverage(0.95) }.Select(share => $"{100 * share:F1}%"),
+        ];
+        report.AddTable(
+            ["Distance to the nearest observation used", "Rows", "Bias", "MAE", "RMSE", "CRPS", "In 50% interval", "In 90%", "In 95%"],
+            [
+                Line("Any", holdOut.Scores),
+                .. holdOut.ByDistance().Select(part =>
+                    Line($"{ModelSummary.Length(part.From, model.Crs)} to {ModelSummary.Length(part.To, model.Crs)}", part.Scores)),
+            ]);
+    }
+
+    private static Chart VariogramChart(Observations observations, SpatialModel model, Execution execution)
+    {
+        TimeAxis axis = observations.Sites.TimeAxis;
+
+        // Pairs far apart in time would show little but the sill.
+        double? timeRange = model.Structures.MaxBy(structure => structure.Variance)!.TimeRange;
+        double? lag = observations.Sites.HasTime ? timeRange / 4 * (model.TimeAxis.UnitOn(axis) ?? 1) : null;
+        var options = new VariogramOptions { Model = model, TimeWidth = lag, TimeCutoff = lag };
+        IReadOnlyList<VariogramClass> classes = Variogram.Compute(observations, options, MostPairs, execution).Classes;
+        bool isMetric = model.Crs.IsGeographic || model.Crs.MetresPerUnit == 1;
+        double unit = isMetric && classes.Any(bin => bin.Distance > 2000) ? 1000 : 1;
+        double[] distances = [.. classes.Select(bin => bin.Distance / unit)];
+        string squared = observations.Unit is null || model.BoxCox is not null ? "" : $" ({observations.Unit})²";
+        Series[] series =
+        [
+            new("Observations", SeriesStyle.Points, distances, [.. classes.Select(bin => bin.Gamma)]),
+            new("Model", SeriesStyle.Line, distances, [.. classes.Select(bin => bin.Model!.Value)]),
+        ];
+        string metres = unit == 1 ? "m" : "km", unitName = isMetric ? metres : model.Crs.UnitName;
+        string pairs = lag is null ? "" : $", for pairs up to {axis.FormatDuration(lag.Value)} apart";
+        return new("Variogram", model.Crs.IsNone ? "Distance" : $"Distance ({unitName})", "Semivariance" + squared, series)
+        {
+            Note = $"Of the {(model.BoxCox is null ? "" : "transformed ")}values less their trend{pairs}."
+                + (model.Report is null ? "" : " The model was fitted by likelihood, not to these points."),
+        };
+    }
+
+    private static Chart Calibration(Scores scores)
+    {
+        double[] levels = [.. Enumerable.Range(0, 51).Select(step => 2.0 * step)];
+        Series[] series =
+        [
+            new("Held-out observations", SeriesStyle.Line, levels, Array.ConvertAll(levels, level => 100 * scores.Coverage(level / 100))),
+            new("Calibrated", SeriesStyle.Reference, [0, 100], [0, 100]),
+        ];
+        return new("Calibration", "Stated coverage of the interval (%)", "Observations inside it (%)", series)
+        {
+            Note = "Below the diagonal the intervals are too narrow; above it, too wide.",
+        };
+    }
+
+    private static Chart Histogram(Scores scores)
+    {
+        double[] middles = [.. Enumerable.Range(0, Bins).Select(bin => (bin + 0.5) / Bins)];
+        Series[] series =
+        [
+            new("Held-out observations", SeriesStyle.Bars, middles, [.. scores.PitHistogram(Bins).Select(count => 100.0 * count / scores.Count)]),
+            new("Calibrated", SeriesStyle.Reference, [0, 1], [100.0 / Bins, 100.0 / Bins]),
+        ];
+        return new("PIT histogram", "Predicted probability of a lower value", "Observations (%)", series)
+        {
+            Note = "A U shape means too little spread, a hump too much, and a slope bias.",
+        };
+    }
+}

@@ -1,0 +1,129 @@
+namespace Geostat.Mapping;
+
+/// <summary>Lays out the grid that a request's places describe.</summary>
+internal sealed class GridLayout(JobRun run, MapPlaces where)
+{
+    /// <summary>With no cell size, the longer side gets from two fifths of this many cells to all of them.</summary>
+    public const int UsualSide = 400;
+
+    private bool IsInDegrees => CellSuffix is "deg" or "°";
+
+    private string? CellSuffix => where.Cell is not null && Quantity.TryParse(where.Cell, out _, out string suffix) ? suffix : null;
+
+    /// <summary>The system of the mask or the regions, for a job that has no observations to give one.</summary>
+    public CoordinateSystem OutlineCrs => (where.Mask ?? where.Regions) is { } outline ? RegionFile.Read(outline).Crs : CoordinateSystem.None;
+
+    /// <summary>Refuses what is wrong with the grid's settings wherever the observations lie.</summary>
+    public void Check(CoordinateSystem dataCrs)
+    {
+        if ((where.Mask ?? where.Like) is not null)
+        {
+            Resolve(null, dataCrs, UsualSide);
+        }
+
+        if (where.Cell is { } cell && !IsInDegrees)
+        {
+            dataCrs.ParseLength(cell, $"`Cell`");
+        }
+    }
+
+    /// <summary>The grid and its mask.</summary>
+    /// <param name="data">The observations' sites, if there are any.</param>
+    /// <param name="dataCrs">Their system, or the one that the user stated.</param>
+    /// <param name="side">The most cells along the longer side when no size is given.</param>
+    public (Grid Grid, Region? Mask) Resolve(Sites? data, CoordinateSystem dataCrs, int side)
+    {
+        Setting.Exclude(new(where.Like), new(where.Cell), new(where.Extent), new(where.ToCrs));
+        Setting.Exclude(new(where.Grid), new(where.Cell), new(where.Extent), new(where.ToCrs), new(where.Like));
+        Region? mask = where.Mask is { } path ? RegionFile.Read(run.Input(path), dataCrs).Union() : null;
+        if ((where.Like is { } like ? RasterFile.ReadGrid(run.Input(like), dataCrs) : where.Grid) is { } given)
+        {
+            return (given, mask);
+        }
+
+        CoordinateSystem? chosen = where.ToCrs;
+        dataCrs = data is null && dataCrs.IsNone ? chosen ?? mask?.Crs ?? dataCrs : dataCrs;
+        if (chosen is null && IsInDegrees && !dataCrs.IsNone)
+        {
+            chosen = dataCrs.IsGeographic ? dataCrs : CoordinateSystem.Wgs84;
+        }
+
+        if (chosen is not null && chosen.IsNone != dataCrs.IsNone)
+        {
+            throw new InputException(dataCrs.IsNone
+                ? (Wording)$"`ToCrs` {chosen} needs the data's own coordinate system. State it with `Crs`."
+                : $"`ToCrs` none would take the map off the Earth. For planar data, use `Crs` none.");
+        }
+
+        (Extent extent, CoordinateSystem crs, bool isExact) = Bounds(data, dataCrs, mask, chosen);
+        double size = where.Cell is null ? RoundSize(extent, side) : ParseSize(where.Cell, crs, isChosen: chosen is not null || isExact);
+        try
+        {
+            return (isExact ? Grid.FromExtent(extent, size, crs) : Grid.Covering(extent, size, crs), mask);
+        }
+        catch (InputException fault) when (CellSuffix == "" && dataCrs.IsGeographic && chosen is null && !crs.IsGeographic)
+        {
+            throw new InputException($"{fault} For cells in degrees, write `Cell` {where.Cell}deg.", fault);
+        }
+    }
+
+    private static double RoundSize(Extent extent, int side) => Math.Max(extent.Width, extent.Height) is > 0 and var longest
+        ? Ticks.RoundUp(longest / side)
+        : throw new InputException($"The observations are all at one place, so they suggest no grid. Give `Cell` and `Extent`, or `At`.");
+
+    /// <summary>On a grid in degrees that nobody asked for, a bare number too large for degrees is metres, like every length on the sphere.</summary>
+    private static double ParseSize(string text, CoordinateSystem crs, bool isChosen)
+    {
+        bool isMetres = crs.IsGeographic && !isChosen && Quantity.TryParse(text, out double size, out string suffix) && suffix == "" && size > 180;
+        return crs.ParseCellSize(isMetres ? text + "m" : text, $"`Cell`");
+    }
+
+    /// <summary>Points all over an extent, which keep its shape through a projection.</summary>
+    private static Sites Lattice(Extent extent, CoordinateSystem crs)
+    {
+        const int Side = 33;
+        double[] Along(Func<int, double> place) => [.. Enumerable.Range(0, Side * Side).Select(place)];
+        double pole = crs.IsGeographic ? 90 : double.PositiveInfinity;
+        return new(
+            Along(node => double.Lerp(extent.XMin, extent.XMax, node % Side / (Side - 1.0))),
+            Along(node => Math.Clamp(double.Lerp(extent.YMin, extent.YMax, node / Side / (Side - 1.0)), -pole, pole)),
+            crs);
+    }
+
+    private (Extent Extent, CoordinateSystem Crs, bool IsExact) Bounds(Sites? data, CoordinateSystem dataCrs, Region? mask, CoordinateSystem? chosen)
+    {
+        if (where.Extent is { } edges)
+        {
+            CoordinateSystem given = chosen ?? dataCrs;
+            double farthest = new[] { edges.XMin, edges.YMin, edges.XMax, edges.YMax }.Max(Math.Abs);
+            if (chosen is null && dataCrs.IsGeographic && data is not null && farthest > 720)
+            {
+                // Such numbers are no degrees: they come from a map in the default projection.
+                given = Grid.DefaultCrs(data);
+            }
+
+            Extent extent = edges.Checked(given.IsGeographic);
+            bool wantsLengths = chosen is null && given.IsGeographic && where.Cell is { } cell
+                && Quantity.TryParse(cell, out double size, out string suffix) && (suffix != "" || size > Math.Max(extent.Width, extent.Height));
+            return wantsLengths && CoordinateSystem.LocalProjection(Lattice(extent, given)) is { } local
+                ? (Lattice(extent, given).To(local).Extent, local, false)
+                : (extent, given, true);
+        }
+
+        if (mask is not null)
+        {
+            CoordinateSystem crs = chosen ?? (dataCrs.IsGeographic ? Grid.DefaultCrs(Lattice(mask.To(dataCrs).Extent, dataCrs)) : dataCrs);
+            return (mask.To(crs).Extent, crs, false);
+        }
+
+        if (data is null)
+        {
+            throw new InputException(chosen is null
+                ? (Wording)$"With no observations, say where: give `Extent`, `Mask`, `Like`, `At` or `Regions`."
+                : $"With no observations, `ToCrs` needs `Extent` or `Mask`.");
+        }
+
+        chosen ??= Grid.DefaultCrs(data);
+        return (data.To(chosen).Extent, chosen, false);
+    }
+}

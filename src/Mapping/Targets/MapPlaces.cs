@@ -1,0 +1,71 @@
+namespace Geostat.Mapping;
+
+/// <summary>
+/// Where results are wanted: on a grid, at points or over regions. With nothing given, a grid of round cells covers the observations.
+/// Lengths are text, such as <c>4km</c> or <c>250m</c>; a bare number is in the unit of the data's coordinates.
+/// </summary>
+public sealed record MapPlaces
+{
+    /// <summary>The size of a cell, which may also be in degrees, such as <c>0.5deg</c>. For regions, the spacing of their points.</summary>
+    public string? Cell { get; init; }
+
+    /// <summary>The grid's outer edges, in <see cref="ToCrs"/> or else in the data's coordinates. The default is the mask's or the data's.</summary>
+    public Extent? Extent { get; init; }
+
+    /// <summary>The results' coordinate system. The default is the data's, or a local projection of longitude and latitude.</summary>
+    public CoordinateSystem? ToCrs { get; init; }
+
+    /// <summary>A file of polygons outside which cells stay empty.</summary>
+    public string? Mask { get; init; }
+
+    /// <summary>A GeoTIFF whose grid to take.</summary>
+    public string? Like { get; init; }
+
+    /// <summary>A grid to take as it is.</summary>
+    public Grid? Grid { get; init; }
+
+    /// <summary>A file of points in place of a grid. Its rows are written with the results added.</summary>
+    public string? At { get; init; }
+
+    /// <summary>A file of polygons in place of a grid. Each gets its mean.</summary>
+    public string? Regions { get; init; }
+
+    /// <summary>The height or depth of the results, for 3-D data.</summary>
+    public double? AtZ { get; init; }
+
+    /// <summary>Gives means over the cells in place of values at their centres.</summary>
+    public bool Block { get; init; }
+
+    /// <summary>Gives means over squares of this side about the points of <see cref="At"/>.</summary>
+    public string? BlockSize { get; init; }
+
+    /// <summary>The points along each side of a block, from 1 to 100. The default is 4.</summary>
+    public int? BlockPoints { get; init; }
+
+    internal bool IsGrid => At is null && Regions is null;
+
+    internal bool AsksGrid => Setting.FirstGiven(new(Cell), new(Extent), new(Mask), new(Like), new(Grid)) is not null;
+
+    /// <summary>The points along a side of a block; null if no blocks are wanted.</summary>
+    internal int? BlockSide => Block || BlockSize is not null ? BlockPoints ?? 4 : null;
+
+    /// <summary>Refuses settings that contradict each other, before anything is read.</summary>
+    internal void Check()
+    {
+        Setting.Exclude(new(At), new(Regions), new(Cell), new(Extent), new(Like), new(Grid), new(Mask));
+        Setting.Exclude(new(Regions), new(Extent), new(Like), new(Grid), new(Mask), new(Block), new(BlockSize));
+        Setting.Within(BlockPoints, 1, 100);
+        Wording? fault = this switch
+        {
+            { BlockPoints: not null, BlockSide: null } => $"`BlockPoints` needs `Block`.",
+            { At: not null, Block: true, BlockSize: null } => $"With `At`, `Block` needs the side of the squares, such as `BlockSize` 100m.",
+            { At: null, BlockSize: { } size } =>
+                $"On a grid the blocks are the cells, so `Block` takes no value, not {Words.Quote(size)}. Set their size with `Cell`.",
+            _ => null,
+        };
+        if (fault is not null)
+        {
+            throw new InputException(fault);
+        }
+    }
+}

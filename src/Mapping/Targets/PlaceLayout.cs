@@ -1,0 +1,93 @@
+namespace Geostat.Mapping;
+
+/// <summary>Reads or lays out the places of a request.</summary>
+/// <param name="run">The run.</param>
+/// <param name="where">The request's places.</param>
+/// <param name="data">The observations' sites, whose z and covariates the places need too; null for none.</param>
+/// <param name="crs">The system of the observations, and of any file that states none.</param>
+/// <param name="times">The times of the results.</param>
+internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, CoordinateSystem crs, Timetable times)
+{
+    /// <summary>With fewer points than this, a region's sd is noticeably too large.</summary>
+    private const int LeastRegionPoints = 16;
+
+    /// <summary>The points or the regions, or else the plan of a grid, whose cells are not listed yet.</summary>
+    public IPlaces Resolve(ObservationReader reader)
+    {
+        CheckHeight(where, data);
+        if (data is { HasZ: true } && where is { AtZ: null, At: null })
+        {
+            throw new InputException($"The observations have heights, so the map needs one too. Give `AtZ`.");
+        }
+
+        if (where.At is { } path)
+        {
+            return Points(reader.ReadPoints(path, where.AtZ is null ? data : data?.WithoutHeights()));
+        }
+
+        using IDisposable stage = run.Stage("targets");
+        return where.Regions is { } polygons ? Regions(RegionFile.Read(run.Input(polygons), crs)) : Plan();
+    }
+
+    public static void CheckHeight(MapPlaces where, Sites? data)
+    {
+        if (where.AtZ is not null && data is { HasZ: false })
+        {
+            throw new InputException($"`AtZ` needs 3-D observations. Name their column with `Z`.");
+        }
+    }
+
+    private GridPlan Plan()
+    {
+        bool isCostly = where.Block || times.HasPeriods || times.Steps.Count > 4;
+        (Grid grid, Region? mask) = new GridLayout(run, where).Resolve(data, crs, isCostly ? GridLayout.UsualSide / 3 : GridLayout.UsualSide);
+        return new GridPlan(grid, mask, data, where.AtZ, where.BlockSide).WarnIfAwayFromData(run);
+    }
+
+    private PointTarget Points(PointTable points)
+    {
+        Sites sites = points.Sites.AtHeight(where.AtZ);
+        if (where.ToCrs is { } wanted && wanted != sites.Crs)
+        {
+            Sites moved = sites.To(wanted);
+            points = new PointTable(moved, points.Table.With(Column.OfNumbers("x", moved.X)).With(Column.OfNumbers("y", moved.Y)), "x", "y");
+        }
+
+        return new(points, sites, where.BlockSize is { } size ? (sites.Crs.ParseLength(size, $"`BlockSize`", crs), where.BlockSide!.Value) : null);
+    }
+
+    private RegionTarget Regions(RegionTable regions)
+    {
+        double? spacing = where.Cell is { } cell ? Spacing(cell, regions) : null;
+        int instants = times.HasPeriods ? (int)Math.Min(1e6, 32.0 * times.Steps.Count) : 1;
+        Support support = RegionPoints.Fill(regions.Regions, RegionPoints.PointsEach(regions.Regions.Count, instants), spacing, run.Execution);
+        int[] starts = support.Starts!;
+        if (spacing is not null && starts.Zip(starts.Skip(1)).Count(span => span.Second - span.First < LeastRegionPoints) is > 0 and int coarse)
+        {
+            run.Warn("regions-coarse", $"`Cell` {where.Cell} leaves {coarse:N0} region(s) with under {LeastRegionPoints} points, "
+                + $"so their sds are too large. Leave it out, or make it smaller.", ("regions", coarse));
+        }
+
+        (Sites points, int[] kept) = CovariateRasters.Attach(support.Points.AtHeight(where.AtZ), data?.Covariates.Keys ?? []);
+        if (kept.Length < support.Points.Count)
+        {
+            int lost = Enumerable.Range(0, support.Points.Count).Except(kept).First();
+            throw new InputException($"Region {starts.Count(start => start <= lost)} of {where.Regions} reaches where a covariate's raster has no value.");
+        }
+
+        var moved = new RegionTable(regions.Regions.Select(region => region.To(where.ToCrs ?? regions.Crs)), regions.Table);
+        return new(moved, support with { Points = points });
+    }
+
+    /// <summary>The distance between the points that fill the regions, in their own unit. A bare number is in the data's.</summary>
+    private double Spacing(string cell, RegionTable regions)
+    {
+        double perUnit = regions.Crs.IsGeographic ? CoordinateSystem.MetresPerDegree : 1;
+        double size = Quantity.TryParse(cell, out _, out string suffix) && suffix == ""
+            ? regions.Crs.ParseLength(cell, $"`Cell`", crs) / perUnit
+            : regions.Crs.ParseCellSize(cell, $"`Cell`");
+        double count = regions.Regions.Sum(RegionPoints.Area) / size / size;
+        return count <= Memory.Available / Target.BytesPerPoint ? size : throw new InputException(
+            $"`Cell` {cell} puts {count:N0} points in the regions, too many for the memory. Leave it out, or make it larger; degrees need the suffix deg.");
+    }
+}

@@ -1,0 +1,132 @@
+namespace Geostat.Mapping;
+
+/// <summary>Turns the times of a request into steps on the axis of the observations, or else of the model.</summary>
+internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
+{
+    private const int MostSteps = 10_000;
+    private const double Day = 86400;
+
+    /// <summary>The times of the results.</summary>
+    /// <param name="run">The run.</param>
+    /// <param name="data">The observations' sites; null for none.</param>
+    /// <param name="reading">Its first and last time bound the data's span.</param>
+    public Timetable Resolve(JobRun run, Sites? data, ReadOptions reading)
+    {
+        Wording? given = Setting.FirstGiven(new(when.AtTime), new(when.Every), new(when.TimeMean), new(when.TimePoints));
+        if (given is null)
+        {
+            return new([data is { HasTime: true } ? new TimeStep(data.MiddleTime) : null], axis, IsDefault: true);
+        }
+
+        if (data is { HasTime: false })
+        {
+            throw new InputException($"{given} needs observations with times. Name their column with `Time`.");
+        }
+
+        Setting.Within(when.TimePoints, 1, MostSteps);
+        (double first, double last) = data is null ? (double.NaN, double.NaN) : Rows.Range(data.Time.Span);
+        string? text = when.AtTime;
+        TimeStep[] steps;
+        if (text?.Split(text.Count(letter => letter == '/') == 1 ? "/" : "..") is [string start, string end])
+        {
+            steps = Divide(Instant(start), Instant(end), isMean: when.Every is null || when.TimeMean);
+        }
+        else if (text is null && data is not null && (when.Every is not null || when.TimeMean))
+        {
+            (double from, double to) = WholeSteps(first, last);
+            steps = Divide(reading.From is null ? from : Instant(reading.From), reading.To is null ? to : Instant(reading.To), when.TimeMean);
+        }
+        else if (Setting.FirstGiven(new(when.TimeMean), new(when.TimePoints), new(when.Every)) is { } idle)
+        {
+            throw NoPeriod(idle);
+        }
+        else
+        {
+            steps = [.. text!.Split(',', StringSplitOptions.TrimEntries).Select(Instant).Distinct().Order().Select(time => new TimeStep(time))];
+        }
+
+        WarnIfOutside(run, steps[0].Start, steps[^1].End ?? steps[^1].Start, first, last);
+        return steps[0].End is null && when.TimePoints is not null
+            ? throw NoPeriod($"`TimePoints`")
+            : new(steps, axis, IsDefault: false) { PointsPerPeriod = when.TimePoints };
+    }
+
+    public double Instant(string text) => axis.ParseInstant(text, $"`AtTime`");
+
+    public void WarnIfOutside(JobRun run, double start, double end, double first, double last)
+    {
+        if (start > last || end < first)
+        {
+            run.Warn("time-outside-data",
+                $"`AtTime` {when.AtTime} lies outside the observations, which run from {axis.Format(first)} to {axis.Format(last)}.",
+                ("first", first), ("last", last));
+        }
+    }
+
+    private static InputException NoPeriod(Wording setting) => new($"{setting} needs a period: give `AtTime` START..END.");
+
+    private static DateTime Date(double seconds) => DateTime.UnixEpoch.AddSeconds(seconds);
+
+    private static double Seconds(DateTime date) => (date - DateTime.UnixEpoch).TotalSeconds;
+
+    /// <summary>The months in a step such as month, 3mo or year; null for a step of fixed length.</summary>
+    private int? Months(string step)
+    {
+        (double count, string unit) = Quantity.TryParse(step, out double number, out string suffix) ? (number, suffix) : (1, step.Trim().ToLowerInvariant());
+        double months = count * unit switch { "mo" or "month" or "months" => 1, "y" or "yr" or "year" or "years" => 12, _ => double.NaN };
+        return months switch
+        {
+            _ when double.IsNaN(months) || !axis.IsCalendar => null,
+            >= 1 and <= 1200 when double.IsInteger(months) => (int)months,
+            _ => throw new InputException($"`Every` {step} must be a whole number of months, up to a century."),
+        };
+    }
+
+    private double Length(string step) => axis.ParseDuration(step.All(char.IsLetter) ? "1" + step : step, $"`Every`");
+
+    /// <summary>The data's span, widened to whole steps that start on a round time, so that a series covers every observation.</summary>
+    private (double Start, double End) WholeSteps(double first, double last)
+    {
+        if (when.Every is not { } step)
+        {
+            return (first, last);
+        }
+
+        if (Months(step) is { } months)
+        {
+            DateTime start = new(Date(first).Year, months % 12 == 0 ? 1 : Date(first).Month, 1);
+            int spanned = 12 * (Date(last).Year - start.Year) + Date(last).Month - start.Month;
+            return (Seconds(start), Seconds(start.AddMonths((spanned / months + 1) * months)));
+        }
+
+        double length = Length(step);
+        double round = axis.IsCalendar ? Math.Min(length, Day) : length;
+        double from = Math.Floor(first / round) * round;
+        return (from, from + (Math.Floor((last - from) / length) + 1) * length);
+    }
+
+    /// <summary>The steps from a start up to an end that is left out.</summary>
+    private TimeStep[] Divide(double start, double end, bool isMean)
+    {
+        if (!(end > start))
+        {
+            throw new InputException(
+                $"The period from {axis.Format(start)} to {axis.Format(end)} is empty. Give `AtTime` START..END with the earlier time first.");
+        }
+
+        string? step = when.Every;
+        int? months = step is null ? null : Months(step);
+        double length = step is null ? end - start : months * 28 * Day ?? Length(step);
+        if ((end - start) / length is > MostSteps and double count)
+        {
+            throw new InputException($"`Every` {step} gives {count:N0} maps, and the limit is {MostSteps:N0}. A step takes s, h or d.");
+        }
+
+        double Edge(int index) => months is null ? start + index * length : Seconds(Date(start).AddMonths(index * months.Value));
+        return
+        [
+            .. Enumerable.Range(0, MostSteps).TakeWhile(index => index == 0 || Edge(index) < end - 1e-6 * length)
+                .Select(index => new TimeStep(Edge(index), isMean ? Math.Min(end, Edge(index + 1)) : null)),
+        ];
+    }
+}

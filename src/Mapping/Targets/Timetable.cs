@@ -1,0 +1,87 @@
+namespace Geostat.Mapping;
+
+/// <summary>The time of one map: an instant, or with an end a period to average over.</summary>
+internal sealed record TimeStep(double Start, double? End = null);
+
+/// <summary>The times of the results, in order. One null step means that they have no time, or that each target brings its own.</summary>
+/// <param name="Steps">The steps.</param>
+/// <param name="Axis">What their numbers mean.</param>
+/// <param name="IsDefault">Whether the user gave no time.</param>
+internal sealed record Timetable(IReadOnlyList<TimeStep?> Steps, TimeAxis Axis, bool IsDefault)
+{
+    /// <summary>The instants that stand for each period; null until the model is known, unless the user chose.</summary>
+    public int? PointsPerPeriod { get; init; }
+
+    public bool HasPeriods => Steps[0]?.End is not null;
+
+    /// <summary>See <see cref="PeriodPoints.Spurious"/>.</summary>
+    private double Spurious { get; init; }
+
+    /// <summary>The timetable for a model and some places, which it adds to the summary.</summary>
+    public Timetable Settle(JobRun run, SpatialModel model, IPlaces places)
+    {
+        if (IsDefault && (places.HasTimes || !model.NeedsTime))
+        {
+            return this with { Steps = [null] };
+        }
+
+        if (Steps[0] is not { } first)
+        {
+            throw new InputException($"The model changes with time. Give `AtTime`.");
+        }
+
+        if (!model.NeedsTime)
+        {
+            run.Warn("model-timeless", $"The model does not change with time, so the result is the same at every time.");
+        }
+
+        string Format(TimeStep? step) => Label(new BandInfo(""), step).FormatTime(Axis)!;
+        Timetable settled = HasPeriods ? WithPoints(model, places, Steps.Max(step => step!.End!.Value - step.Start)) : this;
+        string text = Steps.Count > 1 ? $"{Words.Count(Steps.Count)} maps, from {Format(first)} to {Format(Steps[^1])}" : Format(first);
+        run.Summary.Add("Map time", this switch
+        {
+            { IsDefault: true } => $"{text}, the middle of the data's span (`TimeMean` maps the mean over it)",
+            { HasPeriods: true } => $"{text}; means over time, from {settled.PointsPerPeriod} instants each",
+            _ => $"{text}",
+        });
+        run.Summary.AddJson(json => json["times"] = new JsonArray([.. Steps.Select(Format)]));
+        return settled;
+    }
+
+    /// <summary>The instants, and a few from the start to the end of each period.</summary>
+    public double[] Instants() => [.. Steps.OfType<TimeStep>().SelectMany(step =>
+        step.End is { } end ? Enumerable.Range(0, 5).Select(i => double.Lerp(step.Start, end, i / 4.0)) : [step.Start])];
+
+    /// <summary>Some bands at each of the steps, time after time.</summary>
+    public BandInfo[] Repeat(IEnumerable<BandInfo> bands) => [.. Steps.SelectMany(step => bands.Select(band => Label(band, step)))];
+
+    /// <summary>A support at one of the steps.</summary>
+    public Support Place(Support support, TimeStep? step) => step switch
+    {
+        null => support,
+        { End: { } end } => support.Over(step.Start, end, PointsPerPeriod!.Value, Axis),
+        _ => support.At(step.Start, Axis),
+    };
+
+    /// <summary>Warns if the instants are too few. Their error counts for most where the data leave little variance.</summary>
+    /// <param name="run">The run.</param>
+    /// <param name="explained">The greatest share of a result's variance that the data explain.</param>
+    public void WarnIfCoarse(JobRun run, double explained)
+    {
+        if (Spurious / Math.Max(1e-9, 1 - explained) is > 0.1 and double share)
+        {
+            string size = share < 0.75 ? $"up to about {100 * ((1 / Math.Sqrt(1 - share)) - 1):F0}% too large" : "over twice too large in places";
+            run.Warn("period-coarse", $"The field changes faster than {PointsPerPeriod} instants can follow, so the means over time are less exact "
+                + $"than the data allow, and their sds are {size}. Raise `TimePoints`.", ("instants", PointsPerPeriod!.Value));
+        }
+    }
+
+    private static BandInfo Label(BandInfo band, TimeStep? step) => band with { Time = step?.Start, TimeEnd = step?.End };
+
+    private Timetable WithPoints(SpatialModel model, IPlaces places, double duration)
+    {
+        double points = (double)places.Size * places.PointsEach * Steps.Count;
+        int count = PointsPerPeriod ?? (model.NeedsTime ? PeriodPoints.Choose(model, duration, points) : 1);
+        return this with { PointsPerPeriod = count, Spurious = PeriodPoints.Spurious(model, duration, count) };
+    }
+}
