@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Writes src/Geo/Coordinates/epsg.tsv from the EPSG dataset in PROJ's database (Debian: python3-pyproj, python3-numpy).
+"""Writes src/Geo/Definitions/epsg.tsv from the EPSG dataset in PROJ's database (Debian: python3-pyproj, python3-numpy).
 
 From the repository's root: /usr/bin/python3 tools/make-epsg-table.py
 EpsgTable.cs describes the rows.
@@ -171,7 +171,7 @@ def main():
         systems.append(["same", code, horizontal])
 
     version = database.execute("select value from metadata where key = 'EPSG.VERSION'").fetchone()[0]
-    with open("src/Geo/Coordinates/epsg.tsv", "w", encoding="utf-8") as table:
+    with open("src/Geo/Definitions/epsg.tsv", "w", encoding="utf-8") as table:
         print(f"# Derived from the EPSG Dataset {version}, owned by IOGP, by tools/make-epsg-table.py with PROJ {pyproj.proj_version_str}.", file=table)
         for row in [["shift", index, text] for text, index in shift_ids.items()] + list(datums.values()) + systems:
             print("\t".join(map(str, row)), file=table)

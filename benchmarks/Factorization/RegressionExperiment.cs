@@ -45,7 +45,7 @@ internal static class RegressionExperiment
     private static PointSet Soundings()
     {
         Sites all = ObservationFile.Read([Bench.Data("oco2-ohio.parquet")], new() { Value = "xco2", From = "2016-09-01" }).Sites;
-        all = all.To(CoordinateSystem.LocalProjection(all)!);
+        all = all.To(LocalProjections.For(all)!);
         (double X, double Y, double Day)[] first =
         [
             .. Enumerable.Range(0, all.Count)

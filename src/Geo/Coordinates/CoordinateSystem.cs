@@ -162,9 +162,6 @@ public sealed class CoordinateSystem : IEquatable<CoordinateSystem>
     /// <summary>Text that <see cref="Parse"/> reads back: <c>EPSG:N</c>, <c>none</c> or well-known text.</summary>
     public override string ToString() => IsNone ? "none" : Epsg is { } code ? $"EPSG:{code}" : Wkt;
 
-    /// <summary>A metre projection with small distortion over geographic sites; null if they are too wide for one.</summary>
-    internal static CoordinateSystem? LocalProjection(Sites sites) => LocalProjections.For(sites);
-
     /// <summary>Reads a positive length such as 4km, 400m or 400, in this system's unit (metres if it is geographic).</summary>
     /// <param name="text">The length.</param>
     /// <param name="option">What to call it in an error message.</param>

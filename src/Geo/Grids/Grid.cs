@@ -161,7 +161,7 @@ public sealed record Grid
     }
 
     /// <summary>The system of a grid over these sites when none is asked for.</summary>
-    internal static CoordinateSystem DefaultCrs(Sites sites) => sites.Crs.IsGeographic ? CoordinateSystem.LocalProjection(sites) ?? sites.Crs : sites.Crs;
+    internal static CoordinateSystem DefaultCrs(Sites sites) => sites.Crs.IsGeographic ? LocalProjections.For(sites) ?? sites.Crs : sites.Crs;
 
     /// <summary>Refuses a grid with more cells than a job can hold, giving a cell size that would fit.</summary>
     internal void RequireAtMost(long cells) => CheckCount(Columns, Rows, CellWidth, Crs, cells);

@@ -5,11 +5,11 @@ internal static class ProjectionNames
 {
     /// <summary>Null, with the reason, for a projection or parameter that cannot be honoured.</summary>
     /// <param name="name">The method's name.</param>
-    /// <param name="given">Degrees and metres, by the <see cref="WktNode.Key"/> of each parameter's name.</param>
+    /// <param name="given">Degrees and metres, by the <see cref="CrsDefinition.Key"/> of each parameter's name.</param>
     /// <param name="fault">The reason.</param>
     public static ProjectionParameters? Read(string name, Dictionary<string, double> given, out string? fault)
     {
-        string key = WktNode.Key(name);
+        string key = CrsDefinition.Key(name);
         var unused = new Dictionary<string, double>(given);
         double? Take(params string[] names) => names.Select(each => unused.Remove(each, out double value) ? value : (double?)null).ToArray().FirstOrDefault(value => value is not null);
 

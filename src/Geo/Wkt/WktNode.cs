@@ -14,11 +14,9 @@ internal sealed record WktNode(string Keyword, List<string> Values, List<WktNode
     public string Name => Values.Count > 0 ? Values[0] : "";
 
     /// <summary>The EPSG code of its AUTHORITY or ID.</summary>
-    public int? Epsg => Children.Find(child => child.Keyword is "AUTHORITY" or "ID" && Key(child.Name) == "epsg") is { Values: [_, var code, ..] }
+    public int? Epsg => Children.Find(child => child.Keyword is "AUTHORITY" or "ID" && CrsDefinition.Key(child.Name) == "epsg")
+        is { Values: [_, var code, ..] }
         && int.TryParse(code, NumberStyles.None, CultureInfo.InvariantCulture, out int number) ? number : null;
-
-    /// <summary>A name in lower case without spaces and punctuation, since every dialect has its own.</summary>
-    public static string Key(string name) => string.Concat(name.Where(letter => char.IsAsciiLetterOrDigit(letter) || letter == '+')).ToLowerInvariant();
 
     public static WktNode Parse(string text)
     {

@@ -80,7 +80,7 @@ internal static class WktReader
         var parameters = new Dictionary<string, double>();
         foreach (WktNode parameter in conversion.Children.Where(child => child.Keyword == "PARAMETER"))
         {
-            string key = WktNode.Key(parameter.Name);
+            string key = CrsDefinition.Key(parameter.Name);
             double factor = key.Contains("easting", StringComparison.Ordinal) || key.Contains("northing", StringComparison.Ordinal) ? UnitOf(parameter) ?? unit
                 : key.Contains("scale", StringComparison.Ordinal) ? UnitOf(parameter) ?? 1
                 : InDegrees(UnitOf(parameter) ?? angleUnit);
@@ -89,10 +89,10 @@ internal static class WktReader
 
         // WKT 1 calls the spherical formulas of web maps plain Mercator, and tells them apart in other ways.
         bool isWebMap = root.Find("EXTENSION")?.Values.Exists(value => value.Contains("+proj=merc +a=6378137 +b=6378137", StringComparison.Ordinal)) == true
-            || root.Epsg == 3857 || WktNode.Key(root.Name).Contains("pseudomercator", StringComparison.Ordinal);
-        ProjectionParameters projection = ProjectionNames.Read(isWebMap && WktNode.Key(method) == "mercator1sp" ? "Popular Visualisation Pseudo Mercator" : method, parameters, out string? fault)
+            || root.Epsg == 3857 || CrsDefinition.Key(root.Name).Contains("pseudomercator", StringComparison.Ordinal);
+        ProjectionParameters projection = ProjectionNames.Read(isWebMap && CrsDefinition.Key(method) == "mercator1sp" ? "Popular Visualisation Pseudo Mercator" : method, parameters, out string? fault)
             ?? throw Unsupported(root, fault!);
-        string[] directions = [.. root.Children.Where(child => child.Keyword == "AXIS").Take(2).Select(axis => WktNode.Key(axis.Values.ElementAtOrDefault(1) ?? "")).Order(StringComparer.Ordinal)];
+        string[] directions = [.. root.Children.Where(child => child.Keyword == "AXIS").Take(2).Select(axis => CrsDefinition.Key(axis.Values.ElementAtOrDefault(1) ?? "")).Order(StringComparer.Ordinal)];
         bool isSouthOriented = projection.Method == ProjectionMethod.TransverseMercatorSouth;
         if (directions is [_, "west"] or ["east", "south"] && !(isSouthOriented && directions[0] == "south"))
         {

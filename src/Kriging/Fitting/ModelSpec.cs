@@ -111,8 +111,8 @@ public sealed record ModelSpec
         (DistanceMetric.Sphere, { IsNone: true }) => throw new InputException("The sphere needs points with a coordinate system. Give theirs with --crs."),
         (DistanceMetric.Sphere, _) => sites.Crs.IsGeographic ? sites.Crs : CoordinateSystem.Wgs84,
         (_, { IsGeographic: false }) => sites.Crs,
-        (DistanceMetric.Planar, _) => CoordinateSystem.LocalProjection(sites)
+        (DistanceMetric.Planar, _) => LocalProjections.For(sites)
             ?? throw new InputException("The points span too much of the globe for one plane. Use --metric sphere, or project them first with `geostat convert --to-crs`."),
-        _ => CoordinateSystem.LocalProjection(sites) ?? sites.Crs,
+        _ => LocalProjections.For(sites) ?? sites.Crs,
     };
 }

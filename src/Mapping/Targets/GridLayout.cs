@@ -105,7 +105,7 @@ internal sealed class GridLayout(JobRun run, MapPlaces where)
             Extent extent = edges.Checked(given.IsGeographic);
             bool wantsLengths = chosen is null && given.IsGeographic && where.Cell is { } cell
                 && Quantity.TryParse(cell, out double size, out string suffix) && (suffix != "" || size > Math.Max(extent.Width, extent.Height));
-            return wantsLengths && CoordinateSystem.LocalProjection(Lattice(extent, given)) is { } local
+            return wantsLengths && LocalProjections.For(Lattice(extent, given)) is { } local
                 ? (Lattice(extent, given).To(local).Extent, local, false)
                 : (extent, given, true);
         }

@@ -46,7 +46,7 @@ public class CoordinateSystemTests
     {
         var sites = new Sites(new[] { 10.0, 10.1 }, new[] { 40.0, 40.1 }, CoordinateSystem.FromWkt(Unregistered));
 
-        Assert.Equal(11_100, sites.To(CoordinateSystem.LocalProjection(sites)!).Extent.Height, 20.0);
+        Assert.Equal(11_100, sites.To(LocalProjections.For(sites)!).Extent.Height, 20.0);
         Assert.Contains("Island_1900", Assert.Throws<InputException>(() => sites.To(CoordinateSystem.Wgs84)).Message, StringComparison.Ordinal);
     }
 
@@ -81,7 +81,7 @@ public class CoordinateSystemTests
         double[] y = [.. Enumerable.Range(0, 400).Select(_ => double.Lerp(south, north, random.NextDouble()))];
         var sites = new Sites(x, y, CoordinateSystem.Wgs84);
 
-        Sites plane = sites.To(CoordinateSystem.LocalProjection(sites)!);
+        Sites plane = sites.To(LocalProjections.For(sites)!);
 
         Assert.Equal(code, plane.Crs.Epsg);
         for (int i = 1; i < x.Length; i++)

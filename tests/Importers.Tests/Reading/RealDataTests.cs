@@ -13,7 +13,7 @@ public class RealDataTests
         Assert.Equal(4961, september.Errors.Length);
         Assert.Equal(CoordinateSystem.Wgs84, september.Sites.Crs);
         Assert.Equal(152_469 - 4961, september.Report!.Skipped["outside time range"]);
-        Assert.Equal(32617, CoordinateSystem.LocalProjection(september.Sites)!.Epsg);
+        Assert.Equal(32617, LocalProjections.For(september.Sites)!.Epsg);
     }
 
     [SkippableFact]
@@ -37,7 +37,7 @@ public class RealDataTests
 
         Assert.Equal(32_436, argo.Count);
         Assert.Equal(TimeAxis.Numbers(86400), argo.Sites.TimeAxis);
-        Assert.Null(CoordinateSystem.LocalProjection(argo.Sites));
+        Assert.Null(LocalProjections.For(argo.Sites));
         Assert.Equal(360, Grid.Covering(argo, 2, CoordinateSystem.Wgs84).Extent.Width);
     }
 

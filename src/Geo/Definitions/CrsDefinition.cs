@@ -88,6 +88,10 @@ internal sealed record ProjectionParameters(ProjectionMethod Method)
 /// <summary>What a coordinate system is made of. A geographic one has no projection and is in degrees.</summary>
 internal sealed record CrsDefinition(string Name, int? Epsg, Datum Datum, ProjectionParameters? Projection, double MetresPerUnit = 1)
 {
+    /// <summary>A name in lower case without spaces and punctuation, since every dialect has its own.</summary>
+    public static string Key(string name) =>
+        string.Concat(name.Where(letter => char.IsAsciiLetterOrDigit(letter) || letter == '+')).ToLowerInvariant();
+
     public const double Foot = 0.3048;
     public const double SurveyFoot = 1200.0 / 3937;
 

@@ -30,9 +30,9 @@ internal static class EpsgTable
     /// <summary>The registered datum with this code or one of these names, as EPSG, GDAL or ESRI spell them, if it has this ellipsoid and meridian.</summary>
     public static Datum? FindDatum(int? code, string name, string systemName, Ellipsoid ellipsoid, double primeMeridian)
     {
-        string key = WktNode.Key(name);
-        string[] keys = [key, WktNode.Key(name.StartsWith("D_", StringComparison.Ordinal) ? name[2..] : name), WktNode.Key(systemName)];
-        IEnumerable<Datum> named = RowsOf("datum").Where(row => row[3].Split('|').Any(alias => keys.Contains(WktNode.Key(alias)))).Select(ToDatum);
+        string key = CrsDefinition.Key(name);
+        string[] keys = [key, CrsDefinition.Key(name.StartsWith("D_", StringComparison.Ordinal) ? name[2..] : name), CrsDefinition.Key(systemName)];
+        IEnumerable<Datum> named = RowsOf("datum").Where(row => row[3].Split('|').Any(alias => keys.Contains(CrsDefinition.Key(alias)))).Select(ToDatum);
         IEnumerable<Datum> candidates = code is not null && Row("datum", code.Value) is { } row ? named.Prepend(ToDatum(row)) : named;
         return (key is "wgs1984" or "dwgs1984" or "wgs84" ? [Datum.Wgs84] : candidates)
             .FirstOrDefault(datum => datum.Ellipsoid.Matches(ellipsoid) && Math.Abs(datum.PrimeMeridian - primeMeridian) < 1e-7);
