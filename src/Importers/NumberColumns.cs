@@ -6,9 +6,9 @@ namespace Geostat.Importers;
 internal static class NumberColumns
 {
     /// <summary>One array for each name, with every row of the file. A cell that is not a finite number is refused.</summary>
-    public static double[][] Read(string path, IReadOnlyList<string> names, string option = "--columns") => Formats.Use(path, new(), source =>
+    public static double[][] Read(string path, IReadOnlyList<string> names, string setting = "Columns") => Formats.Use(path, new(), source =>
     {
-        Request[] requests = [.. names.Select(name => new Request(source.Require(name, option), CellType.Number))];
+        Request[] requests = [.. names.Select(name => new Request(source.Require(name, setting), CellType.Number))];
         List<double>[] columns = [.. names.Select(_ => new List<double>())];
         foreach (Batch batch in source.Read(requests))
         {

@@ -35,7 +35,12 @@ public static class PointFile
     {
         ReadReport report = all.Report;
         long lost = report.Skipped.Where(reason => !SkipReasons.IsAskedFor(reason.Key)).Sum(reason => reason.Value);
-        string[] warning = lost == 0 ? [] : [$"{all.File}: {Words.Count(lost)} row(s) {fate} ({SkipReasons.Summarize(report.Skipped)})."];
-        return new(all.Sites, table, all.XName, all.YName) { Report = report with { Warnings = [.. report.Warnings, .. warning] } };
+        if (lost > 0)
+        {
+            Wording message = $"{all.File}: {Words.Count(lost)} row(s) {fate} ({SkipReasons.Summarize(report.Skipped)}).";
+            report = report with { Notices = [.. report.Notices, Notice.Warning("points-unusable", message, ("rows", lost))] };
+        }
+
+        return new(all.Sites, table, all.XName, all.YName) { Report = report };
     }
 }

@@ -53,7 +53,7 @@ public static class RegionFile
         }
         catch (InputException fault)
         {
-            throw new InputException($"{source.Name} feature {row + 1}: {fault.Message}", fault);
+            throw new InputException($"{source.Name} feature {row + 1}: {fault}", fault);
         }
     }
 }

@@ -20,9 +20,25 @@ internal static class Reads
     /// <summary>Checks that reading is refused with a message that has all the given words.</summary>
     public static void Refused(Func<object> read, params string[] words)
     {
-        string message = Assert.Throws<InputException>(read).Message;
+        string message = Assert.Throws<InputException>(read).Spell(Flag);
         Assert.All(words, word => Assert.Contains(word, message, StringComparison.Ordinal));
     }
+
+    /// <summary>Checks that there is a notice with this code and all the given words.</summary>
+    public static void Told(Observations read, string code, params string[] words)
+    {
+        string message = string.Join(' ', read.Report!.Notices.Where(notice => notice.Code == code).Select(notice => notice.Spell(Flag)));
+        Assert.NotEmpty(message);
+        Assert.All(words, word => Assert.Contains(word, message, StringComparison.Ordinal));
+    }
+
+    /// <summary>A setting about as the tool spells it. Only a setting that a message marks as one comes out so.</summary>
+    public static string Flag(string setting) => setting switch
+    {
+        "NoData" => "--nodata",
+        "DecimalMark" => "--decimal",
+        _ => "--" + System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(setting),
+    };
 
     public static byte[] Gzip(byte[] bytes)
     {

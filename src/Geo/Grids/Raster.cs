@@ -51,27 +51,29 @@ public class Raster
     public double[] Sample(Sites sites, int band = 0)
     {
         ArgumentNullException.ThrowIfNull(sites);
-        ReadOnlySpan<float> values = Bands[band].Values.Span;
+        ReadOnlyMemory<float> values = Bands[band].Values;
+        Func<int, int, float> at = (row, column) => values.Span[row * Grid.Columns + column];
         (double[] samples, double[] rows) = Grid.Locate(sites);
-        bool wraps = Grid.Crs.IsGeographic && Math.Abs(Grid.Extent.Width - 360) < 1e-6;
         for (int i = 0; i < samples.Length; i++)
         {
-            samples[i] = Interpolate(values, samples[i], rows[i], wraps);
+            samples[i] = Interpolate(Grid, at, samples[i], rows[i]);
         }
 
         return samples;
     }
 
-    private double Interpolate(ReadOnlySpan<float> values, double x, double y, bool wraps)
+    /// <summary>The value at a position in cells from the top left corner, from cells that are given by row and column.</summary>
+    internal static double Interpolate(Grid grid, Func<int, int, float> at, double x, double y)
     {
         const double Slack = 1e-6;
-        (int columns, int rows) = (Grid.Columns, Grid.Rows);
+        (int columns, int rows) = (grid.Columns, grid.Rows);
         bool inside = x >= -Slack && x <= columns + Slack && y >= -Slack && y <= rows + Slack;
-        if (!inside || float.IsNaN(values[Math.Min((int)y, rows - 1) * columns + Math.Min((int)x, columns - 1)]))
+        if (!inside || float.IsNaN(at(Math.Min((int)y, rows - 1), Math.Min((int)x, columns - 1))))
         {
             return double.NaN;
         }
 
+        bool wraps = grid.Crs.IsGeographic && Math.Abs(columns * grid.CellWidth - 360) < 1e-6;
         (int left, int top) = ((int)Math.Floor(x - 0.5), (int)Math.Floor(y - 0.5));
         (double sum, double total) = (0, 0);
         for (int row = top; row <= top + 1; row++)
@@ -79,7 +81,7 @@ public class Raster
             for (int column = left; column <= left + 1; column++)
             {
                 int held = wraps ? (column + columns) % columns : Math.Clamp(column, 0, columns - 1);
-                float value = values[Math.Clamp(row, 0, rows - 1) * columns + held];
+                float value = at(Math.Clamp(row, 0, rows - 1), held);
                 double weight = (1 - Math.Abs(x - 0.5 - column)) * (1 - Math.Abs(y - 0.5 - row));
                 if (!float.IsNaN(value))
                 {

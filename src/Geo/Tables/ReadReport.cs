@@ -3,8 +3,8 @@ namespace Geostat.Geo;
 /// <summary>What became of the rows of the input files, and what was chosen without being asked.</summary>
 public sealed record ReadReport
 {
-    internal ReadReport(long read, long used, IReadOnlyDictionary<string, long> skipped, IReadOnlyList<string> notes, IReadOnlyList<string> warnings) =>
-        (Read, Used, Skipped, Notes, Warnings) = (read, used, skipped, notes, warnings);
+    internal ReadReport(long read, long used, IReadOnlyDictionary<string, long> skipped, IReadOnlyList<Notice> notices) =>
+        (Read, Used, Skipped, Notices) = (read, used, skipped, notices);
 
     /// <summary>The rows in the files.</summary>
     public long Read { get; internal init; }
@@ -16,8 +16,11 @@ public sealed record ReadReport
     public IReadOnlyDictionary<string, long> Skipped { get; internal init; }
 
     /// <summary>The choices made, such as columns and quality filters.</summary>
-    public IReadOnlyList<string> Notes { get; internal init; }
+    public IReadOnlyList<string> Notes => Notice.Messages(Notices, NoticeLevel.Note);
 
     /// <summary>What the user should check.</summary>
-    public IReadOnlyList<string> Warnings { get; internal init; }
+    public IReadOnlyList<string> Warnings => Notice.Messages(Notices);
+
+    /// <summary>The notes and warnings, each with its code and numbers.</summary>
+    public IReadOnlyList<Notice> Notices { get; internal init; }
 }

@@ -6,6 +6,31 @@ namespace Geostat.Geo;
 /// <param name="positions">For each point, its row number (from 1) plus its file's offset.</param>
 internal sealed class RowOrigins(string[] files, long[] offsets, ReadOnlyMemory<long> positions)
 {
+    private string[] Files => files;
+
+    private long[] Offsets => offsets;
+
+    private ReadOnlyMemory<long> Positions => positions;
+
+    /// <summary>The origins of tables that are joined in order. Each has at least one point, and its rows ascend.</summary>
+    public static RowOrigins Join(RowOrigins[] parts)
+    {
+        var starts = new List<long>();
+        long[] all = GC.AllocateUninitializedArray<long>(parts.Sum(part => part.Positions.Length));
+        int next = 0;
+        foreach (RowOrigins part in parts)
+        {
+            long before = next == 0 ? 0 : all[next - 1];
+            starts.AddRange(part.Offsets.Select(offset => before + offset));
+            foreach (long position in part.Positions.Span)
+            {
+                all[next++] = before + position;
+            }
+        }
+
+        return new([.. parts.SelectMany(part => part.Files)], [.. starts], all);
+    }
+
     public string Describe(int index)
     {
         long position = positions.Span[index];

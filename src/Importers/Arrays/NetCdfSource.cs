@@ -1,3 +1,4 @@
+using System.Globalization;
 using Geostat.Geo;
 
 namespace Geostat.Importers;
@@ -8,22 +9,23 @@ internal sealed class NetCdfSource : TableSource
     private readonly Stream _stream;
     private readonly List<ArrayVariable> _variables;
     private readonly List<RaggedLink> _links;
-    private readonly TimeUnits?[] _times;
+    private readonly VariableIndex _names;
 
     private NetCdfSource(string name, string format, Stream stream, List<ArrayVariable> variables, ReadOptions options)
         : base(name, format, options)
     {
         _stream = stream;
-        _variables = [.. variables.OrderBy(variable => variable.Path.Count(letter => letter == '/'))];
+        DerivedVariables.Apply(variables);
+        _variables = [.. variables.OrderBy(variable => variable.Path.AsSpan().Count('/'))];
         _links = RaggedLink.Find(_variables);
-        _times = [.. _variables.Select(TimeUnitsOf)];
-
-        // Of variables with one name in several groups, the outermost keeps the short name.
-        var taken = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
-        foreach ((int index, ArrayVariable variable) in _variables.Index())
+        _names = new(_variables);
+        for (int index = 0; index < _variables.Count; index++)
         {
-            Columns.Add(Describe(variable, taken.Add(variable.Name) || variable.Group.Length == 0 ? variable.Name : variable.Path, index));
+            Columns.Add(Describe(index));
         }
+
+        VariableColumns.Link(_variables, Columns, _names);
+        GroupScope.Apply(Columns, null, []);
     }
 
     public static TableSource Open(InputFile file, ReadOptions options, bool isClassic)
@@ -32,7 +34,9 @@ internal sealed class NetCdfSource : TableSource
         try
         {
             List<ArrayVariable> variables = isClassic ? ClassicNetCdf.Read(stream, file.Name) : Hdf5File.Read(stream, file.Name);
-            return new NetCdfSource(file.Name, isClassic ? "classic netCDF" : "netCDF-4/HDF5", stream, variables, options);
+            return variables.Count > 0
+                ? new NetCdfSource(file.Name, isClassic ? "classic netCDF" : "netCDF-4/HDF5", stream, variables, options)
+                : throw new InputException($"{file.Name} holds no arrays of numbers or text. Compound types are not supported.");
         }
         catch
         {
@@ -43,7 +47,8 @@ internal sealed class NetCdfSource : TableSource
 
     public override IEnumerable<Batch> Read(IReadOnlyList<Request> requests)
     {
-        var space = new RowSpace(requests.Select(request => _variables[request.Column.Index]), _links);
+        ArrayVariable[] variables = [.. requests.Select(request => _variables[request.Column.Index])];
+        var space = new RowSpace(variables, _links);
         if (space.Count > Limits.VariableCells)
         {
             throw new InputException($"{Name} has {Words.Count(space.Count)} rows ({space.Describe()}); the limit is {Words.Count(Limits.VariableCells)}.");
@@ -51,8 +56,8 @@ internal sealed class NetCdfSource : TableSource
 
         long rows = (long)space.Count;
         var batch = new Batch(requests, this, rows);
-        (Func<long, long> Index, VariableReader Reader)[] readers = [.. requests.Select(request =>
-            (space.Indexer(_variables[request.Column.Index], out bool inOrder), new VariableReader(_variables[request.Column.Index], _times[request.Column.Index], inOrder)))];
+        (Func<long, long> Index, VariableReader Reader)[] readers = Array.ConvertAll(variables, variable =>
+            (space.Indexer(variable, out bool inOrder), new VariableReader(variable, VariableColumns.TimeUnitsOf(variable), inOrder)));
         for (long before = 0; before < rows; before += batch.Count)
         {
             batch.Reset(before, (int)Math.Min(batch.Capacity, rows - before));
@@ -73,10 +78,64 @@ internal sealed class NetCdfSource : TableSource
 
             yield return batch;
         }
+
+        for (int i = 0; i < readers.Length; i++)
+        {
+            if (requests[i].Column == Focus || requests[i].Column.Role != ColumnRole.None)
+            {
+                readers[i].Reader.ReportRange(this);
+            }
+        }
     }
 
-    public override bool IsAlignedWith(SourceColumn column, IReadOnlyList<SourceColumn> others) =>
-        new RowSpace(others.Select(other => _variables[other.Index]), _links).Covers(_variables[column.Index]);
+    public override bool IsAlignedWith(SourceColumn column, IReadOnlyList<SourceColumn> others)
+    {
+        ArrayVariable variable = _variables[column.Index];
+        List<ArrayVariable> frame = [.. others.Select(other => _variables[other.Index])];
+
+        // The cells that are gathered from a grid are placed by that grid's axes.
+        foreach (RaggedLink link in _links.FindAll(link => link.IsGathered && variable.Shape.Contains(link.Samples)))
+        {
+            if (frame.Exists(other => other.Shape.Contains(link.Instances)))
+            {
+                frame.Add(variable with { Dimensions = [link.Samples] });
+            }
+        }
+
+        return new RowSpace(frame, _links).Covers(variable);
+    }
+
+    public override void FocusOn(SourceColumn? column, bool isValue = false)
+    {
+        base.FocusOn(column, isValue);
+        GroupScope.Apply(Columns, column, column is null ? [] : _names.Listed(_variables[column.Index], "coordinates"));
+    }
+
+    public override List<SourceColumn> Namesakes(SourceColumn column) =>
+        Columns.FindAll(other => other.ShortName == column.ShortName && other.Depth == column.Depth && (other.Rank > 0 || column.Rank == 0 || HasCells(other)));
+
+    /// <summary>Also finds "rh[98]": one place, from 0, of a variable's last dimension.</summary>
+    public override SourceColumn? Find(string name)
+    {
+        int bracket = name.LastIndexOf('[');
+        if (base.Find(name) is null && bracket > 0 && name[^1] == ']'
+            && int.TryParse(name.AsSpan()[(bracket + 1)..^1], NumberStyles.None, CultureInfo.InvariantCulture, out int place)
+            && base.Find(name[..bracket]) is { } whole)
+        {
+            foreach (ArrayVariable variable in Namesakes(whole).ConvertAll(column => _variables[column.Index]))
+            {
+                if (variable is { IsText: false, Dimensions: [_, .., var last] } && place < last.Length)
+                {
+                    _variables.Add(DerivedVariables.Slice(variable, place));
+                    Columns.Add(Describe(_variables.Count - 1));
+                }
+            }
+
+            FocusOn(Focus, FocusIsValue);
+        }
+
+        return base.Find(name);
+    }
 
     public override void Dispose()
     {
@@ -84,67 +143,27 @@ internal sealed class NetCdfSource : TableSource
         base.Dispose();
     }
 
-    protected override CoordinateSystem? ReadCrs() => GridMapping.Read(_variables, Columns.Find(column => column.Role == ColumnRole.X || column.Name == "x")?.Unit);
-
-    private static ColumnRole RoleOf(ArrayVariable variable) => (variable.Text("standard_name"), ColumnNames.Key(variable.Text("units") ?? "")) switch
+    protected override CoordinateSystem? ReadCrs()
     {
-        ("longitude", _) or (_, "degreeseast" or "degreeeast" or "degreese" or "degreee") => ColumnRole.Longitude,
-        ("latitude", _) or (_, "degreesnorth" or "degreenorth" or "degreesn" or "degreen") => ColumnRole.Latitude,
-        ("projection_x_coordinate", _) => ColumnRole.X,
-        ("projection_y_coordinate", _) => ColumnRole.Y,
-        ("time", _) => ColumnRole.Time,
-        _ => variable.Text("axis") == "T" ? ColumnRole.Time : ColumnRole.None,
-    };
-
-    private ArrayVariable? Beside(ArrayVariable variable, string name) => _variables.Find(other => other.Path == variable.Group + name);
-
-    private TimeUnits? TimeUnitsOf(ArrayVariable variable)
-    {
-        string? units = variable.Text("units");
-        if (variable.IsText)
-        {
-            return null;
-        }
-
-        if (TimeUnits.Parse(units, variable.Text("calendar")) is { } stated)
-        {
-            return stated;
-        }
-
-        // Sentinel-5P counts each scan line from the day's reference time, and OCO's fluorescence files count from 1990.
-        if (variable.Name == "delta_time" && TimeAxis.SecondsIn(units ?? "") is { } step && Beside(variable, "time") is { Shape: [{ Length: 1 }] } day && TimeUnitsOf(day) is { } reference)
-        {
-            return new(step, new VariableReader(day, reference).Number(0));
-        }
-
-        return variable.Name == "Delta_Time" && Beside(variable, "SIF_740nm") is not null ? TimeUnits.Parse("seconds since 1990-01-01") : null;
+        List<ArrayVariable> near = [.. Columns.Where(column => !column.Kinship.IsForeign).OrderBy(column => column.Kinship.Distance).Select(column => _variables[column.Index])];
+        SourceColumn? x = Columns.Where(column => (column.Role == ColumnRole.X || column.ShortName is "x" or "X") && IsInScope(column))
+            .MinBy(column => column.Kinship.Distance);
+        ArrayVariable? mapping = GridMapping.Choose(FocusIsValue ? _variables[Focus!.Index] : null, x?.ShortName, near, _variables, _names);
+        return mapping is null ? null : GridMapping.Read(mapping, x?.Unit);
     }
 
-    private SourceColumn Describe(ArrayVariable variable, string name, int index)
+    /// <summary>A beam with one row or none is still an array, unlike a scalar of the metadata.</summary>
+    private bool HasCells(SourceColumn column) => _variables[column.Index].Shape.Length > 0;
+
+    private SourceColumn Describe(int index)
     {
-        if (variable.IsText)
-        {
-            var text = new SourceColumn(name, ColumnKind.Text, index);
-            return TextColumns.DescribeTyped(name, index, () => Read([new(text, CellType.Text)]).Take(1).SelectMany(batch => batch.Cells[0].Texts.OfType<string>()));
-        }
-
-        ColumnRole role = RoleOf(variable);
-        if (variable.Name is "time" or "delta_time" && Beside(variable, "delta_time") is { } offsets && _times[_variables.IndexOf(offsets)] is not null)
-        {
-            role = variable.Name == "time" ? ColumnRole.None : ColumnRole.Time;
-        }
-
-        // Times on a model's calendar stay plain numbers in their unit.
-        string? unit = variable.Text("units")?.Split(" since ")[0];
-        bool isWhole = variable.Type is not (TypeCode.Single or TypeCode.Double) && !VariableReader.IsPacked(variable);
-        string[] ancillaries = variable.Text("ancillary_variables")?.Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? [];
-        return new(name, _times[index] is not null ? ColumnKind.Time : isWhole ? ColumnKind.WholeNumber : ColumnKind.Number, index)
-        {
-            Unit = _times[index] is not null || unit is "" or "1" || ReadOptions.IsNone(unit) ? null : unit,
-            Alias = variable.Path,
-            Role = role,
-            IsSingle = VariableReader.IsSingle(variable),
-            ErrorColumn = Array.Find(ancillaries, other => Beside(variable, other)?.Text("standard_name")?.EndsWith(" standard_error", StringComparison.Ordinal) == true),
-        };
+        ArrayVariable variable = _variables[index];
+        SourceColumn column = variable.IsText
+            ? TextColumns.DescribeTyped(variable.Name, index, () => FirstTexts(new(variable.Name, ColumnKind.Text, index)))
+            : VariableColumns.DescribeNumbers(variable, index);
+        (column.Alias, column.Table, column.Rank) = (variable.Path, variable.Group, variable.Shape.Count(dimension => dimension.Length != 1));
+        return column;
     }
+
+    private IEnumerable<string> FirstTexts(SourceColumn text) => Read([new(text, CellType.Text)]).Take(1).SelectMany(batch => batch.Cells[0].Texts.OfType<string>());
 }

@@ -8,21 +8,33 @@ namespace Geostat.Importers;
 /// <param name="Owners">Each observation's station, or -1.</param>
 internal sealed record RaggedLink(ArrayDimension Instances, ArrayDimension Samples, Lazy<long[]> Owners)
 {
-    /// <summary>The links that count variables (sample_dimension) and index variables (instance_dimension) declare.</summary>
+    /// <summary>The samples are those cells of a grid that have data, and the instances are one of its axes (CF section 8.2).</summary>
+    public bool IsGathered { get; private init; }
+
+    /// <summary>The links that count variables (sample_dimension), index variables (instance_dimension) and lists of cells (compress) declare.</summary>
     public static List<RaggedLink> Find(List<ArrayVariable> variables)
     {
         var links = new List<RaggedLink>();
         foreach (ArrayVariable variable in variables.Where(each => each.Shape.Length == 1 && !each.IsText))
         {
-            ArrayDimension? Named(string attribute) => variable.Text(attribute) is { } name ? variables.SelectMany(each => each.Shape).FirstOrDefault(dimension => dimension.Name == name) : null;
+            ArrayDimension? Called(string? name) => name is null
+                ? null
+                : variables.OrderBy(each => each.Group != variable.Group).SelectMany(each => each.Shape).FirstOrDefault(dimension => dimension.Name == name);
             ArrayDimension own = variable.Shape[0];
-            if (Named("sample_dimension") is { } samples)
+            if (Called(variable.Text("sample_dimension")) is { } samples)
             {
                 links.Add(new(own, samples, new(() => FromCounts(variable, samples.Length))));
             }
-            else if (Named("instance_dimension") is { } instances)
+            else if (Called(variable.Text("instance_dimension")) is { } instances)
             {
                 links.Add(new(instances, own, new(() => [.. Values(variable).Select(owner => owner >= 0 && owner < instances.Length ? (long)owner : -1)])));
+            }
+
+            ArrayDimension?[] axes = Array.ConvertAll(variable.Text("compress")?.Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? [], Called);
+            for (int axis = 0; axis < axes.Length && Array.TrueForAll(axes, each => each?.Length > 0); axis++)
+            {
+                (long step, long length) = ((long)ArrayVariable.CellCount(axes[(axis + 1)..]!), axes[axis]!.Length);
+                links.Add(new(axes[axis]!, own, new(() => [.. Values(variable).Select(cell => cell >= 0 ? (long)cell / step % length : -1)])) { IsGathered = true });
             }
         }
 

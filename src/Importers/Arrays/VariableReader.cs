@@ -1,4 +1,5 @@
 using System.Globalization;
+using Geostat.Geo;
 
 namespace Geostat.Importers;
 
@@ -7,8 +8,11 @@ internal sealed class VariableReader
 {
     private const long SlabCells = 1 << 22;
 
-    /// <summary>The standard's two names, and those that portals and HDF-EOS use.</summary>
-    private static readonly string[] FillAttributes = ["_FillValue", "missing_value", "FillValue", "fill_value", "MissingValue", "fmissing_value", "missing"];
+    /// <summary>The standard's names come first in these lists, and then those of HDF-EOS, the space agencies and data portals.</summary>
+    private static readonly string[] FillAttributes =
+        ["_FillValue", "missing_value", "FillValue", "fill_value", "MissingValue", "fmissing_value", "missing", "invalidValue", "CodeMissingValue"];
+
+    private static readonly string[] ScaleAttributes = ["scale_factor", "ScaleFactor", "SCALE FACTOR", "Slope"];
 
     private readonly ArrayVariable _variable;
     private readonly TimeUnits? _time;
@@ -24,37 +28,74 @@ internal sealed class VariableReader
     private double[] _numbers = [];
     private long _start;
     private long _end;
+    private long _inside;
+    private long _outside;
 
     /// <summary>Creates a reader. One that is not <paramref name="inOrder"/> holds the whole variable, since slabs would be read many times over.</summary>
     public VariableReader(ArrayVariable variable, TimeUnits? time = null, bool inOrder = true)
     {
         (_variable, _time, _slabCells) = (variable, time, inOrder ? SlabCells : long.MaxValue);
-        bool isUnsigned = "true".Equals(variable.Text("_Unsigned"), StringComparison.OrdinalIgnoreCase);
-        _unsignedWrap = !isUnsigned ? 0 : variable.Type switch { TypeCode.SByte => 256, TypeCode.Int16 => 65536, TypeCode.Int32 => 4294967296, _ => 0 };
-        double AsStored(double value) => variable.Type == TypeCode.Single ? (float)value : value < 0 ? value + _unsignedWrap : value;
-        _fills = [.. FillAttributes.SelectMany(variable.Numbers).Concat(variable.Number("_FillValue") is null && !isUnsigned ? DefaultFill(variable.Type) : []).Select(AsStored)];
+        _unsignedWrap = variable.IsUnsigned ? WrapOf(variable.Type) : 0;
+        double AsStored(double value) => variable.Type == TypeCode.Single ? (float)value : value + (value < 0 ? _unsignedWrap : 0);
+        double[] unwritten = variable.Number("_FillValue") is null && !variable.IsUnsigned ? DefaultFill(variable.Type) : [];
+
+        // A flag's fill is often also one of its states, such as 0 for "good".
+        double[] states = [.. variable.Numbers("flag_values"), .. variable.Numbers("flag_masks").Take(1).Select(_ => 0.0)];
+        _fills = [.. FillAttributes.SelectMany(variable.Numbers).Concat(unwritten).Where(fill => !states.Contains(fill)).Select(AsStored)];
+        (_scale, _offset) = (AsWritten(ScaleOf(variable)), AsWritten(OffsetOf(variable)));
         double[] range = variable.Numbers("valid_range") is [_, _] given ? given : [variable.Number("valid_min") ?? double.NaN, variable.Number("valid_max") ?? double.NaN];
-        (_least, _most) = (AsStored(range[0]), AsStored(range[1]));
-        (_scale, _offset) = (AsWritten(variable.Number("scale_factor") ?? variable.Number("ScaleFactor") ?? 1), AsWritten(variable.Number("add_offset") ?? 0));
+        if (IsRangeUnpacked(range))
+        {
+            // Half a step of slack keeps a cell that was packed from the limit itself.
+            (double first, double second) = ((range[0] - _offset) / _scale, (range[1] - _offset) / _scale);
+            (_least, _most) = _scale > 0 ? (first - 0.5, second + 0.5) : (second - 0.5, first + 0.5);
+        }
+        else
+        {
+            (_least, _most) = (AsStored(range[0]), AsStored(range[1]));
+        }
+
         _roundsToSingle = time is null && IsSingle(variable);
     }
 
-    public static bool IsPacked(ArrayVariable variable) => (variable.Number("scale_factor") ?? variable.Number("ScaleFactor") ?? 1) != 1 || (variable.Number("add_offset") ?? 0) != 0;
+    public static bool IsPacked(ArrayVariable variable) => ScaleOf(variable) != 1 || OffsetOf(variable) != 0;
 
     /// <summary>Whether its values have 32-bit precision: floats, and short integers with a float's scale.</summary>
-    public static bool IsSingle(ArrayVariable variable) =>
-        variable.Type == TypeCode.Single || (variable.Type is >= TypeCode.SByte and <= TypeCode.UInt16 && variable.Number("scale_factor") is { } scale && AsWritten(scale) != scale);
+    public static bool IsSingle(ArrayVariable variable) => variable.Type == TypeCode.Single
+        || (variable.Type is >= TypeCode.SByte and <= TypeCode.UInt16 && variable.Number("scale_factor") is { } scale && AsWritten(scale) != scale);
+
+    /// <summary>What a negative number of a signed type must gain to be read as unsigned.</summary>
+    public static double WrapOf(TypeCode type) => type switch { TypeCode.SByte => 256, TypeCode.Int16 => 65536, TypeCode.Int32 => 4294967296, _ => 0 };
+
+    /// <summary>Tells of the cells that the valid range has left out. If they are many, the range may be what is wrong.</summary>
+    public void ReportRange(TableSource source)
+    {
+        if (_outside > 0)
+        {
+            (double first, double second) = (_least * _scale + _offset, _most * _scale + _offset);
+            string limits = string.Join(" to ", new[] { first, second }.Select(limit => double.IsNaN(limit) ? "no limit" : Words.Number((float)limit)));
+            Wording message = $"{Words.Count(_outside)} cell(s) of {Words.Quote(_variable.Name)} lie outside its valid range, {limits}, and count as missing.";
+            source.Tell(_outside > _inside / 10 ? Notice.Warning("outside-valid-range", message, ("cells", _outside)) : Notice.Note("outside-valid-range", message, ("cells", _outside)));
+        }
+    }
 
     /// <summary>The unpacked number; NaN if it is a fill or out of range.</summary>
     public double Number(long index)
     {
         int at = Locate(index);
         double value = _numbers[at] < 0 ? _numbers[at] + _unsignedWrap : _numbers[at];
-        if (value < _least || value > _most || Array.IndexOf(_fills, value) >= 0)
+        if (_fills.AsSpan().Contains(value))
         {
             return double.NaN;
         }
 
+        if (value < _least || value > _most)
+        {
+            _outside++;
+            return double.NaN;
+        }
+
+        _inside++;
         value = value * _scale + _offset;
         return _time?.ToSeconds(value) ?? (_roundsToSingle ? (float)value : value);
     }
@@ -71,7 +112,7 @@ internal sealed class VariableReader
             int width = _variable.Dimensions.Length == 0 ? 1 : (int)_variable.Dimensions[^1].Length;
             cells.Set(row, ((byte[])_raw).AsSpan(at * width, width).Trim(" \0"u8));
         }
-        else if (cells.Column.Kind == Geo.ColumnKind.WholeNumber && _variable.Type is TypeCode.Int64 or TypeCode.UInt64 && Math.Abs(Number(index)) is > 1e15 and < 9e18)
+        else if (cells.Column.Kind == ColumnKind.WholeNumber && _variable.Type is TypeCode.Int64 or TypeCode.UInt64 && Math.Abs(Number(index)) is > 1e15 and < 9e18)
         {
             cells.Set(row, ((long[])_raw)[at]);
         }
@@ -79,6 +120,15 @@ internal sealed class VariableReader
         {
             cells.Set(row, Number(index));
         }
+    }
+
+    private static double ScaleOf(ArrayVariable variable) => ScaleAttributes.Select(variable.Number).FirstOrDefault(scale => scale is not null) ?? 1;
+
+    /// <summary>"Offset" has many meanings, so it counts only beside one of the scales that it goes with.</summary>
+    private static double OffsetOf(ArrayVariable variable)
+    {
+        bool hasOtherScale = ScaleAttributes.Skip(1).Any(variable.Attributes.ContainsKey) || variable.Path.StartsWith("HDFEOS/", StringComparison.Ordinal);
+        return variable.Number("add_offset") ?? (hasOtherScale ? variable.Number("Offset") ?? variable.Number("Intercept") : null) ?? 0;
     }
 
     /// <summary>A float attribute of 0.01 means 0.01, so that 50 times it is 0.5 and not just under.</summary>
@@ -95,6 +145,24 @@ internal sealed class VariableReader
         TypeCode.Single or TypeCode.Double => [9.9692099683868690e36],
         _ => [],
     };
+
+    /// <summary>
+    /// CF wants the valid range of packed integers in their type. One in floating point is meant in the unpacked unit,
+    /// unless it is far beyond anything that the packing can express.
+    /// </summary>
+    private bool IsRangeUnpacked(double[] range)
+    {
+        string[] attributes = ["valid_range", "valid_min", "valid_max"];
+        bool isFloating = Array.Exists(attributes, name => _variable.Attributes.GetValueOrDefault(name) is float[] or double[]);
+        if (!isFloating || !IsPacked(_variable) || _variable.Type is TypeCode.Single or TypeCode.Double)
+        {
+            return false;
+        }
+
+        double steps = _variable.Type switch { TypeCode.SByte or TypeCode.Byte => 256, TypeCode.Int16 or TypeCode.UInt16 => 65536, _ => 4294967296 };
+        bool IsOutOfReach(double limit) => Math.Abs(limit - _offset) > 2 * steps * Math.Abs(_scale) && double.IsInteger(limit) && Math.Abs(limit) <= steps;
+        return !Array.Exists(range, IsOutOfReach);
+    }
 
     private int Locate(long index)
     {

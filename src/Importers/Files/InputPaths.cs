@@ -7,7 +7,10 @@ namespace Geostat.Importers;
 internal static class InputPaths
 {
     private static readonly string[] DataExtensions =
-        [".parquet", ".geoparquet", ".pq", ".csv", ".tsv", ".nc", ".nc4", ".h5", ".he5", ".hdf5", ".cdf", ".xlsx", ".xls", ".geojson", ".shp", ".gpkg", ".gslib"];
+        [
+            ".parquet", ".geoparquet", ".pq", ".csv", ".tsv", ".nc", ".nc4", ".h5", ".he5", ".hdf5", ".cdf", ".xlsx", ".xls", ".geojson", ".shp", ".gpkg", ".gslib",
+            ".kml", ".kmz",
+        ];
 
     /// <summary>These are also used for notes and metadata, so they count only in a folder that has nothing better.</summary>
     private static readonly string[] VagueExtensions = [".txt", ".dat", ".xyz", ".json", ".zip", ""];
@@ -79,7 +82,7 @@ internal static class InputPaths
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"{input} cannot be listed: {fault.Message}", fault);
+            throw new InputException($"{input} cannot be listed: {fault}", fault);
         }
     }
 

@@ -14,10 +14,10 @@ internal static class Layers
 
         if (wanted is null)
         {
-            return names.Count == 1 ? names[0] : throw new InputException($"{file} holds more than one {noun}: {Words.List(names)}. Choose one with --layer.");
+            return names.Count == 1 ? names[0] : throw new InputException($"{file} holds more than one {noun}: {Words.List(names)}. Choose one with `Layer`.");
         }
 
         return names.FirstOrDefault(name => name.Equals(wanted, StringComparison.OrdinalIgnoreCase))
-            ?? throw new InputException($"--layer: {file} has no {noun} {Words.Quote(wanted)}. It has {Words.List(names)}.");
+            ?? throw new InputException($"`Layer`: {file} has no {noun} {Words.Quote(wanted)}. It has {Words.List(names)}.");
     }
 }

@@ -13,18 +13,20 @@ internal sealed class ConditionParser
     private static readonly string[] Operators = ["<=", ">=", "==", "!=", "<>", "=", "<", ">"];
 
     private readonly string _text;
-    private readonly string _option;
+    private readonly string _setting;
+    private readonly Wording _option;
     private readonly TableSource _source;
     private readonly List<Request> _requests = [];
     private int _position;
 
-    private ConditionParser(string text, string option, TableSource source) => (_text, _option, _source) = (text, option, source);
+    private ConditionParser(string text, string setting, TableSource source) =>
+        (_text, _setting, _option, _source) = (text, setting, Wording.Setting(setting), source);
 
     private ReadOnlySpan<char> Rest => _text.AsSpan(_position);
 
-    public static Condition Parse(string text, string option, TableSource source)
+    public static Condition Parse(string text, string setting, TableSource source)
     {
-        var parser = new ConditionParser(text, option, source);
+        var parser = new ConditionParser(text, setting, source);
         Test test = parser.ReadChain(isOr: true, negated: false, 0);
         return parser.Rest.IsWhiteSpace() ? new(parser._requests, test) : throw parser.Expected("'and', 'or' or the end");
     }
@@ -81,14 +83,19 @@ internal sealed class ConditionParser
             return Take(")") ? inner : throw Expected("')'");
         }
 
-        SourceColumn column = _source.Require(ReadOperand("a column name"), _option);
+        SourceColumn column = _source.Require(ReadOperand("a column name"), _setting);
         bool excludes = TakeWord("not");
         if (TakeWord("in"))
         {
             return ReadList(column, negated != excludes);
         }
 
-        string comparison = (excludes ? null : Array.Find(Operators, Take)) ?? throw Expected("a comparison: ==, !=, <, <=, >, >= or in");
+        if (!excludes && TakeWord("has"))
+        {
+            return HasBits(column, ReadOperand("a whole number"), negated);
+        }
+
+        string comparison = (excludes ? null : Array.Find(Operators, Take)) ?? throw Expected("a comparison: ==, !=, <, <=, >, >=, in or has");
         return Compare(column, comparison, ReadOperand("a value"), negated);
     }
 
@@ -150,6 +157,16 @@ internal sealed class ConditionParser
         return (cells, row) => cells[text].Texts[row] is { } cell && Satisfies(string.CompareOrdinal(cell, operand), comparison) != negated;
     }
 
+    /// <summary>Whether a cell has any of the bits of a mask, as flags that pack several conditions into one number need.</summary>
+    private Test HasBits(SourceColumn column, string operand, bool negated)
+    {
+        long mask = long.TryParse(operand, CultureInfo.InvariantCulture, out long bits)
+            ? bits
+            : throw new InputException($"{_option}: 'has' needs a whole number, and {Words.Quote(operand)} is none.");
+        int slot = Slot(column, CellType.WholeNumber);
+        return (cells, row) => cells[slot].Integers[row] is { } cell && (cell & mask) != 0 != negated;
+    }
+
     private static Test CompareNumbers(int slot, string comparison, double number, bool negated)
     {
         (bool below, bool equal, bool above) = (Satisfies(-1, comparison) != negated, Satisfies(0, comparison) != negated, Satisfies(1, comparison) != negated);
@@ -187,7 +204,7 @@ internal sealed class ConditionParser
         while (_position < _text.Length && !"<>=!(),&|".Contains(_text[_position]))
         {
             bool followsSpace = _position > start && char.IsWhiteSpace(_text[_position - 1]);
-            if (followsSpace && (AtWord("and") || AtWord("or") || AtWord("in") || AtWord("not")))
+            if (followsSpace && (AtWord("and") || AtWord("or") || AtWord("in") || AtWord("has") || AtWord("not")))
             {
                 break;
             }

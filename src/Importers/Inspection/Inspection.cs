@@ -7,6 +7,12 @@ namespace Geostat.Importers;
 /// <param name="Columns">The columns of all files, or a raster's bands.</param>
 internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
 {
+    private static readonly string[] CircumstanceWords =
+    [
+        "elev", "elevation", "alt", "altitude", "z", "zcollar", "rl", "dem", "depth", "from", "to", "year", "month", "day", "hour", "doy", "time", "date",
+        "azimuth", "dip", "zenith", "angle", "accuracy", "hdop", "pdop", "satellites", "n", "weight", "dist", "distance", "error", "uncertainty",
+    ];
+
     /// <summary>The usable rows, if the files hold points.</summary>
     public Part? Points { get; init; }
 
@@ -21,7 +27,9 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
     public Grid? Grid { get; init; }
 
     /// <summary>Why the files cannot be kriged as they are.</summary>
-    public string? Problem { get; init; }
+    public Wording? Problem { get; init; }
+
+    private bool HasGroups { get; init; }
 
     public static Inspection Of(List<string> files, ReadOptions options, CancellationToken cancellation)
     {
@@ -37,36 +45,48 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
             return all;
         }
 
-        Part points = Parts.Read(files, options with { Value = all.Value }, needsValue: all.Value is not null, cancellation, allowsNone: true);
-        if (points.Sites.Count == 0)
+        Part points;
+        try
         {
-            return all with { Problem = Parts.NoRows(files, points).Message };
+            points = Parts.Read(files, options with { Value = all.Value }, needsValue: all.Value is not null, cancellation, allowsNone: true);
+        }
+        catch (InputException fault) when (options.Value is null && all.Value is not null && all.HasGroups)
+        {
+            // The listing is how a user finds the variable to name, so a guess that fails must not hide it.
+            return all with { Problem = fault.Wording };
         }
 
-        return all with { Points = points, Problem = all.Value is null ? $"{files[0]} has positions but holds no observations: none of its other columns is numeric." : null };
+        if (points.Sites.Count == 0)
+        {
+            return all with { Problem = Parts.NoRows(files, points).Wording };
+        }
+
+        Wording noValue = $"{files[0]} has positions but holds no observations: none of its other columns is numeric.";
+        return all with { Points = points, Problem = all.Value is null ? noValue : null };
     }
 
-    private static Inspection OfRaster(string path)
+    private static Inspection OfRaster(string path) => Formats.Guard(path, () =>
     {
-        Raster raster = RasterFile.Read(path);
-        ColumnSummary Summarize(RasterBand band)
+        using var tiff = new GeoTiffReader(path, null);
+        List<ColumnSummary> bands = [.. Enumerable.Range(0, tiff.BandCount).Select(tiff.Describe)
+            .Select(band => new ColumnSummary(band.Name, ColumnKind.Number, band.Unit, 0, 0, double.NaN, double.NaN))];
+        tiff.ReadRuns((band, _, _, values) =>
         {
             (float min, float max) = (float.NaN, float.NaN);
-            foreach (float value in band.Values.Span)
+            foreach (float value in values)
             {
                 (min, max) = (float.MinNumber(min, value), float.MaxNumber(max, value));
             }
 
-            int empty = band.Values.Span.Count(float.NaN);
-            return new(band.Name, ColumnKind.Number, band.Unit, band.Values.Length - empty, empty, min, max);
-        }
-
-        return new("GeoTIFF", [.. raster.Bands.Select(Summarize)])
+            int empty = values.Count(float.NaN);
+            bands[band] = bands[band].Plus(bands[band] with { Filled = values.Length - empty, Empty = empty, Min = min, Max = max });
+        });
+        return new Inspection("GeoTIFF", bands)
         {
-            Grid = raster.Grid,
-            Problem = $"{path} is a raster and holds no point observations. It can be used with --like or --covariates.",
+            Grid = tiff.Grid,
+            Problem = $"{path} is a raster and holds no point observations. It can be used with `Like` or `Covariates`.",
         };
-    }
+    });
 
     private static Inspection OfTable(TableSource source, ReadOptions options, CancellationToken cancellation)
     {
@@ -75,29 +95,55 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
             return new(source.Format, ColumnSummary.Of(source, null, cancellation))
             {
                 Regions = RegionFile.Read(source, options.Crs),
-                Problem = $"{source.Name} holds polygons and no point observations. It can be used with --mask or --regions.",
+                Problem = $"{source.Name} holds polygons and no point observations. It can be used with `Mask` or `Regions`.",
             };
         }
 
         // A name that the user gave must exist. Beyond that, a file without positions is still worth listing.
-        _ = (options.X is null ? null : source.Require(options.X, "--x"), options.Y is null ? null : source.Require(options.Y, "--y"));
+        _ = (options.X is null ? null : source.Require(options.X, "X"), options.Y is null ? null : source.Require(options.Y, "Y"));
+        SourceColumn? value = ValueChoice.Stated(source, options);
+        List<SourceColumn> candidates;
+        ReadPlan plan;
+        try
+        {
+            candidates = value is null ? ValueChoice.Candidates(source, options) : [value];
+            plan = new(source, options, value ?? candidates.Find(column => !ValueChoice.IsBookkeeping(column)), null);
+        }
+        catch (InputException fault) when (!HasPosition(source, options) || options.Value is null && source.Columns.Exists(column => column.Alias is not null))
+        {
+            source.FocusOn(null);
+            return WithoutPositions(source, fault.Wording, cancellation);
+        }
+
+        List<SourceColumn> coordinates = [.. plan.Coordinates, .. plan.UnusedTimes];
+        source.FocusOn(null);
+        List<ColumnSummary> columns = ColumnSummary.Of(source, coordinates, cancellation);
+        var product = Product.Recognise(source);
+        Dictionary<string, ColumnSummary> summaries = columns.DistinctBy(summary => summary.Name).ToDictionary(summary => summary.Name);
+        value ??= candidates.MaxBy(column => Interest(source, column, summaries[column.Name], product));
+        bool lacksError = value is not null && Product.ErrorOf(source, value, product) is null;
+        return new(source.Format, columns)
+        {
+            Value = options.Value ?? value?.Name,
+            PossibleError = lacksError ? Product.PossibleErrorOf(source, value!)?.Name : null,
+            HasGroups = source.Columns.Exists(column => column.Depth > 0),
+        };
+    }
+
+    private static bool HasPosition(TableSource source, ReadOptions options)
+    {
         try
         {
             _ = Position.Find(source, options);
+            return true;
         }
-        catch (InputException fault)
+        catch (InputException)
         {
-            return WithoutPositions(source, fault.Message, cancellation);
+            return false;
         }
-
-        var plan = new ReadPlan(source, options, needsValue: false);
-        List<ColumnSummary> columns = ColumnSummary.Of(source, plan.Coordinates, cancellation);
-        SourceColumn? value = options.Value is not null ? source.Require(options.Value, "--value")
-            : Product.Recognise(source)?.Value ?? plan.ValueCandidates(source).MaxBy(column => Interest(source, column, columns.Find(summary => summary.Name == column.Name)!));
-        return new(source.Format, columns) { Value = value?.Name, PossibleError = value is null || Product.ErrorOf(source, value) is not null ? null : Product.PossibleErrorOf(source, value)?.Name };
     }
 
-    private static Inspection WithoutPositions(TableSource source, string problem, CancellationToken cancellation)
+    private static Inspection WithoutPositions(TableSource source, Wording problem, CancellationToken cancellation)
     {
         try
         {
@@ -105,14 +151,33 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
         }
         catch (InputException fault)
         {
-            throw new InputException($"{problem} Besides, {fault.Message}", fault);
+            throw new InputException($"{problem} Besides, {fault}", fault);
         }
     }
 
-    /// <summary>Measurements vary and are seldom whole numbers, while codes and heights are rarely what is to be mapped.</summary>
-    private static int Interest(TableSource source, SourceColumn column, ColumnSummary summary) =>
-        (summary.Min < summary.Max ? 8 : 0)
-        + (ColumnNames.WordsOf(column.Name).Exists(word => word is "id" or "idx" or "code" or "station" or "row" or "elevation" or "altitude" or "z") ? 0 : 4)
-        + ((Product.ErrorOf(source, column) ?? Product.PossibleErrorOf(source, column)) is null ? 0 : 2)
-        + (column.Kind == ColumnKind.Number ? 1 : 0);
+    /// <summary>
+    /// Measurements vary and are seldom whole numbers. Labels count the rows, flags take a few small values, and where and when a sample
+    /// was taken is rarely what is to be mapped.
+    /// </summary>
+    private static int Interest(TableSource source, SourceColumn column, ColumnSummary summary, Product? product)
+    {
+        double levels = summary.Max - summary.Min + 1;
+        bool isWhole = column.Kind == ColumnKind.WholeNumber;
+        bool isCircumstance = ColumnNames.WordsOf(column.Name).Exists(CircumstanceWords.Contains)
+            || ColumnNames.Fit(column.Name, ColumnRole.X) > 0 || ColumnNames.Fit(column.Name, ColumnRole.Y) > 0;
+        bool[] signs =
+        [
+            summary.Min != summary.Max && summary.Filled > 0,
+            !ValueChoice.IsBookkeeping(column),
+            !isWhole || levels != summary.Filled,
+            !isCircumstance,
+            !isWhole || levels > 10,
+            ColumnNames.Key(column.Name) == "value" || (Product.ErrorOf(source, column, product) ?? Product.PossibleErrorOf(source, column)) is not null,
+            column.Unit is not null || ColumnNames.WordsOf(column.Name) is [_, .., var last] && Units.IsUnit(last),
+            !isWhole,
+        ];
+
+        // Each sign outweighs all that follow it.
+        return signs.Aggregate(0, (interest, sign) => 2 * interest + (sign ? 1 : 0));
+    }
 }

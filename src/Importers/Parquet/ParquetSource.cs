@@ -30,7 +30,7 @@ internal sealed class ParquetSource : TableSource
             DataField field = _fields[index];
             if (IsRunLengthBoolean(field))
             {
-                Notes.Add($"The column {Words.Quote(field.Name)} is left out: true/false values in version 2 data pages cannot be read.");
+                Note("column-unreadable", $"The column {Words.Quote(field.Name)} is left out: true/false values in version 2 data pages cannot be read.");
             }
             else if (field.MaxRepetitionLevel == 0 && _geometry?.Owns(field) != true && ParquetColumns.KindOf(field) is { } kind)
             {
@@ -80,7 +80,7 @@ internal sealed class ParquetSource : TableSource
                 if (!_partitions.ContainsKey(column))
                 {
                     columns[i] ??= column.IsGeometry ? CoordinateColumn(column.Role) : ParquetColumns.Create(_fields[column.Index]);
-                    columns[i]!.Load(rows);
+                    Load(columns[i]!, rows, column);
                 }
             }
 
@@ -129,6 +129,23 @@ internal sealed class ParquetSource : TableSource
     }
 
     protected override CoordinateSystem? ReadCrs() => _geometry?.ReadCrs();
+
+    /// <summary>The library lacks some encodings for some types, and then fails as it would on a damaged file.</summary>
+    private void Load(ParquetColumn cells, ParquetRowGroupReader rows, SourceColumn column)
+    {
+        try
+        {
+            cells.Load(rows);
+        }
+        catch (Exception fault) when (fault is NotSupportedException or NotImplementedException && column.Index >= 0)
+        {
+            Parquet.Meta.ColumnMetaData? stored = rows.GetMetadata(_fields[column.Index])?.MetaData;
+            throw new InputException(
+                $"{Name}: the column {Words.Quote(column.Name)} has the encodings {string.Join(", ", stored?.Encodings ?? [])} and the compression "
+                + $"{stored?.Codec}, which are not supported for its type. Save the file with version 1 pages and Snappy.",
+                fault);
+        }
+    }
 
     private ParquetRowGroupReader OpenGroup(int group)
     {

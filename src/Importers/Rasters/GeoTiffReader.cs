@@ -1,7 +1,3 @@
-using System.Globalization;
-using System.Text;
-using System.Xml.Linq;
-using BitMiracle.LibTiff.Classic;
 using Geostat.Geo;
 
 namespace Geostat.Importers;
@@ -9,7 +5,7 @@ namespace Geostat.Importers;
 /// <summary>Takes the values of some cells that follow each other in a row, with NaN for nodata.</summary>
 internal delegate void CellRun(int band, int row, int column, ReadOnlySpan<float> values);
 
-/// <summary>The first image of a GeoTIFF, with the tags that GDAL adds.</summary>
+/// <summary>The first image of a GeoTIFF as GDAL sees it: placed, scaled, and with NaN wherever nodata, a mask or an alpha band says that it has no value.</summary>
 internal sealed class GeoTiffReader : IDisposable
 {
     private const int PixelScaleTag = 33550;
@@ -18,43 +14,39 @@ internal sealed class GeoTiffReader : IDisposable
     private const int KeyDirectoryTag = 34735;
     private const int DoubleKeysTag = 34736;
     private const int TextKeysTag = 34737;
-    private const int MetadataTag = 42112;
-    private const int NoDataTag = 42113;
+
+    /// <summary>Nodata is written as text, often to seven digits. GDAL lets a float differ from it by four units in the last place.</summary>
+    private const double SingleTolerance = 4.8e-7;
 
     private readonly string _path;
-    private readonly Stream _stream;
-    private readonly Tiff _tiff;
+    private readonly TiffImage _image;
+    private readonly GdalMetadata _gdal;
+    private readonly Lazy<TiffImage?> _mask;
     private readonly bool _isSouthUp;
-
-    static GeoTiffReader() => Tiff.SetErrorHandler(new SilentHandler());
+    private double[] _stored = [];
 
     public GeoTiffReader(string path, CoordinateSystem? assumedCrs)
     {
         InputFile file = InputFile.OnDisk(path);
         _path = path;
-        _stream = IsTiff(file.Head(4)) ? file.OpenSeekable() : throw new InputException($"{path} is not a GeoTIFF.");
+        _image = IsTiff(file.Head(4)) ? new(file) : throw new InputException($"{path} is not a GeoTIFF.");
+        _mask = new(_image.OpenMask);
         try
         {
-            CheckDirectory(_stream);
-            _tiff = Tiff.ClientOpen(path, "r", _stream, new TiffStream()) ?? throw new InvalidDataException("its directory is unreadable");
-            var keys = new GeoKeys(_tiff.GetField((TiffTag)KeyDirectoryTag)?[^1].ToUShortArray() ?? [], Doubles(DoubleKeysTag), Text(TextKeysTag) ?? "");
-            (double left, double top, double width, double height) = ReadPlacement();
-            if (keys.IsPixelAPoint)
-            {
-                (left, top) = (left - width / 2, top + height / 2);
-            }
-
-            int rows = Field(TiffTag.IMAGELENGTH, 0);
+            _gdal = new(_image, file);
+            var keys = new GeoKeys(_image.Shorts(KeyDirectoryTag), _image.Doubles(DoubleKeysTag), _image.Text(TextKeysTag) ?? "");
+            (double left, double top, double width, double height) = ReadPlacement(file, keys.IsPixelAPoint);
             _isSouthUp = height < 0;
-            CoordinateSystem crs = keys.ReadCrs() ?? file.SidecarCrs() ?? assumedCrs ?? CoordinateSystem.None;
-            Grid = new(crs, left, _isSouthUp ? top - rows * height : top, width, Math.Abs(height), Field(TiffTag.IMAGEWIDTH, 0), rows);
+            CoordinateSystem? stated = _gdal.Crs is { } text ? CoordinateSystem.Parse(text) : keys.ReadCrs() ?? file.SidecarCrs();
+            top = _isSouthUp ? top - _image.Rows * height : top;
+            Grid = new(stated ?? assumedCrs ?? CoordinateSystem.None, left, top, width, Math.Abs(height), _image.Columns, _image.Rows);
         }
         catch (Exception fault)
         {
-            _stream.Dispose();
+            _image.Dispose();
             if (fault is InputException)
             {
-                throw new InputException($"{path}: {fault.Message}", fault);
+                throw new InputException($"{path}: {fault}", fault);
             }
 
             throw;
@@ -63,7 +55,7 @@ internal sealed class GeoTiffReader : IDisposable
 
     public Grid Grid { get; }
 
-    public int BandCount => Field(TiffTag.SAMPLESPERPIXEL, 1);
+    public int BandCount => _image.Bands;
 
     public static bool IsTiff(ReadOnlySpan<byte> head) =>
         head.StartsWith("II*\0"u8) || head.StartsWith("MM\0*"u8) || head.StartsWith("II+\0"u8) || head.StartsWith("MM\0+"u8);
@@ -78,120 +70,34 @@ internal sealed class GeoTiffReader : IDisposable
 
         float[][] bands = [.. Enumerable.Range(0, count).Select(_ => GC.AllocateUninitializedArray<float>((int)Grid.CellCount))];
         ReadRuns((band, row, column, values) => values.CopyTo(bands[band].AsSpan(row * Grid.Columns + column)));
-        XElement[] items = ReadItems();
-        string? Item(int band, string role) => items.Where(item => (string?)item.Attribute("sample") == $"{band}" && (string?)item.Attribute("role") == role).Select(ValueOf).FirstOrDefault();
-        for (int band = 0; band < count; band++)
-        {
-            (double scale, double offset) = (Number(Item(band, "scale")) ?? 1, Number(Item(band, "offset")) ?? 0);
-            foreach (ref float value in scale == 1 && offset == 0 ? [] : bands[band].AsSpan())
-            {
-                value = (float)(value * scale + offset);
-            }
-        }
-
-        return new(Grid, bands.Select((values, band) => new RasterBand(Item(band, "description") ?? $"band{band + 1}", values) { Unit = Item(band, "unittype") }))
-        {
-            Metadata = ReadMetadata(),
-        };
+        return new(Grid, bands.Select((values, band) => Describe(band) with { Values = values })) { Metadata = ReadMetadata() };
     }
+
+    /// <summary>A band's name and unit, with no values.</summary>
+    public RasterBand Describe(int band) => new(_gdal.Of(band, "Description") ?? $"band{band + 1}", default) { Unit = _gdal.Of(band, "UnitType") };
 
     /// <summary>The items that describe the whole raster.</summary>
-    public Dictionary<string, string> ReadMetadata() =>
-        ReadItems().Where(item => item.Attribute("sample") is null).DistinctBy(item => (string?)item.Attribute("name") ?? "").ToDictionary(item => (string?)item.Attribute("name") ?? "", ValueOf);
+    public Dictionary<string, string> ReadMetadata() => _gdal.Items;
 
-    public void Dispose()
-    {
-        _tiff.Dispose();
-        _stream.Dispose();
-    }
-
-    /// <summary>The library reserves whatever memory a tag asks for, so no tag may hold more values than the file has bytes.</summary>
-    private static void CheckDirectory(Stream stream)
-    {
-        bool isBigEndian = stream.ReadByte() == 'M';
-        long Read(int size)
-        {
-            Span<byte> bytes = stackalloc byte[8];
-            stream.ReadExactly(bytes[..size]);
-            if (isBigEndian)
-            {
-                bytes[..size].Reverse();
-            }
-
-            return System.Buffers.Binary.BinaryPrimitives.ReadInt64LittleEndian(bytes);
-        }
-
-        long Bounded(long count) => count >= 0 && count <= stream.Length ? count : throw new InvalidDataException("its directory points past its end");
-        stream.Position = 2;
-        int word = Read(2) == 43 ? 8 : 4;
-        stream.Position = word;
-        stream.Position = Bounded(Read(word));
-        for (long entries = Bounded(Read(word == 8 ? 8 : 2)); entries > 0; entries--)
-        {
-            _ = (Read(4), Bounded(Read(word)), Read(word));
-        }
-
-        stream.Position = 0;
-    }
-
-    /// <summary>GDAL escapes each value once more than XML needs.</summary>
-    private static string ValueOf(XElement item) => System.Net.WebUtility.HtmlDecode(item.Value);
-
-    private XElement[] ReadItems() => Text(MetadataTag) is { } xml ? [.. XElement.Parse(xml).Elements("Item")] : [];
-
-    private static double? Number(string? text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : null;
-
-    private (double Left, double Top, double Width, double Height) ReadPlacement() => (Doubles(PixelScaleTag), Doubles(TiePointTag), Doubles(TransformationTag)) switch
-    {
-        ([var width, var height, ..], [var column, var row, _, var x, var y, _], _) => (x - column * width, y + row * height, width, height),
-        (_, _, [var width, 0, _, var x, 0, var height, _, var y, ..]) => (x, y, width, -height),
-        (_, [], []) => throw new InputException("it is a TIFF with no georeferencing."),
-        _ => throw new InputException("its cells are rotated, or placed by control points. Warp it to a north-up grid."),
-    };
-
-    /// <summary>Hands on every stored value, holding one block at a time. A strip is read as a tile as wide as the image.</summary>
+    /// <summary>Hands on every value, holding one block at a time.</summary>
     public void ReadRuns(CellRun take)
     {
-        int count = BandCount;
-        var compression = (Compression)Field(TiffTag.COMPRESSION, 1);
-        if (!_tiff.IsCodecConfigured(compression))
+        BandCells[] masks = OpenMasks();
+        RowReader[] readers = [.. Enumerable.Range(0, BandCount).Select(band => OpenBand(band, masks, guessesNoData: false))];
+        var run = new float[Math.Min(_image.BlockWidth, Grid.Columns)];
+        for (int first = 0; first < BandCount; first += _image.Interleaved)
         {
-            throw new InputException($"{_path} uses TIFF compression {(int)compression}, which is not supported. Save it with DEFLATE or LZW.");
-        }
-
-        (Func<byte[], int, double> sample, int size) = SampleReader();
-        bool isTiled = _tiff.IsTiled();
-        int blockWidth = isTiled ? Field(TiffTag.TILEWIDTH, 0) : Grid.Columns;
-        int blockHeight = isTiled ? Field(TiffTag.TILELENGTH, 0) : (int)Math.Min((uint)Field(TiffTag.ROWSPERSTRIP, -1), Grid.Rows);
-        int interleaved = Field(TiffTag.PLANARCONFIG, 1) == (int)PlanarConfig.CONTIG ? count : 1;
-        var block = new byte[blockWidth > 0 && blockHeight > 0 ? checked(blockWidth * blockHeight * interleaved * size) : throw new InvalidDataException("its blocks are empty")];
-        var run = new float[blockWidth];
-        double noData = Number(Text(NoDataTag)) ?? double.NaN;
-        for (int band = 0, index = 0; band < count; band += interleaved)
-        {
-            for (int top = 0; top < Grid.Rows; top += blockHeight)
+            for (int top = 0; top < Grid.Rows; top += Math.Min(_image.BlockHeight, Grid.Rows - top))
             {
-                for (int left = 0; left < Grid.Columns; left += blockWidth, index++)
+                for (int left = 0; left < Grid.Columns; left += Math.Min(_image.BlockWidth, Grid.Columns - left))
                 {
-                    // GDAL leaves out blocks that hold only nodata.
-                    bool isAbsent = _tiff.RawStripSize(index) <= 0;
-                    if (!isAbsent && (isTiled ? _tiff.ReadEncodedTile(index, block, 0, -1) : _tiff.ReadEncodedStrip(index, block, 0, -1)) < 0)
+                    Span<float> values = run.AsSpan(0, Math.Min(_image.BlockWidth, Grid.Columns - left));
+                    for (int row = top; row < top + Math.Min(_image.BlockHeight, Grid.Rows - top); row++)
                     {
-                        throw new InvalidDataException($"block {index} cannot be decoded");
-                    }
-
-                    for (int row = top; row < Math.Min(top + blockHeight, Grid.Rows); row++)
-                    {
-                        Span<float> values = run.AsSpan(0, Math.Min(blockWidth, Grid.Columns - left));
-                        for (int plane = 0; plane < interleaved; plane++)
+                        for (int band = first; band < first + _image.Interleaved; band++)
                         {
-                            for (int i = 0; i < values.Length; i++)
-                            {
-                                double value = isAbsent ? double.NaN : sample(block, (((row - top) * blockWidth + i) * interleaved + plane) * size);
-                                values[i] = value == noData || value == (float)noData ? float.NaN : (float)value;
-                            }
-
-                            take(band + plane, _isSouthUp ? Grid.Rows - 1 - row : row, left, values);
+                            readers[band](row, left, values);
+                            take(band, Flip(row), left, values);
                         }
                     }
                 }
@@ -199,34 +105,132 @@ internal sealed class GeoTiffReader : IDisposable
         }
     }
 
-    private (Func<byte[], int, double> Read, int Size) SampleReader() => ((SampleFormat)Field(TiffTag.SAMPLEFORMAT, 1), Field(TiffTag.BITSPERSAMPLE, 1)) switch
+    /// <summary>The first band at the sites, as <see cref="Raster.Sample"/> gives it, from only the blocks around them.</summary>
+    public double[] Sample(Sites sites)
     {
-        (SampleFormat.UINT, 8) => ((bytes, at) => bytes[at], 1),
-        (SampleFormat.INT, 8) => ((bytes, at) => (sbyte)bytes[at], 1),
-        (SampleFormat.UINT, 16) => ((bytes, at) => BitConverter.ToUInt16(bytes, at), 2),
-        (SampleFormat.INT, 16) => ((bytes, at) => BitConverter.ToInt16(bytes, at), 2),
-        (SampleFormat.UINT, 32) => ((bytes, at) => BitConverter.ToUInt32(bytes, at), 4),
-        (SampleFormat.INT, 32) => ((bytes, at) => BitConverter.ToInt32(bytes, at), 4),
-        (SampleFormat.IEEEFP, 32) => ((bytes, at) => BitConverter.ToSingle(bytes, at), 4),
-        (SampleFormat.IEEEFP, 64) => (BitConverter.ToDouble, 8),
-        var (format, bits) => throw new InputException($"{_path} has {bits}-bit samples of type {format}, which are not supported."),
-    };
-
-    private int Field(TiffTag tag, int absent) => _tiff.GetField(tag)?[0].ToInt() ?? absent;
-
-    private double[] Doubles(int tag) => _tiff.GetField((TiffTag)tag)?[^1].ToDoubleArray() ?? [];
-
-    private string? Text(int tag) => _tiff.GetField((TiffTag)tag)?[^1].GetBytes() is { } bytes ? Encoding.UTF8.GetString(bytes).TrimEnd('\0') : null;
-
-    /// <summary>The library reports every GeoTIFF tag as unknown on the console. Real failures show in its return values.</summary>
-    private sealed class SilentHandler : TiffErrorHandler
-    {
-        public override void ErrorHandler(Tiff tif, string method, string format, params object[] args)
+        var cells = new BandCells(_image, OpenBand(0, OpenMasks(), guessesNoData: true));
+        (double[] x, double[] y) = Grid.Locate(sites);
+        int[] order = [.. Enumerable.Range(0, x.Length)];
+        if (Grid.CellCount > BandCells.KeptCells)
         {
+            // In the file's order each block is decoded about once.
+            int BlockOf(int site) => _image.BlockAt(Flip(Math.Clamp((int)y[site], 0, Grid.Rows - 1)), Math.Clamp((int)x[site], 0, Grid.Columns - 1));
+            Array.Sort(Array.ConvertAll(order, BlockOf), order);
         }
 
-        public override void WarningHandler(Tiff tif, string method, string format, params object[] args)
+        Func<int, int, float> at = (row, column) => cells.At(Flip(row), column);
+        foreach (int site in order)
         {
+            x[site] = Raster.Interpolate(Grid, at, x[site], y[site]);
         }
+
+        return x;
+    }
+
+    public void Dispose()
+    {
+        _image.Dispose();
+        if (_mask.IsValueCreated)
+        {
+            _mask.Value?.Dispose();
+        }
+    }
+
+    /// <summary>A world file's six numbers, in the order of GDAL's transform. It places the centre of the first cell.</summary>
+    private static double[] ReadWorldFile(InputFile file)
+    {
+        string? text = (file.Sibling(".tfw") ?? file.Sibling(Path.GetExtension(file.Name) + "w") ?? file.Sibling(".wld"))?.ReadText();
+        double[] numbers = [.. (text ?? "").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries).Select(word => GdalMetadata.Number(word) ?? double.NaN)];
+        return numbers is [var width, var down, var across, var height, var x, var y] ? [x - width / 2, width, across, y - height / 2, down, height] : [];
+    }
+
+    /// <summary>Turns a row of the file into one of the grid, or back.</summary>
+    private int Flip(int row) => _isSouthUp ? Grid.Rows - 1 - row : row;
+
+    private (double Left, double Top, double Width, double Height) ReadPlacement(InputFile file, bool isPixelAPoint)
+    {
+        double[] own = (_image.Doubles(PixelScaleTag), _image.Doubles(TiePointTag), _image.Doubles(TransformationTag)) switch
+        {
+            ([var width, var height, ..], [var column, var row, _, var x, var y, _], _) => [x - column * width, width, 0, y + row * height, 0, -height],
+            (_, _, [var width, var across, _, var x, var down, var height, _, var y, ..]) => [x, width, across, y, down, height],
+            (_, [], _) => [],
+            _ => [double.NaN],
+        };
+        if (isPixelAPoint && own.Length == 6)
+        {
+            (own[0], own[3]) = (own[0] - own[1] / 2, own[3] - own[5] / 2);
+        }
+
+        return (Array.Find([_gdal.Transform, own], transform => transform.Length > 0) ?? ReadWorldFile(file)) switch
+        {
+            [var left, var width, 0, var top, 0, var height] => (left, top, width, -height),
+            [] => throw new InputException("it is a TIFF with no georeferencing."),
+            _ => throw new InputException("its cells are rotated, or placed by control points. Warp it to a north-up grid."),
+        };
+    }
+
+    private bool HasAlpha => _image.HasAlpha || (BandCount > 1 && "Alpha".Equals(_gdal.Of(BandCount - 1, "ColorInterp"), StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>The mask and the alpha band, where there are any. Each is 0 in the cells that have no value.</summary>
+    private BandCells[] OpenMasks()
+    {
+        BandCells Open(TiffImage image, int band) => new(image, OpenRows(image, band, absent: 0, value => (float)value));
+        BandCells?[] masks = [_mask.Value is { } mask ? Open(mask, 0) : null, HasAlpha ? Open(_image, BandCount - 1) : null];
+        return [.. masks.OfType<BandCells>()];
+    }
+
+    /// <param name="band">The band, from 0.</param>
+    /// <param name="masks">What <see cref="OpenMasks"/> gives.</param>
+    /// <param name="guessesNoData">Customary codes such as -9999 count as nodata if the file declares none, as they do in a column.</param>
+    private RowReader OpenBand(int band, BandCells[] masks, bool guessesNoData)
+    {
+        double? declared = _gdal.NoData(band);
+        double noData = declared ?? double.NaN;
+        double tolerance = _image.IsSingle && double.IsFinite(noData) ? Math.Abs(noData) * SingleTolerance : 0;
+        FillValues? customary = guessesNoData && (declared is null || double.IsNaN(noData)) ? new(null) : null;
+        (double scale, double offset) = (GdalMetadata.Number(_gdal.Of(band, "Scale")) ?? 1, GdalMetadata.Number(_gdal.Of(band, "Offset")) ?? 0);
+        bool isScaled = (scale, offset) != (1, 0);
+
+        // A nodata value near the end of the floats' range is rounded in many ways, and no measurement comes near it.
+        bool IsNoData(double value) => value == noData || Math.Abs(value - noData) <= tolerance
+            || (Math.Abs(value) >= 1e30 && Math.Abs(noData) >= 1e30) || customary?.IsCustomary(value) == true;
+        float Convert(double value) => IsNoData(value) ? float.NaN : (float)(isScaled ? value * scale + offset : value);
+
+        // GDAL leaves out a block that holds only nodata, or only zeros if there is no such value.
+        RowReader read = OpenRows(_image, band, declared ?? 0, Convert);
+        return masks.Length == 0 || (HasAlpha && band == BandCount - 1) ? read : (row, left, values) =>
+        {
+            read(row, left, values);
+            foreach (BandCells mask in masks)
+            {
+                for (int i = 0; i < values.Length; i++)
+                {
+                    values[i] = mask.At(row, left + i) == 0 ? float.NaN : values[i];
+                }
+            }
+        };
+    }
+
+    private RowReader OpenRows(TiffImage image, int band, double absent, Func<double, float> convert)
+    {
+        if ((long)image.BlockWidth * image.BlockHeight > Limits.BlockRows)
+        {
+            throw new InputException($"{_path} has blocks of more than {Words.Count(Limits.BlockRows)} cells, which is the limit. Save it in tiles.");
+        }
+
+        return (row, left, values) =>
+        {
+            _stored = _stored.Length < values.Length ? new double[values.Length] : _stored;
+            if (!image.TryRead(band, row, left, _stored.AsSpan(0, values.Length)))
+            {
+                values.Fill(convert(absent));
+                return;
+            }
+
+            for (int i = 0; i < values.Length; i++)
+            {
+                values[i] = convert(_stored[i]);
+            }
+        };
     }
 }

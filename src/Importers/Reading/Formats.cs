@@ -24,9 +24,10 @@ internal static class Formats
         {
             throw new InputException($"{path} cannot be read: permission denied.", fault);
         }
-        catch (Exception fault) when (fault.GetBaseException().Message.Contains("Byte order", StringComparison.OrdinalIgnoreCase))
+        catch (Exception fault) when (fault is not InputException && fault.GetBaseException() is NotSupportedException or NotImplementedException)
         {
-            throw new InputException($"{path} holds big-endian HDF5 data, which are not supported. Convert it with nccopy -k cdf5.", fault);
+            string feature = fault.GetBaseException().Message.ReplaceLineEndings(" ");
+            throw new InputException($"{path} uses a feature of its format that is not supported. ({Words.Quote(feature)})", fault);
         }
         catch (Exception fault) when (fault is not (InputException or OperationCanceledException or TypeLoadException or FileLoadException))
         {
@@ -83,7 +84,7 @@ internal static class Formats
 
         string? other = head switch
         {
-            _ when GeoTiffReader.IsTiff(head) => "a raster and holds no point observations. A GeoTIFF can be a grid template (--like) or a covariate",
+            _ when GeoTiffReader.IsTiff(head) => $"a raster and holds no point observations. A GeoTIFF can be a grid template (`Like`) or a covariate",
             [0x0E, 0x03, 0x13, 0x01, ..] => "HDF4, which is not supported. Convert it to netCDF",
             [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, 0x37, 0x7A, 0x58, ..] or [0x42, 0x5A, 0x68, _, 0x31, 0x41, ..] => "compressed in a way other than gzip or zip. Unpack it first",
             _ when InputPaths.Extension(file.Name) is ".parquet" or ".nc" or ".nc4" or ".h5" or ".gpkg" or ".shp" => "corrupt, or not in the format that its name says",
@@ -95,9 +96,13 @@ internal static class Formats
         }
 
         var text = new TextFile(file, head, options.Encoding);
-        return text.IsJson ? GeoJsonSource.Open(text, options)
-            : text.LooksLikeMarkup ? throw new InputException($"{file.Name} is HTML or XML, not a table. A failed download often leaves such a file.")
-            : new DelimitedSource(text, options);
+        return text switch
+        {
+            { IsJson: true } => GeoJsonSource.Open(text, options),
+            { IsKml: true } => KmlSource.Open(file, options),
+            { LooksLikeMarkup: true } => throw new InputException($"{file.Name} is HTML or XML, not a table. A failed download often leaves such a file."),
+            _ => new DelimitedSource(text, options),
+        };
     }
 
     private static TableSource OpenZip(InputFile file, ReadOptions options, bool wantsPolygons, int depth)

@@ -12,6 +12,9 @@ internal sealed class PartReader
     private readonly ReadPlan _plan;
     private readonly ReadOptions _options;
     private readonly RowScreen _screen;
+    private readonly PositionChecks _checks;
+    private readonly MixedQuantities? _mixture;
+    private readonly bool _dropsZeros;
     private readonly List<Request> _requests = [];
     private readonly List<Request> _numeric = [];
     private readonly List<Growing<double>> _numbers = [];
@@ -24,14 +27,16 @@ internal sealed class PartReader
     private (double First, double Last) _span = (double.PositiveInfinity, double.NegativeInfinity);
     private long _read;
 
-    private PartReader(TableSource source, ReadPlan plan, ReadOptions options)
+    private PartReader(TableSource source, ReadPlan plan, ReadOptions options, bool dropsZeros)
     {
-        (_source, _plan, _options, _screen) = (source, plan, options, new(source));
+        (_source, _plan, _options, _screen, _dropsZeros) = (source, plan, options, new(source), dropsZeros);
+        _checks = new(source, plan.Position, options);
+        _mixture = plan.Value is null ? null : new(source, plan.Value);
         bool isFiltered = plan.Where is not null || options.Filter is not null || options.From is not null || options.To is not null;
         int capacity = isFiltered ? 0 : (int)Math.Clamp(source.EstimatedRows ?? 0, 0, MostReserved);
         _numeric.Add(new(plan.Position.X, CellType.Coordinate));
         _numeric.Add(new(plan.Position.Y, CellType.Coordinate));
-        foreach (SourceColumn? column in (List<SourceColumn?>)[plan.Z, plan.Value, plan.Error, .. plan.Covariates])
+        foreach (SourceColumn? column in (List<SourceColumn?>)[plan.Z, plan.Value, plan.Error?.Column, .. plan.Covariates])
         {
             if (column is not null && !_numeric.Exists(request => request.Column == column))
             {
@@ -46,19 +51,28 @@ internal sealed class PartReader
         _rowNumbers = new(capacity);
         var seen = new HashSet<Request>();
         _requests.AddRange([.. _numeric, .. plan.Time?.Requests ?? [], .. plan.Where?.Requests ?? [], .. plan.Quality?.Requests ?? [], .. _kept]);
+        _requests.AddRange(_mixture?.Requests ?? []);
         _requests.RemoveAll(request => !seen.Add(request));
     }
 
-    public static Part Read(TableSource source, ReadOptions options, bool needsValue, CancellationToken cancellation)
+    public static Part Read(TableSource source, ReadPlan plan, ReadOptions options, CancellationToken cancellation)
     {
-        var plan = new ReadPlan(source, options, needsValue);
+        bool dropsZeros = false;
         while (true)
         {
-            var reader = new PartReader(source, plan, options);
-            if (reader.TryReadAll(cancellation))
+            var reader = new PartReader(source, plan, options, dropsZeros);
+            if (!reader.TryReadAll(cancellation))
+            {
+                continue;
+            }
+
+            // That 0,0 is no real place shows only once all rows are seen. It is rare, so the table is then read again.
+            if (dropsZeros || plan.Value is null || !reader._checks.HasStrayZeros)
             {
                 return reader.Finish();
             }
+
+            dropsZeros = true;
         }
     }
 
@@ -135,6 +149,11 @@ internal sealed class PartReader
         Apply(_plan.Where, batch, SkipReasons.Where);
         CoordinateSystem crs = _plan.Position.Crs;
         _screen.RequirePositions(batch.Cells[0], batch.Cells[1], crs.IsGeographic);
+        if (_dropsZeros)
+        {
+            _screen.Keep(row => batch.Cells[0].Numbers[row] != 0 || batch.Cells[1].Numbers[row] != 0, SkipReasons.Zero);
+        }
+
         Require(batch, _plan.Value, SkipReasons.Value);
         Apply(_plan.Quality, batch, SkipReasons.Quality);
         Require(batch, _plan.Z, SkipReasons.Coordinate);
@@ -143,13 +162,17 @@ internal sealed class PartReader
             _screen.RequireTimes(_batchTimes, timeCells);
         }
 
-        Require(batch, _plan.Error, SkipReasons.Error);
+        Require(batch, _plan.Error?.Column, SkipReasons.Error);
         foreach (SourceColumn covariate in _plan.Covariates)
         {
             Require(batch, covariate, SkipReasons.Covariate);
         }
 
         RefuseImpossible(batch);
+
+        // These come before a tile's filter, so that every tile judges the table alike.
+        _checks.Observe(batch.Cells[0].Numbers, batch.Cells[1].Numbers, _screen.Rows);
+        _mixture?.Observe(CellsOf(batch, [.. _mixture.Requests]), batch.Cells[Slot(_plan.Value!)].Numbers, _screen.Rows);
         if (_options.Filter is not null)
         {
             ApplyFilter(batch, _options.Filter);
@@ -202,24 +225,24 @@ internal sealed class PartReader
     private void RefuseImpossible(Batch batch)
     {
         (double[] x, double[] y) = (batch.Cells[0].Numbers, batch.Cells[1].Numbers);
-        double[]? errors = _plan.Error is null ? null : batch.Cells[Slot(_plan.Error)].Numbers;
+        double[]? errors = _plan.Error is null ? null : batch.Cells[Slot(_plan.Error.Column)].Numbers;
         bool inDegrees = _plan.Position.Crs.IsGeographic;
         foreach (int row in inDegrees || errors is not null ? _screen.Rows : [])
         {
             if (inDegrees && (Math.Abs(y[row]) > 90 || Math.Abs(x[row]) > 720))
             {
                 string what = Math.Abs(y[row]) > 90 ? $"latitude {Words.Number(y[row])}" : $"longitude {Words.Number(x[row])}";
-                string cause = Math.Abs(x[row]) <= 90 && Math.Abs(y[row]) <= 360
-                    ? $"Longitude and latitude may be swapped: name them with {_options.PositionOption}, and give {_options.CrsOption} EPSG:4326."
-                    : $"The coordinates may be projected (give their system with {_options.CrsOption}), or have lost their decimal mark.";
+                Wording cause = Math.Abs(x[row]) <= 90 && Math.Abs(y[row]) <= 360
+                    ? (Wording)$"Longitude and latitude may be swapped: name them with {_options.PositionSettings}, and give {_options.CrsSetting} EPSG:4326."
+                    : $"The coordinates may be projected (give their system with {_options.CrsSetting}), or have lost their decimal mark.";
                 throw new InputException($"{_screen.Describe(row)}: {what} is impossible. {cause}");
             }
 
             if (errors?[row] < 0)
             {
                 throw new InputException(
-                    $"{_screen.Describe(row)}: the error {Words.Quote(_plan.Error!.Name)} is {Words.Number(errors[row])}, and a standard error cannot be negative. "
-                    + "Leave such rows out with --where or --nodata, or give --error none.");
+                    $"{_screen.Describe(row)}: the error {Words.Quote(_plan.Error!.Column.Name)} is {Words.Number(errors[row])}, and a standard error cannot be negative. "
+                    + $"Leave such rows out with `Where` or `NoData`, or give `Error` none.");
             }
         }
     }
@@ -246,43 +269,20 @@ internal sealed class PartReader
             TimeAxis = _plan.Time?.Axis ?? TimeAxis.Calendar,
             Covariates = covariates,
         };
-        if (position.SaysDegrees && !position.Crs.IsGeographic && sites.Count > 0)
-        {
-            CheckDegreesOnPlane(sites);
-        }
-
-        if (_screen.FirstUnplaced is { } unplaced)
-        {
-            _source.WarnOnce($"Rows without a readable position are skipped. {unplaced}");
-        }
-
-        var report = new ReadReport(_read, sites.Count, _screen.Skipped, [.. _plan.Describe(_source, _options), .. _source.Notes], _source.Warnings);
-        return new(_source.Name, sites, position.X.Name, position.Y.Name, report)
+        _checks.CheckForDegrees();
+        _mixture?.Report(_source);
+        _screen.Report();
+        var report = new ReadReport(_read, sites.Count, _screen.Skipped, [.. _plan.Describe(), .. _source.Notices]);
+        return new(_source.Place, sites, position.X.Name, position.Y.Name, report)
         {
             Value = _plan.Value,
             Values = Numbers(_plan.Value),
-            Errors = Numbers(_plan.Error),
+            Errors = _plan.Error?.Convert(Numbers(_plan.Error.Column), Numbers(_plan.Value).Span) ?? default,
             Attributes = _kept.Count == 0 ? null : new(_attributes.ConvertAll(builder => builder.Build())),
             UsedRows = _options.KeepsEveryRow ? [.. _usedRows] : null,
-            RowNumbers = _rowNumbers.Items,
+            Origins = new([_source.Place], [0], _rowNumbers.Items),
+            TimeOrigin = _plan.Time?.Origin,
             TimeSpan = _span,
         };
-    }
-
-    private void CheckDegreesOnPlane(Sites sites)
-    {
-        if (sites.Extent is not { XMin: >= -360, XMax: <= 720, YMin: >= -90, YMax: <= 90 })
-        {
-            return;
-        }
-
-        string columns = $"{Words.Quote(_plan.Position.X.Name)} and {Words.Quote(_plan.Position.Y.Name)}";
-        if (!sites.Crs.IsNone)
-        {
-            throw new InputException(
-                $"{_source.Name}: {columns} are in degrees, but --crs says that they are in {sites.Crs.Label}. --crs describes the input; choose the map's system with --to-crs.");
-        }
-
-        _source.WarnOnce($"--crs none treats {columns} as planar, which distorts distances if they are degrees.");
     }
 }

@@ -22,4 +22,11 @@ public static class RasterFile
         using var tiff = new GeoTiffReader(path, assumedCrs);
         return tiff.Grid;
     });
+
+    /// <summary>The first band at the sites, as <see cref="Raster.Sample"/> gives it, from only those parts of the file that hold them.</summary>
+    internal static double[] Sample(string path, Sites sites) => Formats.Guard(path, () =>
+    {
+        using var tiff = new GeoTiffReader(path, sites.Crs);
+        return tiff.Sample(sites);
+    });
 }

@@ -2,51 +2,47 @@ using Geostat.Geo;
 
 namespace Geostat.Importers;
 
-/// <summary>Which column of one file plays each part, and which conditions its rows must meet.</summary>
+/// <summary>Which column of one table plays each part, and which conditions its rows must meet.</summary>
 internal sealed class ReadPlan
 {
     public ReadPlan(TableSource source, ReadOptions options, bool needsValue)
+        : this(source, options, needsValue ? ValueChoice.Choose(source, options) : null, null)
     {
+    }
+
+    /// <summary>Plans the table that holds <paramref name="value"/>, or else the one whose x is <paramref name="anchor"/>.</summary>
+    public ReadPlan(TableSource source, ReadOptions options, SourceColumn? value, SourceColumn? anchor)
+    {
+        source.FocusOn(value ?? anchor, isValue: value is not null);
+        Value = value;
         Position = Position.Find(source, options);
         Z = Position.FindZ(source, options);
-        Covariates = [.. options.Covariates.Select(name => source.Require(name, "--covariates"))];
+        Covariates = [.. options.Covariates.Select(name => source.Require(name, nameof(ReadOptions.Covariates)))];
         if (options.Covariates.Count > 1 && Covariates.GroupBy(column => column).FirstOrDefault(same => same.Count() > 1) is { } twice)
         {
-            throw new InputException($"--covariates names {Words.Quote(twice.Key.Name)} twice.");
+            throw new InputException($"`Covariates` names {Words.Quote(twice.Key.Name)} twice.");
         }
 
-        // --time none makes the model spatial, and --from and --to still select by the file's own time.
+        // With no time asked for the model is spatial, and a range still selects by the file's own time.
         bool hasRange = options.From is not null || options.To is not null;
         KeepsTime = !ReadOptions.IsNone(options.Time);
         Time = KeepsTime || hasRange ? TimeColumns.Find(source, KeepsTime ? options.Time : null, options) : null;
+        UnusedTimes = source.Columns.FindAll(column => !KeepsTime && (column.Kind == ColumnKind.Time || column.Role == ColumnRole.Time) && source.IsInScope(column));
         if (hasRange)
         {
             (From, To) = ParseRange(source, options);
         }
 
-        Where = options.Where is null ? null : ConditionParser.Parse(options.Where, "--where", source);
-        if (needsValue)
-        {
-            Product = Product.Recognise(source);
-            Value = options.Value is null ? Product?.Value ?? OnlyCandidate(source) : source.Require(options.Value, "--value");
-            Error = ReadOptions.IsNone(options.Error) ? null : options.Error is null ? Product.ErrorOf(source, Value) : source.Require(options.Error, "--error");
-
-            // A field that does not change, in a file of others that do, has no time.
-            if (options.Time is null && !hasRange && Time is not null && !source.IsAlignedWith(Time.Requests[0].Column, [Value]))
-            {
-                Time = null;
-            }
-
-            QualityRule = ChooseQualityRule(options);
-            Quality = QualityRule is null ? null : ConditionParser.Parse(QualityRule, "--quality", source);
-        }
-
+        Where = options.Where is null ? null : ConditionParser.Parse(options.Where, nameof(ReadOptions.Where), source);
         Kept = options.KeepAll
-            ? source.Columns.FindAll(column => source.IsAlignedWith(column, Coordinates) && (!column.IsGeometry || column.Role == ColumnRole.Z || Position.X.IsGeometry))
-            : [.. options.Keep.Select(name => source.Require(name, "Column"))];
-        if (Value is not null)
+            ? source.Columns.FindAll(column => IsCarried(source, column))
+            : [.. options.Keep.Select(name => source.Require(name, "Keep"))];
+        if (value is not null)
         {
-            CheckValue(source, Value);
+            var product = Product.Recognise(source);
+            Error = ErrorColumn.Find(source, value, product, options);
+            Quality = QualityFilter.Choose(source, value, product, options, Where);
+            CheckValue(source, value);
         }
     }
 
@@ -58,25 +54,24 @@ internal sealed class ReadPlan
 
     public bool KeepsTime { get; }
 
+    /// <summary>The file's times if none are asked for: the rows may still run along them.</summary>
+    public List<SourceColumn> UnusedTimes { get; }
+
     public double From { get; } = double.NegativeInfinity;
 
     public double To { get; } = double.PositiveInfinity;
 
     public SourceColumn? Value { get; }
 
-    public SourceColumn? Error { get; }
+    public ErrorColumn? Error { get; }
 
     public SourceColumn[] Covariates { get; }
 
     public List<SourceColumn> Kept { get; }
 
-    public Product? Product { get; }
-
     public Condition? Where { get; }
 
     public Condition? Quality { get; }
-
-    public string? QualityRule { get; }
 
     public List<SourceColumn> Coordinates
     {
@@ -87,94 +82,52 @@ internal sealed class ReadPlan
         }
     }
 
-    /// <summary>The numeric columns that are not coordinates, or the errors of another.</summary>
-    public List<SourceColumn> ValueCandidates(TableSource source)
-    {
-        List<SourceColumn> coordinates = Coordinates;
-        List<SourceColumn> numeric = source.Columns.FindAll(column =>
-            column.IsNumeric && column.Role is ColumnRole.None or ColumnRole.Z && !coordinates.Contains(column) && !Covariates.Contains(column) && source.IsAlignedWith(column, coordinates));
-        HashSet<SourceColumn?> errors = numeric.Count > 1000 ? [] : [.. numeric.Select(column => Product.ErrorOf(source, column) ?? Product.PossibleErrorOf(source, column))];
-        return numeric.FindAll(column => !errors.Contains(column));
-    }
-
     /// <summary>The choices made, for the user to check.</summary>
-    public List<string> Describe(TableSource source, ReadOptions options)
+    public Notice[] Describe()
     {
         string columns = $"Columns: x = {Position.X.Name}, y = {Position.Y.Name}"
             + (Z is null ? "" : $", z = {Z.Name}")
             + (Time is null || !KeepsTime ? "" : $", time = {Time.Description}")
             + (Value is null ? "" : $", value = {Value.Name}")
-            + (Error is null ? "" : $", error = {Error.Name}");
-        List<string> notes = [columns, $"Coordinates: {(Position.Crs.IsNone ? "planar, in the file's own unit" : Position.Crs.Label)}"];
-        if (QualityRule is not null && options.Quality is null)
-        {
-            notes.Add($"{Product!.Name}: keeping rows with {QualityRule}; --quality none keeps all.");
-        }
-        else if (Product is { QualityColumn: null } && options.Quality is null)
-        {
-            notes.Add($"{Product.Name}: the file has no quality flag, so no soundings are filtered out.");
-        }
-
-        if (Value is not null && Error is null && options.Error is null && Product.PossibleErrorOf(source, Value) is { } possible)
-        {
-            notes.Add($"If {possible.Name} is the standard error of {Value.Name}, add --error {possible.Name}.");
-        }
-
-        return notes;
+            + (Error is null ? "" : $", error = {Error.Column.Name}");
+        string system = Position.Crs.IsNone ? "planar, in the file's own unit" : Position.Crs.Label;
+        return [Notice.Note("columns", $"{columns}"), Notice.Note("coordinates", $"Coordinates: {system}")];
     }
+
+    private bool IsCarried(TableSource source, SourceColumn column) =>
+        !column.Kinship.IsForeign && source.IsAlignedWith(column, Coordinates) && (!column.IsGeometry || column.Role == ColumnRole.Z || Position.X.IsGeometry);
 
     private (double From, double To) ParseRange(TableSource source, ReadOptions options)
     {
-        TimeAxis axis = Time?.Axis ?? throw new InputException($"--from and --to need a time column, and none was found in {source.Name}. Name it with --time.");
-        double from = options.From is null ? double.NegativeInfinity : axis.ParseInstant(options.From, "--from");
-        double to = options.To is null ? double.PositiveInfinity : axis.ParseInstant(options.To, "--to");
-        return from < to ? (from, to) : throw new InputException($"--from {options.From} is not before --to {options.To}. The range includes --from and excludes --to.");
-    }
-
-    /// <summary>A --where on the quality column takes the place of the recommended filter, which would otherwise undo it.</summary>
-    private string? ChooseQualityRule(ReadOptions options)
-    {
-        if (options.Quality is not null)
-        {
-            return ReadOptions.IsNone(options.Quality) ? null : options.Quality;
-        }
-
-        return Product?.QualityColumn is { } flag && Where?.Requests.Exists(request => request.Column == flag) != true ? $"{flag.Name} {Product.QualityRule}" : null;
-    }
-
-    private SourceColumn OnlyCandidate(TableSource source)
-    {
-        // That a file holds polygons matters more than which of its columns is meant, and shows in its first rows.
-        _ = Position.X.IsGeometry && source.Read([new(Position.X, CellType.Coordinate)]).Any();
-        List<SourceColumn> candidates = ValueCandidates(source);
-        return candidates.Find(column => ColumnNames.Key(column.Name) == "value") ?? candidates.Count switch
-        {
-            1 => candidates[0],
-            0 => throw new InputException($"{source.Name} has positions but holds no observations: none of its other columns is numeric."),
-            _ => throw new InputException($"{source.Name}: choose the column to use with --value. It could be {Words.List(candidates.ConvertAll(column => column.Name))}."),
-        };
+        TimeAxis axis = Time?.Axis
+            ?? throw new InputException($"`From` and `To` need a time column, and none was found in {source.Name}. Name it with `Time`.");
+        double from = options.From is null ? double.NegativeInfinity : axis.ParseInstant(options.From, $"`From`");
+        double to = options.To is null ? double.PositiveInfinity : axis.ParseInstant(options.To, $"`To`");
+        return from < to
+            ? (from, to)
+            : throw new InputException($"`From` {options.From} is not before `To` {options.To}. The range includes `From` and excludes `To`.");
     }
 
     private void CheckValue(TableSource source, SourceColumn value)
     {
-        // With --time none, the rows may still run along the file's time.
-        List<SourceColumn> coordinates = [.. Coordinates, .. source.Columns.FindAll(column => !KeepsTime && (column.Kind == ColumnKind.Time || column.Role == ColumnRole.Time))];
-        if (!source.IsAlignedWith(value, coordinates))
+        if (!source.IsAlignedWith(value, [.. Coordinates, .. UnusedTimes]))
         {
-            throw new InputException($"--value: {Words.Quote(value.Name)} in {source.Name} does not have one number for each position. If it has levels, name their variable with --z.");
+            throw new InputException(
+                $"`Value`: {Words.Quote(value.Name)} in {source.Name} does not have one number for each position. If it has levels, name their "
+                + $"variable with `Z`, or take one place of its last dimension, as in {Words.Quote(value.Name + "[0]")}.");
         }
 
         // Any other column with more cells than the value would repeat the observations.
         List<Request> conditions = [.. Where?.Requests ?? [], .. Quality?.Requests ?? []];
-        List<SourceColumn?> others = [.. Coordinates, Error, .. Covariates, .. Kept, .. conditions.ConvertAll(request => request.Column)];
+        List<SourceColumn?> others = [.. Coordinates, Error?.Column, .. Covariates, .. Kept, .. conditions.ConvertAll(request => request.Column)];
         if (others.Find(other => other is not null && !source.IsAlignedWith(other, [value])) is { } wider)
         {
             throw new InputException($"{source.Name}: {Words.Quote(wider.Name)} does not have one cell for each cell of {Words.Quote(value.Name)}.");
         }
 
-        if (value == Error)
+        if (value == Error?.Column)
         {
-            throw new InputException($"--error and --value are both {Words.Quote(value.Name)}.");
+            throw new InputException($"`Error` and `Value` are both {Words.Quote(value.Name)}.");
         }
     }
 }

@@ -9,13 +9,14 @@ internal sealed class RowScreen(TableSource source)
     private int _count;
     private long[] _rowNumbers = [];
 
+    /// <summary>What was wrong with the first row that had text for both coordinates.</summary>
+    private Wording? _firstUnplaced;
+    private (long Count, string? Example) _censored;
+
     public Dictionary<string, long> Skipped { get; } = [];
 
     /// <summary>The rows still in, ascending.</summary>
     public ReadOnlySpan<int> Rows => _rows.AsSpan(0, _count);
-
-    /// <summary>What was wrong with the first row that had text for both coordinates.</summary>
-    public string? FirstUnplaced { get; private set; }
 
     public void Start(Batch batch)
     {
@@ -27,7 +28,7 @@ internal sealed class RowScreen(TableSource source)
         }
     }
 
-    public string Describe(int row) => $"{source.Name} row {_rowNumbers[row]}";
+    public string Describe(int row) => $"{source.Place} row {_rowNumbers[row]}";
 
     public void Keep(Func<int, bool> passes, string reason) => Drop(row => passes(row) ? null : reason);
 
@@ -60,6 +61,33 @@ internal sealed class RowScreen(TableSource source)
             double first = cells[0].Numbers[row];
             return double.IsFinite(times[row]) && !source.Fill.IsCustomary(first) && !(first < 0 && source.Fill.IsDeclared(first)) ? null : SkipReasons.Time;
         });
+    }
+
+    /// <summary>Warns of what was done to the rows, once all are seen.</summary>
+    public void Report()
+    {
+        if (_firstUnplaced is not null)
+        {
+            source.Warn("position-unreadable", $"Rows without a readable position are skipped. {_firstUnplaced}");
+        }
+
+        if (Skipped.TryGetValue(SkipReasons.Zero, out long zeros))
+        {
+            source.Warn(
+                "position-zero",
+                $"{Words.Count(zeros)} row(s) at 0,0 are skipped: they lie far from all others, and receivers write zeros when they have no fix. "
+                + $"Keep them with `NoData` none.",
+                ("rows", zeros));
+        }
+
+        if (_censored is (long count, { } example))
+        {
+            source.Warn(
+                "censored-substituted",
+                $"{Words.Count(count)} value(s) such as {Words.Quote(example)} lie beyond a detection limit. One below a limit is taken as half of it, "
+                + $"and one above as the limit, so the map is less sure there than its sd says.",
+                ("rows", count));
+        }
     }
 
     /// <summary>Whether no row holds anything that needs a closer look, which is the usual case.</summary>
@@ -97,6 +125,13 @@ internal sealed class RowScreen(TableSource source)
     private string? Judge(Cells cells, int row, string missingReason)
     {
         double value = cells.Numbers[row];
+        if (missingReason == SkipReasons.Value && cells.IsUnreadable(row) && Censoring.Read(cells.Unreadable![row], cells.Column.DecimalMark) is { } censored)
+        {
+            cells.Numbers[row] = censored.Substitute;
+            _censored = (_censored.Count + 1, _censored.Example ?? cells.Unreadable[row]);
+            return null;
+        }
+
         if (!double.IsFinite(value))
         {
             RefuseUnreadable(cells, row);
@@ -124,7 +159,7 @@ internal sealed class RowScreen(TableSource source)
                 RefuseUnreadable(unreadable, row);
             }
 
-            FirstUnplaced ??= Complaint(unreadable, row);
+            _firstUnplaced ??= Complaint(unreadable, row);
             return SkipReasons.Coordinate;
         }
 
@@ -138,19 +173,22 @@ internal sealed class RowScreen(TableSource source)
         // On a plane -9999 is a real coordinate, unless both have it.
         (Cells cells, double suspect) = inDegrees && Math.Abs(north) > 90 ? (y, north) : (x, east);
         bool couldBeCode = inDegrees ? Math.Abs(north) > 90 || Math.Abs(east) > 720 : (east == north && east <= -99) || Math.Abs(east) >= 1e30;
-        return !couldBeCode ? null
-            : source.Fill.IsDeclared(suspect) ? SkipReasons.NoData
-            : source.Fill.IsCustomary(suspect) || (inDegrees && suspect == -999) ? Undeclared(cells, suspect)
-            : null;
+        if (couldBeCode && source.Fill.IsDeclared(suspect))
+        {
+            return SkipReasons.NoData;
+        }
+
+        return couldBeCode && (source.Fill.IsCustomary(suspect) || (inDegrees && suspect == -999)) ? Undeclared(cells, suspect) : null;
     }
 
     private string Undeclared(Cells cells, double value)
     {
         if (Skipped.GetValueOrDefault(SkipReasons.Undeclared) < 20)
         {
-            source.WarnOnce(
+            source.Warn(
+                "undeclared-fill",
                 $"Rows in which {Words.Quote(cells.Column.Name)} is {Words.Number(value)} are skipped, since that is a customary code for no data. "
-                + "Declare it with --nodata, or keep such rows with --nodata none.");
+                + $"Declare it with `NoData`, or keep such rows with `NoData` none.");
         }
 
         return SkipReasons.Undeclared;
@@ -164,17 +202,19 @@ internal sealed class RowScreen(TableSource source)
         }
     }
 
-    private string Complaint(Cells cells, int row)
+    private Wording Complaint(Cells cells, int row)
     {
         string text = cells.Unreadable![row];
         NumberReading reading = NumberText.Read(text);
-        string cause = cells.Type switch
+        Wording cause = cells.Type switch
         {
-            CellType.Time when cells.Column.DateOrder is { } order => $"is not a date with the {(order == DateOrder.DayFirst ? "day" : "month")} first, as the others are or --date-order says",
-            CellType.Time or CellType.Clock => "is not a date or time in a known spelling. Name another column with --time, or give --time none",
-            _ when reading.IsAmbiguous => "could have a decimal mark or a thousands separator. Give --decimal point or --decimal comma",
-            _ when reading.IsNumber => "has another decimal mark than the rest of the file, or than --decimal says",
-            _ => "is not a number. If it means no value, give it with --nodata",
+            CellType.Time when cells.Column.DateOrder is { } order => $"is not a date with the {(order == DateOrder.DayFirst ? "day" : "month")} first, as the others are or `DateOrder` says",
+            CellType.Time or CellType.Clock => $"is not a date or time in a known spelling. Name another column with `Time`, or give `Time` none",
+            _ when reading.IsAmbiguous => $"could have a decimal mark or a thousands separator. Give `DecimalMark` point or `DecimalMark` comma",
+            _ when reading.IsNumber => $"has another decimal mark than the rest of the file, or than `DecimalMark` says",
+            _ when Censoring.IsNonDetect(text) =>
+                $"seems to mean below the detection limit. Write the limit, as in <0.5: skipping such rows with `NoData` would bias the map upward",
+            _ => $"is not a number. If it means no value, give it with `NoData`",
         };
         return $"{Describe(row)}: {Words.Quote(text)} in column {Words.Quote(cells.Column.Name)} {cause}.";
     }

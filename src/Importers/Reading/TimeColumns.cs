@@ -9,6 +9,9 @@ internal sealed class TimeColumns
     private static readonly string[] UsualNames =
         ["datetime", "datetimeutc", "timestamp", "time", "timeutc", "utctime", "isotime", "date", "dateutc", "datelocal", "datum", "fecha", "deltatime", "day", "days", "doy", "juld"];
 
+    private static readonly string[] ClericalWords =
+        ["creation", "production", "processing", "processed", "generation", "generated", "modified", "modification", "update", "download", "downloaded"];
+
     private readonly Func<Cells[], int, double> _value;
 
     private TimeColumns(Request[] requests, TimeAxis axis, string meaning, Func<Cells[], int, double> value)
@@ -23,13 +26,16 @@ internal sealed class TimeColumns
 
     public string Description { get; }
 
+    /// <summary>The units that the times are given in, if they are no real dates.</summary>
+    public ModelTime? Origin { get; private init; }
+
     /// <summary>The named column, or else one with a usual name; null if there is none.</summary>
     public static TimeColumns? Find(TableSource source, string? name, ReadOptions options)
     {
-        SourceColumn? column = name is null ? null : options.NamesAreHints ? source.Find(name) : source.Require(name, "--time");
+        SourceColumn? column = name is null ? null : source.Find(name) ?? (options.NamesAreHints ? null : source.Require(name, nameof(ReadOptions.Time)));
         if (column is null)
         {
-            List<SourceColumn> candidates = source.Columns.FindAll(other => Rank(other) > 0 && (options.Value is null || source.Find(options.Value) != other));
+            List<SourceColumn> candidates = source.Columns.FindAll(other => Rank(other) > 0 && IsOfRows(source, other));
             column = candidates.Count == 0 ? null : candidates.MaxBy(Rank);
             if (column is not { Kind: ColumnKind.Time } && FromParts(source) is { } parts)
             {
@@ -43,32 +49,56 @@ internal sealed class TimeColumns
 
             if (column is not null && candidates.FindAll(other => Rank(other) == Rank(column)) is { Count: > 1 } tied)
             {
-                source.WarnOnce($"Time is not used, because it could be any of {Words.List(tied.ConvertAll(other => other.Name))}. Choose with --time.");
+                source.Warn("time-unused", $"Time is not used, because it could be any of {Words.List(tied.ConvertAll(other => other.Name))}. Choose with `Time`.");
                 return null;
             }
         }
 
-        return column is null ? null : column.IsNumeric ? FromNumbers(source, column) : FromDates(source, column);
+        return column switch
+        {
+            null => null,
+            { ModelTime: { } units } => FromModelTime(source, column, units, options),
+            { IsNumeric: true } => FromNumbers(source, column),
+            _ => FromDates(source, column),
+        };
     }
 
     /// <summary>A row's time from its cells, which are in the order of <see cref="Requests"/>; NaN if it has none.</summary>
     public double ValueAt(Cells[] cells, int row) => _value(cells, row);
 
-    private static int Rank(SourceColumn column)
+    /// <summary>Whether a column can say when the rows were observed, and not when the file or its records were made.</summary>
+    private static bool IsOfRows(TableSource source, SourceColumn column)
     {
-        List<string> words = ColumnNames.WordsOf(column.Name);
-        int place = Array.IndexOf(UsualNames, string.Concat(words));
-        int byName = place < 0 ? 0 : 100 - place;
-        if (column.Kind == ColumnKind.Time)
+        if ((source.FocusIsValue && column == source.Focus) || !source.IsInScope(column) || ColumnNames.WordsOf(column.Name).Exists(ClericalWords.Contains))
         {
-            bool mentions = words.Exists(word => word is "date" or "time" or "datetime" or "timestamp");
-            return column.Role == ColumnRole.Time ? 400 + byName : byName > 0 || mentions ? 200 + byName : column.IsText ? 0 : 1;
+            return false;
         }
 
-        // Dates in an unknown spelling are taken, so that they are refused and not passed over. Weekdays and times of day are not.
-        return column.IsNumeric ? byName + (column.Role == ColumnRole.Time ? 100 : 0)
-            : !column.IsClock && string.Concat(words) is "date" or "datetime" or "timestamp" or "time" ? 150
-            : 0;
+        // One date for a whole file is its time only if the file says so.
+        bool isNamedTime = !column.Kinship.IsAside && column.Kinship.Down == 0 && UsualNames.Contains(ColumnNames.Key(column.Name));
+        return column.Rank > 0 || source.Focus is { Rank: 0 } || column.Role == ColumnRole.Time || column.Kinship.IsDeclared || isNamedTime;
+    }
+
+    /// <summary>0 for a column that is no time. A time for each pixel outranks one for the file, and a near one a far one.</summary>
+    private static int Rank(SourceColumn column) =>
+        Fit(column) is > 0 and var fit ? 10_000 * (fit + (column.Role == ColumnRole.Time ? 100 * column.Rank : 0)) - column.Kinship.Distance : 0;
+
+    private static int Fit(SourceColumn column)
+    {
+        List<string> words = ColumnNames.WordsOf(column.ShortName);
+        int place = Array.IndexOf(UsualNames, string.Concat(words));
+        int byName = place < 0 ? 0 : 100 - place;
+        bool mentions = words.Exists(word => word is "date" or "time" or "datetime" or "timestamp");
+        return column switch
+        {
+            { Kind: ColumnKind.Time, Role: ColumnRole.Time } => 400 + byName,
+            { Kind: ColumnKind.Time } when byName > 0 || mentions => 200 + byName,
+            { Kind: ColumnKind.Time } => column.IsText ? 0 : 1,
+            { IsNumeric: true } => byName + (column.Role == ColumnRole.Time ? 100 : 0),
+
+            // Dates in an unknown spelling are taken, so that they are refused and not passed over. Weekdays and times of day are not.
+            _ => !column.IsClock && string.Concat(words) is "date" or "datetime" or "timestamp" or "time" ? 150 : 0,
+        };
     }
 
     private static TimeColumns FromDates(TableSource source, SourceColumn date)
@@ -88,14 +118,15 @@ internal sealed class TimeColumns
             : new([new(date, CellType.Time), new(clock, CellType.Clock)], TimeAxis.Calendar, "", (cells, row) => Math.Floor(cells[0].Numbers[row] / 86400) * 86400 + cells[1].Numbers[row]);
     }
 
-    private static SourceColumn? Part(TableSource source, string key) => source.Columns.Find(column => ColumnNames.Key(column.Name) == key);
+    private static SourceColumn? Part(TableSource source, string key) =>
+        source.Columns.Find(column => ColumnNames.Key(column.Name).Replace("dayofmonth", "day", StringComparison.Ordinal) == key && source.IsInScope(column));
 
     /// <summary>Days that start again each year or month are no time by themselves.</summary>
     private static TimeColumns? FromDayOfYear(TableSource source, SourceColumn day)
     {
         if (Part(source, "year") is not { } year)
         {
-            source.WarnOnce("Time is not used, because the file has months and days but no year. Name a column with --time to use it.");
+            source.Warn("time-unused", $"Time is not used, because the file has months and days but no year. Name a column with `Time` to use it.");
             return null;
         }
 
@@ -127,6 +158,16 @@ internal sealed class TimeColumns
 
             return time;
         });
+    }
+
+    private static TimeColumns FromModelTime(TableSource source, SourceColumn column, ModelTime own, ReadOptions options)
+    {
+        ModelTime origin = options.TimeOrigin is var (units, calendar) ? ModelTime.Parse(units, calendar)! : own;
+        (double scale, double shift) = own.To(origin) ?? throw new InputException(
+            $"{source.Name} counts {Words.Quote(own.Text)} on the calendar {Words.Quote(own.Calendar)}, and the first file {Words.Quote(origin.Text)} "
+            + $"on {Words.Quote(origin.Calendar)}, so their times cannot be joined. Give `Time` none to do without.");
+        TimeAxis axis = TimeAxis.Numbers(TimeAxis.SecondsIn(origin.Text.Split(' ')[0].ToLowerInvariant()));
+        return new([new(column, CellType.Number)], axis, $" (plain numbers: {origin.Text})", (cells, row) => cells[0].Numbers[row] * scale + shift) { Origin = origin };
     }
 
     private static TimeColumns FromNumbers(TableSource source, SourceColumn column)
@@ -175,7 +216,7 @@ internal sealed class TimeColumns
                 return new(requests, TimeAxis.Calendar, " (taken as spreadsheet day numbers)", (cells, row) => Math.Round((cells[0].Numbers[row] - 25_569) * 86_400_000) / 1000);
             }
 
-            source.WarnOnce($"{Words.Quote(column.Name)} is read as plain numbers. If they are a spreadsheet's day numbers, format them as dates or name the column 'date'.");
+            source.Warn("time-plain", $"{Words.Quote(column.Name)} is read as plain numbers. If they are a spreadsheet's day numbers, format them as dates or name the column 'date'.");
         }
 
         return new(requests, TimeAxis.Numbers(unit), " (plain numbers)", (cells, row) => cells[0].Numbers[row]);

@@ -7,6 +7,7 @@ internal static class Limits
     public const int Columns = 100_000;
     public const int Nesting = 64;
     public const int FeatureBytes = 512 << 20;
+    public const int SideFileBytes = 64 << 20;
 
     /// <summary>How many times its own size a compressed file may expand to, once past <see cref="FreeExpansionBytes"/>.</summary>
     public const int ExpansionRatio = 400;

@@ -90,11 +90,14 @@ public sealed record ReadOptions
     /// <summary>The carried columns also hold the rows that cannot be used.</summary>
     internal bool KeepsEveryRow { get; init; }
 
-    /// <summary>The option that names this file's coordinates, for remedies.</summary>
-    internal string PositionOption => NamesAreHints ? "--at-columns" : "--x and --y";
+    /// <summary>The settings that name this file's coordinates, for remedies.</summary>
+    internal Wording PositionSettings => NamesAreHints ? Wording.Setting("AtColumns") : $"`X` and `Y`";
 
-    /// <summary>The option that gives this file's system, for remedies.</summary>
-    internal string CrsOption => NamesAreHints ? "--at-crs" : "--crs";
+    /// <summary>The setting that gives this file's system, for remedies.</summary>
+    internal Wording CrsSetting => Wording.Setting(NamesAreHints ? "AtCrs" : "Crs");
+
+    /// <summary>The units and calendar that times which are no real dates are to be given in, so that several files agree.</summary>
+    internal (string Units, string Calendar)? TimeOrigin { get; init; }
 
     internal PositionFilter? Filter { get; init; }
 

@@ -79,6 +79,23 @@ internal static class ColumnNames
         return mentions && !words.Exists(word => Array.IndexOf(Qualifiers, word) >= 0) ? 1 : 0;
     }
 
+    /// <summary>Whether a coordinate's name makes it that of the instrument, the sun or a corner, and not of the place measured.</summary>
+    public static bool IsOfPlatform(string name) =>
+        WordsOf(name).Exists(word => word is "satellite" or "sat" or "sc" or "spacecraft" or "subsatellite" or "solar" or "sun" or "corner" or "vertex");
+
+    /// <summary>Whether a name is that of row numbers or labels, as pandas, R, databases and GIS programs call them.</summary>
+    public static bool IsIdentifier(string name) => WordsOf(name) switch
+    {
+        ["unnamed", ..] or ["index", "level", _] or ["level", "0"] or ["1"] or ["x", "1"] or ["field", "1"] => true,
+        ["index" or "row" or "rownames" or "record" or "station" or "site" or "sample" or "well" or "hole" or "point" or "plot" or "no" or "nr"] => true,
+        ["station" or "site" or "sample" or "well" or "hole" or "point" or "plot" or "row" or "record", "no" or "nr" or "num" or "number"] => true,
+        var words => words.Exists(word => word is "id" or "idx" or "fid" or "oid" or "gid" or "uid" or "objectid" or "rowid" or "bhid" or "holeid"
+            or "siteid" or "stationid" or "sampleid" or "pointid" or "code" or "fips" or "zip"),
+    };
+
+    public static bool IsFlag(string name) =>
+        WordsOf(name) is var words && (words is ["quality" or "status" or "mask"] || words.Exists(word => word is "qc" or "qa" or "qf" or "flag" or "flags"));
+
     /// <summary>How well the cells of a row name a pair of coordinates, on the scale of <see cref="Fit"/>.</summary>
     public static int CoordinateFit(string[] cells, ReadOptions options)
     {

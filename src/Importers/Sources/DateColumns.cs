@@ -21,7 +21,7 @@ internal sealed class DateColumns(TableSource source, DateOrder? given)
         if (isFirst && !double.IsNaN(time))
         {
             string order = column.DateOrder == DateOrder.DayFirst ? "day" : "month";
-            source.Notes.Add($"Dates are read {order} first: {Words.Quote(source.Decode(text))} is {TimeAxis.Calendar.Format(time)[..10]}.");
+            source.Note("date-order", $"Dates are read {order} first: {Words.Quote(source.Decode(text))} is {TimeAxis.Calendar.Format(time)[..10]}.");
         }
 
         return time;
@@ -49,6 +49,6 @@ internal sealed class DateColumns(TableSource source, DateOrder? given)
         }
 
         throw new InputException(
-            $"{source.Name} {example} could be day first or month first, and no date in {Words.Quote(column.Name)} settles it. Give --date-order dmy or --date-order mdy.");
+            $"{source.Name} {example} could be day first or month first, and no date in {Words.Quote(column.Name)} settles it. Give `DateOrder` dmy or `DateOrder` mdy.");
     }
 }

@@ -3,7 +3,7 @@ using Geostat.Geo;
 
 namespace Geostat.Importers;
 
-/// <summary>The numbers and words that stand for "no value": those given with --nodata, and the customary ones.</summary>
+/// <summary>The numbers and words that stand for "no value": those given with NoData, and the customary ones.</summary>
 internal sealed class FillValues
 {
     /// <summary>Codes that are also plausible measurements. They are refused only when they lie far from all other values.</summary>
@@ -52,7 +52,7 @@ internal sealed class FillValues
                 string code = ((float)extreme).ToString(CultureInfo.InvariantCulture);
                 throw new InputException(
                     $"{observations.DescribeRow(values.IndexOf(extreme))}: {Words.Quote(observations.Name)} is {code}, which looks like a code for no data; the other values run from "
-                    + $"{Words.Number(low)} to {Words.Number(high)}. Give --nodata {code} to skip such rows, or --nodata none to keep them.");
+                    + $"{Words.Number(low)} to {Words.Number(high)}. Give `NoData` {code} to skip such rows, or `NoData` none to keep them.");
             }
         }
     }

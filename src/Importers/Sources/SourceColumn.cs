@@ -14,6 +14,19 @@ internal enum ColumnRole
     Time,
 }
 
+/// <summary>How a column is related to the one in focus, in a file of several tables.</summary>
+/// <param name="Up">The steps from the focus's group up to the one that holds both.</param>
+/// <param name="Down">The steps from there down to the column's.</param>
+/// <param name="IsDeclared">The focus names it as one of its coordinates.</param>
+/// <param name="IsForeign">It belongs to another table, whose rows are not the focus's.</param>
+internal readonly record struct Kinship(int Up, int Down, bool IsDeclared, bool IsForeign)
+{
+    /// <summary>The focus's own group and those inside it come first, and then those around it (CF section 2.7).</summary>
+    public int Distance => 100 * Up + Down;
+
+    public bool IsAside => Up > 0 && Down > 0;
+}
+
 /// <summary>A column that a file offers.</summary>
 /// <param name="name">Its name.</param>
 /// <param name="kind">What it holds.</param>
@@ -30,9 +43,41 @@ internal sealed class SourceColumn(string name, ColumnKind kind, int index)
     public string? Unit { get; init; }
 
     /// <summary>Another name that finds it, such as its path through groups.</summary>
-    public string? Alias { get; init; }
+    public string? Alias { get; set; }
+
+    /// <summary>Its name without any path.</summary>
+    public string ShortName => Alias?[Table.Length..] ?? Name;
+
+    /// <summary>What sets its table apart from others in the file: its group's path with a last slash, or the number of its block of columns.</summary>
+    public string Table { get; set; } = "";
+
+    /// <summary>How many groups deep it lies.</summary>
+    public int Depth => Table.AsSpan().Count('/');
+
+    /// <summary>How many dimensions it varies along.</summary>
+    public int Rank { get; set; } = 1;
+
+    public Kinship Kinship { get; set; }
 
     public ColumnRole Role { get; init; }
+
+    /// <summary>The metadata says that it is no measurement: it is an axis, a bound, an index or a flag.</summary>
+    public bool IsAuxiliary { get; set; }
+
+    /// <summary>The columns that the metadata links to it, such as its flags and errors.</summary>
+    public SourceColumn[] Ancillaries { get; set; } = [];
+
+    /// <summary>It is among the <see cref="Ancillaries"/> of another.</summary>
+    public bool IsAncillary { get; set; }
+
+    /// <summary>The states of a flag.</summary>
+    public FlagMeaning[] Meanings { get; init; } = [];
+
+    /// <summary>The units of times that are no real dates.</summary>
+    public ModelTime? ModelTime { get; init; }
+
+    /// <summary>How many standard errors a column of errors holds.</summary>
+    public double ErrorMultiplier { get; init; } = 1;
 
     /// <summary>It is a coordinate of the file's geometry, not a column of its own.</summary>
     public bool IsGeometry { get; init; }
@@ -47,7 +92,7 @@ internal sealed class SourceColumn(string name, ColumnKind kind, int index)
     public bool IsClock { get; init; }
 
     /// <summary>The column that the metadata names as its standard error.</summary>
-    public string? ErrorColumn { get; init; }
+    public SourceColumn? ErrorColumn { get; set; }
 
     /// <summary>The decimal mark of its text, once known.</summary>
     public char? DecimalMark { get; set; }

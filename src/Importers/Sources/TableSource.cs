@@ -8,22 +8,30 @@ namespace Geostat.Importers;
 /// <summary>An open file of any format, seen as columns that are read in batches of rows.</summary>
 internal abstract class TableSource : IDisposable
 {
+    private bool _hasLegacyText;
+
     protected TableSource(string name, string format, ReadOptions options)
     {
-        (Name, Format) = (name, format);
+        (Name, Place, Format) = (name, name, format);
         Fill = new(options.NoData);
         Dates = new(this, options.DateOrder);
     }
 
     public string Name { get; }
 
+    /// <summary>What messages call the table being read: the file, and its group if several are joined.</summary>
+    public string Place { get; set; }
+
     public string Format { get; protected init; }
 
     public List<SourceColumn> Columns { get; } = [];
 
-    public List<string> Notes { get; } = [];
+    public List<Notice> Notices { get; } = [];
 
-    public List<string> Warnings { get; } = [];
+    /// <summary>The column whose table is being read, in a file that may hold several. See <see cref="FocusOn"/>.</summary>
+    public SourceColumn? Focus { get; private set; }
+
+    public bool FocusIsValue { get; private set; }
 
     public FillValues Fill { get; }
 
@@ -35,7 +43,7 @@ internal abstract class TableSource : IDisposable
     /// <summary>The format's standard says that geometry with no stated system is in longitude and latitude.</summary>
     public bool DefaultsToDegrees { get; protected init; }
 
-    /// <summary>The system that the file states. It is worked out on request, so that --crs can stand in for one that is refused.</summary>
+    /// <summary>The system that the file states. It is worked out on request, so that Crs can stand in for one that is refused.</summary>
     public CoordinateSystem? StatedCrs()
     {
         try
@@ -44,7 +52,7 @@ internal abstract class TableSource : IDisposable
         }
         catch (InputException fault)
         {
-            throw new InputException($"{Name}: {fault.Message}", fault);
+            throw new InputException($"{Name}: {fault}", fault);
         }
     }
 
@@ -57,15 +65,27 @@ internal abstract class TableSource : IDisposable
     /// <summary>Whether <paramref name="column"/> has one cell for each place that <paramref name="others"/> give.</summary>
     public virtual bool IsAlignedWith(SourceColumn column, IReadOnlyList<SourceColumn> others) => true;
 
+    /// <summary>
+    /// Sees the file from one column, usually the value. A file may hold several tables, as groups or side by side, and each may have
+    /// its own "lon". Afterwards the plain names mean the columns nearest to this one, and each column knows its <see cref="Kinship"/>.
+    /// </summary>
+    public virtual void FocusOn(SourceColumn? column, bool isValue = false) => (Focus, FocusIsValue) = (column, isValue);
+
+    /// <summary>The column and those of its name in sibling groups.</summary>
+    public virtual List<SourceColumn> Namesakes(SourceColumn column) => [column];
+
+    /// <summary>Whether the column can describe the rows of the <see cref="Focus"/>, and so may be taken unasked.</summary>
+    public bool IsInScope(SourceColumn column) => !column.Kinship.IsForeign && (!FocusIsValue || IsAlignedWith(column, [Focus!]));
+
+    /// <summary>The column in scope that has exactly this name, in any letter case.</summary>
+    public SourceColumn? Named(string? name) => Columns.Find(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase) && IsInScope(column));
+
     /// <summary>The column with this name, or else with this name in another case or spacing.</summary>
-    public SourceColumn? Find(string name)
+    public virtual SourceColumn? Find(string name)
     {
-        foreach (SourceColumn column in Columns)
+        if ((Columns.Find(column => column.Name == name) ?? Columns.Find(column => column.Alias == name.TrimStart('/'))) is { } exact)
         {
-            if (column.Name == name || column.Alias == name.TrimStart('/'))
-            {
-                return column;
-            }
+            return exact;
         }
 
         string wanted = ColumnNames.Loosen(name);
@@ -75,7 +95,7 @@ internal abstract class TableSource : IDisposable
             : throw new InputException($"{Name}: {Words.Quote(name)} could be any of the columns {Words.List(matches.ConvertAll(column => column.Name))}.");
     }
 
-    public SourceColumn Require(string name, string option)
+    public SourceColumn Require(string name, string setting)
     {
         if (Find(name) is { } column)
         {
@@ -84,7 +104,7 @@ internal abstract class TableSource : IDisposable
 
         List<string> names = Columns.ConvertAll(other => other.Name);
         string hint = Words.Nearest(name, names) is { } nearest ? $" Did you mean {Words.Quote(nearest)}?" : "";
-        throw new InputException($"{option}: {Name} has no column {Words.Quote(name)}.{hint} Its columns are {Words.List(names)}.");
+        throw new InputException($"{Wording.Setting(setting)}: {Name} has no column {Words.Quote(name)}.{hint} Its columns are {Words.List(names)}.");
     }
 
     /// <summary>Text from UTF-8, or from the commonest legacy code page where it is not valid UTF-8.</summary>
@@ -95,15 +115,24 @@ internal abstract class TableSource : IDisposable
             return Encoding.UTF8.GetString(bytes);
         }
 
-        WarnOnce("The text is not Unicode and is read as Windows-1252. If letters come out wrong, give --encoding.");
+        if (!_hasLegacyText)
+        {
+            _hasLegacyText = true;
+            Warn("text-not-unicode", $"The text is not Unicode and is read as Windows-1252. If letters come out wrong, give `Encoding`.");
+        }
+
         return TextFile.Legacy.GetString(bytes);
     }
 
-    public void WarnOnce(string warning)
+    public void Warn(string code, Wording message, params (string Name, double Value)[] values) => Tell(Notice.Warning(code, message, values));
+
+    public void Note(string code, Wording message, params (string Name, double Value)[] values) => Tell(Notice.Note(code, message, values));
+
+    public void Tell(Notice notice)
     {
-        if (!Warnings.Contains(warning))
+        if (!Notices.Contains(notice))
         {
-            Warnings.Add(warning);
+            Notices.Add(notice);
         }
     }
 
@@ -150,5 +179,5 @@ internal abstract class TableSource : IDisposable
     }
 
     protected InputException NotPoints(long row, string shape) =>
-        new($"{Name} holds no point observations: row {row} is a {shape}. Polygons can be used with --mask or --regions.");
+        new($"{Name} holds no point observations: row {row} is a {shape}. Polygons can be used with `Mask` or `Regions`.");
 }

@@ -11,6 +11,7 @@ internal sealed class DelimitedSource : TableSource
     private readonly Func<Stream> _open;
     private readonly InputFile _file;
     private readonly TextLayout _layout;
+    private readonly ReadOptions _options;
 
     public DelimitedSource(TextFile text, ReadOptions options)
         : this(text.File, text.Open, options, null, null)
@@ -21,14 +22,14 @@ internal sealed class DelimitedSource : TableSource
     public DelimitedSource(InputFile file, Func<Stream> open, ReadOptions options, string? format, byte? delimiter)
         : base(file.Name, "", options)
     {
-        (_file, _open) = (file, open);
+        (_file, _open, _options) = (file, open, options);
         _layout = TextLayout.Detect(open, this, options, delimiter);
         if (!_layout.HasHeader && _layout.Names.Length == 3 && InputPaths.Extension(Name) == ".xyz")
         {
             _layout = _layout with { Names = ["x", "y", "z"] };
         }
 
-        Columns.AddRange(TextColumns.Describe(_layout, options.DecimalMark, Warnings));
+        Columns.AddRange(TextColumns.Describe(_layout, options.DecimalMark, this));
         Format = format ?? (_layout.IsGslib ? "GSLIB" : (char)_layout.Delimiter switch
         {
             ',' => "CSV",
@@ -58,31 +59,54 @@ internal sealed class DelimitedSource : TableSource
         }
 
         var batch = new Batch(requests, this);
-        int totals = 0;
-        while (FillBatch(reader, batch, ref totals))
+        (int totals, bool hasEnded) = (0, false);
+        while (!hasEnded && FillBatch(reader, batch, ref totals, out hasEnded))
         {
             yield return batch;
+        }
+    }
+
+    /// <summary>
+    /// A blank column parts a sheet into blocks. Two that each have coordinates are two tables, and a block that ends well above the
+    /// table beside it is a summary. Other blocks are parts of one table.
+    /// </summary>
+    public override void FocusOn(SourceColumn? column, bool isValue = false)
+    {
+        base.FocusOn(column, isValue);
+        List<SourceColumn>[] blocks = Columns.Count == 0 || Columns[0].Table == Columns[^1].Table ? [] : [.. Columns.GroupBy(each => each.Table, (_, all) => all.ToList())];
+        List<SourceColumn>? home = Array.Find(blocks, block => block.Contains(column!));
+        foreach (List<SourceColumn> block in blocks)
+        {
+            bool isApart = home is not null && block != home;
+            bool isForeign = isApart && HasCoordinates(home!) && (HasCoordinates(block) || IsSummaryBeside(block, home!));
+            block.ForEach(each => each.Kinship = isApart ? new(1, 1, IsDeclared: false, isForeign) : default);
+            if (isValue && isApart && !HasCoordinates(home!) && HasCoordinates(block) && IsSummaryBeside(home!, block))
+            {
+                Warn("second-table", $"{Words.Quote(column!.Name)} is set off by a blank column and has fewer rows than the coordinates. It may be a second table.");
+            }
         }
     }
 
     protected override CoordinateSystem? ReadCrs() => _file.SidecarCrs();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool FillBatch(RecordReader reader, Batch batch, ref int totals)
+    private bool FillBatch(RecordReader reader, Batch batch, ref int totals, out bool hasEnded)
     {
         batch.Reset();
+        hasEnded = false;
         (int row, int width, bool isTotal) = (0, _layout.Names.Length, false);
 
         // A row of totals is known by being the last, so it must not end a batch.
         while (row < batch.Capacity - (isTotal ? 0 : 1))
         {
-            if (!reader.Next())
+            hasEnded = !reader.Next();
+            bool isOrdinary = !hasEnded && reader.FieldCount == width && reader.Field(0) is [> (byte)'#' and <= (byte)'9', ..];
+            if (hasEnded || (!isOrdinary && (hasEnded = StartsAnotherTable(reader))))
             {
                 row -= isTotal && totals == 1 ? DropTotal(batch.RowNumbers[row - 1]) : 0;
                 break;
             }
 
-            bool isOrdinary = reader.FieldCount == width && reader.Field(0) is [> (byte)'#' and <= (byte)'9', ..];
             if (!isOrdinary && !IsData(reader))
             {
                 continue;
@@ -115,9 +139,39 @@ internal sealed class DelimitedSource : TableSource
         return false;
     }
 
+    private bool HasCoordinates(List<SourceColumn> block) => ColumnNames.CoordinateFit([.. block.Select(column => column.Name)], _options) > 0;
+
+    private bool IsSummaryBeside(List<SourceColumn> block, List<SourceColumn> table)
+    {
+        int Height(List<SourceColumn> columns) => _layout.Sample.FindLastIndex(row => columns.Exists(column => row.ElementAtOrDefault(column.Index) is { Length: > 0 }));
+        return Height(block) < 0.8 * Height(table);
+    }
+
+    /// <summary>A second header with other names starts a table whose columns mean something else, so reading stops there.</summary>
+    private bool StartsAnotherTable(RecordReader reader)
+    {
+        for (int i = 0; i < reader.FieldCount; i++)
+        {
+            if (reader.Field(i) is [>= (byte)'-' and <= (byte)'9', ..])
+            {
+                return false;
+            }
+        }
+
+        string[] cells = [.. Enumerable.Range(0, reader.FieldCount).Select(i => Decode(reader.Field(i)))];
+        if (!_layout.HasHeader || !TextLayout.StartsAnotherTable(cells, _layout.Names, _options))
+        {
+            return false;
+        }
+
+        string names = Words.List(Array.FindAll(cells, cell => cell.Length > 0), 8);
+        Warn("second-table", $"A second table starts at row {reader.Line}, with the columns {names}. It is not read: save it as a file of its own.", ("row", reader.Line));
+        return true;
+    }
+
     private int DropTotal(long line)
     {
-        WarnOnce($"The last row, {line}, holds totals and is left out.");
+        Warn("totals-row", $"The last row, {line}, holds totals and is left out.");
         return 1;
     }
 
@@ -159,7 +213,7 @@ internal sealed class DelimitedSource : TableSource
             throw new InputException($"{counts} {(reader.IsUnterminated ? "The file looks truncated." : "With blanks as separators there is no telling which is missing.")}");
         }
 
-        WarnOnce("Some rows have fewer fields than the header. Their last cells are taken as empty.");
+        Warn("short-rows", $"Some rows have fewer fields than the header. Their last cells are taken as empty.");
         return true;
     }
 

@@ -6,10 +6,11 @@ namespace Geostat.Importers;
 /// <summary>Judges what columns of text hold from their first cells.</summary>
 internal static class TextColumns
 {
-    public static List<SourceColumn> Describe(TextLayout layout, char? givenMark, List<string> warnings)
+    public static List<SourceColumn> Describe(TextLayout layout, char? givenMark, TableSource source)
     {
         var columns = new List<SourceColumn>();
         var ambiguous = new List<string?>();
+        int block = 0;
         for (int index = 0; index < layout.Names.Length; index++)
         {
             var cells = new List<string>();
@@ -28,10 +29,18 @@ internal static class TextColumns
                 string? unit = index < layout.Units.Length && layout.Units[index].Length > 0 ? layout.Units[index].Trim('(', ')', '[', ']') : ColumnNames.UnitIn(name);
                 columns.Add(Describe(name.Length > 0 ? name : $"column{index + 1}", index, unit, cells, out string? example));
                 ambiguous.Add(example);
+                columns[^1].Table = $"{block}";
+
+                // pandas and R give no name to their column of row numbers.
+                columns[^1].IsAuxiliary = index == 0 && name.Length == 0;
+            }
+            else if (columns.Count > 0 && columns[^1].Index == index - 1)
+            {
+                block++;
             }
         }
 
-        SettleMarks(columns, ambiguous, layout.Delimiter, givenMark, warnings);
+        SettleMarks(columns, ambiguous, layout.Delimiter, givenMark, source);
         ColumnNames.MakeUnique(columns);
         return columns;
     }
@@ -53,7 +62,7 @@ internal static class TextColumns
         foreach (string cell in cells)
         {
             byte[] bytes = Encoding.UTF8.GetBytes(cell);
-            NumberReading reading = NumberText.Read(cell);
+            NumberReading reading = NumberText.Read(cell) is { IsNumber: true } plain ? plain : Censoring.ReadLimit(cell);
             bool isInteger = NumberText.TryParseInteger(bytes, out _);
             integers += isInteger ? 1 : 0;
             numbers += reading.IsNumber ? 1 : 0;
@@ -80,7 +89,7 @@ internal static class TextColumns
     }
 
     /// <summary>A column that proves no mark takes that of the others, or the one that goes with the delimiter.</summary>
-    private static void SettleMarks(List<SourceColumn> columns, List<string?> ambiguous, byte delimiter, char? given, List<string> warnings)
+    private static void SettleMarks(List<SourceColumn> columns, List<string?> ambiguous, byte delimiter, char? given, TableSource source)
     {
         bool anyPoint = columns.Exists(column => column.DecimalMark == '.');
         bool anyComma = columns.Exists(column => column.DecimalMark == ',');
@@ -100,7 +109,8 @@ internal static class TextColumns
                 : null;
             if (seen is not null && column.DecimalMark is not null && seen != column.DecimalMark && column.IsNumeric)
             {
-                warnings.Add(
+                source.Warn(
+                    "decimal-mark-assumed",
                     $"In {Words.Quote(column.Name)}, {Words.Quote(ambiguous[i]!)} is read as {Words.Number(NumberText.Read(ambiguous[i]!).Under(column.DecimalMark)!.Value)}, "
                     + $"because the other columns have a decimal {(anyPoint ? "point" : "comma")}.");
             }

@@ -35,7 +35,7 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
                 try
                 {
                     List<string[]> rows = ReadRows(open(), delimiter, source, records);
-                    TextLayout? layout = (delimiter == RecordReader.Whitespace ? AsGslib(rows) : null) ?? AsTable(rows, delimiter, options);
+                    TextLayout? layout = AsGslib(rows, delimiter) ?? AsTable(rows, delimiter, options);
                     if (layout is { IsRecognised: true, Sample.Count: > 0 })
                     {
                         return layout;
@@ -54,6 +54,14 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
         return fault is not null && best is not { IsRecognised: true } and not { HasHeader: true, Names.Length: > 1, Sample.Count: > 0 }
             ? throw fault
             : best ?? throw new InputException($"{source.Name} holds no table of numbers.");
+    }
+
+    /// <summary>Whether a row is a header with coordinates, and not that of <paramref name="names"/> again.</summary>
+    public static bool StartsAnotherTable(string[] row, string[] names, ReadOptions options)
+    {
+        static IEnumerable<string> Keys(string[] cells) => cells.Select(cell => ColumnNames.Loosen(cell.TrimStart('#', '\uFEFF'))).Where(key => key.Length > 0);
+        return !Array.Exists(row, IsNumber) && !row[0].StartsWith('#') && ColumnNames.CoordinateFit(row, options) == ColumnNames.PlainFit
+            && !Keys(row).SequenceEqual(Keys(names));
     }
 
     private static List<string[]> ReadRows(Stream stream, byte delimiter, TableSource source, int most)
@@ -75,17 +83,18 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
     }
 
     /// <summary>A title, the number of variables, their names one to a line, and then the data.</summary>
-    private static TextLayout? AsGslib(List<string[]> rows)
+    private static TextLayout? AsGslib(List<string[]> rows, byte delimiter)
     {
-        if (rows.Count < 4 || !int.TryParse(rows[1][0], NumberStyles.None, CultureInfo.InvariantCulture, out int count) || count < 2 || count > rows.Count - 3)
+        if (rows.Count < 4 || !int.TryParse(rows[1][0].Split(' ', '\t')[0], NumberStyles.None, CultureInfo.InvariantCulture, out int count) || count < 2 || count > rows.Count - 3)
         {
             return null;
         }
 
-        string[] names = [.. rows.GetRange(2, count).Select(words => string.Join(' ', words))];
+        string[] names = [.. rows.GetRange(2, count).Select(words => string.Join(' ', words).Trim())];
         List<string[]> data = rows[(2 + count)..].FindAll(row => row[0].Length > 0);
-        bool fits = data.Count > 0 && data[0].Length == count && CountNumbers(data[0]) >= 2 && rows.GetRange(2, count).TrueForAll(words => words[0].Length > 0 && !IsNumber(words[0]));
-        return fits ? new(RecordReader.Whitespace, names, 2 + count, data) { IsGslib = true, IsRecognised = true } : null;
+        bool fits = data.Count > 0 && data[0].Length - (data[0][^1].Length == 0 ? 1 : 0) == count
+            && CountNumbers(data[0]) >= 2 && rows.GetRange(2, count).TrueForAll(words => words[0].Length > 0 && !IsNumber(words[0]));
+        return fits ? new(delimiter, names, 2 + count, data) { IsGslib = true, IsRecognised = true } : null;
     }
 
     private static TextLayout? AsTable(List<string[]> rows, byte delimiter, ReadOptions options)
@@ -112,7 +121,8 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
         string[] names = Uncomment(rows[header], delimiter);
         bool hasUnits = header + 2 < rows.Count && IsUnitRow(rows[header + 1], rows[header + 2]);
         int skip = header + (hasUnits ? 2 : 1);
-        List<string[]> sample = rows[skip..].FindAll(row => Array.FindAll(row, cell => cell.Length > 0).Length >= Math.Min(2, names.Length) && !row.AsSpan().SequenceEqual(rows[header]));
+        int end = isRecognised ? rows.FindIndex(skip, row => StartsAnotherTable(row, names, options)) : -1;
+        List<string[]> sample = rows[skip..(end < 0 ? rows.Count : end)].FindAll(row => Array.FindAll(row, cell => cell.Length > 0).Length >= Math.Min(2, names.Length) && !row.AsSpan().SequenceEqual(rows[header]));
 
         // R's write.table gives no name to its column of row numbers.
         if (sample.Count > 1 && sample.TrueForAll(row => row.Length == names.Length + 1) && sample[0][0] == "1" && sample[1][0] == "2" && sample[^1][0] == $"{sample.Count}")
@@ -138,6 +148,13 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
             {
                 hasData |= header >= 0 && rows[i].Length >= Uncomment(rows[header], delimiter).Length && CountNumbers(rows[i]) >= 2;
             }
+        }
+
+        // Of tables one under another, the first is read unless only a later one has the value.
+        bool HasValue(string[] row) => Array.Exists(row, cell => ColumnNames.Loosen(cell) == ColumnNames.Loosen(options.Value!));
+        if (header >= 0 && options.Value is not null && !HasValue(rows[header]))
+        {
+            return Math.Max(header, rows.FindIndex(header, row => StartsAnotherTable(row, rows[header], options) && HasValue(row)));
         }
 
         return header;

@@ -38,7 +38,7 @@ public sealed record InspectionJob : Job<MapJob?>
         }
 
         AddColumns(summary, found.Columns);
-        summary.AddJson(json => json["problem"] = found.Problem);
+        summary.AddJson((json, setting) => json["problem"] = found.Problem?.Spell(setting));
         if (found.Problem is not null)
         {
             summary.Add(null, found.Problem);

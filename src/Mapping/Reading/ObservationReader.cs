@@ -22,7 +22,7 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
     /// <summary>Reads a test file as the observations were read. It keeps a system that it states, whatever is said of theirs.</summary>
     public Observations ReadTest(string path, bool keepAll, Observations like)
     {
-        ReadOptions test = Options with { Value = like.Name, KeepAll = keepAll, Crs = CrsOfOtherFiles, AssumedCrs = like.Sites.Crs };
+        ReadOptions test = Options with { Value = Options.Value ?? like.Name, KeepAll = keepAll, Crs = CrsOfOtherFiles, AssumedCrs = like.Sites.Crs };
         return Report(ReadFiles(InputPaths.Expand([path]), test), "Test rows", "test");
     }
 
@@ -76,7 +76,7 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
 
     public Observations Report(Observations observations, string label = "Observations", string key = "observations")
     {
-        Report(observations.Report ?? new ReadReport(observations.Count, observations.Count, new Dictionary<string, long>(), [], []), label, key);
+        Report(observations.Report ?? new ReadReport(observations.Count, observations.Count, new Dictionary<string, long>(), []), label, key);
         return observations;
     }
 

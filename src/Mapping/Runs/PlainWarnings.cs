@@ -24,9 +24,4 @@ internal static class PlainWarnings
     {
         public Notice[] Notices => Of(plan.Warnings);
     }
-
-    extension(ReadReport report)
-    {
-        public Notice[] Notices => [.. report.Notes.Select(text => Notice.Note("note", $"{text}")), .. Of(report.Warnings)];
-    }
 }

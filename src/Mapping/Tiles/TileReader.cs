@@ -29,7 +29,7 @@ internal sealed class TileReader(JobRun run, ObservationReader observations)
             {
                 Used = report.Used + report.Skipped.GetValueOrDefault(SkipReasons.Area),
                 Skipped = report.Skipped.Where(reason => reason.Key != SkipReasons.Area).ToDictionary(),
-                Notes = [.. report.Notes, sampled.Message],
+                Notices = [.. report.Notices, sampled],
             });
         }
 

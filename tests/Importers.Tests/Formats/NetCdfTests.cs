@@ -114,14 +114,6 @@ public sealed class NetCdfTests : IDisposable
     }
 
     [SkippableFact]
-    public void BigEndianDataAreRefusedByName()
-    {
-        string path = Generate(_folder, """dimensions: n = 2; variables: float x(n); float y(n); float v(n); v:_Endianness = "big"; data: x = 1, 2; y = 3, 4; v = 5, 6;""", "nc4");
-
-        Reads.Refused(() => Reads.File(path), "big-endian");
-    }
-
-    [SkippableFact]
     public void GridMappingGivesTheSystem()
     {
         string path = Generate(_folder, """

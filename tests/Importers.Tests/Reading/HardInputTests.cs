@@ -26,7 +26,7 @@ public class HardInputTests
         ReadReport report = Reads.Text(Good + row).Report!;
 
         Assert.Equal(1, report.Skipped["undeclared fill value"]);
-        Assert.Contains("--nodata", Assert.Single(report.Warnings), StringComparison.Ordinal);
+        Assert.Contains("`NoData`", Assert.Single(report.Warnings), StringComparison.Ordinal);
     }
 
     [Fact]

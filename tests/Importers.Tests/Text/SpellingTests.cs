@@ -96,7 +96,7 @@ public class SpellingTests
     {
         byte[] polish = TextFile.FindEncoding("windows-1250")!.GetBytes(Clean.Replace("Köln", "Łódź", StringComparison.Ordinal));
 
-        Assert.Contains(Reads.Bytes(polish).Report!.Warnings, warning => warning.Contains("--encoding", StringComparison.Ordinal));
+        Assert.Contains(Reads.Bytes(polish).Report!.Warnings, warning => warning.Contains("`Encoding`", StringComparison.Ordinal));
         Assert.Equal("Łódź", Reads.Bytes(polish, new() { Encoding = "windows-1250", Keep = ["site"] }).Attributes!.Columns[0].GetText(0));
     }
 
@@ -191,7 +191,7 @@ public class SpellingTests
     [InlineData("x y w v\n1 2 3 4\n4 5 6\n7 8 9 1\n", "row 3 has 3 fields")]
     [InlineData("x,y,v,note\n1,2,3,a\n4,5,6,\"b\n7,8,9,c\n", "quote")]
     [InlineData("x,y,v,note\n1,2,3,\"a\n4,5,6,b\n7,8,9,\"c\"\n", "quote")]
-    [InlineData("x,y,v\n1,2,3\n4,5,<0.5\n", "row 3: '<0.5' in column 'v' is not a number")]
+    [InlineData("x,y,v\n1,2,3\n4,5,oops\n", "row 3: 'oops' in column 'v' is not a number")]
     [InlineData("x,y,v,v\n1,2,3,4\n", "'v_1'")]
     [InlineData("<!DOCTYPE html><title>Log in</title>", "HTML")]
     public void DamagedTableIsRefused(string text, string cause) => Reads.Refused(() => Reads.Text(text, new() { Value = "v" }), cause);

@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Runtime.InteropServices;
 using System.Text;
 using Geostat.Geo;
 
@@ -33,30 +32,6 @@ internal sealed class ClassicNetCdf
 
     private static long Padded(long bytes) => (bytes + 3) / 4 * 4;
 
-    private static Array ToElements(byte[] bytes, TypeCode type, int size)
-    {
-        for (int at = 0; size > 1 && at < bytes.Length; at += size)
-        {
-            bytes.AsSpan(at, size).Reverse();
-        }
-
-        T[] As<T>()
-            where T : struct => MemoryMarshal.Cast<byte, T>(bytes).ToArray();
-        return type switch
-        {
-            TypeCode.SByte => As<sbyte>(),
-            TypeCode.Int16 => As<short>(),
-            TypeCode.UInt16 => As<ushort>(),
-            TypeCode.Int32 => As<int>(),
-            TypeCode.UInt32 => As<uint>(),
-            TypeCode.Int64 => As<long>(),
-            TypeCode.UInt64 => As<ulong>(),
-            TypeCode.Single => As<float>(),
-            TypeCode.Double => As<double>(),
-            _ => bytes,
-        };
-    }
-
     private List<ArrayVariable> ReadHeader()
     {
         long records = ReadCount();
@@ -81,7 +56,7 @@ internal sealed class ClassicNetCdf
             bool isRecord = ids is [var first, ..] && first == unlimited;
             double bytes = size * ArrayVariable.CellCount(isRecord ? shape[1..] : shape);
             extents.Add((start, bytes <= _length || (isRecord && records == 0) ? (long)Math.Min(bytes, _length) : throw Truncated(), isRecord));
-            return new ArrayVariable(name, type, shape, attributes, (axis, from, count) => ToElements(ReadSlab(start, shape, size, isRecord, axis, from, count), type, size));
+            return new ArrayVariable(name, type, shape, attributes, (axis, from, count) => ArrayVariable.FromBigEndian(ReadSlab(start, shape, size, isRecord, axis, from, count), type, size));
         });
 
         // A lone record variable is stored without padding.
@@ -113,7 +88,7 @@ internal sealed class ClassicNetCdf
             string name = ReadName();
             (TypeCode type, int size) = ReadType();
             byte[] bytes = ReadPadded(Math.Min(ReadCount(), _length) * size);
-            return attributes[name] = type == TypeCode.Char ? Encoding.UTF8.GetString(bytes).TrimEnd('\0') : ArrayVariable.ToDoubles(ToElements(bytes, type, size));
+            return attributes[name] = type == TypeCode.Char ? Encoding.UTF8.GetString(bytes).TrimEnd('\0') : ArrayVariable.FromBigEndian(bytes, type, size);
         });
         return attributes;
     }

@@ -1,6 +1,5 @@
 using Geostat.Geo;
 using PureHDF;
-using PureHDF.Selections;
 using PureHDF.VOL.Native;
 
 namespace Geostat.Importers;
@@ -11,7 +10,7 @@ internal sealed class Hdf5File
     private readonly NativeFile _file;
     private readonly string _name;
     private readonly List<ArrayVariable> _variables = [];
-    private readonly Dictionary<NativeObjectReference1, string> _scales = [];
+    private readonly Dictionary<NativeObjectReference1, string?> _scales = [];
     private int _visited;
 
     private Hdf5File(NativeFile file, string name) => (_file, _name) = (file, name);
@@ -23,7 +22,6 @@ internal sealed class Hdf5File
         return file._variables;
     }
 
-    /// <summary>The library reads the bits as whatever type it is asked for, so that must be exactly the stored one.</summary>
     private static TypeCode? TypeOf(IH5DataType type) => (type.Class, type.Size) switch
     {
         (H5DataTypeClass.FloatingPoint, 4) => TypeCode.Single,
@@ -37,34 +35,6 @@ internal sealed class Hdf5File
         (H5DataTypeClass.VariableLength, _) when type.VariableLength.BaseType.Size == 1 => TypeCode.String,
         _ => null,
     };
-
-    private static Array ReadElements(TypeCode type, Elements source) => type switch
-    {
-        TypeCode.Single => source.Read<float>(),
-        TypeCode.Double => source.Read<double>(),
-        TypeCode.SByte => source.Read<sbyte>(),
-        TypeCode.Int16 => source.Read<short>(),
-        TypeCode.UInt16 => source.Read<ushort>(),
-        TypeCode.Int32 => source.Read<int>(),
-        TypeCode.UInt32 => source.Read<uint>(),
-        TypeCode.Int64 => source.Read<long>(),
-        TypeCode.UInt64 => source.Read<ulong>(),
-        TypeCode.String => source.Read<string>(),
-        _ => source.Read<byte>(),
-    };
-
-    private static Array ReadSlab(IH5Dataset dataset, TypeCode type, int axis, long from, long count)
-    {
-        ulong[] blocks = [.. dataset.Space.Dimensions];
-        if (blocks.Length == 0 || (ulong)count == blocks[axis])
-        {
-            return ReadElements(type, new(dataset, null, null));
-        }
-
-        var starts = new ulong[blocks.Length];
-        (starts[axis], blocks[axis]) = ((ulong)from, (ulong)count);
-        return ReadElements(type, new(dataset, new HyperslabSelection(blocks.Length, starts, blocks), null));
-    }
 
     private void Visit(IH5Group group, string prefix, int depth)
     {
@@ -99,8 +69,8 @@ internal sealed class Hdf5File
             }
             else if (TypeOf(attribute.Type) is { } kind && attribute.Space.Type != H5DataspaceType.Null)
             {
-                Array values = ReadElements(kind, new(null, null, attribute));
-                attributes[attribute.Name] = values is string[] texts ? string.Join(' ', texts) : ArrayVariable.ToDoubles(values);
+                Array values = Hdf5Elements.Read(attribute, kind);
+                attributes[attribute.Name] = values is string[] texts ? string.Join(' ', texts) : values;
             }
         }
 
@@ -113,15 +83,30 @@ internal sealed class Hdf5File
         ArrayDimension[] dimensions = [.. dataset.Space.Dimensions.Select((length, axis) =>
             new ArrayDimension(scales.ElementAtOrDefault(axis) is [var scale, ..] ? ScaleName(scale) : isScale && axis == 0 ? dataset.Name : null, checked((long)length)))];
         type = type == TypeCode.String && dataset.Type.Size == 1 ? TypeCode.Char : type;
-        _variables.Add(new(path, type, dimensions, attributes, (axis, from, count) => ReadSlab(dataset, type, axis, from, count)));
+        Array ReadSlab(int axis, long from, long count) => Hdf5Elements.Read(dataset, type, axis, from, count, $"{_name}: {Words.Quote(path)}");
+        var variable = new ArrayVariable(path, type, dimensions, attributes, ReadSlab);
+
+        // The precipitation missions name their dimensions in an attribute.
+        _variables.Add(variable.WithDimensionNames(variable.Text("DimensionNames")));
     }
 
-    private string ScaleName(NativeObjectReference1 reference) =>
-        _scales.TryGetValue(reference, out string? name) ? name : _scales[reference] = _file.Get(reference).Name;
-
-    /// <summary>A dataset or an attribute: the library gives the two no common interface.</summary>
-    private readonly record struct Elements(IH5Dataset? Dataset, Selection? Part, IH5Attribute? Attribute)
+    /// <summary>Null for a scale that is gone, as when a subset was copied with its attributes and without their targets.</summary>
+    private string? ScaleName(NativeObjectReference1 reference)
     {
-        public T[] Read<T>() => Dataset is null ? Attribute!.Read<T[]>() : Dataset.Read<T[]>(Part);
+        if (!_scales.TryGetValue(reference, out string? name))
+        {
+            try
+            {
+                name = _file.Get(reference).Name;
+            }
+            catch (Exception fault) when (fault is not (IOException or OutOfMemoryException))
+            {
+                name = null;
+            }
+
+            _scales[reference] = name;
+        }
+
+        return name;
     }
 }
