@@ -27,6 +27,7 @@ internal static class MapOptions
         Credit = line.Value("--credit", "TEXT", "The data's source, for captions and metadata."),
     };
 
+    /// <summary>The options of a grid and of files of points, which maps and placement share.</summary>
     public static MapPlaces Grid(Arguments line) => new()
     {
         Cell = line.Value("--cell", "SIZE", "The size of a cell, such as 4km, 250m or 0.5deg (default: a round size for a useful map)."),
@@ -36,6 +37,8 @@ internal static class MapOptions
             "The output's coordinate system (default: the data's, or a local projection of longitude and latitude).").Crs,
         Mask = line.Value("--mask", "FILE", "Polygons outside which cells stay empty."),
         Like = line.Value("--like", "RASTER", "Take the grid of a GeoTIFF."),
+        AtColumns = line.Value("--at-columns", "X,Y[,Z]", "The coordinates' names in a file of points (default: the observations', or found).").List,
+        AtCrs = line.Value("--at-crs", "EPSG:N|FILE", "The coordinate system of a file of points (default: its own, or the observations').").Crs,
     };
 
     public static MapPlaces Places(Arguments line) => Grid(line) with

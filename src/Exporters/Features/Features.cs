@@ -14,9 +14,22 @@ internal enum FeatureKind
 /// <summary>Rows of a layer, each with either a point or a shape.</summary>
 internal sealed record FeatureBatch(Table Table, Sites? Points, IReadOnlyList<Geometry>? Shapes)
 {
-    public int Count => Points?.Count ?? Shapes!.Count;
+    /// <summary>The row of each point, ascending, if some rows have none.</summary>
+    public int[]? PointRows { get; init; }
 
-    public Geometry GeometryAt(int row) => Points is null ? Shapes![row] : new Point(Points.X.Span[row], Points.Y.Span[row]);
+    public int Count => PointRows is null ? Points?.Count ?? Shapes!.Count : Table.RowCount;
+
+    /// <summary>Null for a row that has no position.</summary>
+    public Geometry? GeometryAt(int row)
+    {
+        if (Points is null)
+        {
+            return Shapes![row];
+        }
+
+        int point = PointRows is null ? row : Array.BinarySearch(PointRows, row);
+        return point < 0 ? null : new Point(Points.X.Span[point], Points.Y.Span[point]);
+    }
 }
 
 /// <summary>A vector layer whose rows come in batches, so that it need not be in memory.</summary>

@@ -30,14 +30,13 @@ internal static class GeoJsonFile
         foreach (FeatureBatch batch in features.Batches)
         {
             string[] names = Names.Distinct(batch.Table.Columns.Select(column => column.Name));
-            Sites? points = features.Crs.IsNone ? batch.Points : batch.Points?.To(CoordinateSystem.Wgs84);
+            FeatureBatch inDegrees = features.Crs.IsNone ? batch : batch with { Points = batch.Points?.To(CoordinateSystem.Wgs84) };
             for (int row = 0; row < batch.Count; row++)
             {
                 json.WriteStartObject();
                 json.WriteString("type", "Feature");
                 WriteProperties(json, batch.Table, names, row);
-                Geometry geometry = points is null ? batch.Shapes![row] : new Point(points.X.Span[row], points.Y.Span[row]);
-                WriteGeometry(json, features.Crs.IsNone ? geometry : Antimeridian.Cut(geometry, features.Crs), round: !features.Crs.IsNone);
+                WriteGeometry(json, inDegrees.GeometryAt(row), features.Crs);
                 json.WriteEndObject();
                 if (json.BytesPending > 1 << 16)
                 {
@@ -83,12 +82,19 @@ internal static class GeoJsonFile
         json.WriteEndObject();
     }
 
-    private static void WriteGeometry(Utf8JsonWriter json, Geometry geometry, bool round)
+    private static void WriteGeometry(Utf8JsonWriter json, Geometry? geometry, CoordinateSystem crs)
     {
+        if (geometry is null)
+        {
+            json.WriteNull("geometry");
+            return;
+        }
+
+        geometry = crs.IsNone ? geometry : Antimeridian.Cut(geometry, crs);
         json.WriteStartObject("geometry");
         json.WriteString("type", geometry.GeometryType);
         json.WritePropertyName("coordinates");
-        WriteCoordinates(json, geometry, round);
+        WriteCoordinates(json, geometry, round: !crs.IsNone);
         json.WriteEndObject();
     }
 

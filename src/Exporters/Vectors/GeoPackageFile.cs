@@ -126,17 +126,19 @@ internal sealed class GeoPackageFile
         for (int row = 0; row < batch.Count; row++)
         {
             execution.Checkpoint();
-            Geometry geometry = batch.GeometryAt(row);
-            Envelope box = geometry.EnvelopeInternal;
-            _bounds.ExpandToInclude(box);
-            (values[0], values[1]) = (++_count, Encode(geometry));
+            Geometry? geometry = batch.GeometryAt(row);
+            (values[0], values[1]) = (++_count, geometry is null ? null : Encode(geometry));
             for (int column = 2; column < values.Length; column++)
             {
                 values[column] = ValueOf(batch.Table.Columns[column - 2], row);
             }
 
             Run(insert, values);
-            Run(index, _count, box.MinX, box.MaxX, box.MinY, box.MaxY);
+            if (geometry?.EnvelopeInternal is { } box)
+            {
+                _bounds.ExpandToInclude(box);
+                Run(index, _count, box.MinX, box.MaxX, box.MinY, box.MaxY);
+            }
         }
     }
 

@@ -44,9 +44,9 @@ internal static class GeoParquetFile
 
                 await group.WriteAsync(fields[^1], Array.ConvertAll(rows, row =>
                 {
-                    Geometry geometry = batch.GeometryAt(row);
-                    bounds.ExpandToInclude(geometry.EnvelopeInternal);
-                    return (byte[]?)binary.Write(geometry);
+                    Geometry? geometry = batch.GeometryAt(row);
+                    bounds.ExpandToInclude(geometry?.EnvelopeInternal ?? bounds);
+                    return geometry is null ? null : binary.Write(geometry);
                 }));
             }
         }

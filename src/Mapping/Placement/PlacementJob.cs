@@ -31,7 +31,7 @@ public sealed record PlacementJob : ModelJob<RankedSites>
     /// <summary>A file of the points where the field is wanted. The default is the grid's cells if it is asked for, else the candidates.</summary>
     public string? Targets { get; init; }
 
-    /// <summary>The grid, the height, and any regions in place of <see cref="Targets"/>. Its points and blocks do not apply.</summary>
+    /// <summary>The grid, the height, the point files' own columns and system, and any regions in place of <see cref="Targets"/>.</summary>
     public MapPlaces Where { get; init; } = new();
 
     /// <summary>The time of the new readings and the targets. The default is the middle of the data's span.</summary>
@@ -112,6 +112,7 @@ public sealed record PlacementJob : ModelJob<RankedSites>
     {
         Setting.Exclude(new(Remove), new(Budget), new(Cost), new(SensorError), new(Spacing), new(Exclude), new(Candidates));
         Setting.Exclude(new(Targets), new Setting(Where.Regions));
+        Where.CheckPointFile(Candidates ?? Targets, $"`Candidates` or `Targets`");
         Setting.Within(Count, 1, int.MaxValue);
         Setting.Positive(Budget);
         Setting.Positive(TargetSd);
@@ -155,7 +156,7 @@ public sealed record PlacementJob : ModelJob<RankedSites>
 
     private Observations ReadPositions(JobRun run, ObservationReader reader)
     {
-        PointTable stations = reader.ReadPoints(Inputs[0], null);
+        PointTable stations = reader.ReadPositions();
         run.Summary.Add("Network", $"{stations.Sites.Count:N0} positions; no values are read");
         reader.AddJson(stations.Report!, "observations");
 

@@ -157,8 +157,7 @@ internal sealed class PlanResult
     private MapLayers Maps()
     {
         Sites points = _area.Targets ?? _area.Candidates!.Sites;
-        Target target = (Target?)_area.MapCells?.Invoke()
-            ?? new PointTarget(new PointTable(points, new Table([Column.OfNumbers("x", points.X)]), "x", "x"), points);
+        Target target = (Target?)_area.MapCells?.Invoke() ?? new PointTarget(new(new Table([]), points, null), points);
         points = _area.AtTime(target.Points(0, target.Count).Points);
         var sd = new BandInfo("") { Unit = Unit, Kind = BandKind.Spread, ScaleGroup = "sd", Time = _model.NeedsTime ? _area.Time?.Value : null };
         BandInfo[] bands = [sd with { Name = "sd_before", Title = "Sd before" }, sd with { Name = "sd_after", Title = "Sd after" }];

@@ -16,8 +16,7 @@ internal sealed class StudyLayout(JobRun run, PlacementJob job, Sites? network)
     {
         (MapPlaces where, double? z, var layout) = (job.Where, job.Where.AtZ, new GridLayout(run, job.Where));
         PlaceLayout.CheckHeight(where, network);
-        PointTable? Read(string? path, Sites? like) => path is null ? null : reader.ReadPoints(path, z is null ? like : like?.WithoutHeights());
-        PointTable? candidates = Read(job.Candidates, network), targets = Read(job.Targets, network ?? candidates?.Sites);
+        (PointTable? candidates, PointTable? targets) = ReadPoints(reader);
         Sites? known = network ?? candidates?.Sites ?? targets?.Sites;
 
         // With no points to go by, the polygons tell the system, so that their degrees are not taken for planar coordinates.
@@ -77,6 +76,39 @@ internal sealed class StudyLayout(JobRun run, PlacementJob job, Sites? network)
             Targets = wanted is null ? null : Complete(wanted),
             Weights = weights,
         };
+    }
+
+    /// <summary>Of two files, only one may need the columns and the system that are given, so the other keeps its own.</summary>
+    private (PointTable? Candidates, PointTable? Targets) ReadPoints(ObservationReader reader)
+    {
+        MapPlaces where = job.Where;
+        bool areTwo = job is { Candidates: not null, Targets: not null };
+        InputException? lacksColumns = null;
+        PointTable? Read(string? path, Sites? like)
+        {
+            like = where.AtZ is null ? like : like?.WithoutHeights();
+            PointTable With(IReadOnlyList<string> columns) => reader.ReadTargets(path!, like, columns, areTwo ? null : where.AtCrs, where.AtCrs).Usable;
+            try
+            {
+                return path is null ? null : With(where.AtColumns);
+            }
+            catch (InputException fault) when (areTwo && where.AtColumns.Count > 0 && lacksColumns is null)
+            {
+                lacksColumns = fault;
+            }
+
+            try
+            {
+                return With([]);
+            }
+            catch (InputException)
+            {
+                throw lacksColumns;
+            }
+        }
+
+        PointTable? candidates = Read(job.Candidates, network);
+        return (candidates, Read(job.Targets, network ?? candidates?.Sites));
     }
 
     /// <summary>All the positions in the first one's system.</summary>

@@ -26,11 +26,23 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
         return Report(ReadFiles(InputPaths.Expand([path]), test), "Test rows", "test");
     }
 
-    /// <summary>
-    /// Reads targets or candidates with all their columns. They get the height and covariates that <paramref name="like"/> has, its
-    /// system if they state none, and their own times if both have some.
-    /// </summary>
-    public PointTable ReadPoints(string path, Sites? like)
+    /// <summary>Reads the one input as positions with no values.</summary>
+    public PointTable ReadPositions()
+    {
+        using IDisposable stage = run.Stage("read");
+        run.Outputs.Protect(Files);
+        PointTable points = PointFile.Read(inputs[0], Options with { Value = null, Error = null }, run.Execution.Cancellation);
+        run.Tell(points.Report!.Notices);
+        return points;
+    }
+
+    /// <summary>Reads targets or candidates with all their columns and rows.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="like">The sites whose height and covariates they need too. They get their own times if both have some.</param>
+    /// <param name="columns">The file's own names for x, y and perhaps z; with none they are found.</param>
+    /// <param name="stated">Its system, whatever it says itself.</param>
+    /// <param name="assumed">Its system if it has none, in place of that of <paramref name="like"/>.</param>
+    public TargetRows ReadTargets(string path, Sites? like, IReadOnlyList<string> columns, CoordinateSystem? stated, CoordinateSystem? assumed = null)
     {
         using IDisposable stage = run.Stage("read");
         var own = new ReadOptions
@@ -40,8 +52,9 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
             Z = like is { HasZ: false } ? null : Options.Z,
             Time = like is { HasTime: false } ? "none" : Options.Time,
             NamesAreHints = true,
-            Crs = CrsOfOtherFiles,
-            AssumedCrs = like?.Crs ?? Options.Crs,
+            TargetColumns = columns,
+            Crs = stated ?? CrsOfOtherFiles,
+            AssumedCrs = assumed ?? like?.Crs ?? Options.Crs,
             NoData = Options.NoData,
             Covariates = like is null ? [] : [.. like.Covariates.Keys],
             DateOrder = Options.DateOrder,
@@ -50,14 +63,20 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
             Threads = Options.Threads,
         };
         run.Outputs.Protect(InputPaths.Expand([path]));
-        PointTable points = PointFile.Read(path, own, run.Execution.Cancellation);
+        TargetRows rows = PointFile.ReadTargets(path, own, run.Execution.Cancellation);
+        PointTable points = rows.Usable;
         run.Tell(points.Report!.Notices.Where(notice => notice.Level == NoticeLevel.Warning));
         if (like is { HasTime: true } && points.Sites.HasTime && like.TimeAxis.IsCalendar != points.Sites.TimeAxis.IsCalendar)
         {
             throw new InputException($"{path} and the observations cannot be matched in time: one has dates and the other plain numbers.");
         }
 
-        return points;
+        if (like is not null && (stated ?? assumed) is null && like.Crs == points.Sites.Crs && !like.Crs.IsGeographic)
+        {
+            WarnIfFarOff(path, points.Sites.Extent, like);
+        }
+
+        return rows;
     }
 
     /// <summary>Adds the rows used and skipped, and the choices made, to the summary and its JSON.</summary>
@@ -92,6 +111,20 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
     private CoordinateSystem? CrsOfOtherFiles => Options.Crs is { IsNone: true } ? Options.Crs : null;
 
     private static IEnumerable<Notice> Notes(ReadReport report) => report.Notices.Where(notice => notice.Level == NoticeLevel.Note);
+
+    /// <summary>Coordinates of another system that are taken for the observations' land absurdly far from them.</summary>
+    private void WarnIfFarOff(string path, Extent points, Sites like)
+    {
+        const double MostWidths = 10;
+        Extent data = like.Extent;
+        double gap = new[] { points.XMin - data.XMax, data.XMin - points.XMax, points.YMin - data.YMax, data.YMin - points.YMax }.Max();
+        if (Math.Max(data.Width, data.Height) is > 0 and double width && gap > MostWidths * width)
+        {
+            Wording? both = like.Crs.IsNone ? (Wording)$", and the observations' with `Crs`" : null;
+            run.Warn("targets-far-from-data", $"The points of {path} lie far from the observations: their extent is {points}, against {data}. "
+                + $"If they are in another coordinate system, give it with `AtCrs`{both}.", ("gap", gap));
+        }
+    }
 
     private Observations ReadFiles(List<string> files, ReadOptions changed)
     {

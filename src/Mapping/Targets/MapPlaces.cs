@@ -24,8 +24,14 @@ public sealed record MapPlaces
     /// <summary>A grid to take as it is.</summary>
     public Grid? Grid { get; init; }
 
-    /// <summary>A file of points in place of a grid. Its rows are written with the results added.</summary>
+    /// <summary>A file of points in place of a grid. Each of its rows is written with the results added, blank if it has no position.</summary>
     public string? At { get; init; }
+
+    /// <summary>The names of x, y and perhaps z in a file of points. By default they are the observations' names, or are found.</summary>
+    public IReadOnlyList<string> AtColumns { get; init; } = [];
+
+    /// <summary>The coordinate system of a file of points. The default is the file's own, or else the observations'.</summary>
+    public CoordinateSystem? AtCrs { get; init; }
 
     /// <summary>A file of polygons in place of a grid. Each gets its mean.</summary>
     public string? Regions { get; init; }
@@ -49,11 +55,31 @@ public sealed record MapPlaces
     /// <summary>The points along a side of a block; null if no blocks are wanted.</summary>
     internal int? BlockSide => Block || BlockSize is not null ? BlockPoints ?? 4 : null;
 
+    /// <summary>Refuses a description of a file of points that is faulty, or that has no file.</summary>
+    internal void CheckPointFile(string? path, Wording settings)
+    {
+        if (path is null && Setting.FirstGiven(new(AtColumns), new(AtCrs)) is { } idle)
+        {
+            throw new InputException($"{idle} describes the file of {settings}, and there is none.");
+        }
+
+        if (AtColumns.Count is 1 or > 3 || AtColumns.Distinct().Count() < AtColumns.Count)
+        {
+            throw new InputException($"`AtColumns` takes two or three different names, X,Y or X,Y,Z, not {Words.List(AtColumns)}.");
+        }
+
+        if (AtColumns.Count == 3 && AtZ is not null)
+        {
+            throw new InputException($"`AtColumns` names a column of heights, and `AtZ` gives one height for all. Leave out one of them.");
+        }
+    }
+
     /// <summary>Refuses settings that contradict each other, before anything is read.</summary>
     internal void Check()
     {
         Setting.Exclude(new(At), new(Regions), new(Cell), new(Extent), new(Like), new(Grid), new(Mask));
         Setting.Exclude(new(Regions), new(Extent), new(Like), new(Grid), new(Mask), new(Block), new(BlockSize));
+        CheckPointFile(At, $"`At`");
         Setting.Within(BlockPoints, 1, 100);
         Wording? fault = this switch
         {

@@ -22,7 +22,7 @@ internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, Coor
 
         if (where.At is { } path)
         {
-            return Points(reader.ReadPoints(path, where.AtZ is null ? data : data?.WithoutHeights()));
+            return Points(reader.ReadTargets(path, where.AtZ is null ? data : data?.WithoutHeights(), where.AtColumns, where.AtCrs));
         }
 
         using IDisposable stage = run.Stage("targets");
@@ -31,9 +31,10 @@ internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, Coor
 
     public static void CheckHeight(MapPlaces where, Sites? data)
     {
-        if (where.AtZ is not null && data is { HasZ: false })
+        if (data is { HasZ: false } && (where.AtZ is not null || where.AtColumns.Count == 3))
         {
-            throw new InputException($"`AtZ` needs 3-D observations. Name their column with `Z`.");
+            Wording height = where.AtZ is null ? (Wording)$"A third name in `AtColumns`" : $"`AtZ`";
+            throw new InputException($"{height} needs 3-D observations. Name their column with `Z`.");
         }
     }
 
@@ -44,16 +45,17 @@ internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, Coor
         return new GridPlan(grid, mask, data, where.AtZ, where.BlockSide).WarnIfAwayFromData(run);
     }
 
-    private PointTarget Points(PointTable points)
+    private PointTarget Points(TargetRows file)
     {
-        Sites sites = points.Sites.AtHeight(where.AtZ);
-        if (where.ToCrs is { } wanted && wanted != sites.Crs)
+        Sites sites = file.Usable.Sites.AtHeight(where.AtZ);
+        var rows = new FeatureBatch(file.All, sites.To(where.ToCrs ?? sites.Crs), null) { PointRows = sites.Count < file.All.RowCount ? file.Rows : null };
+        if (rows.Points!.Crs != sites.Crs)
         {
-            Sites moved = sites.To(wanted);
-            points = new PointTable(moved, points.Table.With(Column.OfNumbers("x", moved.X)).With(Column.OfNumbers("y", moved.Y)), "x", "y");
+            Column Moved(string name, ReadOnlyMemory<double> values) => Column.OfNumbers(name, PointTarget.ForEachRow(rows, values.ToArray()));
+            rows = rows with { Table = rows.Table.With(Moved("x", rows.Points.X)).With(Moved("y", rows.Points.Y)) };
         }
 
-        return new(points, sites, where.BlockSize is { } size ? (sites.Crs.ParseLength(size, $"`BlockSize`", crs), where.BlockSide!.Value) : null);
+        return new(rows, sites, where.BlockSize is { } size ? (sites.Crs.ParseLength(size, $"`BlockSize`", crs), where.BlockSide!.Value) : null);
     }
 
     private RegionTarget Regions(RegionTable regions)

@@ -1,10 +1,10 @@
 namespace Geostat.Mapping;
 
 /// <summary>The rows of a file of points, or squares about them.</summary>
-/// <param name="points">The rows, in the output's system.</param>
-/// <param name="sites">Their sites as they were read, with all that the model needs.</param>
+/// <param name="rows">Every row of the file, with the points of those that have one in the output's system.</param>
+/// <param name="sites">The points as they were read, with all that the model needs.</param>
 /// <param name="block">The side of the squares, in the sites' unit or in metres on the globe, and the points along it.</param>
-internal sealed class PointTarget(PointTable points, Sites sites, (double Size, int Side)? block = null) : Target
+internal sealed class PointTarget(FeatureBatch rows, Sites sites, (double Size, int Side)? block = null) : Target
 {
     public override int Count => sites.Count;
 
@@ -31,14 +31,36 @@ internal sealed class PointTarget(PointTable points, Sites sites, (double Size, 
         ? $"{Count:N0} points; means over squares of side {ModelSummary.Length(size, sites.Crs)}, from {side} by {side} points each"
         : $"{Count:N0} points");
 
-    public override MapLayers With(Legend legend, IReadOnlyList<double[]> values) => new Layers(legend, values, points, HasTimes);
+    public override MapLayers With(Legend legend, IReadOnlyList<double[]> values) =>
+        new Layers(legend, [.. values.Select(band => ForEachRow(rows, band))], rows, HasTimes);
 
-    private sealed class Layers(Legend legend, IReadOnlyList<double[]> values, PointTable points, bool hasTimes) : TableLayers(legend, values)
+    /// <summary>A value for each row from one for each point: NaN where a row has no point.</summary>
+    public static double[] ForEachRow(FeatureBatch rows, double[] values)
     {
-        internal override Features ToFeatures() => new(
-            Legend.Name, points.Sites.Crs, FeatureKind.Point, Steps.Select(step => new FeatureBatch(Extend(points.Table, step, hasTimes), points.Sites, null)));
+        if (rows.PointRows is not { } rowOf)
+        {
+            return values;
+        }
 
-        internal override MapScene ToScene(int[] bands, int mostCells) =>
-            MapScene.Of(Legend.Name, points.Sites, Pick(bands).Bands, Pick(bands).Values) with { TimeAxis = Legend.TimeAxis };
+        double[] all = Arrays.Filled(rows.Count, double.NaN);
+        for (int point = 0; point < values.Length; point++)
+        {
+            all[rowOf[point]] = values[point];
+        }
+
+        return all;
+    }
+
+    private sealed class Layers(Legend legend, IReadOnlyList<double[]> values, FeatureBatch rows, bool hasTimes) : TableLayers(legend, values)
+    {
+        internal override Features ToFeatures() =>
+            new(Legend.Name, rows.Points!.Crs, FeatureKind.Point, Steps.Select(step => rows with { Table = Extend(rows.Table, step, hasTimes) }));
+
+        internal override MapScene ToScene(int[] bands, int mostCells)
+        {
+            (BandInfo[] shown, double[][] byRow) = Pick(bands);
+            double[][] byPoint = rows.PointRows is { } rowOf ? Array.ConvertAll(byRow, band => Rows.Gather<double>(band, rowOf)) : byRow;
+            return MapScene.Of(Legend.Name, rows.Points!, shown, byPoint) with { TimeAxis = Legend.TimeAxis };
+        }
     }
 }
