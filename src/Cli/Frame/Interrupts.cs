@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace Geostat.Cli;
 
-/// <summary>Turns Ctrl-C and SIGTERM into cancellation.</summary>
+/// <summary>Turns Ctrl-C, SIGTERM and a hang-up into cancellation. A signal that is ignored, as under nohup, stays so.</summary>
 internal sealed class Interrupts : IDisposable
 {
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
@@ -14,7 +14,8 @@ internal sealed class Interrupts : IDisposable
     public Interrupts(TextWriter errors)
     {
         _errors = errors;
-        _registrations = [PosixSignalRegistration.Create(PosixSignal.SIGINT, Handle), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Handle)];
+        _registrations =
+            Array.ConvertAll([PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP], signal => PosixSignalRegistration.Create(signal, Handle));
     }
 
     public CancellationToken Token => _source.Token;

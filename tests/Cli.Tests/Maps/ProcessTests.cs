@@ -19,6 +19,7 @@ public sealed class ProcessTests : MapFixture
     [SkippableTheory]
     [InlineData("INT")]
     [InlineData("TERM")]
+    [InlineData("HUP")]
     public void ASignalWhileWritingLeavesOnlyTheEarlierFile(string signal)
     {
         Array.ForEach(["ls", "grep", "sleep", "env"], program => Oracle.Find(program));
@@ -31,6 +32,22 @@ public sealed class ProcessTests : MapFixture
         Assert.Equal(130, result.ExitCode);
         Assert.Contains("Interrupted", result.Errors);
         Assert.Equal(["earlier"], Directory.GetFiles(Folder.Root).Select(File.ReadAllText));
+    }
+
+    [SkippableFact]
+    public void AJobUnderNohupOutlivesAHangUpAndADeadTerminal()
+    {
+        Array.ForEach(["ls", "grep", "sleep"], program => Oracle.Find(program));
+        string[] command = ["simulate", "--kernel", "exponential", "--variance", "1", "--range", "9", "--extent", "0,0,100,100", "--cell", "1", "--count", "50"];
+
+        // Every write to /dev/full fails, as it does to a terminal that is gone. Planar GeoJSON is warned of, so there is one.
+        string script = $"""
+            trap '' HUP
+            (while kill -0 $$ && ! ls -A '{Folder.Root}' | grep -q part; do sleep 0.01; done; kill -HUP $$) 2>/dev/null &
+            exec "$@" 2>/dev/full
+            """;
+        Assert.Equal(0, Shell(script, [.. command, "--out", Folder["a.geojson"]]).ExitCode);
+        Assert.Equal([Folder["a.geojson"]], Directory.GetFiles(Folder.Root));
     }
 
     [SkippableTheory]
