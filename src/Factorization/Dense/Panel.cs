@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace Geostat.Factorization;
@@ -38,6 +39,65 @@ internal sealed unsafe class Panel
         }
     }
 
+    /// <summary>Puts a vector in the first rows of each lane, and zeros in all the rest.</summary>
+    public void SetLanes(ReadOnlySpan<double[]> vectors)
+    {
+        Entries.Clear();
+        for (int lane = 0; lane < vectors.Length; lane++)
+        {
+            ArgumentOutOfRangeException.ThrowIfGreaterThan(vectors[lane].Length, Rows);
+            for (int row = 0; row < vectors[lane].Length; row++)
+            {
+                this[row, lane] = vectors[lane][row];
+            }
+        }
+    }
+
+    /// <summary>A copy of one lane.</summary>
+    public double[] Lane(int lane)
+    {
+        double[] vector = new double[Rows];
+        CopyLane(lane, 1, vector);
+        return vector;
+    }
+
+    /// <summary>The rows, one after another, in single precision.</summary>
+    [MethodImpl(Simd.Hot)]
+    public float[] ToSingles()
+    {
+        float[] singles = new float[Rows * Lanes];
+        ReadOnlySpan<double> entries = Entries;
+        for (int i = 0; i < singles.Length; i++)
+        {
+            singles[i] = (float)entries[i];
+        }
+
+        return singles;
+    }
+
+    /// <summary>Overwrites the first rows with those of <see cref="ToSingles"/>.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void SetSingles(float[] singles)
+    {
+        Span<double> entries = Entries[..singles.Length];
+        for (int i = 0; i < singles.Length; i++)
+        {
+            entries[i] = singles[i];
+        }
+    }
+
+    /// <summary>Adds the squares of each row's lanes to that row's sum.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void AddSquares(Span<double> sums)
+    {
+        for (int row = 0; row < Rows; row++)
+        {
+            sums[row] += Simd.Dot<NativeLanes>(Pointer + ((long)row * Lanes), Pointer + ((long)row * Lanes), Lanes);
+        }
+
+        GC.KeepAlive(this);
+    }
+
     [MethodImpl(Simd.Inline)]
     public bool IsZero(int row)
     {
@@ -52,6 +112,8 @@ internal sealed unsafe class Panel
         {
             vector[row] = scale * this[row, lane];
         }
+
+        GC.KeepAlive(this);
     }
 
     /// <summary>Adds <c>vector[i] · lanes</c> to the rows from <paramref name="start"/> on.</summary>
@@ -84,6 +146,50 @@ internal sealed unsafe class Panel
             else
             {
                 Dot<NativeLanes>(vector, sums, squared);
+            }
+        }
+    }
+
+    /// <summary>Adds a multiple of a row of another panel to a row of this one.</summary>
+    [MethodImpl(Simd.Inline)]
+    public void AddRow(int row, Panel source, int sourceRow, double multiple)
+    {
+        Debug.Assert((uint)row < Rows && (uint)sourceRow < source.Rows, "Both rows must exist.");
+        double* sum = Pointer + ((long)row * Lanes);
+        TileLanes<NativeLanes>.Load(sum).Plus(TileLanes<NativeLanes>.Load(source.Pointer + ((long)sourceRow * Lanes)), multiple).Store(sum);
+    }
+
+    /// <summary>The product of each lane with the same lane of another panel.</summary>
+    [MethodImpl(Simd.Hot)]
+    public double[] Dot(Panel other)
+    {
+        Debug.Assert(other.Rows >= Rows, "The other panel must be as long.");
+        double[] products = new double[Lanes];
+        fixed (double* sums = products)
+        {
+            double* left = Pointer, right = other.Pointer;
+            for (long i = 0, end = (long)Rows * Lanes; i < end; i += NativeLanes.Count)
+            {
+                double* sum = sums + (i & (Lanes - 1));
+                NativeLanes.Store(sum, NativeLanes.MulAdd(NativeLanes.Load(left + i), NativeLanes.Load(right + i), NativeLanes.Load(sum)));
+            }
+        }
+
+        return products;
+    }
+
+    /// <summary>Sets each lane to <paramref name="first"/> plus its own multiple of <paramref name="second"/>. Either may be this panel.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void SetSum(Panel first, Panel second, double[] multiples)
+    {
+        Debug.Assert(Math.Min(first.Rows, second.Rows) >= Rows && multiples.Length == Lanes, "The panels must be as long.");
+        fixed (double* scales = multiples)
+        {
+            double* sum = Pointer, plain = first.Pointer, scaled = second.Pointer;
+            for (long i = 0, end = (long)Rows * Lanes; i < end; i += NativeLanes.Count)
+            {
+                NativeLanes scale = NativeLanes.Load(scales + (i & (Lanes - 1)));
+                NativeLanes.Store(sum + i, NativeLanes.MulAdd(NativeLanes.Load(scaled + i), scale, NativeLanes.Load(plain + i)));
             }
         }
     }

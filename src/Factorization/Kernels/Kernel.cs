@@ -33,6 +33,15 @@ public abstract unsafe class Kernel : IEquatable<Kernel>
 
     internal int GreatestDimension => ReferenceEquals(this, Spherical) ? 3 : int.MaxValue;
 
+    /// <summary>The distance beyond which the correlation is below 10⁻¹³; infinite where that is far off or unknown.</summary>
+    internal double Reach => Name switch
+    {
+        "spherical" => 1,
+        "gaussian" => 8,
+        "exponential" or "matern32" or "matern52" => 30,
+        _ => double.PositiveInfinity,
+    };
+
     /// <summary>The Matérn kernel with the argument √(2ν)·r.</summary>
     /// <param name="smoothness">ν, from 0.05 to 20.</param>
     public static Kernel Matern(double smoothness) => smoothness switch

@@ -43,6 +43,14 @@ internal sealed record KernelSum(PointSet Points, KernelTerm[] Terms)
 
     public MatrixBlock CreateBlock() => new Block(this);
 
+    /// <summary>The matrix of these points followed by more, which have no noise. Without batches they are in none.</summary>
+    public KernelSum Concat(PointSet points, int[]? batches) => this with
+    {
+        Points = Points.Concat(points),
+        Noise = Noise?.Extended(points.Count),
+        Batches = Batches is null ? null : [.. Batches, .. batches ?? Enumerable.Repeat(-1, points.Count)],
+    };
+
     /// <summary>The matrix of some of the points, in a new order.</summary>
     public KernelSum Subset(int[] indices) => this with { Points = Points.Subset(indices), Noise = Noise?.Take(indices), Batches = Batches?.Take(indices) };
 

@@ -7,7 +7,7 @@ namespace Geostat.Factorization;
 internal sealed class DistinctPoints
 {
     private readonly PointSet _all;
-    private readonly int[]? _batches;
+    private readonly int[]? _batches, _firsts;
 
     /// <summary>
     /// One more than the index of a first appearance; zero for an empty slot. The bits above the table's size hold part of the
@@ -45,8 +45,8 @@ internal sealed class DistinctPoints
             }
         }
 
-        Points = firsts.Count == points.Count ? points : points.Subset([.. firsts]);
-        Batches = firsts.Count == points.Count ? batches : batches?.Take([.. firsts]);
+        _firsts = firsts.Count == points.Count ? null : [.. firsts];
+        (Points, Batches) = _firsts is null ? (points, batches) : (points.Subset(_firsts), batches?.Take(_firsts));
     }
 
     public PointSet Points { get; }
@@ -55,6 +55,9 @@ internal sealed class DistinctPoints
 
     /// <summary>For each of the given points, the label of its distinct point.</summary>
     public int[] Labels { get; }
+
+    /// <summary>The index at which each distinct point first appears.</summary>
+    public int[] Firsts => _firsts ?? Arrays.Indices(Points.Count);
 
     /// <summary>The label of a point, or −1.</summary>
     public int Find(ReadOnlySpan<double> point, int batch) => Slot(point, batch, out int tag) is int slot and not 0 ? Labels[(slot ^ tag) - 1] : -1;

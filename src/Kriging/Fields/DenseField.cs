@@ -27,9 +27,11 @@ internal sealed unsafe class DenseField : ConditionedField
     public TiledCholesky Cholesky => _cholesky;
 
     /// <summary>(K + noise)⁻¹ times each column.</summary>
-    public double[][] Weights => _weights;
+    public double[][] ColumnWeights => _weights;
 
-    public override JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false) => new Joint(this, Join(_problem.Covariance, points, batches));
+    public override double[] Weights(double[] multiples, Execution execution) => Combine(_weights, multiples);
+
+    public override JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false) => new Joint(this, _problem.Covariance.Concat(points, batches));
 
     public override ConditionedField With(FieldProblem problem, Execution execution) => new DenseField(problem, execution);
 
@@ -92,6 +94,8 @@ internal sealed unsafe class DenseField : ConditionedField
             });
             return kriged;
         }
+
+        public override JointField With(ConditionedField field) => new Joint((DenseField)field, covariance);
 
         public override double[] Variances(NodeSums sums, Execution execution)
         {

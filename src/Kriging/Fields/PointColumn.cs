@@ -11,7 +11,7 @@ internal sealed unsafe class PointColumn
     /// <summary>Selection stops at a pick that would lower the variance by less than this share.</summary>
     private const double Tolerance = 1e-6;
 
-    private readonly SparseField _field;
+    private readonly SiteFactors _factors;
     private readonly StackedFactor? _stacked;
     private readonly int _neighbors;
     private readonly MultiScaleCandidates _candidates;
@@ -29,12 +29,12 @@ internal sealed unsafe class PointColumn
     private int _count;
     private double _residual;
 
-    public PointColumn(SparseField field, StackedFactor? stacked, int neighbors)
+    public PointColumn(SiteFactors factors, StackedFactor? stacked, int neighbors)
     {
-        (_field, _stacked, _neighbors) = (field, stacked, Effort * neighbors);
-        (_candidates, _walk) = (new MultiScaleCandidates(field.Sites, null), stacked is null ? null : new VarianceWalk(stacked));
-        int room = (4 * _neighbors) + 1, dimension = field.Covariance.Points.Dimension;
-        _local = field.Covariance with { Points = PointSet.Wrap(new double[room * dimension], dimension), Noise = new double[room], Batches = new int[room] };
+        (_factors, _stacked, _neighbors) = (factors, stacked, Effort * neighbors);
+        (_candidates, _walk) = (new MultiScaleCandidates(factors.Sites, null), stacked is null ? null : new VarianceWalk(stacked));
+        int room = (4 * _neighbors) + 1, dimension = factors.Covariance.Points.Dimension;
+        _local = factors.Covariance with { Points = PointSet.Wrap(new double[room * dimension], dimension), Noise = new double[room], Batches = new int[room] };
         (_places, _rows, _weights, _panel, _block) = (Arrays.Indices(room), new int[room], new double[room], new Panel(room), _local.CreateBlock());
         _selector = new Selector(_block);
     }
@@ -46,13 +46,12 @@ internal sealed unsafe class PointColumn
     {
         if (site >= 0)
         {
-            (_rows[0], _weights[0], _count) = (_field.Sites.Ranks[site], 1, 1);
-            _residual = _walk is null ? _field.Noise(_rows[0]) : 0;
+            (_rows[0], _weights[0], _count, _residual) = (_factors.Sites.Ranks[site], 1, 1, 0);
             return;
         }
 
         ReadOnlySpan<int> ranks = _candidates.FindAround(scaled, _neighbors);
-        KernelSum sites = _field.Covariance;
+        KernelSum sites = _factors.Covariance;
         for (int place = 0; place < ranks.Length; place++)
         {
             Copy(place, sites.Points[ranks[place]], sites.Noise?[ranks[place]] ?? 0, sites.Batches?[ranks[place]] ?? -1);
@@ -94,6 +93,19 @@ internal sealed unsafe class PointColumn
         return sum;
     }
 
+    /// <summary>Adds a multiple of the point's eight values, from eight of each site by rank.</summary>
+    public void Krige(float[] values, double multiple, Span<double> sums)
+    {
+        for (int i = 0; i < _count; i++)
+        {
+            ReadOnlySpan<float> row = values.AsSpan(_rows[i] * Panel.Lanes, Panel.Lanes);
+            for (int lane = 0; lane < row.Length; lane++)
+            {
+                sums[lane] += multiple * _weights[i] * row[lane];
+            }
+        }
+    }
+
     /// <summary>The regression's residual variance, plus what the sites' own uncertainty passes on.</summary>
     public double Variance()
     {
@@ -110,7 +122,7 @@ internal sealed unsafe class PointColumn
         }
 
         Span<double> walked = stackalloc double[1];
-        _walk.Run([0.1 * SparseJointField.Negligible * largest], walked);
+        _walk.Run([0.1 * TargetFactor.Negligible * largest], walked);
         return _residual + walked[0];
     }
 

@@ -3,28 +3,39 @@ using Geostat.Factorization;
 namespace Geostat.Kriging;
 
 /// <summary>
-/// Kriging with a sparse factor of the noise-free field. Noise on the factor's diagonal would stop near points from
-/// screening far ones, so it enters afterwards, through conjugate gradients and an incomplete Cholesky factor.
+/// Kriging with a sparse factor L of the noise-free field. Noise on the factor's diagonal would stop near points from screening
+/// far ones, so it enters afterwards: the posterior precision at the sites is L Lᵀ + R⁻¹, which conjugate gradients solve with
+/// its incomplete Cholesky factor (Schäfer, Katzfuss and Owhadi 2021, section 4.1). Every array here is by rank.
 /// </summary>
 internal sealed class SparseField : ConditionedField
 {
     /// <summary>The error that conjugate gradients leave in any mean, as a share of its posterior sd.</summary>
     public const double Tolerance = 0.005;
 
-    /// <summary>Noise below this share of the least conditional variance moves no mean by more than about this share of an sd.</summary>
-    private const double NegligibleNoise = 1e-3;
-
     /// <summary>
     /// This share of the noise is counted as part of the field at the sites, which leaves the posterior elsewhere as it is.
-    /// Without it a very smooth field has huge regression weights, and the incomplete factor breaks down. Where it
-    /// still does, the share is raised.
+    /// Without it a very smooth field has huge regression weights, and the incomplete factor breaks down.
     /// </summary>
     private const double NoiseInField = 1e-4;
 
-    private readonly double[] _metric;
-    private readonly SelectionSettings _settings;
-    private readonly double[] _noise;
+    /// <summary>While the factor's <see cref="NoisyFactors.Defect"/> is above this, that share is raised tenfold, up to <see cref="MostNoiseInField"/>.</summary>
+    private const double LargeDefect = 0.2;
+
+    /// <summary>Beyond a tenth, noise on the diagonal spoils the screening.</summary>
+    private const double MostNoiseInField = 0.11;
+
+    /// <summary>A very smooth field takes in this much variance, where it is under <see cref="MostOfSmallNoise"/> of the noise.</summary>
+    private const double SmoothFloor = 1e-7, MostOfSmallNoise = 0.01;
+
+    /// <summary>Exact sites this many ranges apart tell all that the finer ones do about a smooth trend.</summary>
+    private const double TrendSpacing = 0.2;
+
+    /// <summary>So many sites cost little, and a small job then has its whole factor, which its check needs.</summary>
+    private const int LeastTrendSites = 4096;
+
     private readonly bool _noiseInSites;
+    private readonly RankedFactor _prior;
+    private readonly double[][] _columns;
     private StackedFactor? _stacked;
 
     /// <param name="problem">The problem.</param>
@@ -33,177 +44,193 @@ internal sealed class SparseField : ConditionedField
     /// <param name="alwaysNoisy">Makes <see cref="Noisy"/> however small the noise is, so that the noise can change later.</param>
     public SparseField(FieldProblem problem, SelectionSettings settings, Execution execution, bool alwaysNoisy = false)
     {
-        // Near points screen far ones least under the smoothest kernels.
-        bool verySmooth = problem.Covariance.Terms.All(term => term.Kernel.Smoothness > 2.5);
-        settings = verySmooth ? settings with { Neighbors = settings.Neighbors * 3 / 2 } : settings;
-        (_metric, _settings) = (problem.Metric, settings);
-        Sites = BlockedOrdering.Order(problem.Covariance.Points.Transform(_metric), p: 1, null, execution);
-        Covariance = problem.Covariance.Subset(Sites.Order, execution);
-        _noise = problem.Noise.Take(Sites.Order, execution);
-        double[][] columns = [.. problem.Columns.Select(column => column.Take(Sites.Order, execution))];
-        if (!alwaysNoisy && IsNoiseNegligible())
+        (KernelSum covariance, Effort) = (problem.Covariance, settings);
+        Metric = TermFamily.CommonMetric(covariance, problem.Metric);
+        Factors = new SiteFactors(covariance, covariance.Points.Transform(Metric), SiteFactors.Suit(settings, covariance), execution);
+        (Noise, _columns) = ByRank(problem, execution);
+        if (!alwaysNoisy && NegligibleNoise.Holds(Factors, Noise))
         {
             // Without noise, the error grows with the smoothness.
-            _settings = (!verySmooth && problem.Covariance.Terms.All(term => term.Kernel.Smoothness > 1.5) ? settings.Finer() : settings) with { Noiseless = true };
-
-            // The sites' own factor then serves only to estimate the trend.
-            int count = columns.Length == 1 || problem.SmoothTrend ? Math.Max(4096, columns.Length == 1 ? 0 : Sites.CountCoarserThan(0.2)) : Sites.Count;
-            Means = columns;
-            Gram = Energies(Factor(Sites, Sites.WaveBoundary(count), null, Covariance, execution), columns, execution);
-            return;
+            bool smooth = !SiteFactors.IsVerySmooth(covariance) && covariance.Terms.All(term => term.Kernel.Smoothness > 1.5);
+            Factors = Factors with { Settings = (smooth ? settings.Finer() : Factors.Settings) with { Noiseless = true } };
+            (_prior, Means) = (Factors.OfSites(SitesForTrend(problem), execution), _columns);
         }
-
-        _settings = settings with { Noise = _noise.Min() };
-        (KernelSum Covariance, NoisyFactors Factors) Try(double share)
+        else
         {
-            KernelSum covariance = Covariance with { Noise = Array.ConvertAll(_noise, noise => Math.Max(noise * share, verySmooth ? Math.Min(noise / 100, 1e-7) : 0)) };
-            return (covariance, Condition(Factor(Sites, Sites.Count, null, covariance, execution), covariance, execution));
-        }
-
-        (KernelSum Covariance, NoisyFactors Factors) best = Try(NoiseInField);
-        for (double share = 10 * NoiseInField; share < 0.2 && !alwaysNoisy && !(best.Factors.Defect < 0.2); share *= 10)
-        {
-            if (Try(share) is var next && !(best.Factors.Defect <= next.Factors.Defect))
+            SiteFactors plain = Factors with { Settings = Factors.Settings with { Noise = Noise.Min() } };
+            (Factors, Noisy) = TakeInNoise(plain, NoiseInField, execution);
+            for (double share = 10 * NoiseInField; share < MostNoiseInField && !alwaysNoisy && !(Noisy.Defect < LargeDefect); share *= 10)
             {
-                (best, _noiseInSites) = (next, true);
+                if (TakeInNoise(plain, share, execution) is var next && !(Noisy.Defect <= next.Noisy.Defect))
+                {
+                    (Factors, Noisy, _noiseInSites) = (next.Factors, next.Noisy, true);
+                }
             }
+
+            (_prior, Means) = (Noisy.Prior, Smooth(Noisy, execution));
         }
 
-        (Covariance, Noisy) = best;
-        Gram = Solve(Noisy, columns, execution);
+        Gram = Energies(execution);
     }
 
-    /// <summary>The sites of a noisy field with other noise or columns, on its order and its prior factor.</summary>
     private SparseField(SparseField other, FieldProblem problem, Execution execution)
     {
-        (_metric, _settings, Sites, Covariance, _noiseInSites) = (other._metric, other._settings, other.Sites, other.Covariance, other._noiseInSites);
-        _noise = problem.Noise.Take(Sites.Order, execution);
-        Noisy = Condition(other.Noisy!.Prior, Covariance, execution);
-        Gram = Solve(Noisy, [.. problem.Columns.Select(column => column.Take(Sites.Order, execution))], execution);
+        (Metric, Effort, Factors, _prior, _noiseInSites) = (other.Metric, other.Effort, other.Factors, other._prior, other._noiseInSites);
+        (Noise, _columns) = ByRank(problem, execution);
+        bool sameNoise = Noise.AsSpan().SequenceEqual(other.Noise);
+        Noisy = sameNoise ? other.Noisy : Condition(_prior, Covariance, execution);
+        Means = Noisy is null ? _columns : Smooth(Noisy, execution);
+        Gram = Energies(execution);
     }
 
     public override double[,] Gram { get; }
 
     public override bool SitesAreField => !_noiseInSites;
 
-    public OrderedPoints Sites { get; }
+    public override bool HasAllWeights => _prior.Pattern.Count == Sites.Count;
 
-    /// <summary>By rank.</summary>
-    public KernelSum Covariance { get; }
+    /// <summary>Takes points to the space of <see cref="Sites"/>.</summary>
+    public double[] Metric { get; }
 
-    /// <summary>The posterior mean of the field given each column, by rank.</summary>
-    public double[][] Means { get; private set; } = [];
+    public SiteFactors Factors { get; }
+
+    public OrderedPoints Sites => Factors.Sites;
+
+    /// <summary>With the share of the noise that the field has taken in.</summary>
+    public KernelSum Covariance => Factors.Covariance;
+
+    /// <summary>The whole noise variance of each site.</summary>
+    public double[] Noise { get; }
+
+    /// <summary>The posterior mean of the field given each column.</summary>
+    public double[][] Means { get; }
 
     /// <summary>Null where the noise is negligible and the field at the sites is known.</summary>
     public NoisyFactors? Noisy { get; }
 
-    public double Noise(int rank) => _noise[rank];
+    /// <summary>The effort that was asked for, before it was suited to the problem.</summary>
+    private SelectionSettings Effort { get; }
 
-    public override JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false)
+    public override JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false) =>
+        new SparseJointField(this, Factors.Extend(points, batches, points.Transform(Metric), forSums, execution));
+
+    public override ConditionedField With(FieldProblem problem, Execution execution) =>
+        Noisy is null && !problem.Noise.Take(Sites.Order).AsSpan().SequenceEqual(Noise)
+            ? new SparseField(problem, Effort, execution, alwaysNoisy: true)
+            : new SparseField(this, problem, execution);
+
+    /// <summary>
+    /// (K + R)⁻¹ u is both R⁻¹ (u − μ) and L Lᵀ μ. The first cancels where the noise is small, and the second where it is large, so each
+    /// site takes the better. Exact sites beyond the prior factor get no weight.
+    /// </summary>
+    public override double[] Weights(double[] multiples, Execution execution)
     {
-        OrderedPoints targets = BlockedOrdering.Order(points.Transform(_metric), p: 1, Sites, execution);
-        KernelSum joint = Join(Covariance, points.Subset(targets.Order, execution), batches?.Take(targets.Order));
-        SelectionSettings settings = forSums ? _settings.Finer() with { Noise = 0 } : _settings;
-        return new SparseJointField(this, targets, MultiScalePattern.Factor(targets, targets.Count, Sites, joint, settings, execution));
+        (double[] mean, double[] column) = (Combine(Means, multiples), Combine(_columns, multiples));
+        double[] weights = new double[mean.Length];
+        var sweeps = new FactorSweeps(_prior.Pattern);
+        sweeps.MultiplyTransposed(_prior, mean, weights, execution);
+        sweeps.Multiply(_prior, weights, weights, execution);
+        for (int rank = 0; Noisy is not null && rank < weights.Length; rank++)
+        {
+            double precision = Noisy.Precisions[rank], diagonal = _prior.Diagonal(rank);
+            weights[rank] = precision < diagonal * diagonal ? precision * (column[rank] - mean[rank]) : weights[rank];
+        }
+
+        return weights.Take(Sites.Ranks, execution);
     }
 
-    public override ConditionedField With(FieldProblem problem, Execution execution) => Noisy is null
-        ? new SparseField(problem, _settings with { Noiseless = false }, execution, alwaysNoisy: true)
-        : new SparseField(this, problem, execution);
+    public override Func<PointKriger> PreparePoints(DistinctPoints sites, Execution execution)
+    {
+        StackedFactor? stacked = Stacked(execution);
+        return () =>
+        {
+            var column = new PointColumn(Factors, stacked, Effort.Neighbors);
+            return (point, kriged) =>
+            {
+                int site = sites.Find(point[0], -1);
+                column.Regress(point[0], point.Transform(Metric)[0], site);
+                for (int k = 0; k < kriged.Length; k++)
+                {
+                    kriged[k] = column.Krige(Means[k]);
+                }
+
+                return column.Variance() + (site >= 0 && Noisy is null ? Noise[Sites.Ranks[site]] : 0);
+            };
+        };
+    }
 
     /// <summary>The sites' part of the posterior factor. It is made on first use, since a mean alone does not need it.</summary>
     public StackedFactor? Stacked(Execution execution) =>
         Noisy is null ? null : LazyInitializer.EnsureInitialized(ref _stacked, () => new StackedFactor(null, Noisy.Posterior, execution));
 
-    public RankedFactor Factor(OrderedPoints own, int count, OrderedPoints? initial, KernelSum covariance, Execution execution) =>
-        MultiScalePattern.Factor(own, count, initial, covariance, _settings, execution);
+    private (double[] Noise, double[][] Columns) ByRank(FieldProblem problem, Execution execution) =>
+        (problem.Noise.Take(Sites.Order, execution), [.. problem.Columns.Select(column => column.Take(Sites.Order, execution))]);
+
+    /// <summary>Exact sites need a factor of their own only to estimate the trend, and for a smooth trend the coarse ones do.</summary>
+    private int SitesForTrend(FieldProblem problem)
+    {
+        if (!problem.SmoothTrend)
+        {
+            return Sites.Count;
+        }
+
+        return Sites.WaveBoundary(Math.Max(LeastTrendSites, _columns.Length == 1 ? 0 : Sites.CountCoarserThan(TrendSpacing)));
+    }
+
+    private (SiteFactors Factors, NoisyFactors Noisy) TakeInNoise(SiteFactors plain, double share, Execution execution)
+    {
+        double floor = SiteFactors.IsVerySmooth(plain.Covariance) ? SmoothFloor : 0;
+        double[] inField = Array.ConvertAll(Noise, noise => Math.Max(noise * share, Math.Min(noise * MostOfSmallNoise, floor)));
+        SiteFactors factors = plain with { Covariance = plain.Covariance with { Noise = inField } };
+        return (factors, Condition(factors.OfSites(Sites.Count, execution), factors.Covariance, execution));
+    }
 
     private NoisyFactors Condition(RankedFactor prior, KernelSum covariance, Execution execution)
     {
         execution.Report("solve", 0);
-        double[] precisions = new double[_noise.Length];
+
+        // An exact row among noisy ones gets a noise far below the diagonal's floor, which keeps its precision finite.
+        double least = 1e-4 * covariance.Nugget;
+        double[] precisions = new double[Noise.Length];
         for (int rank = 0; rank < precisions.Length; rank++)
         {
-            precisions[rank] = 1 / Math.Max(_noise[rank] - covariance.Noise![rank], 1e-4 * covariance.Nugget);
+            precisions[rank] = 1 / Math.Max(Noise[rank] - covariance.Noise![rank], least);
         }
 
         return NoisyFactors.Create(prior, precisions, execution);
     }
 
-    /// <summary>Finds <see cref="Means"/>, and gives the Gram matrix.</summary>
-    private double[,] Solve(NoisyFactors factors, double[][] columns, Execution execution)
+    private double[][] Smooth(NoisyFactors factors, Execution execution)
     {
         NoisySolver solver = factors.CreateSolver(execution);
-        Means = new double[columns.Length][];
-        for (int k = 0; k < columns.Length; k++)
+        double[][] means = new double[_columns.Length][];
+        for (int k = 0; k < means.Length; k++)
         {
-            execution.Report("solve", (k + 1.0) / (columns.Length + 1));
-            solver.Smooth(columns[k], Means[k] = new double[Sites.Count], Tolerance);
+            execution.Report("solve", (k + 1.0) / (means.Length + 1));
+            solver.Smooth(_columns[k], means[k] = new double[Sites.Count], Tolerance);
         }
 
-        return Energies(factors.Prior, columns, execution);
-    }
-
-    /// <summary>The finest sites have the least variance given the others, so they decide.</summary>
-    private bool IsNoiseNegligible()
-    {
-        double greatest = 0;
-        foreach (double noise in _noise)
-        {
-            greatest = Math.Max(greatest, noise);
-        }
-
-        var selector = new Selector(Covariance.CreateBlock());
-        var search = new NeighborSearch();
-        for (int part = 0; part < Math.Min(32, Sites.Count) && greatest > 0; part++)
-        {
-            int rank = Finest(part, Math.Min(32, Sites.Count));
-            selector.Start([rank], search.Nearest(Sites.Tree, Sites.Points[rank], 24, rank), 24);
-            double logVariance = 0;
-            for (; selector.NextGain > 0; selector.Pick())
-            {
-                logVariance -= selector.NextGain;
-            }
-
-            if (greatest > NegligibleNoise * Math.Exp(logVariance))
-            {
-                return false;
-            }
-        }
-
-        return true;
-    }
-
-    /// <summary>The rank of least length scale among those that leave a remainder when divided by a number.</summary>
-    private int Finest(int remainder, int divisor)
-    {
-        int finest = remainder;
-        for (int rank = remainder; rank < Sites.Count; rank += divisor)
-        {
-            finest = Sites.Scales[rank] < Sites.Scales[finest] ? rank : finest;
-        }
-
-        return finest;
+        return means;
     }
 
     /// <summary>
     /// uᵀ (K + R)⁻¹ v = μ(u)ᵀ L Lᵀ μ(v) + (u − μ(u))ᵀ R⁻¹ (v − μ(v)). This form does not cancel, and since the means minimise it,
     /// its error is of second order in theirs.
     /// </summary>
-    private double[,] Energies(RankedFactor prior, double[][] columns, Execution execution)
+    private double[,] Energies(Execution execution)
     {
-        var sweeps = new FactorSweeps(prior.Pattern);
-        double[][] whitened = [.. Means.Select(_ => new double[prior.Pattern.Count])];
-        var gram = new double[columns.Length, columns.Length];
-        for (int a = 0; a < columns.Length; a++)
+        var sweeps = new FactorSweeps(_prior.Pattern);
+        double[][] whitened = [.. Means.Select(_ => new double[_prior.Pattern.Count])];
+        var gram = new double[_columns.Length, _columns.Length];
+        for (int a = 0; a < _columns.Length; a++)
         {
-            sweeps.MultiplyTransposed(prior, Means[a], whitened[a], execution);
+            sweeps.MultiplyTransposed(_prior, Means[a], whitened[a], execution);
             for (int b = 0; b <= a; b++)
             {
                 double energy = Simd.Dot(whitened[a], whitened[b]);
                 for (int j = 0; Noisy is not null && j < Sites.Count; j++)
                 {
-                    energy += Noisy.Precisions[j] * (columns[a][j] - Means[a][j]) * (columns[b][j] - Means[b][j]);
+                    energy += Noisy.Precisions[j] * (_columns[a][j] - Means[a][j]) * (_columns[b][j] - Means[b][j]);
                 }
 
                 gram[a, b] = gram[b, a] = energy;

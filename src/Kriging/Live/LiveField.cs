@@ -8,14 +8,13 @@ namespace Geostat.Kriging;
 internal sealed class LiveField
 {
     private readonly SparseField _sites;
-    private readonly OrderedPoints _targets;
-    private readonly KernelSum _covariance;
+    private readonly OrderedTargets _ordered;
 
     /// <summary>The node, the rank and the trend's columns of each target.</summary>
     private readonly int[] _nodes;
     private readonly double[][] _trend;
     private int[] _ranks = [];
-    private RankedFactor? _factor;
+    private TargetFactor? _factor;
     private FactorSweeps? _sweeps;
     private double[] _byRank = [];
 
@@ -23,9 +22,8 @@ internal sealed class LiveField
     {
         Data = new StandardizedData(model, sensors);
         execution.Checkpoint();
-        var merged = new MergedData(Data, Data.Noise, []);
-        _sites = new SparseField(merged.Problem, options.Selection ?? new SelectionSettings(options.Neighbors), execution, alwaysNoisy: true);
-        First = new Solution(merged, _sites);
+        First = new Solutions(new MergedData(Data, Data.Noise, []), options).SingleFactor(noiseMayChange: true, execution);
+        _sites = (SparseField)First.Field;
 
         execution.Checkpoint();
         Sites targets = locate();
@@ -33,18 +31,18 @@ internal sealed class LiveField
         targets = Data.Adopt(targets.HasTime ? targets : Data.AtMiddleTime(targets));
         _trend = Data.Basis.Columns(targets);
         execution.Checkpoint();
-        PointSet points = Data.Space.Embed(targets);
-        var added = new DistinctPoints(points, null, merged.Sites.Find(points, null, execution), SiteCount);
+        DistinctPoints added = First.NewNodes(Data.Space.Embed(targets), null, execution);
         _nodes = added.Labels;
         execution.Checkpoint();
-        _targets = BlockedOrdering.Order(added.Points.Transform(merged.Problem.Metric), p: 1, _sites.Sites, execution);
-        _covariance = ConditionedField.Join(_sites.Covariance, added.Points.Subset(_targets.Order, execution), null);
+        _ordered = _sites.Factors.Order(added.Points, null, added.Points.Transform(_sites.Metric), execution);
     }
 
     public StandardizedData Data { get; }
 
     /// <summary>For the first values, with every sensor reporting.</summary>
     public Solution First { get; }
+
+    private OrderedPoints Targets => _ordered.Targets;
 
     private int SiteCount => _sites.Sites.Count;
 
@@ -54,37 +52,37 @@ internal sealed class LiveField
     /// </summary>
     public (double[] Means, double Share)? Preview(int thinning, Execution execution)
     {
-        int count = _targets.WaveBoundary(_targets.Count / thinning);
-        if (count == 0 || count > _targets.Count / 2)
+        int count = Targets.WaveBoundary(Targets.Count / thinning);
+        if (count == 0 || count > Targets.Count / 2)
         {
             return null;
         }
 
-        var joint = new SparseJointField(_sites, _targets, _sites.Factor(_targets, count, _sites.Sites, _covariance, execution));
+        var joint = new SparseJointField(_sites, _ordered.Factor(count, execution));
         int[] nodes = new int[_nodes.Length];
         var search = new NeighborSearch();
         for (int target = 0; target < nodes.Length; target++)
         {
             execution.CheckpointEvery(target);
-            nodes[target] = _nodes[target] < SiteCount ? _nodes[target] : Nearest(_targets.Points[_targets.Ranks[_nodes[target] - SiteCount]], count, search);
+            nodes[target] = _nodes[target] < SiteCount ? _nodes[target] : Nearest(Targets.Points[Targets.Ranks[_nodes[target] - SiteCount]], count, search);
         }
 
-        return (Means(joint, nodes, execution), (double)count / _targets.Count);
+        return (Means(joint, nodes, execution), (double)count / Targets.Count);
     }
 
     /// <summary>Makes the whole factor, and gives the first map.</summary>
     public double[] Finish(Execution execution)
     {
-        _factor = _sites.Factor(_targets, _targets.Count, _sites.Sites, _covariance, execution);
-        var joint = new SparseJointField(_sites, _targets, _factor);
-        (_ranks, _sweeps, _byRank) = (joint.Ranks(_nodes), new FactorSweeps(_factor.Pattern), new double[SiteCount + _targets.Count]);
+        _factor = _ordered.Factor(Targets.Count, execution);
+        var joint = new SparseJointField(_sites, _factor);
+        (_ranks, _sweeps, _byRank) = (_factor.Ranks(_nodes), new FactorSweeps(_factor.Columns.Pattern), new double[_factor.Count]);
         return Means(joint, _nodes, execution);
     }
 
     /// <summary>The sds on the Gaussian scale, with the uncertainty of the trend.</summary>
     public double[] Sds(LiveSensors sensors, Execution execution)
     {
-        var joint = new SparseJointField((SparseField)sensors.Solution.Field, _targets, _factor!);
+        var joint = new SparseJointField((SparseField)sensors.Solution.Field, _factor!);
         double[] variances = sensors.Solution.Krige(joint, new NodeSums(_nodes), CopyTrend(), execution).Variances;
         return Array.ConvertAll(variances, variance => Data.Unit * Math.Sqrt(variance));
     }
@@ -95,7 +93,7 @@ internal sealed class LiveField
     {
         ReadOnlySpan<double> coefficients = sensors.Smooth(values, _byRank);
         _byRank.AsSpan(SiteCount).Clear();
-        _sweeps!.SolveTransposed(_factor!, _byRank, execution);
+        _sweeps!.SolveTransposed(_factor!.Columns, _byRank, execution);
         for (int target = 0; target < means.Length; target++)
         {
             double mean = _byRank[_ranks[target]];
@@ -120,8 +118,8 @@ internal sealed class LiveField
     /// <summary>The nearest node among the sites and the targets below a rank.</summary>
     private int Nearest(ReadOnlySpan<double> point, int rankLimit, NeighborSearch search)
     {
-        int target = search.Nearest(_targets.TreeBelow(rankLimit), point, 1, rankLimit)[0];
-        double distance = Math.Sqrt(PointSet.SquaredDistance(point, _targets.Points[target]));
-        return search.Nearest(_sites.Sites.Tree, point, 1, radius: distance) is [int site] ? _sites.Sites.Order[site] : SiteCount + _targets.Order[target];
+        int target = search.Nearest(Targets.TreeBelow(rankLimit), point, 1, rankLimit)[0];
+        double distance = Math.Sqrt(PointSet.SquaredDistance(point, Targets.Points[target]));
+        return search.Nearest(_sites.Sites.Tree, point, 1, radius: distance) is [int site] ? _sites.Sites.Order[site] : SiteCount + Targets.Order[target];
     }
 }

@@ -8,6 +8,8 @@ internal sealed record ModelPoints(PointSet Points, double[][] Columns)
 {
     public int Count => Points.Count;
 
+    public double[][] CopyColumns() => [.. Columns.Select(column => column.ToArray())];
+
     public ModelPoints Subset(int[] indices) => new(Points.Subset(indices), [.. Columns.Select(column => column.Take(indices))]);
 
     public ModelPoints Concat(ModelPoints other) => new(Points.Concat(other.Points), [.. Columns.Zip(other.Columns, double[] (first, second) => [.. first, .. second])]);
@@ -20,20 +22,16 @@ internal sealed record PointCovariance(ImplicitMatrix Matrix, int[] Rows);
 internal sealed class Network
 {
     private readonly StandardizedData _frame;
-    private Solution? _dense, _sparse;
 
-    public Network(GaussianPosterior posterior)
-        : this(posterior.Data, posterior.Options, posterior.First.Data)
-    {
-        Solution first = posterior.First;
-        (_dense, _sparse) = first.Field is DenseField ? (first, (Solution?)null) : (null, first);
-    }
+    public Network(GaussianPosterior posterior) => (_frame, Solutions) = (posterior.Data, posterior.Solutions);
 
-    private Network(StandardizedData frame, KrigingOptions options, MergedData data) => (_frame, Options, Data) = (frame, options, data);
+    private Network(StandardizedData frame, KrigingOptions options, MergedData data) => (_frame, Solutions) = (frame, new Solutions(data, options));
 
-    public MergedData Data { get; }
+    public Solutions Solutions { get; }
 
-    public KrigingOptions Options { get; }
+    public MergedData Data => Solutions.Data;
+
+    public KrigingOptions Options => Solutions.Options;
 
     /// <summary>True if the one site only stands in for none.</summary>
     public bool IsEmpty { get; private init; }
@@ -46,7 +44,7 @@ internal sealed class Network
     /// <summary>The noise variance of a sensor that has no error of its own.</summary>
     public double Nugget => (_frame.Model.Nugget + _frame.Model.OverpassVariance) / (Unit * Unit);
 
-    public int SiteCount => Data.Sites.Points.Count;
+    public int SiteCount => Solutions.SiteCount;
 
     /// <summary>A field of known mean with no readings. The solvers need a site, so it has one that is a thousand ranges from the others.</summary>
     public static Network Empty(SpatialModel model, Sites near, KrigingOptions options)
@@ -67,7 +65,7 @@ internal sealed class Network
         double[][] added = [.. points.Columns, new double[points.Count]];
         return rows with
         {
-            Covariance = ConditionedField.Join(rows.Covariance, points.Points, null),
+            Covariance = rows.Covariance.Concat(points.Points, null),
             Noise = [.. rows.Noise, .. noise],
             Columns = [.. rows.Columns.Zip(added, double[] (first, second) => [.. first, .. second])],
         };
@@ -107,37 +105,27 @@ internal sealed class Network
         return new Network(_frame, Options, new MergedData(kept, []));
     }
 
-    /// <summary>Whether to be exact: as the options say, or else if that is <paramref name="cheap"/>.</summary>
-    public bool IsExact(bool cheap) => Options.Method == KrigingMethod.Exact || (Options.Method == KrigingMethod.Auto && cheap);
-
-    public Solution Solve(bool exact, Execution execution)
-    {
-        if (!exact)
-        {
-            return _sparse ??= new Solution(Data, new SparseField(Data.Problem, Options.Selection ?? new SelectionSettings(Options.Neighbors), execution));
-        }
-
-        GaussianPosterior.RequireExact(SiteCount, "sites");
-        return _dense ??= new Solution(Data, new DenseField(Data.Problem, execution));
-    }
-
     /// <summary>The posterior variances at some points.</summary>
     public double[] Variances(ModelPoints points, Execution execution)
     {
-        Solution solution = Solve(IsExact(SiteCount <= 400 || (double)SiteCount * SiteCount * (SiteCount + points.Count) < 4e10), execution);
-        (JointField joint, int[] nodes) = solution.Extend(points.Points, null, execution);
-        return Krige(solution, joint, nodes, points, execution).Variances;
+        double work = (double)SiteCount * SiteCount * (SiteCount + points.Count);
+        bool exact = Solutions.IsExact(SiteCount <= Solutions.AlwaysCheapSites || work < Solutions.CheapWork);
+        return new SolvedTargets(Solutions.Solve(exact, execution), points.Points, null, forSums: false, execution)
+            .Krige(null, null, points.CopyColumns(), execution).Variances;
     }
 
     public PointCovariance Covariance(ModelPoints points, bool exact, Execution execution)
     {
-        Solution solution = Solve(exact, execution);
-        (JointField joint, int[] nodes) = solution.Extend(points.Points, null, execution);
-        (double[] variances, double[][] errors) = Krige(solution, joint, nodes, points, execution);
+        Solution solution = exact ? Solutions.Dense(execution) : Solutions.SingleFactor(noiseMayChange: false, execution);
+        DistinctPoints added = solution.NewNodes(points.Points, null, execution);
+        (JointField joint, int[] nodes) = (solution.Field.Extend(added.Points, null, execution), added.Labels);
+        double[][] unexplained = points.CopyColumns();
+        double[] variances = solution.Krige(joint, new NodeSums(nodes), unexplained, execution).Variances;
+        double[][] errors = TrendErrors(solution.Trend, unexplained);
         (ImplicitMatrix matrix, int[] rows) = (solution.Field, joint) switch
         {
-            (SparseField sites, SparseJointField sparse) => (new SparseCovariance(sites.Noisy?.Posterior, sparse.Factor), sparse.Ranks(nodes)),
-            _ => ((ImplicitMatrix)new DenseCovariance(JointPrior(points.Points, nodes), ((DenseField)solution.Field).Cholesky), nodes),
+            (SparseField sites, SparseJointField sparse) => (new SparseCovariance(sites.Noisy?.Posterior, sparse.Factor.Columns), sparse.Factor.Ranks(nodes)),
+            _ => ((ImplicitMatrix)new DenseCovariance(Data.Problem.Covariance.Concat(added.Points, null), ((DenseField)solution.Field).Cholesky), nodes),
         };
 
         matrix.TrendVectors = [.. errors.Select(_ => new double[matrix.Count])];
@@ -151,26 +139,5 @@ internal sealed class Network
         }
 
         return new PointCovariance(matrix, rows);
-    }
-
-    private static (double[] Variances, double[][] TrendErrors) Krige(Solution solution, JointField joint, int[] nodes, ModelPoints points, Execution execution)
-    {
-        double[][] unexplained = [.. points.Columns.Select(column => column.ToArray())];
-        return (solution.Krige(joint, new NodeSums(nodes), unexplained, execution).Variances, TrendErrors(solution.Trend, unexplained));
-    }
-
-    /// <summary>New nodes are numbered in the order in which they first appear.</summary>
-    private KernelSum JointPrior(PointSet points, int[] nodes)
-    {
-        List<int> firsts = [];
-        for (int i = 0; i < nodes.Length; i++)
-        {
-            if (nodes[i] == SiteCount + firsts.Count)
-            {
-                firsts.Add(i);
-            }
-        }
-
-        return ConditionedField.Join(Data.Problem.Covariance, points.Subset([.. firsts]), null);
     }
 }

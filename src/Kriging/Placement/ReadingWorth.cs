@@ -25,7 +25,7 @@ internal sealed unsafe class ReadingWorth
     {
         var field = (DenseField)solution.Field;
         int count = field.Cholesky.Size;
-        double[][] trend = Network.TrendErrors(solution.Trend, field.Weights[..^1]);
+        double[][] trend = Network.TrendErrors(solution.Trend, field.ColumnWeights[..^1]);
         (_precision, _gram, _least) = (Matrix(count, count), Matrix(count, count), Array.ConvertAll(solution.Data.Problem.Noise, noise => 1e-6 / (1 + noise)));
         var panels = new PerWorker<Panel>(execution, () => new Panel(count));
         execution.ForRanges(count, Lanes, (start, end, worker) =>
@@ -96,7 +96,7 @@ internal sealed unsafe class ReadingWorth
 
     private void AddTargets(Solution solution, TargetSet targets, double[][] trend, PerWorker<Panel> panels, Execution execution)
     {
-        KernelSum joint = ConditionedField.Join(solution.Data.Problem.Covariance, targets.Points.Points, null);
+        KernelSum joint = solution.Data.Problem.Covariance.Concat(targets.Points.Points, null);
         var nodes = new NodeSums([.. Enumerable.Range(Count, targets.Count)]);
         var crosses = new PerWorker<CrossCovariance>(execution, () => new CrossCovariance(joint, Count));
         double[][] trendAtTargets = Network.TrendErrors(solution.Trend, targets.Points.Columns), weights = Matrix(Count, TargetsAtOnce);

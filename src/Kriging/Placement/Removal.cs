@@ -48,7 +48,7 @@ internal sealed class Removal : IStudy
         PointSet positions = used.Horizontal(used.Data.Sites.Points);
         ILookup<int, int> readings = Enumerable.Range(0, used.SiteCount).ToLookup(site => _stations.Find(positions[site], -1));
         _readings = [.. _firstRows.Select((_, station) => readings[station].ToArray())];
-        _whole = new ReadingWorth(used.Solve(exact: true, execution), targets, execution);
+        _whole = new ReadingWorth(used.Solutions.Dense(execution), targets, execution);
         _initialVariance = targets.MeanVariance(used, execution.Silent);
     }
 

@@ -103,7 +103,7 @@ internal sealed class Study : IStudy
     public bool IsExact(int sites)
     {
         double points = _distinctCount + Network.SiteCount;
-        return Network.IsExact(points <= MostCheapPoints && points * Math.Min(Candidates.Count, Targets.Count) / Panel.Lanes * sites <= CheapWork);
+        return Network.Solutions.IsExact(points <= MostCheapPoints && points * Math.Min(Candidates.Count, Targets.Count) / Panel.Lanes * sites <= CheapWork);
     }
 
     /// <summary>The covariance of the candidates, then the targets, given some new sensors.</summary>

@@ -3,31 +3,23 @@ using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
-/// <summary>The means and variances of some targets.</summary>
-internal sealed record Moments(double[] Means, double[] Variances);
-
 /// <summary>
-/// The posterior of one Gaussian model, given a working value and a noise variance for each row. It alone chooses between the
-/// dense and the sparse method. Values, means and variances are on the Gaussian scale: after any transform, in the units of the
+/// The posterior of one Gaussian model, given a working value and a noise variance for each row. Values,
+/// means and variances are on the Gaussian scale: after any transform, in the units of the
 /// model's variance. Targets may be in any coordinate system. It is safe to share between threads.
 /// </summary>
 internal sealed class GaussianPosterior
 {
-    private const int MostExactSites = 30_000;
+    /// <summary>Up to this many sites, a dense factor takes about as long as a sparse one.</summary>
     private const int MostCheapSites = 2_000;
 
-    /// <summary>With this few sites, a dense variance costs less than a column of a sparse factor.</summary>
-    private const int AlwaysCheapSites = 400;
+    /// <summary>What a value of a kernel and a point of a sparse sum take, in multiply-adds of dense algebra.</summary>
+    private const double WorkOfKernelValue = 40, WorkOfSparsePoint = 3e5;
 
-    /// <summary>The multiply-adds, about a second's worth, up to which the automatic method stays exact.</summary>
-    private const double CheapWork = 4e10;
-
-    private readonly TrendEstimate? _trend;
     private readonly List<Notice> _notices = [];
 
     /// <summary>The noise that keeps a smooth kernel from overshooting, in standardized units.</summary>
     private readonly double _addedNoise;
-    private Solution? _sparse;
     private RowPattern? _rowPattern;
 
     /// <param name="data">The model and the rows.</param>
@@ -36,15 +28,15 @@ internal sealed class GaussianPosterior
     /// <param name="trend">A trend that was estimated elsewhere, as for a tile.</param>
     public GaussianPosterior(StandardizedData data, KrigingOptions options, Execution execution, TrendEstimate? trend = null)
     {
-        (Data, Options, _trend) = (data, options, trend);
-        Solution first = Solve(new MergedData(data, data.Noise, _notices), execution);
-        while (_addedNoise < 1e3 && Overshoot.IsWild(first, execution.Silent))
+        (Data, Solutions) = (data, new Solutions(new MergedData(data, data.Noise, _notices), options, trend));
+        First = Solutions.Solve(IsExact(0), execution);
+        while (_addedNoise < 1e3 && Overshoot.IsWild(First, execution.Silent))
         {
             _addedNoise = Math.Max(1e-7, 10 * _addedNoise);
-            first = Solve(Merge(), execution);
+            Solutions = new Solutions(Merge(), options, trend);
+            First = Solutions.Solve(IsExact(0), execution);
         }
 
-        First = WithGivenTrend(first);
         if (First.Field is SparseField { Noisy.Defect: not <= 0.4 })
         {
             _notices.Add(Notice.Warning(
@@ -65,15 +57,16 @@ internal sealed class GaussianPosterior
 
     private GaussianPosterior(GaussianPosterior other, StandardizedData data, Execution execution)
     {
-        (Data, Options, _trend, _notices) = (data, other.Options, other._trend, other._notices);
-        (_addedNoise, _rowPattern) = (other._addedNoise, other._rowPattern);
-        MergedData merged = Merge();
-        First = WithGivenTrend(new Solution(merged, other.First.Field.With(merged.Problem, execution)));
+        (Data, _notices, _addedNoise, _rowPattern) = (data, other._notices, other._addedNoise, other._rowPattern);
+        Solutions = other.Solutions.With(Merge(), other.First, execution);
+        First = Solutions.Solve(IsExact(0), execution);
     }
 
     public StandardizedData Data { get; }
 
-    public KrigingOptions Options { get; }
+    public Solutions Solutions { get; }
+
+    public KrigingOptions Options => Solutions.Options;
 
     /// <summary>What solving brought to light. Those of <see cref="Data"/> are not repeated.</summary>
     public IReadOnlyList<Notice> Notices => _notices;
@@ -81,32 +74,22 @@ internal sealed class GaussianPosterior
     /// <summary>The solution for few targets.</summary>
     public Solution First { get; }
 
-    private int SiteCount => First.Data.Sites.Points.Count;
-
     private double Sill => Data.Unit * Data.Unit;
 
-    public static void RequireExact(int count, string what)
-    {
-        if (count > MostExactSites)
-        {
-            throw new InputException(
-                $"The exact method takes at most {Words.Count(MostExactSites)} points, and there are {Words.Count(count)} {what}, "
-                + $"which would need {4e-9 * count * count:F0} GB. Use `Method` sparse, with more `Neighbors` for more accuracy.");
-        }
-    }
+    public static void RequireExact(int count, string what) => Solutions.RequireExact(count, what);
 
     /// <summary>The same rows with other working values and whole noise variances. The order and the prior factor are kept.</summary>
     public GaussianPosterior With(double[] values, double[] noise, Execution execution) => new(this, Data.With(values, noise), execution);
 
     /// <summary>The field at some sites.</summary>
-    public Moments Predict(Sites sites, Execution execution) => Krige(Data.Adopt(sites), null, null, [null], execution)[0];
+    public Moments Predict(Sites sites, Execution execution) => Krige(Data.Adopt(sites), null, null, [null], check: true, execution)[0];
 
     /// <summary>What new rows would read without their own noise: the field plus the error that their overpass shares.</summary>
     public Moments PredictRows(Sites sites, Execution execution)
     {
         sites = Data.Adopt(sites);
         int[]? batches = Data.Overpasses?.Of(sites);
-        Moments rows = Krige(sites, batches, null, [null], execution)[0];
+        Moments rows = Krige(sites, batches, null, [null], check: false, execution)[0];
         for (int i = 0; i < batches?.Length; i++)
         {
             rows.Variances[i] += batches[i] < 0 ? Sill * Data.Covariance.VarianceWithinBatch : 0;
@@ -121,7 +104,7 @@ internal sealed class GaussianPosterior
     /// <param name="weightings">Sets of one weight for each point.</param>
     /// <param name="execution">Where to run.</param>
     public Moments[] PredictSums(Sites points, int[] starts, double[][] weightings, Execution execution) =>
-        Krige(Data.Adopt(points), null, starts, weightings, execution);
+        Krige(Data.Adopt(points), null, starts, weightings, check: true, execution);
 
     /// <summary>The variances that weighted sums have before any observation.</summary>
     public double[] PriorVariancesOf(Sites points, int[] starts, double[] weights, Execution execution)
@@ -133,9 +116,10 @@ internal sealed class GaussianPosterior
     /// <summary>Each row as all the others predict it. The variances include the row's own noise.</summary>
     public Moments LeaveOneOut(Execution execution)
     {
-        int exactUpTo = First.Field is DenseField ? MostExactSites : 0;
+        int exactUpTo = IsExact(0) ? int.MaxValue : 0;
         _rowPattern ??= RowPattern.Build(Data.Covariance with { Noise = Data.Noise }, Data.Metric, 2 * Options.Neighbors, exactUpTo, execution);
-        (double[] residuals, double[] variances) = LeaveOneOutResiduals.Compute(Data, Data.Noise, _rowPattern, execution);
+        Solution? better = IsExact(0) || !First.Field.HasAllWeights ? null : First;
+        (double[] residuals, double[] variances) = LeaveOneOutResiduals.Compute(Data, Data.Noise, _rowPattern, execution, better);
         return Data.Restore(new Moments([.. Data.Values.Zip(residuals, (value, residual) => value - residual)], variances));
     }
 
@@ -145,22 +129,25 @@ internal sealed class GaussianPosterior
     /// <param name="execution">Where to run.</param>
     public Func<int, int, double[][]> CreateDrawer(Sites sites, bool rough, Execution execution)
     {
-        if (Options.Method == KrigingMethod.Exact && !rough)
+        double points = Solutions.SiteCount + sites.Count, work = points * points * points / 2;
+        bool exact = IsExact(work) && !(rough && work > Solutions.CheapWork);
+        if (exact)
         {
-            RequireExact(SiteCount + sites.Count, "observations and targets");
+            Solutions.RequireExact((int)points, "observations and targets");
         }
 
-        Solution solution = For(Math.Pow(SiteCount + sites.Count, 3) / 2, rough || Options.Method == KrigingMethod.Auto, execution);
         sites = Data.Adopt(sites);
-        double[][] columns = Data.Basis.Columns(sites);
-        (JointField joint, int[] nodes) = solution.Extend(Data.Space.Embed(sites), null, execution);
-        double[] means = solution.Means(joint.Krige(new NodeSums(nodes), execution), columns);
+        (PointSet embedded, double[][] columns) = (Data.Space.Embed(sites), Data.Basis.Columns(sites));
+        SolvedTargets targets = exact || rough
+            ? new SolvedTargets(Solutions.Solve(exact, execution), embedded, null, forSums: false, execution)
+            : SolvedTargets.Checked(Solutions, embedded, null, null, execution);
+        double[] means = targets.Means(columns, execution);
         return (count, seed) =>
         {
-            double[][] draws = joint.Draw(nodes, count, seed, execution);
+            double[][] draws = targets.Joint.Draw(targets.Nodes, count, seed, execution);
             execution.For(count, (draw, _) =>
             {
-                double[] change = solution.Trend.DrawError(new CounterRandom(seed, ~draw));
+                double[] change = targets.Solution.Trend.DrawError(new CounterRandom(seed, ~draw));
                 for (int i = 0; i < means.Length; i++)
                 {
                     draws[draw][i] = Data.Offset + (Data.Unit * (means[i] + draws[draw][i] + Solution.Along(change, columns, i)));
@@ -173,13 +160,7 @@ internal sealed class GaussianPosterior
     /// <summary>Prepares for queries of a few sites, each on its own and on the calling thread. Any number of threads may ask.</summary>
     public Func<Sites, Moments> CreateSampler(Execution execution)
     {
-        Solution solution = ForVariances(int.MaxValue, execution);
-        if (solution.Field is not SparseField field)
-        {
-            return sites => Predict(sites, Execution.Default.Serial);
-        }
-
-        var queries = new PointQueries(solution, field, Options.Neighbors, execution);
+        var queries = new PointQueries(Solutions.Solve(IsExact(WorkOfVariances(int.MaxValue, null)), execution), execution);
         return sites =>
         {
             sites = Data.Adopt(sites);
@@ -188,48 +169,38 @@ internal sealed class GaussianPosterior
     }
 
     /// <summary>At adopted sites or for sums of them: for each set of weights, from one factor.</summary>
-    private Moments[] Krige(Sites sites, int[]? batches, int[]? starts, double[]?[] weightings, Execution execution)
+    private Moments[] Krige(Sites sites, int[]? batches, int[]? starts, double[]?[] weightings, bool check, Execution execution)
     {
         if (sites.Count == 0)
         {
             return Array.ConvertAll(weightings, _ => new Moments([], []));
         }
 
-        Solution solution = ForVariances(sites.Count, execution);
-        double[][] atSites = Data.Basis.Columns(sites);
-        (JointField joint, int[] nodes) = solution.Extend(Data.Space.Embed(sites), batches, execution, forSums: starts is not null);
-        return Array.ConvertAll(weightings, weights =>
-        {
-            var sums = new NodeSums(nodes, starts, weights);
-            Moments kriged = solution.Krige(joint, sums, Array.ConvertAll(atSites, sums.Apply), execution);
-            return Data.Restore(kriged, starts is null ? null : sums.Apply(Arrays.Filled(sites.Count, 1)));
-        });
+        (PointSet points, double[][] columns) = (Data.Space.Embed(sites), Data.Basis.Columns(sites));
+        bool exact = IsExact(WorkOfVariances(sites.Count, starts));
+        SolvedTargets targets = exact || !check
+            ? new SolvedTargets(Solutions.Solve(exact, execution), points, batches, forSums: starts is not null, execution)
+            : SolvedTargets.Checked(Solutions, points, starts, weightings[0], execution);
+        return Array.ConvertAll(weightings, weights => Data.Restore(
+            targets.Krige(starts, weights, columns, execution),
+            starts is null ? null : new NodeSums([], starts, weights).Apply(Arrays.Filled(sites.Count, 1))));
     }
 
-    private Solution ForVariances(int targets, Execution execution) =>
-        For(SiteCount <= AlwaysCheapSites ? 0 : (double)SiteCount * SiteCount * targets / 2, Options.Method == KrigingMethod.Auto, execution);
-
-    /// <summary>A dense solution gives way to a sparse one where that is allowed and its work would be long.</summary>
-    private Solution For(double exactWork, bool mayBeSparse, Execution execution) => mayBeSparse && First.Field is DenseField && exactWork > CheapWork
-        ? LazyInitializer.EnsureInitialized(ref _sparse, () => WithGivenTrend(SolveSparse(First.Data, execution)))
-        : First;
-
-    private MergedData Merge() => new(Data, Array.ConvertAll(Data.Noise, noise => noise + _addedNoise), []);
-
-    private Solution WithGivenTrend(Solution solution) => _trend is null ? solution : new(solution.Data, solution.Field) { Trend = _trend };
-
-    private Solution Solve(MergedData data, Execution execution)
+    /// <summary>The multiply-adds of dense variances. For sums it is only what they take beyond the sparse method, whose points cost too.</summary>
+    private double WorkOfVariances(int points, int[]? starts)
     {
-        int count = data.Sites.Points.Count;
-        if (Options.Method == KrigingMethod.Sparse || (Options.Method == KrigingMethod.Auto && count > MostCheapSites))
+        double sites = Solutions.SiteCount;
+        if (starts is null)
         {
-            return SolveSparse(data, execution);
+            return sites <= Solutions.AlwaysCheapSites ? 0 : sites * sites * points / 2;
         }
 
-        RequireExact(count, "observations");
-        return new Solution(data, new DenseField(data.Problem, execution));
+        double sums = starts.Length - 1, kernelValues = Data.Covariance.Terms.Length * (sites + (points / sums / 2));
+        return (sites * sites * sums / 2) + (points * ((WorkOfKernelValue * kernelValues) - WorkOfSparsePoint));
     }
 
-    private Solution SolveSparse(MergedData data, Execution execution) =>
-        new(data, new SparseField(data.Problem, Options.Selection ?? new SelectionSettings(Options.Neighbors), execution));
+    /// <summary>Whether to be exact for targets that would take so many multiply-adds.</summary>
+    private bool IsExact(double work) => Solutions.IsExact(Solutions.SiteCount <= MostCheapSites && work <= Solutions.CheapWork);
+
+    private MergedData Merge() => new(Data, Array.ConvertAll(Data.Noise, noise => noise + _addedNoise), []);
 }

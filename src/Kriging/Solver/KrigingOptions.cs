@@ -21,12 +21,20 @@ public sealed record KrigingOptions
     /// <summary>The method.</summary>
     public KrigingMethod Method { get; init; }
 
-    /// <summary>The accuracy of the sparse method, from 4 to 500: about the conditioning points of a column where points are evenly spread.</summary>
+    /// <summary>
+    /// The accuracy of the sparse method, from 4 to 500: about the conditioning points of a column where points are evenly spread.
+    /// Unless it is set, it starts at 30 and is raised where the method finds its own error too large.
+    /// </summary>
     public int Neighbors
     {
-        get;
-        init => field = value is >= 4 and <= 500 ? value : throw new ArgumentOutOfRangeException(nameof(Neighbors), value, "It must be from 4 to 500.");
-    } = SelectionSettings.DefaultNeighbors;
+        get => GivenNeighbors ?? SelectionSettings.DefaultNeighbors;
+        init => GivenNeighbors = value is >= 4 and <= 500
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(Neighbors), value, "It must be from 4 to 500.");
+    }
+
+    /// <summary>Null if the effort is the method's own to choose.</summary>
+    internal int? GivenNeighbors { get; private init; }
 
     /// <summary>Another pattern than the default, for comparisons.</summary>
     internal SelectionSettings? Selection { get; init; }

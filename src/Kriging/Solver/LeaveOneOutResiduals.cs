@@ -13,7 +13,11 @@ internal static class LeaveOneOutResiduals
     /// <param name="noise">Their noise variances.</param>
     /// <param name="pattern">A pattern for those rows.</param>
     /// <param name="execution">Where to run.</param>
-    public static (double[] Residuals, double[] Variances) Compute(StandardizedData data, double[] noise, RowPattern pattern, Execution execution)
+    /// <param name="solution">
+    /// A solution for the same rows, which then gives P y. A row's mean leans on far more rows than a pattern holds, where its variance does not.
+    /// </param>
+    public static (double[] Residuals, double[] Variances) Compute(
+        StandardizedData data, double[] noise, RowPattern pattern, Execution execution, Solution? solution = null)
     {
         RankedFactor factor = RankedFactor.Compute(pattern.Pattern, (data.Covariance with { Noise = noise }).Subset(pattern.Order).CreateBlock, execution);
         var sweeps = new FactorSweeps(factor.Pattern);
@@ -24,8 +28,12 @@ internal static class LeaveOneOutResiduals
             sweeps.MultiplyTransposed(factor, column.Take(pattern.Order), whitened, execution);
             return whitened;
         })];
-        var trend = new TrendEstimate(TrendEstimate.Gram(columns));
+        TrendEstimate trend = solution?.Trend ?? new TrendEstimate(TrendEstimate.Gram(columns));
         Array.ForEach(columns, column => sweeps.Multiply(factor, column, column, execution));
+        for (int k = 0; solution is not null && k < columns.Length; k++)
+        {
+            TakeWeights(solution, k, pattern.Order, columns[k], execution);
+        }
 
         double[][] trendColumns = columns[..^1];
         double[] precisions = factor.RowNormsSquared(), residuals = new double[count], variances = new double[count];
@@ -43,5 +51,29 @@ internal static class LeaveOneOutResiduals
         }
 
         return (residuals, variances);
+    }
+
+    /// <summary>
+    /// Overwrites (K + R)⁻¹ times a column, by rank. A row among several at its site has its misfit to the site's smoothed value, over its
+    /// noise. If it has no noise, it keeps what it has.
+    /// </summary>
+    private static void TakeWeights(Solution solution, int column, int[] order, double[] weights, Execution execution)
+    {
+        (FieldProblem rows, FieldProblem sites, int[] siteOf) = (solution.Data.Rows, solution.Data.Problem, solution.Data.Sites.Labels);
+        double[] ofSites = solution.Field.Weights([.. rows.Columns.Select((_, k) => k == column ? 1.0 : 0)], execution);
+        int[] counts = new int[ofSites.Length];
+        Array.ForEach(siteOf, site => counts[site]++);
+        foreach ((int rank, int row) in order.Index())
+        {
+            int site = siteOf[row];
+            if (counts[site] == 1)
+            {
+                weights[rank] = ofSites[site];
+            }
+            else if (rows.Noise[row] > MergedData.Exact)
+            {
+                weights[rank] = (rows.Columns[column][row] - sites.Columns[column][site] + (sites.Noise[site] * ofSites[site])) / rows.Noise[row];
+            }
+        }
     }
 }

@@ -15,7 +15,7 @@ internal static class Overshoot
     {
         FieldProblem problem = solution.Data.Problem;
         PointSet sites = problem.Covariance.Points;
-        if (solution.Trend.Misfit < 100 + (10.0 * sites.Count) || problem.Covariance.Terms.All(term => term.Kernel.Smoothness <= 0.5))
+        if (solution.Misfit < 100 + (10.0 * sites.Count) || problem.Covariance.Terms.All(term => term.Kernel.Smoothness <= 0.5))
         {
             return false;
         }

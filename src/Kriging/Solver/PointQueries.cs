@@ -3,29 +3,28 @@ using Geostat.Factorization;
 
 namespace Geostat.Kriging;
 
-/// <summary>Kriges points one at a time, each with a column of its own, for any number of threads.</summary>
-internal sealed class PointQueries(Solution solution, SparseField field, int neighbors, Execution execution)
+/// <summary>Kriges points one at a time, each on its own, for any number of threads.</summary>
+internal sealed class PointQueries(Solution solution, Execution execution)
 {
-    private readonly StackedFactor? _stacked = field.Stacked(execution);
-    private readonly ConcurrentBag<PointColumn> _idle = [];
+    private readonly Func<PointKriger> _create = solution.Field.PreparePoints(solution.Data.Sites, execution);
+    private readonly ConcurrentBag<PointKriger> _idle = [];
 
     /// <summary>In standardized units. The trend's columns at the points are overwritten.</summary>
     public Moments Krige(PointSet points, double[][] columns)
     {
-        PointSet scaled = points.Transform(solution.Data.Problem.Metric);
-        (double[][] kriged, double[] variances) = (Array.ConvertAll(field.Means, _ => new double[points.Count]), new double[points.Count]);
-        PointColumn column = _idle.TryTake(out PointColumn? idle) ? idle : new PointColumn(field, _stacked, neighbors);
+        (double[] one, double[] variances) = (new double[columns.Length + 1], new double[points.Count]);
+        double[][] kriged = Array.ConvertAll(one, _ => new double[points.Count]);
+        PointKriger krige = _idle.TryTake(out PointKriger? idle) ? idle : _create();
         for (int i = 0; i < variances.Length; i++)
         {
-            column.Regress(points[i], scaled[i], solution.Data.Sites.Find(points[i], -1));
-            variances[i] = column.Variance();
+            variances[i] = krige(points.Subset([i]), one);
             for (int k = 0; k < kriged.Length; k++)
             {
-                kriged[k][i] = column.Krige(field.Means[k]);
+                kriged[k][i] = one[k];
             }
         }
 
-        _idle.Add(column);
+        _idle.Add(krige);
         return solution.AddTrend(kriged, variances, columns);
     }
 }

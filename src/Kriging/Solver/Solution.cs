@@ -5,7 +5,9 @@ namespace Geostat.Kriging;
 /// <summary>A conditioned field with its trend: universal kriging by one method, in standardized units.</summary>
 internal sealed class Solution
 {
-    public Solution(MergedData data, ConditionedField field)
+    private AccuracyCheck? _check;
+
+    public Solution(MergedData data, ConditionedField field, TrendEstimate? givenTrend = null)
     {
         var gram = (double[,])field.Gram.Clone();
         for (int a = 0; a < gram.GetLength(0); a++)
@@ -16,20 +18,31 @@ internal sealed class Solution
             }
         }
 
-        (Data, Field, Trend) = (data, field, new TrendEstimate(gram));
+        var own = new TrendEstimate(gram);
+        (Data, Field, Trend, Misfit) = (data, field, givenTrend ?? own, own.Misfit);
     }
 
     public MergedData Data { get; }
 
     public ConditionedField Field { get; }
 
-    public TrendEstimate Trend { get; init; }
+    public TrendEstimate Trend { get; }
+
+    /// <inheritdoc cref="TrendEstimate.Misfit"/>
+    public double Misfit { get; }
+
+    /// <summary>The way to judge this solution's means; null if they are exact.</summary>
+    public AccuracyCheck? Check(Execution execution) => Field is DenseField ? null : LazyInitializer.EnsureInitialized(
+        ref _check, () => new AccuracyCheck(Data.Problem, Field, [.. Trend.Coefficients.Select(coefficient => -coefficient), 1], execution));
+
+    /// <summary>The distinct targets that are no sites, labelled by node.</summary>
+    public DistinctPoints NewNodes(PointSet targets, int[]? batches, Execution execution) =>
+        new(targets, batches, Field.SitesAreField ? Data.Sites.Find(targets, batches, execution) : null, Data.Sites.Points.Count);
 
     /// <summary>The joint field of the sites and some targets, and the node of each target.</summary>
     public (JointField Joint, int[] Nodes) Extend(PointSet targets, int[]? batches, Execution execution, bool forSums = false)
     {
-        int siteCount = Data.Sites.Points.Count;
-        var added = new DistinctPoints(targets, batches, Field.SitesAreField ? Data.Sites.Find(targets, batches, execution) : null, siteCount);
+        DistinctPoints added = NewNodes(targets, batches, execution);
         return (Field.Extend(added.Points, added.Batches, execution, forSums), added.Labels);
     }
 

@@ -27,7 +27,7 @@ internal sealed class MutualInformationCriterion : InformationCriterion
         FieldProblem readings = Network.Append(study.Network.Data.Problem, points.Subset(firsts), noise);
         if (design.IsExact)
         {
-            GaussianPosterior.RequireExact(readings.Noise.Length, "stations, candidates and targets");
+            Solutions.RequireExact(readings.Noise.Length, "stations, candidates and targets");
         }
 
         var precision = new FactoredPrecision(readings, design.IsExact, execution);

@@ -23,12 +23,7 @@ internal sealed class FactoredPrecision : ImplicitMatrix
         KernelSum covariance = readings.Covariance with { Noise = readings.Noise };
         RowPattern pattern = RowPattern.Build(covariance, readings.Metric, Neighbors, exact ? int.MaxValue : 0, execution);
         _factor = RankedFactor.Compute(pattern.Pattern, covariance.Subset(pattern.Order).CreateBlock, execution);
-        (_sweeps, _lane, _whitened, Ranks) = (new FactorSweeps(_factor.Pattern), new double[Count], new double[Count], new int[Count]);
-        for (int rank = 0; rank < Count; rank++)
-        {
-            Ranks[pattern.Order[rank]] = rank;
-        }
-
+        (_sweeps, _lane, _whitened, Ranks) = (new FactorSweeps(_factor.Pattern), new double[Count], new double[Count], pattern.Ranks());
         double[][] columns = [.. readings.Columns.Select(_ => new double[Count])];
         for (int k = 0; k < columns.Length; k++)
         {

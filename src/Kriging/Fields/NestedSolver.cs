@@ -1,0 +1,100 @@
+using System.Runtime.CompilerServices;
+using Geostat.Factorization;
+
+namespace Geostat.Kriging;
+
+/// <summary>
+/// One worker's conjugate gradients for (K + R) α = b, where K is the sum of some <see cref="LatentPart"/>s, for eight right-hand
+/// sides at once. Rows are in the preconditioner's order. No lane's result depends on the others.
+/// </summary>
+/// <param name="parts">The parts.</param>
+/// <param name="noise">R.</param>
+/// <param name="preconditioner">A rough sparse factor of the inverse. Its errors cost iterations, and do not reach the result.</param>
+internal sealed class NestedSolver(LatentPart[] parts, double[] noise, RankedFactor preconditioner)
+{
+    private const int MostIterations = 2000;
+
+    /// <summary>Rounding keeps the energy from falling below about this share of where it starts.</summary>
+    private const double Resolution = 1e-22;
+
+    private readonly Panel _direction = new(noise.Length), _work = new(noise.Length);
+
+    /// <summary>The caller writes b here. A solve leaves b − (K + R) α.</summary>
+    public Panel Residual { get; } = new(noise.Length);
+
+    /// <summary>α.</summary>
+    public Panel Weights { get; } = new(noise.Length);
+
+    /// <summary>For each part, by rank: the posterior mean of its field of variance 1, given b.</summary>
+    public Panel[] Fields { get; } = [.. parts.Select(part => new Panel(part.NodeCount))];
+
+    /// <summary>Solves until rᵀ (K + R)⁻¹ r is about <paramref name="energy"/>. A mean is then off by at most its root, in prior sds.</summary>
+    public void Solve(double energy, Execution execution)
+    {
+        Weights.Entries.Clear();
+        PanelSweeps.MultiplyBoth(preconditioner, Residual, _direction);
+        double[] energies = Residual.Dot(_direction), goals = Array.ConvertAll(energies, first => Math.Max(energy, Resolution * first));
+        double[] Ratios(double[] above, double[] below) => [.. above.Select((value, lane) => energies[lane] <= goals[lane] ? 0 : value / below[lane])];
+        for (int iteration = 0; energies.Where((left, lane) => !(left <= goals[lane])).Any(); iteration++)
+        {
+            if (iteration == MostIterations)
+            {
+                throw new ArithmeticException(
+                    $"The posterior mean did not converge in {iteration} iterations. A rougher kernel or a larger nugget is better conditioned.");
+            }
+
+            Multiply(_direction, _work, execution);
+            double[] lengths = Ratios(energies, _direction.Dot(_work));
+            Weights.SetSum(Weights, _direction, lengths);
+            Residual.SetSum(Residual, _work, Array.ConvertAll(lengths, length => -length));
+            PanelSweeps.MultiplyBoth(preconditioner, Residual, _work);
+            double[] next = Residual.Dot(_work);
+            _direction.SetSum(_work, _direction, Ratios(next, energies));
+            energies = next;
+        }
+
+        Multiply(Weights, _work, execution);
+    }
+
+    /// <summary>Adds a part's field at each site's node to a panel of the sites.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void AddAtSites(LatentPart part, Panel field, Panel sites)
+    {
+        (int[] ranks, double sd) = (part.Ranks, part.Sd);
+        for (int site = 0; site < ranks.Length; site++)
+        {
+            if (ranks[site] >= 0)
+            {
+                sites.AddRow(site, field, ranks[site], sd);
+            }
+        }
+    }
+
+    /// <summary>result = (K + R) x. A part's covariance is (L Lᵀ)⁻¹, so it costs two triangular sweeps.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void Multiply(Panel x, Panel result, Execution execution)
+    {
+        result.Entries.Clear();
+        for (int site = 0; site < noise.Length; site++)
+        {
+            result.AddRow(site, x, site, noise[site]);
+        }
+
+        foreach ((LatentPart part, Panel field) in parts.Zip(Fields))
+        {
+            (int[] ranks, double sd) = (part.Ranks, part.Sd);
+            field.Entries.Clear();
+            for (int site = 0; site < ranks.Length; site++)
+            {
+                if (ranks[site] >= 0)
+                {
+                    field.AddRow(ranks[site], x, site, sd);
+                }
+            }
+
+            PanelSweeps.Solve(part.Prior, field);
+            PanelSweeps.SolveTransposed(part.Prior, field, execution);
+            AddAtSites(part, field, result);
+        }
+    }
+}

@@ -1,0 +1,85 @@
+using Geostat.Factorization;
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+/// <summary>
+/// The solutions of one problem by each method, made on first need. This is the one place where dense or sparse is chosen: a caller
+/// says only whether dense algebra would be cheap for its own work. It is safe to share between threads.
+/// </summary>
+/// <param name="data">The problem.</param>
+/// <param name="options">The method and its effort.</param>
+/// <param name="trend">A trend that was estimated elsewhere, as for a tile.</param>
+internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEstimate? trend = null)
+{
+    /// <summary>Each level of effort doubles the neighbours, which cuts the error to about a half and costs three to five times the time.</summary>
+    public const int Levels = 3;
+
+    /// <summary>The multiply-adds, about a second's worth, up to which the automatic method stays exact.</summary>
+    public const double CheapWork = 4e10;
+
+    /// <summary>With this few sites, a dense variance costs less than a column of a sparse factor.</summary>
+    public const int AlwaysCheapSites = 400;
+
+    private const int MostExactSites = 30_000;
+
+    private readonly Solution?[] _sparse = new Solution?[Levels];
+    private Solution? _dense, _single;
+
+    public MergedData Data => data;
+
+    public KrigingOptions Options => options;
+
+    public int SiteCount => data.Sites.Points.Count;
+
+    /// <summary>True if the structures disagree on which points are near, so that one sparse factor cannot serve them all.</summary>
+    public bool IsNested => TermFamily.Of(data.Problem.Covariance).Length > 1;
+
+    public static void RequireExact(int count, string what)
+    {
+        if (count > MostExactSites)
+        {
+            throw new InputException(
+                $"The exact method takes at most {Words.Count(MostExactSites)} points, and there are {Words.Count(count)} {what}, "
+                + $"which would need {4e-9 * count * count:F0} GB. Use `Method` sparse, with more `Neighbors` for more accuracy.");
+        }
+    }
+
+    /// <summary>Whether to be exact: as the options say, or else if that is <paramref name="cheap"/>.</summary>
+    public bool IsExact(bool cheap) => options.Method == KrigingMethod.Exact || (options.Method == KrigingMethod.Auto && cheap);
+
+    public Solution Solve(bool exact, Execution execution) => exact ? Dense(execution) : Sparse(0, execution);
+
+    public Solution Dense(Execution execution)
+    {
+        RequireExact(SiteCount, "observations");
+        return LazyInitializer.EnsureInitialized(ref _dense, () => Complete(new DenseField(data.Problem, execution)));
+    }
+
+    /// <summary>Above the first level, even exact data get their whole factor, which a correction needs.</summary>
+    public Solution Sparse(int level, Execution execution) => LazyInitializer.EnsureInitialized(ref _sparse[level], () =>
+    {
+        FieldProblem problem = level == 0 ? data.Problem : data.Problem with { SmoothTrend = false };
+        return Complete(IsNested ? new NestedField(problem, Settings(level), execution) : new SparseField(problem, Settings(level), execution));
+    });
+
+    /// <summary>A solution by one <see cref="SparseField"/>, for work that sweeps its factor again and again. It is rougher if <see cref="IsNested"/>.</summary>
+    /// <param name="noiseMayChange">True to prepare for other noise, however small this is.</param>
+    /// <param name="execution">Where to run.</param>
+    public Solution SingleFactor(bool noiseMayChange, Execution execution) => IsNested || noiseMayChange
+        ? LazyInitializer.EnsureInitialized(ref _single, () => Complete(new SparseField(data.Problem, Settings(0), execution, noiseMayChange)))
+        : Sparse(0, execution);
+
+    public SelectionSettings Settings(int level) => options.Selection ?? new SelectionSettings(options.Neighbors << level);
+
+    /// <summary>The same sites with other columns and noise, solved already by the method of one of these solutions and on its factors.</summary>
+    public Solutions With(MergedData other, Solution like, Execution execution)
+    {
+        var solutions = new Solutions(other, options, trend);
+        ref Solution? slot = ref like == _dense ? ref solutions._dense : ref solutions._sparse[0];
+        slot = solutions.Complete(like.Field.With(other.Problem, execution));
+        return solutions;
+    }
+
+    private Solution Complete(ConditionedField field) => new(data, field, trend);
+}
