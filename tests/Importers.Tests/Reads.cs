@@ -21,7 +21,7 @@ internal static class Reads
     public static void Refused(Func<object> read, params string[] words)
     {
         string message = Assert.Throws<InputException>(read).Spell(Flag);
-        Assert.All(words, word => Assert.Contains(word, message, StringComparison.Ordinal));
+        AssertSays(message, words);
     }
 
     /// <summary>Checks that there is a notice with this code and all the given words.</summary>
@@ -29,7 +29,7 @@ internal static class Reads
     {
         string message = string.Join(' ', read.Report!.Notices.Where(notice => notice.Code == code).Select(notice => notice.Spell(Flag)));
         Assert.NotEmpty(message);
-        Assert.All(words, word => Assert.Contains(word, message, StringComparison.Ordinal));
+        AssertSays(message, words);
     }
 
     /// <summary>A setting about as the tool spells it. Only a setting that a message marks as one comes out so.</summary>
@@ -64,4 +64,7 @@ internal static class Reads
         Assert.Equal(expected.Errors.ToArray(), actual.Errors.ToArray());
         Assert.Equal(expected.Sites.Time.ToArray(), actual.Sites.Time.ToArray(), (first, second) => Math.Abs(first - second) <= seconds);
     }
+
+    private static void AssertSays(string message, string[] words) =>
+        Assert.True(Array.TrueForAll(words, message.Contains), $"Expected {string.Join(" and ", words)} in: {message}");
 }

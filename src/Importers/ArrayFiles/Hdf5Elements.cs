@@ -38,8 +38,8 @@ internal static class Hdf5Elements
     /// <summary>The dataset's filters. One that cannot be undone is refused by name, since the file is not at fault.</summary>
     private static ushort[] CheckFilters(IH5Dataset dataset, string name)
     {
-        var descriptions = Hidden(Hidden(dataset, "InternalFilterPipeline"), "FilterDescriptions") as object[];
-        ushort[] filters = Array.ConvertAll(descriptions ?? [], filter => (ushort)Hidden(filter, "Identifier")!);
+        var descriptions = Hidden(Hidden(dataset, "InternalFilterPipeline"), "FilterDescriptions") as Array;
+        ushort[] filters = [.. descriptions?.Cast<object>().Select(filter => (ushort)Hidden(filter, "Identifier")!) ?? []];
         foreach (ushort id in filters)
         {
             string? lacking = id switch

@@ -88,10 +88,11 @@ internal static class DerivedVariables
     {
         ArrayVariable? Axis(string standard, string name) =>
             variables.Find(variable => variable.Shape.Length == 1 && (variable.Text("standard_name") == standard || variable.Name == name));
+        static ArrayDimension[] ShapeOf(ArrayVariable x, ArrayVariable y) => [.. y.Shape.Union(x.Shape)];
         if (variables.FindAll(variable => variable.Text("grid_mapping_name") == "rotated_latitude_longitude") is not [var pole]
             || Axis("grid_longitude", "rlon") is not { } x || Axis("grid_latitude", "rlat") is not { } y
             || pole.Number("grid_north_pole_longitude") is not { } poleLongitude || pole.Number("grid_north_pole_latitude") is not { } poleLatitude
-            || variables.Exists(variable => VariableColumns.RoleOf(variable) == ColumnRole.Longitude && variable != x && variable.Shape.Contains(x.Shape[0])))
+            || variables.Exists(variable => IsGeographic(variable) && variable != x && variable != y && variable.Shape.SequenceEqual(ShapeOf(x, y))))
         {
             return [];
         }
@@ -110,7 +111,7 @@ internal static class DerivedVariables
             return (Math.IEEERemainder(longitude, 360), 180 * double.AsinPi(Math.Clamp(cosPole * cosY * cosX + sinPole * sinY, -1, 1)));
         }
 
-        ArrayDimension[] shape = isGrid ? [y.Shape[0], x.Shape[0]] : x.Shape;
+        ArrayDimension[] shape = ShapeOf(x, y);
         string prefix = x.Group + (names.Beside(x, "longitude") is null ? "" : "true_");
         return
         [

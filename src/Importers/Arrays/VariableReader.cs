@@ -73,9 +73,10 @@ internal sealed class VariableReader
         if (_outside > 0)
         {
             (double first, double second) = (_least * _scale + _offset, _most * _scale + _offset);
-            string limits = string.Join(" to ", new[] { first, second }.Select(limit => double.IsNaN(limit) ? "no limit" : Words.Number((float)limit)));
-            Wording message = $"{Words.Count(_outside)} cell(s) of {Words.Quote(_variable.Name)} lie outside its valid range, {limits}, and count as missing.";
-            source.Tell(_outside > _inside / 10 ? Notice.Warning("outside-valid-range", message, ("cells", _outside)) : Notice.Note("outside-valid-range", message, ("cells", _outside)));
+            static string Show(double limit) => double.IsNaN(limit) ? "no limit" : limit.ToString("G7", CultureInfo.InvariantCulture);
+            Wording message = $"{_outside:N0} cell(s) of {Words.Quote(_variable.Name)} lie outside its valid range, {Show(first)} to {Show(second)}.";
+            (string, double) cells = ("cells", _outside);
+            source.Tell(_outside > _inside / 10 ? Notice.Warning("outside-valid-range", message, cells) : Notice.Note("outside-valid-range", message, cells));
         }
     }
 

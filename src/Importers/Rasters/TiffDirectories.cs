@@ -31,6 +31,11 @@ internal static class TiffDirectories
         long Bounded(long count) => count >= 0 && count <= stream.Length ? count : throw new InvalidDataException("its directory points past its end");
         stream.Position = 2;
         int word = Read(2) == 43 ? 8 : 4;
+        if (word == 8 && isBigEndian)
+        {
+            throw new NotSupportedException("BigTIFF in big-endian byte order");
+        }
+
         stream.Position = word;
         var images = new List<Dictionary<int, long>>();
         for (long start = Bounded(Read(word)); start > 0 && images.Count < MostImages; start = Bounded(Read(word)))

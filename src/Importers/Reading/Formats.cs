@@ -82,13 +82,13 @@ internal static class Formats
             return SheetText.Open(file, options);
         }
 
-        string? other = head switch
+        Wording? other = head switch
         {
             _ when GeoTiffReader.IsTiff(head) => $"a raster and holds no point observations. A GeoTIFF can be a grid template (`Like`) or a covariate",
-            [0x0E, 0x03, 0x13, 0x01, ..] => "HDF4, which is not supported. Convert it to netCDF",
-            [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, 0x37, 0x7A, 0x58, ..] or [0x42, 0x5A, 0x68, _, 0x31, 0x41, ..] => "compressed in a way other than gzip or zip. Unpack it first",
-            _ when InputPaths.Extension(file.Name) is ".parquet" or ".nc" or ".nc4" or ".h5" or ".gpkg" or ".shp" => "corrupt, or not in the format that its name says",
-            _ => null,
+            [0x0E, 0x03, 0x13, 0x01, ..] => $"HDF4, which is not supported. Convert it to netCDF",
+            [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, 0x37, 0x7A, 0x58, ..] or [0x42, 0x5A, 0x68, _, 0x31, 0x41, ..] => $"compressed in a way other than gzip or zip. Unpack it first",
+            _ when InputPaths.Extension(file.Name) is ".parquet" or ".nc" or ".nc4" or ".h5" or ".gpkg" or ".shp" => $"corrupt, or not in the format that its name says",
+            _ => (Wording?)null,
         };
         if (other is not null)
         {

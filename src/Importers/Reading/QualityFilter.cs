@@ -40,7 +40,7 @@ internal static class QualityFilter
 
         if (product is { Row.Quality.Length: > 0 } && flags.Count == 0)
         {
-            source.Note("no-quality-flag", $"{product.Row.Name}: the file has no quality flag, so no soundings are filtered out.");
+            source.Note("no-quality-flag", $"{product.Row.Name}: the file has no quality flag that is known for this value, so no soundings are filtered out.");
         }
 
         return null;
@@ -104,5 +104,5 @@ internal static class QualityFilter
         return bad.Select(meaning => $"not ({string.Join(" and ", Bits(meaning))})");
     }
 
-    private static string Spell(SourceColumn column) => column.Name.AsSpan().ContainsAny("<>=!(),&| ") ? $"'{column.Name}'" : column.Name;
+    private static string Spell(SourceColumn column) => column.Name.Any("<>=!(),&| ".Contains) ? $"'{column.Name}'" : column.Name;
 }

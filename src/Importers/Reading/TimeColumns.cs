@@ -81,7 +81,7 @@ internal sealed class TimeColumns
 
     /// <summary>0 for a column that is no time. A time for each pixel outranks one for the file, and a near one a far one.</summary>
     private static int Rank(SourceColumn column) =>
-        Fit(column) is > 0 and var fit ? 10_000 * (fit + (column.Role == ColumnRole.Time ? 100 * column.Rank : 0)) - column.Kinship.Distance : 0;
+        Fit(column) is > 0 and var fit ? 10_000 * (fit + (column.Role == ColumnRole.Time ? 100 * column.Rank : 0)) - (column.Kinship.IsDeclared ? -1 : column.Kinship.Distance) : 0;
 
     private static int Fit(SourceColumn column)
     {

@@ -5,6 +5,9 @@ namespace Geostat.Importers;
 /// <summary>Finds the column to map.</summary>
 internal static class ValueChoice
 {
+    /// <summary>The most variables that are tried one by one.</summary>
+    private const int MostTrials = 100;
+
     /// <summary>The column that is named, a known product's main variable, a column "value", or the only one that can be a measurement.</summary>
     public static SourceColumn Choose(TableSource source, ReadOptions options)
     {
@@ -46,15 +49,26 @@ internal static class ValueChoice
         var found = new List<SourceColumn>();
         InputException? fault = null;
         int told = source.Notices.Count;
-        foreach (SourceColumn? anchor in Position.Anchors(source, options))
+        void Try(SourceColumn? value, SourceColumn? anchor)
         {
             try
             {
-                found.AddRange(CandidatesOf(source, new ReadPlan(source, options, value: null, anchor)));
+                found.AddRange(CandidatesOf(source, new ReadPlan(source, options, value, anchor)).Where(column => value is null || column == value));
             }
             catch (InputException failure)
             {
                 fault ??= failure;
+            }
+        }
+
+        Position.Anchors(source, options).ForEach(anchor => Try(null, anchor));
+
+        // Coordinates or systems that the file as a whole leaves in doubt may be settled by each variable's own attributes.
+        if (found.TrueForAll(IsBookkeeping) && fault is not null)
+        {
+            foreach (SourceColumn column in source.Columns.FindAll(column => column is { Alias: not null, IsNumeric: true, Role: ColumnRole.None, Rank: > 0 }).Take(MostTrials))
+            {
+                Try(column, null);
             }
         }
 
@@ -70,9 +84,10 @@ internal static class ValueChoice
         return [.. found.DistinctBy(column => $"{column.Depth} {column.ShortName}")];
     }
 
-    /// <summary>Whether the metadata or the name says that a column numbers, labels or flags the rows.</summary>
+    /// <summary>Whether the metadata or the name says that a column numbers, labels, places or flags the rows.</summary>
     public static bool IsBookkeeping(SourceColumn column) =>
-        column.IsAuxiliary || column.IsAncillary || ColumnNames.IsIdentifier(column.Name) || ColumnNames.IsFlag(column.Name);
+        column.IsAuxiliary || column.IsAncillary || ColumnNames.IsIdentifier(column.Name) || ColumnNames.IsFlag(column.Name)
+        || ColumnNames.IsCoordinate(column.ShortName);
 
     private static List<SourceColumn> CandidatesOf(TableSource source, ReadPlan plan)
     {

@@ -93,6 +93,9 @@ internal static class ColumnNames
             or "siteid" or "stationid" or "sampleid" or "pointid" or "code" or "fips" or "zip"),
     };
 
+    public static bool IsCoordinate(string name) => Key(name) is var key && key is not ("east" or "north" or "long")
+        && (Longitudes.Contains(key) || Latitudes.Contains(key) || Eastings.Contains(key) || Northings.Contains(key));
+
     public static bool IsFlag(string name) =>
         WordsOf(name) is var words && (words is ["quality" or "status" or "mask"] || words.Exists(word => word is "qc" or "qa" or "qf" or "flag" or "flags"));
 

@@ -88,8 +88,8 @@ internal abstract class TableSource : IDisposable
             return exact;
         }
 
-        string wanted = ColumnNames.Loosen(name);
-        List<SourceColumn> matches = Columns.FindAll(column => ColumnNames.Loosen(column.Name) == wanted);
+        string wanted = ColumnNames.Loosen(name.TrimStart('/'));
+        List<SourceColumn> matches = Columns.FindAll(column => ColumnNames.Loosen(name.Contains('/') ? column.Alias ?? column.Name : column.Name) == wanted);
         return matches.Count <= 1
             ? matches.FirstOrDefault()
             : throw new InputException($"{Name}: {Words.Quote(name)} could be any of the columns {Words.List(matches.ConvertAll(column => column.Name))}.");

@@ -12,6 +12,7 @@ internal sealed class DelimitedSource : TableSource
     private readonly InputFile _file;
     private readonly TextLayout _layout;
     private readonly ReadOptions _options;
+    private readonly bool _isSheet;
 
     public DelimitedSource(TextFile text, ReadOptions options)
         : this(text.File, text.Open, options, null, null)
@@ -22,7 +23,7 @@ internal sealed class DelimitedSource : TableSource
     public DelimitedSource(InputFile file, Func<Stream> open, ReadOptions options, string? format, byte? delimiter)
         : base(file.Name, "", options)
     {
-        (_file, _open, _options) = (file, open, options);
+        (_file, _open, _options, _isSheet) = (file, open, options, format is not null);
         _layout = TextLayout.Detect(open, this, options, delimiter);
         if (!_layout.HasHeader && _layout.Names.Length == 3 && InputPaths.Extension(Name) == ".xyz")
         {
@@ -187,9 +188,15 @@ internal sealed class DelimitedSource : TableSource
 
         ReadOnlySpan<byte> first = reader.Field(0);
         bool isComment = first.StartsWith("#"u8) && (reader.FieldCount != names.Length || first.Length == 1 || first[1] == ' ' || Columns[0].IsNumeric) && !NumberText.IsMissing(Decode(first));
-        if (filled == 0 || isComment || IsHeader(reader, last))
+        if (isComment || IsHeader(reader, last))
         {
             return false;
+        }
+
+        // Results must line up with a file of targets, so there a row of empty cells is still a row. A sheet has no other kind of blank line.
+        if (filled == 0 || (filled == 1 && _options.KeepsEveryRow && reader.FieldCount == names.Length))
+        {
+            return _options.KeepsEveryRow && reader.FieldCount == names.Length && (filled > 0 || (names.Length > 1 && !_isSheet));
         }
 
         if (reader.FieldCount == names.Length || (reader.FieldCount > names.Length && last < names.Length))

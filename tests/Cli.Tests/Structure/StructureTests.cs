@@ -12,7 +12,7 @@ public sealed partial class StructureTests
 {
     private static readonly string[] NotYetOneWay = ["Factorization", "Kriging"];
 
-    private static readonly string[] NotYetWithoutFlags = ["Importers", "Kriging"];
+    private static readonly string[] NotYetWithoutFlags = ["Kriging"];
 
     public static TheoryData<string> Projects => [.. CompiledCode.Projects.Except(NotYetOneWay)];
 

@@ -48,6 +48,12 @@ public sealed class ConventionTests : IDisposable
 
         WrittenCase.CheckAll(_folder, 200, each =>
         {
+            if (each.Refusal is not null)
+            {
+                Reads.Refused(() => RasterFile.Read(each.Files[0]), each.Refusal);
+                return;
+            }
+
             Raster raster = RasterFile.Read(each.Files[0]);
             var centres = new Sites(each.Rows["x"], each.Rows["y"], CoordinateSystem.FromEpsg(32617));
             double[] sampled = CovariateRasters.Sample(centres, each.Files[0]);

@@ -163,7 +163,7 @@ def conventions():
         put(file, "unpacked", "n", stored, "i2", scale_factor=0.01, valid_range=np.array([0, 200.]))
         put(file, "packed", "n", stored, "i2", scale_factor=1e-4, valid_range=np.array([0, 20000.]))
     case("valid range in the unit", "range.nc", dict(Value="unpacked"), notice="outside-valid-range", **rows(stored <= 20000, value=stored / 100))
-    case("valid range as stored", "range.nc", dict(Value="packed"), **rows(stored <= 20000, value=stored / 1e4))
+    case("valid range as stored", "range.nc", dict(Value="packed"), notice="outside-valid-range", **rows(stored <= 20000, value=stored / 1e4))
     with points("errors.nc") as file:
         for name, unit, error_unit in (("ch4", "ppm", "ppb"), ("sst", "degC", "K"), ("odd", "m", "kg"), ("cover", "%", "percent")):
             put(file, name, "n", V, units=unit)
@@ -172,7 +172,7 @@ def conventions():
     case("error in kelvin", "errors.nc", dict(Value="sst"), **rows(error=W))
     case("error in percentage points", "errors.nc", dict(Value="cover"), **rows(error=W))
     case("error in another unit", "errors.nc", dict(Value="odd"), notice="error-unit-differs", **rows())
-    case("that error by name", "errors.nc", dict(Value="odd", Error="odd_uncertainty"), **rows(error=W))
+    case("that error by name", "errors.nc", dict(Value="odd", Error="odd_uncertainty"), notice="error-unit-differs", **rows(error=W))
     with points("flags.nc") as file:
         put(file, "v", "n", V)
         put(file, "quality_flag", "n", 1 - GOOD, "i1", _FillValue=0, flag_values=np.array([0, 1], "i1"), flag_meanings="no_error do_not_use")

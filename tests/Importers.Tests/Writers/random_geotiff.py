@@ -23,7 +23,8 @@ def write(seed):
     predictor = pick([1, 2, 3] if is_float else [1, 2]) if compression in ("DEFLATE", "LZW", "ZSTD") else 1
     options += [f"PREDICTOR={predictor}"] if predictor > 1 else []
 
-    options += ["ENDIANNESS=BIG"] if random.random() < 0.25 else []
+    # The libtiff of Debian 12 does not read back what it writes with the floating-point predictor in big-endian order.
+    options += ["ENDIANNESS=BIG"] if random.random() < 0.25 and predictor < 3 else []
     if predictor == 1 and gaps in ("none", "mask") and kind in ("Byte", "UInt16", "Float32"):
         options += [f"NBITS={dict(Byte=7, UInt16=12, Float32=16)[kind]}"]
     options += {"alpha": ["ALPHA=YES"], "sparse": ["SPARSE_OK=TRUE"], "sparse zeros": ["SPARSE_OK=TRUE"]}.get(gaps, [])
@@ -60,7 +61,11 @@ def write(seed):
         raster = gdal.Open(path)
         raster.GetRasterBand(1).SetNoDataValue(code)
         raster = None
-    read_back(f"{seed} {kind} {gaps} {placing} {' '.join(options)}", path)
+    name = f"{seed} {kind} {gaps} {placing} {' '.join(options)}"
+    if "BIGTIFF=YES" in options and "ENDIANNESS=BIG" in options:
+        case(name, path, refusal=["not supported", "big-endian"])
+    else:
+        read_back(name, path)
 
 
 def read_back(name, path):
