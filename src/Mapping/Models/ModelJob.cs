@@ -11,7 +11,7 @@ public abstract record ModelJob<T> : Job<T>
     /// <summary>How the inputs are read. The covariates to read are those of the <see cref="Model"/>.</summary>
     public ReadOptions Reading { get; init; } = new();
 
-    /// <summary>Observations in memory, in place of <see cref="Job{T}.Inputs"/>.</summary>
+    /// <summary>Observations in memory, in place of <see cref="Job{T}.Inputs"/>. They are used as they are, with no filter.</summary>
     public Observations? Observations { get; init; }
 
     /// <summary>A <see cref="ModelSpec"/> to fit, or a <see cref="SpatialModel"/> to use. By default all is chosen and fitted.</summary>
@@ -30,7 +30,7 @@ public abstract record ModelJob<T> : Job<T>
 
     private protected ObservationReader Reader(JobRun run)
     {
-        Setting.Exclude(new(Observations), new Setting(Inputs));
+        Setting.Exclude(new(Observations), new(Inputs), new(Reading.Where), new(Reading.Quality), new(Reading.From), new(Reading.To));
         run.Outputs.Protect(Model.Path is null ? [] : [Model.Path]);
         return Reading.Covariates.Except(Model.Covariates).FirstOrDefault() is { } unused
             ? throw new InputException($"The covariate {Words.Quote(unused)} is to be read, but `Model` does not name it.")

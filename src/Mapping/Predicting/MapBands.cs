@@ -29,6 +29,11 @@ public sealed record MapBands
         {
             throw new InputException($"`Quantiles` takes probabilities between 0 and 1, such as 0.05,0.95, not {bad}.");
         }
+
+        if (!Exceed.All(double.IsFinite))
+        {
+            throw new InputException($"`Exceed` takes finite numbers.");
+        }
     }
 
     internal BandRule[] Rules(string? unit)

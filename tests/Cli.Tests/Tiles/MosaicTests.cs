@@ -1,4 +1,7 @@
+using System.Text.Json.Nodes;
+using Geostat.Factorization;
 using Geostat.Importers;
+using Geostat.Kriging;
 
 namespace Geostat.Cli.Tests;
 
@@ -73,9 +76,52 @@ public sealed class MosaicTests : TileFixture
     }
 
     [Fact]
-    public void TilesOfFormatOneAreStillRead()
+    public void AJobIsKnownByWhatItMeansAndNotByItsWords()
     {
-        Dictionary<string, double[]> map = Table("mosaic", Path.Combine(TestData.Root, "tests", "Cli.Tests", "Tiles", "Samples"));
+        string[] data = ["krige", Soundings(), "--kernel", "exponential", "--variance", "4", "--nugget", "0.1", "--time-range", "6d"];
+        string first = Tiles([.. data, "--range", "80km", "--cell", "30km", "--at-time", "2020-02-01", "--quantiles", "0.5"], 2)[0];
+        bool IsSame(params string[] options)
+        {
+            File.Copy(first, Folder["again.tif"], overwrite: true);
+            return (bool)Tool.Json([.. data, .. options, "--tile", "0/2", "--out", Folder["again.tif"]])["tile"]!["skipped"]!;
+        }
+
+        string[] place = ["--range", "8e4", "--cell", "30000m"], same = [.. place, "--at-time", "2020-02-01T00:00Z", "--quantiles", ".50"];
+        Assert.True(IsSame([.. same, "--method", "auto", "--value", "co2", "--where", "co2 > 0"]));
+        Assert.False(IsSame([.. place, "--at-time", "2020-02-02", "--quantiles", "0.5"]));
+        Assert.False(IsSame(["--range", "81km", .. same[2..]]));
+        string[][] changes = [["--anisotropy", "30,0.5"], ["--trend", "linear"], ["--block"], ["--min-explained", "0.1"], ["--neighbors", "40"], ["--unit", "K"]];
+        Assert.All(changes, change => Assert.False(IsSame([.. same, .. change])));
+
+        var job = new MapJob
+        {
+            Inputs = [data[1]],
+            Model = new ModelSpec { Structures = [new() { Kernel = Kernel.Exponential, Variance = 4, Range = 8e4, TimeRange = 6 * 86400 }], Nugget = 0.1 },
+            Where = new() { Cell = "30km" },
+            When = new() { AtTime = "2020-02-01" },
+            Bands = new() { Quantiles = [0.5] },
+        };
+        (job with { Out = [Folder["library.tif"]] }).RunTile(0, 2);
+        Assert.Equal(File.ReadAllBytes(first), File.ReadAllBytes(Folder["library.tif"]));
+    }
+
+    [Fact]
+    public void AStoredTilesNoticeKeepsItsCodeAndNumbers()
+    {
+        JsonNode notice = Tool.Json("mosaic", Sample("version-2"))["notices"]![0]!;
+        Assert.Equal(("repeated-rows", 1), ((string?)notice["code"], (int)notice["values"]!["rows"]!));
+    }
+
+    [Fact]
+    public void TilesOfTwoFormatsAreNotMixed() => Assert.Contains(
+        "another release", Tool.Refuse("mosaic", Sample("plane-0.tif"), Sample("plane-1.tif"), Sample("version-2/plane-2.tif")));
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("version-2")]
+    public void TilesOfEveryFormatAreStillRead(string folder)
+    {
+        Dictionary<string, double[]> map = Table("mosaic", Sample(folder));
         Assert.Equal(28 * 14, map["mean"].Length);
         AssertClose(map["x"].Zip(map["y"], (x, y) => x + 10 * y), map["mean"], 1e-4);
     }
@@ -83,4 +129,6 @@ public sealed class MosaicTests : TileFixture
     [Fact]
     public void ALaterFormatIsRefused() =>
         Assert.Contains("format 3", Assert.Throws<Geo.InputException>(() => TileRecord.Parse("""{"version":3,"job":7}""")).Message);
+
+    private static string Sample(string name) => Path.Combine(TestData.Root, "tests", "Cli.Tests", "Tiles", "Samples", name);
 }
