@@ -24,6 +24,8 @@ public sealed class FuzzTests : IDisposable
     [InlineData(Csv)]
     [InlineData("Jura\n4\nx\ny\ntime\nv\n1 2 20230101 3.5\n4 5 20230102 6e2\n")]
     [InlineData(GeoJson)]
+    [InlineData(KmlTests.Sites)]
+    [InlineData("lon,lat,Units,v,,Stat,Value\n1,2,mg/L,<3,,Mean,4\n0,0,ug/L,5\n2,3,%,>6\nx,y,w\n1,2,3\n")]
     public void Tables(string text) => Fuzz(Encoding.UTF8.GetBytes(text), bytes => Reads.File(Save(bytes), new() { Value = "v", KeepAll = true }));
 
     [Fact]
@@ -79,6 +81,72 @@ public sealed class FuzzTests : IDisposable
         Oracle.Run("gdal_create", ["-outsize", "3", "2", "-a_nodata", "0", "-a_srs", "+proj=laea +lat_0=40 +ellps=GRS80", "-a_ullr", "0", "2", "3", "0", _folder["in.tif"]]);
 
         Fuzz(File.ReadAllBytes(_folder["in.tif"]), bytes => RasterFile.ReadGrid(Save(bytes)), share: 4);
+    }
+
+    [SkippableTheory]
+    [InlineData("COMPRESS=DEFLATE")]
+    [InlineData("COMPRESS=ZSTD")]
+    [InlineData("COMPRESS=NONE")]
+    public void GeoTiffCellsAndMask(string compression)
+    {
+        Oracle.Run("gdal_create", ["-outsize", "20", "3", "-ot", "Int16", "-burn", "7", "-a_ullr", "0", "3", "20", "0", _folder["plain.tif"]]);
+        Oracle.Run("gdal_translate", [
+            "--config", "GDAL_TIFF_INTERNAL_MASK", "YES", "-mask", "1", "-co", compression, "-co", "PREDICTOR=2", "-co", "BLOCKYSIZE=2",
+            _folder["plain.tif"], _folder["in.tif"]]);
+
+        Fuzz(File.ReadAllBytes(_folder["in.tif"]), bytes => RasterFile.Sample(Save(bytes), new(new[] { 1.0, 19 }, new[] { 0.5, 2.5 })), share: 2);
+    }
+
+    [SkippableFact]
+    public void GeoTiffSideFile()
+    {
+        Oracle.Run("gdal_create", ["-outsize", "3", "2", _folder["in.tif"]]);
+
+        Fuzz("""
+            <PAMDataset><SRS>EPSG:4326</SRS><GeoTransform>0, 1, 0, 2, 0, -1</GeoTransform>
+            <PAMRasterBand band="1"><NoDataValue>-9</NoDataValue><Scale>2</Scale></PAMRasterBand></PAMDataset>
+            """u8.ToArray(), bytes =>
+        {
+            File.WriteAllBytes(_folder["in.tif.aux.xml"], bytes);
+            return RasterFile.Read(_folder["in.tif"]);
+        });
+    }
+
+    [SkippableFact]
+    public void NetCdfAttributes() => Fuzz(File.ReadAllBytes(NetCdfTests.Generate(_folder, """
+        dimensions: rlon = 2; rlat = 2; cell = 3;
+        variables: float rlon(rlon); float rlat(rlat); int cell(cell); cell:compress = "rlat rlon";
+          int pole; pole:grid_mapping_name = "rotated_latitude_longitude"; pole:grid_north_pole_longitude = 9.; pole:grid_north_pole_latitude = 40.;
+          short v(cell); v:units = "mg m-3"; v:scale_factor = 0.5; v:valid_range = 0., 9.; v:ancillary_variables = "../qc e"; v:grid_mapping = "pole: rlon";
+          byte qc(cell); qc:flag_masks = 1b, 6b; qc:flag_values = 1b, 2b; qc:flag_meanings = "day not_good";
+          float e(cell); e:units = "1e-3 g/m^3"; e:standard_name = "v standard_error";
+          int time(cell); time:units = "days since 2001-2-3 4:05 +6"; time:calendar = "noleap";
+        data: rlon = 1, 2; rlat = 3, 4; cell = 0, 1, 3; v = 1, 2, 3; qc = 0, 1, 2; e = 1, 1, 1; time = 0, 1, 2;
+        """, "nc3")), bytes => Reads.File(Save(bytes)));
+
+    [Fact]
+    public void HdfEosMetadata() => Fuzz(
+        "GridName=\"g\"\nXDim=3\nUpperLeftPointMtrs=(0,9)\nLowerRightMtrs=(9,0)\nProjection=HE5_GCTP_GEO\nGridOrigin=LL\nEND_GROUP=GRID_1"u8.ToArray(),
+        bytes =>
+        {
+            List<ArrayVariable> variables =
+                [new("HDFEOS INFORMATION/StructMetadata.0", TypeCode.String, [], [], (_, _, _) => new[] { Encoding.UTF8.GetString(bytes) })];
+            HdfEos.Apply(variables);
+            return variables.Count > 1 ? variables : throw new InputException("It has no grid.");
+        });
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void ChunkFilters(bool isLzf)
+    {
+        // Sixty-four bytes of 7: in LZF a literal and a long copy, and in szip a reference sample and one run of zero blocks.
+        byte[] chunk = isLzf ? [0, 7, 0xE0, 54, 0] : [64, 0, 0, 0, 0x00, 0x70, 0x80];
+        ChunkFilter filter = isLzf ? new LzfFilter() : new SzipFilter();
+        byte[] Decode(byte[] bytes) => Formats.Guard("chunk", () => filter.Filter(new(default, [32, 8, 8, 64], 64, bytes)).ToArray());
+
+        Assert.Equal(Enumerable.Repeat((byte)7, 64), Decode(chunk));
+        Fuzz(chunk, Decode);
     }
 
     /// <summary>Only a clear refusal may come out, and a slip in our own code must not hide behind one.</summary>

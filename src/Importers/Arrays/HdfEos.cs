@@ -69,9 +69,9 @@ internal static class HdfEos
         }
 
         // The origin is the corner at which the first row and column are stored.
-        string origin = keys.GetValueOrDefault("GridOrigin", "UL")[^2..];
-        (top, bottom) = origin[0] == 'L' && top > bottom ? (bottom, top) : (top, bottom);
-        (left, right) = origin[1] == 'R' && left < right ? (right, left) : (left, right);
+        string origin = keys.GetValueOrDefault("GridOrigin", "UL").Split('_')[^1];
+        (top, bottom) = origin is "LL" or "LR" && top > bottom ? (bottom, top) : (top, bottom);
+        (left, right) = origin is "UR" or "LR" && left < right ? (right, left) : (left, right);
         double inset = keys.GetValueOrDefault("PixelRegistration", "").EndsWith("CORNER", StringComparison.Ordinal) ? 0 : 0.5;
         void Add(string name, string dimension, double start, double end, string standardName)
         {

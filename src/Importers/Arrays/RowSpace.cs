@@ -108,7 +108,10 @@ internal sealed class RowSpace
         bool isRagged = false;
         Func<long, long>? Along(ArrayDimension wanted, int depth)
         {
-            int[] free = [.. Enumerable.Range(0, _dimensions.Count).Where(axis => !used.Contains(axis) && _dimensions[axis].Length == wanted.Length)];
+            int[] free = [.. Enumerable.Range(0, _dimensions.Count).Where(axis => _dimensions[axis].Length == wanted.Length)];
+
+            // Both axes of a grid may be reached through the one list of its cells.
+            free = depth > 0 ? free : Array.FindAll(free, axis => !used.Contains(axis));
             int found = free.Where(axis => _dimensions[axis] == wanted).Concat(free.Where(axis => IsAnonymous(wanted) || IsAnonymous(_dimensions[axis]))).FirstOrDefault(-1);
             if (found >= 0)
             {

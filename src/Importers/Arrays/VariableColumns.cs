@@ -46,6 +46,7 @@ internal static class VariableColumns
             Role = RoleOf(variable),
             IsSingle = VariableReader.IsSingle(variable),
             Meanings = meanings,
+            NamesItsPlace = (variable.Text("coordinates") ?? variable.Text("grid_mapping")) is not null,
             ModelTime = isTime ? null : ModelTime.Parse(variable.Unit, variable.Text("calendar")),
             ErrorMultiplier = variable.Number("standard_error_multiplier") is > 0 and var multiplier ? multiplier : 1,
             IsAuxiliary = variable.IsAxis || meanings.Length > 0

@@ -11,6 +11,7 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
     [
         "elev", "elevation", "alt", "altitude", "z", "zcollar", "rl", "dem", "depth", "from", "to", "year", "month", "day", "hour", "doy", "time", "date",
         "azimuth", "dip", "zenith", "angle", "accuracy", "hdop", "pdop", "satellites", "n", "weight", "dist", "distance", "error", "uncertainty",
+        "model", "apriori", "prior", "background",
     ];
 
     /// <summary>The usable rows, if the files hold points.</summary>
@@ -102,14 +103,17 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
         // A name that the user gave must exist. Beyond that, a file without positions is still worth listing.
         _ = (options.X is null ? null : source.Require(options.X, "X"), options.Y is null ? null : source.Require(options.Y, "Y"));
         SourceColumn? value = ValueChoice.Stated(source, options);
+        bool isArray = source.Columns.Exists(column => column.Alias is not null);
         List<SourceColumn> candidates;
         ReadPlan plan;
         try
         {
-            candidates = value is null ? ValueChoice.Candidates(source, options) : [value];
-            plan = new(source, options, value ?? candidates.Find(column => !ValueChoice.IsBookkeeping(column)), null);
+            List<SourceColumn> layered = [];
+            candidates = value is null ? ValueChoice.Candidates(source, options, out layered) : [value];
+            SourceColumn? first = value ?? candidates.Find(column => !ValueChoice.IsBookkeeping(column)) ?? layered.FirstOrDefault();
+            plan = new(source, options, first, first ?? SiblingTables.FirstAnchor(source, options));
         }
-        catch (InputException fault) when (!HasPosition(source, options) || options.Value is null && source.Columns.Exists(column => column.Alias is not null))
+        catch (InputException fault) when (isArray || Position.TryFind(source, options) is null)
         {
             source.FocusOn(null);
             return WithoutPositions(source, fault.Wording, cancellation);
@@ -128,19 +132,6 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
             PossibleError = lacksError ? Product.PossibleErrorOf(source, value!)?.Name : null,
             HasGroups = source.Columns.Exists(column => column.Depth > 0),
         };
-    }
-
-    private static bool HasPosition(TableSource source, ReadOptions options)
-    {
-        try
-        {
-            _ = Position.Find(source, options);
-            return true;
-        }
-        catch (InputException)
-        {
-            return false;
-        }
     }
 
     private static Inspection WithoutPositions(TableSource source, Wording problem, CancellationToken cancellation)

@@ -103,6 +103,39 @@ internal static class ParquetColumns
         _ => new ParquetColumn<ReadOnlyMemory<byte>>(field, (cells, row, value, _) => cells.Set(row, value.Span)),
     };
 
+    /// <summary>
+    /// A column of dates, timestamps, decimals or small integers as the plain integers that it stores, since only those can the library
+    /// read in the delta encoding of version 2 pages. Null for any other column.
+    /// </summary>
+    public static ParquetColumn? CreateFromIntegers(DataField field)
+    {
+        Parquet.Meta.SchemaElement? stored = field.SchemaElement;
+        double? ticksPerSecond = (stored?.LogicalType?.TIMESTAMP?.Unit, stored?.ConvertedType) switch
+        {
+            ({ NANOS: not null }, _) => 1e9,
+            ({ MICROS: not null }, _) or (_, Parquet.Meta.ConvertedType.TIMESTAMP_MICROS) => 1e6,
+            ({ MILLIS: not null }, _) or (_, Parquet.Meta.ConvertedType.TIMESTAMP_MILLIS) => 1e3,
+            _ => null,
+        };
+        double divisor = ticksPerSecond ?? Math.Pow(10, stored?.LogicalType?.DECIMAL?.Scale ?? stored?.Scale ?? 0);
+        Action<Cells, int, long>? set = Type.GetTypeCode(field.ClrType) switch
+        {
+            TypeCode.Decimal => (cells, row, value) => cells.Set(row, value / divisor),
+            TypeCode.DateTime when ticksPerSecond is not null => (cells, row, value) => cells.Set(row, value / divisor),
+            _ when KindOf(field) == ColumnKind.Time => (cells, row, value) => cells.Set(row, value * 86400.0),
+            >= TypeCode.SByte and <= TypeCode.UInt16 => (cells, row, value) => cells.Set(row, value),
+            _ => null,
+        };
+        DataField Plain<T>() => new ParquetSchema(new DataField<T>(field.Name, field.MaxDefinitionLevel > 0)).DataFields[0];
+        return (stored?.Type, field.Path.Length) switch
+        {
+            _ when set is null => null,
+            (Parquet.Meta.Type.INT32, 1) => new ParquetColumn<int>(Plain<int>(), (cells, row, value, _) => set(cells, row, value)),
+            (Parquet.Meta.Type.INT64, 1) => new ParquetColumn<long>(Plain<long>(), (cells, row, value, _) => set(cells, row, value)),
+            _ => null,
+        };
+    }
+
     private static bool IsHalf(DataField field) => field.SchemaElement?.LogicalType?.FLOAT16 is not null && field.ClrType == typeof(ReadOnlyMemory<byte>);
 
     private static double? ClockTicksPerSecond(DataField field) =>

@@ -79,7 +79,7 @@ internal sealed class ParquetSource : TableSource
                 SourceColumn column = requests[i].Column;
                 if (!_partitions.ContainsKey(column))
                 {
-                    columns[i] ??= column.IsGeometry ? CoordinateColumn(column.Role) : ParquetColumns.Create(_fields[column.Index]);
+                    columns[i] ??= column.IsGeometry ? CoordinateColumn(column.Role) : CreateColumn(_fields[column.Index]);
                     Load(columns[i]!, rows, column);
                 }
             }
@@ -129,6 +129,13 @@ internal sealed class ParquetSource : TableSource
     }
 
     protected override CoordinateSystem? ReadCrs() => _geometry?.ReadCrs();
+
+    private ParquetColumn CreateColumn(DataField field)
+    {
+        bool hasDeltas = _reader.RowGroups.Any(rows =>
+            rows.GetMetadata(field)?.MetaData?.Encodings.Contains(Parquet.Meta.Encoding.DELTA_BINARY_PACKED) == true);
+        return (hasDeltas ? ParquetColumns.CreateFromIntegers(field) : null) ?? ParquetColumns.Create(field);
+    }
 
     /// <summary>The library lacks some encodings for some types, and then fails as it would on a damaged file.</summary>
     private void Load(ParquetColumn cells, ParquetRowGroupReader rows, SourceColumn column)

@@ -40,6 +40,19 @@ internal sealed record Position(SourceColumn X, SourceColumn Y, CoordinateSystem
         return position with { Crs = options.Crs ?? position.Infer(source, options) };
     }
 
+    /// <summary>Null if there is no position, or it is in doubt.</summary>
+    public static Position? TryFind(TableSource source, ReadOptions options)
+    {
+        try
+        {
+            return Find(source, options);
+        }
+        catch (InputException)
+        {
+            return null;
+        }
+    }
+
     /// <summary>One column like an x from each table of the file, to focus on in turn; a single null if there is only one table.</summary>
     public static List<SourceColumn?> Anchors(TableSource source, ReadOptions options)
     {

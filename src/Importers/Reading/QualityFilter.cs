@@ -27,7 +27,9 @@ internal static class QualityFilter
         List<SourceColumn> flags = source.Columns.FindAll(other => other != value && IsFlag(other, value) && source.IsInScope(other));
         List<SourceColumn> own = flags.FindAll(flag => Describes(flag, value));
         List<SourceColumn> applied = own.FindAll(flag => IsLeftToUs(flag) && Array.Exists(flag.Meanings, meaning => meaning.IsBad));
-        foreach (SourceColumn flag in (own.Count > 0 ? own : flags).Where(flag => IsLeftToUs(flag) && !applied.Contains(flag)).Take(3))
+
+        // A file's only flag may be about the value whatever its name. Of many, each is about a variable of its own.
+        foreach (SourceColumn flag in (flags is [{ IsAncillary: false }] ? flags : own).Where(flag => IsLeftToUs(flag) && !applied.Contains(flag)))
         {
             TellUnused(source, flag, value);
         }

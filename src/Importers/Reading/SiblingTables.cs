@@ -8,7 +8,7 @@ internal static class SiblingTables
     public static Part Read(TableSource source, ReadOptions options, bool needsValue, CancellationToken cancellation)
     {
         SourceColumn? value = needsValue ? ValueChoice.Choose(source, options) : null;
-        SourceColumn? first = value ?? Position.Anchors(source, options).Find(anchor => HasPosition(source, options, anchor));
+        SourceColumn? first = value ?? FirstAnchor(source, options);
         List<SourceColumn?> siblings = first is null ? [null] : [.. Siblings(source, options, first, needsValue)];
         var parts = new List<Part>();
         var positions = new HashSet<SourceColumn>();
@@ -40,6 +40,13 @@ internal static class SiblingTables
         return all with { File = source.Name, Report = all.Report with { Notices = [.. parts.SelectMany(part => part.Report.Notices).Distinct(), joined] } };
     }
 
+    /// <summary>The x of the first table that has a position, in a file of several.</summary>
+    public static SourceColumn? FirstAnchor(TableSource source, ReadOptions options) => Position.Anchors(source, options).Find(anchor =>
+    {
+        source.FocusOn(anchor);
+        return anchor is not null && Position.TryFind(source, options)?.X.Table == anchor.Table;
+    });
+
     private static List<SourceColumn> Siblings(TableSource source, ReadOptions options, SourceColumn first, bool isValue)
     {
         source.FocusOn(null);
@@ -59,19 +66,6 @@ internal static class SiblingTables
         // Each swath or grid of HDF-EOS is a product of its own.
         bool areAlike = !first.Table.StartsWith("HDFEOS/", StringComparison.Ordinal) && namesakes.TrueForAll(column => column.Unit == first.Unit);
         return areAlike || !isValue ? namesakes : throw Ambiguous(source, namesakes);
-    }
-
-    private static bool HasPosition(TableSource source, ReadOptions options, SourceColumn? anchor)
-    {
-        try
-        {
-            source.FocusOn(anchor);
-            return anchor is null || Position.Find(source, options).X.Table == anchor.Table;
-        }
-        catch (InputException)
-        {
-            return false;
-        }
     }
 
     private static bool HaveSameSites(Sites first, Sites other) =>

@@ -17,9 +17,9 @@ internal static class ValueChoice
             return stated;
         }
 
-        List<SourceColumn> numeric = Candidates(source, options);
+        List<SourceColumn> numeric = Candidates(source, options, out List<SourceColumn> layered);
         List<SourceColumn> measured = numeric.FindAll(column => !IsBookkeeping(column));
-        List<SourceColumn> candidates = measured.Count > 0 ? measured : numeric;
+        List<SourceColumn> candidates = Array.Find([measured, layered], some => some.Count > 0) ?? numeric;
         SourceColumn value = candidates.Find(column => ColumnNames.Key(column.Name) == "value") ?? candidates.Count switch
         {
             1 => candidates[0],
@@ -27,11 +27,12 @@ internal static class ValueChoice
             _ => throw new InputException(
                 $"{source.Name}: choose the column to use with `Value`. It could be {Words.List(candidates.ConvertAll(column => column.Name))}."),
         };
-        if (measured.Count == 0)
+        bool IsLeft(SourceColumn column) => column != value && !column.IsAncillary;
+        if (candidates == numeric)
         {
             source.Warn("value-doubtful", $"{Words.Quote(value.Name)} is the only numeric column and is taken as the value, though it looks like a label or a flag.");
         }
-        else if (numeric.FindAll(column => column != value && !column.IsAncillary).ConvertAll(column => column.Name) is { Count: > 0 } left)
+        else if (numeric.Concat(layered).Where(IsLeft).Select(column => column.Name).ToList() is { Count: > 0 } left)
         {
             source.Note("value-guessed", $"{Words.Quote(value.Name)} is taken as the value, and not {Words.List(left, 6)}. Name another with `Value`.");
         }
@@ -44,16 +45,21 @@ internal static class ValueChoice
         options.Value is null ? Product.Recognise(source)?.FindValue() : source.Require(options.Value, nameof(ReadOptions.Value));
 
     /// <summary>The numeric columns, of every table in the file, that have a position and are not coordinates or the errors of another.</summary>
-    public static List<SourceColumn> Candidates(TableSource source, ReadOptions options)
+    /// <remarks><paramref name="layered"/> are the measurements that have several cells at each position, such as levels.</remarks>
+    public static List<SourceColumn> Candidates(TableSource source, ReadOptions options, out List<SourceColumn> layered)
     {
-        var found = new List<SourceColumn>();
+        (List<SourceColumn> found, List<SourceColumn> wider) = ([], []);
         InputException? fault = null;
         int told = source.Notices.Count;
         void Try(SourceColumn? value, SourceColumn? anchor)
         {
             try
             {
-                found.AddRange(CandidatesOf(source, new ReadPlan(source, options, value, anchor)).Where(column => value is null || column == value));
+                var plan = new ReadPlan(source, options, value, anchor);
+                foreach (SourceColumn column in Placed(source, plan).Where(column => value is null || column == value))
+                {
+                    (source.IsAlignedWith(column, [.. plan.Coordinates, .. plan.UnusedTimes]) ? found : wider).Add(column);
+                }
             }
             catch (InputException failure)
             {
@@ -66,7 +72,7 @@ internal static class ValueChoice
         // Coordinates or systems that the file as a whole leaves in doubt may be settled by each variable's own attributes.
         if (found.TrueForAll(IsBookkeeping) && fault is not null)
         {
-            foreach (SourceColumn column in source.Columns.FindAll(column => column is { Alias: not null, IsNumeric: true, Role: ColumnRole.None, Rank: > 0 }).Take(MostTrials))
+            foreach (SourceColumn column in source.Columns.FindAll(column => column.NamesItsPlace).Take(MostTrials))
             {
                 Try(column, null);
             }
@@ -75,13 +81,15 @@ internal static class ValueChoice
         // What these trial plans had to say, the real one says again if it holds.
         source.Notices.RemoveRange(told, source.Notices.Count - told);
         source.FocusOn(null);
-        if (found.Count == 0 && fault is not null)
+        if (found.Count + wider.Count == 0 && fault is not null)
         {
             throw fault;
         }
 
         // A column's namesakes in sibling groups are read with it.
-        return [.. found.DistinctBy(column => $"{column.Depth} {column.ShortName}")];
+        static string Key(SourceColumn column) => $"{column.Depth} {column.ShortName}";
+        layered = [.. wider.Where(column => !IsBookkeeping(column)).ExceptBy(found.Select(Key), Key)];
+        return [.. found.DistinctBy(Key)];
     }
 
     /// <summary>Whether the metadata or the name says that a column numbers, labels, places or flags the rows.</summary>
@@ -89,14 +97,13 @@ internal static class ValueChoice
         column.IsAuxiliary || column.IsAncillary || ColumnNames.IsIdentifier(column.Name) || ColumnNames.IsFlag(column.Name)
         || ColumnNames.IsCoordinate(column.ShortName);
 
-    private static List<SourceColumn> CandidatesOf(TableSource source, ReadPlan plan)
+    private static List<SourceColumn> Placed(TableSource source, ReadPlan plan)
     {
         // That a file holds polygons matters more than which of its columns is meant, and shows in its first rows.
         _ = plan.Position.X.IsGeometry && source.Read([new(plan.Position.X, CellType.Coordinate)]).Any();
         List<SourceColumn> coordinates = plan.Coordinates;
         List<SourceColumn> numeric = source.Columns.FindAll(column =>
-            column.IsNumeric && column.Role is ColumnRole.None or ColumnRole.Z && !coordinates.Contains(column) && !plan.Covariates.Contains(column)
-            && source.IsInScope(column) && source.IsAlignedWith(column, [.. coordinates, .. plan.UnusedTimes])
+            column.IsNumeric && column.Role is ColumnRole.None or ColumnRole.Z && !coordinates.Contains(column) && !plan.Covariates.Contains(column) && source.IsInScope(column)
             && source.IsAlignedWith(plan.Position.X, [column]) && source.IsAlignedWith(plan.Position.Y, [column]));
         if (numeric.Count is 1 or > 1000)
         {

@@ -86,12 +86,18 @@ internal static class NumberText
 
         // Spreadsheets guard a cell with an apostrophe or as a formula.
         text = text.StartsWith("=\"", StringComparison.Ordinal) ? text[1..].Trim('"') : text.TrimStart('\'');
+
+        // East Asian keyboards type digits at full width, and accounting programs put the minus last.
+        text = text.AsSpan().ContainsAnyInRange('\uFF0B', '\uFF19') ? string.Concat(text.Select(Narrow)) : text;
+        text = text is [>= '0' and <= '9', .., '-'] ? "-" + text[..^1] : text;
         var plain = new NumberReading(ReadWith(text, '.'), ReadWith(text, ','));
         return plain.IsNumber || !isCoordinate ? plain : new(ReadAngle(text, '.'), ReadAngle(text, ','));
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool TryParseLong(ReadOnlySpan<byte> text, out double value) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+
+    private static char Narrow(char letter) => letter is >= '\uFF01' and <= '\uFF5E' ? (char)(letter - 0xFEE0) : letter;
 
     private static double? ReadWith(string text, char mark)
     {

@@ -99,7 +99,14 @@ internal static class Products
         new("Argo", []) { Proofs = ["JULD_QC"], Quality = [("*_QC", "in (1, 2, 5, 8)")] },
 
         // Aura and MOPITT count atomic seconds, so their times come out up to ten leap seconds late.
-        new("HDF-EOS swath", []) { Proofs = ["HDFEOS/SWATHS/"], Error = value => Without(value, "Value") + "Precision", Time = ("Time", "seconds since 1993-01-01") },
+        new("Aura MLS", [])
+        {
+            Proofs = ["L2gpPrecision"],
+            Quality = [("L2gpPrecision", "> 0")],
+            Error = value => value == "L2gpValue" ? "L2gpPrecision" : null,
+            Time = ("Time", "seconds since 1993-01-01"),
+        },
+        new("HDF-EOS swath", []) { Proofs = ["HDFEOS/SWATHS/"], Time = ("Time", "seconds since 1993-01-01") },
     ];
 
     /// <summary>The product that has these columns, given by name or by path through groups.</summary>

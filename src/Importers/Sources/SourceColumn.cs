@@ -70,6 +70,9 @@ internal sealed class SourceColumn(string name, ColumnKind kind, int index)
     /// <summary>It is among the <see cref="Ancillaries"/> of another.</summary>
     public bool IsAncillary { get; set; }
 
+    /// <summary>Its metadata names its coordinates or its coordinate system.</summary>
+    public bool NamesItsPlace { get; init; }
+
     /// <summary>The states of a flag.</summary>
     public FlagMeaning[] Meanings { get; init; } = [];
 

@@ -12,6 +12,7 @@ internal sealed class DelimitedSource : TableSource
     private readonly InputFile _file;
     private readonly TextLayout _layout;
     private readonly ReadOptions _options;
+    private readonly SheetBlocks _blocks;
     private readonly bool _isSheet;
 
     public DelimitedSource(TextFile text, ReadOptions options)
@@ -31,6 +32,7 @@ internal sealed class DelimitedSource : TableSource
         }
 
         Columns.AddRange(TextColumns.Describe(_layout, options.DecimalMark, this));
+        _blocks = new(this, _layout, options);
         Format = format ?? (_layout.IsGslib ? "GSLIB" : (char)_layout.Delimiter switch
         {
             ',' => "CSV",
@@ -67,25 +69,10 @@ internal sealed class DelimitedSource : TableSource
         }
     }
 
-    /// <summary>
-    /// A blank column parts a sheet into blocks. Two that each have coordinates are two tables, and a block that ends well above the
-    /// table beside it is a summary. Other blocks are parts of one table.
-    /// </summary>
     public override void FocusOn(SourceColumn? column, bool isValue = false)
     {
         base.FocusOn(column, isValue);
-        List<SourceColumn>[] blocks = Columns.Count == 0 || Columns[0].Table == Columns[^1].Table ? [] : [.. Columns.GroupBy(each => each.Table, (_, all) => all.ToList())];
-        List<SourceColumn>? home = Array.Find(blocks, block => block.Contains(column!));
-        foreach (List<SourceColumn> block in blocks)
-        {
-            bool isApart = home is not null && block != home;
-            bool isForeign = isApart && HasCoordinates(home!) && (HasCoordinates(block) || IsSummaryBeside(block, home!));
-            block.ForEach(each => each.Kinship = isApart ? new(1, 1, IsDeclared: false, isForeign) : default);
-            if (isValue && isApart && !HasCoordinates(home!) && HasCoordinates(block) && IsSummaryBeside(home!, block))
-            {
-                Warn("second-table", $"{Words.Quote(column!.Name)} is set off by a blank column and has fewer rows than the coordinates. It may be a second table.");
-            }
-        }
+        _blocks.Relate(column, isValue);
     }
 
     protected override CoordinateSystem? ReadCrs() => _file.SidecarCrs();
@@ -138,14 +125,6 @@ internal sealed class DelimitedSource : TableSource
         }
 
         return false;
-    }
-
-    private bool HasCoordinates(List<SourceColumn> block) => ColumnNames.CoordinateFit([.. block.Select(column => column.Name)], _options) > 0;
-
-    private bool IsSummaryBeside(List<SourceColumn> block, List<SourceColumn> table)
-    {
-        int Height(List<SourceColumn> columns) => _layout.Sample.FindLastIndex(row => columns.Exists(column => row.ElementAtOrDefault(column.Index) is { Length: > 0 }));
-        return Height(block) < 0.8 * Height(table);
     }
 
     /// <summary>A second header with other names starts a table whose columns mean something else, so reading stops there.</summary>

@@ -10,7 +10,6 @@ internal static class TextColumns
     {
         var columns = new List<SourceColumn>();
         var ambiguous = new List<string?>();
-        int block = 0;
         for (int index = 0; index < layout.Names.Length; index++)
         {
             var cells = new List<string>();
@@ -29,14 +28,9 @@ internal static class TextColumns
                 string? unit = index < layout.Units.Length && layout.Units[index].Length > 0 ? layout.Units[index].Trim('(', ')', '[', ']') : ColumnNames.UnitIn(name);
                 columns.Add(Describe(name.Length > 0 ? name : $"column{index + 1}", index, unit, cells, out string? example));
                 ambiguous.Add(example);
-                columns[^1].Table = $"{block}";
 
                 // pandas and R give no name to their column of row numbers.
                 columns[^1].IsAuxiliary = index == 0 && name.Length == 0;
-            }
-            else if (columns.Count > 0 && columns[^1].Index == index - 1)
-            {
-                block++;
             }
         }
 

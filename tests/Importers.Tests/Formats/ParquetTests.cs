@@ -61,6 +61,29 @@ public sealed class ParquetTests : IDisposable
         Assert.Equal(read.Values.ToArray().Select(value => value * 8), read.Sites.X.ToArray());
     }
 
+    [Theory]
+    [InlineData("timestamp '2016-09-01' + to_milliseconds(i)")]
+    [InlineData("(timestamp '2016-09-01' + to_seconds(i))::timestamp_ms")]
+    [InlineData("(timestamp '2016-09-01' + to_seconds(i))::timestamp_ns")]
+    [InlineData("date '2016-09-01' + i::int")]
+    [InlineData("(i / 100 - 9)::decimal(6,2)")]
+    [InlineData("(i / 7)::decimal(18,5)")]
+    [InlineData("(i - 99)::smallint")]
+    [InlineData("(i * 20)::usmallint")]
+    [InlineData("(i * 1400000)::uinteger")]
+    [InlineData("i::ubigint")]
+    public void DeltasOfVersion2PagesAreRead(string cell)
+    {
+        string path = Write($"select if(i % 9 = 0, null, {cell}) as v from range(3000) t(i)", "parquet_version v2");
+
+        double[] read = Formats.Use(path, new(), source =>
+            source.Read([new(source.Columns[0], CellType.Number)]).SelectMany(batch => batch.Cells[0].Numbers[..batch.Count]).ToArray());
+
+        Assert.Equal([1], Query($"select count(*) from parquet_metadata('{path}') where encodings like '%DELTA_BINARY%'"));
+        Assert.Equal(Query($"select {(cell.Contains("2016", StringComparison.Ordinal) ? "epoch(v)" : "v::double")} from '{path}'"), read,
+            (first, second) => first.Equals(second) || Math.Abs(first - second) < 1e-6);
+    }
+
     [Fact]
     public void FolderNamesOfPartitionsAreColumns()
     {

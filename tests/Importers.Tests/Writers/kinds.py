@@ -110,6 +110,10 @@ def hdf_eos():
         "HDFEOS INFORMATION/StructMetadata.0": np.bytes_(text), swath + "Geolocation Fields/Longitude": x, swath + "Geolocation Fields/Latitude": y,
         swath + "Geolocation Fields/Time": (np.arange(4.), dict(Units="s")), swath + "Data Fields/Top": (stored, dict(ScaleFactor=0.5, Offset=250.))})
     case("HDF-EOS swath", path, x=x, y=y, value=250 + stored / 2, time=725846400 + np.arange(4))
+    limb = "HDFEOS/SWATHS/O3/"
+    path = hdf5("limb.he5", {limb + "Geolocation Fields/Longitude": X, limb + "Geolocation Fields/Latitude": Y,
+                             limb + "Data Fields/L2gpValue": V, limb + "Data Fields/L2gpPrecision": np.where(GOOD, W, -W)})
+    case("Aura MLS", path, **rows(GOOD, error=W))
     text = ('GROUP=GRID_1\nGridName="Ozone"\nXDim=6\nYDim=4\nUpperLeftPointMtrs=(-3030000.0,52000000.0)\nLowerRightMtrs=(2030000.0,50000000.0)\n'
             'Projection=HE5_GCTP_GEO\nGridOrigin=HE5_HDFE_GD_LL\n' + fields("Data", Column='"YDim","XDim"') + "END_GROUP=GRID_1\n")
     path = hdf5("grid.he5", {"HDFEOS INFORMATION/StructMetadata.0": np.bytes_(text), "HDFEOS/GRIDS/Ozone/Data Fields/Column": V.reshape(4, 6)})
@@ -185,6 +189,11 @@ def conventions():
         put(file, "height", "", 2)
         put(file, "spatial_ref", "", 0, "i4", crs_wkt=pyproj.CRS(4326).to_wkt())
         put(file, "tas", "n", V, coordinates="height", grid_mapping="spatial_ref")
+    with points("levels.nc") as file:
+        put(file, "pressure", "pressure", [850, 500])
+        put(file, "wind", "pressure n", [W, V])
+    case("levels", "levels.nc", refusal=["'wind'", "such as 'pressure', with --z"])
+    case("one level", "levels.nc", dict(Z="pressure", Where="pressure == 500"), **rows())
     case("scalars beside the value", "scalars.nc", **rows())
     case("radians", hdf5("radians.h5", dict(clon=(np.radians(X), dict(units="radian", standard_name="longitude")),
                                             clat=(np.radians(Y), dict(units="radian", standard_name="latitude")), v=V)), **rows())
@@ -255,6 +264,7 @@ def sheets():
     case("first survey above", path, notice="second-table", x=X + 9, y=Y + 9, value=W)
     case("second survey under", path, dict(Value="Nitrate"), **rows())
     case("summary beside", sheet("summary", (1, 1, nitrate), (1, 5, dict(Statistic=["Count", "Mean"], Value=[N, 31]))), **rows())
+    case("summary that touches", sheet("touch", (1, 1, nitrate), (1, 4, dict(Statistic=["Count", "Mean"], Value=[N, 31]))), notice="value-guessed", **rows())
     case("blank column in one table", sheet("spaced", (1, 1, dict(Longitude=X, Latitude=Y)), (1, 4, dict(Nitrate=V))), **rows())
 
 
