@@ -37,6 +37,9 @@ internal sealed class Wording
     /// <summary>How a C# caller sees a setting.</summary>
     public static string InBackticks(string name) => $"`{name}`";
 
+    /// <summary>Without this, a cast piece and the next would be joined as plain strings.</summary>
+    public static Wording operator +(Wording first, Wording second) => $"{first}{second}";
+
     public void AppendLiteral(string literal) => _parts.AddRange(FromPieces(literal.Split('`'))._parts);
 
     public void AppendFormatted(ReadOnlySpan<char> text) => _parts.Add((text.ToString(), false));

@@ -21,9 +21,11 @@ internal static class InputCommands
             Inputs = ObservationOptions.Inputs(line),
             Reading = ObservationOptions.Read(line) with
             {
-                Covariates = line.Value("--covariates", "A,B", "Columns or GeoTIFFs that each row must have a number from, to write as well.").List,
+                Covariates = line.Value("--covariates", "A,B",
+                    "Columns or GeoTIFFs that each row must have a number from, to write as well.").List,
             },
-            Out = line.Repeated("--out", "FILE", "The table to write: .csv, .parquet, .geoparquet, .gpkg, .geojson. May be repeated.", isRequired: true),
+            Out = line.Repeated("--out", "FILE",
+                "The table to write: .csv, .parquet, .geoparquet, .gpkg, .geojson. May be repeated.", isRequired: true),
             ToCrs = line.Value("--to-crs", "EPSG:N|FILE", "The coordinate system to write (default: the input's).").Crs,
             Keep = line.Value("--keep", "A,B", "Further columns to write.").List,
         };
@@ -36,6 +38,7 @@ internal static class InputCommands
         string[] Added(string name, string? value) => line.Has(name) || value is null ? [] : [name, value];
         return Shell.Join([
             "geostat", "krige", .. line.Words.Skip(1).Where(word => word is not ("--json" or "--quiet")),
-            .. Added("--value", map.Reading.Value), .. Added("--error", map.Reading.Error), .. Added("--cell", map.Where.Cell), "--out", "map.tif"]);
+            .. Added("--value", map.Reading.Value), .. Added("--error", map.Reading.Error), .. Added("--cell", map.Where.Cell), "--out",
+                "map.tif"]);
     }
 }

@@ -5,7 +5,8 @@ internal static class ModelCommands
 {
     public static Action<Session> Fit(Arguments line)
     {
-        Job<SpatialModel> job = ModelOptions.AddTo(line, new FitJob { Inputs = ObservationOptions.Inputs(line), Reading = ObservationOptions.Read(line) });
+        Job<SpatialModel> job = ModelOptions.AddTo(
+            line, new FitJob { Inputs = ObservationOptions.Inputs(line), Reading = ObservationOptions.Read(line) });
         string? file = line.Value("--out", "FILE.json", "Where to save the model, for --model.");
         return session => session.Run(job with { Out = file is null ? [] : [file] });
     }
@@ -26,9 +27,11 @@ internal static class ModelCommands
             LeaveOneOut = leavesOneOut,
             FoldCount = leavesOneOut ? null : folds.Integer(),
             By = line.Value("--by", "random|block|day|COLUMN",
-                "What a fold is made of: rows, blocks of space, whole days, or the groups of a column, also written column:NAME (default: random)."),
+                "What a fold is made of: rows, blocks of space, whole days, or the groups of a column, "
+                + "also written column:NAME (default: random)."),
             Refit = line.Flag("--refit", "Choose and fit the model anew in each fold, in place of once on all the rows."),
-            Out = line.Repeated("--out", "FILE", "The held-out rows with observed, mean and sd, noise included: .csv, .parquet, .gpkg or .geojson."),
+            Out = line.Repeated("--out", "FILE",
+                "The held-out rows with observed, mean and sd, noise included: .csv, .parquet, .gpkg or .geojson."),
             Report = MapOptions.Report(line),
             Command = MapOptions.Recorded(line),
         };
@@ -43,14 +46,16 @@ internal static class ModelCommands
             Reading = ObservationOptions.Read(line),
             Cutoff = line.Value("--cutoff", "LENGTH", "The greatest distance (default: a third of the data's diagonal)."),
             Width = line.Value("--width", "LENGTH", "The width of a class of distance (default: a fifteenth of the cutoff)."),
-            Directions = line.Value("--directions", "N", "Split the pairs into N sectors of direction, the first centred on north.").Integer() ?? 1,
+            Directions = line.Value("--directions", "N",
+                "Split the pairs into N sectors of direction, the first centred on north.").Integer() ?? 1,
             TimeWidth = line.Value("--time-width", "DURATION", "Split the pairs into classes of time lag of this width."),
             TimeCutoff = line.Value("--time-cutoff", "DURATION", "The greatest time lag (default: ten widths, or none)."),
             NoFit = line.Flag("--no-fit", "Show the values' own variogram, with no model."),
         };
         Job<Variogram> job = line.Group(() => ModelOptions.AddTo(line, classes, conditions: false), out string[] ofModel);
         line.Exclude("--no-fit", ofModel.Except(["--metric"]));
-        string? file = line.Value("--out", "FILE.csv", "The columns pairs, distance and gamma, then azimuth, lag and model where they apply.");
+        string? file = line.Value("--out", "FILE.csv",
+            "The columns pairs, distance and gamma, then azimuth, lag and model where they apply.");
         return session => session.Run(job with { Out = file is null ? [] : [file] });
     }
 }

@@ -15,13 +15,16 @@ internal static class PlaceCommand
                 "Add sensors until the targets' root mean square sd is this, or remove stations while it is.").Number,
             Remove = line.Flag("--remove", "Rank the existing stations that are least missed, in place of adding sensors."),
             Criterion = line.Value("--criterion", "variance|logdet|entropy|mutual-information",
-                "What each sensor is chosen for (default: variance, the targets' mean posterior variance).").Choice<PlacementCriterion>() ?? default,
+                "What each sensor is chosen for (default: variance, the targets' mean posterior variance).").Choice<PlacementCriterion>()
+                    ?? default,
             Candidates = line.Value("--candidates", "POINTS", "Where a sensor may go (default: the cells of the grid)."),
-            Targets = line.Value("--targets", "POINTS", "Where the field is wanted (default: the grid's cells if it is asked for, else the candidates)."),
+            Targets = line.Value("--targets", "POINTS",
+                "Where the field is wanted (default: the grid's cells if it is asked for, else the candidates)."),
             Weight = line.Value("--weight", "COLUMN|RASTER", "The importance of each target, such as its population."),
             Where = MapOptions.Grid(line) with
             {
-                Regions = line.Value("--regions", "POLYGONS", "Polygons in place of --targets. Each counts by its area, or by a --weight column."),
+                Regions = line.Value("--regions", "POLYGONS",
+                    "Polygons in place of --targets. Each counts by its area, or by a --weight column."),
                 AtZ = line.Value("--at-z", "Z", "The height or depth of the new readings and the targets, for 3-D data.").Number,
             },
             AtTime = line.Value("--at-time", "T", "The time of the new readings and the targets (default: the middle of the data's span)."),
@@ -32,7 +35,8 @@ internal static class PlaceCommand
             Exclude = line.Value("--exclude", "POLYGONS", "Areas in which no sensor may go."),
             Compare = line.Flag("--compare", "Also score random and space-filling designs, as --report does."),
             Out = line.Repeated("--out", "FILE",
-                "The ranked sites (.csv, .parquet, .gpkg, .geojson), or maps of the sd before and after (.tif, .nc, .png). It may be repeated."),
+                "The ranked sites (.csv, .parquet, .gpkg, .geojson), or maps of the sd before and after (.tif, .nc, .png). "
+                + "It may be repeated."),
             Report = MapOptions.Report(line),
             Command = MapOptions.Recorded(line),
         });

@@ -21,7 +21,8 @@ internal sealed class Arguments(Command command)
 
     /// <summary>Whatever the command line names, other than an output, may be an input.</summary>
     public string[] PossibleInputs => [.. (_parsed?.CommandResult.Children ?? [])
-        .Where(result => result is not OptionResult { Option.Name: "--out" or "--report" }).SelectMany(result => result.Tokens).Select(token => token.Value)];
+        .Where(result => result is not OptionResult { Option.Name: "--out" or "--report" })
+        .SelectMany(result => result.Tokens).Select(token => token.Value)];
 
     /// <summary>Ends the declaring run.</summary>
     public void Supply(string[] words, ParseResult parsed) => (Words, _parsed) = (words, parsed);
@@ -43,7 +44,8 @@ internal sealed class Arguments(Command command)
     public OptionValue Value(string name, string valueName, string help, bool isOptional = false)
     {
         ArgumentArity arity = isOptional ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne;
-        return new(name, Ask(name, () => new Option<string>(name) { HelpName = valueName, Description = help, Arity = arity }).FirstOrDefault());
+        return new(
+            name, Ask(name, () => new Option<string>(name) { HelpName = valueName, Description = help, Arity = arity }).FirstOrDefault());
     }
 
     /// <summary>An option that may be given several times, with one value each time.</summary>

@@ -53,7 +53,8 @@ internal static class CommandLine
             return;
         }
 
-        ParseResult parsed = root.Parse(arguments, new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null });
+        ParseResult parsed = root.Parse(
+            arguments, new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null });
         RefuseBadUsage(parsed, command, arguments);
         line.Supply(arguments, parsed);
         using var session = new Session(line, terminal, cancellation);
@@ -82,7 +83,8 @@ internal static class CommandLine
     private static InputException UnknownCommand(string name, IReadOnlyList<CliCommand> commands)
     {
         string[] names = [.. commands.Select(entry => entry.Name)];
-        return new($"'{name}' is not a command.{FrontEnd.Suggest(name, names)} The command comes first, and is one of: {string.Join(", ", names)}.");
+        return new($"'{name}' is not a command.{FrontEnd.Suggest(name, names)} "
+            + $"The command comes first, and is one of: {string.Join(", ", names)}.");
     }
 
     private static void RefuseBadUsage(ParseResult parsed, Command command, string[] arguments)
@@ -97,7 +99,8 @@ internal static class CommandLine
             bool isOption = name.StartsWith("--", StringComparison.Ordinal) || (name is ['-', _, ..] && positional.Contains(argument));
             if (isOption && !names.Contains(name))
             {
-                throw new InputException($"{command.Name} has no option {name}.{FrontEnd.Suggest(name, names)} See 'geostat {command.Name} --help'.");
+                throw new InputException(
+                    $"{command.Name} has no option {name}.{FrontEnd.Suggest(name, names)} See 'geostat {command.Name} --help'.");
             }
         }
 

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Geostat.Cli;
 
-/// <summary>Standard error. Once the terminal has hung up every write fails, which must not end the process before it has cleaned up.</summary>
+/// <summary>
+/// Standard error. Once the terminal has hung up every write fails, which must not end the process before it has cleaned up.
+/// </summary>
 internal sealed class ErrorWriter(Stream stream) : TextWriter
 {
     public override Encoding Encoding => Encoding.UTF8;

@@ -14,8 +14,8 @@ internal sealed class Interrupts : IDisposable
     public Interrupts(TextWriter errors)
     {
         _errors = errors;
-        _registrations =
-            Array.ConvertAll([PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP], signal => PosixSignalRegistration.Create(signal, Handle));
+        PosixSignal[] signals = [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP];
+        _registrations = Array.ConvertAll(signals, signal => PosixSignalRegistration.Create(signal, Handle));
     }
 
     public CancellationToken Token => _source.Token;

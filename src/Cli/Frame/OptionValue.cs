@@ -41,7 +41,8 @@ internal readonly record struct OptionValue(string Name, string? Text)
     public int? Integer(int least = int.MinValue, int most = int.MaxValue) => Text switch
     {
         null => null,
-        _ when int.TryParse(Text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int value) && value >= least && value <= most => value,
+        _ when int.TryParse(Text, NumberStyles.Integer, CultureInfo.InvariantCulture, out int value)
+            && value >= least && value <= most => value,
         _ => throw Refuse(least == int.MinValue ? "must be a whole number" : $"must be a whole number from {least} to {most}"),
     };
 

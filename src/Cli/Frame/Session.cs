@@ -95,7 +95,8 @@ internal sealed class Session : IDisposable
     private void PrintJson(JsonObject json, double total)
     {
         json["outputs"] = new JsonArray([.. _files]);
-        json["warnings"] = new JsonArray([.. _notices.Where(notice => notice.Level == NoticeLevel.Warning).Select(notice => notice.Spell(Flags.Of))]);
+        json["warnings"] = new JsonArray(
+            [.. _notices.Where(notice => notice.Level == NoticeLevel.Warning).Select(notice => notice.Spell(Flags.Of))]);
         json["notices"] = new JsonArray([.. _notices.Select(notice => new JsonObject
         {
             ["code"] = notice.Code,
@@ -103,7 +104,8 @@ internal sealed class Session : IDisposable
             ["message"] = notice.Spell(Flags.Of),
             ["values"] = Numbers(notice.Values),
         })]);
-        json["seconds"] = Numbers(_seconds.Append(new("total", total)).Select(stage => KeyValuePair.Create(stage.Key, Math.Round(stage.Value, 4))));
+        json["seconds"] = Numbers(
+            _seconds.Append(new("total", total)).Select(stage => KeyValuePair.Create(stage.Key, Math.Round(stage.Value, 4))));
         using var bytes = new MemoryStream();
         using (var writer = new Utf8JsonWriter(bytes, new JsonWriterOptions { Indented = true, NewLine = "\n" }))
         {

@@ -9,17 +9,21 @@ internal static class MapOptions
     public static string? Report(Arguments line) =>
         line.Value("--report", "FILE.html", "Write a report with an interactive map, in one file that works offline.");
 
-    /// <summary>The command for a report to quote. It has no option that changes no result, so the report's bytes do not depend on them.</summary>
+    /// <summary>
+    /// The command for a report to quote. It has no option that changes no result, so the report's bytes do not depend on them.
+    /// </summary>
     public static string Recorded(Arguments line)
     {
         static bool TakesIdleValue(string? word) => word is "--out" or "--report" or "--threads";
         return "geostat " + Shell.Join(line.Words.Where((word, index) =>
-            word is not ("--json" or "--quiet") && !TakesIdleValue(word.Split('=')[0]) && !TakesIdleValue(line.Words.ElementAtOrDefault(index - 1))));
+            word is not ("--json" or "--quiet") && !TakesIdleValue(word.Split('=')[0])
+                && !TakesIdleValue(line.Words.ElementAtOrDefault(index - 1))));
     }
 
     public static MapStyle Style(Arguments line) => new()
     {
-        Contours = line.Value("--contours", "auto|LEVEL,LEVEL", "Write contour lines of the mean to the table and vector files, in place of cell centres.")
+        Contours = line.Value("--contours", "auto|LEVEL,LEVEL",
+            "Write contour lines of the mean to the table and vector files, in place of cell centres.")
             switch { { Text: null } => null, { Text: "auto" } => [], var levels => levels.Numbers },
         ContourInterval = line.Value("--contour-interval", "STEP", "Write contour lines at the multiples of STEP.").Number,
         Unit = line.Value("--unit", "TEXT", "The values' unit, for band metadata and legends (default: the input's own)."),
@@ -37,8 +41,10 @@ internal static class MapOptions
             "The output's coordinate system (default: the data's, or a local projection of longitude and latitude).").Crs,
         Mask = line.Value("--mask", "FILE", "Polygons outside which cells stay empty."),
         Like = line.Value("--like", "RASTER", "Take the grid of a GeoTIFF."),
-        AtColumns = line.Value("--at-columns", "X,Y[,Z]", "The coordinates' names in a file of points (default: the observations', or found).").List,
-        AtCrs = line.Value("--at-crs", "EPSG:N|FILE", "The coordinate system of a file of points (default: its own, or the observations').").Crs,
+        AtColumns = line.Value("--at-columns", "X,Y[,Z]",
+            "The coordinates' names in a file of points (default: the observations', or found).").List,
+        AtCrs = line.Value("--at-crs", "EPSG:N|FILE",
+            "The coordinate system of a file of points (default: its own, or the observations').").Crs,
     };
 
     public static MapPlaces Places(Arguments line) => Grid(line) with
@@ -64,7 +70,8 @@ internal static class MapOptions
 
     public static MapBands Bands(Arguments line) => new()
     {
-        Quantiles = line.Value("--quantiles", "P,P", "Add the quantiles at these probabilities, such as 0.05,0.95, as q05 and q95.").Numbers,
+        Quantiles = line.Value("--quantiles", "P,P",
+            "Add the quantiles at these probabilities, such as 0.05,0.95, as q05 and q95.").Numbers,
         Exceed = line.Value("--exceed", "VALUE,VALUE", "Add the probability that the field is above each value, as p_above_VALUE.").Numbers,
         Explained = line.Flag("--explained", "Add the share of the field's variance that the data explain, from 0 to 1."),
         MinExplained = line.Value("--min-explained", "SHARE",

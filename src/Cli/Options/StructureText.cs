@@ -13,7 +13,8 @@ internal static class StructureText
         [] => [.. Enumerable.Repeat(option, count)],
         { } items when items.Length == count => items,
         { } items => throw new InputException(
-            $"{option.Name} has {items.Length} value(s) for {count} structure(s). Give one for each kernel of --kernel A+B; decimals take a point."),
+            $"{option.Name} has {items.Length} value(s) for {count} structure(s). Give one for each kernel of --kernel A+B; "
+            + $"decimals take a point."),
     };
 
     public static Kernel ParseKernel(string name)

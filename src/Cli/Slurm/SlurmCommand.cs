@@ -3,7 +3,9 @@ using System.Text.Json.Nodes;
 
 namespace Geostat.Cli;
 
-/// <summary>Turns a krige command line into Slurm jobs: a fit, an array of tiles and their mosaic. It reads no observation itself.</summary>
+/// <summary>
+/// Turns a krige command line into Slurm jobs: a fit, an array of tiles and their mosaic. It reads no observation itself.
+/// </summary>
 internal static class SlurmCommand
 {
     private const int MostTiles = 100_000;
@@ -51,7 +53,8 @@ internal static class SlurmCommand
                 WorkingFolder = Environment.CurrentDirectory,
                 Inputs = job.Inputs,
                 Fit = line.Has("--model") ? null : line.Repeat([.. ofReading, .. ofModel]),
-                Krige = line.Repeat([.. ofReading, .. ofPlaces, .. ofTimes, .. ofBands, "--model", .. ofMethod, "--unit", "--title", "--credit"]),
+                Krige = line.Repeat(
+                    [.. ofReading, .. ofPlaces, .. ofTimes, .. ofBands, "--model", .. ofMethod, "--unit", "--title", "--credit"]),
                 Mosaic = line.Repeat(["--out", .. ofStyle]),
                 Sbatch = [.. cpus, .. sbatch.Select(SbatchOption)],
                 AtOnce = atOnce,
@@ -91,7 +94,8 @@ internal static class SlurmCommand
     private static void Write(SlurmScripts scripts)
     {
         (string Path, string Text)[] files = [.. scripts.All().Select(script => (Path.Combine(scripts.Folder, script.Name), script.Text))];
-        static bool IsForeign(string path) => File.Exists(path) && !File.ReadLines(path).Take(2).SequenceEqual(SlurmScripts.Heading.Split('\n')[..2]);
+        static bool IsForeign(string path) =>
+            File.Exists(path) && !File.ReadLines(path).Take(2).SequenceEqual(SlurmScripts.Heading.Split('\n')[..2]);
         if (files.Select(file => file.Path).FirstOrDefault(IsForeign) is { } foreign)
         {
             throw new InputException($"{foreign} was not written by geostat, so it is left alone. Choose another --dir.");
@@ -119,8 +123,7 @@ internal static class SlurmCommand
         (string Name, string Id)[] jobs = [.. lines.Where(words => words.Length == 2).Select(words => (words[0], words[1]))];
         shell.WaitForExit();
         string submitted = jobs.Length == 0 ? "Nothing was submitted." : $"Already submitted: {List(jobs)}.";
-        return shell.ExitCode == 0
-            ? jobs
-            : throw new IOException($"sbatch failed: {errors.Result.Trim().ReplaceLineEndings("; ")}. {submitted} The scripts are kept: {script}");
+        return shell.ExitCode == 0 ? jobs : throw new IOException(
+            $"sbatch failed: {errors.Result.Trim().ReplaceLineEndings("; ")}. {submitted} The scripts are kept: {script}");
     }
 }

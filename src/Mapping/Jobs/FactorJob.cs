@@ -32,7 +32,8 @@ public sealed record FactorJob : Job<SparseFactor>
         if (Options.CandidateRho != new FactorOptions().CandidateRho && Options.Reaches(matrix).Offer.Rho is null)
         {
             throw new InputException(
-                $"`CandidateRho` widens the ball, so in over three dimensions it needs `Rho`. With a number of neighbours, give `Candidates`.");
+                $"`CandidateRho` widens the ball, so in over three dimensions it needs `Rho`. With a number of neighbours, "
+                + $"give `Candidates`.");
         }
 
         SparseFactor factor = Compute(run, path, matrix);
@@ -63,12 +64,15 @@ public sealed record FactorJob : Job<SparseFactor>
         }
 
         using IDisposable stage = run.Stage("read");
-        (PointSet points, CoordinateSystem measuring, CoordinateSystem own) = Columns.Count > 0 ? ReadColumns(run, path) : ReadPosition(run, path);
+        (PointSet points, CoordinateSystem measuring, CoordinateSystem own) = Columns.Count > 0
+            ? ReadColumns(run, path)
+            : ReadPosition(run, path);
         KernelTerm Term((Kernel Kernel, double Variance, string Range) one) => one.Kernel.GreatestDimension < points.Dimension
             ? throw new InputException($"`Kernel` {one.Kernel} is positive definite in at most {one.Kernel.GreatestDimension} dimensions, "
                 + $"and the points have {points.Dimension}.")
             : KernelMatrix.Term(
-                one.Kernel, Usable(one.Variance, $"`Variance`"), Usable(measuring.ParseLength(one.Range, $"`Range`", own), $"`Range`"), points.Dimension);
+                one.Kernel, Usable(one.Variance, $"`Variance`"), Usable(measuring.ParseLength(one.Range, $"`Range`", own), $"`Range`"),
+                    points.Dimension);
         return new(new KernelSum(points, [.. Structures.Select(Term)]) { Nugget = Nugget });
     }
 
@@ -87,7 +91,8 @@ public sealed record FactorJob : Job<SparseFactor>
         if (Reading.Crs is null && Has(ColumnRole.Longitude) && Has(ColumnRole.Latitude))
         {
             run.Warn("distances-in-degrees",
-                $"`Columns` takes longitude and latitude as plain numbers, so distances are in degrees. Leave it out to measure on the Earth.");
+                $"`Columns` takes longitude and latitude as plain numbers, so distances are in degrees. "
+                + $"Leave it out to measure on the Earth.");
         }
 
         double[] coordinates = new double[checked(columns[0].Length * names.Length)];
@@ -106,7 +111,8 @@ public sealed record FactorJob : Job<SparseFactor>
         string[] names = [position.X.Name, position.Y.Name];
         double[][] columns = ReadNumbers(path, names);
         var sites = new Sites(columns[0], columns[1], position.Crs);
-        var space = new ModelSpace(new ModelSpec { Metric = Metric ?? default }.MeasuringSystem(sites), HasZ: false, HasTime: false, sites.TimeAxis);
+        var space = new ModelSpace(
+            new ModelSpec { Metric = Metric ?? default }.MeasuringSystem(sites), HasZ: false, HasTime: false, sites.TimeAxis);
         string measure = space.IsSphere ? ", by chords of the sphere" : $", in {space.Crs.Label}";
         run.Summary.Add("Points", $"{sites.Count:N0} from {Words.List(names)}{(space.Crs.IsNone ? "" : measure)}");
         return (space.Embed(space.Adopt(sites)), space.Crs, sites.Crs);
@@ -124,7 +130,8 @@ public sealed record FactorJob : Job<SparseFactor>
                 ? (Wording)$"That point repeats the one at index {twin}. Remove one of them, or give a `Nugget`."
                 : $"To rounding, other points determine that one. Give a larger `Nugget`, such as 1e-8 of the variance, "
                     + $"or a rougher kernel or a shorter range.";
-            throw new InputException($"{path}: the matrix is not positive definite at index {fault.Index} (data rows count from 0). {cause}", fault);
+            throw new InputException(
+                $"{path}: the matrix is not positive definite at index {fault.Index} (data rows count from 0). {cause}", fault);
         }
         catch (OutOfMemoryException fault)
         {
@@ -136,7 +143,8 @@ public sealed record FactorJob : Job<SparseFactor>
     {
         string pattern = FrontEnd.Word(Options.Pattern);
         double perColumn = (double)factor.NonzeroCount / factor.Size;
-        summary.Add("Pattern", $"{pattern}, {factor.NonzeroCount:N0} nonzeros ({perColumn:F1} per column) in {factor.GroupCount:N0} groups");
+        summary.Add(
+            "Pattern", $"{pattern}, {factor.NonzeroCount:N0} nonzeros ({perColumn:F1} per column) in {factor.GroupCount:N0} groups");
         if (factor.Pivots.Count > 0)
         {
             summary.Add("Low rank", $"{factor.Pivots.Count:N0} pivots, by {FrontEnd.Word(Options.Pivots)}");
@@ -144,6 +152,7 @@ public sealed record FactorJob : Job<SparseFactor>
 
         summary.Add("Score", $"{factor.LogDeterminant:G10} (the sum of -2 log L_ii; lower is better)");
         summary.AddJson(json => (json["points"], json["pattern"], json["nonzeros"]) = (factor.Size, pattern, factor.NonzeroCount));
-        summary.AddJson(json => (json["groups"], json["rank"], json["score"]) = (factor.GroupCount, factor.Pivots.Count, factor.LogDeterminant));
+        summary.AddJson(
+            json => (json["groups"], json["rank"], json["score"]) = (factor.GroupCount, factor.Pivots.Count, factor.LogDeterminant));
     }
 }

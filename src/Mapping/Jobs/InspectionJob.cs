@@ -33,7 +33,8 @@ public sealed record InspectionJob : Job<MapJob?>
         }
         else if (found.Grid is { } grid)
         {
-            summary.Add("Grid", $"{grid.Columns} by {grid.Rows} cells of {grid.CellWidth:G10} by {grid.CellHeight:G10} in {grid.Crs.Label}");
+            summary.Add(
+                "Grid", $"{grid.Columns} by {grid.Rows} cells of {grid.CellWidth:G10} by {grid.CellHeight:G10} in {grid.Crs.Label}");
             AddPlace(summary, grid.Crs, grid.Extent);
         }
 
@@ -53,7 +54,8 @@ public sealed record InspectionJob : Job<MapJob?>
     {
         string unit = crs.IsNone ? "" : $" ({crs.UnitName})";
         summary.Add("Extent", $"x {Short(extent.XMin)} to {Short(extent.XMax)}, y {Short(extent.YMin)} to {Short(extent.YMax)}{unit}");
-        summary.AddJson(json => (json["crs"], json["extent"]) = (crs.ToString(), new JsonArray(extent.XMin, extent.YMin, extent.XMax, extent.YMax)));
+        summary.AddJson(
+            json => (json["crs"], json["extent"]) = (crs.ToString(), new JsonArray(extent.XMin, extent.YMin, extent.XMax, extent.YMax)));
     }
 
     private static void AddTimes(Summary summary, Sites sites)
@@ -69,7 +71,8 @@ public sealed record InspectionJob : Job<MapJob?>
 
     private static void AddColumns(Summary summary, List<ColumnSummary> columns)
     {
-        static string KindOf(ColumnSummary column) => column.Kind == ColumnKind.WholeNumber ? "integer" : column.Kind.ToString().ToLowerInvariant();
+        static string KindOf(ColumnSummary column) =>
+            column.Kind == ColumnKind.WholeNumber ? "integer" : column.Kind.ToString().ToLowerInvariant();
         static string? Date(ColumnSummary column, double value) =>
             column.Kind == ColumnKind.Time && !double.IsNaN(value) ? TimeAxis.Calendar.Format(value) : null;
         static string Show(ColumnSummary column, double value) => Date(column, value) ?? (double.IsNaN(value) ? "" : Short(value));
@@ -105,5 +108,6 @@ public sealed record InspectionJob : Job<MapJob?>
         };
     }
 
-    private static string Short(double value) => value.ToString(Math.Abs(value) is >= 1e7 and < 1e18 ? "F0" : "G7", CultureInfo.InvariantCulture);
+    private static string Short(double value) =>
+        value.ToString(Math.Abs(value) is >= 1e7 and < 1e18 ? "F0" : "G7", CultureInfo.InvariantCulture);
 }

@@ -1,6 +1,8 @@
 namespace Geostat.Mapping;
 
-/// <summary>Joins the tiles of <see cref="MapJob.RunTile"/> into the whole map. The inputs are their files, their folder or a glob.</summary>
+/// <summary>
+/// Joins the tiles of <see cref="MapJob.RunTile"/> into the whole map. The inputs are their files, their folder or a glob.
+/// </summary>
 public sealed record MosaicJob : Job<MapLayers>
 {
     /// <summary>Contour lines, and labels in place of those that the tiles were given.</summary>
@@ -8,7 +10,9 @@ public sealed record MosaicJob : Job<MapLayers>
 
     private protected override MapLayers Execute(JobRun run)
     {
-        string[] paths = Inputs.Count > 0 ? [.. Inputs.SelectMany(Expand)] : throw new InputException($"There are no tiles. Give `Inputs`.");
+        string[] paths = Inputs.Count > 0
+            ? [.. Inputs.SelectMany(Expand)]
+            : throw new InputException($"There are no tiles. Give `Inputs`.");
         run.Outputs.Protect(paths);
         OutputFile[] files = MapFiles.Reserve(run, Out, Style, isGrid: true);
         TileFile[] tiles = TileSet.Open(paths);
@@ -21,8 +25,10 @@ public sealed record MosaicJob : Job<MapLayers>
         TileRecord.WholeMap map = tiles[0].Record.Map;
         var metadata = new Dictionary<string, string>(tiles[0].Metadata);
         Style.AddTo(metadata);
-        BandInfo Labelled(BandInfo band) => band.Kind is BandKind.Value or BandKind.Spread ? band with { Unit = Style.Unit ?? band.Unit } : band;
-        var legend = new Legend(metadata.GetValueOrDefault("variable", "map"), Array.ConvertAll(map.ToBands(), Labelled), map.ToAxis(), metadata);
+        BandInfo Labelled(BandInfo band) =>
+            band.Kind is BandKind.Value or BandKind.Spread ? band with { Unit = Style.Unit ?? band.Unit } : band;
+        var legend = new Legend(
+            metadata.GetValueOrDefault("variable", "map"), Array.ConvertAll(map.ToBands(), Labelled), map.ToAxis(), metadata);
         var layers = GridLayers.OnDisk(run, legend, map.ToGrid(), null, map.CellMeans, files);
         Join(run, tiles, (DiskRaster)layers.Raster!);
 

@@ -1,6 +1,8 @@
 namespace Geostat.Mapping;
 
-/// <summary>Draws realisations from the posterior, or with no observations from the model alone. They are the bands <c>sim_1</c> and on.</summary>
+/// <summary>
+/// Draws realisations from the posterior, or with no observations from the model alone. They are the bands <c>sim_1</c> and on.
+/// </summary>
 public sealed record SimulationJob : ModelJob<MapLayers>
 {
     private const int MostRealisations = 1_000_000;
@@ -25,14 +27,16 @@ public sealed record SimulationJob : ModelJob<MapLayers>
         (MapSetup setup, Target target) = SetUp(run);
         IReadOnlyList<TimeStep?> steps = setup.Times.Steps;
         double points = (double)target.Count * setup.PointsEach * steps.Count;
-        Memory.Require(points * (Target.BytesPerPoint + 16.0 * Count), $"{Count:N0} realisations at {points:N0} points", $"Ask for fewer of either.");
+        Memory.Require(
+            points * (Target.BytesPerPoint + 16.0 * Count), $"{Count:N0} realisations at {points:N0} points", $"Ask for fewer of either.");
         Posterior? posterior = setup.Observations is null ? null : Modeller(run).Condition(setup.Model, setup.Observations);
         setup.Times.WarnIfCoarse(run, explained: 0);
 
         // The maps of a series are drawn together, so that each realisation is one field through time.
         double[][] draws = run.Stage("simulate", () =>
         {
-            Support places = target.Points(0, target.Count), support = Support.Join([.. steps.Select(step => setup.Times.Place(places, step))]);
+            Support places = target.Points(0, target.Count);
+            var support = Support.Join([.. steps.Select(step => setup.Times.Place(places, step))]);
             double[][] atPoints = posterior?.Simulate(support.Points, Count, Seed, run.Execution)
                 ?? setup.Model.Simulate(support.Points, Count, Seed, Kriging, run.Execution);
             return Array.ConvertAll(atPoints, support.Apply);
@@ -40,11 +44,13 @@ public sealed record SimulationJob : ModelJob<MapLayers>
         double[][] values = steps.Count == 1
             ? draws
             : [.. steps.SelectMany((_, step) => draws.Select(draw => draw[(step * target.Count)..((step + 1) * target.Count)]))];
-        run.Summary.Add("Realisations", $"{Count:N0}, {(posterior is null ? "unconditional" : "conditioned on the observations")}, with seed {Seed}");
+        run.Summary.Add(
+            "Realisations", $"{Count:N0}, {(posterior is null ? "unconditional" : "conditioned on the observations")}, with seed {Seed}");
         run.Summary.AddJson(json => (json["count"], json["seed"], json["conditional"]) = (Count, Seed, posterior is not null));
 
         string? unit = Style.Unit ?? setup.Observations?.Unit;
-        BandInfo Band(int number) => new($"sim_{number}") { Title = $"Realisation {number}", Unit = unit, Realization = number, ScaleGroup = "realisations" };
+        BandInfo Band(int number) =>
+            new($"sim_{number}") { Title = $"Realisation {number}", Unit = unit, Realization = number, ScaleGroup = "realisations" };
         Legend legend = setup.Legend(Enumerable.Range(1, Count).Select(Band), files);
         legend.Metadata["seed"] = Words.Number(Seed);
         MapLayers layers = target.With(legend, values);
@@ -62,7 +68,8 @@ public sealed record SimulationJob : ModelJob<MapLayers>
 
         Observations? observations = reader.HasInput ? reader.Read() : null;
         Sites? data = observations?.Sites;
-        Timetable times = new TimeLayout(When, data?.TimeAxis ?? Model.Saved?.TimeAxis ?? TimeAxis.Calendar).Resolve(run, data, reader.Options);
+        TimeAxis axis = data?.TimeAxis ?? Model.Saved?.TimeAxis ?? TimeAxis.Calendar;
+        Timetable times = new TimeLayout(When, axis).Resolve(run, data, reader.Options);
         CoordinateSystem crs = data?.Crs ?? Reading.Crs ?? Model.Saved?.Crs ?? new GridLayout(run, Where).OutlineCrs;
         IPlaces places = new PlaceLayout(run, Where, data, crs, times).Resolve(reader);
         Target target = places as Target ?? ((GridPlan)places).AllCells(run);

@@ -12,13 +12,15 @@ internal static class MapFiles
         OutputFile[] files = run.Reserve(paths, Extensions);
         if (!isGrid && Array.Find(files, IsRaster) is { } raster)
         {
-            throw new InputException($"Cannot write {raster.Path}: points and regions are no raster. Write .csv, .parquet, .gpkg, .geojson or .png.");
+            throw new InputException(
+                $"Cannot write {raster.Path}: points and regions are no raster. Write .csv, .parquet, .gpkg, .geojson or .png.");
         }
 
         Setting.Exclude(new(style.Contours is not null, nameof(style.Contours)), new Setting(style.ContourInterval));
         if (style.WantsContours && !(isGrid && files.Any(file => TableFormats.Extensions.Contains(file.Extension))))
         {
-            throw new InputException($"Contour lines need a grid, and an `Out` file that can hold lines: .gpkg, .geojson, .parquet or .csv.");
+            throw new InputException(
+                $"Contour lines need a grid, and an `Out` file that can hold lines: .gpkg, .geojson, .parquet or .csv.");
         }
 
         Setting.Positive(style.ContourInterval);
@@ -27,7 +29,8 @@ internal static class MapFiles
             // GDAL and SQLite trust these files over the one that they accompany.
             if (Array.Find([".ovr", ".aux.xml", "-wal"], ending => File.Exists(file.Path + ending)) is { } ending)
             {
-                run.Warn("file-stale-sidecar", $"{file.Path}{ending} belongs to the earlier {file.Path}. Delete it, or a GIS may show stale values.");
+                run.Warn("file-stale-sidecar",
+                    $"{file.Path}{ending} belongs to the earlier {file.Path}. Delete it, or a GIS may show stale values.");
             }
         }
 
@@ -57,7 +60,8 @@ internal static class MapFiles
                 NetCdf.Write(file, layers.Raster!, run.Execution);
                 break;
             case ".png":
-                MapPicture.Write(file, decorate(layers.ToScene(MapPicture.Choose(layers.Legend.Bands), MapPicture.MostCells)), run.Execution);
+                MapPicture.Write(
+                    file, decorate(layers.ToScene(MapPicture.Choose(layers.Legend.Bands), MapPicture.MostCells)), run.Execution);
                 break;
             default:
                 Features features = style.WantsContours
@@ -104,7 +108,8 @@ internal static class MapFiles
         // A map that varies by no more than rounding error is a constant one.
         if (high - low > 1e-12 * size && MathF.BitIncrement(size) - size > (high - low) / 100)
         {
-            run.Warn("file-rounds-values", $"The map runs only from {low:R} to {high:R}, which the 32-bit numbers of a raster cannot resolve. "
+            run.Warn(
+                "file-rounds-values", $"The map runs only from {low:R} to {high:R}, which the 32-bit numbers of a raster cannot resolve. "
                 + $"Subtract an offset, or write .csv or .parquet.", ("low", low), ("high", high));
         }
     }

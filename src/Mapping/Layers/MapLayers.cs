@@ -93,7 +93,9 @@ internal abstract class TableLayers(Legend legend, IReadOnlyList<double[]> value
     protected (BandInfo[] Bands, double[][] Values) Pick(int[] bands) =>
         (Array.ConvertAll(bands, band => Legend.Bands[band]), Array.ConvertAll(bands, band => values[band]));
 
-    /// <summary>The places' own columns with the bands of one time. A series, or a time that overrides the places' own, adds its column.</summary>
+    /// <summary>
+    /// The places' own columns with the bands of one time. A series, or a time that overrides the places' own, adds its column.
+    /// </summary>
     protected Table Extend(Table table, int[] step, bool hasOwnTimes)
     {
         BandInfo first = Legend.Bands[step[0]];

@@ -12,7 +12,9 @@ public sealed record MapStyle
     /// <summary>The data's source, for captions and metadata.</summary>
     public string? Credit { get; init; }
 
-    /// <summary>Makes tables and vector files hold contour lines of the first band, at these levels. An empty list chooses the levels.</summary>
+    /// <summary>
+    /// Makes tables and vector files hold contour lines of the first band, at these levels. An empty list chooses the levels.
+    /// </summary>
     public IReadOnlyList<double>? Contours { get; init; }
 
     /// <summary>Makes tables and vector files hold contour lines at the multiples of this step.</summary>

@@ -74,6 +74,7 @@ public sealed class ModelSource
 
         return given.Count == own.Count
             ? saved with { Trend = saved.Trend with { Covariates = given } }
-            : throw new InputException($"It has {own.Count} covariate(s), and `Covariates`, which gives other sources for them, names {given.Count}.");
+            : throw new InputException(
+                $"It has {own.Count} covariate(s), and `Covariates`, which gives other sources for them, names {given.Count}.");
     }
 }

@@ -6,7 +6,9 @@ namespace Geostat.Mapping;
 /// <param name="Baselines">The random and space-filling designs, if they were asked for.</param>
 public sealed record RankedSites(SensorPlan Plan, PointTable Sites, BaselineDesigns? Baselines);
 
-/// <summary>Finds where the next sensors should go, or which stations can go. The inputs are the existing network, if there is one.</summary>
+/// <summary>
+/// Finds where the next sensors should go, or which stations can go. The inputs are the existing network, if there is one.
+/// </summary>
 /// <remarks><see cref="Job{T}.Out"/> takes tables of the ranked sites, and .tif, .nc or .png for maps of the sd before and after.</remarks>
 public sealed record PlacementJob : ModelJob<RankedSites>
 {
@@ -28,7 +30,9 @@ public sealed record PlacementJob : ModelJob<RankedSites>
     /// <summary>A file of the points where a sensor may go. The default is the cells of the grid.</summary>
     public string? Candidates { get; init; }
 
-    /// <summary>A file of the points where the field is wanted. The default is the grid's cells if it is asked for, else the candidates.</summary>
+    /// <summary>
+    /// A file of the points where the field is wanted. The default is the grid's cells if it is asked for, else the candidates.
+    /// </summary>
     public string? Targets { get; init; }
 
     /// <summary>The grid, the height, the point files' own columns and system, and any regions in place of <see cref="Targets"/>.</summary>
@@ -86,7 +90,8 @@ public sealed record PlacementJob : ModelJob<RankedSites>
         if (!Remove && network is { Errors.IsEmpty: false } && SensorError is null)
         {
             run.Warn("sensor-error-unstated",
-                $"The observations have errors of their own, but a new sensor is given only the nugget. State its error with `SensorError`.");
+                $"The observations have errors of their own, but a new sensor is given only the nugget. "
+                + $"State its error with `SensorError`.");
         }
 
         Posterior? posterior = hasValues ? modeller.Condition(model, network!) : null;
@@ -118,7 +123,8 @@ public sealed record PlacementJob : ModelJob<RankedSites>
         Setting.Positive(TargetSd);
         Wording? fault = this switch
         {
-            { Where: { At: not null } or { BlockSide: not null } } => $"Placement takes its points from `Candidates` and `Targets`, with no blocks.",
+            { Where: { At: not null } or { BlockSide: not null } } =>
+                $"Placement takes its points from `Candidates` and `Targets`, with no blocks.",
             { Count: null, TargetSd: null, Remove: true } => $"Say how many: give `Count` or `TargetSd`.",
             { Count: null, TargetSd: null, Budget: null } => $"Say how many: give `Count`, `Budget` or `TargetSd`.",
             { Remove: true, Criterion: not PlacementCriterion.Variance } => $"`Remove` ranks stations by `Criterion` variance only.",
@@ -139,7 +145,8 @@ public sealed record PlacementJob : ModelJob<RankedSites>
         if (Reading.Value == "none")
         {
             return positionsWillDo ? (ReadPositions(run, reader), false) : throw new InputException(
-                $"`Value` none takes one file of positions, with no `Where`, `From`, `To`, `Error` or covariates, and a model given in full.");
+                $"`Value` none takes one file of positions, with no `Where`, `From`, `To`, `Error` or covariates, "
+                + $"and a model given in full.");
         }
 
         try
@@ -154,7 +161,7 @@ public sealed record PlacementJob : ModelJob<RankedSites>
         }
     }
 
-    private Observations ReadPositions(JobRun run, ObservationReader reader)
+    private static Observations ReadPositions(JobRun run, ObservationReader reader)
     {
         PointTable stations = reader.ReadPositions();
         run.Summary.Add("Network", $"{stations.Sites.Count:N0} positions; no values are read");

@@ -16,7 +16,8 @@ internal sealed class PlanResult
     private readonly Column[] _figures;
 
     public PlanResult(
-        JobRun run, SensorPlan plan, BaselineDesigns? baselines, PlacementOptions options, StudyArea area, SpatialModel model, Observations? network)
+        JobRun run, SensorPlan plan, BaselineDesigns? baselines, PlacementOptions options, StudyArea area, SpatialModel model,
+            Observations? network)
     {
         (_run, _plan, _options, _area, _model, _network, _baselines) = (run, plan, options, area, model, network, baselines);
         int[] rows = [.. plan.Choices.Select(choice => choice.Index)];
@@ -26,7 +27,9 @@ internal sealed class PlanResult
             Column.OfIntegers("rank", rows.Select((_, i) => (long?)(i + 1)).ToArray()),
             Column.OfNumbers(Removes ? "loss" : "gain", plan.Choices.Select(choice => Removes ? -choice.Gain : choice.Gain).ToArray()),
             Column.OfNumbers("target_sd", plan.Choices.Select(choice => choice.Sd).ToArray()),
-            .. options.Costs.IsEmpty ? [] : (Column[])[Column.OfNumbers("total_cost", Array.ConvertAll(rows, row => spent += options.Costs.Span[row]))],
+            .. options.Costs.IsEmpty
+                ? []
+                : (Column[])[Column.OfNumbers("total_cost", Array.ConvertAll(rows, row => spent += options.Costs.Span[row]))],
         ];
         Sites = _figures.Aggregate(area.Candidates?.Subset(rows) ?? Stations(network!, rows), (table, column) => table.With(column));
     }
@@ -46,7 +49,8 @@ internal sealed class PlanResult
     {
         Summary summary = _run.Summary;
         string unit = _model.BoxCox is null ? $" {Unit}".TrimEnd() : ", on the transformed scale";
-        summary.Add(Removes ? "Removed" : "Placed", $"{Count:N0} {(Removes ? "station(s)" : "sensor(s)")} by the criterion {FrontEnd.Word(_options.Criterion)}"
+        summary.Add(Removes ? "Removed" : "Placed",
+            $"{Count:N0} {(Removes ? "station(s)" : "sensor(s)")} by the criterion {FrontEnd.Word(_options.Criterion)}"
             + (_options.Costs.IsEmpty || Count == 0 ? "" : $", at a cost of {_figures[^1].GetNumber(Count - 1):G6}"));
         summary.Add("Targets' sd", $"{_plan.InitialSd:G4} before, {_plan.FinalSd:G4} after (root mean square{unit})");
         if (_baselines is { } others)
@@ -101,7 +105,8 @@ internal sealed class PlanResult
         Sites sites = network.Sites;
         Dictionary<(double, double), int> firsts = [];
         int[] first = [.. sites.X.ToArray().Zip(sites.Y.ToArray()).Select((place, row) => firsts.TryAdd(place, row) ? row : firsts[place])];
-        bool IsPerStation(Column column) => first.Index().All(pair => pair.Index == pair.Item || column.GetText(pair.Index) == column.GetText(pair.Item));
+        bool IsPerStation(Column column) =>
+            first.Index().All(pair => pair.Index == pair.Item || column.GetText(pair.Index) == column.GetText(pair.Item));
         var table = new Table((network.Attributes?.Columns ?? []).Where(IsPerStation));
         string Holding(ReadOnlyMemory<double> values, string name)
         {
@@ -111,7 +116,8 @@ internal sealed class PlanResult
             return own?.Name ?? name;
         }
 
-        string x = Holding(sites.X, sites.Crs.IsGeographic ? "longitude" : "x"), y = Holding(sites.Y, sites.Crs.IsGeographic ? "latitude" : "y");
+        string x = Holding(sites.X, sites.Crs.IsGeographic ? "longitude" : "x");
+        string y = Holding(sites.Y, sites.Crs.IsGeographic ? "latitude" : "y");
         return new PointTable(sites, table, x, y).Subset(rows);
     }
 
@@ -121,11 +127,13 @@ internal sealed class PlanResult
     private IEnumerable<string[]> Listing(int most)
     {
         Table table = Sites.Table;
-        (Column x, Column y) = (table.Find("longitude") ?? table.Find(Sites.XColumn)!, table.Find("latitude") ?? table.Find(Sites.YColumn)!);
+        (Column x, Column y) =
+            (table.Find("longitude") ?? table.Find(Sites.XColumn)!, table.Find("latitude") ?? table.Find(Sites.YColumn)!);
         yield return ["rank", x.Name, y.Name, .. _figures[1..].Select(column => column.Name)];
         for (int row = 0; row < Math.Min(most, Count); row++)
         {
-            yield return [$"{row + 1}", $"{x.GetNumber(row):G8}", $"{y.GetNumber(row):G8}", .. _figures[1..].Select(column => $"{column.GetNumber(row):G4}")];
+            yield return [$"{row + 1}", $"{x.GetNumber(row):G8}", $"{y.GetNumber(row):G8}",
+                .. _figures[1..].Select(column => $"{column.GetNumber(row):G4}")];
         }
     }
 
@@ -138,7 +146,8 @@ internal sealed class PlanResult
         json["crs"] = Sites.Sites.Crs.ToString();
         json["sites"] = new JsonArray([.. _plan.Choices.Select((choice, row) =>
         {
-            var site = new JsonObject { ["rank"] = row + 1, ["index"] = choice.Index, ["x"] = Sites.Sites.X.Span[row], ["y"] = Sites.Sites.Y.Span[row] };
+            (double x, double y) = (Sites.Sites.X.Span[row], Sites.Sites.Y.Span[row]);
+            var site = new JsonObject { ["rank"] = row + 1, ["index"] = choice.Index, ["x"] = x, ["y"] = y };
             Array.ForEach(_figures[1..], column => site[column.Name] = column.GetNumber(row));
             return site;
         })]);
@@ -159,9 +168,11 @@ internal sealed class PlanResult
         Sites points = _area.Targets ?? _area.Candidates!.Sites;
         Target target = (Target?)_area.MapCells?.Invoke() ?? new PointTarget(new(new Table([]), points, null), points);
         points = _area.AtTime(target.Points(0, target.Count).Points);
-        var sd = new BandInfo("") { Unit = Unit, Kind = BandKind.Spread, ScaleGroup = "sd", Time = _model.NeedsTime ? _area.Time?.Value : null };
+        var sd =
+            new BandInfo("") { Unit = Unit, Kind = BandKind.Spread, ScaleGroup = "sd", Time = _model.NeedsTime ? _area.Time?.Value : null };
         BandInfo[] bands = [sd with { Name = "sd_before", Title = "Sd before" }, sd with { Name = "sd_after", Title = "Sd after" }];
-        var legend = new Legend(Name, bands, _area.Time?.Axis ?? TimeAxis.Calendar, new() { ["variable"] = Name, ["source"] = $"Geostat {FrontEnd.Version}" });
+        var legend = new Legend(
+            Name, bands, _area.Time?.Axis ?? TimeAxis.Calendar, new() { ["variable"] = Name, ["source"] = $"Geostat {FrontEnd.Version}" });
         return target.With(legend, [_plan.PredictSd(points, 0, _run.Execution), _plan.PredictSd(points, Count, _run.Execution)]);
     }
 

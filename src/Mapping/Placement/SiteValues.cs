@@ -24,7 +24,8 @@ internal static class SiteValues
             _ when isNumber => Arrays.Filled(sites.Count, number),
             _ when CovariateRasters.IsRaster(text) => CovariateRasters.Sample(sites, text),
             _ => throw new InputException(
-                $"{name} {Words.Quote(text)} is no number, GeoTIFF or column. The columns are {Words.List(names)}.{FrontEnd.Suggest(text, names)}"),
+                $"{name} {Words.Quote(text)} is no number, GeoTIFF or column. "
+                + $"The columns are {Words.List(names)}.{FrontEnd.Suggest(text, names)}"),
         };
         int bad = Array.FindIndex(values, value => !double.IsFinite(value) || value < 0 || (value == 0 && !zeroAllowed));
         if (bad < 0)
@@ -34,7 +35,8 @@ internal static class SiteValues
 
         if (column is { Kind: ColumnKind.Text })
         {
-            bad = Enumerable.Range(0, column.Count).FirstOrDefault(row => !double.TryParse(column.GetText(row), CultureInfo.InvariantCulture, out _));
+            bad = Enumerable.Range(0, column.Count).FirstOrDefault(
+                row => !double.TryParse(column.GetText(row), CultureInfo.InvariantCulture, out _));
         }
 
         string value = double.IsNaN(values[bad]) ? "missing" : Words.Number(values[bad]);

@@ -25,7 +25,8 @@ internal sealed record StudyArea(PointTable? Candidates, Sites? Targets, double[
             summary.Add("Candidates", Words.Count(Candidates.Sites.Count));
         }
 
-        summary.Add("Targets", (Targets is null ? "the candidates" : Words.Count(Targets.Count)) + (Weights.Length > 0 ? ", weighted" : ""));
+        summary.Add(
+            "Targets", (Targets is null ? "the candidates" : Words.Count(Targets.Count)) + (Weights.Length > 0 ? ", weighted" : ""));
         summary.AddJson(json => (json["candidates"], json["targets"]) = (Candidates?.Sites.Count, (Targets ?? Candidates!.Sites).Count));
         if (Time is { } time && model.NeedsTime)
         {

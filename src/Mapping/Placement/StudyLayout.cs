@@ -50,7 +50,8 @@ internal sealed class StudyLayout(JobRun run, PlacementJob job, Sites? network)
         }
 
         GridTarget? cells = usesGrid ? Cells(StudySide) : null;
-        bool gridWouldSuit = (z is not null || known is not { HasZ: true }) && (network?.Covariates.Keys.All(CovariateRasters.IsRaster) ?? true);
+        bool gridWouldSuit = (z is not null || known is not { HasZ: true })
+            && (network?.Covariates.Keys.All(CovariateRasters.IsRaster) ?? true);
         bool canMap = usesGrid || (gridWouldSuit && (where.AsksGrid || Math.Max(around!.Extent.Width, around.Extent.Height) > 0));
         var area = new StudyArea(null, null, [], canMap ? () => cells ?? Cells(MapSide) : null)
         {
@@ -67,12 +68,15 @@ internal sealed class StudyLayout(JobRun run, PlacementJob job, Sites? network)
             : (targets?.Sites, SiteValues.Read(job.Weight, $"`Weight`", targets ?? candidates, zeroAllowed: true));
         if (regions is null && cells is { Centres: { Crs.IsGeographic: true } centres } && (targets ?? candidates) == cellTable)
         {
-            weights = [.. centres.Y.ToArray().Select((y, cell) => Support.AreaAt(centres.Crs, y) * (weights.Length > 0 ? weights[cell] : 1))];
+            weights =
+                [.. centres.Y.ToArray().Select((y, cell) => Support.AreaAt(centres.Crs, y) * (weights.Length > 0 ? weights[cell] : 1))];
         }
 
         return area with
         {
-            Candidates = candidates is null ? null : new(Complete(candidates.Sites), candidates.Table, candidates.XColumn, candidates.YColumn),
+            Candidates = candidates is null
+                ? null
+                : new(Complete(candidates.Sites), candidates.Table, candidates.XColumn, candidates.YColumn),
             Targets = wanted is null ? null : Complete(wanted),
             Weights = weights,
         };
@@ -87,7 +91,8 @@ internal sealed class StudyLayout(JobRun run, PlacementJob job, Sites? network)
         PointTable? Read(string? path, Sites? like)
         {
             like = where.AtZ is null ? like : like?.WithoutHeights();
-            PointTable With(IReadOnlyList<string> columns) => reader.ReadTargets(path!, like, columns, areTwo ? null : where.AtCrs, where.AtCrs).Usable;
+            PointTable With(IReadOnlyList<string> columns) =>
+                reader.ReadTargets(path!, like, columns, areTwo ? null : where.AtCrs, where.AtCrs).Usable;
             try
             {
                 return path is null ? null : With(where.AtColumns);
@@ -144,7 +149,9 @@ internal sealed class StudyLayout(JobRun run, PlacementJob job, Sites? network)
     {
         if (timed is not { HasTime: true })
         {
-            return job.AtTime is null ? null : throw new InputException($"`AtTime` needs observations with times. Name their column with `Time`.");
+            return job.AtTime is null
+                ? null
+                : throw new InputException($"`AtTime` needs observations with times. Name their column with `Time`.");
         }
 
         var layout = new TimeLayout(new() { AtTime = job.AtTime }, timed.TimeAxis);

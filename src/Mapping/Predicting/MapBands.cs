@@ -48,7 +48,8 @@ public sealed record MapBands
         BandRule Above(double threshold)
         {
             string value = Exporters.NumberText.Format(threshold);
-            var band = new BandInfo("p_above_" + Spell(value)) { Title = $"Probability above {value} {unit}".TrimEnd(), Kind = BandKind.Probability };
+            string title = $"Probability above {value} {unit}".TrimEnd();
+            var band = new BandInfo("p_above_" + Spell(value)) { Title = title, Kind = BandKind.Probability };
             return new(band, (prediction, i) => prediction.Exceedance(i, threshold));
         }
 
@@ -61,7 +62,8 @@ public sealed record MapBands
         ];
         if (Explained)
         {
-            rules.Add(new(new("explained") { Title = "Share of variance explained", Kind = BandKind.Share }, (prediction, i) => prediction.Explained(i)));
+            var band = new BandInfo("explained") { Title = "Share of variance explained", Kind = BandKind.Share };
+            rules.Add(new(band, (prediction, i) => prediction.Explained(i)));
         }
 
         return [.. rules.DistinctBy(rule => rule.Band.Name)];

@@ -34,12 +34,16 @@ internal sealed record MapSetup(Observations? Observations, SpatialModel Model, 
         return new(Name, Times.Repeat(bands), Times.Axis, metadata);
     }
 
-    /// <summary>A scene with its labels and observations. Those within half the largest structure's time range are near an instant.</summary>
+    /// <summary>
+    /// A scene with its labels and observations. Those within half the largest structure's time range are near an instant.
+    /// </summary>
     public MapScene Decorate(MapScene scene)
     {
         const double Hour = 3600, Day = 24 * Hour;
         scene = scene with { Title = Style.Title ?? Name, Credit = Style.Credit };
-        double reach = Times.HasPeriods ? 0 : Model.Structures.MaxBy(structure => structure.Variance)!.TimeRange / 2 ?? double.PositiveInfinity;
+        double reach = Times.HasPeriods
+            ? 0
+            : Model.Structures.MaxBy(structure => structure.Variance)!.TimeRange / 2 ?? double.PositiveInfinity;
         double unit = (reach * Times.Axis.SecondsPerUnit >= Day ? Day : Hour) / Times.Axis.SecondsPerUnit ?? 1;
         reach = reach >= unit ? Math.Round(reach / unit) * unit : reach;
         return Observations is null ? scene : scene.With(Observations, reach);

@@ -11,7 +11,8 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
 
     public bool HasInput => inputs.Count > 0 || given is not null;
 
-    public List<string> Files => inputs.Count > 0 ? InputPaths.Expand(inputs) : throw new InputException($"There is no input. Give `Inputs`.");
+    public List<string> Files =>
+        inputs.Count > 0 ? InputPaths.Expand(inputs) : throw new InputException($"There is no input. Give `Inputs`.");
 
     /// <summary>Reads the observations, and reports the rows used and skipped.</summary>
     public Observations Read(ReadOptions? changed = null) => Report(ReadQuietly(changed ?? Options));
@@ -22,7 +23,8 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
     /// <summary>Reads a test file as the observations were read. It keeps a system that it states, whatever is said of theirs.</summary>
     public Observations ReadTest(string path, bool keepAll, Observations like)
     {
-        ReadOptions test = Options with { Value = Options.Value ?? like.Name, KeepAll = keepAll, Crs = CrsOfOtherFiles, AssumedCrs = like.Sites.Crs };
+        ReadOptions test =
+            Options with { Value = Options.Value ?? like.Name, KeepAll = keepAll, Crs = CrsOfOtherFiles, AssumedCrs = like.Sites.Crs };
         return Report(ReadFiles(InputPaths.Expand([path]), test), "Test rows", "test");
     }
 
@@ -42,7 +44,8 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
     /// <param name="columns">The file's own names for x, y and perhaps z; with none they are found.</param>
     /// <param name="stated">Its system, whatever it says itself.</param>
     /// <param name="assumed">Its system if it has none, in place of that of <paramref name="like"/>.</param>
-    public TargetRows ReadTargets(string path, Sites? like, IReadOnlyList<string> columns, CoordinateSystem? stated, CoordinateSystem? assumed = null)
+    public TargetRows ReadTargets(
+        string path, Sites? like, IReadOnlyList<string> columns, CoordinateSystem? stated, CoordinateSystem? assumed = null)
     {
         using IDisposable stage = run.Stage("read");
         var own = new ReadOptions
@@ -95,7 +98,8 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
 
     public Observations Report(Observations observations, string label = "Observations", string key = "observations")
     {
-        Report(observations.Report ?? new ReadReport(observations.Count, observations.Count, new Dictionary<string, long>(), []), label, key);
+        Report(
+            observations.Report ?? new ReadReport(observations.Count, observations.Count, new Dictionary<string, long>(), []), label, key);
         return observations;
     }
 
@@ -121,7 +125,8 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
         if (Math.Max(data.Width, data.Height) is > 0 and double width && gap > MostWidths * width)
         {
             Wording? both = like.Crs.IsNone ? (Wording)$", and the observations' with `Crs`" : null;
-            run.Warn("targets-far-from-data", $"The points of {path} lie far from the observations: their extent is {points}, against {data}. "
+            run.Warn(
+                "targets-far-from-data", $"The points of {path} lie far from the observations: their extent is {points}, against {data}. "
                 + $"If they are in another coordinate system, give it with `AtCrs`{both}.", ("gap", gap));
         }
     }

@@ -22,7 +22,8 @@ internal static class Diagnostics
         [
             rows,
             Words.Count(scores.Count),
-            .. new[] { scores.Bias, scores.Mae, scores.Rmse, scores.Crps }.Select(score => score.ToString(format, CultureInfo.InvariantCulture)),
+            .. new[] { scores.Bias, scores.Mae, scores.Rmse, scores.Crps }.Select(
+                score => score.ToString(format, CultureInfo.InvariantCulture)),
             .. new[] { scores.Coverage(0.5), scores.Coverage(0.9), scores.Coverage(0.95) }.Select(share => $"{100 * share:F1}%"),
         ];
         report.AddTable(
@@ -80,7 +81,8 @@ internal static class Diagnostics
         double[] middles = [.. Enumerable.Range(0, Bins).Select(bin => (bin + 0.5) / Bins)];
         Series[] series =
         [
-            new("Held-out observations", SeriesStyle.Bars, middles, [.. scores.PitHistogram(Bins).Select(count => 100.0 * count / scores.Count)]),
+            new("Held-out observations", SeriesStyle.Bars, middles,
+                [.. scores.PitHistogram(Bins).Select(count => 100.0 * count / scores.Count)]),
             new("Calibrated", SeriesStyle.Reference, [0, 1], [100.0 / Bins, 100.0 / Bins]),
         ];
         return new("PIT histogram", "Predicted probability of a lower value", "Observations (%)", series)

@@ -28,7 +28,8 @@ internal sealed class Reports(JobRun run, OutputFile file, string? command)
         }
 
         HtmlReport report = Start(scene.Title, $"Kriged from {Words.Count(observations.Count)} observations");
-        report.AddMap(bands.Length == all ? scene : scene with { Notes = [.. scene.Notes, $"{bands.Length} of the {all:N0} layers are shown"] });
+        report.AddMap(
+            bands.Length == all ? scene : scene with { Notes = [.. scene.Notes, $"{bands.Length} of the {all:N0} layers are shown"] });
         report.AddHeading("Model and calibration");
         report.AddText(method);
         Diagnostics.Add(report, observations, setup.Model, check, run.Execution);
@@ -89,7 +90,8 @@ internal sealed class Reports(JobRun run, OutputFile file, string? command)
 
         report.AddHeading("Command");
         report.AddCode(command ?? "A job of the library Geostat.Mapping");
-        report.AddText($"Made by Geostat {FrontEnd.Version}. The names of the output files and the options that change no result are left out.");
+        report.AddText(
+            $"Made by Geostat {FrontEnd.Version}. The names of the output files and the options that change no result are left out.");
         report.Write(file);
     }
 

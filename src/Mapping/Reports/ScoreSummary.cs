@@ -11,7 +11,8 @@ internal static class ScoreSummary
         summary.Add("Held out", $"{Words.Count(scores.Count)} rows, {method}");
         summary.Add("Errors", $"bias {Figure(scores.Bias)}, MAE {Figure(scores.Mae)}, RMSE {Figure(scores.Rmse)}, "
             + $"CRPS {Figure(scores.Crps)}, interval score {Figure(scores.IntervalScore)}");
-        summary.Add("Coverage", string.Join(", ", Scores.Levels.Select(level => $"{100 * scores.Coverage(level):F1}% at {100 * level:F0}%")));
+        summary.Add(
+            "Coverage", string.Join(", ", Scores.Levels.Select(level => $"{100 * scores.Coverage(level):F1}% at {100 * level:F0}%")));
         IEnumerable<string> tenths = scores.PitHistogram().Select(count => $"{100.0 * count / scores.Count:F0}");
         summary.Add("PIT", $"{string.Join(' ', tenths)} (% in each tenth; all 10 when calibrated)");
         summary.AddTable([

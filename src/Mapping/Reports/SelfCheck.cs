@@ -21,7 +21,8 @@ internal static class SelfCheck
             && sites.Time.ToArray().DistinctBy(time => Math.Floor(time / day)).Count() >= FoldCount;
         if (!hasStations && !hasDays && observations.Count <= MostForLeaveOneOut)
         {
-            return (HoldOut.LeaveOneOut(model, observations, options, execution), $"Each observation was predicted from all the others, {SameModel}");
+            return (HoldOut.LeaveOneOut(model, observations, options, execution),
+                $"Each observation was predicted from all the others, {SameModel}");
         }
 
         (int[] folds, string groups) = (hasStations, hasDays) switch
@@ -37,7 +38,8 @@ internal static class SelfCheck
                 $"Whole {groups} were held out in {folds.Max() + 1} folds and predicted from the rest, {SameModel}");
         }
 
-        Observations Part(bool isHeldOut) => observations.Subset([.. Enumerable.Range(0, folds.Length).Where(row => folds[row] == 0 == isHeldOut)]);
+        Observations Part(bool isHeldOut) =>
+            observations.Subset([.. Enumerable.Range(0, folds.Length).Where(row => folds[row] == 0 == isHeldOut)]);
         return (HoldOut.Test(Condition(Part(false)), Part(true), execution),
             $"A fifth of the {groups} were held out and predicted from the rest, {SameModel}");
     }

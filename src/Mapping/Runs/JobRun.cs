@@ -34,7 +34,8 @@ internal sealed class JobRun : IDisposable, IProgress<StageProgress>
     public OutputSet Outputs { get; } = new();
 
     /// <summary>Checks that some files can be written, so that no work is lost on a wrong path.</summary>
-    public OutputFile[] Reserve(IEnumerable<string> paths, params string[] extensions) => [.. paths.Select(path => Outputs.Reserve(path, extensions))];
+    public OutputFile[] Reserve(IEnumerable<string> paths, params string[] extensions) =>
+        [.. paths.Select(path => Outputs.Reserve(path, extensions))];
 
     /// <summary>Gives back the path of an input, which no output may replace from now on.</summary>
     public string Input(string path)

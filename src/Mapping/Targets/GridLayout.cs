@@ -11,7 +11,8 @@ internal sealed class GridLayout(JobRun run, MapPlaces where)
     private string? CellSuffix => where.Cell is not null && Quantity.TryParse(where.Cell, out _, out string suffix) ? suffix : null;
 
     /// <summary>The system of the mask or the regions, for a job that has no observations to give one.</summary>
-    public CoordinateSystem OutlineCrs => (where.Mask ?? where.Regions) is { } outline ? RegionFile.Read(outline).Crs : CoordinateSystem.None;
+    public CoordinateSystem OutlineCrs =>
+        (where.Mask ?? where.Regions) is { } outline ? RegionFile.Read(outline).Crs : CoordinateSystem.None;
 
     /// <summary>Refuses what is wrong with the grid's settings wherever the observations lie.</summary>
     public void Check(CoordinateSystem dataCrs)
@@ -71,10 +72,13 @@ internal sealed class GridLayout(JobRun run, MapPlaces where)
         ? Ticks.RoundUp(longest / side)
         : throw new InputException($"The observations are all at one place, so they suggest no grid. Give `Cell` and `Extent`, or `At`.");
 
-    /// <summary>On a grid in degrees that nobody asked for, a bare number too large for degrees is metres, like every length on the sphere.</summary>
+    /// <summary>
+    /// On a grid in degrees that nobody asked for, a bare number too large for degrees is metres, like every length on the sphere.
+    /// </summary>
     private static double ParseSize(string text, CoordinateSystem crs, bool isChosen)
     {
-        bool isMetres = crs.IsGeographic && !isChosen && Quantity.TryParse(text, out double size, out string suffix) && suffix == "" && size > 180;
+        bool isMetres = crs.IsGeographic && !isChosen && Quantity.TryParse(text, out double size, out string suffix) && suffix == ""
+            && size > 180;
         return crs.ParseCellSize(isMetres ? text + "m" : text, $"`Cell`");
     }
 
@@ -90,7 +94,8 @@ internal sealed class GridLayout(JobRun run, MapPlaces where)
             crs);
     }
 
-    private (Extent Extent, CoordinateSystem Crs, bool IsExact) Bounds(Sites? data, CoordinateSystem dataCrs, Region? mask, CoordinateSystem? chosen)
+    private (Extent Extent, CoordinateSystem Crs, bool IsExact) Bounds(
+        Sites? data, CoordinateSystem dataCrs, Region? mask, CoordinateSystem? chosen)
     {
         if (where.Extent is { } edges)
         {
@@ -104,7 +109,8 @@ internal sealed class GridLayout(JobRun run, MapPlaces where)
 
             Extent extent = edges.Checked(given.IsGeographic);
             bool wantsLengths = chosen is null && given.IsGeographic && where.Cell is { } cell
-                && Quantity.TryParse(cell, out double size, out string suffix) && (suffix != "" || size > Math.Max(extent.Width, extent.Height));
+                && Quantity.TryParse(cell, out double size, out string suffix)
+                    && (suffix != "" || size > Math.Max(extent.Width, extent.Height));
             return wantsLengths && LocalProjections.For(Lattice(extent, given)) is { } local
                 ? (Lattice(extent, given).To(local).Extent, local, false)
                 : (extent, given, true);

@@ -91,7 +91,8 @@ internal sealed record GridPlan(Grid Grid, Region? Mask = null, Sites? Data = nu
         if (Data is not null && !Grid.Overlaps(Data))
         {
             Wording extents = Data.Crs.IsNone
-                ? (Wording)$"{Grid.Extent}, and theirs is {Data.Extent}. They have no coordinate system; if a mask or raster has one, state theirs with `Crs`"
+                ? (Wording)$"{Grid.Extent}, and theirs is {Data.Extent}. They have no coordinate system; if a mask or raster has one, "
+                    + $"state theirs with `Crs`"
                 : $"{Grid.Extent} in {Grid.Crs.Label}, and theirs is {Data.Extent} in {Data.Crs.Label}";
             run.Warn("grid-away-from-data", $"No observation lies on the grid: its extent is {extents}.");
         }

@@ -6,10 +6,14 @@ namespace Geostat.Mapping;
 /// </summary>
 public sealed record MapPlaces
 {
-    /// <summary>The size of a cell, which may also be in degrees, such as <c>0.5deg</c>. For regions, the spacing of their points.</summary>
+    /// <summary>
+    /// The size of a cell, which may also be in degrees, such as <c>0.5deg</c>. For regions, the spacing of their points.
+    /// </summary>
     public string? Cell { get; init; }
 
-    /// <summary>The grid's outer edges, in <see cref="ToCrs"/> or else in the data's coordinates. The default is the mask's or the data's.</summary>
+    /// <summary>
+    /// The grid's outer edges, in <see cref="ToCrs"/> or else in the data's coordinates. The default is the mask's or the data's.
+    /// </summary>
     public Extent? Extent { get; init; }
 
     /// <summary>The results' coordinate system. The default is the data's, or a local projection of longitude and latitude.</summary>
@@ -24,7 +28,9 @@ public sealed record MapPlaces
     /// <summary>A grid to take as it is.</summary>
     public Grid? Grid { get; init; }
 
-    /// <summary>A file of points in place of a grid. Each of its rows is written with the results added, blank if it has no position.</summary>
+    /// <summary>
+    /// A file of points in place of a grid. Each of its rows is written with the results added, blank if it has no position.
+    /// </summary>
     public string? At { get; init; }
 
     /// <summary>The names of x, y and perhaps z in a file of points. By default they are the observations' names, or are found.</summary>
@@ -84,7 +90,8 @@ public sealed record MapPlaces
         Wording? fault = this switch
         {
             { BlockPoints: not null, BlockSide: null } => $"`BlockPoints` needs `Block`.",
-            { At: not null, Block: true, BlockSize: null } => $"With `At`, `Block` needs the side of the squares, such as `BlockSize` 100m.",
+            { At: not null, Block: true, BlockSize: null } =>
+                $"With `At`, `Block` needs the side of the squares, such as `BlockSize` 100m.",
             { At: null, BlockSize: { } size } =>
                 $"On a grid the blocks are the cells, so `Block` takes no value, not {Words.Quote(size)}. Set their size with `Cell`.",
             _ => null,

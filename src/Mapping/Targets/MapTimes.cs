@@ -1,12 +1,18 @@
 namespace Geostat.Mapping;
 
-/// <summary>When results are wanted: at one time, as a series, or as means over periods. The default is the middle of the data's span.</summary>
+/// <summary>
+/// When results are wanted: at one time, as a series, or as means over periods. The default is the middle of the data's span.
+/// </summary>
 public sealed record MapTimes
 {
-    /// <summary>A time such as <c>2016-12-01</c>, several with commas between them, or a period <c>START..END</c> to average over.</summary>
+    /// <summary>
+    /// A time such as <c>2016-12-01</c>, several with commas between them, or a period <c>START..END</c> to average over.
+    /// </summary>
     public string? AtTime { get; init; }
 
-    /// <summary>The step of a series through the period or the data's span, such as <c>6h</c>, <c>10d</c>, <c>month</c> or <c>year</c>.</summary>
+    /// <summary>
+    /// The step of a series through the period or the data's span, such as <c>6h</c>, <c>10d</c>, <c>month</c> or <c>year</c>.
+    /// </summary>
     public string? Every { get; init; }
 
     /// <summary>Gives means over each step of the series, or else over the data's span.</summary>

@@ -41,30 +41,35 @@ internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, Coor
     private GridPlan Plan()
     {
         bool isCostly = where.Block || times.HasPeriods || times.Steps.Count > 4;
-        (Grid grid, Region? mask) = new GridLayout(run, where).Resolve(data, crs, isCostly ? GridLayout.UsualSide / 3 : GridLayout.UsualSide);
+        (Grid grid, Region? mask) = new GridLayout(run, where).Resolve(data, crs, GridLayout.UsualSide / (isCostly ? 3 : 1));
         return new GridPlan(grid, mask, data, where.AtZ, where.BlockSide).WarnIfAwayFromData(run);
     }
 
     private PointTarget Points(TargetRows file)
     {
         Sites sites = file.Usable.Sites.AtHeight(where.AtZ);
-        var rows = new FeatureBatch(file.All, sites.To(where.ToCrs ?? sites.Crs), null) { PointRows = sites.Count < file.All.RowCount ? file.Rows : null };
+        int[]? pointRows = sites.Count < file.All.RowCount ? file.Rows : null;
+        var rows = new FeatureBatch(file.All, sites.To(where.ToCrs ?? sites.Crs), null) { PointRows = pointRows };
         if (rows.Points!.Crs != sites.Crs)
         {
-            Column Moved(string name, ReadOnlyMemory<double> values) => Column.OfNumbers(name, PointTarget.ForEachRow(rows, values.ToArray()));
+            Column Moved(string name, ReadOnlyMemory<double> values) =>
+                Column.OfNumbers(name, PointTarget.ForEachRow(rows, values.ToArray()));
             rows = rows with { Table = rows.Table.With(Moved("x", rows.Points.X)).With(Moved("y", rows.Points.Y)) };
         }
 
-        return new(rows, sites, where.BlockSize is { } size ? (sites.Crs.ParseLength(size, $"`BlockSize`", crs), where.BlockSide!.Value) : null);
+        return new(
+            rows, sites, where.BlockSize is { } size ? (sites.Crs.ParseLength(size, $"`BlockSize`", crs), where.BlockSide!.Value) : null);
     }
 
     private RegionTarget Regions(RegionTable regions)
     {
         double? spacing = where.Cell is { } cell ? Spacing(cell, regions) : null;
         int instants = times.HasPeriods ? (int)Math.Min(1e6, 32.0 * times.Steps.Count) : 1;
-        Support support = RegionPoints.Fill(regions.Regions, RegionPoints.PointsEach(regions.Regions.Count, instants), spacing, run.Execution);
+        Support support = RegionPoints.Fill(
+            regions.Regions, RegionPoints.PointsEach(regions.Regions.Count, instants), spacing, run.Execution);
         int[] starts = support.Starts!;
-        if (spacing is not null && starts.Zip(starts.Skip(1)).Count(span => span.Second - span.First < LeastRegionPoints) is > 0 and int coarse)
+        int coarse = starts.Zip(starts.Skip(1)).Count(span => span.Second - span.First < LeastRegionPoints);
+        if (spacing is not null && coarse > 0)
         {
             run.Warn("regions-coarse", $"`Cell` {where.Cell} leaves {coarse:N0} region(s) with under {LeastRegionPoints} points, "
                 + $"so their sds are too large. Leave it out, or make it smaller.", ("regions", coarse));
@@ -74,7 +79,8 @@ internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, Coor
         if (kept.Length < support.Points.Count)
         {
             int lost = Enumerable.Range(0, support.Points.Count).Except(kept).First();
-            throw new InputException($"Region {starts.Count(start => start <= lost)} of {where.Regions} reaches where a covariate's raster has no value.");
+            throw new InputException(
+                $"Region {starts.Count(start => start <= lost)} of {where.Regions} reaches where a covariate's raster has no value.");
         }
 
         var moved = new RegionTable(regions.Regions.Select(region => region.To(where.ToCrs ?? regions.Crs)), regions.Table);
@@ -90,6 +96,7 @@ internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, Coor
             : regions.Crs.ParseCellSize(cell, $"`Cell`");
         double count = regions.Regions.Sum(RegionPoints.Area) / size / size;
         return count <= Memory.Available / Target.BytesPerPoint ? size : throw new InputException(
-            $"`Cell` {cell} puts {count:N0} points in the regions, too many for the memory. Leave it out, or make it larger; degrees need the suffix deg.");
+            $"`Cell` {cell} puts {count:N0} points in the regions, too many for the memory. Leave it out, or make it larger; "
+            + $"degrees need the suffix deg.");
     }
 }

@@ -51,10 +51,12 @@ internal sealed class PointTarget(FeatureBatch rows, Sites sites, (double Size, 
         return all;
     }
 
-    private sealed class Layers(Legend legend, IReadOnlyList<double[]> values, FeatureBatch rows, bool hasTimes) : TableLayers(legend, values)
+    private sealed class Layers(Legend legend, IReadOnlyList<double[]> values, FeatureBatch rows, bool hasTimes)
+        : TableLayers(legend, values)
     {
         internal override Features ToFeatures() =>
-            new(Legend.Name, rows.Points!.Crs, FeatureKind.Point, Steps.Select(step => rows with { Table = Extend(rows.Table, step, hasTimes) }));
+            new(Legend.Name, rows.Points!.Crs, FeatureKind.Point,
+                Steps.Select(step => rows with { Table = Extend(rows.Table, step, hasTimes) }));
 
         internal override MapScene ToScene(int[] bands, int mostCells)
         {

@@ -21,7 +21,8 @@ internal sealed class RegionTarget(RegionTable regions, Support support) : Targe
     private sealed class Layers(Legend legend, IReadOnlyList<double[]> values, RegionTable regions) : TableLayers(legend, values)
     {
         internal override Features ToFeatures() => new(Legend.Name, regions.Crs, FeatureKind.MultiPolygon, Steps.Select(step =>
-            new FeatureBatch(Extend(regions.Table, step, hasOwnTimes: false), null, [.. regions.Regions.Select(region => region.Geometry)])));
+            new FeatureBatch(
+                Extend(regions.Table, step, hasOwnTimes: false), null, [.. regions.Regions.Select(region => region.Geometry)])));
 
         internal override MapScene ToScene(int[] bands, int mostCells) =>
             MapScene.Of(Legend.Name, regions.Regions, Pick(bands).Bands, Pick(bands).Values, mostCells) with { TimeAxis = Legend.TimeAxis };

@@ -34,7 +34,8 @@ internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
         else if (text is null && data is not null && (when.Every is not null || when.TimeMean))
         {
             (double from, double to) = WholeSteps(first, last);
-            steps = Divide(reading.From is null ? from : Instant(reading.From), reading.To is null ? to : Instant(reading.To), when.TimeMean);
+            steps = Divide(
+                reading.From is null ? from : Instant(reading.From), reading.To is null ? to : Instant(reading.To), when.TimeMean);
         }
         else if (Setting.FirstGiven(new(when.TimeMean), new(when.TimePoints), new(when.Every)) is { } idle)
         {
@@ -42,7 +43,8 @@ internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
         }
         else
         {
-            steps = [.. text!.Split(',', StringSplitOptions.TrimEntries).Select(Instant).Distinct().Order().Select(time => new TimeStep(time))];
+            steps =
+                [.. text!.Split(',', StringSplitOptions.TrimEntries).Select(Instant).Distinct().Order().Select(time => new TimeStep(time))];
         }
 
         WarnIfOutside(run, steps[0].Start, steps[^1].End ?? steps[^1].Start, first, last);
@@ -72,7 +74,9 @@ internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
     /// <summary>The months in a step such as month, 3mo or year; null for a step of fixed length.</summary>
     private int? Months(string step)
     {
-        (double count, string unit) = Quantity.TryParse(step, out double number, out string suffix) ? (number, suffix) : (1, step.Trim().ToLowerInvariant());
+        (double count, string unit) = Quantity.TryParse(step, out double number, out string suffix)
+            ? (number, suffix)
+            : (1, step.Trim().ToLowerInvariant());
         double months = count * unit switch { "mo" or "month" or "months" => 1, "y" or "yr" or "year" or "years" => 12, _ => double.NaN };
         return months switch
         {
@@ -111,7 +115,8 @@ internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
         if (!(end > start))
         {
             throw new InputException(
-                $"The period from {axis.Format(start)} to {axis.Format(end)} is empty. Give `AtTime` START..END with the earlier time first.");
+                $"The period from {axis.Format(start)} to {axis.Format(end)} is empty. "
+                + $"Give `AtTime` START..END with the earlier time first.");
         }
 
         string? step = when.Every;

@@ -70,8 +70,11 @@ internal sealed record Timetable(IReadOnlyList<TimeStep?> Steps, TimeAxis Axis, 
     {
         if (Spurious / Math.Max(1e-9, 1 - explained) is > 0.1 and double share)
         {
-            string size = share < 0.75 ? $"up to about {100 * ((1 / Math.Sqrt(1 - share)) - 1):F0}% too large" : "over twice too large in places";
-            run.Warn("period-coarse", $"The field changes faster than {PointsPerPeriod} instants can follow, so the means over time are less exact "
+            string size = share < 0.75
+                ? $"up to about {100 * ((1 / Math.Sqrt(1 - share)) - 1):F0}% too large"
+                : "over twice too large in places";
+            run.Warn("period-coarse",
+                $"The field changes faster than {PointsPerPeriod} instants can follow, so the means over time are less exact "
                 + $"than the data allow, and their sds are {size}. Raise `TimePoints`.", ("instants", PointsPerPeriod!.Value));
         }
     }

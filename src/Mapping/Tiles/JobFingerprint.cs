@@ -28,7 +28,8 @@ internal sealed record JobFingerprint(string Release, string Observations, strin
         FileInfo[] Contents(IEnumerable<string> paths) => [.. paths.Select(path => new FileInfo(path))];
         return new(
             FrontEnd.Version,
-            Hash(sites, observations.Name, observations.Unit, observations.Values, observations.Errors, observations.Report?.Used, Contents(files)),
+            Hash(sites, observations.Name, observations.Unit, observations.Values, observations.Errors, observations.Report?.Used,
+                Contents(files)),
             Hash(
                 plan.Grid, plan.Z, plan.BlockSide, plan.Mask?.Crs, plan.Mask?.Geometry.AsText(), model.SpecFor(sites), settings,
                 Contents(sites.Covariates.Keys.Where(CovariateRasters.IsRaster))),
@@ -51,7 +52,9 @@ internal sealed record JobFingerprint(string Release, string Observations, strin
         return Convert.ToHexStringLower(hash.GetHashAndReset().AsSpan(0, 12));
     }
 
-    /// <summary>Adds a value by its content. A record adds its public properties, so a setting that is added to one counts at once.</summary>
+    /// <summary>
+    /// Adds a value by its content. A record adds its public properties, so a setting that is added to one counts at once.
+    /// </summary>
     private static void Add(IncrementalHash hash, object? value)
     {
         const int NumbersAtOnce = 1 << 20;

@@ -47,7 +47,8 @@ internal sealed record Tile(int Index, int Count)
         }
 
         return new(
-            new(window.Column, window.Column + window.Columns, grid.Columns, across), new(window.Row, window.Row + window.Rows, grid.Rows, down));
+            new(window.Column, window.Column + window.Columns, grid.Columns, across),
+            new(window.Row, window.Row + window.Rows, grid.Rows, down));
     }
 
     public override string ToString() => $"{Index}/{Count}";

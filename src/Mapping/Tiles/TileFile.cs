@@ -59,7 +59,9 @@ internal sealed record TileFile(string Path, TileRecord Record, IReadOnlyDiction
         return $"{sum:x16}";
     }
 
-    /// <summary>Hands on the values a run at a time, placed on the whole grid, and refuses them if they are not the ones that were computed.</summary>
+    /// <summary>
+    /// Hands on the values a run at a time, placed on the whole grid, and refuses them if they are not the ones that were computed.
+    /// </summary>
     public void Read(CellRun take, Execution execution) => Formats.Guard(Path, () =>
     {
         using var tiff = new GeoTiffReader(Path, null);
@@ -78,7 +80,8 @@ internal sealed record TileFile(string Path, TileRecord Record, IReadOnlyDiction
 
         return hasShape && $"{sum:x16}" == Record.Checksum
             ? sum
-            : throw new InputException($"{Path} has been changed or damaged since it was computed. Compute it again with `RunTile` {Record.Tile}.");
+            : throw new InputException(
+                $"{Path} has been changed or damaged since it was computed. Compute it again with `RunTile` {Record.Tile}.");
     });
 
     /// <summary>A sum over cells, so that they may come in any order.</summary>

@@ -13,7 +13,9 @@ internal sealed class TileReader(JobRun run, ObservationReader observations)
 
     public bool IsSampled => _share < 1;
 
-    /// <summary>All the rows, or a sample with their outline, which gives the same grid and times. Its report is that of all the rows.</summary>
+    /// <summary>
+    /// All the rows, or a sample with their outline, which gives the same grid and times. Its report is that of all the rows.
+    /// </summary>
     public Observations Survey()
     {
         long count = 0;
@@ -24,7 +26,8 @@ internal sealed class TileReader(JobRun run, ObservationReader observations)
             rows = Read(Sample);
             ReadReport report = rows.Report!;
             var sampled = Notice.Note("tile-sampled",
-                $"The grid, any fit and the trend come from a sample of {rows.Count:N0}, which is the same for every tile.", ("rows", rows.Count));
+                $"The grid, any fit and the trend come from a sample of {rows.Count:N0}, which is the same for every tile.",
+                    ("rows", rows.Count));
             rows = rows.With(rows.Sites, report with
             {
                 Used = report.Used + report.Skipped.GetValueOrDefault(SkipReasons.Area),

@@ -14,7 +14,8 @@ namespace Geostat.Mapping;
 /// <param name="Notices">Those of its posterior, which would otherwise stay in the log of one task among many.</param>
 internal sealed record TileRecord(
     int Version, JobFingerprint Job, int Index, int Count, string Checksum, TileRecord.WholeMap Map,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string[]? Warnings = null, TileRecord.StoredNotice[]? Notices = null)
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] string[]? Warnings = null,
+    TileRecord.StoredNotice[]? Notices = null)
 {
     public const string Key = "geostat_tile";
     public const int CurrentVersion = 2;
@@ -28,7 +29,8 @@ internal sealed record TileRecord(
         {
             if (JsonSerializer.Deserialize(json, TileJson.Default.Versioned)?.Version is > CurrentVersion and int version)
             {
-                throw new InputException($"it is a tile of format {version}, and this release reads up to {CurrentVersion}. Use a newer one.");
+                throw new InputException(
+                    $"it is a tile of format {version}, and this release reads up to {CurrentVersion}. Use a newer one.");
             }
 
             return JsonSerializer.Deserialize(json, TileJson.Default.TileRecord) is { Tile.IsValid: true, Map.Bands.Length: > 0 } record
@@ -68,13 +70,15 @@ internal sealed record TileRecord(
         public static WholeMap Of(Grid grid, RasterSource tile, string? title) => new(
             grid.Crs.ToString(), grid.XMin, grid.YMax, grid.CellWidth, grid.CellHeight, grid.Columns, grid.Rows,
             title, tile.IsCellMean, tile.TimeAxis.IsCalendar, tile.TimeAxis.SecondsPerUnit,
-            [.. tile.Bands.Select(band => new Band(band.Name, band.Title, band.Unit, band.Kind, band.ScaleGroup, band.Time, band.TimeEnd))]);
+            [.. tile.Bands.Select(band =>
+                new Band(band.Name, band.Title, band.Unit, band.Kind, band.ScaleGroup, band.Time, band.TimeEnd))]);
 
         public Grid ToGrid() => new(CoordinateSystem.Parse(Crs), XMin, YMax, CellWidth, CellHeight, Columns, Rows);
 
         public TimeAxis ToAxis() => Calendar ? TimeAxis.Calendar : TimeAxis.Numbers(SecondsPerUnit);
 
-        public BandInfo[] ToBands() => [.. Bands.Select(band => new BandInfo(band.Name) { Title = band.Title, Unit = band.Unit, Kind = band.Kind }
+        public BandInfo[] ToBands() =>
+            [.. Bands.Select(band => new BandInfo(band.Name) { Title = band.Title, Unit = band.Unit, Kind = band.Kind }
             with { ScaleGroup = band.ScaleGroup, Time = band.Time, TimeEnd = band.TimeEnd })];
 
         public string ToJson() => JsonSerializer.Serialize(this, TileJson.Default.WholeMap);
@@ -83,7 +87,8 @@ internal sealed record TileRecord(
 
 [JsonSourceGenerationOptions(
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower, UseStringEnumConverter = true,
-    NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals, RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
+    NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+    RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
 [JsonSerializable(typeof(TileRecord))]
 [JsonSerializable(typeof(TileRecord.Versioned))]
 internal sealed partial class TileJson : JsonSerializerContext;
