@@ -8,4 +8,4 @@ var encoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 using var output = new StreamWriter(Console.OpenStandardOutput(), encoding) { NewLine = "\n", AutoFlush = true };
 using var errors = new ErrorWriter(Console.OpenStandardError());
 using var interrupts = new Interrupts(errors);
-return CommandLine.Run(args, new Terminal(output, errors, IsInteractive: !Console.IsErrorRedirected), interrupts.Token, CommandList.All);
+return CommandLine.Run(args, new Terminal(output, errors, IsInteractive: !Console.IsErrorRedirected), CommandList.All, interrupts.Token);

@@ -13,7 +13,7 @@ internal static class Tool
         using var errors = new StringWriter();
 
         // Off the test framework's synchronisation context, as in the real process.
-        int code = Task.Run(() => CommandLine.Run(arguments, new Terminal(output, errors), cancellation, commands ?? CommandList.All), CancellationToken.None).Result;
+        int code = Task.Run(() => CommandLine.Run(arguments, new Terminal(output, errors), commands ?? CommandList.All, cancellation), CancellationToken.None).Result;
         return new(code, output.ToString(), errors.ToString());
     }
 

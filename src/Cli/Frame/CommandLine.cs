@@ -13,7 +13,7 @@ internal static class CommandLine
     public const int Interrupted = 130;
     public const string InterruptedMessage = "Interrupted. No file was written or replaced.";
 
-    public static int Run(string[] arguments, Terminal terminal, CancellationToken cancellation, IReadOnlyList<CliCommand> commands)
+    public static int Run(string[] arguments, Terminal terminal, IReadOnlyList<CliCommand> commands, CancellationToken cancellation)
     {
         try
         {

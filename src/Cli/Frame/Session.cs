@@ -17,7 +17,7 @@ internal sealed class Session : IDisposable
     private readonly ProgressDisplay? _progress;
     private readonly List<Notice> _notices = [];
     private IReadOnlyList<string> _files = [];
-    private IReadOnlyDictionary<string, double> _seconds = new Dictionary<string, double>();
+    private KeyValuePair<string, double>[] _seconds = [];
 
     /// <summary>Reads the options that every command takes.</summary>
     public Session(Arguments line, Terminal terminal, CancellationToken cancellation)
@@ -46,7 +46,7 @@ internal sealed class Session : IDisposable
     public T Keep<T>(JobResult<T> result)
     {
         Lines.AddRange(result.Summarize(Flags.Of));
-        (_files, _seconds, Json) = (result.Files, result.Seconds, Json is null ? null : result.ToJson(Flags.Of));
+        (_files, _seconds, Json) = (result.Files, [.. result.Seconds], Json is null ? null : result.ToJson(Flags.Of));
         return result.Value;
     }
 
@@ -83,7 +83,7 @@ internal sealed class Session : IDisposable
     private void PrintText(double total)
     {
         Lines.AddRange(_files.Select((file, index) => ((string?)(index == 0 ? "Wrote" : ""), file)));
-        if (_seconds.Count > 0)
+        if (_seconds.Length > 0)
         {
             Lines.Add(("Time", $"{total:F2} s ({string.Join(", ", _seconds.Select(stage => $"{stage.Key} {stage.Value:F2}"))})"));
         }

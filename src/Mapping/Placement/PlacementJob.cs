@@ -1,11 +1,5 @@
 namespace Geostat.Mapping;
 
-/// <summary>A ranked plan of sensors to add, or of stations to remove.</summary>
-/// <param name="Plan">The choices, and the sd that they leave.</param>
-/// <param name="Sites">The chosen sites in order, with their own columns and then the plan's.</param>
-/// <param name="Baselines">The random and space-filling designs, if they were asked for.</param>
-public sealed record RankedSites(SensorPlan Plan, PointTable Sites, BaselineDesigns? Baselines);
-
 /// <summary>
 /// Finds where the next sensors should go, or which stations can go. The inputs are the existing network, if there is one.
 /// </summary>

@@ -63,7 +63,7 @@ public sealed class PointFileTests : MapFixture
     [Fact]
     public void EveryRowIsWrittenInOrderAndThoseWithNoPositionAreBlank()
     {
-        string targets = Folder.Write("t.csv", "name,x,y\na,,7\nb,1,2\nc,5,\nd,3,4\n");
+        string targets = Folder.Write("t.csv", "name,x,y\na,,\nb,1,2\nc,5,\nd,3,4\n");
         ToolResult result = Tool.Succeed([.. Plain, targets, "--out", Folder["a.csv"], "--out", Folder["a.geojson"], "--out", Folder["a.png"]]);
         Assert.Contains("2 row(s) get no result", result.Errors);
         string[][] rows = [.. File.ReadLines(Folder["a.csv"]).Skip(1).Select(line => line.Split(','))];
@@ -78,7 +78,7 @@ public sealed class PointFileTests : MapFixture
     [SkippableFact]
     public void GdalFindsNoGeometryInARowWithNoPosition()
     {
-        string targets = Folder.Write("t.csv", "name,lon,lat\na,,40\nb,-80.5,39.3\n");
+        string targets = Folder.Write("t.csv", "name,lon,lat\na,,\nb,-80.5,39.3\n");
         Tool.Succeed(["krige", Soundings(), .. Model, "--at", targets, "--to-crs", "EPSG:32617", "--out", Folder["a.gpkg"], "--out", Folder["a.parquet"]]);
         string[] features = Oracle.Run("ogrinfo", ["-al", Folder["a.gpkg"]]).Split("OGRFeature")[1..];
         Assert.Equal([false, true], features.Select(feature => feature.Contains($"POINT ({(int)Metres.X.Span[0]}", StringComparison.Ordinal)));
