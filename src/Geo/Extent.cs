@@ -17,7 +17,8 @@ public readonly record struct Extent(double XMin, double YMin, double XMax, doub
     public override string ToString() => $"{Words.Number(XMin)},{Words.Number(YMin)},{Words.Number(XMax)},{Words.Number(YMax)}";
 
     /// <summary>The extent that a user's edges mean. In longitude, 170 to -170 goes across the antimeridian.</summary>
-    internal Extent Checked(bool isGeographic) => (this with { XMax = isGeographic && XMax < XMin ? XMax + 360 : XMax }) is { Width: > 0, Height: > 0 } extent
+    internal Extent Checked(bool isGeographic) =>
+        (this with { XMax = isGeographic && XMax < XMin ? XMax + 360 : XMax }) is { Width: > 0, Height: > 0 } extent
         ? extent
         : throw new InputException($"`Extent` {this} is empty. The order is XMIN,YMIN,XMAX,YMAX.");
 }

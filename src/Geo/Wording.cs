@@ -55,7 +55,8 @@ internal sealed class Wording
         _ => [(value?.ToString() ?? "", false)],
     });
 
-    public string Spell(Func<string, string> setting) => string.Concat(_parts.Select(part => part.IsSetting ? setting(part.Text) : part.Text));
+    public string Spell(Func<string, string> setting) =>
+        string.Concat(_parts.Select(part => part.IsSetting ? setting(part.Text) : part.Text));
 
     /// <summary>Pieces that <see cref="FromPieces"/> takes back, for storing.</summary>
     public string[] ToPieces()

@@ -94,7 +94,7 @@ public sealed class VectorTests : IDisposable
     private static Features Across()
     {
         var region = new Region(new WKTReader().Read("POLYGON ((170 0, 170 10, -175 10, -175 0, 170 0))"), CoordinateSystem.Wgs84);
-        return Features.Of(new RegionTable([region], new Table([])), "regions");
+        return new("regions", region.Crs, FeatureKind.MultiPolygon, [new(new Table([]), null, [region.Geometry])]);
     }
 
     private static Features Points()

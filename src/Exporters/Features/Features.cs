@@ -44,29 +44,37 @@ internal sealed record Features(string Name, CoordinateSystem Crs, FeatureKind K
     /// <summary>Named text about the whole layer, for the formats that can hold it.</summary>
     public IReadOnlyDictionary<string, string>? Metadata { get; init; }
 
-    public static Features Of(PointTable points, string name) => new(name, points.Sites.Crs, FeatureKind.Point, [new(points.Table, points.Sites, null)]);
+    public static Features Of(PointTable points, string name) =>
+        new(name, points.Sites.Crs, FeatureKind.Point, [new(points.Table, points.Sites, null)]);
 
-    public static Features Of(RegionTable regions, string name) =>
-        new(name, regions.Crs, FeatureKind.MultiPolygon, [new(regions.Table, null, [.. regions.Regions.Select(region => region.Geometry)])]);
+    /// <summary>
+    /// The centre of each cell that has a value, with x, y, any time, and a column for each band. A series repeats the cells for each
+    /// time.
+    /// </summary>
+    public static Features Of(RasterSource source) =>
+        new(source.Name, source.Grid.Crs, FeatureKind.Point, Cells(source)) { Metadata = source.Metadata };
 
-    /// <summary>The centre of each cell that has a value, with x, y, any time, and a column for each band. A series repeats the cells for each time.</summary>
-    public static Features Of(RasterSource source) => new(source.Name, source.Grid.Crs, FeatureKind.Point, Cells(source)) { Metadata = source.Metadata };
-
-    /// <summary>The column <c>time</c>, or <c>time_start</c> and <c>time_end</c>, for rows of the given bands; none for bands with no time.</summary>
+    /// <summary>
+    /// The column <c>time</c>, or <c>time_start</c> and <c>time_end</c>, for rows of the given bands; none for bands with no time.
+    /// </summary>
     public static Column[] TimeColumns(IReadOnlyList<BandInfo> rows, BandInfo first, TimeAxis axis)
     {
         Column Times(string name, Func<BandInfo, double> time) =>
             axis.IsCalendar ? Column.OfTimes(name, rows.Select(time).ToArray()) : Column.OfNumbers(name, rows.Select(time).ToArray());
-        return first.Time is null ? []
-            : first.TimeEnd is null ? [Times("time", band => band.Time!.Value)]
-            : [Times("time_start", band => band.Time!.Value), Times("time_end", band => band.TimeEnd!.Value)];
+        return first switch
+        {
+            { Time: null } => [],
+            { TimeEnd: null } => [Times("time", band => band.Time!.Value)],
+            _ => [Times("time_start", band => band.Time!.Value), Times("time_end", band => band.TimeEnd!.Value)],
+        };
     }
 
     private static IEnumerable<FeatureBatch> Cells(RasterSource source)
     {
         int[][] steps = source.Steps();
         string[] names = [.. steps[0].Select(band => source.Bands[band].Name)];
-        if (!steps.All(step => step.Select(band => source.Bands[band].Name).SequenceEqual(names)) || (steps.Length > 1 && source.Bands.Any(band => band.Time is null)))
+        if (!steps.All(step => step.Select(band => source.Bands[band].Name).SequenceEqual(names))
+            || (steps.Length > 1 && source.Bands.Any(band => band.Time is null)))
         {
             throw new InputException("A table needs the same bands at each of the raster's times.");
         }

@@ -20,7 +20,7 @@ public static class GeoTiff
     /// <param name="execution">Threads, progress and cancellation.</param>
     /// <exception cref="InputException">The path cannot be written to.</exception>
     public static void Write(string path, Raster raster, Execution? execution = null) =>
-        OutputSet.WriteOne(path, file => Write(file, MemoryRaster.Of(raster), execution ?? Execution.Default));
+        OutputSet.WriteOne(path, file => Write(file, WidenedRaster.Of(raster), execution ?? Execution.Default));
 
     /// <summary>Holds one row of tiles in memory at a time. Files over <paramref name="classicLimit"/> bytes are BigTIFF.</summary>
     internal static void Write(OutputFile file, RasterSource source, Execution execution, long classicLimit = uint.MaxValue)

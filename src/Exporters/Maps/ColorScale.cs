@@ -56,7 +56,7 @@ internal sealed record ColorScale(int[] Stops, double Low, double High, bool Has
             low = -high;
         }
 
-        double lacking = (kind == BandKind.Spread ? high / 4 : kind == BandKind.Value ? uncertainty : 0) - (high - low);
+        double lacking = kind switch { BandKind.Spread => high / 4, BandKind.Value => uncertainty, _ => 0 } - (high - low);
         if (lacking > 0)
         {
             (low, high) = (low >= 0 ? Math.Max(0, low - lacking / 2) : low - lacking / 2, high + lacking / 2);
@@ -96,7 +96,7 @@ internal sealed record ColorScale(int[] Stops, double Low, double High, bool Has
     {
         if (IsLogarithmic)
         {
-            double[] factors = High > 3000 * Low ? [1] : High > 100 * Low ? [1, 3] : [1, 2, 5];
+            double[] factors = (High / Low) switch { > 3000 => [1], > 100 => [1, 3], _ => [1, 2, 5] };
             IEnumerable<double> powers = Ticks.Multiples(Math.Log10(Low) - 1, Math.Log10(High), 1).Select(power => Math.Pow(10, power));
             return [.. powers.SelectMany(power => factors.Select(factor => factor * power)).Where(value => value >= Low && value <= High).Select(value => (value, Ticks.Labels([value])[0]))];
         }

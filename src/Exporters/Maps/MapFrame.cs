@@ -9,10 +9,12 @@ internal sealed record MapFrame(CoordinateSystem Crs, Extent Extent)
     private const double RegionalSize = 150_000;
 
     /// <summary>The drawn length of a unit of y over that of a unit of x. Regional maps in degrees keep their shapes.</summary>
-    public double Aspect => Crs.IsGeographic && Extent.Height < 100 ? 1 / Math.Max(0.3, Math.Cos(double.DegreesToRadians((Extent.YMin + Extent.YMax) / 2))) : 1;
+    public double Aspect =>
+        Crs.IsGeographic && Extent.Height < 100 ? 1 / Math.Max(0.3, Math.Cos(double.DegreesToRadians((Extent.YMin + Extent.YMax) / 2))) : 1;
 
     /// <summary>Whether the map is on Earth and large enough for coastlines.</summary>
-    public bool IsRegional => !Crs.IsNone && Math.Max(Extent.Width, Extent.Height) * (Crs.MetresPerUnit ?? CoordinateSystem.MetresPerDegree) >= RegionalSize;
+    public bool IsRegional =>
+        !Crs.IsNone && Math.Max(Extent.Width, Extent.Height) * (Crs.MetresPerUnit ?? CoordinateSystem.MetresPerDegree) >= RegionalSize;
 
     /// <summary>The coordinate units in one unit of the axes, and its symbol.</summary>
     public (double Size, string Symbol) AxisUnit => Crs.MetresPerUnit switch
@@ -22,9 +24,11 @@ internal sealed record MapFrame(CoordinateSystem Crs, Extent Extent)
         _ => (1, Crs.UnitName),
     };
 
-    public string XTitle => Crs.IsNone ? "x" : Crs.IsGeographic ? "Longitude" : $"Easting ({AxisUnit.Symbol})";
+    public string XTitle =>
+        Crs switch { { IsNone: true } => "x", { IsGeographic: true } => "Longitude", _ => $"Easting ({AxisUnit.Symbol})" };
 
-    public string YTitle => Crs.IsNone ? "y" : Crs.IsGeographic ? "Latitude" : $"Northing ({AxisUnit.Symbol})";
+    public string YTitle =>
+        Crs switch { { IsNone: true } => "y", { IsGeographic: true } => "Latitude", _ => $"Northing ({AxisUnit.Symbol})" };
 
     /// <summary>A frame with a margin around an extent, which may be a line or a point.</summary>
     public static MapFrame Around(CoordinateSystem crs, Extent extent)
@@ -47,7 +51,9 @@ internal sealed record MapFrame(CoordinateSystem Crs, Extent Extent)
         return (Crs.IsGeographic ? Array.ConvertAll(x, longitude => Longitudes.Near(longitude, (Extent.XMin + Extent.XMax) / 2)) : x, y);
     }
 
-    /// <summary>The longitudes and latitudes of a lattice over the frame, edges included, by rows from the top; NaN off the globe.</summary>
+    /// <summary>
+    /// The longitudes and latitudes of a lattice over the frame, edges included, by rows from the top; NaN off the globe.
+    /// </summary>
     public (double[] Longitudes, double[] Latitudes) Lattice(int side)
     {
         double[] x = [.. Enumerable.Range(0, side * side).Select(node => Extent.XMin + node % side * Extent.Width / (side - 1))];
@@ -61,6 +67,8 @@ internal sealed record MapFrame(CoordinateSystem Crs, Extent Extent)
     {
         (double[] x, double[] y) = Lattice(65);
         int[] known = [.. Enumerable.Range(0, x.Length).Where(node => Math.Abs(y[node]) <= 90 && double.IsFinite(x[node]))];
-        return known.Length == 0 ? null : new Sites(Rows.Gather<double>(x, known), Rows.Gather<double>(y, known), CoordinateSystem.Wgs84).Extent;
+        return known.Length == 0
+            ? null
+            : new Sites(Rows.Gather<double>(x, known), Rows.Gather<double>(y, known), CoordinateSystem.Wgs84).Extent;
     }
 }

@@ -42,7 +42,12 @@ internal sealed record MapScene(string Title, MapFrame Frame, IReadOnlyList<MapL
         Grid grid = source.Grid;
         int factor = (int)Math.Ceiling(Math.Sqrt((double)grid.CellCount / mostCells));
         var cells = new Grid(CoordinateSystem.None, grid.XMin, grid.YMax, grid.CellWidth * factor, grid.CellHeight * factor, (grid.Columns - 1) / factor + 1, (grid.Rows - 1) / factor + 1);
-        string size = grid.Crs.IsGeographic ? $"{grid.CellWidth:G4}°" : grid.Crs.MetresPerUnit is { } metres ? Length(grid.CellWidth * metres) : $"{grid.CellWidth:G4}";
+        string size = grid.Crs switch
+        {
+            { IsGeographic: true } => $"{grid.CellWidth:G4}°",
+            { MetresPerUnit: { } metres } => Length(grid.CellWidth * metres),
+            _ => $"{grid.CellWidth:G4}",
+        };
         string note = $"{(source.IsCellMean ? "Means over cells" : "Cells")} of {size}{(factor > 1 ? $", shown as means of {factor} × {factor}" : "")}";
         MapScene scene = Create(source.Name, new(grid.Crs, grid.Extent), [.. bands.Select(band => source.Bands[band])], [.. bands.Select(band => Average(source, band, factor, cells))]);
         return scene with { Cells = cells, TimeAxis = source.TimeAxis, Notes = [note] };
@@ -89,10 +94,19 @@ internal sealed record MapScene(string Title, MapFrame Frame, IReadOnlyList<MapL
     /// <summary>A layer's time or period for people; null when it has none.</summary>
     public string? When(BandInfo band)
     {
-        string Instant(double time) => !TimeAxis.IsCalendar ? Words.Number(time) : time % 86400 == 0 ? TimeAxis.Format(time)[..10] : $"{TimeAxis.Format(time)[..16].Replace('T', ' ')} UTC";
-        return band.Time is not { } start ? null
-            : band.TimeEnd is not { } end ? (TimeAxis.IsCalendar ? "" : "time ") + Instant(start)
-            : $"{Instant(start)} to {Instant(TimeAxis.IsCalendar && start % 86400 == 0 && end % 86400 == 0 ? end - 86400 : end)}";
+        string Instant(double time) => (time % 86400) switch
+        {
+            _ when !TimeAxis.IsCalendar => Words.Number(time),
+            0 => TimeAxis.Format(time)[..10],
+            _ => $"{TimeAxis.Format(time)[..16].Replace('T', ' ')} UTC",
+        };
+        return (band.Time, band.TimeEnd) switch
+        {
+            (null, _) => null,
+            (double start, null) => (TimeAxis.IsCalendar ? "" : "time ") + Instant(start),
+            (double start, double end) =>
+                $"{Instant(start)} to {Instant(TimeAxis.IsCalendar && start % 86400 == 0 && end % 86400 == 0 ? end - 86400 : end)}",
+        };
     }
 
     /// <summary>The phrases that stand under the map.</summary>

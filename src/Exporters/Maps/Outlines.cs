@@ -34,7 +34,7 @@ internal static class Outlines
         // A projection may fold the far side of the globe onto the map.
         bool IsNear(double x, double y) =>
             y >= view.YMin - Margin && y <= view.YMax + Margin && Math.Abs(Math.IEEERemainder(x - (view.XMin + view.XMax) / 2, 360)) <= view.Width / 2 + Margin;
-        LineKind finest = view.Width > 150 ? LineKind.Shore : view.Width > 80 ? LineKind.Country : LineKind.State;
+        LineKind finest = view.Width switch { > 150 => LineKind.Shore, > 80 => LineKind.Country, _ => LineKind.State };
         double speck = Math.Max(view.Width, view.Height) / 150;
         return Embedded()
             .Where(line => line.Kind <= finest && line.X.Zip(line.Y, IsNear).Contains(true))

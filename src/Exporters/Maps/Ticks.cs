@@ -38,7 +38,7 @@ internal static class Ticks
     public static string Degrees(double degrees, bool isLongitude)
     {
         degrees = isLongitude ? Tidy(Math.IEEERemainder(degrees, 360)) : degrees;
-        string side = degrees == 0 || Math.Abs(degrees) == 180 ? "" : isLongitude ? (degrees < 0 ? "W" : "E") : (degrees < 0 ? "S" : "N");
+        string side = degrees switch { 0 or 180 or -180 => "", < 0 => isLongitude ? "W" : "S", _ => isLongitude ? "E" : "N" };
         return $"{Math.Abs(degrees).ToString("0.#######", CultureInfo.InvariantCulture)}°{side}";
     }
 

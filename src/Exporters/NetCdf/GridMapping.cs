@@ -8,14 +8,18 @@ internal static class GridMapping
     public static List<NetCdfAttribute> Describe(Grid grid, CrsDefinition crs)
     {
         Ellipsoid ellipsoid = crs.Datum.Ellipsoid;
-        List<NetCdfAttribute> attributes = crs.Projection is { } parameters ? Projection(parameters, crs.MetresPerUnit) : [Name("latitude_longitude")];
+        List<NetCdfAttribute> attributes = crs.Projection is { } parameters
+            ? Projection(parameters, crs.MetresPerUnit)
+            : [Name("latitude_longitude")];
         attributes.AddRange(ellipsoid.InverseFlattening == 0
             ? [new("earth_radius", ellipsoid.SemiMajorAxis)]
             : [new("semi_major_axis", ellipsoid.SemiMajorAxis), new("inverse_flattening", ellipsoid.InverseFlattening)]);
         attributes.Add(new("longitude_of_prime_meridian", crs.Datum.PrimeMeridian));
 
         // The registry has these polar systems northing first, and their names and codes make GDAL swap the axes.
-        string wkt = crs.Epsg is 5482 or 32661 or 32761 ? new CoordinateSystem(crs with { Epsg = null, Name = "Polar stereographic" }).Wkt : grid.Crs.Wkt;
+        string wkt = crs.Epsg is 5482 or 32661 or 32761
+            ? new CoordinateSystem(crs with { Epsg = null, Name = "Polar stereographic" }).Wkt
+            : grid.Crs.Wkt;
         attributes.Add(new("crs_wkt", wkt));
 
         // GDAL's own attributes. It needs the second for a grid of one row or column.
@@ -39,7 +43,8 @@ internal static class GridMapping
         NetCdfAttribute parallelAtLatitude = new("standard_parallel", p.Latitude);
         List<NetCdfAttribute> own = p.Method switch
         {
-            ProjectionMethod.TransverseMercator => [Name("transverse_mercator"), latitude, meridian, new("scale_factor_at_central_meridian", p.Scale)],
+            ProjectionMethod.TransverseMercator =>
+                [Name("transverse_mercator"), latitude, meridian, new("scale_factor_at_central_meridian", p.Scale)],
             ProjectionMethod.LambertConic1SP when p.Scale == 1 => [Name("lambert_conformal_conic"), latitude, meridian, parallelAtLatitude],
             ProjectionMethod.LambertConic2SP => [Name("lambert_conformal_conic"), latitude, meridian, parallels],
             ProjectionMethod.AlbersEqualArea => [Name("albers_conical_equal_area"), latitude, meridian, parallels],
@@ -55,6 +60,8 @@ internal static class GridMapping
             ProjectionMethod.Sinusoidal => [Name("sinusoidal"), origin, meridian],
             _ => [],
         };
-        return own.Count == 0 ? own : [.. own, new("false_easting", p.FalseEasting / metresPerUnit), new("false_northing", p.FalseNorthing / metresPerUnit)];
+        return own.Count == 0
+            ? own
+            : [.. own, new("false_easting", p.FalseEasting / metresPerUnit), new("false_northing", p.FalseNorthing / metresPerUnit)];
     }
 }

@@ -14,7 +14,7 @@ public static class NetCdf
     /// <param name="execution">Progress and cancellation.</param>
     /// <exception cref="InputException">The path cannot be written to, or the bands do not fill the time axis.</exception>
     public static void Write(string path, Raster raster, Execution? execution = null) =>
-        OutputSet.WriteOne(path, file => Write(file, MemoryRaster.Of(raster), execution ?? Execution.Default));
+        OutputSet.WriteOne(path, file => Write(file, WidenedRaster.Of(raster), execution ?? Execution.Default));
 
     /// <summary>A variable over <paramref name="classicLimit"/> bytes makes the file CDF-5.</summary>
     internal static void Write(OutputFile file, RasterSource source, Execution execution, long classicLimit = uint.MaxValue - 3)

@@ -124,7 +124,7 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
                 }
                 else
                 {
-                    canvas.Trace(place, place, dots.Total <= 300 ? 4.4 : dots.AreFew ? 2.8 : 1.5);
+                    canvas.Trace(place, place, dots switch { { Total: <= 300 } => 4.4, { AreFew: true } => 2.8, _ => 1.5 });
                 }
             }
 

@@ -22,7 +22,7 @@ public static class MapPicture
     /// <exception cref="InputException">The path cannot be written to.</exception>
     public static void Write(string path, Raster raster, Observations? observations = null)
     {
-        RasterSource source = MemoryRaster.Of(raster);
+        RasterSource source = WidenedRaster.Of(raster);
         var scene = MapScene.Of(source, Choose(source.Bands), MostCells);
         OutputSet.WriteOne(path, file => Write(file, observations is null ? scene : scene.With(observations) with { Title = observations.Name }, Execution.Default));
     }

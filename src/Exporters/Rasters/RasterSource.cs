@@ -51,7 +51,8 @@ internal sealed record BandInfo(string Name)
         : [.. Enumerable.Range(0, bands.Count).GroupBy(band => bands[band].Time).Select(step => step.ToArray())];
 
     /// <summary>The time or period in ISO 8601; null when it has none.</summary>
-    public string? FormatTime(TimeAxis axis) => Time is not { } time ? null : TimeEnd is { } end ? $"{axis.Format(time)}/{axis.Format(end)}" : axis.Format(time);
+    public string? FormatTime(TimeAxis axis) =>
+        Time is null ? null : string.Join('/', new[] { Time, TimeEnd }.OfType<double>().Select(axis.Format));
 }
 
 /// <summary>A rectangle of cells.</summary>

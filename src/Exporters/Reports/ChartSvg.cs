@@ -45,7 +45,8 @@ internal sealed class ChartSvg
         return html.Append(Invariant($"</svg><div class=\"key\">{legend}</div><figcaption>{Markup.Escape(chart.Note ?? "")}</figcaption></figure>\n")).ToString();
     }
 
-    private static double BarWidth(Series series) => series.Style != SeriesStyle.Bars ? 0 : series.X.Length > 1 ? series.X[1] - series.X[0] : 1;
+    private static double BarWidth(Series series) =>
+        series switch { { Style: not SeriesStyle.Bars } => 0, { X: [double first, double second, ..] } => second - first, _ => 1 };
 
     private double X(double value) => double.Lerp(Left, Right, (value - _x.Low) / (_x.High - _x.Low));
 

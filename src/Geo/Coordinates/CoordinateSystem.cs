@@ -160,7 +160,7 @@ public sealed class CoordinateSystem : IEquatable<CoordinateSystem>
     public override int GetHashCode() => IsNone ? -2 : (int?)Definition!.Projection?.Method ?? -1;
 
     /// <summary>Text that <see cref="Parse"/> reads back: <c>EPSG:N</c>, <c>none</c> or well-known text.</summary>
-    public override string ToString() => IsNone ? "none" : Epsg is { } code ? $"EPSG:{code}" : Wkt;
+    public override string ToString() => this switch { { IsNone: true } => "none", { Epsg: { } code } => $"EPSG:{code}", _ => Wkt };
 
     /// <summary>Reads a positive length such as 4km, 400m or 400, in this system's unit (metres if it is geographic).</summary>
     /// <param name="text">The length.</param>

@@ -22,7 +22,8 @@ internal sealed class ShiftChooser
             foreach (Extent part in parts)
             {
                 bool isWorld = part is { Width: 360, Height: 180 };
-                _boxes.Add((shift, isWorld ? new(double.MinValue, double.MinValue, double.MaxValue, double.MaxValue) : projection is null ? part : Project(part, datum, projection)));
+                Extent box = isWorld || projection is null ? part : Project(part, datum, projection);
+                _boxes.Add((shift, isWorld ? new(double.MinValue, double.MinValue, double.MaxValue, double.MaxValue) : box));
             }
         }
     }

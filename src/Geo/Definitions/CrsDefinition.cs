@@ -30,7 +30,10 @@ internal sealed record Datum(string Name, string SystemName, int? Epsg, Ellipsoi
     /// carry WGS 84's latitudes by custom. Any other may be hundreds of metres off.
     /// </summary>
     public static DatumShift[] PresumedShifts(Ellipsoid ellipsoid) =>
-        ellipsoid.InverseFlattening == 0 || (Math.Abs(ellipsoid.SemiMajorAxis - 6378137) < 1 && Math.Abs(ellipsoid.InverseFlattening - 298.257) < 0.001) ? [DatumShift.Identity] : [];
+        ellipsoid.InverseFlattening == 0
+        || (Math.Abs(ellipsoid.SemiMajorAxis - 6378137) < 1 && Math.Abs(ellipsoid.InverseFlattening - 298.257) < 0.001)
+            ? [DatumShift.Identity]
+            : [];
 
     /// <summary>Whether longitudes from Greenwich and latitudes mean the same on both.</summary>
     public bool Matches(Datum other) =>
@@ -146,7 +149,8 @@ internal sealed record CrsDefinition(string Name, int? Epsg, Datum Datum, Projec
             && Close(mine.FalseEasting, theirs.FalseEasting, 1e-4) && Close(mine.FalseNorthing, theirs.FalseNorthing, 1e-4)
             && Close(mine.Longitude, theirs.Longitude) && Close(mine.Latitude, theirs.Latitude)
             && Close(mine.Parallel1, theirs.Parallel1) && Close(mine.Parallel2, theirs.Parallel2)
-            && Close(Longitudes.Near(mine.Azimuth, theirs.Azimuth), theirs.Azimuth) && Close(Longitudes.Near(mine.GridAngle, theirs.GridAngle), theirs.GridAngle);
+            && Close(Longitudes.Near(mine.Azimuth, theirs.Azimuth), theirs.Azimuth)
+            && Close(Longitudes.Near(mine.GridAngle, theirs.GridAngle), theirs.GridAngle);
     }
 
     private static bool Close(double first, double second, double tolerance = 1e-9) => Math.Abs(first - second) <= tolerance;

@@ -66,7 +66,8 @@ internal sealed record DatumShift(double X, double Y, double Z, double RotationX
         double semiMinor = to.SemiMajorAxis * (1 - to.Flattening);
         double axisDistance = Math.Sqrt(x * x + y * y);
         (double sin, double cos) = Math.SinCos(Math.Atan2(z * to.SemiMajorAxis, axisDistance * semiMinor));
-        double shifted = Math.Atan2(z + e2 / (1 - e2) * semiMinor * sin * sin * sin, axisDistance - e2 * to.SemiMajorAxis * cos * cos * cos);
+        double shifted = Math.Atan2(
+            z + e2 / (1 - e2) * semiMinor * sin * sin * sin, axisDistance - e2 * to.SemiMajorAxis * cos * cos * cos);
         return (double.RadiansToDegrees(Math.Atan2(y, x)), double.RadiansToDegrees(shifted));
     }
 }

@@ -3,12 +3,16 @@ using System.Text;
 
 namespace Geostat.Geo;
 
-/// <summary>The systems known by EPSG code, from the embedded epsg.tsv. Rows are searched for as text, so nothing is parsed ahead.</summary>
+/// <summary>
+/// The systems known by EPSG code, from the embedded epsg.tsv. Rows are searched for as text, so nothing is parsed ahead.
+/// </summary>
 /// <remarks>
 /// Each row starts with its kind and a number.
 /// shift: the seven terms of <see cref="DatumShift"/> with its area, accuracy and offshore mark.
-/// datum: the geographic system's name, the datum's names, the ellipsoid's name, axis and inverse flattening, the prime meridian, and shifts.
-/// crs: its datum, name and shifts (empty for the datum's, - for none); if projected, the method, the unit, and <see cref="ProjectionParameters"/> less trailing zeros.
+/// datum: the geographic system's name, the datum's names, the ellipsoid's name, axis and inverse flattening,
+/// the prime meridian, and shifts.
+/// crs: its datum, name and shifts (empty for the datum's, - for none); if projected, the method, the unit, and
+/// <see cref="ProjectionParameters"/> less trailing zeros.
 /// same: the code of its horizontal part.
 /// refused: its name and the reason.
 /// </remarks>
@@ -22,23 +26,33 @@ internal static class EpsgTable
     public static CrsDefinition Find(int code) => TryFind(code) ?? throw new InputException(
         Row("refused", code) is { } refused
             ? $"EPSG:{code} ({refused[2]}) is not supported: {refused[3]}. Reproject the data with another tool."
-            : $"EPSG:{code} is not a known horizontal coordinate system. If it is new, withdrawn or a vendor's own, give its WKT or .prj file.");
+            : $"EPSG:{code} is not a known horizontal coordinate system. If it is new, withdrawn or a vendor's own, "
+                + $"give its WKT or .prj file.");
 
     public static CrsDefinition? TryFind(int code) =>
-        CrsDefinition.BuiltIn(code) ?? (Row("crs", code) is { } row ? ToCrs(row) : Row("same", code) is { } same ? TryFind(Integer(same[2])) : null);
+        CrsDefinition.BuiltIn(code)
+            ?? (Row("crs", code) is { } row ? ToCrs(row) : null)
+            ?? (Row("same", code) is { } same ? TryFind(Integer(same[2])) : null);
 
-    /// <summary>The registered datum with this code or one of these names, as EPSG, GDAL or ESRI spell them, if it has this ellipsoid and meridian.</summary>
+    /// <summary>
+    /// The registered datum with this code or one of these names, as EPSG, GDAL or ESRI spell them, if it has this ellipsoid and
+    /// meridian.
+    /// </summary>
     public static Datum? FindDatum(int? code, string name, string systemName, Ellipsoid ellipsoid, double primeMeridian)
     {
         string key = CrsDefinition.Key(name);
-        string[] keys = [key, CrsDefinition.Key(name.StartsWith("D_", StringComparison.Ordinal) ? name[2..] : name), CrsDefinition.Key(systemName)];
-        IEnumerable<Datum> named = RowsOf("datum").Where(row => row[3].Split('|').Any(alias => keys.Contains(CrsDefinition.Key(alias)))).Select(ToDatum);
+        string[] keys =
+            [key, CrsDefinition.Key(name.StartsWith("D_", StringComparison.Ordinal) ? name[2..] : name), CrsDefinition.Key(systemName)];
+        IEnumerable<Datum> named =
+            RowsOf("datum").Where(row => row[3].Split('|').Any(alias => keys.Contains(CrsDefinition.Key(alias)))).Select(ToDatum);
         IEnumerable<Datum> candidates = code is not null && Row("datum", code.Value) is { } row ? named.Prepend(ToDatum(row)) : named;
         return (key is "wgs1984" or "dwgs1984" or "wgs84" ? [Datum.Wgs84] : candidates)
             .FirstOrDefault(datum => datum.Ellipsoid.Matches(ellipsoid) && Math.Abs(datum.PrimeMeridian - primeMeridian) < 1e-7);
     }
 
-    /// <summary>The registered system that is the same as a definition, trying <paramref name="claimed"/> first; null if there is none.</summary>
+    /// <summary>
+    /// The registered system that is the same as a definition, trying <paramref name="claimed"/> first; null if there is none.
+    /// </summary>
     public static CrsDefinition? Identify(CrsDefinition definition, int? claimed)
     {
         if (claimed is not null && TryFind(claimed.Value) is { } stated && stated.Matches(definition))
@@ -98,7 +112,8 @@ internal static class EpsgTable
     private static DatumShift[] ToShifts(string ids, Ellipsoid ellipsoid) => ids == "-" ? Datum.PresumedShifts(ellipsoid) : Array.ConvertAll(ids.Split(' '), id =>
     {
         double[] terms = Array.ConvertAll(Row("shift", Integer(id))![2..], Number);
-        return DatumShift.FromTerms(terms) with { Area = new(terms[7], terms[8], terms[9], terms[10]), Accuracy = terms[11], IsOffshore = terms[12] != 0 };
+        return DatumShift.FromTerms(terms)
+            with { Area = new(terms[7], terms[8], terms[9], terms[10]), Accuracy = terms[11], IsOffshore = terms[12] != 0 };
     });
 
     private static string[]? Row(string kind, int number)
@@ -109,7 +124,8 @@ internal static class EpsgTable
     }
 
     private static IEnumerable<string[]> RowsOf(string kind) =>
-        Encoding.UTF8.GetString(Text.Value).Split('\n').Where(line => line.StartsWith(kind, StringComparison.Ordinal)).Select(line => line.Split('\t'));
+        Encoding.UTF8.GetString(Text.Value).Split('\n').Where(line => line.StartsWith(kind, StringComparison.Ordinal))
+            .Select(line => line.Split('\t'));
 
     private static byte[] Load()
     {

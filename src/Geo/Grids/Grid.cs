@@ -216,7 +216,7 @@ public sealed record Grid
         double comfortable = Math.Min(most, 4e6);
         double size = cellSize * Math.Max(Math.Sqrt(columns / comfortable * rows), Math.Max(columns, rows) / comfortable);
         double digit = Math.Pow(10, Math.Floor(Math.Log10(size)));
-        string unit = crs.IsGeographic ? "deg" : crs.MetresPerUnit == 1 ? "m" : "";
+        string unit = crs switch { { IsGeographic: true } => "deg", { MetresPerUnit: 1 } => "m", _ => "" };
         throw new InputException(
             $"A cell size of {Words.Number(cellSize)}{unit} gives {Words.Count(columns * rows)} cells ({Words.Count(columns)} by {Words.Count(rows)}); "
             + $"the limit is {Words.Count(most)}. `Cell` {Words.Number(Math.Ceiling(size / digit) * digit)}{unit} would fit.");

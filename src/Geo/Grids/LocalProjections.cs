@@ -35,7 +35,8 @@ internal static class LocalProjections
             int zone = Math.Clamp((int)Math.Floor((meridian + 180) / 6) + 1, 1, 60);
             double offset = Math.Abs(meridian - (6 * zone - 183)) + extent.Width / 2;
             double nearestEquator = Math.Clamp(0, extent.YMin, extent.YMax);
-            if (offset < 30 && Math.Sin(double.DegreesToRadians(offset)) * Math.Cos(double.DegreesToRadians(nearestEquator)) <= WidestZoneOffset)
+            if (offset < 30
+                && Math.Sin(double.DegreesToRadians(offset)) * Math.Cos(double.DegreesToRadians(nearestEquator)) <= WidestZoneOffset)
             {
                 return CoordinateSystem.FromEpsg((latitude < 0 ? 32700 : 32600) + zone);
             }
@@ -53,9 +54,11 @@ internal static class LocalProjections
 
     private static CoordinateSystem Azimuthal(Datum datum, double longitude, double latitude)
     {
-        string name = $"{datum.SystemName} / Lambert azimuthal equal-area at {Words.Number(Math.Abs(latitude))}{(latitude < 0 ? 'S' : 'N')} "
+        string name =
+            $"{datum.SystemName} / Lambert azimuthal equal-area at {Words.Number(Math.Abs(latitude))}{(latitude < 0 ? 'S' : 'N')} "
             + $"{Words.Number(Math.Abs(longitude))}{(longitude < 0 ? 'W' : 'E')}";
-        var projection = new ProjectionParameters(ProjectionMethod.LambertAzimuthalEqualArea) { Longitude = longitude, Latitude = latitude };
+        var projection =
+            new ProjectionParameters(ProjectionMethod.LambertAzimuthalEqualArea) { Longitude = longitude, Latitude = latitude };
         return new(new CrsDefinition(name, null, datum, projection));
     }
 
@@ -69,7 +72,8 @@ internal static class LocalProjections
         for (int i = 0; i < x.Length; i++)
         {
             (double sin, double cos) = Math.SinCos(double.DegreesToRadians(y[i]));
-            smallestCosine = Math.Min(smallestCosine, sin * sinCentre + cos * cosCentre * Math.Cos(double.DegreesToRadians(x[i] - longitude)));
+            smallestCosine = Math.Min(
+                smallestCosine, sin * sinCentre + cos * cosCentre * Math.Cos(double.DegreesToRadians(x[i] - longitude)));
         }
 
         return double.RadiansToDegrees(Math.Acos(Math.Max(-1, smallestCosine)));

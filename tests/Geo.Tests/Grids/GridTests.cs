@@ -61,7 +61,7 @@ public class GridTests
         string message = Assert.Throws<InputException>(() => Grid.FromExtent(new(0, 0, 1e6, 1e6), 1, CoordinateSystem.FromEpsg(32617))).Message;
 
         Assert.Contains("1,000,000,000,000 cells", message, StringComparison.Ordinal);
-        Assert.Contains("--cell 500m", message, StringComparison.Ordinal);
+        Assert.Contains("`Cell` 500m", message, StringComparison.Ordinal);
     }
 
     [Fact]
