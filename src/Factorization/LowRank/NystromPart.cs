@@ -29,7 +29,7 @@ internal sealed unsafe class NystromPart
         {
             execution.Report("pivots", (double)step / rank);
             int pivot = Pivots[step] = choose(step, variances);
-            if (!(variances[pivot] > SparseFactor.Resolution * matrix.Diagonal(pivot)))
+            if (!(variances[pivot] > PositiveDefiniteMatrix.Resolution * matrix.Diagonal(pivot)))
             {
                 throw new NotPositiveDefiniteException(pivot);
             }

@@ -4,8 +4,11 @@ namespace Geostat.Factorization;
 /// A symmetric positive-definite matrix K whose entries are computed when they are needed. It is immutable and safe to
 /// share between threads.
 /// </summary>
-public abstract class PositiveDefiniteMatrix
+public abstract partial class PositiveDefiniteMatrix
 {
+    /// <summary>A conditional variance below this share of the diagonal entry is rounding error.</summary>
+    internal const double Resolution = 1e-15;
+
     private protected PositiveDefiniteMatrix(int size, PointSet? points) => (Size, Points) = (size, points);
 
     /// <summary>The number of rows.</summary>
@@ -75,16 +78,6 @@ public abstract class PositiveDefiniteMatrix
         new MatrixProduct(this, execution ?? Execution.Default).Multiply(x.ToArray(), result);
         return result;
     }
-
-    /// <summary>Solves K x = b by conjugate gradients from x = 0, with one product by K in each iteration.</summary>
-    /// <param name="b">The right-hand side.</param>
-    /// <param name="preconditioner">A factor of this matrix or of one like it.</param>
-    /// <param name="tolerance">The goal for |b − K x| / |b|.</param>
-    /// <param name="maxIterations">Where to give up.</param>
-    /// <param name="execution">Where to run.</param>
-    /// <exception cref="NotPositiveDefiniteException">The matrix is not positive along a search direction.</exception>
-    public IterativeSolution Solve(ReadOnlySpan<double> b, SparseFactor? preconditioner = null, double tolerance = 1e-10, int maxIterations = 1000, Execution? execution = null) =>
-        IterativeSolution.Find(this, b, preconditioner, tolerance, maxIterations, execution ?? Execution.Default);
 
     /// <summary>The exact log det K, by a dense factorization: cubic time, and 4 · Size² bytes.</summary>
     /// <exception cref="NotPositiveDefiniteException">The factorization fails.</exception>

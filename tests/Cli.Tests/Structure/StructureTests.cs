@@ -10,7 +10,7 @@ namespace Geostat.Cli.Tests;
 /// <summary>The rules of docs/architecture.md.</summary>
 public sealed partial class StructureTests
 {
-    private static readonly string[] NotYetOneWay = ["Factorization", "Kriging"];
+    private static readonly string[] NotYetOneWay = ["Kriging"];
 
     private static readonly string[] NotYetWithoutFlags = ["Kriging"];
 

@@ -7,9 +7,6 @@ namespace Geostat.Factorization;
 /// </summary>
 public sealed class SparseFactor
 {
-    /// <summary>A conditional variance below this share of the diagonal entry is rounding error.</summary>
-    internal const double Resolution = 1e-15;
-
     private readonly RankedFactor _factor;
     private readonly int[] _order;
     private readonly int[] _ranks;
@@ -160,7 +157,7 @@ public sealed class SparseFactor
     {
         for (int rank = factor.Pattern.First; rank < order.Length; rank++)
         {
-            if (!(1 / factor.Diagonal(rank) > Math.Sqrt(Resolution * matrix.Diagonal(order[rank]))))
+            if (!(1 / factor.Diagonal(rank) > Math.Sqrt(PositiveDefiniteMatrix.Resolution * matrix.Diagonal(order[rank]))))
             {
                 throw new NotPositiveDefiniteException(rank);
             }
