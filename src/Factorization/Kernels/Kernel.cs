@@ -66,6 +66,11 @@ public abstract unsafe class Kernel : IEquatable<Kernel>
                 : throw new FormatException($"The smoothness in '{name}' must be a number from 0.05 to 20.");
         }
 
+        if (key.StartsWith(CustomKernel.Prefix, StringComparison.Ordinal))
+        {
+            throw new FormatException($"The kernel '{name}' is a type in the program that made this model, so only that program can build it.");
+        }
+
         return Array.Find([Exponential, Matern32, Matern52, Gaussian, Spherical], kernel => kernel.Name == key)
             ?? throw new FormatException($"'{name}' is not a kernel. Use exponential, matern32, matern52, matern:NU, gaussian or spherical.");
     }
@@ -80,7 +85,7 @@ public abstract unsafe class Kernel : IEquatable<Kernel>
     }
 
     /// <inheritdoc/>
-    public bool Equals(Kernel? other) => other?.Name == Name;
+    public bool Equals(Kernel? other) => this is CustomKernel ? ReferenceEquals(this, other) : other?.Name == Name;
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => Equals(obj as Kernel);
