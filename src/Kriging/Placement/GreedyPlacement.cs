@@ -24,7 +24,7 @@ internal sealed class GreedyPlacement(Study study, PlacementOptions options, Exe
         }
     }
 
-    public SensorPlan Plan(List<string> warnings)
+    public SensorPlan Plan(List<Notice> notices)
     {
         CheckLimits(options);
         CheckPossible();
@@ -39,14 +39,26 @@ internal sealed class GreedyPlacement(Study study, PlacementOptions options, Exe
 
         if (options.TargetSd is { } goal && initialSd <= goal)
         {
-            warnings.Add($"The targets' sd is {initialSd:G4} already, so no sensor is needed to reach {Words.Number(goal)}.");
+            notices.Add(Notice.Warning(
+                "target-met-already",
+                $"The targets' sd is {initialSd:G4} already, so no sensor is needed to reach {Words.Number(goal)}.",
+                ("sd", initialSd)));
         }
         else if (!Reaches(choices))
         {
-            ExplainShortfall(choices, warnings);
+            ExplainShortfall(choices, notices);
         }
 
-        return new SensorPlan(study, initialSd, [.. choices.Select(choice => choice with { Index = study.Indices[choice.Index] })], warnings);
+        if (study.Network.Solutions.IsNested && !study.IsExact(study.Network.SiteCount + choices.Count))
+        {
+            notices.Add(Notice.Warning(
+                "plan-approximate",
+                $"The model's structures differ in shape, and a study of this size is planned with one sparse factor for their sum. "
+                + $"So the plan's gains and sds are rough. Fewer candidates and targets allow exact algebra."));
+        }
+
+        SensorChoice[] chosen = [.. choices.Select(choice => choice with { Index = study.Indices[choice.Index] })];
+        return new SensorPlan(study, initialSd, chosen, notices);
     }
 
     private bool Reaches(List<SensorChoice> choices) => choices.Count > 0 && choices[^1].Sd <= options.TargetSd;
@@ -79,7 +91,7 @@ internal sealed class GreedyPlacement(Study study, PlacementOptions options, Exe
         }
     }
 
-    private void ExplainShortfall(List<SensorChoice> choices, List<string> warnings)
+    private void ExplainShortfall(List<SensorChoice> choices, List<Notice> notices)
     {
         string count = Words.Count(choices.Count);
         if (options is { Budget: null, TargetSd: null } && choices.Count < options.Count)
@@ -99,11 +111,17 @@ internal sealed class GreedyPlacement(Study study, PlacementOptions options, Exe
 
         if (options.TargetSd is { } goal)
         {
-            warnings.Add($"The target sd of {Words.Number(goal)} is not reached: the {count} sensor(s) that the limits allow leave {choices[^1].Sd:G4}.");
+            notices.Add(Notice.Warning(
+                "target-not-reached",
+                $"The target sd of {Words.Number(goal)} is not reached: the {count} sensor(s) that the limits allow leave {choices[^1].Sd:G4}.",
+                ("sd", choices[^1].Sd)));
         }
         else if (choices.Count < options.Count)
         {
-            warnings.Add($"Only {count} of the {Words.Count(options.Count.Value)} sensors fit the budget and the sites.");
+            notices.Add(Notice.Warning(
+                "fewer-sensors",
+                $"Only {count} of the {Words.Count(options.Count.Value)} sensors fit the budget and the sites.",
+                ("sensors", choices.Count)));
         }
     }
 }

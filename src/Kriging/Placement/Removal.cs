@@ -17,7 +17,7 @@ internal sealed class Removal : IStudy
     private readonly PlacementOptions _options;
     private readonly Execution _execution;
     private readonly Network _network;
-    private readonly List<string> _warnings = [];
+    private readonly List<Notice> _notices = [];
 
     /// <summary>The stations' horizontal positions, and the station of each observation.</summary>
     private readonly DistinctPoints _stations;
@@ -81,7 +81,7 @@ internal sealed class Removal : IStudy
             choices.Add(new SensorChoice(_firstRows[station], -loss * _network.Unit * _network.Unit, Sd(variance)));
         }
 
-        return new SensorPlan(this, Sd(_initialVariance), choices, _warnings);
+        return new SensorPlan(this, Sd(_initialVariance), choices, _notices);
     }
 
     public Network After(int[] steps)
@@ -140,7 +140,11 @@ internal sealed class Removal : IStudy
 
         if (removed == 0 || _options.Count is not null)
         {
-            _warnings.Add($"{Words.Count(removed)} station(s) can go: one more would bring the targets' sd to {nextSd:G4}, above {goal}.");
+            _notices.Add(Notice.Warning(
+                "removal-stopped",
+                $"{Words.Count(removed)} station(s) can go: one more would bring the targets' sd to {nextSd:G4}, above {goal}.",
+                ("stations", removed),
+                ("next_sd", nextSd)));
         }
     }
 
@@ -167,7 +171,10 @@ internal sealed class Removal : IStudy
         }
 
         int each = Math.Max(1, ReadingsKept / _firstRows.Length);
-        _warnings.Add($"The record is long, so each station is judged by its {Words.Count(each)} reading(s) nearest in time to the targets.");
+        _notices.Add(Notice.Warning(
+            "record-shortened",
+            $"The record is long, so each station is judged by its {Words.Count(each)} reading(s) nearest in time to the targets.",
+            ("readings", each)));
         return _network.Keeping([.. Enumerable.Range(0, rows.Count).GroupBy(row => _stations.Labels[row]).SelectMany(station => station.OrderBy(Lag).Take(each))]);
     }
 
@@ -192,7 +199,11 @@ internal sealed class Removal : IStudy
             sample[k] = target;
         }
 
-        _warnings.Add($"The losses and sds are those of a sample of {Words.Count(most)} of the {Words.Count(targets.Count)} targets.");
+        _notices.Add(Notice.Warning(
+            "targets-sampled",
+            $"The losses and sds are those of a sample of {Words.Count(most)} of the {Words.Count(targets.Count)} targets.",
+            ("sampled", most),
+            ("targets", targets.Count)));
         return TargetSet.Of(targets.Points.Subset(sample), default);
     }
 }

@@ -27,8 +27,9 @@ public static class SensorPlacement
         Study.RequireSome(candidates, "candidate");
         var study = new Study(Network.Empty(model, candidates, kriging ?? new KrigingOptions()), candidates, options);
         bool isKnown = model.Trend.Mean is { } mean && model.Trend == new Trend { Mean = mean };
-        return new GreedyPlacement(study, options, execution ?? Execution.Default)
-            .Plan(isKnown ? [] : ["There are no observations, so the mean is taken as known: the sds leave out the uncertainty of the trend."]);
+        Notice meanKnown = Notice.Warning(
+            "mean-taken-as-known", $"There are no observations, so the mean is taken as known: the sds leave out the uncertainty of the trend.");
+        return new GreedyPlacement(study, options, execution ?? Execution.Default).Plan(isKnown ? [] : [meanKnown]);
     }
 
     /// <summary>

@@ -49,8 +49,8 @@ public sealed class SensorPlan
 {
     private readonly IStudy _study;
 
-    internal SensorPlan(IStudy study, double initialSd, IReadOnlyList<SensorChoice> choices, IReadOnlyList<string> warnings) =>
-        (_study, InitialSd, Choices, Warnings) = (study, initialSd, choices, warnings);
+    internal SensorPlan(IStudy study, double initialSd, IReadOnlyList<SensorChoice> choices, IReadOnlyList<Notice> notices) =>
+        (_study, InitialSd, Choices, Notices) = (study, initialSd, choices, notices);
 
     /// <summary>The steps, in order of choice.</summary>
     public IReadOnlyList<SensorChoice> Choices { get; }
@@ -62,7 +62,10 @@ public sealed class SensorPlan
     public double FinalSd => Choices.Count == 0 ? InitialSd : Choices[^1].Sd;
 
     /// <summary>What a user should know before trusting the plan.</summary>
-    public IReadOnlyList<string> Warnings { get; }
+    public IReadOnlyList<Notice> Notices { get; }
+
+    /// <summary>The messages of the <see cref="Notices"/> that are warnings.</summary>
+    public IReadOnlyList<string> Warnings => Notice.Messages(Notices);
 
     /// <summary>Kriges the sd at any sites, as it will be after the first <paramref name="steps"/> choices.</summary>
     public double[] PredictSd(Sites sites, int steps, Execution? execution = null)
