@@ -15,7 +15,8 @@ var readings = new Observations(sites, field.Zip(Uniform(sites.Count, 1), (value
 
 Prediction Krige(KrigingMethod method) => model.Condition(readings, new() { Method = method }).Predict(targets);
 (Prediction sparse, Prediction dense) = (Krige(KrigingMethod.Sparse), Krige(KrigingMethod.Exact));
-double error = Math.Sqrt(Enumerable.Range(0, targets.Count).Average(i => Math.Pow((sparse.Mean.Span[i] - dense.Mean.Span[i]) / dense.Sd.Span[i], 2)));
+double error = Math.Sqrt(
+    Enumerable.Range(0, targets.Count).Average(i => Math.Pow((sparse.Mean.Span[i] - dense.Mean.Span[i]) / dense.Sd.Span[i], 2)));
 Console.WriteLine($"The sparse means are {error:F3} sd from dense algebra.");
 return error <= 0.07 ? 0 : 1;
 

@@ -14,10 +14,14 @@ public sealed class IterativeSolution
     /// <summary>The number of products with the matrix.</summary>
     public int Iterations => Residuals.Count - 1;
 
-    /// <summary>|b − K x| / |b| at the start and after each iteration, as the recurrence carries it. Rounding can keep the true residual above that.</summary>
+    /// <summary>
+    /// |b − K x| / |b| at the start and after each iteration, as the recurrence carries it. Rounding can keep the true residual above that.
+    /// </summary>
     public IReadOnlyList<double> Residuals { get; }
 
-    internal static IterativeSolution Find(PositiveDefiniteMatrix matrix, ReadOnlySpan<double> b, SparseFactor? preconditioner, double tolerance, int maxIterations, Execution execution)
+    internal static IterativeSolution Find(
+        PositiveDefiniteMatrix matrix, ReadOnlySpan<double> b, SparseFactor? preconditioner, double tolerance, int maxIterations,
+        Execution execution)
     {
         Vectors.Require(b, matrix.Size);
         ArgumentOutOfRangeException.ThrowIfNegative(maxIterations);
@@ -68,6 +72,7 @@ public sealed class IterativeSolution
         double[] image = new double[direction.Length];
         product.Multiply(direction, image);
         int worst = Enumerable.Range(0, image.Length).MinBy(row => direction[row] * image[row]);
-        return new NotPositiveDefiniteException(worst, "conjugate gradients met a direction d with dᵀK d ≤ 0, and that row gives its least term.");
+        return new NotPositiveDefiniteException(
+            worst, "conjugate gradients met a direction d with dᵀK d ≤ 0, and that row gives its least term.");
     }
 }

@@ -12,10 +12,13 @@ internal static class PivotRules
         return options.Pivots switch
         {
             PivotRule.FarthestPoint => Given(ColumnOrder.Maximin(matrix, [], offersLeading: false, options.MaximinP, execution).Order),
-            PivotRule.Uniform => (step, variances) => Draw(variances, variance => double.IsNegativeInfinity(variance) ? 0 : 1, random.Uniform(step)),
+            PivotRule.Uniform =>
+                (step, variances) => Draw(variances, variance => double.IsNegativeInfinity(variance) ? 0 : 1, random.Uniform(step)),
             PivotRule.RandomlyPivoted => (step, variances) => Draw(variances, variance => Math.Max(variance, 0), random.Uniform(step)),
             PivotRule.Greedy => Greatest(null),
-            PivotRule.GreedyKlRow => Greatest(SparseFactor.Compute(matrix, new() { Pattern = PatternKind.Nearest, Neighbors = EstimateNeighbors }, execution).PrecisionDiagonal()),
+            PivotRule.GreedyKlRow => Greatest(
+                SparseFactor.Compute(matrix, new() { Pattern = PatternKind.Nearest, Neighbors = EstimateNeighbors }, execution)
+                    .PrecisionDiagonal()),
             _ => Greatest(LocalPrecisions(matrix, execution)),
         };
     }

@@ -11,6 +11,7 @@ public abstract partial class PositiveDefiniteMatrix
     /// <param name="execution">Where to run.</param>
     /// <exception cref="NotPositiveDefiniteException">The matrix is not positive along a search direction.</exception>
     public IterativeSolution Solve(
-        ReadOnlySpan<double> b, SparseFactor? preconditioner = null, double tolerance = 1e-10, int maxIterations = 1000, Execution? execution = null) =>
+        ReadOnlySpan<double> b, SparseFactor? preconditioner = null, double tolerance = 1e-10, int maxIterations = 1000,
+        Execution? execution = null) =>
         IterativeSolution.Find(this, b, preconditioner, tolerance, maxIterations, execution ?? Execution.Default);
 }

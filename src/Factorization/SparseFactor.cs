@@ -37,13 +37,18 @@ public sealed class SparseFactor
     /// <summary>The number of groups of columns that share their rows. The pivots are one group.</summary>
     public int GroupCount => _factor.Pattern.Groups.Count;
 
-    /// <summary>The rows from the finest to the coarsest, which is row 0 unless there are pivots. A column has entries only in its own row and in later ones.</summary>
+    /// <summary>
+    /// The rows from the finest to the coarsest, which is row 0 unless there are pivots. A column has entries only in its own row and in
+    /// later ones.
+    /// </summary>
     public IReadOnlyList<int> Order => field ??= Array.AsReadOnly(Enumerable.Reverse(_order).ToArray());
 
     /// <summary>The rows of the low-rank part, as they were chosen. They end the <see cref="Order"/>.</summary>
     public IReadOnlyList<int> Pivots => field ??= Array.AsReadOnly(_order[.._sparse.First]);
 
-    /// <summary>Σ −2 log L_ii, the log-determinant of (L Lᵀ)⁻¹. It exceeds log det K by twice the Kullback–Leibler divergence, so lower is better.</summary>
+    /// <summary>
+    /// Σ −2 log L_ii, the log-determinant of (L Lᵀ)⁻¹. It exceeds log det K by twice the Kullback–Leibler divergence, so lower is better.
+    /// </summary>
     public double LogDeterminant { get; }
 
     /// <summary>Orders the rows, chooses a pattern and computes its entries.</summary>
@@ -85,7 +90,10 @@ public sealed class SparseFactor
         return FactorRecovery.Recover(matrix, nonzeros, sparePicks ?? nonzeros, execution ?? Execution.Default);
     }
 
-    /// <summary>The factor of another matrix of the same size, with this order, these pivots and this pattern. Nothing is searched or selected again.</summary>
+    /// <summary>
+    /// The factor of another matrix of the same size, with this order, these pivots and this pattern. Nothing is searched or selected
+    /// again.
+    /// </summary>
     /// <exception cref="NotPositiveDefiniteException">A block that the factor reads is not positive definite, to rounding.</exception>
     public SparseFactor Refactor(PositiveDefiniteMatrix matrix, Execution? execution = null)
     {
@@ -107,16 +115,19 @@ public sealed class SparseFactor
     }
 
     /// <summary>L x.</summary>
-    public double[] Multiply(ReadOnlySpan<double> x) => Apply(x, (sweeps, ranked) => sweeps.Multiply(_factor, ranked, ranked, Execution.Default));
+    public double[] Multiply(ReadOnlySpan<double> x) =>
+        Apply(x, (sweeps, ranked) => sweeps.Multiply(_factor, ranked, ranked, Execution.Default));
 
     /// <summary>Lᵀ x. It turns a draw from N(0, K) into white noise.</summary>
-    public double[] MultiplyTransposed(ReadOnlySpan<double> x) => Apply(x, (sweeps, ranked) => sweeps.MultiplyTransposed(_factor, [.. ranked], ranked, Execution.Default));
+    public double[] MultiplyTransposed(ReadOnlySpan<double> x) =>
+        Apply(x, (sweeps, ranked) => sweeps.MultiplyTransposed(_factor, [.. ranked], ranked, Execution.Default));
 
     /// <summary>L⁻¹ x.</summary>
     public double[] Solve(ReadOnlySpan<double> x) => Apply(x, (sweeps, ranked) => sweeps.Solve(_factor, ranked, ranked, Execution.Default));
 
     /// <summary>L⁻ᵀ x. It turns white noise into a draw.</summary>
-    public double[] SolveTransposed(ReadOnlySpan<double> x) => Apply(x, (sweeps, ranked) => sweeps.SolveTransposed(_factor, ranked, Execution.Default));
+    public double[] SolveTransposed(ReadOnlySpan<double> x) =>
+        Apply(x, (sweeps, ranked) => sweeps.SolveTransposed(_factor, ranked, Execution.Default));
 
     /// <summary>L Lᵀ x, which approximates K⁻¹ x.</summary>
     public double[] ApplyPrecision(ReadOnlySpan<double> x) => Multiply(MultiplyTransposed(x));
@@ -140,9 +151,14 @@ public sealed class SparseFactor
         return SolveTransposed([.. Enumerable.Range(0, Size).Select(row => random.Normal(row))]);
     }
 
-    /// <summary>The Kullback–Leibler divergence of N(0, (L Lᵀ)⁻¹) from N(0, K): the mean under the second of the log of its density over the first's.</summary>
+    /// <summary>
+    /// The Kullback–Leibler divergence of N(0, (L Lᵀ)⁻¹) from N(0, K): the mean under the second of the log of its density over the
+    /// first's.
+    /// </summary>
     /// <param name="matrix">K. It need not be the matrix that was factored.</param>
-    /// <param name="logDeterminant">log det K, if it is known. Otherwise <see cref="PositiveDefiniteMatrix.LogDeterminant"/> takes cubic time to find it.</param>
+    /// <param name="logDeterminant">
+    /// log det K, if it is known. Otherwise <see cref="PositiveDefiniteMatrix.LogDeterminant"/> takes cubic time to find it.
+    /// </param>
     /// <param name="execution">Where to run.</param>
     public double KlDivergence(PositiveDefiniteMatrix matrix, double? logDeterminant = null, Execution? execution = null)
     {

@@ -16,7 +16,12 @@ internal sealed unsafe class CorrelationBlock(MatrixBlock covariance) : MatrixBl
         covariance.Diagonal(scales);
         for (int i = 0; i < _stride; i++)
         {
-            scales[i] = i >= indices.Length ? 0 : scales[i] > 0 ? 1 / Math.Sqrt(scales[i]) : throw new NotPositiveDefiniteException(indices[i]);
+            if (i < indices.Length && !(scales[i] > 0))
+            {
+                throw new NotPositiveDefiniteException(indices[i]);
+            }
+
+            scales[i] = i < indices.Length ? 1 / Math.Sqrt(scales[i]) : 0;
         }
     }
 
@@ -29,7 +34,8 @@ internal sealed unsafe class CorrelationBlock(MatrixBlock covariance) : MatrixBl
         double* scales = _scales.Pointer;
         for (int i = start; i < end; i += NativeLanes.Count)
         {
-            NativeLanes.Store(destination + i, NativeLanes.Load(destination + i) * NativeLanes.Load(scales + i) * NativeLanes.All(scales[column]));
+            NativeLanes scaled = NativeLanes.Load(destination + i) * NativeLanes.Load(scales + i);
+            NativeLanes.Store(destination + i, scaled * NativeLanes.All(scales[column]));
         }
     }
 }

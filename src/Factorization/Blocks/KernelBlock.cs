@@ -65,7 +65,8 @@ internal sealed unsafe class KernelBlock(KernelSum matrix) : MatrixBlock
     [MethodImpl(Simd.Hot)]
     public override void Column(int column, int start, int end, double* destination)
     {
-        Debug.Assert((start | end) % Simd.Tile == 0 && end <= _stride && (uint)column < _stride, "A column is read in whole tiles of the block.");
+        Debug.Assert(
+            (start | end) % Simd.Tile == 0 && end <= _stride && (uint)column < _stride, "A column is read in whole tiles of the block.");
         if (Simd.Wide)
         {
             Column<WideLanes>(column, start, end, destination);

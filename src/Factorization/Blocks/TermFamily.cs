@@ -61,7 +61,9 @@ internal sealed record TermFamily(KernelTerm[] Terms)
         return Combine(families.Select(family => (family.Metric, family.Terms[0].Variance / total)), covariance.Points.Dimension);
     }
 
-    /// <summary>A square matrix whose squared distances are a weighted sum of those of some metrics: the Cholesky factor of their Gram matrix.</summary>
+    /// <summary>
+    /// A square matrix whose squared distances are a weighted sum of those of some metrics: the Cholesky factor of their Gram matrix.
+    /// </summary>
     private static double[] Combine(IEnumerable<(double[] Metric, double Weight)> metrics, int dimension)
     {
         double[] root = new double[dimension * dimension];
@@ -106,7 +108,8 @@ internal sealed record TermFamily(KernelTerm[] Terms)
     /// <summary>Compares the two terms' lengths along the principal axes of both, which are the rows of their transforms.</summary>
     private static bool Agree(KernelTerm first, KernelTerm second, int dimension)
     {
-        double Length(KernelTerm term, double[] direction) => Math.Sqrt(term.Transform.Chunk(dimension).Sum(row => Math.Pow(Simd.Dot(row, direction), 2)));
+        double Length(KernelTerm term, double[] direction) =>
+            Math.Sqrt(term.Transform.Chunk(dimension).Sum(row => Math.Pow(Simd.Dot(row, direction), 2)));
         double[] ratios = [.. first.Transform.Concat(second.Transform).Chunk(dimension)
             .Select(direction => Length(first, direction) / Length(second, direction)).Where(ratio => !double.IsNaN(ratio))];
         return first.WithinBatch == second.WithinBatch && ratios.Max() <= MostDistortion * ratios.Min() && double.IsFinite(ratios.Max());

@@ -26,7 +26,11 @@ internal sealed unsafe class Panel
     public ref double this[int row, int lane]
     {
         [MethodImpl(Simd.Inline)]
-        get => ref Pointer[((long)row * Lanes) + lane];
+        get
+        {
+            Debug.Assert((uint)row < Simd.Pad(Rows) && (uint)lane < Lanes, "The entry must lie in the panel.");
+            return ref Pointer[((long)row * Lanes) + lane];
+        }
     }
 
     /// <summary>Makes each lane the unit vector of a row, and the lanes left over zero.</summary>
@@ -120,6 +124,7 @@ internal sealed unsafe class Panel
     [MethodImpl(Simd.Hot)]
     public void AddOuter(ReadOnlySpan<double> vector, ReadOnlySpan<double> lanes, int start = 0)
     {
+        Debug.Assert(start + vector.Length <= Simd.Pad(Rows) && lanes.Length >= Lanes, "The product must fit the panel.");
         fixed (double* scales = lanes)
         {
             if (Simd.Wide)
@@ -137,6 +142,7 @@ internal sealed unsafe class Panel
     [MethodImpl(Simd.Hot)]
     public void Dot(ReadOnlySpan<double> vector, Span<double> lanes, bool squared = false)
     {
+        Debug.Assert(vector.Length <= Simd.Pad(Rows), "The vector must fit the panel.");
         fixed (double* sums = lanes[..Lanes])
         {
             if (Simd.Wide)
@@ -178,7 +184,9 @@ internal sealed unsafe class Panel
         return products;
     }
 
-    /// <summary>Sets each lane to <paramref name="first"/> plus its own multiple of <paramref name="second"/>. Either may be this panel.</summary>
+    /// <summary>
+    /// Sets each lane to <paramref name="first"/> plus its own multiple of <paramref name="second"/>. Either may be this panel.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public void SetSum(Panel first, Panel second, double[] multiples)
     {
@@ -197,6 +205,7 @@ internal sealed unsafe class Panel
     [MethodImpl(Simd.Hot)]
     public void Add(Panel other)
     {
+        Debug.Assert(other.Rows >= Rows, "The other panel must be as long.");
         if (Simd.Wide)
         {
             Simd.AddScaled<WideLanes>(Pointer, other.Pointer, 1, Rows * Lanes);

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace Geostat.Factorization;
@@ -7,9 +8,16 @@ namespace Geostat.Factorization;
 /// panels of eight: entry (r, c) is at <c>Panel(r / 8)[8c + r % 8]</c>. Eight right-hand sides, one per lane, have the same
 /// layout as a panel, so one register kernel serves the factorization and the solves. Rows past the size are the identity.
 /// </summary>
+/// <remarks>
+/// It does not pivot. The factor is the exact one of a matrix that is off by about size × 10⁻¹⁶ of the diagonal, which is why kernel
+/// matrices carry a floor of 10⁻¹⁰ there.
+/// </remarks>
 internal sealed unsafe class TiledCholesky
 {
     private const int Tile = Simd.Tile;
+
+    /// <summary>A step with fewer products of tiles than this ends sooner than other threads can start on it.</summary>
+    private const int LeastParallelTiles = 1024;
 
     private readonly AlignedBuffer _entries = new();
     private readonly AlignedBuffer _reciprocals = new();
@@ -58,13 +66,14 @@ internal sealed unsafe class TiledCholesky
         int panels = PaddedSize / Tile;
         for (int step = 0; step < panels; step++)
         {
+            // Left-looking: a step finishes eight columns from all the earlier ones, so each entry is written once.
             int failed = Simd.Wide ? FactorDiagonal<WideLanes>(step) : FactorDiagonal<NativeLanes>(step);
             if (failed >= 0)
             {
                 return failed;
             }
 
-            if (execution is not null && step * (panels - step) > 1024)
+            if (execution is not null && step * (panels - step) > LeastParallelTiles)
             {
                 EliminateInParallel(step, execution);
                 continue;
@@ -111,6 +120,7 @@ internal sealed unsafe class TiledCholesky
     [MethodImpl(Simd.Hot)]
     public void InverseColumns(ReadOnlySpan<int> places, double* panel)
     {
+        Debug.Assert(places.Length <= Tile && places[^1] < Size, "The places must fit the lanes and the matrix.");
         new Span<double>(panel, Simd.Pad(places[^1] + 1) * Tile).Clear();
         for (int lane = 0; lane < places.Length; lane++)
         {
@@ -193,9 +203,11 @@ internal sealed unsafe class TiledCholesky
     private void Eliminate<T>(double* panel, int step, bool solve)
         where T : unmanaged, ILanes<T>
     {
+        Debug.Assert(step * Tile < PaddedSize, "The step must lie in the factor.");
         double* rows = Panel(step), diagonal = rows + (step * Tile * Tile), reciprocals = _reciprocals.Pointer + (step * Tile);
         for (double* lanes = panel; lanes < panel + Tile; lanes += T.Count)
         {
+            // One load of the known entries feeds eight multiply-adds, whose sums never leave the registers.
             double* target = lanes + (step * Tile * Tile);
             var sums = default(TileSums<T>);
             for (double* known = lanes, entries = rows; known < target; known += Tile, entries += Tile)
@@ -209,6 +221,7 @@ internal sealed unsafe class TiledCholesky
                 continue;
             }
 
+            // The diagonal tile. Each solved entry joins the sums of the later ones; what it adds to the earlier ones is never read.
             for (int c = 0; c < Tile; c++)
             {
                 T solved = (T.Load(target + (c * Tile)) - sums[c]) * T.All(reciprocals[c]);

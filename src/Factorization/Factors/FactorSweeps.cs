@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace Geostat.Factorization;
@@ -63,6 +64,7 @@ internal sealed unsafe class FactorSweeps
     [MethodImpl(Simd.Inline)]
     private static double Gather(double* values, int* rows, double* x, int count)
     {
+        // The rows are scattered, so loads set the pace and vectors would not help. Two sums hide the latency of the adds.
         double even = 0, odd = 0;
         int i = 0;
         for (; i + 2 <= count; i += 2)
@@ -77,6 +79,7 @@ internal sealed unsafe class FactorSweeps
     private void Bind(RankedFactor factor, double[] input, double[] output)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(Math.Min(input.Length, output.Length), _pattern.First + _pattern.Count);
+        Debug.Assert(factor.Values.Length >= _pattern.NonzeroCount, "The factor must lie on this pattern.");
         (_values, _input, _output) = (factor.Values, input, output);
     }
 
@@ -127,6 +130,10 @@ internal sealed unsafe class FactorSweeps
         }
     }
 
+    /// <summary>
+    /// Adds each column, times its entry of x, to its group's sums, which lie as the pattern's rows do. In a solve, that entry first
+    /// loses what the finer columns have spread to its row.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private void Spread(int start, int end, bool solve)
     {
@@ -165,6 +172,7 @@ internal sealed unsafe class FactorSweeps
         }
     }
 
+    /// <summary>A row's entries in the sums of every group that has it, in a fixed order.</summary>
     [MethodImpl(Simd.Inline)]
     private double RowSum(int j, double* sums)
     {

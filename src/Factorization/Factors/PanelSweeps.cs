@@ -25,17 +25,21 @@ internal static unsafe class PanelSweeps
     }
 
     /// <summary>Solves Lᵀ x = b in place at the ranks of the columns. Rows of lower rank are known values of x.</summary>
-    public static void SolveTransposed(RankedFactor factor, Panel panel, Execution execution) => new Sweep(factor.Pattern.Schedule, (start, end, _) =>
+    public static void SolveTransposed(RankedFactor factor, Panel panel, Execution execution)
     {
-        if (Simd.Wide)
+        Debug.Assert(panel.Rows >= factor.Pattern.First + factor.Pattern.Count, "The panel must hold every rank.");
+        new Sweep(factor.Pattern.Schedule, (start, end, _) =>
         {
-            SolveTransposed<WideLanes>(factor, panel.Pointer, start, end);
-        }
-        else
-        {
-            SolveTransposed<NativeLanes>(factor, panel.Pointer, start, end);
-        }
-    }).CoarseToFine(execution);
+            if (Simd.Wide)
+            {
+                SolveTransposed<WideLanes>(factor, panel.Pointer, start, end);
+            }
+            else
+            {
+                SolveTransposed<NativeLanes>(factor, panel.Pointer, start, end);
+            }
+        }).CoarseToFine(execution);
+    }
 
     /// <summary>result = L Lᵀ x.</summary>
     public static void MultiplyBoth(RankedFactor factor, Panel x, Panel result)

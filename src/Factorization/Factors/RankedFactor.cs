@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace Geostat.Factorization;
@@ -80,6 +81,7 @@ internal sealed unsafe class RankedFactor(SparsityPattern pattern, double[] valu
         public void Solve(SparsityPattern pattern, int group, double[] values)
         {
             ReadOnlySpan<int> rows = pattern.GroupRows(group), members = pattern.Groups[group];
+            Debug.Assert(rows[^1] == members[^1] && values.Length >= pattern.NonzeroCount, "A group's rows end with its last member.");
             block.Gather(rows);
             _cholesky.Load(block, rows.Length);
             int failed = _cholesky.Factor();
@@ -88,6 +90,7 @@ internal sealed unsafe class RankedFactor(SparsityPattern pattern, double[] valu
                 throw new NotPositiveDefiniteException(rows[failed]);
             }
 
+            // Eight members are solved at once, one in each lane. A member's rows are a prefix of the group's, so it reads only its own.
             double* panel = _panel.Reserve(_cholesky.PaddedSize * Simd.Tile);
             Span<int> places = stackalloc int[Simd.Tile];
             for (int start = 0; start < members.Length; start += Simd.Tile)

@@ -33,7 +33,9 @@ internal static unsafe class WhitenedVariances
             foreach (int member in factor.Pattern.Groups[group])
             {
                 ReadOnlySpan<double> column = factor.Column(member);
-                variances[member] += place < column.Length ? column[place] * Simd.Dot(column, new ReadOnlySpan<double>(covariances, stride)) : 0;
+                variances[member] += place < column.Length
+                    ? column[place] * Simd.Dot(column, new ReadOnlySpan<double>(covariances, stride))
+                    : 0;
             }
         }
     }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace Geostat.Factorization;
@@ -16,6 +17,7 @@ internal sealed unsafe class ClosedFormKernel<TForm>(string name, double smoothn
     [MethodImpl(Simd.Hot)]
     internal override void Add(double* squared, double variance, double* sum, int count)
     {
+        Debug.Assert(count % Simd.Tile == 0, "Kernels work on whole tiles.");
         if (Simd.Wide)
         {
             Add<WideLanes>(squared, variance, sum, count);
@@ -29,6 +31,7 @@ internal sealed unsafe class ClosedFormKernel<TForm>(string name, double smoothn
     [MethodImpl(Simd.Hot)]
     internal override void Differentiate(double* squared, double* values, double* slopes, int count)
     {
+        Debug.Assert(count % Simd.Tile == 0, "Kernels work on whole tiles.");
         if (Simd.Wide)
         {
             Differentiate<WideLanes>(squared, values, slopes, count);

@@ -19,7 +19,9 @@ public abstract unsafe class CustomKernel : Kernel
 
     /// <summary>Names the kernel and says how it behaves.</summary>
     /// <param name="name">A name for messages.</param>
-    /// <param name="smoothness">That of the Matérn kernel which behaves like it near zero: 0.5 for a corner, more for a round top. It tunes the effort.</param>
+    /// <param name="smoothness">
+    /// That of the Matérn kernel which behaves like it near zero: 0.5 for a corner, more for a round top. It tunes the effort.
+    /// </param>
     /// <param name="isRadial">True if it depends on the distance between the points alone. Only then can a model with it be fitted.</param>
 #pragma warning disable RS0022 // Kernel has no protected member for this constructor to expose.
     protected CustomKernel(string name, double smoothness, bool isRadial = false)

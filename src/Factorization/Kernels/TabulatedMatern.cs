@@ -87,8 +87,10 @@ internal sealed unsafe class TabulatedMatern : Kernel
     private static double Value(double* c, double t)
     {
         double square = t * t;
-        double even = double.MultiplyAddEstimate(double.MultiplyAddEstimate(double.MultiplyAddEstimate(c[6], square, c[4]), square, c[2]), square, c[0]);
-        double odd = double.MultiplyAddEstimate(double.MultiplyAddEstimate(double.MultiplyAddEstimate(c[7], square, c[5]), square, c[3]), square, c[1]);
+        double even = double.MultiplyAddEstimate(
+            double.MultiplyAddEstimate(double.MultiplyAddEstimate(c[6], square, c[4]), square, c[2]), square, c[0]);
+        double odd = double.MultiplyAddEstimate(
+            double.MultiplyAddEstimate(double.MultiplyAddEstimate(c[7], square, c[5]), square, c[3]), square, c[1]);
         return double.MultiplyAddEstimate(odd, t, even);
     }
 

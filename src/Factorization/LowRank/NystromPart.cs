@@ -62,8 +62,10 @@ internal sealed unsafe class NystromPart
     public RankedFactor Join(RankedFactor residual, int[] order, Execution execution)
     {
         SparsityPattern sparse = residual.Pattern;
-        var groups = new Supernodes([0, .. sparse.Groups.Starts.Select(start => Rank + start)], [.. Enumerable.Range(0, Rank), .. sparse.Groups.Members]);
-        SparsityPattern pattern = SparsityPattern.Build(0, groups, Schedule.Sequential(order.Length), () => new WithPivots(sparse), execution.Silent);
+        var groups = new Supernodes(
+            [0, .. sparse.Groups.Starts.Select(start => Rank + start)], [.. Enumerable.Range(0, Rank), .. sparse.Groups.Members]);
+        SparsityPattern pattern =
+            SparsityPattern.Build(0, groups, Schedule.Sequential(order.Length), () => new WithPivots(sparse), execution.Silent);
         double[] values = RankedFactor.AllocateValues(pattern);
         execution.ForRanges(order.Length, 256, (start, end, _) =>
         {
@@ -176,7 +178,8 @@ internal sealed unsafe class NystromPart
                 for (int i = 0; i < _stride; i += NativeLanes.Count)
                 {
                     var entry = NativeLanes.Load(entries + i);
-                    NativeLanes.Store(destination + i, NativeLanes.MulAdd(entry, default(NativeLanes) - entry, NativeLanes.Load(destination + i)));
+                    NativeLanes.Store(
+                        destination + i, NativeLanes.MulAdd(entry, default(NativeLanes) - entry, NativeLanes.Load(destination + i)));
                 }
             }
         }

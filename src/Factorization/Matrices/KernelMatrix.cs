@@ -21,7 +21,9 @@ internal sealed class KernelMatrix(KernelSum sum) : PositiveDefiniteMatrix(sum.P
 
     /// <summary>A nugget, checked.</summary>
     public static double Nugget(double nugget) =>
-        nugget >= 0 && double.IsFinite(nugget) ? nugget : throw new ArgumentOutOfRangeException(nameof(nugget), nugget, "It must be finite and not negative.");
+        nugget >= 0 && double.IsFinite(nugget)
+            ? nugget
+            : throw new ArgumentOutOfRangeException(nameof(nugget), nugget, "It must be finite and not negative.");
 
     internal override MatrixBlock CreateBlock() => sum.CreateBlock();
 
@@ -41,7 +43,9 @@ internal sealed class KernelMatrix(KernelSum sum) : PositiveDefiniteMatrix(sum.P
         {
             if (!seen.Add(row) && seen.TryGetValue(row, out int twin))
             {
-                throw new NotPositiveDefiniteException(row, $"that point repeats point {twin}. Remove one of them, or give a nugget.") { Twin = twin };
+                throw new NotPositiveDefiniteException(
+                    row, $"that point repeats point {twin}. Remove one of them, or give a nugget.")
+                { Twin = twin };
             }
         }
     }

@@ -46,7 +46,8 @@ public abstract partial class PositiveDefiniteMatrix
     {
         ArgumentNullException.ThrowIfNull(points);
         ArgumentOutOfRangeException.ThrowIfZero(points.Count);
-        return new KernelMatrix(new KernelSum(points, [KernelMatrix.Term(kernel, variance, range, points.Dimension)]) { Nugget = KernelMatrix.Nugget(nugget) });
+        return new KernelMatrix(
+            new KernelSum(points, [KernelMatrix.Term(kernel, variance, range, points.Dimension)]) { Nugget = KernelMatrix.Nugget(nugget) });
     }
 
     /// <summary>A matrix with no geometry. Its rows are ordered and searched by their correlations, which reads every entry.</summary>
@@ -55,7 +56,9 @@ public abstract partial class PositiveDefiniteMatrix
     /// <exception cref="NotPositiveDefiniteException">A diagonal entry is not positive.</exception>
     public static PositiveDefiniteMatrix FromEntries(int size, Func<int, int, double> entry) => new EntryMatrix(size, null, entry);
 
-    /// <summary>A matrix whose rows belong to points, such as a covariance that is not stationary. A factor reads only the entries of nearby points.</summary>
+    /// <summary>
+    /// A matrix whose rows belong to points, such as a covariance that is not stationary. A factor reads only the entries of nearby points.
+    /// </summary>
     /// <param name="points">One point for each row.</param>
     /// <param name="entry">Gives the entry at a row and a column. It is called from many threads, and never above the diagonal.</param>
     /// <exception cref="NotPositiveDefiniteException">A diagonal entry is not positive.</exception>

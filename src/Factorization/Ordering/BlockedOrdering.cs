@@ -3,8 +3,8 @@ namespace Geostat.Factorization;
 /// <summary>
 /// A maximin ordering that is exact inside blocks of space and right to a factor of <see cref="BandRatio"/> between them,
 /// which is all that the factor's error bounds need (Schäfer, Katzfuss and Owhadi 2021). Length scales are taken in bands.
-/// A block's last few bands are taken as one. In a band, blocks that are far apart form a wave and choose their points side by side. Neighbours in space so become
-/// neighbours in memory, and the waves let the ordering and every later triangular sweep use all cores.
+/// A block's last few bands are taken as one. In a band, blocks that are far apart form a wave and choose their points side by side.
+/// Neighbours in space so become neighbours in memory, and the waves let the ordering and every later triangular sweep use all cores.
 /// </summary>
 internal sealed unsafe class BlockedOrdering
 {

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace Geostat.Factorization;
@@ -50,8 +51,11 @@ internal sealed unsafe class FarthestPoints
     public double Largest(int node) => _largest[node];
 
     /// <summary>The number of points under a node that are yet to be chosen.</summary>
-    public int Remaining(int node) =>
-        _tree.SlotCount(node) - (new ReadOnlySpan<long>(Distance(_tree.FirstSlot(node), 0), _tree.SlotCount(node) * _layers).Count(BitConverter.DoubleToInt64Bits(Gone)) / _layers);
+    public int Remaining(int node)
+    {
+        var distances = new ReadOnlySpan<long>(Distance(_tree.FirstSlot(node), 0), _tree.SlotCount(node) * _layers);
+        return _tree.SlotCount(node) - (distances.Count(BitConverter.DoubleToInt64Bits(Gone)) / _layers);
+    }
 
     /// <summary>The slot of the farthest point under a node.</summary>
     [MethodImpl(Simd.Hot)]
@@ -63,13 +67,15 @@ internal sealed unsafe class FarthestPoints
         }
 
         int first = _tree.FirstSlot(node);
-        return first + new ReadOnlySpan<long>(Distance(first, _layers - 1), KdTree.LeafSize).IndexOf(BitConverter.DoubleToInt64Bits(_largest[node]));
+        var distances = new ReadOnlySpan<long>(Distance(first, _layers - 1), KdTree.LeafSize);
+        return first + distances.IndexOf(BitConverter.DoubleToInt64Bits(_largest[node]));
     }
 
     /// <summary>Chooses the point in a slot under <paramref name="node"/>, and updates that subtree.</summary>
     [MethodImpl(Simd.Hot)]
     public void Choose(int node, int slot)
     {
+        Debug.Assert((uint)slot < _tree.Count && *Distance(slot, 0) != Gone, "The slot must hold a point that is yet to be chosen.");
         for (int layer = 0; layer < _layers; layer++)
         {
             *Distance(slot, layer) = Gone;
@@ -118,6 +124,9 @@ internal sealed unsafe class FarthestPoints
         }
     }
 
+    /// <summary>
+    /// Distances lie leaf by leaf as the tree's coordinates do: the smallest of each point, then the second smallest, and so on.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     private double* Distance(int slot, int layer) =>
         _distances.Pointer + ((long)(slot & -KdTree.LeafSize) * _layers) + (layer * KdTree.LeafSize) + (slot & (KdTree.LeafSize - 1));
@@ -152,6 +161,7 @@ internal sealed unsafe class FarthestPoints
 
         for (int child = 2 * node; child <= (2 * node) + 1; child++)
         {
+            // A box that is farther from the new point than its own farthest point is from the old ones cannot change.
             bool holdsChosen = (uint)(chosenSlot - _tree.FirstSlot(child)) < (uint)_tree.SlotCount(child);
             if (holdsChosen || _tree.SquaredDistance(child, point) < _largest[child])
             {

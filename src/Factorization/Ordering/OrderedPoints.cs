@@ -63,7 +63,10 @@ internal sealed class OrderedPoints
         return _trees[level];
     }
 
-    /// <summary>The first wave boundary at which the length scale is below <paramref name="scale"/>: about the number of points that are that far apart.</summary>
+    /// <summary>
+    /// The first wave boundary at which the length scale is below <paramref name="scale"/>: about the number of points that are that far
+    /// apart.
+    /// </summary>
     public int CountCoarserThan(double scale)
     {
         int low = 0, high = Schedule.WaveCount;

@@ -2,11 +2,15 @@ using System.Runtime.CompilerServices;
 
 namespace Geostat.Factorization;
 
-/// <summary>The maximin order of a matrix with no points, under the distance √(1 − |correlation|). No tree applies, so every step scans a column.</summary>
-internal sealed unsafe class CorrelationOrder(PositiveDefiniteMatrix matrix, int[] order, double[] scales, bool offersLeading) : ColumnOrder(order, scales, offersLeading)
+/// <summary>
+/// The maximin order of a matrix with no points, under the distance √(1 − |correlation|). No tree applies, so every step scans a column.
+/// </summary>
+internal sealed unsafe class CorrelationOrder(
+    PositiveDefiniteMatrix matrix, int[] order, double[] scales, bool offersLeading) : ColumnOrder(order, scales, offersLeading)
 {
     [MethodImpl(Simd.Hot)]
-    public static CorrelationOrder Create(PositiveDefiniteMatrix matrix, int[] leading, int[] rest, bool offersLeading, int p, Execution execution)
+    public static CorrelationOrder Create(
+        PositiveDefiniteMatrix matrix, int[] leading, int[] rest, bool offersLeading, int p, Execution execution)
     {
         var distances = new Distances(matrix, Arrays.Indices(matrix.Size));
         int[] order = [.. leading, .. rest];

@@ -4,7 +4,8 @@ using System.Runtime.InteropServices;
 namespace Geostat.Factorization;
 
 /// <summary>The maximin order of points, searched through k-d trees.</summary>
-internal sealed class DistanceOrder(int[] order, OrderedPoints own, OrderedPoints? offered) : ColumnOrder(order, own.Scales, offered is not null)
+internal sealed class DistanceOrder(
+    int[] order, OrderedPoints own, OrderedPoints? offered) : ColumnOrder(order, own.Scales, offered is not null)
 {
     public static DistanceOrder Create(PointSet points, int[] leading, int[] rest, bool offersLeading, int p, Execution execution)
     {

@@ -31,7 +31,9 @@ public enum PivotRule
     /// <summary>At random, in proportion to the variance given the pivots so far: randomly pivoted Cholesky.</summary>
     RandomlyPivoted,
 
-    /// <summary>The greatest fall in Kullback–Leibler divergence, with the diagonal of K⁻¹ estimated by the row norms of a nearest-neighbour factor.</summary>
+    /// <summary>
+    /// The greatest fall in Kullback–Leibler divergence, with the diagonal of K⁻¹ estimated by the row norms of a nearest-neighbour factor.
+    /// </summary>
     GreedyKlRow,
 
     /// <summary>The same, with the diagonal of K⁻¹ estimated by each point's variance given its nearest points.</summary>
@@ -57,7 +59,9 @@ public sealed record FactorOptions
     /// <summary>ρ, the radius of the ball in length scales, from 1. Every other pattern gets at most that ball's nonzeros.</summary>
     public double? Rho { get; init => field = AtLeastOne(value, nameof(Rho)); }
 
-    /// <summary>The nonzeros of a column besides its diagonal and the pivots. Selection gets the total that so many nearest points have.</summary>
+    /// <summary>
+    /// The nonzeros of a column besides its diagonal and the pivots. Selection gets the total that so many nearest points have.
+    /// </summary>
     public int? Neighbors { get; init => field = value is not < 0 ? value : throw Outside(nameof(Neighbors), value, "zero or more"); }
 
     /// <summary>ρ_s, from 1: with <see cref="Rho"/>, selection chooses from a ball this many times as wide.</summary>
@@ -69,10 +73,15 @@ public sealed record FactorOptions
     /// </summary>
     public int? Candidates { get; init => field = value is not < 1 ? value : throw Outside(nameof(Candidates), value, "at least 1"); }
 
-    /// <summary>λ, from 1: nearby columns whose length scales are within this factor share their rows. 1.5 is usual. Null groups nothing.</summary>
+    /// <summary>
+    /// λ, from 1: nearby columns whose length scales are within this factor share their rows. 1.5 is usual. Null groups nothing.
+    /// </summary>
     public double? Aggregation { get; init => field = AtLeastOne(value, nameof(Aggregation)); }
 
-    /// <summary>A point's length scale is its distance to the p-th nearest coarser point; from 1 to 64. 2 is more robust where points come in close pairs.</summary>
+    /// <summary>
+    /// A point's length scale is its distance to the p-th nearest coarser point; from 1 to 64. 2 is more robust where points come in close
+    /// pairs.
+    /// </summary>
     public int MaximinP { get; init => field = value is >= 1 and <= MostMaximinP ? value : throw Outside(nameof(MaximinP), value, "from 1 to 64"); } = 1;
 
     /// <summary>The rank of the column Nyström part: the number of pivots, on which every other column is conditioned too.</summary>
@@ -105,5 +114,6 @@ public sealed record FactorOptions
     private static double? AtLeastOne(double? value, string name) =>
         value is null or (>= 1 and < double.PositiveInfinity) ? value : throw Outside(name, value, "finite and at least 1");
 
-    private static ArgumentOutOfRangeException Outside(string name, object? value, string allowed) => new(name, value, $"It must be {allowed}.");
+    private static ArgumentOutOfRangeException Outside(string name, object? value, string allowed) =>
+        new(name, value, $"It must be {allowed}.");
 }

@@ -18,7 +18,9 @@ internal sealed unsafe class GroupPicker(IRowChooser offer, Selector selector)
     /// <summary>The candidates that add c nonzeros start at <c>_starts[c]</c> and end at <c>_starts[c + 1]</c>.</summary>
     private int[] _starts = [];
 
-    /// <summary>Writes the picks that fit in a quota of nonzeros and one more, as far as there is room. The sequence does not depend on the quota.</summary>
+    /// <summary>
+    /// Writes the picks that fit in a quota of nonzeros and one more, as far as there is room. The sequence does not depend on the quota.
+    /// </summary>
     /// <returns>The number written, and whether the group could go on.</returns>
     [MethodImpl(Simd.Hot)]
     public (int Count, bool HasMore) Record(int group, ReadOnlySpan<int> members, long quota, Span<Pick> picks)
@@ -93,7 +95,9 @@ internal sealed unsafe class GroupPicker(IRowChooser offer, Selector selector)
         return _sorted.AsSpan(0, offered.Length);
     }
 
-    /// <summary>Makes the candidate of the greatest gain per nonzero the next pick. It is the best of its cost, so only those are compared.</summary>
+    /// <summary>
+    /// Makes the candidate of the greatest gain per nonzero the next pick. It is the best of its cost, so only those are compared.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private (double Gain, int Cost) ChooseNext(int members)
     {

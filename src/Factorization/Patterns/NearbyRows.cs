@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace Geostat.Factorization;
 
-/// <summary>A column's neighbourhood: its <paramref name="Count"/> nearest coarser points, within <paramref name="Rho"/> length scales if that is given.</summary>
+/// <summary>
+/// A column's neighbourhood: its <paramref name="Count"/> nearest coarser points, within <paramref name="Rho"/> length scales if that is
+/// given.
+/// </summary>
 internal readonly record struct Reach(int Count, double? Rho = null);
 
 /// <summary>Chooses the union of the members' neighbourhoods.</summary>

@@ -3,7 +3,10 @@ using System.Runtime.InteropServices;
 
 namespace Geostat.Factorization;
 
-/// <summary>The patterns of Huan et al. (2023), section 6.1. A baseline, the ball or the nearest points, gives every other pattern its groups and its nonzeros.</summary>
+/// <summary>
+/// The patterns of Huan et al. (2023), section 6.1. A baseline, the ball or the nearest points, gives every other pattern its groups and
+/// its nonzeros.
+/// </summary>
 internal static class PatternBuilder
 {
     /// <summary>For longer columns, counting the candidates beforehand costs less than the selection that it saves.</summary>
@@ -14,10 +17,13 @@ internal static class PatternBuilder
     /// <param name="createBlock">What selection sees, by rank: the matrix, or what its low-rank part leaves.</param>
     /// <param name="options">The kind and the density.</param>
     /// <param name="execution">Where to run.</param>
-    public static SparsityPattern Build(PositiveDefiniteMatrix matrix, ColumnOrder order, Func<MatrixBlock> createBlock, FactorOptions options, Execution execution)
+    public static SparsityPattern Build(
+        PositiveDefiniteMatrix matrix, ColumnOrder order, Func<MatrixBlock> createBlock, FactorOptions options, Execution execution)
     {
         (Reach budget, Reach offer) = options.Reaches(matrix);
-        Supernodes groups = options.Aggregation is { } ratio ? Aggregate(order, budget, ratio, execution) : Supernodes.Singletons(order.First, order.Count);
+        Supernodes groups = options.Aggregation is { } ratio
+            ? Aggregate(order, budget, ratio, execution)
+            : Supernodes.Singletons(order.First, order.Count);
         if (options.Pattern == PatternKind.Ball || (options.Pattern == PatternKind.Nearest && budget.Rho is null))
         {
             return Nearby(order, groups, budget, execution);

@@ -54,7 +54,8 @@ internal sealed class PickAllocation : IRowChooser
             long total = 0;
             for (int group = 0; group < groups.Count; group++)
             {
-                total += Math.Clamp(level * groups[group].Length, PatternBuilder.Triangle(groups[group].Length), capacities?[group] ?? long.MaxValue);
+                total += Math.Clamp(
+                    level * groups[group].Length, PatternBuilder.Triangle(groups[group].Length), capacities?[group] ?? long.MaxValue);
             }
 
             return total;
@@ -101,7 +102,8 @@ internal sealed class PickAllocation : IRowChooser
     private void Fill(int group, long quota, int worker)
     {
         ref Record record = ref _records[group];
-        (record.Count, record.HasMore) = _pickers[worker].Record(group, _groups[group], quota, CollectionsMarshal.AsSpan(_picks).Slice(record.Start, record.Count));
+        (record.Count, record.HasMore) =
+            _pickers[worker].Record(group, _groups[group], quota, CollectionsMarshal.AsSpan(_picks).Slice(record.Start, record.Count));
     }
 
     /// <summary>Takes every group's picks up to a level that is known to fit, and the rest in the order of the queue.</summary>

@@ -17,7 +17,9 @@ internal sealed class DistinctPoints
 
     /// <param name="points">The points.</param>
     /// <param name="batches">Points of different batches are different points.</param>
-    /// <param name="known">Negative for a new point. Any other point keeps that label, and is left out. It becomes <see cref="Labels"/>.</param>
+    /// <param name="known">
+    /// Negative for a new point. Any other point keeps that label, and is left out. It becomes <see cref="Labels"/>.
+    /// </param>
     /// <param name="firstLabel">The label of the first distinct point.</param>
     [MethodImpl(Simd.Hot)]
     public DistinctPoints(PointSet points, int[]? batches, int[]? known = null, int firstLabel = 0)
@@ -60,7 +62,8 @@ internal sealed class DistinctPoints
     public int[] Firsts => _firsts ?? Arrays.Indices(Points.Count);
 
     /// <summary>The label of a point, or −1.</summary>
-    public int Find(ReadOnlySpan<double> point, int batch) => Slot(point, batch, out int tag) is int slot and not 0 ? Labels[(slot ^ tag) - 1] : -1;
+    public int Find(ReadOnlySpan<double> point, int batch) =>
+        Slot(point, batch, out int tag) is int slot and not 0 ? Labels[(slot ^ tag) - 1] : -1;
 
     /// <summary>The label of each point, or −1.</summary>
     public int[] Find(PointSet points, int[]? batches, Execution execution)
@@ -92,7 +95,8 @@ internal sealed class DistinctPoints
         {
             ref int slot = ref _slots[place & (_slots.Length - 1)];
             int first = (slot ^ tag) - 1;
-            if (slot == 0 || ((slot & -_slots.Length) == tag && PointSet.SquaredDistance(_all[first], point) == 0 && (_batches?[first] ?? -1) == batch))
+            if (slot == 0
+                || ((slot & -_slots.Length) == tag && PointSet.SquaredDistance(_all[first], point) == 0 && (_batches?[first] ?? -1) == batch))
             {
                 return ref slot;
             }

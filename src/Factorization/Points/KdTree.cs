@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
@@ -10,6 +11,7 @@ namespace Geostat.Factorization;
 /// </summary>
 internal sealed unsafe class KdTree
 {
+    /// <summary>A leaf's hits fit the bits of one word, and scanning it costs about as much as one more level of branches would.</summary>
     public const int LeafSize = 32;
     public const int Root = 1;
 
@@ -20,6 +22,7 @@ internal sealed unsafe class KdTree
     /// <summary>Builds the tree of the first <paramref name="count"/> points, labelled by their indices.</summary>
     public KdTree(PointSet points, int count, Execution execution)
     {
+        Debug.Assert(count <= points.Count, "The tree cannot hold more points than there are.");
         (Count, Dimension) = (count, points.Dimension);
         int leaves = Math.Max(1, (count + LeafSize - 1) / LeafSize);
         _nodes = new Node[2 * BitOperations.RoundUpToPowerOf2((uint)leaves)];

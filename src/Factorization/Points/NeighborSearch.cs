@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
@@ -6,6 +7,9 @@ namespace Geostat.Factorization;
 /// <summary>One worker's nearest-neighbour searches. A result is good until the next search.</summary>
 internal sealed unsafe class NeighborSearch
 {
+    /// <summary>A search holds at most one waiting node for each level, and a tree of 2³¹ points has 27.</summary>
+    private const int MostWaiting = 64;
+
     private ulong[] _keys = new ulong[256];
     private int[] _labels = new int[256];
 
@@ -21,6 +25,7 @@ internal sealed unsafe class NeighborSearch
     public ReadOnlySpan<int> Nearest(
         KdTree tree, ReadOnlySpan<double> point, int count, int labelLimit = int.MaxValue, double radius = double.PositiveInfinity)
     {
+        Debug.Assert(point.Length == tree.Dimension, "The point must have the tree's axes.");
         int available = Math.Min(tree.Count, labelLimit);
         (count, SquaredReach) = (Math.Min(count, available), radius * radius);
         if (count <= 0)
@@ -28,6 +33,7 @@ internal sealed unsafe class NeighborSearch
             return [];
         }
 
+        // Keys are trimmed once there are twice the count, and a leaf may add all its points before that.
         int room = (2 * count) + KdTree.LeafSize;
         if (_keys.Length < room)
         {
@@ -66,8 +72,8 @@ internal sealed unsafe class NeighborSearch
     private static int Search<T>(KdTree tree, double* query, int count, int labelLimit, double bound, ulong* keys)
         where T : unmanaged, ILanes<T>
     {
-        int* waiting = stackalloc int[64];
-        double* distances = stackalloc double[64];
+        int* waiting = stackalloc int[MostWaiting];
+        double* distances = stackalloc double[MostWaiting];
         double* scanned = stackalloc double[KdTree.LeafSize];
         int depth = 1, found = 0, trimAt = count, labelOffset = tree.Dimension * KdTree.LeafSize;
         waiting[0] = KdTree.Root;
@@ -82,6 +88,7 @@ internal sealed unsafe class NeighborSearch
 
             if (!tree.IsLeaf(node))
             {
+                // The nearer child goes on top, so that the bound has shrunk by the time the farther one is looked at.
                 double left = tree.SquaredDistance(2 * node, query), right = tree.SquaredDistance((2 * node) + 1, query);
                 int nearer = (2 * node) + (right < left ? 1 : 0);
                 waiting[depth] = nearer ^ 1;
@@ -91,6 +98,7 @@ internal sealed unsafe class NeighborSearch
                 continue;
             }
 
+            // A leaf is scanned whole, with a bit for each point that is near enough and low enough. Padding is infinitely far.
             double* leaf = tree.Slot(tree.FirstSlot(node));
             uint hits = 0;
             for (int i = 0; i < KdTree.LeafSize; i += T.Count)
@@ -100,10 +108,12 @@ internal sealed unsafe class NeighborSearch
                 hits |= (T.LessBits(squared, T.All(bound)) & T.LessBits(T.Load(leaf + labelOffset + i), T.All(labelLimit))) << i;
             }
 
+            // Doubles that are not negative order as their bits do, so keys compare as whole numbers.
             for (; hits != 0; hits &= hits - 1)
             {
                 int i = BitOperations.TrailingZeroCount(hits);
-                keys[found++] = (((ulong*)scanned)[i] & ~(ulong)uint.MaxValue) | (uint)double.ConvertToIntegerNative<int>(leaf[labelOffset + i]);
+                keys[found++] =
+                    (((ulong*)scanned)[i] & ~(ulong)uint.MaxValue) | (uint)double.ConvertToIntegerNative<int>(leaf[labelOffset + i]);
             }
 
             if (found >= trimAt)

@@ -82,7 +82,8 @@ public sealed class ConditionalNeighbors
             count = Math.Min(count, _candidates.Count);
             List<int> picks = new(count);
             _selector.Start([query], CollectionsMarshal.AsSpan(_candidates), count, partial: false);
-            while (picks.Count < count && _selector.NextGain > GroupPicker.LeastGain && _selector.LastVariance > 10 * PositiveDefiniteMatrix.Resolution)
+            while (picks.Count < count && _selector.NextGain > GroupPicker.LeastGain
+                && _selector.LastVariance > 10 * PositiveDefiniteMatrix.Resolution)
             {
                 picks.Add(_selector.Pick());
             }

@@ -25,17 +25,23 @@ public sealed class ConditionalSelection
     /// <param name="candidates">The rows to pick from. The default is all the others.</param>
     /// <param name="execution">Its token stops the work, which runs on the calling thread.</param>
     /// <exception cref="NotPositiveDefiniteException">The target and the picks show that the matrix is indefinite.</exception>
-    public static ConditionalSelection Select(PositiveDefiniteMatrix matrix, int target, int count, IEnumerable<int>? candidates = null, Execution? execution = null) =>
+    public static ConditionalSelection Select(
+        PositiveDefiniteMatrix matrix, int target, int count, IEnumerable<int>? candidates = null, Execution? execution = null) =>
         Select(matrix, [target], count, candidates, execution);
 
-    /// <summary>Each pick is the candidate that most lowers the log-determinant of the targets' covariance, given the picks before it.</summary>
+    /// <summary>
+    /// Each pick is the candidate that most lowers the log-determinant of the targets' covariance, given the picks before it.
+    /// </summary>
     /// <param name="matrix">The covariance of the targets and the candidates.</param>
     /// <param name="targets">The targets' rows.</param>
     /// <param name="count">The most picks.</param>
     /// <param name="candidates">The rows to pick from. The default is all the others.</param>
     /// <param name="execution">Its token stops the work, which runs on the calling thread.</param>
-    /// <exception cref="NotPositiveDefiniteException">One target is determined by the others, or the targets and the picks show that the matrix is indefinite.</exception>
-    public static ConditionalSelection Select(PositiveDefiniteMatrix matrix, IEnumerable<int> targets, int count, IEnumerable<int>? candidates = null, Execution? execution = null)
+    /// <exception cref="NotPositiveDefiniteException">
+    /// One target is determined by the others, or the targets and the picks show that the matrix is indefinite.
+    /// </exception>
+    public static ConditionalSelection Select(
+        PositiveDefiniteMatrix matrix, IEnumerable<int> targets, int count, IEnumerable<int>? candidates = null, Execution? execution = null)
     {
         ArgumentNullException.ThrowIfNull(matrix);
         ArgumentOutOfRangeException.ThrowIfNegative(count);
@@ -55,7 +61,8 @@ public sealed class ConditionalSelection
             rows.Add(selector.Pick());
         }
 
-        // The selector takes a negative variance for zero, which is right for a candidate that repeats a target. Only a kernel rules out the other cause.
+        // The selector takes a negative variance for zero, which is right for a candidate that repeats a target. Only a kernel rules out
+        // the other cause.
         if (matrix is not KernelMatrix)
         {
             DirectedPrediction.RequireSemidefinite(matrix, [.. rows], wanted, execution);

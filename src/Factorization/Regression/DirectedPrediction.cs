@@ -14,7 +14,9 @@ public sealed unsafe class DirectedPrediction
     /// <summary>The covariance of the targets. It holds the matrix's nugget, if there is one.</summary>
     public double[,] Covariance { get; }
 
-    /// <summary>With C the Cholesky factor of the picks and W = C⁻¹ K(picks, targets), the mean is Wᵀ C⁻¹ y and the covariance falls by Wᵀ W.</summary>
+    /// <summary>
+    /// With C the Cholesky factor of the picks and W = C⁻¹ K(picks, targets), the mean is Wᵀ C⁻¹ y and the covariance falls by Wᵀ W.
+    /// </summary>
     internal static DirectedPrediction Compute(PositiveDefiniteMatrix matrix, int[] picks, double[] values, int[] targets)
     {
         Func<double[], double[]> whiten = Whitener(matrix, picks, Execution.Default.Serial);

@@ -31,7 +31,8 @@ public sealed class SparseRegression
     /// <param name="options">The pattern, with no low-rank part.</param>
     /// <param name="execution">Where to run.</param>
     /// <exception cref="NotPositiveDefiniteException">A block that the factor reads is not positive definite, to rounding.</exception>
-    public static SparseRegression Compute(PositiveDefiniteMatrix matrix, int observed, FactorOptions? options = null, Execution? execution = null)
+    public static SparseRegression Compute(
+        PositiveDefiniteMatrix matrix, int observed, FactorOptions? options = null, Execution? execution = null)
     {
         ArgumentNullException.ThrowIfNull(matrix);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(observed);
@@ -43,7 +44,8 @@ public sealed class SparseRegression
         Func<MatrixBlock> createBlock = matrix.Reordered(order.Order);
         return ColumnOrder.NamingRows(order.Order, () =>
         {
-            RankedFactor factor = RankedFactor.Compute(PatternBuilder.Build(matrix, order, createBlock, options, execution), createBlock, execution);
+            RankedFactor factor =
+                RankedFactor.Compute(PatternBuilder.Build(matrix, order, createBlock, options, execution), createBlock, execution);
             SparseFactor.RequireResolved(factor, matrix, order.Order);
             return new SparseRegression(factor, order.Order);
         });

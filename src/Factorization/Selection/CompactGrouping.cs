@@ -19,8 +19,9 @@ internal static class CompactGrouping
         int[] members = [.. Enumerable.Range(0, count)];
         bool[] opens = new bool[count];
         ulong[] keys = LargePages.Uninitialized<ulong>(count);
-        new Sweep(schedule, (start, end, _) => Split(ordered, members.AsSpan(start..end), opens.AsSpan(start..end), keys.AsSpan(start..end), size, width))
-            .InAnyOrder(execution);
+        void SplitChunk(int start, int end, int worker) =>
+            Split(ordered, members.AsSpan(start..end), opens.AsSpan(start..end), keys.AsSpan(start..end), size, width);
+        new Sweep(schedule, SplitChunk).InAnyOrder(execution);
 
         List<int> starts = [];
         for (int i = 0; i < count; i++)
@@ -65,6 +66,7 @@ internal static class CompactGrouping
             return;
         }
 
+        // A key is the coordinate, to 31 bits of the side, above the rank. Ties so break the same way on every machine.
         double scale = side > 1e-290 ? int.MaxValue / side : 0;
         for (int i = 0; i < members.Length; i++)
         {

@@ -11,6 +11,37 @@ namespace Geostat.Factorization;
 /// <param name="initial">The points that they were ordered after, which hold the lower ranks.</param>
 internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? initial)
 {
+    // Counts are multiples of the neighbours. Selection costs the candidates times the square of the picks, so each search offers
+    // only about twice what is likely to be picked from it.
+
+    /// <summary>A site's nearest coarser sites.</summary>
+    private const double NearestSites = 2;
+
+    /// <summary>
+    /// A site also looks among the coarsest 1/4, 1/16 and 1/64 of those. Each step doubles the distance that a search spans in a plane.
+    /// </summary>
+    private const int SiteThinning = 4, MostSiteThinning = 64;
+
+    /// <summary>
+    /// A target's nearest coarser targets. Away from the observations, targets carry each other's variance, and too few of them
+    /// leave a speckle in the sd.
+    /// </summary>
+    private const double TargetsAmongSites = 0.8, TargetsInGaps = 1.5;
+
+    /// <summary>Each member is sure of so many of its own nearest sites and targets, however near the group's edge it lies.</summary>
+    private const double SitesOfMember = 0.4, TargetsOfMember = 0.15;
+
+    /// <summary>A target needs every site within this many of its length scales, which is about as far as its coarser neighbours lie.</summary>
+    private const double ScalesOfReach = 2;
+
+    /// <summary>Sites within that reach are thinned to their coarsest third, again and again, until they are fewer than this.</summary>
+    private const double MostSitesInReach = 6;
+
+    private const int ReachThinning = 3;
+
+    /// <summary>Each further member of a group among sites widens the ring of sites about it by about this many points.</summary>
+    private const int SitesOfFurtherMember = 3;
+
     private readonly int _first = initial?.Count ?? 0;
     private readonly NeighborSearch _search = new();
     private readonly double[] _center = new double[own.Points.Dimension];
@@ -29,10 +60,10 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
         }
         else
         {
-            // Away from the observations, prediction points carry each other's variance, and too few of them leave a speckle in the sd.
             bool amongObservations = OfferInitial(initial, members, neighbors) >= neighbors / 2;
-            int found = Offer(own, last, (int)((amongObservations ? 0.8 : 1.5) * neighbors) + members.Length, _center);
-            CoverEdges(own, last, members, found, 0.15 * neighbors);
+            int wanted = (int)((amongObservations ? TargetsAmongSites : TargetsInGaps) * neighbors);
+            int found = Offer(own, last, wanted + members.Length, _center);
+            CoverEdges(own, last, members, found, TargetsOfMember * neighbors);
         }
 
         return CollectionsMarshal.AsSpan(_ranks);
@@ -62,7 +93,8 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
         return ranks[..Math.Min(count, ranks.Length)];
     }
 
-    private double SquaredDistance(int rank) => PointSet.SquaredDistance(_center, rank < _first ? initial!.Points[rank] : own.Points[rank - _first]);
+    private double SquaredDistance(int rank) =>
+        PointSet.SquaredDistance(_center, rank < _first ? initial!.Points[rank] : own.Points[rank - _first]);
 
     /// <summary>Gives the last member's rank among its own points.</summary>
     private int Start(ReadOnlySpan<int> members)
@@ -86,10 +118,12 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
 
     private void OfferOwn(int limit, ReadOnlySpan<int> members, double neighbors, ReadOnlySpan<double> center)
     {
-        CoverEdges(own, limit, members, Offer(own, limit, (int)(2 * neighbors) + members.Length, center), 0.4 * neighbors);
-        for (int fraction = 4; fraction <= 64; fraction *= 4)
+        int found = Offer(own, limit, (int)(NearestSites * neighbors) + members.Length, center);
+        CoverEdges(own, limit, members, found, SitesOfMember * neighbors);
+        for (int fraction = SiteThinning; fraction <= MostSiteThinning; fraction *= SiteThinning)
         {
-            Offer(own, limit / fraction, (int)(2 * neighbors / 3), center);
+            // The three thinned searches together offer as many as the first.
+            Offer(own, limit / fraction, (int)(NearestSites * neighbors / 3), center);
         }
     }
 
@@ -103,27 +137,29 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
         double radius = 0;
         foreach (int member in members)
         {
-            radius = Math.Max(radius, Math.Sqrt(SquaredDistance(member)) + (2 * own.Scales[member - _first]));
+            radius = Math.Max(radius, Math.Sqrt(SquaredDistance(member)) + (ScalesOfReach * own.Scales[member - _first]));
         }
 
-        int most = (int)(6 * neighbors), limit = observed.Count, found;
-        for (; (found = Offer(observed, limit, most, _center, radius)) == most; limit /= 3)
+        int most = (int)(MostSitesInReach * neighbors), limit = observed.Count, found;
+        for (; (found = Offer(observed, limit, most, _center, radius)) == most; limit /= ReachThinning)
         {
             for (int i = 0; members.Length > 1 && i < members.Length; i++)
             {
-                Offer(observed, limit, (int)(2 * neighbors / Math.Sqrt(members.Length)), own.Points[members[i] - _first]);
+                Offer(observed, limit, (int)(NearestSites * neighbors / Math.Sqrt(members.Length)), own.Points[members[i] - _first]);
             }
         }
 
-        int least = (int)neighbors + (found > 0 ? 3 * (members.Length - 1) : 0), offered = found < least ? Offer(observed, limit, least, _center) : found;
+        int least = (int)neighbors + (found > 0 ? SitesOfFurtherMember * (members.Length - 1) : 0);
+        int offered = found < least ? Offer(observed, limit, least, _center) : found;
         if (found > 0)
         {
-            CoverEdges(observed, limit, members, offered, 0.4 * neighbors);
+            CoverEdges(observed, limit, members, offered, SitesOfMember * neighbors);
         }
 
+        // Two coarser rings carry the field beyond the reach. After thinning they must be fuller, since the sites are then lopsided.
         int farther = Math.Max((int)(neighbors / 3), found / (limit < observed.Count ? 2 : 4));
-        Offer(observed, limit / 3, farther, _center);
-        Offer(observed, limit / 9, farther, _center);
+        Offer(observed, limit / ReachThinning, farther, _center);
+        Offer(observed, limit / (ReachThinning * ReachThinning), farther, _center);
         return found;
     }
 
@@ -145,9 +181,12 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
 
     /// <summary>Adds the nearest points below a rank, and gives how many the search found.</summary>
     [MethodImpl(Simd.Hot)]
-    private int Offer(OrderedPoints points, int limit, int count, ReadOnlySpan<double> center, double radius = double.PositiveInfinity)
+    private int Offer(
+        OrderedPoints points, int limit, int count, ReadOnlySpan<double> center, double radius = double.PositiveInfinity)
     {
         ReadOnlySpan<int> found = _search.Nearest(points.TreeBelow(limit), center, count, limit, radius);
+
+        // Ranks of chunks that run beside this one are not ready when a sweep reaches it, so no column may depend on them.
         (int offset, (int start, int end)) = points == own ? (_first, _concurrent) : (0, (0, 0));
         foreach (int rank in found)
         {

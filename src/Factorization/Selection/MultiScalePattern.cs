@@ -2,9 +2,20 @@ using System.Runtime.CompilerServices;
 
 namespace Geostat.Factorization;
 
-/// <summary>The pattern that kriging and fitting use: compact groups that select from candidates at several scales.</summary>
+/// <summary>
+/// The pattern that kriging and fitting use: compact groups that select from candidates at several scales. A pick that is left out
+/// costs its gain in the factor's Kullback–Leibler divergence, and a mean's error in posterior sds is about the root of all that its
+/// columns leave out. So picks stop at a gain near 10⁻⁴, which gives about 0.02 sd. The constants move effort to where that error is
+/// greatest; the <c>exactness</c> benchmark measures what a change of one does.
+/// </summary>
 internal static class MultiScalePattern
 {
+    /// <summary>
+    /// The longest side of a group, in length scales. Eight evenly spread points fit well inside it, so it splits only strung-out groups.
+    /// Prediction points beside a track each need their own stretch of it, so their groups are tighter.
+    /// </summary>
+    private const double SiteGroupWidth = 7, TargetGroupWidth = 6;
+
     /// <param name="own">The points to make columns for, from <see cref="BlockedOrdering"/>.</param>
     /// <param name="count">How many of them, from the coarsest: a wave boundary.</param>
     /// <param name="initial">The points that they were ordered after, which hold the lower ranks.</param>
@@ -13,25 +24,66 @@ internal static class MultiScalePattern
     /// <param name="execution">Where to run.</param>
     /// <param name="createBlock">What selection sees in place of the matrix, such as the residual of a low-rank part.</param>
     public static SparsityPattern Build(
-        OrderedPoints own, int count, OrderedPoints? initial, KernelSum matrix, SelectionSettings settings, Execution execution, Func<MatrixBlock>? createBlock = null)
+        OrderedPoints own, int count, OrderedPoints? initial, KernelSum matrix, SelectionSettings settings, Execution execution,
+        Func<MatrixBlock>? createBlock = null)
     {
         int first = initial?.Count ?? 0;
         Schedule schedule = own.Schedule.Prefix(count);
-
-        // Prediction points beside a track each need their own stretch of it, so their groups are tighter.
-        Supernodes groups = CompactGrouping.Group(own, schedule, first, settings.GroupSize, initial is null ? 7 : 6, execution);
+        double width = initial is null ? SiteGroupWidth : TargetGroupWidth;
+        Supernodes groups = CompactGrouping.Group(own, schedule, first, settings.GroupSize, width, execution);
         bool rough = matrix.Terms.All(term => term.Kernel.Smoothness <= 0.5);
-        return SparsityPattern.Build(first, groups, schedule, () => new Chooser(own, initial, createBlock?.Invoke() ?? matrix.CreateBlock(), settings, rough), execution);
+        createBlock ??= matrix.CreateBlock;
+        return SparsityPattern.Build(first, groups, schedule, () => new Chooser(own, initial, createBlock(), settings, rough), execution);
     }
 
     /// <summary>The factor on that pattern.</summary>
-    public static RankedFactor Factor(OrderedPoints own, int count, OrderedPoints? initial, KernelSum matrix, SelectionSettings settings, Execution execution) =>
+    public static RankedFactor Factor(
+        OrderedPoints own, int count, OrderedPoints? initial, KernelSum matrix, SelectionSettings settings, Execution execution) =>
         RankedFactor.Compute(Build(own, count, initial, matrix, settings, execution), matrix.CreateBlock, execution);
 
-    private sealed class Chooser(OrderedPoints own, OrderedPoints? initial, MatrixBlock block, SelectionSettings settings, bool rough) : IRowChooser
+    /// <summary>One worker's choice of each group's rows.</summary>
+    private sealed class Chooser(OrderedPoints own, OrderedPoints? initial, MatrixBlock block, SelectionSettings settings, bool rough)
+        : IRowChooser
     {
+        /// <summary>The coarsest 1/64 of the columns all get the greatest effort.</summary>
+        private const double MostCoarseness = 64;
+
+        /// <summary>
+        /// The neighbours grow with this power of the coarseness, so they at most double, and all coarse columns add little cost.
+        /// </summary>
+        private const double CoarseGrowth = 1.0 / 6;
+
+        /// <summary>
+        /// The share of the noise variance that counts as detail which no observation can show. A rough field's detail is local, so
+        /// much more of it can go: most at the sites, whose errors the noise smooths over, and less at the targets, which show theirs.
+        /// </summary>
+        private const double UnseenOfSmooth = 0.003, UnseenOfRoughSites = 0.1, UnseenOfRoughTargets = 0.02;
+
+        /// <summary>A rough site whose whole detail is unseen keeps this share of its neighbours.</summary>
+        private const double NeighborsOfUnseen = 0.7;
+
+        /// <summary>Noise may loosen the tolerance only so far: smooth kernels amplify a crude column's error in the finer ones.</summary>
+        private const double MostLoosening = 30;
+
+        /// <summary>A target with more candidates than this for each neighbour lies beside a dense track.</summary>
+        private const double CandidatesBesideTrack = 8;
+
+        /// <summary>
+        /// Exact values of a smooth field on such a track give away its gradients, which takes this many times the points to read.
+        /// </summary>
+        private const double NeighborsForGradients = 2.2;
+
+        /// <summary>Up to this many targets lean on the same rows. The picks of a larger group grow with the root of its size.</summary>
+        private const double TargetsSharingRows = 4;
+
         private readonly MultiScaleCandidates _candidates = new(own, initial);
         private readonly Selector _selector = new(block);
+        private readonly double _unseenNoise = settings.Noise * (rough, initial) switch
+        {
+            (false, _) => UnseenOfSmooth,
+            (true, null) => UnseenOfRoughSites,
+            _ => UnseenOfRoughTargets,
+        };
 
         [MethodImpl(Simd.Hot)]
         public void Choose(int group, ReadOnlySpan<int> members, List<int> rows)
@@ -43,26 +95,36 @@ internal static class MultiScalePattern
             }
 
             // The error of a coarse column reaches every finer point, and coarse columns are few: they get more effort.
-            double share = (members[^1] - (initial?.Count ?? 0) + 1.0) / own.Count, coarseness = Math.Min(64, 1 / share);
+            double share = (members[^1] - (initial?.Count ?? 0) + 1.0) / own.Count, coarseness = Math.Min(MostCoarseness, 1 / share);
             double tolerance = settings.Tolerance * Math.Sqrt(members.Length / coarseness);
+            double neighbors = settings.Neighbors * Math.Pow(coarseness, CoarseGrowth);
 
-            // Detail far below the noise cannot be seen. A rough field's detail is local, so much more of it can go.
-            double unseen = (rough ? initial is null ? 0.1 : 0.02 : 0.003) * settings.Noise * share;
-            double neighbors = settings.Neighbors * Math.Pow(coarseness, 1.0 / 6);
-            neighbors *= initial is null && rough && unseen > own.Scales[members[0]] / 2 ? 0.7 : 1;
-            Span<int> candidates = _candidates.Find(members, neighbors);
-            if (initial is not null && !rough && settings.Noiseless && candidates.Length > 8 * neighbors)
+            // A coarse column stands for 1 / share observations, whose mean has that much less noise. Under the exponential
+            // kernel, a point's variance given the coarser ones is near its length scale.
+            double unseen = _unseenNoise * share;
+            if (initial is null && rough && unseen > own.Scales[members[0]] / 2)
             {
-                // Exact values of a smooth field on a dense track give away its gradients, which takes many more points to read.
-                candidates = _candidates.Find(members, neighbors *= 2.2);
+                neighbors *= NeighborsOfUnseen;
             }
 
-            int budget = (int)(neighbors * settings.PicksPerNeighbor * (initial is null ? 1 : Math.Sqrt(Math.Max(1, members.Length / 4.0))));
-            _selector.Start(members, candidates, budget);
-
-            // Noise may loosen the tolerance only so far: smooth kernels amplify a crude column's error in the finer ones.
-            for (int picks = 0; picks < budget && 1 - _selector.NextRatio > tolerance * Math.Min(30, 1 + (unseen / _selector.LastVariance)); picks++)
+            Span<int> candidates = _candidates.Find(members, neighbors);
+            if (initial is not null && !rough && settings.Noiseless && candidates.Length > CandidatesBesideTrack * neighbors)
             {
+                neighbors *= NeighborsForGradients;
+                candidates = _candidates.Find(members, neighbors);
+            }
+
+            double breadth = initial is null ? 1 : Math.Sqrt(Math.Max(1, members.Length / TargetsSharingRows));
+            int budget = (int)(neighbors * settings.PicksPerNeighbor * breadth);
+            _selector.Start(members, candidates, budget);
+            for (int picks = 0; picks < budget; picks++)
+            {
+                double loosening = Math.Min(MostLoosening, 1 + (unseen / _selector.LastVariance));
+                if (!(1 - _selector.NextRatio > tolerance * loosening))
+                {
+                    return;
+                }
+
                 rows.Add(_selector.Pick());
             }
         }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace Geostat.Factorization;
@@ -13,6 +14,11 @@ namespace Geostat.Factorization;
 /// Its head holds the picks below every target, and only grows. Its tail holds the rest: a pick inserts a column, and the
 /// later columns take a rank-one downdate. The pick's own row gives all the downdate's coefficients beforehand (Gill,
 /// Golub, Murray and Saunders 1974), so one pass over the candidates computes the column, downdates and scores.
+/// <para>
+/// The candidates lie across the lanes. Each eight have a panel, which holds one tile for each column: first the head's, then from
+/// <c>_tailOffset</c> the tail's. A pass therefore reads memory in order, and k picks among c candidates take about c k² / 2
+/// multiply-adds. Variances are differences of numbers near the diagonal, so they are good to about <see cref="Resolution"/> of it.
+/// </para>
 /// </remarks>
 internal sealed unsafe class Selector(MatrixBlock block)
 {
@@ -66,7 +72,13 @@ internal sealed unsafe class Selector(MatrixBlock block)
         for (int row = 0; row < _rows; row++)
         {
             _headVariances[row] = _diagonal[row];
-            _ranks[row] = row >= candidates.Length ? double.PositiveInfinity : partial ? candidates[row] : -1;
+
+            // An infinite rank conditions no target, so its ratio stays 1 and it is never picked.
+            _ranks[row] = double.PositiveInfinity;
+            if (row < candidates.Length)
+            {
+                _ranks[row] = partial ? candidates[row] : -1;
+            }
         }
 
         for (int t = 0; t < targets.Length; t++)
@@ -85,6 +97,7 @@ internal sealed unsafe class Selector(MatrixBlock block)
     [MethodImpl(Simd.Hot)]
     public int Pick()
     {
+        Debug.Assert((uint)_best < _candidates, "No candidate helps, so there is none to pick.");
         int row = _best, place = 0;
         while (place < _tailCount && _thresholds[place] <= _ranks[row])
         {
@@ -127,6 +140,9 @@ internal sealed unsafe class Selector(MatrixBlock block)
     [MethodImpl(Simd.Hot)]
     private bool Insert(int row, int place, double threshold)
     {
+        Debug.Assert(_headCount * Tile <= _tailOffset && _tailOffset + (_tailCount * Tile) <= _panelStride, "More picks than the capacity.");
+
+        // The row's own entries, negated, are the weights that condition every other row's covariance with it.
         double* head = _factor.Pointer + ((long)(row / Tile) * _panelStride) + (row % Tile), tail = head + _tailOffset;
         for (int c = 0; c < _headCount; c++)
         {
@@ -145,6 +161,8 @@ internal sealed unsafe class Selector(MatrixBlock block)
             return false;
         }
 
+        // For each later column, the downdate is entry′ = (entry + pull × covariance) × stretch. The floor keeps a stretch finite
+        // where the later targets determine the pick.
         double scale = 1 / Math.Sqrt(variance), least = Resolution * _diagonal[row], inserted = variance;
         for (int c = place; c < _tailCount; c++)
         {
@@ -174,7 +192,9 @@ internal sealed unsafe class Selector(MatrixBlock block)
         return true;
     }
 
-    /// <summary>Adds the column, downdates those after it, scores every candidate, and gives the first with the least score below 1, or −1.</summary>
+    /// <summary>
+    /// Adds the column, downdates those after it, scores every candidate, and gives the first with the least score below 1, or −1.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private int Pass<T>(int place, bool toHead, double scale, double threshold)
         where T : unmanaged, ILanes<T>
@@ -184,6 +204,7 @@ internal sealed unsafe class Selector(MatrixBlock block)
         T best = T.All(1), bestRows = default, rows = T.Indices;
         for (int row = 0; row < _rows; row += T.Count)
         {
+            // The candidates' covariance with the new row, given the head and then the part of the tail that stands before it.
             double* head = _factor.Pointer + ((long)(row >> 3) * _panelStride) + (row & (Tile - 1)), tail = head + _tailOffset;
             T covariance = Condition(T.Load(_column + row), head, _headWeights, headCount);
             var score = new Score<T>(T.Load(_headVariances + row), T.Load(_diagonal + row) * T.All(Resolution), T.Load(_ranks + row));
@@ -194,6 +215,7 @@ internal sealed unsafe class Selector(MatrixBlock block)
                 score.Pass(entry, thresholds[c]);
             }
 
+            // The entry at the place is read before the new column overwrites it.
             T added = covariance * T.All(scale);
             score.Pass(added, threshold);
             T entryAhead = T.Load(tail + (place * Tile));
@@ -215,6 +237,7 @@ internal sealed unsafe class Selector(MatrixBlock block)
                 score.Pass(downdated, thresholds[c]);
             }
 
+            // Each lane keeps its own best row, so the loop has no branch that depends on the data.
             T ratio = score.Ratio;
             T.Store(_scores + row, ratio);
             bestRows = T.IfLess(ratio, best, rows, bestRows);
@@ -222,8 +245,10 @@ internal sealed unsafe class Selector(MatrixBlock block)
             rows += T.All(T.Count);
         }
 
+        // Of the lanes that tie, the lowest row wins, which makes the pick the same for any vector width.
         double least = -T.Largest(default(T) - best);
-        return least < 1 ? -(int)T.Largest(T.IfLess(T.All(least), best, T.All(double.NegativeInfinity), default(T) - bestRows)) : -1;
+        T negatedRows = T.IfLess(T.All(least), best, T.All(double.NegativeInfinity), default(T) - bestRows);
+        return least < 1 ? -(int)T.Largest(negatedRows) : -1;
     }
 
     [MethodImpl(Simd.Inline)]
@@ -257,6 +282,9 @@ internal sealed unsafe class Selector(MatrixBlock block)
     private struct Score<T>(T variance, T least, T ranks)
         where T : unmanaged, ILanes<T>
     {
+        /// <summary>Dividing is slow, but the products must not underflow. Nine factors of at least 10⁻²¹ each cannot.</summary>
+        private const int FactorsBetweenDivisions = 9;
+
         private T _variance = variance;
         private T _after = T.All(1);
         private T _before = T.All(1);
@@ -283,8 +311,7 @@ internal sealed unsafe class Selector(MatrixBlock block)
             _after = T.IfLess(ranks, T.All(threshold), _after * T.Max(_variance, least), _after);
             _before = T.IfLess(ranks, T.All(threshold), _before * T.Max(before, least), _before);
 
-            // Dividing is slow, but the products must not underflow.
-            if (++_factors == 9)
+            if (++_factors == FactorsBetweenDivisions)
             {
                 _factors = 0;
                 _after /= _before;

@@ -22,7 +22,9 @@ internal static class Arrays
         return result;
     }
 
-    /// <summary>The records of <paramref name="width"/> entries at some indices. Nearly every one is a cache miss, so all workers share them.</summary>
+    /// <summary>
+    /// The records of <paramref name="width"/> entries at some indices. Nearly every one is a cache miss, so all workers share them.
+    /// </summary>
     public static T[] Take<T>(this T[] source, int[] indices, Execution execution, int width = 1)
         where T : unmanaged
     {

@@ -33,10 +33,12 @@ internal readonly unsafe struct NativeLanes(Vector<double> value) : ILanes<Nativ
     public static NativeLanes Load(double* source) => new(Vector.Load(source));
 
     [MethodImpl(Simd.Inline)]
-    public static NativeLanes MulAdd(NativeLanes a, NativeLanes b, NativeLanes c) => new(Vector.MultiplyAddEstimate(a._value, b._value, c._value));
+    public static NativeLanes MulAdd(NativeLanes a, NativeLanes b, NativeLanes c) =>
+        new(Vector.MultiplyAddEstimate(a._value, b._value, c._value));
 
     [MethodImpl(Simd.Inline)]
-    public static NativeLanes SubMul(NativeLanes a, NativeLanes b, NativeLanes c) => new(Vector.MultiplyAddEstimate(-b._value, c._value, a._value));
+    public static NativeLanes SubMul(NativeLanes a, NativeLanes b, NativeLanes c) =>
+        new(Vector.MultiplyAddEstimate(-b._value, c._value, a._value));
 
     [MethodImpl(Simd.Inline)]
     public static NativeLanes Sqrt(NativeLanes a) => new(Vector.SquareRoot(a._value));
@@ -67,7 +69,9 @@ internal readonly unsafe struct NativeLanes(Vector<double> value) : ILanes<Nativ
     [MethodImpl(Simd.Inline)]
     public static double Largest(NativeLanes a)
     {
-        Vector128<double> two = Count == 2 ? a._value.AsVector128() : Vector128.MaxNative(a._value.AsVector128(), a._value.AsVector256().GetUpper());
+        Vector128<double> two = Count == 2
+            ? a._value.AsVector128()
+            : Vector128.MaxNative(a._value.AsVector128(), a._value.AsVector256().GetUpper());
         return double.MaxNative(two[0], two[1]);
     }
 

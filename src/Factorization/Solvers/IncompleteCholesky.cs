@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace Geostat.Factorization;
@@ -34,6 +35,7 @@ internal sealed unsafe class IncompleteCholesky
     /// </param>
     public static RankedFactor Compute(RankedFactor prior, double[] precisions, Execution execution, bool keepRowSums = false)
     {
+        Debug.Assert(prior.Pattern.First == 0 && precisions.Length == prior.Pattern.Count, "Every column needs a precision.");
         var state = new IncompleteCholesky(prior, precisions, keepRowSums);
         var scratch = new PerWorker<double[]>(execution, () => LargePages.Zeros<double>(prior.Pattern.Count));
         new Sweep(prior.Pattern.Schedule, (start, end, worker) =>
@@ -60,6 +62,7 @@ internal sealed unsafe class IncompleteCholesky
         where T : unmanaged, ILanes<T>
     {
         SparsityPattern pattern = _prior.Pattern;
+        Debug.Assert(scratch.Length == pattern.Count && _values.Length >= pattern.NonzeroCount + Simd.Tile, "Vector loads need a spare tile.");
         double* lanes = stackalloc double[Simd.Tile];
         fixed (double* prior = _prior.Values, posterior = _values, passed = scratch)
         fixed (int* allRows = pattern.Rows, members = pattern.Groups.Members)
@@ -77,6 +80,8 @@ internal sealed unsafe class IncompleteCholesky
                     passed[rows[i]] = 0;
                 }
 
+                // Each use is a group that has j among its rows. Its members finer than j are done, and pass on their entries up to j's
+                // place. What falls outside j's own rows is the dropped fill: the whole error of this factor, which Defect measures.
                 double rowSum = 0;
                 foreach (RowUse use in _uses.AsSpan(_useStarts[j], _useStarts[j + 1] - _useStarts[j]))
                 {
@@ -105,6 +110,7 @@ internal sealed unsafe class IncompleteCholesky
                             lost = T.MulAdd(T.Load(posterior + values + i), T.All(posterior[values + place]), lost);
                         }
 
+                        // A load may run past the place into other entries. Only the lanes up to it are used.
                         T.Store(lanes, gained - lost);
                         for (int lane = 0, count = Math.Min(T.Count, place + 1 - i); lane < count; lane++)
                         {
@@ -115,6 +121,7 @@ internal sealed unsafe class IncompleteCholesky
 
                 if (_sums is not null)
                 {
+                    // The diagonal takes whatever the kept entries leave of the row's sum.
                     passed[j] = rowSum;
                     for (int i = 0; i < column.Length - 1; i++)
                     {

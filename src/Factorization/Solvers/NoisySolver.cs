@@ -6,7 +6,14 @@ namespace Geostat.Factorization;
 /// </summary>
 internal sealed class NoisySolver
 {
+    /// <summary>A sound factor takes under ten. Hundreds mean that rounding has taken over.</summary>
     private const int MostIterations = 2000;
+
+    /// <summary>An observation whose precision is this many times its prior conditional one is nearly the answer at its site.</summary>
+    private const double Dominant = 100;
+
+    /// <summary>Rounding keeps the energy from falling below about this share of where it starts.</summary>
+    private const double Resolution = 1e-24;
 
     private readonly RankedFactor _prior, _posterior;
     private readonly double[] _precisions;
@@ -38,7 +45,7 @@ internal sealed class NoisySolver
         double[] diagonal = _diagonal ??= _prior.Diagonals(_execution);
         for (int j = 0; j < _precisions.Length; j++)
         {
-            mean[j] = _precisions[j] > diagonal[j] * diagonal[j] * 100 ? values[j] : 0;
+            mean[j] = _precisions[j] > diagonal[j] * diagonal[j] * Dominant ? values[j] : 0;
         }
 
         double[] residual = _gradients.Residual;
@@ -99,13 +106,15 @@ internal sealed class NoisySolver
 
     private void Iterate(Span<double> x, double tolerance)
     {
+        // The energy is the squared error in the norm of A, which bounds any linear function's error in units of its posterior sd.
         _gradients.Start();
-        double goal = Math.Max(tolerance * tolerance, 1e-24 * _gradients.Energy);
+        double goal = Math.Max(tolerance * tolerance, Resolution * _gradients.Energy);
         for (Iterations = 0; !(_gradients.Energy <= goal); Iterations++)
         {
             if (Iterations == MostIterations || !_gradients.Step(x))
             {
-                throw new ArithmeticException($"The posterior mean did not converge in {Iterations} iterations. A rougher kernel or a larger nugget is better conditioned.");
+                throw new ArithmeticException(
+                    $"The posterior mean did not converge in {Iterations} iterations. A rougher kernel or a larger nugget is better conditioned.");
             }
         }
     }

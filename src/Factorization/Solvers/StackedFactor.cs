@@ -9,6 +9,7 @@ namespace Geostat.Factorization;
 /// </summary>
 internal sealed unsafe class StackedFactor
 {
+    /// <summary>Half a cache line of singles. A threshold needs a variance only to a factor of two.</summary>
     private const int Draws = 8;
 
     /// <summary>Eight draws for each rank from <see cref="Known"/> on.</summary>
@@ -22,7 +23,8 @@ internal sealed unsafe class StackedFactor
         (Lower, Upper, Known) = (below?.Upper ?? top, top, below?.Known ?? top.Pattern.First);
         Count = top.Pattern.First + top.Pattern.Count;
         (_draws, RoughVariances) = (LargePages.Zeros<float>((long)(Count - Known) * Draws), LargePages.Zeros<float>(Count));
-        execution.ForRanges(below?._draws.Length ?? 0, 1 << 20, (start, end, _) => Array.Copy(below!._draws, start, _draws, start, end - start));
+        execution.ForRanges(
+            below?._draws.Length ?? 0, 1 << 20, (start, end, _) => Array.Copy(below!._draws, start, _draws, start, end - start));
         below?.RoughVariances.CopyTo(RoughVariances, 0);
         new Sweep(top.Pattern.Schedule, (start, end, _) => Estimate(start, end)).CoarseToFine(execution);
     }
@@ -64,6 +66,7 @@ internal sealed unsafe class StackedFactor
                     }
                 }
 
+                // The point's own residual is known, so only what its rows pass on is sampled.
                 float residual = (float)(1 / values[^1]);
                 RoughVariances[rank] = residual * residual * (1 + ((low.LengthSquared() + high.LengthSquared()) / Draws));
                 float* own = draws + ((long)(rank - Known) * Draws);

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace Geostat.Factorization;
@@ -8,6 +9,11 @@ namespace Geostat.Factorization;
 /// residual variance and passes on to the rows. A point whose whole term is negligible adds that term and passes nothing on.
 /// Nearby sums reach nearly the same points, so <see cref="Width"/> of them share a walk, one in each lane.
 /// </summary>
+/// <remarks>
+/// Stopping at a point drops only its covariance with the other waiting points. With a threshold of 2·10⁻⁵ of the variance, that leaves
+/// the sds within about 1%. A waiting point has a slot of <see cref="Width"/> weights. Slots are used again as soon as they are free,
+/// so the few hundred in use stay in the cache.
+/// </remarks>
 /// <param name="factor">The posterior's factor, for a field of variance near 1.</param>
 internal sealed unsafe class VarianceWalk(StackedFactor factor)
 {
@@ -26,6 +32,7 @@ internal sealed unsafe class VarianceWalk(StackedFactor factor)
     /// <summary>Adds a point to the sum in a lane.</summary>
     public void Add(int lane, int rank, double weight)
     {
+        Debug.Assert((uint)lane < Width && (uint)rank < factor.Count, "The lane and the rank must exist.");
         if (rank >= factor.Known)
         {
             Reserve(1);
@@ -60,6 +67,7 @@ internal sealed unsafe class VarianceWalk(StackedFactor factor)
     {
         while (_queue.TryTakeGreatest(out int rank))
         {
+            // Only finer points pass weight to this one, and they are all done, so its weights are final.
             int slot = _slots[rank];
             double* own = _weights.Pointer + slot;
             double variance = factor.RoughVariances[rank];
@@ -70,9 +78,12 @@ internal sealed unsafe class VarianceWalk(StackedFactor factor)
                 matters |= T.LessBits(T.Load(negligible + lane), weight * weight * T.All(variance));
             }
 
+            // Expanding for one lane costs as much as for all, and only makes the others more exact.
             if (matters != 0)
             {
                 variance = Expand<T>(rank, slot);
+
+                // The slots may have grown, and moved.
                 own = _weights.Pointer + slot;
             }
 
@@ -99,6 +110,8 @@ internal sealed unsafe class VarianceWalk(StackedFactor factor)
         Reserve(rows.Length);
         double residual = 1 / values[^1];
         (int[] slots, int known) = (_slots, factor.Known);
+
+        // Four vectors of this point's weights stay in registers for a whole pass. Rows ascend, so the known ones end it.
         for (double* lanes = _weights.Pointer; lanes < _weights.Pointer + Width; lanes += 4 * T.Count)
         {
             T scale = T.All(-residual);
@@ -138,7 +151,8 @@ internal sealed unsafe class VarianceWalk(StackedFactor factor)
     private void Grow(int capacity)
     {
         var grown = new AlignedBuffer();
-        new Span<double>(_weights.Pointer, _capacity * Width).CopyTo(new Span<double>(grown.Reserve((long)capacity * Width), _capacity * Width));
+        new Span<double>(_weights.Pointer, _capacity * Width).CopyTo(
+            new Span<double>(grown.Reserve((long)capacity * Width), _capacity * Width));
         GC.KeepAlive(_weights);
         (_weights, _capacity) = (grown, capacity);
         Array.Resize(ref _free, capacity);

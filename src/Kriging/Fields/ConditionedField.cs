@@ -19,7 +19,9 @@ internal abstract class ConditionedField
     /// <summary>uᵀ (K + noise)⁻¹ v for each pair of the problem's columns.</summary>
     public abstract double[,] Gram { get; }
 
-    /// <summary>False if the nodes of the observed sites carry a noticeable part of their noise, so that a target there needs a node of its own.</summary>
+    /// <summary>
+    /// False if the nodes of the observed sites carry a noticeable part of their noise, so that a target there needs a node of its own.
+    /// </summary>
     public virtual bool SitesAreField => true;
 
     /// <summary>False if <see cref="Weights"/> has only those of the coarse sites.</summary>

@@ -31,7 +31,8 @@ internal sealed unsafe class DenseField : ConditionedField
 
     public override double[] Weights(double[] multiples, Execution execution) => Combine(_weights, multiples);
 
-    public override JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false) => new Joint(this, _problem.Covariance.Concat(points, batches));
+    public override JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false) =>
+        new Joint(this, _problem.Covariance.Concat(points, batches));
 
     public override ConditionedField With(FieldProblem problem, Execution execution) => new DenseField(problem, execution);
 
@@ -107,7 +108,8 @@ internal sealed unsafe class DenseField : ConditionedField
                 crosses[worker].Gather(sums, start, end);
                 for (int first = start; first < end; first += Tile)
                 {
-                    Explain(crosses[worker], panels[worker].Reserve(dense._cholesky.PaddedSize * Tile), first, variances.AsSpan(first, Math.Min(Tile, end - first)));
+                    double* panel = panels[worker].Reserve(dense._cholesky.PaddedSize * Tile);
+                    Explain(crosses[worker], panel, first, variances.AsSpan(first, Math.Min(Tile, end - first)));
                 }
             });
             return variances;
@@ -117,10 +119,11 @@ internal sealed unsafe class DenseField : ConditionedField
         public override double[][] Draw(int[] nodes, int count, int seed, Execution execution)
         {
             int[] distinct = [.. nodes.Distinct()], rows = [.. Arrays.Indices(SiteCount), .. distinct];
-            TiledCholesky joint = Factor(covariance.Subset(rows) with { Noise = [.. dense._problem.Noise, .. new double[distinct.Length]] }, execution);
+            TiledCholesky joint = Factor(covariance.Subset(rows) with { Noise = dense._problem.Noise.Extended(distinct.Length) }, execution);
             Dictionary<int, int> places = distinct.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
             int[] placeOf = [.. nodes.Select(node => places[node])];
-            double[][] rowsOfFactor = [.. distinct.Select((_, i) => Enumerable.Range(0, i + 1).Select(k => joint[SiteCount + i, SiteCount + k]).ToArray())];
+            double[][] rowsOfFactor =
+                [.. distinct.Select((_, i) => Enumerable.Range(0, i + 1).Select(k => joint[SiteCount + i, SiteCount + k]).ToArray())];
             double[][] draws = new double[count][];
             execution.For("simulation", count, (draw, _) =>
             {

@@ -28,7 +28,8 @@ internal sealed class LatentPart
 
         // The factors and the variance walk are tuned for a field of variance 1.
         double leastNoise = noise * firsts.Length / sites.Points.Count / family.Variance;
-        var covariance = new KernelSum(sites.Points.Subset(firsts), [.. family.Terms.Select(term => term with { Variance = term.Variance / family.Variance })])
+        var covariance = new KernelSum(
+            sites.Points.Subset(firsts), [.. family.Terms.Select(term => term with { Variance = term.Variance / family.Variance })])
         {
             Nugget = Math.Max(sites.Nugget, NoiseInField * Math.Min(1, leastNoise)),
             Batches = family.WithinBatch ? sites.Batches!.Take(firsts) : null,

@@ -12,13 +12,17 @@ internal sealed class NestedField : ConditionedField
     /// <summary>What conjugate gradients leave of a column's energy, which starts at about the number of sites.</summary>
     private const double MeanEnergy = 1e-3;
 
-    /// <summary>The same for a draw, for each site and at least 0.1 in all. A draw's error adds to a variance only in the second order.</summary>
+    /// <summary>
+    /// The same for a draw, for each site and at least 0.1 in all. A draw's error adds to a variance only in the second order.
+    /// </summary>
     private const double DrawEnergyOfSite = 1e-4, LeastDrawEnergy = 0.1;
 
     /// <summary>The preconditioner's share of the neighbours. With fewer, the iterations cost more than the pattern saves.</summary>
     private const double PreconditionerEffort = 0.75;
 
-    /// <summary>The kept draws may hold this many numbers, which is 400 MB, but there is always room for <see cref="LeastKeptPanels"/>.</summary>
+    /// <summary>
+    /// The kept draws may hold this many numbers, which is 400 MB, but there is always room for <see cref="LeastKeptPanels"/>.
+    /// </summary>
     private const double MostKept = 1e8;
 
     private const int LeastKeptPanels = 8;
@@ -54,7 +58,8 @@ internal sealed class NestedField : ConditionedField
 
         execution.Report("solve", 0);
         double[][] columns = [.. problem.Columns.Select(column => column.Take(_pattern.Order, execution))];
-        (double[][] weights, double[][] residuals, Means) = (new double[columns.Length][], new double[columns.Length][], new double[columns.Length][][]);
+        (double[][] weights, double[][] residuals, Means) =
+            (new double[columns.Length][], new double[columns.Length][], new double[columns.Length][][]);
         NestedSolver solver = CreateSolver();
         foreach (int[] lanes in Arrays.Indices(columns.Length).Chunk(Panel.Lanes))
         {
@@ -82,7 +87,9 @@ internal sealed class NestedField : ConditionedField
 
     public override double[,] Gram { get; }
 
-    /// <summary>A site's node would hold its batch's errors too, so every target is new here, and each part finds its own nodes again.</summary>
+    /// <summary>
+    /// A site's node would hold its batch's errors too, so every target is new here, and each part finds its own nodes again.
+    /// </summary>
     public override bool SitesAreField => false;
 
     public SelectionSettings Settings { get; }
@@ -157,7 +164,9 @@ internal sealed class NestedField : ConditionedField
         return draws;
     }
 
-    /// <summary>The first so many panels of one fixed series of draws. They are kept in single precision, which is ample for a variance.</summary>
+    /// <summary>
+    /// The first so many panels of one fixed series of draws. They are kept in single precision, which is ample for a variance.
+    /// </summary>
     public float[][][] KeptDraws(int panels, Execution execution)
     {
         lock (_keptDraws)

@@ -55,7 +55,8 @@ internal sealed class NestedJointField : JointField
     {
         Part[] parts = Split(sums);
         double[] computed = ConditionedField.Combine(
-            [.. parts.Select(part => part.Of.Factor.Variances(part.Sums, null, null, execution))], [.. parts.Select(part => Math.Pow(part.Of.Part.Sd, 2))]);
+            [.. parts.Select(part => part.Of.Factor.Variances(part.Sums, null, null, execution))],
+            [.. parts.Select(part => Math.Pow(part.Of.Part.Sd, 2))]);
         double[] squares = new double[sums.Count];
         int done = 0;
         void DrawUpTo(int panels)
@@ -71,7 +72,8 @@ internal sealed class NestedJointField : JointField
         double Drawn(int sum) => squares[sum] / (done * Panel.Lanes);
 
         DrawUpTo(FirstPanels);
-        double squaredShare = computed.Select((variance, sum) => Drawn(sum) > 0 ? Math.Pow(Drawn(sum) / (Drawn(sum) + variance), 2) : 0).Average();
+        double squaredShare =
+            computed.Select((variance, sum) => Drawn(sum) > 0 ? Math.Pow(Drawn(sum) / (Drawn(sum) + variance), 2) : 0).Average();
         DrawUpTo(Math.Clamp(PanelsFor(squaredShare), FirstPanels, _field.MostPanels));
         _scatter = Math.Sqrt(squaredShare / (2 * done * Panel.Lanes));
         return [.. computed.Select((variance, sum) => variance + Drawn(sum))];
@@ -80,10 +82,11 @@ internal sealed class NestedJointField : JointField
     public override double[][] Draw(int[] nodes, int count, int seed, Execution execution)
     {
         double[][] draws = new double[count][];
-        var workers = new PerWorker<(NestedSolver Solver, Part[] Parts)[]>(execution, () => [(_field.CreateSolver(), Split(new NodeSums(nodes)))]);
+        var solvers = new PerWorker<NestedSolver>(execution, _field.CreateSolver);
+        var splits = new PerWorker<Part[]>(execution, () => Split(new NodeSums(nodes)));
         execution.ForRanges(count, Panel.Lanes, stage: "simulation", job: (start, end, worker) =>
         {
-            (NestedSolver solver, Part[] parts) = workers[worker][0];
+            (NestedSolver solver, Part[] parts) = (solvers[worker], splits[worker]);
             CounterRandom[] randoms = [.. Enumerable.Range(start, Panel.Lanes).Select(draw => new CounterRandom(seed, draw))];
             Panel[] atNodes = _field.Draw(solver, (lane, at) => randoms[lane].Normal(at), execution.Serial);
 

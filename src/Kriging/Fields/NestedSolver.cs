@@ -34,7 +34,8 @@ internal sealed class NestedSolver(LatentPart[] parts, double[] noise, RankedFac
         Weights.Entries.Clear();
         PanelSweeps.MultiplyBoth(preconditioner, Residual, _direction);
         double[] energies = Residual.Dot(_direction), goals = Array.ConvertAll(energies, first => Math.Max(energy, Resolution * first));
-        double[] Ratios(double[] above, double[] below) => [.. above.Select((value, lane) => energies[lane] <= goals[lane] ? 0 : value / below[lane])];
+        double[] Ratios(double[] above, double[] below) =>
+            [.. above.Select((value, lane) => energies[lane] <= goals[lane] ? 0 : value / below[lane])];
         for (int iteration = 0; energies.Where((left, lane) => !(left <= goals[lane])).Any(); iteration++)
         {
             if (iteration == MostIterations)

@@ -34,8 +34,10 @@ internal sealed unsafe class PointColumn
         (_factors, _stacked, _neighbors) = (factors, stacked, Effort * neighbors);
         (_candidates, _walk) = (new MultiScaleCandidates(factors.Sites, null), stacked is null ? null : new VarianceWalk(stacked));
         int room = (4 * _neighbors) + 1, dimension = factors.Covariance.Points.Dimension;
-        _local = factors.Covariance with { Points = PointSet.Wrap(new double[room * dimension], dimension), Noise = new double[room], Batches = new int[room] };
-        (_places, _rows, _weights, _panel, _block) = (Arrays.Indices(room), new int[room], new double[room], new Panel(room), _local.CreateBlock());
+        PointSet points = PointSet.Wrap(new double[room * dimension], dimension);
+        _local = factors.Covariance with { Points = points, Noise = new double[room], Batches = new int[room] };
+        (_places, _rows, _weights, _panel, _block) =
+            (Arrays.Indices(room), new int[room], new double[room], new Panel(room), _local.CreateBlock());
         _selector = new Selector(_block);
     }
 

@@ -26,9 +26,11 @@ internal sealed record RowPattern(int[] Order, SparsityPattern Pattern)
             return new RowPattern(Arrays.Indices(count), SparsityPattern.Full(count));
         }
 
-        OrderedPoints ordered = BlockedOrdering.Order(covariance.Points.Transform(TermFamily.CommonMetric(covariance, metric)), p: 1, null, execution);
+        OrderedPoints ordered =
+            BlockedOrdering.Order(covariance.Points.Transform(TermFamily.CommonMetric(covariance, metric)), p: 1, null, execution);
         var settings = new SelectionSettings(neighbors) { PicksPerNeighbor = 1.2, Tolerance = 1e-5 };
-        return new RowPattern(ordered.Order, MultiScalePattern.Build(ordered, count, null, covariance.Subset(ordered.Order), settings, execution));
+        return new RowPattern(
+            ordered.Order, MultiScalePattern.Build(ordered, count, null, covariance.Subset(ordered.Order), settings, execution));
     }
 
     /// <summary>The rank of each row.</summary>

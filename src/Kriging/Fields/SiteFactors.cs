@@ -2,7 +2,9 @@ using Geostat.Factorization;
 
 namespace Geostat.Kriging;
 
-/// <summary>Some sites in order from coarse to fine, and the way to make columns of a prior factor for them and for targets after them.</summary>
+/// <summary>
+/// Some sites in order from coarse to fine, and the way to make columns of a prior factor for them and for targets after them.
+/// </summary>
 internal sealed record SiteFactors
 {
     /// <param name="covariance">Of the sites, in their given order.</param>
@@ -30,7 +32,8 @@ internal sealed record SiteFactors
         IsVerySmooth(covariance) ? settings with { Neighbors = settings.Neighbors * 3 / 2 } : settings;
 
     /// <summary>The columns of the coarsest sites, up to a wave boundary.</summary>
-    public RankedFactor OfSites(int count, Execution execution) => MultiScalePattern.Factor(Sites, count, null, Covariance, Settings, execution);
+    public RankedFactor OfSites(int count, Execution execution) =>
+        MultiScalePattern.Factor(Sites, count, null, Covariance, Settings, execution);
 
     /// <summary>Orders targets after the sites. They are distinct from the sites and from each other.</summary>
     /// <param name="points">The targets.</param>

@@ -18,7 +18,10 @@ internal sealed class SparseField : ConditionedField
     /// </summary>
     private const double NoiseInField = 1e-4;
 
-    /// <summary>While the factor's <see cref="NoisyFactors.Defect"/> is above this, that share is raised tenfold, up to <see cref="MostNoiseInField"/>.</summary>
+    /// <summary>
+    /// While the factor's <see cref="NoisyFactors.Defect"/> is above this, that share is raised tenfold, up to
+    /// <see cref="MostNoiseInField"/>.
+    /// </summary>
     private const double LargeDefect = 0.2;
 
     /// <summary>Beyond a tenth, noise on the diagonal spoils the screening.</summary>

@@ -38,7 +38,9 @@ internal sealed class SparseJointField(SparseField sites, TargetFactor factor) :
         double[][] draws = new double[count][];
 
         // Many draws run side by side; a few run one by one, each on all cores. Both give the same numbers.
-        (Execution across, Execution within) = count >= 4 * execution.Workers ? (execution, execution.Serial) : (execution with { Scheduler = null, Threads = 1 }, execution);
+        (Execution across, Execution within) = count >= 4 * execution.Workers
+            ? (execution, execution.Serial)
+            : (execution with { Scheduler = null, Threads = 1 }, execution);
         var drawers = new PerWorker<Drawer>(across, () => new Drawer(sites, factor.Columns, within));
         across.For("simulation", count, (draw, worker) => draws[draw] = drawers[worker].Draw(new CounterRandom(seed, draw)).Take(ranks));
         return draws;

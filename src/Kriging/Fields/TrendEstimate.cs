@@ -34,7 +34,8 @@ internal sealed class TrendEstimate
 
             if (!(remaining > 1e-14 * gram[k, k]))
             {
-                throw new InputException("The observations cannot tell the terms of the trend apart. Use a simpler trend, or fewer covariates.");
+                throw new InputException(
+                    "The observations cannot tell the terms of the trend apart. Use a simpler trend, or fewer covariates.");
             }
 
             _whitener[k] = Array.ConvertAll(row, entry => entry / Math.Sqrt(remaining));

@@ -64,7 +64,9 @@ internal sealed class LiveField
         for (int target = 0; target < nodes.Length; target++)
         {
             execution.CheckpointEvery(target);
-            nodes[target] = _nodes[target] < SiteCount ? _nodes[target] : Nearest(Targets.Points[Targets.Ranks[_nodes[target] - SiteCount]], count, search);
+            nodes[target] = _nodes[target] < SiteCount
+                ? _nodes[target]
+                : Nearest(Targets.Points[Targets.Ranks[_nodes[target] - SiteCount]], count, search);
         }
 
         return (Means(joint, nodes, execution), (double)count / Targets.Count);
@@ -120,6 +122,8 @@ internal sealed class LiveField
     {
         int target = search.Nearest(Targets.TreeBelow(rankLimit), point, 1, rankLimit)[0];
         double distance = Math.Sqrt(PointSet.SquaredDistance(point, Targets.Points[target]));
-        return search.Nearest(_sites.Sites.Tree, point, 1, radius: distance) is [int site] ? _sites.Sites.Order[site] : SiteCount + Targets.Order[target];
+        return search.Nearest(_sites.Sites.Tree, point, 1, radius: distance) is [int site]
+            ? _sites.Sites.Order[site]
+            : SiteCount + Targets.Order[target];
     }
 }

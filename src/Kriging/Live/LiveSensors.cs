@@ -46,7 +46,8 @@ internal sealed class LiveSensors
         var sweeps = new FactorSweeps(_field.Noisy!.Prior.Pattern);
         _terms = [.. Enumerable.Range(0, terms).Select(term => Prepare(term, sweeps, execution))];
         _directions = [.. solution.Trend.ErrorDirections];
-        (_sensorValues, _siteValues, _means, _products, _coefficients) = (new double[_ranks.Length], new double[sites], new double[sites], new double[terms], new double[terms]);
+        (_sensorValues, _siteValues, _means, _products, _coefficients) =
+            (new double[_ranks.Length], new double[sites], new double[sites], new double[terms], new double[terms]);
 
         // The solver allocates at its first solve, and one of zeros takes no iteration.
         execution.Checkpoint();
@@ -74,7 +75,8 @@ internal sealed class LiveSensors
     public LiveSensors Reporting(double[] values, Execution updates)
     {
         int[] reporting = [.. Enumerable.Range(0, values.Length).Where(sensor => !double.IsNaN(values[sensor]))];
-        if (_data.Basis.Count > 0 && new TrendBasis(_data.Model.Trend, _data.Space, _data.Sites.Subset(reporting), []).Count < _data.Basis.Count)
+        if (_data.Basis.Count > 0
+            && new TrendBasis(_data.Model.Trend, _data.Space, _data.Sites.Subset(reporting), []).Count < _data.Basis.Count)
         {
             throw new InputException($"The {Words.Count(reporting.Length)} sensor(s) that report cannot fix the {_data.Basis.Count} terms of the trend. A simpler trend needs fewer.");
         }
@@ -105,7 +107,8 @@ internal sealed class LiveSensors
 
         for (int k = 0; k < _terms.Length; k++)
         {
-            _products[k] = Simd.Dot(_terms[k].OfMean, _means) + Simd.Dot(_terms[k].OfResidual, residuals) + Simd.Dot(_terms[k].OfSensors, _sensorValues);
+            _products[k] =
+                Simd.Dot(_terms[k].OfMean, _means) + Simd.Dot(_terms[k].OfResidual, residuals) + Simd.Dot(_terms[k].OfSensors, _sensorValues);
         }
 
         _means.CopyTo(field);

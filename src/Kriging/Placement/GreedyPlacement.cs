@@ -13,8 +13,10 @@ internal sealed class GreedyPlacement(Study study, PlacementOptions options, Exe
         {
             { Count: null, Budget: null, TargetSd: null } => "Give a count of sensors, a budget or a target sd.",
             { Count: < 1 } => $"The count of sensors is {options.Count}; it must be 1 or more.",
-            { Budget: not (null or (> 0 and < double.PositiveInfinity)) } => $"The budget is {Words.Number(options.Budget.Value)}; it must be above 0.",
-            { TargetSd: not (null or (> 0 and < double.PositiveInfinity)) } => $"The target sd is {Words.Number(options.TargetSd.Value)}; it must be above 0.",
+            { Budget: not (null or (> 0 and < double.PositiveInfinity)) } =>
+                $"The budget is {Words.Number(options.Budget.Value)}; it must be above 0.",
+            { TargetSd: not (null or (> 0 and < double.PositiveInfinity)) } =>
+                $"The target sd is {Words.Number(options.TargetSd.Value)}; it must be above 0.",
             { Spacing: not (>= 0 and < double.PositiveInfinity) } => $"The spacing is {Words.Number(options.Spacing)}; it must be 0 or more.",
             _ => Enum.IsDefined(options.Criterion) ? null : $"{options.Criterion} is not a criterion.",
         };

@@ -30,7 +30,8 @@ internal sealed class GreedyRun
     public GreedyRun(Study study, PlacementOptions options, bool perCost, Execution execution)
     {
         (_study, _options, _perCost, _execution, _design) = (study, options, perCost, execution, new Design(study, execution));
-        (_criterion, _open, _scores) = (Criterion.Create(options, study, _design, execution.Silent), study.Sites.Copy(), new double[study.Candidates.Count]);
+        (_criterion, _open, _scores) =
+            (Criterion.Create(options, study, _design, execution.Silent), study.Sites.Copy(), new double[study.Candidates.Count]);
     }
 
     private bool IsDone => _choices.Count == _options.Count || _design.Sd <= _options.TargetSd;

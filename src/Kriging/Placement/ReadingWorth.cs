@@ -26,7 +26,8 @@ internal sealed unsafe class ReadingWorth
         var field = (DenseField)solution.Field;
         int count = field.Cholesky.Size;
         double[][] trend = Network.TrendErrors(solution.Trend, field.ColumnWeights[..^1]);
-        (_precision, _gram, _least) = (Matrix(count, count), Matrix(count, count), Array.ConvertAll(solution.Data.Problem.Noise, noise => 1e-6 / (1 + noise)));
+        (_precision, _gram, _least) =
+            (Matrix(count, count), Matrix(count, count), Array.ConvertAll(solution.Data.Problem.Noise, noise => 1e-6 / (1 + noise)));
         var panels = new PerWorker<Panel>(execution, () => new Panel(count));
         execution.ForRanges(count, Lanes, (start, end, worker) =>
         {

@@ -87,7 +87,9 @@ internal sealed class Removal : IStudy
     public Network After(int[] steps)
     {
         HashSet<int> gone = [.. _stations.Labels.Take(steps)];
-        return gone.Count == 0 ? _network : _network.Keeping([.. Enumerable.Range(0, _stations.Labels.Length).Where(row => !gone.Contains(_stations.Labels[row]))]);
+        return gone.Count == 0
+            ? _network
+            : _network.Keeping([.. Enumerable.Range(0, _stations.Labels.Length).Where(row => !gone.Contains(_stations.Labels[row]))]);
     }
 
     public double[] Baseline(int count, CounterRandom? random, Execution execution)
@@ -114,7 +116,8 @@ internal sealed class Removal : IStudy
     {
         if (_options is not { Budget: null, Costs.IsEmpty: true, Errors.IsEmpty: true, Spacing: 0, Excluded: null, Criterion: PlacementCriterion.Variance })
         {
-            throw new InputException("Stations are removed by the variance criterion, with no budget, cost, sensor error, spacing or excluded area.");
+            throw new InputException(
+                "Stations are removed by the variance criterion, with no budget, cost, sensor error, spacing or excluded area.");
         }
 
         GreedyPlacement.CheckLimits(_options);
@@ -126,7 +129,8 @@ internal sealed class Removal : IStudy
 
         if (count == 1 || _options is { TargetSd: null } && _options.Count >= count)
         {
-            throw new InputException($"The network has {Words.Count(count)} station(s) and one must stay, so at most {Words.Count(count - 1)} can be removed.");
+            throw new InputException(
+                $"The network has {Words.Count(count)} station(s) and one must stay, so at most {Words.Count(count - 1)} can be removed.");
         }
     }
 
@@ -167,7 +171,8 @@ internal sealed class Removal : IStudy
         double Lag(int row)
         {
             int found = Array.BinarySearch(times, rows[row][^1]), next = found < 0 ? ~found : found;
-            return Math.Min(Math.Abs(rows[row][^1] - times[Math.Max(0, next - 1)]), Math.Abs(rows[row][^1] - times[Math.Min(times.Length - 1, next)]));
+            return Math.Min(
+                Math.Abs(rows[row][^1] - times[Math.Max(0, next - 1)]), Math.Abs(rows[row][^1] - times[Math.Min(times.Length - 1, next)]));
         }
 
         int each = Math.Max(1, ReadingsKept / _firstRows.Length);

@@ -8,21 +8,26 @@ public static class SensorPlacement
 {
     /// <summary>Chooses sites to add to a network. The uncertainty of the model's trend counts.</summary>
     /// <param name="network">The model given the network's observations. Its method and accuracy apply here too.</param>
-    /// <param name="candidates">Where a sensor may go. Without times, a space-time model takes them at the middle of the observations' span.</param>
+    /// <param name="candidates">
+    /// Where a sensor may go. Without times, a space-time model takes them at the middle of the observations' span.
+    /// </param>
     /// <param name="options">The aim and the limits.</param>
     /// <param name="execution">Where to run.</param>
     /// <exception cref="InputException">The request cannot be met. The message says what can.</exception>
     public static SensorPlan Add(Posterior network, Sites candidates, PlacementOptions options, Execution? execution = null) =>
         new GreedyPlacement(new Study(new Network(OnOneClock(network, candidates, options.Targets)), candidates, options), options, execution ?? Execution.Default).Plan([]);
 
-    /// <summary>Chooses the sites of a new network. With no observation a trend's uncertainty is infinite, so the mean is taken as known.</summary>
+    /// <summary>
+    /// Chooses the sites of a new network. With no observation a trend's uncertainty is infinite, so the mean is taken as known.
+    /// </summary>
     /// <param name="model">The field.</param>
     /// <param name="candidates">Where a sensor may go.</param>
     /// <param name="options">The aim and the limits.</param>
     /// <param name="kriging">The method and its accuracy.</param>
     /// <param name="execution">Where to run.</param>
     /// <exception cref="InputException">The request cannot be met. The message says what can.</exception>
-    public static SensorPlan Start(SpatialModel model, Sites candidates, PlacementOptions options, KrigingOptions? kriging = null, Execution? execution = null)
+    public static SensorPlan Start(
+        SpatialModel model, Sites candidates, PlacementOptions options, KrigingOptions? kriging = null, Execution? execution = null)
     {
         Study.RequireSome(candidates, "candidate");
         var study = new Study(Network.Empty(model, candidates, kriging ?? new KrigingOptions()), candidates, options);

@@ -12,7 +12,8 @@ public readonly record struct SensorChoice(int Index, double Gain, double Sd);
 /// <summary>The targets' sd under designs that use no model, after 0, 1, 2, … steps.</summary>
 public sealed record BaselineDesigns
 {
-    internal BaselineDesigns(IReadOnlyList<double> random, IReadOnlyList<double> bestRandom, IReadOnlyList<double> spaceFilling, int randomCount) =>
+    internal BaselineDesigns(
+        IReadOnlyList<double> random, IReadOnlyList<double> bestRandom, IReadOnlyList<double> spaceFilling, int randomCount) =>
         (Random, BestRandom, SpaceFilling, RandomCount) = (random, bestRandom, spaceFilling, randomCount);
 
     /// <summary>The mean over several random designs.</summary>
@@ -75,11 +76,14 @@ public sealed class SensorPlan
         lock (_study)
         {
             Network network = _study.After([.. Choices.Take(steps).Select(choice => choice.Index)]);
-            return Array.ConvertAll(network.Variances(network.Locate(sites), execution ?? Execution.Default), variance => network.Unit * Math.Sqrt(variance));
+            return Array.ConvertAll(
+                network.Variances(network.Locate(sites), execution ?? Execution.Default), variance => network.Unit * Math.Sqrt(variance));
         }
     }
 
-    /// <summary>Scores random and space-filling designs of as many steps. They keep to the spacing and the excluded area, and ignore costs.</summary>
+    /// <summary>
+    /// Scores random and space-filling designs of as many steps. They keep to the spacing and the excluded area, and ignore costs.
+    /// </summary>
     public BaselineDesigns Compare(int seed = 0, Execution? execution = null)
     {
         execution ??= Execution.Default;

@@ -40,7 +40,8 @@ internal sealed class Study : IStudy
         Unspaced = open.Subset([.. Enumerable.Range(0, all.Count).Where(i => !open.IsTaken(i) && !excluded[i])]);
         Noise = Array.ConvertAll(Indices, i => network.Nugget + Math.Pow(errors[i] / network.Unit, 2));
         var distinct = new DistinctPoints(Targets.Points.Points.Concat(Candidates.Points), null);
-        (_distinctCount, CandidatesAreTargets) = (distinct.Points.Count, distinct.Labels.Take(Targets.Count).Max() == distinct.Points.Count - 1);
+        (_distinctCount, CandidatesAreTargets) =
+            (distinct.Points.Count, distinct.Labels.Take(Targets.Count).Max() == distinct.Points.Count - 1);
     }
 
     public Network Network { get; }
@@ -103,13 +104,15 @@ internal sealed class Study : IStudy
     public bool IsExact(int sites)
     {
         double points = _distinctCount + Network.SiteCount;
-        return Network.Solutions.IsExact(points <= MostCheapPoints && points * Math.Min(Candidates.Count, Targets.Count) / Panel.Lanes * sites <= CheapWork);
+        return Network.Solutions.IsExact(
+            points <= MostCheapPoints && points * Math.Min(Candidates.Count, Targets.Count) / Panel.Lanes * sites <= CheapWork);
     }
 
     /// <summary>The covariance of the candidates, then the targets, given some new sensors.</summary>
     public PointCovariance Covariance(int[] chosen, Execution execution)
     {
-        PointCovariance Compute() => With(chosen).Covariance(Candidates.Concat(Targets.Points), IsExact(Network.SiteCount + chosen.Length), execution);
+        PointCovariance Compute() =>
+            With(chosen).Covariance(Candidates.Concat(Targets.Points), IsExact(Network.SiteCount + chosen.Length), execution);
         return chosen.Length == 0 ? _initial ??= Compute() : Compute();
     }
 

@@ -186,7 +186,9 @@ internal sealed class GaussianPosterior
             starts is null ? null : new NodeSums([], starts, weights).Apply(Arrays.Filled(sites.Count, 1))));
     }
 
-    /// <summary>The multiply-adds of dense variances. For sums it is only what they take beyond the sparse method, whose points cost too.</summary>
+    /// <summary>
+    /// The multiply-adds of dense variances. For sums it is only what they take beyond the sparse method, whose points cost too.
+    /// </summary>
     private double WorkOfVariances(int points, int[]? starts)
     {
         double sites = Solutions.SiteCount;

@@ -14,12 +14,13 @@ internal static class LeaveOneOutResiduals
     /// <param name="pattern">A pattern for those rows.</param>
     /// <param name="execution">Where to run.</param>
     /// <param name="solution">
-    /// A solution for the same rows, which then gives P y. A row's mean leans on far more rows than a pattern holds, where its variance does not.
-    /// </param>
+    /// A solution for the same rows, which then gives P y. A row's mean leans on far more rows than a pattern holds, where its variance
+    /// does not. </param>
     public static (double[] Residuals, double[] Variances) Compute(
         StandardizedData data, double[] noise, RowPattern pattern, Execution execution, Solution? solution = null)
     {
-        RankedFactor factor = RankedFactor.Compute(pattern.Pattern, (data.Covariance with { Noise = noise }).Subset(pattern.Order).CreateBlock, execution);
+        RankedFactor factor =
+            RankedFactor.Compute(pattern.Pattern, (data.Covariance with { Noise = noise }).Subset(pattern.Order).CreateBlock, execution);
         var sweeps = new FactorSweeps(factor.Pattern);
         int count = pattern.Order.Length;
         double[][] columns = [.. data.Basis.Columns(data.Sites).Append(data.Values).Select(column =>
@@ -72,7 +73,8 @@ internal static class LeaveOneOutResiduals
             }
             else if (rows.Noise[row] > MergedData.Exact)
             {
-                weights[rank] = (rows.Columns[column][row] - sites.Columns[column][site] + (sites.Noise[site] * ofSites[site])) / rows.Noise[row];
+                weights[rank] =
+                    (rows.Columns[column][row] - sites.Columns[column][site] + (sites.Noise[site] * ofSites[site])) / rows.Noise[row];
             }
         }
     }

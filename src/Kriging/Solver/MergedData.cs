@@ -13,7 +13,10 @@ internal sealed class MergedData
     /// <param name="noise">Their noise variances.</param>
     /// <param name="notices">Receives exact rows that disagree.</param>
     public MergedData(StandardizedData data, double[] noise, List<Notice> notices)
-        : this(new FieldProblem(data.Covariance, data.Metric, noise, [.. data.Basis.Columns(data.Sites), data.Values], data.Model.Trend.Covariates.Count == 0), notices)
+        : this(
+            new FieldProblem(
+                data.Covariance, data.Metric, noise, [.. data.Basis.Columns(data.Sites), data.Values], data.Model.Trend.Covariates.Count == 0),
+            notices)
     {
     }
 
@@ -28,7 +31,8 @@ internal sealed class MergedData
             (columns, noise) = Merge(columns, noise, notices);
         }
 
-        Problem = rows with { Covariance = rows.Covariance with { Points = Sites.Points, Batches = Sites.Batches }, Noise = noise, Columns = columns };
+        KernelSum covariance = rows.Covariance with { Points = Sites.Points, Batches = Sites.Batches };
+        Problem = rows with { Covariance = covariance, Noise = noise, Columns = columns };
     }
 
     /// <summary>The problem before merging.</summary>
@@ -38,7 +42,9 @@ internal sealed class MergedData
 
     public FieldProblem Problem { get; }
 
-    /// <summary>What the differences between rows of one site add to <see cref="ConditionedField.Gram"/>: they inform a covariate's slope.</summary>
+    /// <summary>
+    /// What the differences between rows of one site add to <see cref="ConditionedField.Gram"/>: they inform a covariate's slope.
+    /// </summary>
     public double[,] Within { get; }
 
     private (double[][] Columns, double[] Noise) Merge(double[][] columns, double[] noise, List<Notice> notices)
@@ -76,7 +82,8 @@ internal sealed class MergedData
             }
         }
 
-        if (noise.Any(variance => variance > Exact) && Enumerable.Range(0, site.Length).All(row => Math.Abs(columns[^1][row] - merged[^1][site[row]]) <= 1e-12))
+        if (noise.Any(variance => variance > Exact)
+            && Enumerable.Range(0, site.Length).All(row => Math.Abs(columns[^1][row] - merged[^1][site[row]]) <= 1e-12))
         {
             int repeats = site.Length - precisions.Length;
             notices.Add(Notice.Warning(

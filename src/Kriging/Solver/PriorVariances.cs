@@ -3,7 +3,9 @@ using Geostat.Factorization;
 
 namespace Geostat.Kriging;
 
-/// <summary>The variances that weighted sums of the field have before any observation. Averaging alone makes them smaller than a point's.</summary>
+/// <summary>
+/// The variances that weighted sums of the field have before any observation. Averaging alone makes them smaller than a point's.
+/// </summary>
 internal static unsafe class PriorVariances
 {
     /// <summary>A longer sum is estimated from this many columns of its covariance, which is good to about 2%.</summary>

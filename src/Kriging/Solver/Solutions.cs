@@ -12,7 +12,9 @@ namespace Geostat.Kriging;
 /// <param name="trend">A trend that was estimated elsewhere, as for a tile.</param>
 internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEstimate? trend = null)
 {
-    /// <summary>Each level of effort doubles the neighbours, which cuts the error to about a half and costs three to five times the time.</summary>
+    /// <summary>
+    /// Each level of effort doubles the neighbours, which cuts the error to about a half and costs three to five times the time.
+    /// </summary>
     public const int Levels = 3;
 
     /// <summary>The multiply-adds, about a second's worth, up to which the automatic method stays exact.</summary>
@@ -63,7 +65,10 @@ internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEs
         return Complete(IsNested ? new NestedField(problem, Settings(level), execution) : new SparseField(problem, Settings(level), execution));
     });
 
-    /// <summary>A solution by one <see cref="SparseField"/>, for work that sweeps its factor again and again. It is rougher if <see cref="IsNested"/>.</summary>
+    /// <summary>
+    /// A solution by one <see cref="SparseField"/>, for work that sweeps its factor again and again. It is rougher if
+    /// <see cref="IsNested"/>.
+    /// </summary>
     /// <param name="noiseMayChange">True to prepare for other noise, however small this is.</param>
     /// <param name="execution">Where to run.</param>
     public Solution SingleFactor(bool noiseMayChange, Execution execution) => IsNested || noiseMayChange
@@ -72,7 +77,9 @@ internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEs
 
     public SelectionSettings Settings(int level) => options.Selection ?? new SelectionSettings(options.Neighbors << level);
 
-    /// <summary>The same sites with other columns and noise, solved already by the method of one of these solutions and on its factors.</summary>
+    /// <summary>
+    /// The same sites with other columns and noise, solved already by the method of one of these solutions and on its factors.
+    /// </summary>
     public Solutions With(MergedData other, Solution like, Execution execution)
     {
         var solutions = new Solutions(other, options, trend);

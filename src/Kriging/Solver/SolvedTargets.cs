@@ -46,7 +46,9 @@ internal sealed class SolvedTargets
 
     private double? Accuracy { get; set; }
 
-    /// <summary>By the sparse method, at the effort that these sums need. Every call starts from the first level, so none depends on another.</summary>
+    /// <summary>
+    /// By the sparse method, at the effort that these sums need. Every call starts from the first level, so none depends on another.
+    /// </summary>
     public static SolvedTargets Checked(Solutions solutions, PointSet points, int[]? starts, double[]? weights, Execution execution)
     {
         for (int level = 0; ; level++)
@@ -86,7 +88,8 @@ internal sealed class SolvedTargets
         return new Moments(Shifted(means, sums), variances) { Accuracy = Accuracy, Notices = notices };
     }
 
-    private double[] Shifted(double[] means, NodeSums sums) => _shifts is null ? means : ConditionedField.Combine([means, sums.Apply(_shifts)], [1, 1]);
+    private double[] Shifted(double[] means, NodeSums sums) =>
+        _shifts is null ? means : ConditionedField.Combine([means, sums.Apply(_shifts)], [1, 1]);
 
     /// <summary>Finds the accuracy, and corrects the means if that helps. False if the next level is needed.</summary>
     private bool Judge(PointSet points, NodeSums sums, bool mayRise, bool isLast, Execution execution)
@@ -112,7 +115,9 @@ internal sealed class SolvedTargets
         if (level > 0)
         {
             _notices.Add(Notice.Note(
-                "effort-raised", $"The sparse method raised `Neighbors` to {neighbors} to come closer to the exact posterior.", ("neighbors", neighbors)));
+                "effort-raised",
+                $"The sparse method raised `Neighbors` to {neighbors} to come closer to the exact posterior.",
+                ("neighbors", neighbors)));
         }
 
         if (Accuracy is not <= Poor and double accuracy)

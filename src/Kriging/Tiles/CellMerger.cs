@@ -30,7 +30,8 @@ internal static class CellMerger
         }
 
         int[] members = [.. Enumerable.Range(0, labels.Length).Where(IsMerged).OrderBy(row => labels[row])];
-        int[] starts = [.. Enumerable.Range(0, members.Length).Where(i => i == 0 || labels[members[i]] != labels[members[i - 1]]), members.Length];
+        int[] starts =
+            [.. Enumerable.Range(0, members.Length).Where(i => i == 0 || labels[members[i]] != labels[members[i - 1]]), members.Length];
         double[] precisions = Array.ConvertAll(members, row => 1 / Math.Max(data.Noise[row], MergedData.Exact));
         double[] totals = new NodeSums([], starts).Apply(precisions);
         var sums = new NodeSums([], starts, precisions);
@@ -103,7 +104,8 @@ internal static class CellMerger
         foreach (KernelTerm term in covariance.Terms)
         {
             PointSet scaled = PointSet.Wrap(coordinates, dimension).Transform(term.Transform);
-            double Semivariance(int a, int b) => term.Variance * (1 - term.Kernel.Correlation(Math.Sqrt(PointSet.SquaredDistance(scaled[a], scaled[b]))));
+            double Semivariance(int a, int b) =>
+                term.Variance * (1 - term.Kernel.Correlation(Math.Sqrt(PointSet.SquaredDistance(scaled[a], scaled[b]))));
             for (int a = 0; a < count; a++)
             {
                 variance += 2 * Semivariance(a, count) / count;

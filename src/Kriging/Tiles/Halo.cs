@@ -93,7 +93,8 @@ internal sealed class Halo
         double pole = tile.Crs.IsGeographic ? 90 : double.PositiveInfinity;
         int[] nodes = Arrays.Indices(ProbesAlong * ProbesAlong);
         double[] x = Array.ConvertAll(nodes, node => double.Lerp(extent.XMin, extent.XMax, node % ProbesAlong / (ProbesAlong - 1.0)));
-        double[] y = Array.ConvertAll(nodes, node => Math.Clamp(double.Lerp(extent.YMin, extent.YMax, node / ProbesAlong / (ProbesAlong - 1.0)), -pole, pole));
+        double[] y = Array.ConvertAll(
+            nodes, node => Math.Clamp(double.Lerp(extent.YMin, extent.YMax, node / ProbesAlong / (ProbesAlong - 1.0)), -pole, pole));
         tile.Crs.Transform(x, y, crs);
         nodes = Array.FindAll(nodes, node => !double.IsNaN(x[node]));
         return (new Sites(x.Take(nodes), y.Take(nodes), crs), nodes);
@@ -105,10 +106,13 @@ internal sealed class Halo
         for (int probe = 0; probe < nodes.Length; probe++)
         {
             int node = nodes[probe], column = node % ProbesAlong;
-            int[] neighbours = [column > 0 ? node - 1 : node, column < ProbesAlong - 1 ? node + 1 : node, node - ProbesAlong, node + ProbesAlong];
-            _radii[probe] += neighbours.Select(other => Array.BinarySearch(nodes, other)).Max(other => other < 0 ? 0 : Distance(_probes[probe], _probes[other]));
+            int[] neighbours =
+                [column > 0 ? node - 1 : node, column < ProbesAlong - 1 ? node + 1 : node, node - ProbesAlong, node + ProbesAlong];
+            _radii[probe] += neighbours.Select(other => Array.BinarySearch(nodes, other)).Max(
+                other => other < 0 ? 0 : Distance(_probes[probe], _probes[other]));
         }
     }
 
-    private double Distance(ReadOnlySpan<double> a, ReadOnlySpan<double> b) => Math.Sqrt(PointSet.SquaredDistance(a[.._space.Horizontal], b[.._space.Horizontal]));
+    private double Distance(ReadOnlySpan<double> a, ReadOnlySpan<double> b) =>
+        Math.Sqrt(PointSet.SquaredDistance(a[.._space.Horizontal], b[.._space.Horizontal]));
 }

@@ -20,7 +20,8 @@ internal sealed class Vicinity
     public Vicinity(SpatialModel model, Observations sample, TilePlace place, Execution execution)
     {
         StandardizedData data = StandardizedData.Of(model, sample);
-        var halo = new Halo(data, new KdTree(data.Covariance.Points.Transform(data.Metric), data.Values.Length, execution), place, sample.Sites.TimeAxis);
+        var halo = new Halo(
+            data, new KdTree(data.Covariance.Points.Transform(data.Metric), data.Values.Length, execution), place, sample.Sites.TimeAxis);
         (Extent extent, CoordinateSystem crs) = (sample.Sites.Extent, sample.Sites.Crs);
         double Side(double length) => length > 0 ? length / CellsAlong : 1e-9;
         _cells = new Grid(crs, extent.XMin, extent.YMax, Side(extent.Width), Side(extent.Height), CellsAlong, CellsAlong);
@@ -28,7 +29,8 @@ internal sealed class Vicinity
         execution.For(_shares.Length, (cell, _) =>
         {
             // The corners, with the centre in the middle of the list.
-            (double left, double top) = (_cells.XMin + (cell % CellsAlong * _cells.CellWidth), _cells.YMax - (cell / CellsAlong * _cells.CellHeight));
+            (double left, double top) =
+                (_cells.XMin + (cell % CellsAlong * _cells.CellWidth), _cells.YMax - (cell / CellsAlong * _cells.CellHeight));
             double[] x = Array.ConvertAll<double, double>([0, 1, 0.5, 0, 1], part => left + (part * _cells.CellWidth));
             double[] y = Array.ConvertAll<double, double>([0, 0, 0.5, 1, 1], part => Math.Max(-pole, top - (part * _cells.CellHeight)));
             crs.Transform(x, y, data.Space.Crs);

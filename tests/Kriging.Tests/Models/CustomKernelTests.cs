@@ -27,7 +27,8 @@ public class CustomKernelTests
     public void ARadialKernelIsFittedAsItsBuiltInTwinIs()
     {
         Observations observations = Simulated.Observe(new SpatialModel(Kernel.Exponential, 1, 15, 0.1), Simulated.Uniform(300, 3), 3);
-        SpatialModel Fit(Kernel kernel) => SpatialModel.Fit(observations, new ModelSpec { Structures = [new() { Kernel = kernel }], Trend = Trend.Constant });
+        SpatialModel Fit(Kernel kernel) =>
+            SpatialModel.Fit(observations, new ModelSpec { Structures = [new() { Kernel = kernel }], Trend = Trend.Constant });
 
         (SpatialModel own, SpatialModel builtIn) = (Fit(new Radial(distance => Math.Exp(-distance))), Fit(Kernel.Exponential));
 
@@ -53,7 +54,8 @@ public class CustomKernelTests
     {
         string json = new SpatialModel(new Radial(distance => Math.Exp(-distance)), 1, 10).ToJson();
 
-        Assert.Contains("only that program", Assert.Throws<InputException>(() => SpatialModel.FromJson(json)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "only that program", Assert.Throws<InputException>(() => SpatialModel.FromJson(json)).Message, StringComparison.Ordinal);
     }
 
     /// <summary>The exponential kernel after x is squared, so that the range shrinks toward the east.</summary>

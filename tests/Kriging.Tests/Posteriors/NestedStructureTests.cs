@@ -9,7 +9,8 @@ public class NestedStructureTests
     private const double Day = 86400;
 
     /// <summary>Weather that passes in days, local differences that last, and an offset for each day.</summary>
-    private static readonly SpatialModel Weather = new([new(Kernel.Exponential, 10, 150) { TimeRange = 2 * Day }, new(Kernel.Exponential, 2, 10)])
+    private static readonly SpatialModel Weather = new(
+        [new(Kernel.Exponential, 10, 150) { TimeRange = 2 * Day }, new(Kernel.Exponential, 2, 10)])
     {
         Nugget = 0.5,
         OverpassVariance = 1,
@@ -41,7 +42,8 @@ public class NestedStructureTests
     }
 
     [Fact]
-    public void TargetsOnTheSitesHaveNoOffset() => AssertClose(posterior => posterior.Predict(Readings.Sites.Subset(Arrays.Indices(100)), Here));
+    public void TargetsOnTheSitesHaveNoOffset() =>
+        AssertClose(posterior => posterior.Predict(Readings.Sites.Subset(Arrays.Indices(100)), Here));
 
     [Fact]
     public void MeansOverALongPeriod()
@@ -70,7 +72,8 @@ public class NestedStructureTests
         double[][] draws = Solve(KrigingMethod.Sparse).CreateDrawer(Targets, rough: false, Here)(400, 1);
         Moments exact = Solve(KrigingMethod.Exact).Predict(Targets, Here);
 
-        double[][] scores = [.. exact.Means.Select((mean, i) => Array.ConvertAll(draws, draw => (draw[i] - mean) / Math.Sqrt(exact.Variances[i])))];
+        double[][] scores =
+            [.. exact.Means.Select((mean, i) => Array.ConvertAll(draws, draw => (draw[i] - mean) / Math.Sqrt(exact.Variances[i])))];
         Assert.All(scores, ofTarget => Assert.Equal(0, ofTarget.Average(), 0.2));
         Assert.Equal(1, scores.Average(ofTarget => ofTarget.Average(score => score * score)), 0.08);
     }
@@ -84,7 +87,8 @@ public class NestedStructureTests
             var posterior = new GaussianPosterior(new StandardizedData(Weather, Readings), Simulated.Method(KrigingMethod.Sparse), execution);
             posterior.Predict(Readings.Sites.Subset(Arrays.Indices(draws)), execution);
             Moments moments = posterior.Predict(Targets, execution);
-            return [.. moments.Means, .. moments.Variances, moments.Accuracy!.Value, .. posterior.CreateDrawer(Targets, false, execution)(draws, 1)[1]];
+            double[] second = posterior.CreateDrawer(Targets, false, execution)(draws, 1)[1];
+            return [.. moments.Means, .. moments.Variances, moments.Accuracy!.Value, .. second];
         }
 
         Assert.Equal(Run(threads: 1, draws: 2), Run(threads: 3, draws: 20));
@@ -96,16 +100,21 @@ public class NestedStructureTests
         Sites sites = Simulated.Tracks(6, 60, 1), targets = Simulated.Lattice(6);
         var observations = new Observations(sites, Simulated.Uniform(360, 2, side: 3).X);
         var space = new ModelSpace(CoordinateSystem.None, false, false, TimeAxis.Calendar);
-        KernelTerm[] terms = [KernelTerm.Isotropic(Kernel.Exponential, 1, 30, 2), KernelTerm.Isotropic(Kernel.Exponential, 0.5, 8, 2) with { WithinBatch = true }];
-        var covariance = new KernelSum(space.Embed(sites), terms) { Nugget = 1e-10, Batches = [.. Enumerable.Range(0, 360).Select(row => row / 60)] };
-        var problem = new FieldProblem(covariance, terms[0].Transform, Arrays.Filled(360, 0.2), [Arrays.Filled(360, 1), observations.Values.ToArray()], true);
+        KernelTerm alongPass = KernelTerm.Isotropic(Kernel.Exponential, 0.5, 8, 2) with { WithinBatch = true };
+        KernelTerm[] terms = [KernelTerm.Isotropic(Kernel.Exponential, 1, 30, 2), alongPass];
+        var covariance =
+            new KernelSum(space.Embed(sites), terms) { Nugget = 1e-10, Batches = [.. Enumerable.Range(0, 360).Select(row => row / 60)] };
+        var problem = new FieldProblem(
+            covariance, terms[0].Transform, Arrays.Filled(360, 0.2), [Arrays.Filled(360, 1), observations.Values.ToArray()], true);
         double Error(int i, int j) => (i == j ? 0.2 : 0) + (i / 60 == j / 60 ? 0.5 * Math.Exp(-Textbook.Distance(sites, i, sites, j) / 8) : 0);
-        var (means, variances) = Textbook.Krige(observations, targets, (a, i, b, j) => Math.Exp(-Textbook.Distance(a, i, b, j) / 30), Error, (_, _) => [1]);
+        var (means, variances) =
+            Textbook.Krige(observations, targets, (a, i, b, j) => Math.Exp(-Textbook.Distance(a, i, b, j) / 30), Error, (_, _) => [1]);
 
         foreach ((bool exact, double tolerance) in new[] { (true, 1e-6), (false, 0.07) })
         {
             Solution solution = new Solutions(new MergedData(problem, []), new KrigingOptions()).Solve(exact, Here);
-            Moments kriged = new SolvedTargets(solution, space.Embed(targets), null, false, Here).Krige(null, null, [Arrays.Filled(36, 1)], Here);
+            Moments kriged = new SolvedTargets(
+                solution, space.Embed(targets), null, false, Here).Krige(null, null, [Arrays.Filled(36, 1)], Here);
             (double mean, double sd) = RandomJob.Errors(kriged, new Moments([.. means], [.. variances.Diagonal()]));
             Assert.InRange(Math.Max(mean, sd), 0, tolerance);
         }

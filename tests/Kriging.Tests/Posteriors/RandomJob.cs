@@ -3,7 +3,9 @@ using Geostat.Geo;
 
 namespace Geostat.Kriging.Tests;
 
-/// <summary>A nested model, a design, simulated values and targets, all drawn from a seed. Space is a square of side 100, and time is in days.</summary>
+/// <summary>
+/// A nested model, a design, simulated values and targets, all drawn from a seed. Space is a square of side 100, and time is in days.
+/// </summary>
 internal sealed class RandomJob
 {
     private const double Day = 86400;
@@ -18,7 +20,8 @@ internal sealed class RandomJob
         bool hasTime = design == "stations" || target == "periods" || _random.Next(3) == 0;
         _days = hasTime ? Between(10, 200) : 0;
         Sites sites = Design(design, (int)Between(leastRows, mostRows));
-        Model = new SpatialModel([.. Enumerable.Range(0, Pick(1, 2, 2, 2, 3)).Select(index => Structure(hasTime && (index == 0 || _random.Next(2) == 0)))]);
+        Model = new SpatialModel(
+            [.. Enumerable.Range(0, Pick(1, 2, 2, 2, 3)).Select(index => Structure(hasTime && (index == 0 || _random.Next(2) == 0)))]);
         Model = Model with
         {
             Nugget = _random.Next(10) == 0 && design == "scattered" ? 0 : Model.Variance * Between(1e-3, 1),
@@ -43,7 +46,8 @@ internal sealed class RandomJob
 
     public Moments Solve(KrigingMethod method)
     {
-        var posterior = new GaussianPosterior(StandardizedData.Of(Model, Observations), new KrigingOptions { Method = method }, Execution.Default);
+        var posterior = new GaussianPosterior(
+            StandardizedData.Of(Model, Observations), new KrigingOptions { Method = method }, Execution.Default);
         return Targets.Starts is null
             ? posterior.Predict(Targets.Points, Execution.Default)
             : posterior.PredictSums(Targets.Points, Targets.Starts, [Targets.Weights!], Execution.Default)[0];
@@ -52,7 +56,8 @@ internal sealed class RandomJob
     /// <summary>The root mean square error of the means in exact sds, and the relative error that 95% of the sds are within.</summary>
     public static (double Mean, double Sd) Errors(Moments sparse, Moments exact) => (
         Math.Sqrt(exact.Means.Select((mean, i) => Math.Pow(sparse.Means[i] - mean, 2) / exact.Variances[i]).Average()),
-        exact.Variances.Select((variance, i) => Math.Abs(Math.Sqrt(sparse.Variances[i] / variance) - 1)).Order().ElementAt(exact.Means.Length * 95 / 100));
+        exact.Variances.Select(
+            (variance, i) => Math.Abs(Math.Sqrt(sparse.Variances[i] / variance) - 1)).Order().ElementAt(exact.Means.Length * 95 / 100));
 
     private T Pick<T>(params T[] choices) => choices[_random.Next(choices.Length)];
 
@@ -63,7 +68,8 @@ internal sealed class RandomJob
 
     private CovarianceStructure Structure(bool hasTime)
     {
-        Kernel kernel = Pick(Kernel.Exponential, Kernel.Exponential, Kernel.Matern32, Kernel.Matern32, Kernel.Matern52, Kernel.Gaussian, Kernel.Spherical);
+        Kernel kernel = Pick(
+            Kernel.Exponential, Kernel.Exponential, Kernel.Matern32, Kernel.Matern32, Kernel.Matern52, Kernel.Gaussian, Kernel.Spherical);
         return new CovarianceStructure(kernel, Between(0.1, 1), Between(3, 150))
         {
             Azimuth = Uniform(180),

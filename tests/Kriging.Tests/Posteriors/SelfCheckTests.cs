@@ -11,7 +11,8 @@ public class SelfCheckTests
     [Fact]
     public void TooFewNeighboursAreReportedAndNotRaised()
     {
-        (Moments sparse, double error) = Compare(new SpatialModel(Kernel.Matern32, 1, 20, 0.05), 1500, new() { Method = KrigingMethod.Sparse, Neighbors = 4 });
+        (Moments sparse, double error) =
+            Compare(new SpatialModel(Kernel.Matern32, 1, 20, 0.05), 1500, new() { Method = KrigingMethod.Sparse, Neighbors = 4 });
 
         Assert.InRange(error, 0.12, 1);
         Assert.InRange(sparse.Accuracy!.Value / error, 0.7, 1.4);
@@ -40,7 +41,8 @@ public class SelfCheckTests
     {
         var model = new SpatialModel(Kernel.Matern32, 1, 10, nugget);
         var data = new StandardizedData(model, Simulated.Observe(model, Simulated.Uniform(8000, 1), 1));
-        Moments Krige(int neighbors) => new GaussianPosterior(data, new() { Neighbors = neighbors }, Execution.Default).Predict(Targets, Execution.Default);
+        Moments Krige(int neighbors) =>
+            new GaussianPosterior(data, new() { Neighbors = neighbors }, Execution.Default).Predict(Targets, Execution.Default);
 
         (Moments crude, Moments fine) = (Krige(6), Krige(40));
 
@@ -51,20 +53,24 @@ public class SelfCheckTests
     [Fact]
     public void SkippingBlocksBeyondTheRangeLosesNothing()
     {
-        var data = new StandardizedData(new SpatialModel(Kernel.Spherical, 1, 6), new Observations(Simulated.Uniform(3000, 1), new double[3000]));
+        var data = new StandardizedData(
+            new SpatialModel(Kernel.Spherical, 1, 6), new Observations(Simulated.Uniform(3000, 1), new double[3000]));
         (Sites points, double[] weights) = (Simulated.Uniform(2500, 2), Simulated.Uniform(3000, 3).X.ToArray());
-        var product = new KernelProduct(new MergedData(data, data.Noise, []).Problem, Arrays.Indices(3000), data.Space.Embed(points), null, Execution.Default);
+        var product = new KernelProduct(
+            new MergedData(data, data.Noise, []).Problem, Arrays.Indices(3000), data.Space.Embed(points), null, Execution.Default);
         static double Spherical(double r) => r < 1 ? 1 - (1.5 * r) + (0.5 * r * r * r) : 0;
 
         double[] sums = product.Times(weights, Execution.Default);
 
         Assert.True(product.CostsAtMost(3000 * 2500 / 2));
         Assert.All(Enumerable.Range(0, 200), point => Assert.Equal(
-            weights.Select((weight, site) => weight * Spherical(Textbook.Distance(data.Sites, site, points, point) / 6)).Sum(), sums[point], 1e-8));
+            weights.Select(
+                (weight, site) => weight * Spherical(Textbook.Distance(data.Sites, site, points, point) / 6)).Sum(), sums[point], 1e-8));
     }
 
     [Fact]
-    public void DenseAlgebraHasNoErrorToReport() => Assert.Null(Compare(new SpatialModel(Kernel.Matern32, 1, 20, 0.05), 100, new()).Sparse.Accuracy);
+    public void DenseAlgebraHasNoErrorToReport() =>
+        Assert.Null(Compare(new SpatialModel(Kernel.Matern32, 1, 20, 0.05), 100, new()).Sparse.Accuracy);
 
     private static (Moments Sparse, double Error) Compare(SpatialModel model, int rows, KrigingOptions options)
     {

@@ -6,7 +6,10 @@ namespace Geostat.Kriging;
 /// <summary>The gains of a study's candidates, kept current as a <see cref="Design"/> grows.</summary>
 internal abstract class Criterion
 {
-    /// <summary>Where scores are rough, a label for each candidate that it shares with those that would gain nearly the same. Such a criterion leaves the loaded columns as they are.</summary>
+    /// <summary>
+    /// Where scores are rough, a label for each candidate that it shares with those that would gain nearly the same. Such a criterion
+    /// leaves the loaded columns as they are.
+    /// </summary>
     public virtual int[]? Neighborhoods => null;
 
     public static Criterion Create(PlacementOptions options, Study study, Design design, Execution execution) => options.Criterion switch

@@ -30,5 +30,6 @@ internal sealed class LogDeterminantCriterion : InformationCriterion
         }
     }
 
-    protected override double Remaining(int candidate) => base.Remaining(candidate) + (_isTarget[candidate] ? 0 : _givenTargets.Diagonal[_rows[candidate]]);
+    protected override double Remaining(int candidate) =>
+        base.Remaining(candidate) + (_isTarget[candidate] ? 0 : _givenTargets.Diagonal[_rows[candidate]]);
 }

@@ -23,7 +23,8 @@ internal sealed class MutualInformationCriterion : InformationCriterion
         int[] stations = Array.ConvertAll(study.Network.Data.Sites.Find(points.Points, null, execution), site => site >= 0 ? int.MaxValue : -1);
         int[] labels = new DistinctPoints(points.Points, null, stations).Labels;
         int[] firsts = [.. Enumerable.Range(0, labels.Length).Where(i => labels[i] != int.MaxValue).DistinctBy(i => labels[i])];
-        double[] noise = Array.ConvertAll(firsts, i => (i < study.Candidates.Count ? study.Noise[i] : study.Network.Nugget) + Design.LeastNoise);
+        double[] noise = Array.ConvertAll(
+            firsts, i => (i < study.Candidates.Count ? study.Noise[i] : study.Network.Nugget) + Design.LeastNoise);
         FieldProblem readings = Network.Append(study.Network.Data.Problem, points.Subset(firsts), noise);
         if (design.IsExact)
         {

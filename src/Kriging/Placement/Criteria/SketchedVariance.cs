@@ -128,7 +128,8 @@ internal sealed class SketchedVariance : VarianceCriterion
 
         _neighborhoods = CellsOf(_candidates).Labels;
         Array.Clear(Reaches);
-        (Panel panel, int[] targetRows, int[] rows, double[] weights) = (Design.Covariance.Columns, Design.TargetRows, Design.CandidateRows, Study.Targets.Weights);
+        (Panel panel, int[] targetRows, int[] rows, double[] weights) =
+            (Design.Covariance.Columns, Design.TargetRows, Design.CandidateRows, Study.Targets.Weights);
         for (int first = 0; first < Colors; first += Panel.Lanes)
         {
             panel.Entries.Clear();

@@ -36,14 +36,17 @@ internal abstract class VarianceCriterion(Study study, Design design) : Criterio
     }
 }
 
-/// <summary>Keeps every reach exact. That takes a product for every eight candidates or targets at the start, and one more for each sensor.</summary>
+/// <summary>
+/// Keeps every reach exact. That takes a product for every eight candidates or targets at the start, and one more for each sensor.
+/// </summary>
 internal sealed class TrackedVariance : VarianceCriterion
 {
     public TrackedVariance(Study study, Design design)
         : base(study, design) => Restart();
 
     /// <summary>True if the start takes about a second at most.</summary>
-    public static bool IsCheap(Design design) => (double)Math.Min(design.CandidateRows.Length, design.TargetRows.Length) * design.Covariance.Count <= 2e8;
+    public static bool IsCheap(Design design) =>
+        (double)Math.Min(design.CandidateRows.Length, design.TargetRows.Length) * design.Covariance.Count <= 2e8;
 
     [MethodImpl(Simd.Hot)]
     public override void Restart()
