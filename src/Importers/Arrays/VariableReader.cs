@@ -67,7 +67,7 @@ internal sealed class VariableReader
     /// <summary>What a negative number of a signed type must gain to be read as unsigned.</summary>
     public static double WrapOf(TypeCode type) => type switch { TypeCode.SByte => 256, TypeCode.Int16 => 65536, TypeCode.Int32 => 4294967296, _ => 0 };
 
-    /// <summary>Tells of the cells that the valid range has left out. If they are many, the range may be what is wrong.</summary>
+    /// <summary>Tells of the cells that the valid range has left out. If they are many, or its unit is a guess, the range may be what is wrong.</summary>
     public void ReportRange(TableSource source)
     {
         if (_outside > 0)
@@ -76,7 +76,8 @@ internal sealed class VariableReader
             static string Show(double limit) => double.IsNaN(limit) ? "no limit" : limit.ToString("G7", CultureInfo.InvariantCulture);
             Wording message = $"{_outside:N0} cell(s) of {Words.Quote(_variable.Name)} lie outside its valid range, {Show(first)} to {Show(second)}.";
             (string, double) cells = ("cells", _outside);
-            source.Tell(_outside > _inside / 10 ? Notice.Warning("outside-valid-range", message, cells) : Notice.Note("outside-valid-range", message, cells));
+            bool isDoubtful = _outside > _inside / 10 || HasFloatingRange();
+            source.Tell(isDoubtful ? Notice.Warning("outside-valid-range", message, cells) : Notice.Note("outside-valid-range", message, cells));
         }
     }
 
@@ -153,17 +154,13 @@ internal sealed class VariableReader
     /// </summary>
     private bool IsRangeUnpacked(double[] range)
     {
-        string[] attributes = ["valid_range", "valid_min", "valid_max"];
-        bool isFloating = Array.Exists(attributes, name => _variable.Attributes.GetValueOrDefault(name) is float[] or double[]);
-        if (!isFloating || !IsPacked(_variable) || _variable.Type is TypeCode.Single or TypeCode.Double)
-        {
-            return false;
-        }
-
         double steps = _variable.Type switch { TypeCode.SByte or TypeCode.Byte => 256, TypeCode.Int16 or TypeCode.UInt16 => 65536, _ => 4294967296 };
         bool IsOutOfReach(double limit) => Math.Abs(limit - _offset) > 2 * steps * Math.Abs(_scale) && double.IsInteger(limit) && Math.Abs(limit) <= steps;
-        return !Array.Exists(range, IsOutOfReach);
+        return HasFloatingRange() && !Array.Exists(range, IsOutOfReach);
     }
+
+    private bool HasFloatingRange() => IsPacked(_variable) && _variable.Type is not (TypeCode.Single or TypeCode.Double)
+        && Array.Exists(["valid_range", "valid_min", "valid_max"], name => _variable.Attributes.GetValueOrDefault(name) is float[] or double[]);
 
     private int Locate(long index)
     {

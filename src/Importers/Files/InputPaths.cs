@@ -7,13 +7,10 @@ namespace Geostat.Importers;
 internal static class InputPaths
 {
     private static readonly string[] DataExtensions =
-        [
-            ".parquet", ".geoparquet", ".pq", ".csv", ".tsv", ".nc", ".nc4", ".h5", ".he5", ".hdf5", ".cdf", ".xlsx", ".xls", ".geojson", ".shp", ".gpkg", ".gslib",
-            ".kml", ".kmz",
-        ];
+        [".parquet", ".geoparquet", ".pq", ".csv", ".tsv", ".nc", ".nc4", ".h5", ".he5", ".hdf5", ".cdf", ".xlsx", ".xls", ".geojson", ".shp", ".gpkg", ".gslib"];
 
-    /// <summary>These are also used for notes and metadata, so they count only in a folder that has nothing better.</summary>
-    private static readonly string[] VagueExtensions = [".txt", ".dat", ".xyz", ".json", ".zip", ""];
+    /// <summary>These are also used for notes, metadata and previews, so they count only in a folder that has nothing better.</summary>
+    private static readonly string[] VagueExtensions = [".txt", ".dat", ".xyz", ".json", ".zip", ".kml", ".kmz", ""];
 
     /// <summary>Each file once, in the order given; the files of a folder or glob are in order of name.</summary>
     public static List<string> Expand(IReadOnlyList<string> inputs)

@@ -154,7 +154,7 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
     {
         double levels = summary.Max - summary.Min + 1;
         bool isWhole = column.Kind == ColumnKind.WholeNumber;
-        bool isCircumstance = ColumnNames.WordsOf(column.Name).Exists(CircumstanceWords.Contains)
+        bool isCircumstance = ColumnNames.WordsOf(column.Name).Exists(CircumstanceWords.Contains) || ColumnNames.WordsOf(column.Name) is ["height", ..]
             || ColumnNames.Fit(column.Name, ColumnRole.X) > 0 || ColumnNames.Fit(column.Name, ColumnRole.Y) > 0;
         bool[] signs =
         [

@@ -26,16 +26,7 @@ internal sealed record ErrorColumn(SourceColumn Column, double Factor = 1, bool 
             return null;
         }
 
-        if (InUnitOf(value, column, source) is { } error)
-        {
-            return error with { Factor = error.Factor / column.ErrorMultiplier };
-        }
-
-        Wording outcome = options.Error is null ? (Wording)$"It is not used. Name it with `Error` to take its numbers as they are" : $"Its numbers are taken as they are";
-        source.Warn(
-            "error-unit-differs",
-            $"The error {Words.Quote(column.Name)} is in {Words.Quote(column.Unit!)}, and the value's unit is {Words.Quote(value.Unit!)}. {outcome}.");
-        return options.Error is null ? null : new(column);
+        return column.Unit == value.Unit ? new(column, 1 / column.ErrorMultiplier) : Reconcile(source, value, column, options);
     }
 
     public ReadOnlyMemory<double> Convert(ReadOnlyMemory<double> errors, ReadOnlySpan<double> values)
@@ -52,6 +43,20 @@ internal sealed record ErrorColumn(SourceColumn Column, double Factor = 1, bool 
         }
 
         return converted;
+    }
+
+    private static ErrorColumn? Reconcile(TableSource source, SourceColumn value, SourceColumn column, ReadOptions options)
+    {
+        if (InUnitOf(value, column, source) is { } error)
+        {
+            return error with { Factor = error.Factor / column.ErrorMultiplier };
+        }
+
+        Wording outcome = options.Error is null ? (Wording)$"It is not used. Name it with `Error` to take its numbers as they are" : $"Its numbers are taken as they are";
+        source.Warn(
+            "error-unit-differs",
+            $"The error {Words.Quote(column.Name)} is in {Words.Quote(column.Unit!)}, and the value's unit is {Words.Quote(value.Unit!)}. {outcome}.");
+        return options.Error is null ? null : new(column);
     }
 
     /// <summary>Null if the two units cannot be compared.</summary>

@@ -113,7 +113,9 @@ internal static class Formats
             return SheetText.Open(file, options);
         }
 
-        string member = Layers.Choose(file.Name, InputPaths.DataFiles(members), options.Layer, "data file");
+        // A KMZ's document is its first KML file. The others are what that one links to.
+        string? document = InputPaths.Extension(file.Name) == ".kmz" ? Array.Find(members, name => InputPaths.Extension(name) == ".kml") : null;
+        string member = Layers.Choose(file.Name, InputPaths.DataFiles(members), options.Layer ?? document, "data file");
         return Open(file.ZipMember(member), options with { Layer = null }, wantsPolygons, depth + 1);
     }
 }

@@ -31,7 +31,8 @@ internal sealed class PartReader
     {
         (_source, _plan, _options, _screen, _dropsZeros) = (source, plan, options, new(source), dropsZeros);
         _checks = new(source, plan.Position, options);
-        _mixture = plan.Value is null ? null : new(source, plan.Value);
+        bool hasLabels = source.Columns.Exists(column => column.Kind is ColumnKind.Text or ColumnKind.WholeNumber);
+        _mixture = plan.Value is not null && hasLabels ? new(source, plan.Value) : null;
         bool isFiltered = plan.Where is not null || options.Filter is not null || options.From is not null || options.To is not null;
         int capacity = isFiltered ? 0 : (int)Math.Clamp(source.EstimatedRows ?? 0, 0, MostReserved);
         _numeric.Add(new(plan.Position.X, CellType.Coordinate));
@@ -182,11 +183,7 @@ internal sealed class PartReader
     private void ComputeTimes(Batch batch, TimeColumns time, Cells[] cells)
     {
         double[] times = _batchTimes = _batchTimes.Length < batch.Count ? new double[batch.Capacity] : _batchTimes;
-        for (int row = 0; row < batch.Count; row++)
-        {
-            times[row] = time.ValueAt(cells, row);
-        }
-
+        time.Fill(cells, times.AsSpan(0, batch.Count));
         if (_options.From is not null || _options.To is not null)
         {
             (double first, double last) = Rows.Range(times.AsSpan(0, batch.Count));
@@ -269,7 +266,11 @@ internal sealed class PartReader
             TimeAxis = _plan.Time?.Axis ?? TimeAxis.Calendar,
             Covariates = covariates,
         };
-        _checks.CheckForDegrees();
+        if (!position.Crs.IsGeographic)
+        {
+            _checks.CheckForDegrees();
+        }
+
         _mixture?.Report(_source);
         _screen.Report();
         var report = new ReadReport(_read, sites.Count, _screen.Skipped, [.. _plan.Describe(), .. _source.Notices]);

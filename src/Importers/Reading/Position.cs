@@ -103,7 +103,7 @@ internal sealed record Position(SourceColumn X, SourceColumn Y, CoordinateSystem
             || ((x ?? y) is { } given ? !Is(given, ColumnRole.Longitude) && !Is(given, ColumnRole.Latitude) : OwnsPlanarColumns(source));
         ColumnRole[] order = planarFirst ? [ColumnRole.X, ColumnRole.Longitude] : [ColumnRole.Longitude, ColumnRole.X];
         (SourceColumn X, SourceColumn Y) pair = Pair(source, order[0], x, y, options) ?? Pair(source, order[1], x, y, options) ?? throw NoPosition(source, options);
-        if (x is null && source.FocusIsValue)
+        if (x is null && source.FocusIsValue && (pair.X.Kinship.IsAside || source.Focus!.Index > pair.X.Index + 3))
         {
             WarnOfOtherTable(source, pair.X, source.Focus!);
         }

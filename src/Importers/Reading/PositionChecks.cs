@@ -46,12 +46,12 @@ internal sealed class PositionChecks(TableSource source, Position position, Read
         }
     }
 
-    /// <summary>Refuses or warns where the coordinates are taken as planar, and their names or sizes say degrees.</summary>
+    /// <summary>For planar coordinates: refuses or warns if their names or sizes say degrees.</summary>
     public void CheckForDegrees()
     {
         CoordinateSystem crs = position.Crs;
         bool couldBeDegrees = _others > 0 && _x is { Least: >= -360, Most: <= 720 } && _y is { Least: >= -90, Most: <= 90 };
-        if (crs.IsGeographic || !couldBeDegrees)
+        if (!couldBeDegrees)
         {
             return;
         }

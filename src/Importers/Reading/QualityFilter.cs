@@ -18,18 +18,34 @@ internal static class QualityFilter
             return ReadOptions.IsNone(options.Quality) ? null : ConditionParser.Parse(options.Quality, nameof(ReadOptions.Quality), source);
         }
 
-        bool IsLeftToUs(SourceColumn flag) => where?.Requests.Exists(request => request.Column == flag) != true;
         if (product?.FindQuality(value) is var (column, condition))
         {
-            return IsLeftToUs(column) ? Apply(source, product.Row.Name, $"{Spell(column)} {condition}") : null;
+            return IsLeftToUs(column, where) ? Apply(source, product.Row.Name, $"{Spell(column)} {condition}") : null;
         }
 
         List<SourceColumn> flags = source.Columns.FindAll(other => other != value && IsFlag(other, value) && source.IsInScope(other));
+        if (flags.Count > 0)
+        {
+            return FromFlags(source, value, flags, where);
+        }
+
+        if (product is { Row.Quality.Length: > 0 })
+        {
+            source.Note("no-quality-flag", $"{product.Row.Name}: the file has no quality flag known for this value, so no rows are filtered out.");
+        }
+
+        return null;
+    }
+
+    private static bool IsLeftToUs(SourceColumn flag, Condition? where) => where?.Requests.Exists(request => request.Column == flag) != true;
+
+    private static Condition? FromFlags(TableSource source, SourceColumn value, List<SourceColumn> flags, Condition? where)
+    {
         List<SourceColumn> own = flags.FindAll(flag => Describes(flag, value));
-        List<SourceColumn> applied = own.FindAll(flag => IsLeftToUs(flag) && Array.Exists(flag.Meanings, meaning => meaning.IsBad));
+        List<SourceColumn> applied = own.FindAll(flag => IsLeftToUs(flag, where) && Array.Exists(flag.Meanings, meaning => meaning.IsBad));
 
         // A file's only flag may be about the value whatever its name. Of many, each is about a variable of its own.
-        foreach (SourceColumn flag in (flags is [{ IsAncillary: false }] ? flags : own).Where(flag => IsLeftToUs(flag) && !applied.Contains(flag)))
+        foreach (SourceColumn flag in (flags is [{ IsAncillary: false }] ? flags : own).Where(flag => IsLeftToUs(flag, where) && !applied.Contains(flag)))
         {
             TellUnused(source, flag, value);
         }
@@ -38,11 +54,6 @@ internal static class QualityFilter
         {
             string[] dropped = [.. applied.SelectMany(flag => flag.Meanings).Where(meaning => meaning.IsBad).Select(meaning => meaning.Text).Distinct()];
             return Apply(source, $"Leaving out {Words.List(dropped, 6)}", string.Join(" and ", applied.SelectMany(Rules)));
-        }
-
-        if (product is { Row.Quality.Length: > 0 } && flags.Count == 0)
-        {
-            source.Note("no-quality-flag", $"{product.Row.Name}: the file has no quality flag that is known for this value, so no soundings are filtered out.");
         }
 
         return null;
@@ -56,8 +67,10 @@ internal static class QualityFilter
 
     private static bool SaysQuality(SourceColumn column) => ColumnNames.WordsOf(column.Name).Exists(QualityWords.Contains);
 
+    private static bool SaysFlag(SourceColumn column) => ColumnNames.WordsOf(column.Name).Exists(word => word is "flag" or "flags" or "status");
+
     private static bool IsFlag(SourceColumn column, SourceColumn value) =>
-        value.Ancillaries.Contains(column) ? column.Meanings.Length > 0 || SaysQuality(column) || ColumnNames.WordsOf(column.Name).Contains("flag")
+        value.Ancillaries.Contains(column) ? column.Meanings.Length > 0 || SaysQuality(column) || SaysFlag(column)
             : SaysQuality(column) && (column.Meanings.Length > 0 || Describes(column, value));
 
     /// <summary>The file links the flag to the value, or its name holds nothing but the value's name and words for quality.</summary>
@@ -73,7 +86,7 @@ internal static class QualityFilter
         {
             source.Note("flag-unused", $"{Words.Quote(flag.Name)} looks like a quality flag and is not applied. Select rows by it with `Where`.");
         }
-        else if (SaysQuality(flag) || flag.Meanings.Length == 0)
+        else if (SaysQuality(flag) || SaysFlag(flag))
         {
             string[] states = Array.ConvertAll(flag.Meanings, meaning => $"{meaning.Value ?? meaning.Mask} {meaning.Text}");
             string meanings = states.Length == 0 ? "The file does not give its meanings" : $"Its meanings are {Words.List(states, 8)}";

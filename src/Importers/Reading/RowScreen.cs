@@ -51,6 +51,12 @@ internal sealed class RowScreen(TableSource source)
 
     public void RequireTimes(double[] times, Cells[] cells)
     {
+        // An unreadable cell leaves its time NaN, which is not ordinary.
+        if (!source.Fill.HasDeclared && AreOrdinary(times) && AreOrdinary(cells[0].Numbers))
+        {
+            return;
+        }
+
         Drop(row =>
         {
             foreach (Cells part in cells)

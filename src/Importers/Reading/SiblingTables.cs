@@ -9,35 +9,9 @@ internal static class SiblingTables
     {
         SourceColumn? value = needsValue ? ValueChoice.Choose(source, options) : null;
         SourceColumn? first = value ?? FirstAnchor(source, options);
-        List<SourceColumn?> siblings = first is null ? [null] : [.. Siblings(source, options, first, needsValue)];
-        var parts = new List<Part>();
-        var positions = new HashSet<SourceColumn>();
-        foreach (SourceColumn? column in siblings)
-        {
-            source.Place = siblings.Count == 1 ? source.Name : $"{source.Name} group {column!.Table.TrimEnd('/')}";
-            var plan = new ReadPlan(source, options, needsValue ? column : null, column);
-            parts.Add(PartReader.Read(source, plan, options, cancellation));
-
-            // Rows at the same places and times are another quantity under the same name, such as a prior beside its posterior.
-            if (needsValue && (!positions.Add(plan.Position.X) || (parts.Count > 1 && HaveSameSites(parts[0].Sites, parts[^1].Sites))))
-            {
-                throw Ambiguous(source, siblings!);
-            }
-        }
-
-        if (parts.Count == 1)
-        {
-            return parts[0];
-        }
-
-        string[] groups = [.. siblings.Select(column => column!.Table.TrimEnd('/'))];
-        Wording message = $"The rows of {groups.Length} groups are joined: {Words.List(groups, 8)}. To read one, give its path, as in {Words.Quote(first!.Alias!)}.";
-
-        // Groups that are only numbered apart are surely alike.
-        bool areNumbered = groups.DistinctBy(group => string.Concat(group.Split('/').Select(name => name.Split([.. "0123456789"])[0]))).Count() == 1;
-        Notice joined = areNumbered ? Notice.Note("groups-joined", message, ("groups", groups.Length)) : Notice.Warning("groups-joined", message, ("groups", groups.Length));
-        Part all = PartJoin.Join([.. parts]);
-        return all with { File = source.Name, Report = all.Report with { Notices = [.. parts.SelectMany(part => part.Report.Notices).Distinct(), joined] } };
+        return first is { Depth: > 0 }
+            ? ReadAll(source, options, Siblings(source, options, first, needsValue), needsValue, cancellation)
+            : PartReader.Read(source, new(source, options, value, first), options, cancellation);
     }
 
     /// <summary>The x of the first table that has a position, in a file of several.</summary>
@@ -46,6 +20,38 @@ internal static class SiblingTables
         source.FocusOn(anchor);
         return anchor is not null && Position.TryFind(source, options)?.X.Table == anchor.Table;
     });
+
+    private static Part ReadAll(TableSource source, ReadOptions options, List<SourceColumn> siblings, bool needsValue, CancellationToken cancellation)
+    {
+        var parts = new List<Part>();
+        var positions = new HashSet<SourceColumn>();
+        foreach (SourceColumn column in siblings)
+        {
+            source.Place = siblings.Count == 1 ? source.Name : $"{source.Name} group {column.Table.TrimEnd('/')}";
+            var plan = new ReadPlan(source, options, needsValue ? column : null, column);
+            parts.Add(PartReader.Read(source, plan, options, cancellation));
+
+            // Rows at the same places and times are another quantity under the same name, such as a prior beside its posterior.
+            if (needsValue && (!positions.Add(plan.Position.X) || (parts.Count > 1 && HaveSameSites(parts[0].Sites, parts[^1].Sites))))
+            {
+                throw Ambiguous(source, siblings);
+            }
+        }
+
+        if (parts.Count == 1)
+        {
+            return parts[0];
+        }
+
+        string[] groups = [.. siblings.Select(column => column.Table.TrimEnd('/'))];
+        Wording message = $"The rows of {groups.Length} groups are joined: {Words.List(groups, 8)}. To read one, give its path, as in {Words.Quote(siblings[0].Alias!)}.";
+
+        // Groups that are only numbered apart are surely alike.
+        bool areNumbered = groups.DistinctBy(group => string.Concat(group.Split('/').Select(name => name.Split([.. "0123456789"])[0]))).Count() == 1;
+        Notice joined = areNumbered ? Notice.Note("groups-joined", message, ("groups", groups.Length)) : Notice.Warning("groups-joined", message, ("groups", groups.Length));
+        Part all = PartJoin.Join([.. parts]);
+        return all with { File = source.Name, Report = all.Report with { Notices = [.. parts.SelectMany(part => part.Report.Notices).Distinct(), joined] } };
+    }
 
     private static List<SourceColumn> Siblings(TableSource source, ReadOptions options, SourceColumn first, bool isValue)
     {

@@ -12,9 +12,10 @@ internal sealed class TimeColumns
     private static readonly string[] ClericalWords =
         ["creation", "production", "processing", "processed", "generation", "generated", "modified", "modification", "update", "download", "downloaded"];
 
-    private readonly Func<Cells[], int, double> _value;
+    /// <summary>Null where the one column's numbers are the times.</summary>
+    private readonly Func<Cells[], int, double>? _value;
 
-    private TimeColumns(Request[] requests, TimeAxis axis, string meaning, Func<Cells[], int, double> value)
+    private TimeColumns(Request[] requests, TimeAxis axis, string meaning, Func<Cells[], int, double>? value = null)
     {
         (Requests, Axis, _value) = (requests, axis, value);
         Description = string.Join(" + ", Array.ConvertAll(requests, request => request.Column.Name)) + meaning;
@@ -63,8 +64,15 @@ internal sealed class TimeColumns
         };
     }
 
-    /// <summary>A row's time from its cells, which are in the order of <see cref="Requests"/>; NaN if it has none.</summary>
-    public double ValueAt(Cells[] cells, int row) => _value(cells, row);
+    /// <summary>The rows' times from their cells, which are in the order of <see cref="Requests"/>; NaN where there is none.</summary>
+    public void Fill(Cells[] cells, Span<double> times)
+    {
+        cells[0].Numbers.AsSpan(0, times.Length).CopyTo(times);
+        for (int row = 0; _value is not null && row < times.Length; row++)
+        {
+            times[row] = _value(cells, row);
+        }
+    }
 
     /// <summary>Whether a column can say when the rows were observed, and not when the file or its records were made.</summary>
     private static bool IsOfRows(TableSource source, SourceColumn column)
@@ -106,7 +114,7 @@ internal sealed class TimeColumns
         if (date.IsClock)
         {
             SourceColumn? day = source.Columns.Find(column => column.Kind == ColumnKind.Time);
-            return day is not null ? FromDates(source, day) : new([new(date, CellType.Clock)], TimeAxis.Numbers(1), " (seconds of the day)", (cells, row) => cells[0].Numbers[row]);
+            return day is not null ? FromDates(source, day) : new([new(date, CellType.Clock)], TimeAxis.Numbers(1), " (seconds of the day)");
         }
 
         // "Date" goes with "Time", and "Date Local" with "Time Local".
@@ -114,7 +122,7 @@ internal sealed class TimeColumns
         SourceColumn? clock = source.Columns.Find(column => column.IsClock && ColumnNames.Key(column.Name) == partner)
             ?? source.Columns.Find(column => column.IsClock && ColumnNames.Key(column.Name) is "time" or "timeutc" or "uhrzeit" or "hora");
         return clock is null
-            ? new([new(date, CellType.Time)], TimeAxis.Calendar, "", (cells, row) => cells[0].Numbers[row])
+            ? new([new(date, CellType.Time)], TimeAxis.Calendar, "")
             : new([new(date, CellType.Time), new(clock, CellType.Clock)], TimeAxis.Calendar, "", (cells, row) => Math.Floor(cells[0].Numbers[row] / 86400) * 86400 + cells[1].Numbers[row]);
     }
 
@@ -219,7 +227,7 @@ internal sealed class TimeColumns
             source.Warn("time-plain", $"{Words.Quote(column.Name)} is read as plain numbers. If they are a spreadsheet's day numbers, format them as dates or name the column 'date'.");
         }
 
-        return new(requests, TimeAxis.Numbers(unit), " (plain numbers)", (cells, row) => cells[0].Numbers[row]);
+        return new(requests, TimeAxis.Numbers(unit), " (plain numbers)");
     }
 
     private static double PackedDate(double number) =>

@@ -12,32 +12,7 @@ internal static class ValueChoice
     public static SourceColumn Choose(TableSource source, ReadOptions options)
     {
         source.FocusOn(null);
-        if (Stated(source, options) is { } stated)
-        {
-            return stated;
-        }
-
-        List<SourceColumn> numeric = Candidates(source, options, out List<SourceColumn> layered);
-        List<SourceColumn> measured = numeric.FindAll(column => !IsBookkeeping(column));
-        List<SourceColumn> candidates = Array.Find([measured, layered], some => some.Count > 0) ?? numeric;
-        SourceColumn value = candidates.Find(column => ColumnNames.Key(column.Name) == "value") ?? candidates.Count switch
-        {
-            1 => candidates[0],
-            0 => throw new InputException($"{source.Name} has positions but holds no observations: none of its other columns is numeric."),
-            _ => throw new InputException(
-                $"{source.Name}: choose the column to use with `Value`. It could be {Words.List(candidates.ConvertAll(column => column.Name))}."),
-        };
-        bool IsLeft(SourceColumn column) => column != value && !column.IsAncillary;
-        if (candidates == numeric)
-        {
-            source.Warn("value-doubtful", $"{Words.Quote(value.Name)} is the only numeric column and is taken as the value, though it looks like a label or a flag.");
-        }
-        else if (numeric.Concat(layered).Where(IsLeft).Select(column => column.Name).ToList() is { Count: > 0 } left)
-        {
-            source.Note("value-guessed", $"{Words.Quote(value.Name)} is taken as the value, and not {Words.List(left, 6)}. Name another with `Value`.");
-        }
-
-        return value;
+        return Stated(source, options) ?? Guess(source, options);
     }
 
     /// <summary>The column that the user or the product names.</summary>
@@ -96,6 +71,31 @@ internal static class ValueChoice
     public static bool IsBookkeeping(SourceColumn column) =>
         column.IsAuxiliary || column.IsAncillary || ColumnNames.IsIdentifier(column.Name) || ColumnNames.IsFlag(column.Name)
         || ColumnNames.IsCoordinate(column.ShortName);
+
+    private static SourceColumn Guess(TableSource source, ReadOptions options)
+    {
+        List<SourceColumn> numeric = Candidates(source, options, out List<SourceColumn> layered);
+        List<SourceColumn> measured = numeric.FindAll(column => !IsBookkeeping(column));
+        List<SourceColumn> candidates = Array.Find([measured, layered], some => some.Count > 0) ?? numeric;
+        SourceColumn value = candidates.Find(column => ColumnNames.Key(column.Name) == "value") ?? candidates.Count switch
+        {
+            1 => candidates[0],
+            0 => throw new InputException($"{source.Name} has positions but holds no observations: none of its other columns is numeric."),
+            _ => throw new InputException(
+                $"{source.Name}: choose the column to use with `Value`. It could be {Words.List(candidates.ConvertAll(column => column.Name))}."),
+        };
+        bool IsLeft(SourceColumn column) => column != value && !column.IsAncillary;
+        if (candidates == numeric)
+        {
+            source.Warn("value-doubtful", $"{Words.Quote(value.Name)} is the only numeric column and is taken as the value, though it looks like a label or a flag.");
+        }
+        else if (numeric.Concat(layered).Where(IsLeft).Select(column => column.Name).ToList() is { Count: > 0 } left)
+        {
+            source.Note("value-guessed", $"{Words.Quote(value.Name)} is taken as the value, and not {Words.List(left, 6)}. Name another with `Value`.");
+        }
+
+        return value;
+    }
 
     private static List<SourceColumn> Placed(TableSource source, ReadPlan plan)
     {

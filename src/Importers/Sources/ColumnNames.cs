@@ -10,8 +10,8 @@ internal static class ColumnNames
 
     private static readonly string[] Longitudes = ["longitude", "lon", "long", "lng", "longitud", "longitudine", "längengrad", "laengengrad"];
     private static readonly string[] Latitudes = ["latitude", "lat", "latitud", "latitudine", "breitengrad"];
-    private static readonly string[] Eastings = [.. AxisNames("x"), "easting", "eastings", "utme", "east", "rechtswert", "collareast"];
-    private static readonly string[] Northings = [.. AxisNames("y"), "northing", "northings", "utmn", "north", "hochwert", "collarnorth"];
+    private static readonly string[] Eastings = [.. AxisNames("x"), "easting", "eastings", "utme", "east", "rechtswert", "collareast", "collare"];
+    private static readonly string[] Northings = [.. AxisNames("y"), "northing", "northings", "utmn", "north", "hochwert", "collarnorth", "collarn"];
 
     /// <summary>Words that make a name something about a coordinate, and not the coordinate.</summary>
     private static readonly string[] Qualifiers = ["error", "err", "sd", "std", "uncertainty", "accuracy", "bounds", "bnds", "flag", "term", "wave", "velocity", "speed", "wind", "range", "dir"];

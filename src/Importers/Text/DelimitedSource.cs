@@ -12,7 +12,7 @@ internal sealed class DelimitedSource : TableSource
     private readonly InputFile _file;
     private readonly TextLayout _layout;
     private readonly ReadOptions _options;
-    private readonly SheetBlocks _blocks;
+    private readonly SheetBlocks? _blocks;
     private readonly bool _isSheet;
 
     public DelimitedSource(TextFile text, ReadOptions options)
@@ -32,7 +32,7 @@ internal sealed class DelimitedSource : TableSource
         }
 
         Columns.AddRange(TextColumns.Describe(_layout, options.DecimalMark, this));
-        _blocks = new(this, _layout, options);
+        _blocks = _layout.Sample.Exists(row => row.Length < _layout.Names.Length || row.Contains("")) ? new(this, _layout, options) : null;
         Format = format ?? (_layout.IsGslib ? "GSLIB" : (char)_layout.Delimiter switch
         {
             ',' => "CSV",
@@ -72,7 +72,7 @@ internal sealed class DelimitedSource : TableSource
     public override void FocusOn(SourceColumn? column, bool isValue = false)
     {
         base.FocusOn(column, isValue);
-        _blocks.Relate(column, isValue);
+        _blocks?.Relate(column, isValue);
     }
 
     protected override CoordinateSystem? ReadCrs() => _file.SidecarCrs();
