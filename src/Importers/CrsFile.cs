@@ -19,6 +19,7 @@ internal static class CrsFile
             || (text.StartsWith('{') && text.Contains("\"coordinate_system\"", StringComparison.Ordinal));
         return isDefinition
             ? CoordinateSystem.Parse(text)
-            : Formats.Use(path, new(), source => source.StatedCrs() ?? (source.DefaultsToDegrees ? CoordinateSystem.Wgs84 : throw new InputException($"{path} states no coordinate system.")));
+            : Formats.Use(path, new(), source => source.StatedCrs()
+                ?? (source.DefaultsToDegrees ? CoordinateSystem.Wgs84 : throw new InputException($"{path} states no coordinate system.")));
     });
 }

@@ -19,7 +19,8 @@ internal static class NumberColumns
                     double value = batch.Cells[column].Numbers[row];
                     columns[column].Add(double.IsFinite(value)
                         ? value
-                        : throw new InputException($"{path} row {batch.RowNumbers[row]}: {Words.Quote(names[column])} is not a finite number."));
+                        : throw new InputException(
+                            $"{path} row {batch.RowNumbers[row]}: {Words.Quote(names[column])} is not a finite number."));
                 }
             }
         }

@@ -10,9 +10,12 @@ public static class ObservationFile
     public static Task<Observations> ReadAsync(string path, ReadOptions? options = null, CancellationToken cancellation = default) =>
         ReadAsync([path], options, cancellation);
 
-    /// <summary>Reads files, folders or globs in parallel, as one table in the order given and in the first file's coordinate system.</summary>
+    /// <summary>
+    /// Reads files, folders or globs in parallel, as one table in the order given and in the first file's coordinate system.
+    /// </summary>
     /// <exception cref="InputException">A file cannot be read without guessing, the files disagree, or there is no usable row.</exception>
-    public static Task<Observations> ReadAsync(IReadOnlyList<string> inputs, ReadOptions? options = null, CancellationToken cancellation = default) =>
+    public static Task<Observations> ReadAsync(
+        IReadOnlyList<string> inputs, ReadOptions? options = null, CancellationToken cancellation = default) =>
         Task.Run(() => Read(inputs, options ?? new(), cancellation), cancellation);
 
     internal static Observations Read(IReadOnlyList<string> inputs, ReadOptions options, CancellationToken cancellation = default)

@@ -25,7 +25,8 @@ public static class PointFile
     /// <summary>Reads the points, and keeps the rows that are none, so that results can be written with one row for each.</summary>
     internal static TargetRows ReadTargets(string path, ReadOptions options, CancellationToken cancellation = default)
     {
-        Part all = Parts.Read(InputPaths.Expand([path]), options with { KeepAll = true, KeepsEveryRow = true }, needsValue: false, cancellation);
+        Part all =
+            Parts.Read(InputPaths.Expand([path]), options with { KeepAll = true, KeepsEveryRow = true }, needsValue: false, cancellation);
         Table every = all.Attributes!;
         int[] rows = all.UsedRows!;
         return new(ToPoints(all, rows.Length == every.RowCount ? every : every.Subset(rows), "get no result"), every, rows);

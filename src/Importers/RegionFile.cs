@@ -17,7 +17,8 @@ public static class RegionFile
     public static RegionTable Read(string path, CoordinateSystem? assumedCrs = null, string? layer = null) =>
         Formats.Use(path, new() { Layer = layer }, source => Read(source, assumedCrs), wantsPolygons: true);
 
-    internal static bool StartsWithPolygon(TableSource source) => source.ReadShapes().Take(100).FirstOrDefault(shape => shape is not null) is { Dimension: Dimension.Surface };
+    internal static bool StartsWithPolygon(TableSource source) =>
+        source.ReadShapes().Take(100).FirstOrDefault(shape => shape is not null) is { Dimension: Dimension.Surface };
 
     internal static RegionTable Read(TableSource source, CoordinateSystem? assumed)
     {
@@ -25,12 +26,15 @@ public static class RegionFile
         int[] rows = [.. Enumerable.Range(0, shapes.Length).Where(row => shapes[row] is { IsEmpty: false, Dimension: Dimension.Surface })];
         if (rows.Length == 0)
         {
-            throw new InputException($"{source.Name} holds no polygons. Masks and regions come from GeoJSON, shapefiles, GeoPackages or GeoParquet.");
+            throw new InputException(
+                $"{source.Name} holds no polygons. Masks and regions come from GeoJSON, shapefiles, GeoPackages or GeoParquet.");
         }
 
         bool couldBeDegrees = rows.All(row => new Envelope(-720, 720, -90.001, 90.001).Contains(shapes[row]!.EnvelopeInternal));
         CoordinateSystem crs = source.StatedCrs()
-            ?? (source.DefaultsToDegrees && (assumed is null || (couldBeDegrees && !assumed.IsNone)) ? CoordinateSystem.Wgs84 : assumed ?? CoordinateSystem.None);
+            ?? (source.DefaultsToDegrees && (assumed is null || (couldBeDegrees && !assumed.IsNone))
+                ? CoordinateSystem.Wgs84
+                : assumed ?? CoordinateSystem.None);
         Request[] requests = [.. source.Columns.Where(column => !column.IsGeometry).Select(Request.Verbatim)];
         ColumnBuilder[] builders = [.. requests.Select(request => new ColumnBuilder(request, 0))];
         foreach (Batch batch in requests.Length == 0 ? [] : source.Read(requests))
@@ -42,7 +46,8 @@ public static class RegionFile
             }
         }
 
-        return new(rows.Select(row => Create(source, shapes[row]!, row, crs)), new Table(builders.Select(builder => builder.Build())).Subset(rows));
+        return new(rows.Select(row => Create(source, shapes[row]!, row, crs)),
+            new Table(builders.Select(builder => builder.Build())).Subset(rows));
     }
 
     private static Region Create(TableSource source, Geometry shape, int row, CoordinateSystem crs)

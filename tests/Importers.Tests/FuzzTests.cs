@@ -6,7 +6,8 @@ namespace Geostat.Importers.Tests;
 /// <summary>Truncates and mutates small inputs of each parser. GEOSTAT_FUZZ_ROUNDS sets how many times.</summary>
 public sealed class FuzzTests : IDisposable
 {
-    private const string Csv = "Survey\nsite;lon;lat;date;v\n\"a;\"\"b\";6,96;50°30'N;13/04/2023 10:00;1.022,5\nc;6,08;50,78;3/4/23;NA\nd;7;51;01/05/2023;2\n";
+    private const string Csv =
+        "Survey\nsite;lon;lat;date;v\n\"a;\"\"b\";6,96;50°30'N;13/04/2023 10:00;1.022,5\nc;6,08;50,78;3/4/23;NA\nd;7;51;01/05/2023;2\n";
 
     private const string GeoJson = """
         {"type":"FeatureCollection","crs":{"properties":{"name":"EPSG:4326"}},"features":[
@@ -14,7 +15,9 @@ public sealed class FuzzTests : IDisposable
         {"type":"Feature","properties":{"v":2},"geometry":{"type":"MultiPoint","coordinates":[[4,5]]}}]}
         """;
 
-    private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("GEOSTAT_FUZZ_ROUNDS"), out int rounds) ? rounds : 400;
+    private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("GEOSTAT_FUZZ_ROUNDS"), out int rounds)
+        ? rounds
+        : 400;
 
     private readonly ScratchFolder _folder = new();
 
@@ -26,7 +29,8 @@ public sealed class FuzzTests : IDisposable
     [InlineData(GeoJson)]
     [InlineData(KmlTests.Sites)]
     [InlineData("lon,lat,Units,v,,Stat,Value\n1,2,mg/L,<3,,Mean,4\n0,0,ug/L,5\n2,3,%,>6\nx,y,w\n1,2,3\n")]
-    public void Tables(string text) => Fuzz(Encoding.UTF8.GetBytes(text), bytes => Reads.File(Save(bytes), new() { Value = "v", KeepAll = true }));
+    public void Tables(string text) =>
+        Fuzz(Encoding.UTF8.GetBytes(text), bytes => Reads.File(Save(bytes), new() { Value = "v", KeepAll = true }));
 
     [Fact]
     public void Utf16AndGzip()
@@ -44,19 +48,22 @@ public sealed class FuzzTests : IDisposable
     [InlineData("nc3")]
     [InlineData("nc5")]
     public void ClassicNetCdf(string kind) =>
-        Fuzz(File.ReadAllBytes(NetCdfTests.Generate(_folder, NetCdfTests.Gridded, kind)), bytes => Reads.File(Save(bytes), new() { Value = "t", KeepAll = true }));
+        Fuzz(File.ReadAllBytes(NetCdfTests.Generate(_folder, NetCdfTests.Gridded, kind)),
+            bytes => Reads.File(Save(bytes), new() { Value = "t", KeepAll = true }));
 
     [Fact]
     public void Conditions()
     {
         string path = Save(Encoding.UTF8.GetBytes(Csv));
 
-        Fuzz("not (v > 1e3 or site in ('c', d)) and date <= 2023-05-01 || `lon` != lat"u8.ToArray(), bytes => Reads.File(path, new() { Where = Encoding.UTF8.GetString(bytes) }));
+        Fuzz("not (v > 1e3 or site in ('c', d)) and date <= 2023-05-01 || `lon` != lat"u8.ToArray(),
+            bytes => Reads.File(path, new() { Where = Encoding.UTF8.GetString(bytes) }));
     }
 
     [Fact]
     public void Dates() => Fuzz("Mon, 3rd April 2023 11:59:60.25 PM +05:30"u8.ToArray(), bytes =>
-        (TimeUnits.Parse("days since " + Encoding.UTF8.GetString(bytes)), TimeAxis.Calendar.Format(TimeAxis.Calendar.ParseInstant(Encoding.UTF8.GetString(bytes)))));
+        (TimeUnits.Parse("days since " + Encoding.UTF8.GetString(bytes)),
+            TimeAxis.Calendar.Format(TimeAxis.Calendar.ParseInstant(Encoding.UTF8.GetString(bytes)))));
 
     [Fact]
     public void WellKnownBinary() => Fuzz(
@@ -78,7 +85,8 @@ public sealed class FuzzTests : IDisposable
     [SkippableFact]
     public void GeoTiffKeys()
     {
-        Oracle.Run("gdal_create", ["-outsize", "3", "2", "-a_nodata", "0", "-a_srs", "+proj=laea +lat_0=40 +ellps=GRS80", "-a_ullr", "0", "2", "3", "0", _folder["in.tif"]]);
+        Oracle.Run("gdal_create", ["-outsize", "3", "2", "-a_nodata", "0", "-a_srs", "+proj=laea +lat_0=40 +ellps=GRS80", "-a_ullr", "0",
+            "2", "3", "0", _folder["in.tif"]]);
 
         Fuzz(File.ReadAllBytes(_folder["in.tif"]), bytes => RasterFile.ReadGrid(Save(bytes)), share: 4);
     }
@@ -89,12 +97,14 @@ public sealed class FuzzTests : IDisposable
     [InlineData("COMPRESS=NONE")]
     public void GeoTiffCellsAndMask(string compression)
     {
-        Oracle.Run("gdal_create", ["-outsize", "20", "3", "-ot", "Int16", "-burn", "7", "-a_ullr", "0", "3", "20", "0", _folder["plain.tif"]]);
+        Oracle.Run(
+            "gdal_create", ["-outsize", "20", "3", "-ot", "Int16", "-burn", "7", "-a_ullr", "0", "3", "20", "0", _folder["plain.tif"]]);
         Oracle.Run("gdal_translate", [
             "--config", "GDAL_TIFF_INTERNAL_MASK", "YES", "-mask", "1", "-co", compression, "-co", "PREDICTOR=2", "-co", "BLOCKYSIZE=2",
             _folder["plain.tif"], _folder["in.tif"]]);
 
-        Fuzz(File.ReadAllBytes(_folder["in.tif"]), bytes => RasterFile.Sample(Save(bytes), new(new[] { 1.0, 19 }, new[] { 0.5, 2.5 })), share: 2);
+        Fuzz(File.ReadAllBytes(_folder["in.tif"]), bytes => RasterFile.Sample(Save(bytes), new(new[] { 1.0, 19 }, new[] { 0.5, 2.5 })),
+            share: 2);
     }
 
     [SkippableFact]
@@ -161,9 +171,11 @@ public sealed class FuzzTests : IDisposable
             (long memory, TimeSpan start) = (GC.GetAllocatedBytesForCurrentThread(), TimeSpan.FromMilliseconds(Environment.TickCount64));
             Exception? fault = Record.Exception(() => read(bytes));
             Exception? cause = fault?.GetBaseException();
-            bool isSlip = cause is IndexOutOfRangeException or NullReferenceException or ArgumentException or InvalidCastException or ArithmeticException or OutOfMemoryException
+            bool isSlip = cause is IndexOutOfRangeException or NullReferenceException or ArgumentException or InvalidCastException
+                or ArithmeticException or OutOfMemoryException
                 && cause.StackTrace?.Contains("at BitMiracle", StringComparison.Ordinal) != true;
-            bool isBounded = GC.GetAllocatedBytesForCurrentThread() - memory < 200 << 20 && TimeSpan.FromMilliseconds(Environment.TickCount64) - start < TimeSpan.FromMinutes(1);
+            bool isBounded = GC.GetAllocatedBytesForCurrentThread() - memory < 200 << 20
+                && TimeSpan.FromMilliseconds(Environment.TickCount64) - start < TimeSpan.FromMinutes(1);
             if (fault is not (null or InputException) || isSlip || !isBounded)
             {
                 Assert.Fail($"Round {round}, bounded {isBounded}: {fault}\n{Words.Quote(Encoding.UTF8.GetString(bytes))}");
@@ -181,7 +193,8 @@ public sealed class FuzzTests : IDisposable
         for (int edit = random.Next(3); edit >= 0; edit--)
         {
             int at = random.Next(bytes.Count);
-            byte next = random.Next(3) switch { 0 => (byte)random.Next(256), 1 => valid[random.Next(valid.Length)], _ => "\0\x7F\n\",-9e["u8[random.Next(9)] };
+            byte next = random.Next(
+                3) switch { 0 => (byte)random.Next(256), 1 => valid[random.Next(valid.Length)], _ => "\0\x7F\n\",-9e["u8[random.Next(9)] };
             switch (random.Next(6))
             {
                 case 0: bytes.RemoveRange(at, Math.Min(random.Next(1, 9), Math.Min(bytes.Count - at, bytes.Count - 1))); break;

@@ -11,8 +11,11 @@ internal sealed record ArrayDimension(string? Name, long Length);
 /// <param name="Type">Its element type. <see cref="TypeCode.Char"/> is text along the last dimension.</param>
 /// <param name="Dimensions">Outermost first.</param>
 /// <param name="Attributes">Each a string or an array of numbers in their stored type, by name in any letter case.</param>
-/// <param name="ReadSlab">The elements for a run (start, count) of one dimension, before which all have length 1. Char comes as bytes.</param>
-internal sealed record ArrayVariable(string Path, TypeCode Type, ArrayDimension[] Dimensions, Dictionary<string, object> Attributes, Func<int, long, long, Array> ReadSlab)
+/// <param name="ReadSlab">
+/// The elements for a run (start, count) of one dimension, before which all have length 1. Char comes as bytes.
+/// </param>
+internal sealed record ArrayVariable(
+    string Path, TypeCode Type, ArrayDimension[] Dimensions, Dictionary<string, object> Attributes, Func<int, long, long, Array> ReadSlab)
 {
     public string Name => Path[(Path.LastIndexOf('/') + 1)..];
 
@@ -31,7 +34,8 @@ internal sealed record ArrayVariable(string Path, TypeCode Type, ArrayDimension[
 
     public string? Unit => Text("units") ?? Text("unit");
 
-    public static double CellCount(IEnumerable<ArrayDimension> dimensions) => dimensions.Aggregate(1.0, (cells, dimension) => cells * dimension.Length);
+    public static double CellCount(IEnumerable<ArrayDimension> dimensions) =>
+        dimensions.Aggregate(1.0, (cells, dimension) => cells * dimension.Length);
 
     public static Array FromBigEndian(byte[] bytes, TypeCode type, int size)
     {
@@ -58,7 +62,8 @@ internal sealed record ArrayVariable(string Path, TypeCode Type, ArrayDimension[
     }
 
     /// <summary>A variable whose cells are worked out from their index.</summary>
-    public static ArrayVariable Computed(string path, ArrayDimension[] dimensions, Func<long, double> at, params (string Name, object? Value)[] attributes)
+    public static ArrayVariable Computed(
+        string path, ArrayDimension[] dimensions, Func<long, double> at, params (string Name, object? Value)[] attributes)
     {
         Array ReadSlab(int axis, long from, long count)
         {
@@ -109,7 +114,8 @@ internal sealed record ArrayVariable(string Path, TypeCode Type, ArrayDimension[
     }
 
     /// <summary>The variable with its dimensions named from a list with commas, if that has one name for each.</summary>
-    public ArrayVariable WithDimensionNames(string? list) => list?.Split(',', StringSplitOptions.TrimEntries) is { } names && names.Length == Dimensions.Length
+    public ArrayVariable WithDimensionNames(string? list) =>
+        list?.Split(',', StringSplitOptions.TrimEntries) is { } names && names.Length == Dimensions.Length
         ? this with { Dimensions = [.. Dimensions.Select((dimension, axis) => dimension with { Name = dimension.Name ?? names[axis] })] }
         : this;
 

@@ -5,7 +5,9 @@ namespace Geostat.Importers;
 /// <summary>A compression of HDF5 chunks that the library lacks, for reading only.</summary>
 internal abstract class ChunkFilter(ushort id, string name) : IH5Filter
 {
-    /// <summary>The filters of the dataset that this thread is reading, in the order in which they were applied, and its element size.</summary>
+    /// <summary>
+    /// The filters of the dataset that this thread is reading, in the order in which they were applied, and its element size.
+    /// </summary>
     [ThreadStatic]
     private static (ushort[] Filters, int ElementSize) _dataset;
 

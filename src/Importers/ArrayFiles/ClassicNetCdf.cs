@@ -48,21 +48,25 @@ internal sealed class ClassicNetCdf
         {
             string name = ReadName();
             long[] ids = [.. Enumerable.Range(0, (int)Math.Min(ReadCount(), Limits.Nesting)).Select(_ => ReadCount())];
-            ArrayDimension[] shape = Array.ConvertAll(ids, id => id < dimensions.Count ? dimensions[(int)id] : throw Corrupt("a variable has an unknown dimension"));
+            ArrayDimension[] shape = Array.ConvertAll(
+                ids, id => id < dimensions.Count ? dimensions[(int)id] : throw Corrupt("a variable has an unknown dimension"));
             Dictionary<string, object> attributes = ReadAttributes();
             (TypeCode type, int size) = ReadType();
             _ = ReadBytes(_version == 5 ? 8 : 4);
             long start = ReadInteger(_version == 1 ? 4 : 8);
             bool isRecord = ids is [var first, ..] && first == unlimited;
             double bytes = size * ArrayVariable.CellCount(isRecord ? shape[1..] : shape);
-            extents.Add((start, bytes <= _length || (isRecord && records == 0) ? (long)Math.Min(bytes, _length) : throw Truncated(), isRecord));
-            return new ArrayVariable(name, type, shape, attributes, (axis, from, count) => ArrayVariable.FromBigEndian(ReadSlab(start, shape, size, isRecord, axis, from, count), type, size));
+            extents.Add(
+                (start, bytes <= _length || (isRecord && records == 0) ? (long)Math.Min(bytes, _length) : throw Truncated(), isRecord));
+            return new ArrayVariable(name, type, shape, attributes,
+                (axis, from, count) => ArrayVariable.FromBigEndian(ReadSlab(start, shape, size, isRecord, axis, from, count), type, size));
         });
 
         // A lone record variable is stored without padding.
         var interleaved = extents.FindAll(extent => extent.IsRecord);
         _recordBytes = interleaved.Count == 1 ? interleaved[0].Bytes : interleaved.Sum(extent => Padded(extent.Bytes));
-        bool fits = extents.TrueForAll(extent => (extent.IsRecord && records == 0) || (double)extent.Start + extent.Bytes + (extent.IsRecord ? (records - 1.0) * _recordBytes : 0) <= _length);
+        bool fits = extents.TrueForAll(extent => (extent.IsRecord && records == 0)
+            || (double)extent.Start + extent.Bytes + (extent.IsRecord ? (records - 1.0) * _recordBytes : 0) <= _length);
         return fits ? variables : throw Truncated();
     }
 
@@ -88,7 +92,9 @@ internal sealed class ClassicNetCdf
             string name = ReadName();
             (TypeCode type, int size) = ReadType();
             byte[] bytes = ReadPadded(Math.Min(ReadCount(), _length) * size);
-            return attributes[name] = type == TypeCode.Char ? Encoding.UTF8.GetString(bytes).TrimEnd('\0') : ArrayVariable.FromBigEndian(bytes, type, size);
+            return attributes[name] = type == TypeCode.Char
+                ? Encoding.UTF8.GetString(bytes).TrimEnd('\0')
+                : ArrayVariable.FromBigEndian(bytes, type, size);
         });
         return attributes;
     }
@@ -97,10 +103,13 @@ internal sealed class ClassicNetCdf
     {
         _ = ReadInteger(4);
         long count = ReadCount();
-        return count <= Limits.Columns ? [.. Enumerable.Range(0, (int)count).Select(_ => readItem())] : throw Corrupt($"it lists more than {Words.Count(Limits.Columns)} items");
+        return count <= Limits.Columns
+            ? [.. Enumerable.Range(0, (int)count).Select(_ => readItem())]
+            : throw Corrupt($"it lists more than {Words.Count(Limits.Columns)} items");
     }
 
-    private (TypeCode Type, int Size) ReadType() => ReadInteger(4) is >= 1 and <= 11 and var type ? Types[type - 1] : throw Corrupt("it has an unknown type");
+    private (TypeCode Type, int Size) ReadType() =>
+        ReadInteger(4) is >= 1 and <= 11 and var type ? Types[type - 1] : throw Corrupt("it has an unknown type");
 
     private string ReadName() => Encoding.UTF8.GetString(ReadPadded(ReadCount()));
 

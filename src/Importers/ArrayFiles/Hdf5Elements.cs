@@ -57,7 +57,8 @@ internal static class Hdf5Elements
             };
             if (lacking is not null)
             {
-                throw new InputException($"{name} is compressed with the HDF5 filter {lacking}, which is not supported. Convert the file with h5repack -f GZIP=4.");
+                throw new InputException($"{name} is compressed with the HDF5 filter {lacking}, which is not supported. "
+                    + $"Convert the file with h5repack -f GZIP=4.");
             }
         }
 

@@ -43,7 +43,8 @@ internal sealed class Hdf5File
             // Links can form a cycle.
             if (depth > Limits.Nesting || ++_visited > Limits.Columns)
             {
-                throw new InputException($"{_name} has groups more than {Limits.Nesting} deep or more than {Words.Count(Limits.Columns)} objects, which are the limits.");
+                throw new InputException($"{_name} has groups more than {Limits.Nesting} deep or more than {Words.Count(Limits.Columns)} "
+                    + $"objects, which are the limits.");
             }
 
             if (child is IH5Group inner)
@@ -74,16 +75,20 @@ internal sealed class Hdf5File
             }
         }
 
-        if (attributes.GetValueOrDefault("NAME") is string note && note.StartsWith("This is a netCDF dimension but not", StringComparison.Ordinal))
+        if (attributes.GetValueOrDefault("NAME") is string note
+            && note.StartsWith("This is a netCDF dimension but not", StringComparison.Ordinal))
         {
             return;
         }
 
         bool isScale = attributes.GetValueOrDefault("CLASS") is "DIMENSION_SCALE";
         ArrayDimension[] dimensions = [.. dataset.Space.Dimensions.Select((length, axis) =>
-            new ArrayDimension(scales.ElementAtOrDefault(axis) is [var scale, ..] ? ScaleName(scale) : isScale && axis == 0 ? dataset.Name : null, checked((long)length)))];
+            new ArrayDimension(scales.ElementAtOrDefault(axis) is [var scale, ..] ? ScaleName(scale) : isScale && axis == 0
+                ? dataset.Name
+                : null, checked((long)length)))];
         type = type == TypeCode.String && dataset.Type.Size == 1 ? TypeCode.Char : type;
-        Array ReadSlab(int axis, long from, long count) => Hdf5Elements.Read(dataset, type, axis, from, count, $"{_name}: {Words.Quote(path)}");
+        Array ReadSlab(int axis, long from, long count) =>
+            Hdf5Elements.Read(dataset, type, axis, from, count, $"{_name}: {Words.Quote(path)}");
         var variable = new ArrayVariable(path, type, dimensions, attributes, ReadSlab);
 
         // The precipitation missions name their dimensions in an attribute.

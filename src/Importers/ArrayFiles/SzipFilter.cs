@@ -3,7 +3,9 @@ using PureHDF.Filters;
 
 namespace Geostat.Importers;
 
-/// <summary>szip, which is the adaptive Rice coding of CCSDS 121.0-B: each block of samples is coded in whichever of a few ways is shortest.</summary>
+/// <summary>
+/// szip, which is the adaptive Rice coding of CCSDS 121.0-B: each block of samples is coded in whichever of a few ways is shortest.
+/// </summary>
 internal sealed class SzipFilter() : ChunkFilter(4, "szip")
 {
     private const uint BigEndianOption = 16;
@@ -49,7 +51,10 @@ internal sealed class SzipFilter() : ChunkFilter(4, "szip")
 
         public readonly bool IsBroken => _position > 8L * _bytes.Length;
 
-        /// <summary>Decodes the blocks that hold a line's first samples. With the predictor, the first sample is plain and the others are differences.</summary>
+        /// <summary>
+        /// Decodes the blocks that hold a line's first samples. With the predictor, the first sample is plain and the others are
+        /// differences.
+        /// </summary>
         public void ReadLine(Span<long> line, int count)
         {
             int idBits = bits switch { <= 8 => 3, <= 16 => 4, _ => 5 };
@@ -84,7 +89,9 @@ internal sealed class SzipFilter() : ChunkFilter(4, "szip")
             }
         }
 
-        /// <summary>Differences are coded as 0, -1, 1, -2 and so on while both signs are possible, and after that in the one direction left.</summary>
+        /// <summary>
+        /// Differences are coded as 0, -1, 1, -2 and so on while both signs are possible, and after that in the one direction left.
+        /// </summary>
         private static long AddDifference(long previous, long code, long most)
         {
             if (code > 2 * Math.Min(previous, most - previous))

@@ -51,7 +51,8 @@ internal static class DerivedVariables
         };
     }
 
-    private static bool IsGeographic(ArrayVariable variable) => VariableColumns.RoleOf(variable) is ColumnRole.Longitude or ColumnRole.Latitude
+    private static bool IsGeographic(ArrayVariable variable) =>
+        VariableColumns.RoleOf(variable) is ColumnRole.Longitude or ColumnRole.Latitude
         || ColumnNames.Fit(variable.Name, ColumnRole.Longitude) + ColumnNames.Fit(variable.Name, ColumnRole.Latitude) > 0;
 
     private static ArrayVariable InDegrees(ArrayVariable radians)
@@ -59,8 +60,11 @@ internal static class DerivedVariables
         var reader = new VariableReader(radians);
 
         // A pole in single precision lies a little beyond 90 degrees.
-        double At(long index) => double.RadiansToDegrees(reader.Number(index)) is var degrees && Math.Abs(Math.Abs(degrees) - 90) < 1e-5 ? Math.Round(degrees) : degrees;
-        return ArrayVariable.Computed(radians.Path, radians.Dimensions, At, ("units", "degrees"), ("standard_name", radians.Text("standard_name")));
+        double At(long index) => double.RadiansToDegrees(reader.Number(index)) is var degrees && Math.Abs(Math.Abs(degrees) - 90) < 1e-5
+            ? Math.Round(degrees)
+            : degrees;
+        return ArrayVariable.Computed(
+            radians.Path, radians.Dimensions, At, ("units", "degrees"), ("standard_name", radians.Text("standard_name")));
     }
 
     /// <summary>A product's times: on its own epoch, or as offsets from a reference time for each scan or pixel.</summary>
@@ -71,16 +75,20 @@ internal static class DerivedVariables
             return variable.With(("units", VariableColumns.TimeUnitsOf(variable) is null ? units : variable.Unit), ("standard_name", "time"));
         }
 
-        if (TimeAxis.SecondsIn(variable.Unit ?? units) is not { } step || names.Beside(variable, "time") is not { Shape.Length: <= 1 } reference
-            || VariableColumns.TimeUnitsOf(reference) is not { } epoch || (reference.CellCount() != 1 && reference.Shape[0] != variable.Shape.FirstOrDefault()))
+        if (TimeAxis.SecondsIn(variable.Unit ?? units) is not { } step
+            || names.Beside(variable, "time") is not { Shape.Length: <= 1 } reference
+            || VariableColumns.TimeUnitsOf(reference) is not { } epoch
+            || (reference.CellCount() != 1 && reference.Shape[0] != variable.Shape.FirstOrDefault()))
         {
             return variable;
         }
 
         (VariableReader starts, VariableReader offsets) = (new(reference, epoch), new(variable));
         long perStart = (long)(variable.CellCount() / reference.CellCount());
-        double At(long index) => starts.Number(index / perStart) + (offsets.Number(index) is not double.NaN and var offset ? offset * step : 0);
-        return ArrayVariable.Computed(variable.Path, variable.Dimensions, At, ("units", "seconds since 1970-01-01"), ("standard_name", "time"));
+        double At(long index) =>
+            starts.Number(index / perStart) + (offsets.Number(index) is not double.NaN and var offset ? offset * step : 0);
+        return ArrayVariable.Computed(
+            variable.Path, variable.Dimensions, At, ("units", "seconds since 1970-01-01"), ("standard_name", "time"));
     }
 
     /// <summary>The true longitudes and latitudes of a grid with a rotated pole (CF appendix F), if the file does not have them.</summary>
@@ -91,8 +99,10 @@ internal static class DerivedVariables
         static ArrayDimension[] ShapeOf(ArrayVariable x, ArrayVariable y) => [.. y.Shape.Union(x.Shape)];
         if (variables.FindAll(variable => variable.Text("grid_mapping_name") == "rotated_latitude_longitude") is not [var pole]
             || Axis("grid_longitude", "rlon") is not { } x || Axis("grid_latitude", "rlat") is not { } y
-            || pole.Number("grid_north_pole_longitude") is not { } poleLongitude || pole.Number("grid_north_pole_latitude") is not { } poleLatitude
-            || variables.Exists(variable => IsGeographic(variable) && variable != x && variable != y && variable.Shape.SequenceEqual(ShapeOf(x, y))))
+            || pole.Number("grid_north_pole_longitude") is not { } poleLongitude
+            || pole.Number("grid_north_pole_latitude") is not { } poleLatitude
+            || variables.Exists(
+                variable => IsGeographic(variable) && variable != x && variable != y && variable.Shape.SequenceEqual(ShapeOf(x, y))))
         {
             return [];
         }

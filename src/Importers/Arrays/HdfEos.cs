@@ -46,11 +46,12 @@ internal static class HdfEos
     /// <summary>Cell centres for a geographic, sinusoidal or UTM grid that has no coordinates of its own.</summary>
     private static void AddAxes(List<ArrayVariable> variables, string group, Dictionary<string, string> keys)
     {
-        double[] Numbers(string key) => Array.ConvertAll(
-            keys.GetValueOrDefault(key, "").Split(','), text => double.TryParse(text, CultureInfo.InvariantCulture, out double number) ? number : double.NaN);
+        static double Parse(string text) => double.TryParse(text, CultureInfo.InvariantCulture, out double number) ? number : double.NaN;
+        double[] Numbers(string key) => Array.ConvertAll(keys.GetValueOrDefault(key, "").Split(','), Parse);
         string projection = keys.GetValueOrDefault("Projection", "").Split('_')[^1];
         bool isPlaced = variables.Exists(variable => variable.Path.StartsWith(group, StringComparison.Ordinal)
-            && (VariableColumns.RoleOf(variable) is ColumnRole.Longitude or ColumnRole.X || ColumnNames.Fit(variable.Name, ColumnRole.Longitude) == ColumnNames.PlainFit));
+            && (VariableColumns.RoleOf(variable) is ColumnRole.Longitude or ColumnRole.X
+                || ColumnNames.Fit(variable.Name, ColumnRole.Longitude) == ColumnNames.PlainFit));
         if (isPlaced || Numbers("UpperLeftPointMtrs") is not [var left, var top] || Numbers("LowerRightMtrs") is not [var right, var bottom])
         {
             return;
@@ -59,8 +60,10 @@ internal static class HdfEos
         (string, object?)[]? mapping = (projection, Numbers("ProjParams"), Numbers("ZoneCode")) switch
         {
             ("GEO", _, _) => [],
-            ("SNSOID", [> 0 and var radius, _, _, _, 0, _, 0, 0, ..], _) => [("grid_mapping_name", "sinusoidal"), ("earth_radius", new[] { radius })],
-            ("UTM", _, [var zone and >= -60 and <= 60]) when Numbers("SphereCode") is [12] => [("epsg_code", $"EPSG:{(zone > 0 ? 32600 + zone : 32700 - zone)}")],
+            ("SNSOID", [> 0 and var radius, _, _, _, 0, _, 0, 0, ..], _) =>
+                [("grid_mapping_name", "sinusoidal"), ("earth_radius", new[] { radius })],
+            ("UTM", _, [var zone and >= -60 and <= 60]) when Numbers("SphereCode") is [12] =>
+                [("epsg_code", $"EPSG:{(zone > 0 ? 32600 + zone : 32700 - zone)}")],
             _ => null,
         };
         if (mapping is null)
@@ -77,8 +80,8 @@ internal static class HdfEos
         {
             long count = (long)Numbers(dimension)[0];
             (start, end) = projection == "GEO" ? (Unpack(start), Unpack(end)) : (start, end);
-            variables.Add(ArrayVariable.Computed(
-                group + name, [new(dimension, Math.Max(0, count))], index => start + (index + inset) * (end - start) / count, ("standard_name", standardName)));
+            double At(long index) => start + (index + inset) * (end - start) / count;
+            variables.Add(ArrayVariable.Computed(group + name, [new(dimension, Math.Max(0, count))], At, ("standard_name", standardName)));
         }
 
         Add(projection == "GEO" ? "longitude" : "x", "XDim", left, right, projection == "GEO" ? "longitude" : "projection_x_coordinate");

@@ -3,7 +3,9 @@ using Geostat.Geo;
 
 namespace Geostat.Importers;
 
-/// <summary>A netCDF or HDF5 file as a table by the CF conventions: each variable is a column, and swaths, grids and station series are flattened.</summary>
+/// <summary>
+/// A netCDF or HDF5 file as a table by the CF conventions: each variable is a column, and swaths, grids and station series are flattened.
+/// </summary>
 internal sealed class NetCdfSource : TableSource
 {
     private readonly Stream _stream;
@@ -51,7 +53,8 @@ internal sealed class NetCdfSource : TableSource
         var space = new RowSpace(variables, _links);
         if (space.Count > Limits.VariableCells)
         {
-            throw new InputException($"{Name} has {Words.Count(space.Count)} rows ({space.Describe()}); the limit is {Words.Count(Limits.VariableCells)}.");
+            throw new InputException(
+                $"{Name} has {Words.Count(space.Count)} rows ({space.Describe()}); the limit is {Words.Count(Limits.VariableCells)}.");
         }
 
         long rows = (long)space.Count;
@@ -112,7 +115,8 @@ internal sealed class NetCdfSource : TableSource
     }
 
     public override List<SourceColumn> Namesakes(SourceColumn column) =>
-        Columns.FindAll(other => other.ShortName == column.ShortName && other.Depth == column.Depth && (other.Rank > 0 || column.Rank == 0 || HasCells(other)));
+        Columns.FindAll(other =>
+            other.ShortName == column.ShortName && other.Depth == column.Depth && (other.Rank > 0 || column.Rank == 0 || HasCells(other)));
 
     /// <summary>Also finds "rh[98]": one place, from 0, of a variable's last dimension.</summary>
     public override SourceColumn? Find(string name)
@@ -145,7 +149,8 @@ internal sealed class NetCdfSource : TableSource
 
     protected override CoordinateSystem? ReadCrs()
     {
-        List<ArrayVariable> near = [.. Columns.Where(column => !column.Kinship.IsForeign).OrderBy(column => column.Kinship.Distance).Select(column => _variables[column.Index])];
+        List<ArrayVariable> near = [.. Columns.Where(column => !column.Kinship.IsForeign).OrderBy(column => column.Kinship.Distance)
+            .Select(column => _variables[column.Index])];
         SourceColumn? x = Columns.Where(column => (column.Role == ColumnRole.X || column.ShortName is "x" or "X") && IsInScope(column))
             .MinBy(column => column.Kinship.Distance);
         ArrayVariable? mapping = GridMapping.Choose(FocusIsValue ? _variables[Focus!.Index] : null, x?.ShortName, near, _variables, _names);
@@ -165,5 +170,6 @@ internal sealed class NetCdfSource : TableSource
         return column;
     }
 
-    private IEnumerable<string> FirstTexts(SourceColumn text) => Read([new(text, CellType.Text)]).Take(1).SelectMany(batch => batch.Cells[0].Texts.OfType<string>());
+    private IEnumerable<string> FirstTexts(SourceColumn text) =>
+        Read([new(text, CellType.Text)]).Take(1).SelectMany(batch => batch.Cells[0].Texts.OfType<string>());
 }

@@ -11,7 +11,9 @@ internal sealed record RaggedLink(ArrayDimension Instances, ArrayDimension Sampl
     /// <summary>The samples are those cells of a grid that have data, and the instances are one of its axes (CF section 8.2).</summary>
     public bool IsGathered { get; private init; }
 
-    /// <summary>The links that count variables (sample_dimension), index variables (instance_dimension) and lists of cells (compress) declare.</summary>
+    /// <summary>
+    /// The links that count variables (sample_dimension), index variables (instance_dimension) and lists of cells (compress) declare.
+    /// </summary>
     public static List<RaggedLink> Find(List<ArrayVariable> variables)
     {
         var links = new List<RaggedLink>();
@@ -19,7 +21,8 @@ internal sealed record RaggedLink(ArrayDimension Instances, ArrayDimension Sampl
         {
             ArrayDimension? Called(string? name) => name is null
                 ? null
-                : variables.OrderBy(each => each.Group != variable.Group).SelectMany(each => each.Shape).FirstOrDefault(dimension => dimension.Name == name);
+                : variables.OrderBy(each => each.Group != variable.Group).SelectMany(each => each.Shape)
+                    .FirstOrDefault(dimension => dimension.Name == name);
             ArrayDimension own = variable.Shape[0];
             if (Called(variable.Text("sample_dimension")) is { } samples)
             {
@@ -27,14 +30,17 @@ internal sealed record RaggedLink(ArrayDimension Instances, ArrayDimension Sampl
             }
             else if (Called(variable.Text("instance_dimension")) is { } instances)
             {
-                links.Add(new(instances, own, new(() => [.. Values(variable).Select(owner => owner >= 0 && owner < instances.Length ? (long)owner : -1)])));
+                links.Add(new(instances, own,
+                    new(() => [.. Values(variable).Select(owner => owner >= 0 && owner < instances.Length ? (long)owner : -1)])));
             }
 
-            ArrayDimension?[] axes = Array.ConvertAll(variable.Text("compress")?.Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? [], Called);
+            ArrayDimension?[] axes =
+                Array.ConvertAll(variable.Text("compress")?.Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? [], Called);
             for (int axis = 0; axis < axes.Length && Array.TrueForAll(axes, each => each?.Length > 0); axis++)
             {
                 (long step, long length) = ((long)ArrayVariable.CellCount(axes[(axis + 1)..]!), axes[axis]!.Length);
-                links.Add(new(axes[axis]!, own, new(() => [.. Values(variable).Select(cell => cell >= 0 ? (long)cell / step % length : -1)])) { IsGathered = true });
+                links.Add(new(axes[axis]!, own,
+                    new(() => [.. Values(variable).Select(cell => cell >= 0 ? (long)cell / step % length : -1)])) { IsGathered = true });
             }
         }
 
@@ -48,10 +54,13 @@ internal sealed record RaggedLink(ArrayDimension Instances, ArrayDimension Sampl
     }
 
     private static long[] FromCounts(ArrayVariable counts, long samples) =>
-        [.. Values(counts).SelectMany((count, owner) => Enumerable.Repeat((long)owner, count > 0 ? (int)count : 0)).Concat(Enumerable.Repeat(-1L, (int)samples)).Take(checked((int)samples))];
+        [.. Values(counts).SelectMany((count, owner) => Enumerable.Repeat((long)owner, count > 0 ? (int)count : 0))
+            .Concat(Enumerable.Repeat(-1L, (int)samples)).Take(checked((int)samples))];
 }
 
-/// <summary>The dimensions that rows run along when some variables are read together. Variables with fewer are repeated over the others.</summary>
+/// <summary>
+/// The dimensions that rows run along when some variables are read together. Variables with fewer are repeated over the others.
+/// </summary>
 internal sealed class RowSpace
 {
     private readonly List<ArrayDimension> _dimensions = [];
@@ -71,7 +80,8 @@ internal sealed class RowSpace
 
     public double Count => ArrayVariable.CellCount(_dimensions);
 
-    public string Describe() => string.Join(" by ", _dimensions.Select(dimension => $"{dimension.Name} {Words.Count(dimension.Length)}".Trim()));
+    public string Describe() =>
+        string.Join(" by ", _dimensions.Select(dimension => $"{dimension.Name} {Words.Count(dimension.Length)}".Trim()));
 
     /// <summary>Whether the variable has a cell for each row.</summary>
     public bool Covers(ArrayVariable variable) => !Match(variable, out _).Contains(null);
@@ -112,7 +122,8 @@ internal sealed class RowSpace
 
             // Both axes of a grid may be reached through the one list of its cells.
             free = depth > 0 ? free : Array.FindAll(free, axis => !used.Contains(axis));
-            int found = free.Where(axis => _dimensions[axis] == wanted).Concat(free.Where(axis => IsAnonymous(wanted) || IsAnonymous(_dimensions[axis]))).FirstOrDefault(-1);
+            int found = free.Where(axis => _dimensions[axis] == wanted)
+                .Concat(free.Where(axis => IsAnonymous(wanted) || IsAnonymous(_dimensions[axis]))).FirstOrDefault(-1);
             if (found >= 0)
             {
                 used.Add(found);

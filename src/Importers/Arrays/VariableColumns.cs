@@ -6,7 +6,8 @@ namespace Geostat.Importers;
 internal static class VariableColumns
 {
     /// <summary>Attributes that list variables which describe the cells and are no measurements.</summary>
-    private static readonly string[] SupportAttributes = ["coordinates", "bounds", "climatology", "grid_mapping", "cell_measures", "formula_terms"];
+    private static readonly string[] SupportAttributes =
+        ["coordinates", "bounds", "climatology", "grid_mapping", "cell_measures", "formula_terms"];
 
     private static readonly string[] ErrorEndings = ["_uncertainty", "_precision", "_uncert", "_standard_error", "_stderr"];
 
@@ -31,7 +32,8 @@ internal static class VariableColumns
         };
     }
 
-    public static TimeUnits? TimeUnitsOf(ArrayVariable variable) => variable.IsText ? null : TimeUnits.Parse(variable.Unit, variable.Text("calendar"));
+    public static TimeUnits? TimeUnitsOf(ArrayVariable variable) =>
+        variable.IsText ? null : TimeUnits.Parse(variable.Unit, variable.Text("calendar"));
 
     public static SourceColumn DescribeNumbers(ArrayVariable variable, int index)
     {
@@ -70,8 +72,10 @@ internal static class VariableColumns
             SourceColumn[] ancillaries = columns[index].Ancillaries = Array.ConvertAll(linked, other => columns[other]);
             Array.ForEach(ancillaries, other => other.IsAncillary = true);
             columns[index].ErrorColumn =
-                Array.Find(ancillaries, other => variables[other.Index].Text("standard_name")?.EndsWith(" standard_error", StringComparison.Ordinal) == true)
-                ?? Array.Find(ancillaries, other => Array.Exists(ErrorEndings, end => other.Name.Equals(variable.Name + end, StringComparison.OrdinalIgnoreCase)));
+                Array.Find(ancillaries,
+                    other => variables[other.Index].Text("standard_name")?.EndsWith(" standard_error", StringComparison.Ordinal) == true)
+                ?? Array.Find(ancillaries,
+                    other => Array.Exists(ErrorEndings, end => other.Name.Equals(variable.Name + end, StringComparison.OrdinalIgnoreCase)));
         }
     }
 
@@ -80,11 +84,15 @@ internal static class VariableColumns
     {
         string[] texts = variable.Text("flag_meanings")?.Split([' ', ',', '\n', '\t'], StringSplitOptions.RemoveEmptyEntries) ?? [];
         (double[] values, double[] masks) = (variable.Numbers("flag_values"), variable.Numbers("flag_masks"));
-        bool agree = (values.Length, masks.Length) != (0, 0) && Array.TrueForAll([values, masks], each => each.Length == 0 || each.Length == texts.Length);
+        bool agree = (values.Length, masks.Length) != (0, 0)
+            && Array.TrueForAll([values, masks], each => each.Length == 0 || each.Length == texts.Length);
 
         // The top bit of a signed type reads as a negative mask, which would take in all the higher bits too.
         double wrap = VariableReader.WrapOf(variable.Type);
-        long? At(double[] numbers, int state, bool wraps) => numbers.Length == 0 ? null : (long)(numbers[state] + (wraps && numbers[state] < 0 ? wrap : 0));
-        return agree ? [.. texts.Select((text, state) => new FlagMeaning(text, At(values, state, variable.IsUnsigned), At(masks, state, true)))] : [];
+        long? At(double[] numbers, int state, bool wraps) =>
+            numbers.Length == 0 ? null : (long)(numbers[state] + (wraps && numbers[state] < 0 ? wrap : 0));
+        return agree
+            ? [.. texts.Select((text, state) => new FlagMeaning(text, At(values, state, variable.IsUnsigned), At(masks, state, true)))]
+            : [];
     }
 }

@@ -16,14 +16,18 @@ internal sealed class VariableIndex
     }
 
     /// <summary>The variable of this name in the same group.</summary>
-    public ArrayVariable? Beside(ArrayVariable variable, string name) => _byPath.TryGetValue(variable.Group + name, out int index) ? _variables[index] : null;
+    public ArrayVariable? Beside(ArrayVariable variable, string name) =>
+        _byPath.TryGetValue(variable.Group + name, out int index) ? _variables[index] : null;
 
     /// <summary>The indices of the variables that an attribute lists.</summary>
     public int[] Listed(ArrayVariable variable, string attribute) => variable.Text(attribute) is { } names
-        ? [.. names.Split([' ', ',', ':'], StringSplitOptions.RemoveEmptyEntries).Select(name => Resolve(variable, name)).Where(index => index >= 0)]
+        ? [.. names.Split([' ', ',', ':'], StringSplitOptions.RemoveEmptyEntries).Select(name => Resolve(variable, name))
+            .Where(index => index >= 0)]
         : [];
 
-    /// <summary>A path is followed from the root or from the variable's group. A bare name is sought in that group and then in those around it.</summary>
+    /// <summary>
+    /// A path is followed from the root or from the variable's group. A bare name is sought in that group and then in those around it.
+    /// </summary>
     public int Resolve(ArrayVariable variable, string name)
     {
         List<string> groups = name.StartsWith('/') ? [] : [.. variable.Group.Split('/', StringSplitOptions.RemoveEmptyEntries)];

@@ -3,14 +3,17 @@ using Geostat.Geo;
 
 namespace Geostat.Importers;
 
-/// <summary>Gives a variable's cells by index, holding one slab at a time, with the CF conventions' fills, valid range and packing applied.</summary>
+/// <summary>
+/// Gives a variable's cells by index, holding one slab at a time, with the CF conventions' fills, valid range and packing applied.
+/// </summary>
 internal sealed class VariableReader
 {
     private const long SlabCells = 1 << 22;
 
     /// <summary>The standard's names come first in these lists, and then those of HDF-EOS, the space agencies and data portals.</summary>
     private static readonly string[] FillAttributes =
-        ["_FillValue", "missing_value", "FillValue", "fill_value", "MissingValue", "fmissing_value", "missing", "invalidValue", "CodeMissingValue"];
+        ["_FillValue", "missing_value", "FillValue", "fill_value", "MissingValue", "fmissing_value", "missing", "invalidValue",
+            "CodeMissingValue"];
 
     private static readonly string[] ScaleAttributes = ["scale_factor", "ScaleFactor", "SCALE FACTOR", "Slope"];
 
@@ -31,7 +34,9 @@ internal sealed class VariableReader
     private long _inside;
     private long _outside;
 
-    /// <summary>Creates a reader. One that is not <paramref name="inOrder"/> holds the whole variable, since slabs would be read many times over.</summary>
+    /// <summary>
+    /// Creates a reader. One that is not <paramref name="inOrder"/> holds the whole variable, since slabs would be read many times over.
+    /// </summary>
     public VariableReader(ArrayVariable variable, TimeUnits? time = null, bool inOrder = true)
     {
         (_variable, _time, _slabCells) = (variable, time, inOrder ? SlabCells : long.MaxValue);
@@ -43,7 +48,9 @@ internal sealed class VariableReader
         double[] states = [.. variable.Numbers("flag_values"), .. variable.Numbers("flag_masks").Take(1).Select(_ => 0.0)];
         _fills = [.. FillAttributes.SelectMany(variable.Numbers).Concat(unwritten).Where(fill => !states.Contains(fill)).Select(AsStored)];
         (_scale, _offset) = (AsWritten(ScaleOf(variable)), AsWritten(OffsetOf(variable)));
-        double[] range = variable.Numbers("valid_range") is [_, _] given ? given : [variable.Number("valid_min") ?? double.NaN, variable.Number("valid_max") ?? double.NaN];
+        double[] range = variable.Numbers("valid_range") is [_, _] given
+            ? given
+            : [variable.Number("valid_min") ?? double.NaN, variable.Number("valid_max") ?? double.NaN];
         if (IsRangeUnpacked(range))
         {
             // Half a step of slack keeps a cell that was packed from the limit itself.
@@ -62,22 +69,28 @@ internal sealed class VariableReader
 
     /// <summary>Whether its values have 32-bit precision: floats, and short integers with a float's scale.</summary>
     public static bool IsSingle(ArrayVariable variable) => variable.Type == TypeCode.Single
-        || (variable.Type is >= TypeCode.SByte and <= TypeCode.UInt16 && variable.Number("scale_factor") is { } scale && AsWritten(scale) != scale);
+        || (variable.Type is >= TypeCode.SByte and <= TypeCode.UInt16 && variable.Number("scale_factor") is { } scale
+            && AsWritten(scale) != scale);
 
     /// <summary>What a negative number of a signed type must gain to be read as unsigned.</summary>
-    public static double WrapOf(TypeCode type) => type switch { TypeCode.SByte => 256, TypeCode.Int16 => 65536, TypeCode.Int32 => 4294967296, _ => 0 };
+    public static double WrapOf(TypeCode type) =>
+        type switch { TypeCode.SByte => 256, TypeCode.Int16 => 65536, TypeCode.Int32 => 4294967296, _ => 0 };
 
-    /// <summary>Tells of the cells that the valid range has left out. If they are many, or its unit is a guess, the range may be what is wrong.</summary>
+    /// <summary>
+    /// Tells of the cells that the valid range has left out. If they are many, or its unit is a guess, the range may be what is wrong.
+    /// </summary>
     public void ReportRange(TableSource source)
     {
         if (_outside > 0)
         {
             (double first, double second) = (_least * _scale + _offset, _most * _scale + _offset);
             static string Show(double limit) => double.IsNaN(limit) ? "no limit" : limit.ToString("G7", CultureInfo.InvariantCulture);
-            Wording message = $"{_outside:N0} cell(s) of {Words.Quote(_variable.Name)} lie outside its valid range, {Show(first)} to {Show(second)}.";
+            Wording message =
+                $"{_outside:N0} cell(s) of {Words.Quote(_variable.Name)} lie outside its valid range, {Show(first)} to {Show(second)}.";
             (string, double) cells = ("cells", _outside);
             bool isDoubtful = _outside > _inside / 10 || HasFloatingRange();
-            source.Tell(isDoubtful ? Notice.Warning("outside-valid-range", message, cells) : Notice.Note("outside-valid-range", message, cells));
+            source.Tell(
+                isDoubtful ? Notice.Warning("outside-valid-range", message, cells) : Notice.Note("outside-valid-range", message, cells));
         }
     }
 
@@ -114,7 +127,8 @@ internal sealed class VariableReader
             int width = _variable.Dimensions.Length == 0 ? 1 : (int)_variable.Dimensions[^1].Length;
             cells.Set(row, ((byte[])_raw).AsSpan(at * width, width).Trim(" \0"u8));
         }
-        else if (cells.Column.Kind == ColumnKind.WholeNumber && _variable.Type is TypeCode.Int64 or TypeCode.UInt64 && Math.Abs(Number(index)) is > 1e15 and < 9e18)
+        else if (cells.Column.Kind == ColumnKind.WholeNumber && _variable.Type is TypeCode.Int64 or TypeCode.UInt64
+            && Math.Abs(Number(index)) is > 1e15 and < 9e18)
         {
             cells.Set(row, ((long[])_raw)[at]);
         }
@@ -124,17 +138,20 @@ internal sealed class VariableReader
         }
     }
 
-    private static double ScaleOf(ArrayVariable variable) => ScaleAttributes.Select(variable.Number).FirstOrDefault(scale => scale is not null) ?? 1;
+    private static double ScaleOf(ArrayVariable variable) =>
+        ScaleAttributes.Select(variable.Number).FirstOrDefault(scale => scale is not null) ?? 1;
 
     /// <summary>"Offset" has many meanings, so it counts only beside one of the scales that it goes with.</summary>
     private static double OffsetOf(ArrayVariable variable)
     {
-        bool hasOtherScale = ScaleAttributes.Skip(1).Any(variable.Attributes.ContainsKey) || variable.Path.StartsWith("HDFEOS/", StringComparison.Ordinal);
+        bool hasOtherScale = ScaleAttributes.Skip(1).Any(variable.Attributes.ContainsKey)
+            || variable.Path.StartsWith("HDFEOS/", StringComparison.Ordinal);
         return variable.Number("add_offset") ?? (hasOtherScale ? variable.Number("Offset") ?? variable.Number("Intercept") : null) ?? 0;
     }
 
     /// <summary>A float attribute of 0.01 means 0.01, so that 50 times it is 0.5 and not just under.</summary>
-    private static double AsWritten(double value) => (float)value == value ? double.Parse(((float)value).ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) : value;
+    private static double AsWritten(double value) =>
+        (float)value == value ? double.Parse(((float)value).ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) : value;
 
     /// <summary>What the netCDF library leaves in cells that were never written.</summary>
     private static double[] DefaultFill(TypeCode type) => type switch
@@ -154,13 +171,16 @@ internal sealed class VariableReader
     /// </summary>
     private bool IsRangeUnpacked(double[] range)
     {
-        double steps = _variable.Type switch { TypeCode.SByte or TypeCode.Byte => 256, TypeCode.Int16 or TypeCode.UInt16 => 65536, _ => 4294967296 };
-        bool IsOutOfReach(double limit) => Math.Abs(limit - _offset) > 2 * steps * Math.Abs(_scale) && double.IsInteger(limit) && Math.Abs(limit) <= steps;
+        double steps =
+            _variable.Type switch { TypeCode.SByte or TypeCode.Byte => 256, TypeCode.Int16 or TypeCode.UInt16 => 65536, _ => 4294967296 };
+        bool IsOutOfReach(double limit) =>
+            Math.Abs(limit - _offset) > 2 * steps * Math.Abs(_scale) && double.IsInteger(limit) && Math.Abs(limit) <= steps;
         return HasFloatingRange() && !Array.Exists(range, IsOutOfReach);
     }
 
     private bool HasFloatingRange() => IsPacked(_variable) && _variable.Type is not (TypeCode.Single or TypeCode.Double)
-        && Array.Exists(["valid_range", "valid_min", "valid_max"], name => _variable.Attributes.GetValueOrDefault(name) is float[] or double[]);
+        && Array.Exists(
+            ["valid_range", "valid_min", "valid_max"], name => _variable.Attributes.GetValueOrDefault(name) is float[] or double[]);
 
     private int Locate(long index)
     {
@@ -172,7 +192,8 @@ internal sealed class VariableReader
             long perSlab = Math.Max(1, _slabCells / step);
             long from = index / step / perSlab * perSlab;
             long count = shape.Length == 0 ? 1 : Math.Min(perSlab, shape[axis].Length - from);
-            _raw = _variable.ReadSlab(axis, from, shape.Length == 0 && _variable.Dimensions.Length == 1 ? _variable.Dimensions[0].Length : count);
+            _raw = _variable.ReadSlab(
+                axis, from, shape.Length == 0 && _variable.Dimensions.Length == 1 ? _variable.Dimensions[0].Length : count);
             _numbers = _variable.IsText ? [] : ArrayVariable.ToDoubles(_raw);
             (_start, _end) = (from * step, (from + count) * step);
         }

@@ -95,7 +95,8 @@ internal sealed class InputFile(string name, Func<Stream> open, Func<string, Inp
             ZipArchiveEntry entry = archive.GetEntry(member)!;
             return new UnpackingStream(entry.Open(), archive, () => entry.CompressedLength, name);
         },
-        extension => ZipMembers().FirstOrDefault(other => other.Equals(Path.ChangeExtension(member, extension), StringComparison.OrdinalIgnoreCase)) is { } found
+        extension => ZipMembers()
+            .FirstOrDefault(other => other.Equals(Path.ChangeExtension(member, extension), StringComparison.OrdinalIgnoreCase)) is { } found
             ? ZipMember(found)
             : null);
 
@@ -116,7 +117,8 @@ internal sealed class InputFile(string name, Func<Stream> open, Func<string, Inp
         {
             if (all.Length + read > Limits.UnpackedBytes)
             {
-                throw new InputException($"{name} would take more than {Words.Count(Limits.UnpackedBytes)} bytes in memory. Save it as a plain file first.");
+                throw new InputException(
+                    $"{name} would take more than {Words.Count(Limits.UnpackedBytes)} bytes in memory. Save it as a plain file first.");
             }
 
             all.Write(buffer, 0, read);

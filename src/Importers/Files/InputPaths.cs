@@ -7,7 +7,8 @@ namespace Geostat.Importers;
 internal static class InputPaths
 {
     private static readonly string[] DataExtensions =
-        [".parquet", ".geoparquet", ".pq", ".csv", ".tsv", ".nc", ".nc4", ".h5", ".he5", ".hdf5", ".cdf", ".xlsx", ".xls", ".geojson", ".shp", ".gpkg", ".gslib"];
+        [".parquet", ".geoparquet", ".pq", ".csv", ".tsv", ".nc", ".nc4", ".h5", ".he5", ".hdf5", ".cdf", ".xlsx", ".xls", ".geojson",
+            ".shp", ".gpkg", ".gslib"];
 
     /// <summary>These are also used for notes, metadata and previews, so they count only in a folder that has nothing better.</summary>
     private static readonly string[] VagueExtensions = [".txt", ".dat", ".xyz", ".json", ".zip", ".kml", ".kmz", ""];
@@ -38,7 +39,8 @@ internal static class InputPaths
         string[] data = [.. visible.Where(name => DataExtensions.Contains(Extension(name)))];
         return data.Length > 0
             ? data
-            : [.. visible.Where(name => VagueExtensions.Contains(Extension(name)) && !Path.GetFileName(name).StartsWith("readme", StringComparison.OrdinalIgnoreCase))];
+            : [.. visible.Where(name => VagueExtensions.Contains(Extension(name))
+                && !Path.GetFileName(name).StartsWith("readme", StringComparison.OrdinalIgnoreCase))];
     }
 
     /// <summary>In lower case, looking through .gz.</summary>
@@ -49,12 +51,14 @@ internal static class InputPaths
     {
         string folder = Path.GetDirectoryName(path) is { Length: > 0 } parent ? parent : ".";
         string? nearest = Directory.Exists(folder)
-            ? Words.Nearest(Path.GetFileName(path), Directory.EnumerateFileSystemEntries(folder, "*", new EnumerationOptions()).Select(entry => Path.GetFileName(entry)).Order(StringComparer.Ordinal))
+            ? Words.Nearest(Path.GetFileName(path), Directory.EnumerateFileSystemEntries(folder, "*", new EnumerationOptions())
+                .Select(entry => Path.GetFileName(entry)).Order(StringComparer.Ordinal))
             : null;
         return new($"{path}: no such file." + (nearest is null ? "" : $" Did you mean {Words.Quote(nearest)}?"));
     }
 
-    private static bool IsHidden(string name) => name.StartsWith('.') || (name.StartsWith('_') && !name.Contains('=')) || name.StartsWith("~$", StringComparison.Ordinal);
+    private static bool IsHidden(string name) =>
+        name.StartsWith('.') || (name.StartsWith('_') && !name.Contains('=')) || name.StartsWith("~$", StringComparison.Ordinal);
 
     private static string[] Search(string input)
     {
@@ -63,8 +67,11 @@ internal static class InputPaths
             if (Directory.Exists(input))
             {
                 var everything = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 16, IgnoreInaccessible = false };
-                string[] names = DataFiles(Directory.EnumerateFiles(input, "*", everything).Select(file => Path.GetRelativePath(input, file)));
-                return names.Length > 0 ? [.. names.Select(name => Path.Combine(input, name))] : throw new InputException($"The folder {input} holds no data files.");
+                string[] names =
+                    DataFiles(Directory.EnumerateFiles(input, "*", everything).Select(file => Path.GetRelativePath(input, file)));
+                return names.Length > 0
+                    ? [.. names.Select(name => Path.Combine(input, name))]
+                    : throw new InputException($"The folder {input} holds no data files.");
             }
 
             if (!input.AsSpan().ContainsAny('*', '?'))
@@ -74,7 +81,8 @@ internal static class InputPaths
 
             string root = Path.GetPathRoot(input) ?? "";
             string[] segments = input[root.Length..].Split(['/', Path.DirectorySeparatorChar], StringSplitOptions.RemoveEmptyEntries);
-            string[] matches = [.. Glob(root, segments, 0).Order(StringComparer.Ordinal).SelectMany(match => File.Exists(match) ? [match] : Search(match))];
+            string[] matches = [.. Glob(root, segments, 0).Order(StringComparer.Ordinal)
+                .SelectMany(match => File.Exists(match) ? [match] : Search(match))];
             return matches.Length > 0 ? matches : throw new InputException($"No file matches {input}.");
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
@@ -101,7 +109,8 @@ internal static class InputPaths
             return Glob(Path.Combine(prefix, segments[0]), segments[1..], depth);
         }
 
-        IEnumerable<string> names = Directory.EnumerateFileSystemEntries(folder).Select(entry => Path.GetFileName(entry)).Where(name => !IsHidden(name));
+        IEnumerable<string> names = Directory.EnumerateFileSystemEntries(folder).Select(entry => Path.GetFileName(entry))
+            .Where(name => !IsHidden(name));
         return segments[0] == "**"
             ? Glob(prefix, segments[1..], depth).Concat(names.SelectMany(name => Glob(Path.Combine(prefix, name), segments, depth + 1)))
             : names.Where(name => FileSystemName.MatchesSimpleExpression(segments[0], name, ignoreCase: false))

@@ -14,7 +14,9 @@ internal static class Layers
 
         if (wanted is null)
         {
-            return names.Count == 1 ? names[0] : throw new InputException($"{file} holds more than one {noun}: {Words.List(names)}. Choose one with `Layer`.");
+            return names.Count == 1
+                ? names[0]
+                : throw new InputException($"{file} holds more than one {noun}: {Words.List(names)}. Choose one with `Layer`.");
         }
 
         return names.FirstOrDefault(name => name.Equals(wanted, StringComparison.OrdinalIgnoreCase))

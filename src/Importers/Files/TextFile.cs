@@ -19,12 +19,15 @@ internal sealed class TextFile
             [0, 0, 0xFE, 0xFF, ..] => (new UTF32Encoding(bigEndian: true, byteOrderMark: false), 4),
             [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
             [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
-            _ when encoding is not null => (FindEncoding(encoding) ?? throw new InputException($"`Encoding` {Words.Quote(encoding)} is unknown. Try windows-1252, windows-1250 or shift_jis."), 0),
+            _ when encoding is not null => (FindEncoding(encoding) ?? throw new InputException(
+                $"`Encoding` {Words.Quote(encoding)} is unknown. Try windows-1252, windows-1250 or shift_jis."), 0),
             [not 0, 0, not 0, 0, ..] => (Encoding.Unicode, 0),
             [0, not 0, 0, not 0, ..] => (Encoding.BigEndianUnicode, 0),
             _ => ((Encoding?)null, 0),
         };
-        ReadOnlySpan<byte> start = _encoding is null ? head[_markLength..] : Encoding.Convert(_encoding, Encoding.UTF8, head[_markLength..].ToArray());
+        ReadOnlySpan<byte> start = _encoding is null
+            ? head[_markLength..]
+            : Encoding.Convert(_encoding, Encoding.UTF8, head[_markLength..].ToArray());
 
         // A logger may leave a few zero bytes in its text, or pad the end with them.
         (int zeros, int run) = (0, 0);
@@ -44,8 +47,10 @@ internal sealed class TextFile
             start = start[1..];
         }
 
-        IsJson = start is [(byte)'{', ..] || (start is [(byte)'[', .. var rest] && rest.TrimStart(" \t\r\n"u8) is [(byte)'{' or (byte)'[', ..]);
-        LooksLikeMarkup = start.StartsWith("<?xml"u8) || start.StartsWith("<!"u8) || start.StartsWith("<html"u8) || start.StartsWith("<HTML"u8);
+        IsJson = start is [(byte)'{', ..]
+            || (start is [(byte)'[', .. var rest] && rest.TrimStart(" \t\r\n"u8) is [(byte)'{' or (byte)'[', ..]);
+        LooksLikeMarkup = start.StartsWith("<?xml"u8) || start.StartsWith("<!"u8) || start.StartsWith("<html"u8)
+            || start.StartsWith("<HTML"u8);
         IsKml = start.StartsWith("<"u8) && (start.IndexOf("<kml"u8) >= 0 || start.IndexOf("opengis.net/kml"u8) >= 0);
     }
 

@@ -14,7 +14,8 @@ internal sealed class UnpackingStream(Stream unpacked, IDisposable owner, Func<l
         return new(new GZipStream(watched, CompressionMode.Decompress), packed, () => watched.Consumed, name);
     }
 
-    public static bool IsExcessive(long unpacked, long packed) => unpacked > Limits.FreeExpansionBytes && unpacked / Limits.ExpansionRatio > packed;
+    public static bool IsExcessive(long unpacked, long packed) =>
+        unpacked > Limits.FreeExpansionBytes && unpacked / Limits.ExpansionRatio > packed;
 
     public static InputException Excessive(string name) =>
         new($"{name} expands to more than {Limits.ExpansionRatio} times its size, which is the limit. If it is real data, unpack it first.");

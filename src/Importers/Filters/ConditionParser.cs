@@ -95,7 +95,8 @@ internal sealed class ConditionParser
             return HasBits(column, ReadOperand("a whole number"), negated);
         }
 
-        string comparison = (excludes ? null : Array.Find(Operators, Take)) ?? throw Expected("a comparison: ==, !=, <, <=, >, >=, in or has");
+        string comparison = (excludes ? null : Array.Find(Operators, Take))
+            ?? throw Expected("a comparison: ==, !=, <, <=, >, >=, in or has");
         return Compare(column, comparison, ReadOperand("a value"), negated);
     }
 
@@ -117,14 +118,16 @@ internal sealed class ConditionParser
 
     private Test Compare(SourceColumn column, string comparison, string operand, bool negated)
     {
-        bool isNumber = double.TryParse(operand, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && !double.IsNaN(number);
+        bool isNumber = double.TryParse(operand, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+            && !double.IsNaN(number);
         if (column.Kind == ColumnKind.Time)
         {
             return CompareNumbers(Slot(column, CellType.Time), comparison, TimeAxis.Calendar.ParseInstant(operand, _option), negated);
         }
 
         // Identifiers can have more digits than a double holds.
-        if (column.Kind == ColumnKind.WholeNumber && Math.Abs(number) > 1e15 && long.TryParse(operand, CultureInfo.InvariantCulture, out long integer))
+        if (column.Kind == ColumnKind.WholeNumber && Math.Abs(number) > 1e15
+            && long.TryParse(operand, CultureInfo.InvariantCulture, out long integer))
         {
             int whole = Slot(column, CellType.WholeNumber);
             return (cells, row) => cells[whole].Integers[row] is { } cell && Satisfies(cell.CompareTo(integer), comparison) != negated;
@@ -145,12 +148,14 @@ internal sealed class ConditionParser
         if (column.IsNumeric && _source.Find(operand) is { IsNumeric: true } other)
         {
             (int left, int right) = (Slot(column, CellType.Number), Slot(other, CellType.Number));
-            return (cells, row) => cells[left].Numbers[row] - cells[right].Numbers[row] is not double.NaN and var gap && Satisfies(Math.Sign(gap), comparison) != negated;
+            return (cells, row) => cells[left].Numbers[row] - cells[right].Numbers[row] is not double.NaN and var gap
+                && Satisfies(Math.Sign(gap), comparison) != negated;
         }
 
         if (column.IsNumeric && (!column.IsText || (comparison[0] is '<' or '>' && comparison != "<>")))
         {
-            throw new InputException($"{_option}: {Words.Quote(column.Name)} holds numbers, and {Words.Quote(operand)} is neither a number nor a column.");
+            throw new InputException(
+                $"{_option}: {Words.Quote(column.Name)} holds numbers, and {Words.Quote(operand)} is neither a number nor a column.");
         }
 
         int text = Slot(column, CellType.Text);
@@ -169,7 +174,8 @@ internal sealed class ConditionParser
 
     private static Test CompareNumbers(int slot, string comparison, double number, bool negated)
     {
-        (bool below, bool equal, bool above) = (Satisfies(-1, comparison) != negated, Satisfies(0, comparison) != negated, Satisfies(1, comparison) != negated);
+        (bool below, bool equal, bool above) =
+            (Satisfies(-1, comparison) != negated, Satisfies(0, comparison) != negated, Satisfies(1, comparison) != negated);
         return (cells, row) =>
         {
             double cell = cells[slot].Numbers[row];
@@ -216,7 +222,8 @@ internal sealed class ConditionParser
     }
 
     private bool AtWord(string word) =>
-        Rest.StartsWith(word, StringComparison.OrdinalIgnoreCase) && (Rest.Length == word.Length || char.IsWhiteSpace(Rest[word.Length]) || Rest[word.Length] == '(');
+        Rest.StartsWith(word, StringComparison.OrdinalIgnoreCase)
+            && (Rest.Length == word.Length || char.IsWhiteSpace(Rest[word.Length]) || Rest[word.Length] == '(');
 
     private bool TakeWord(string word)
     {
@@ -235,5 +242,6 @@ internal sealed class ConditionParser
     private void SkipSpaces() => _position = _text.Length - Rest.TrimStart().Length;
 
     private InputException Expected(string what) =>
-        new($"{_option} {Words.Quote(_text)}: expected {what} {(Rest.IsWhiteSpace() ? "at the end" : $"at {Words.Quote(Rest.Trim().ToString())}")}.");
+        new($"{_option} {Words.Quote(_text)}: "
+            + $"expected {what} {(Rest.IsWhiteSpace() ? "at the end" : $"at {Words.Quote(Rest.Trim().ToString())}")}.");
 }

@@ -9,8 +9,10 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
 {
     private static readonly string[] CircumstanceWords =
     [
-        "elev", "elevation", "alt", "altitude", "z", "zcollar", "rl", "dem", "depth", "from", "to", "year", "month", "day", "hour", "doy", "time", "date",
-        "azimuth", "dip", "zenith", "angle", "accuracy", "hdop", "pdop", "satellites", "n", "weight", "dist", "distance", "error", "uncertainty",
+        "elev", "elevation", "alt", "altitude", "z", "zcollar", "rl", "dem", "depth", "from", "to", "year", "month", "day", "hour", "doy",
+        "time", "date",
+        "azimuth", "dip", "zenith", "angle", "accuracy", "hdop", "pdop", "satellites", "n", "weight", "dist", "distance", "error",
+        "uncertainty",
         "model", "apriori", "prior", "background",
     ];
 
@@ -39,8 +41,10 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
             return OfRaster(files[0]);
         }
 
-        Inspection[] each = Parts.InParallel(files, file => Formats.Use(file, options, source => OfTable(source, options, cancellation)), options.Threads, cancellation);
-        Inspection all = each[0] with { Columns = [.. each.SelectMany(one => one.Columns).GroupBy(column => column.Name).Select(same => same.Aggregate((sum, next) => sum.Plus(next)))] };
+        Inspection[] each = Parts.InParallel(
+            files, file => Formats.Use(file, options, source => OfTable(source, options, cancellation)), options.Threads, cancellation);
+        Inspection all = each[0] with { Columns = [.. each.SelectMany(one => one.Columns).GroupBy(column => column.Name)
+            .Select(same => same.Aggregate((sum, next) => sum.Plus(next)))] };
         if (all.Problem is not null)
         {
             return all;
@@ -154,7 +158,8 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
     {
         double levels = summary.Max - summary.Min + 1;
         bool isWhole = column.Kind == ColumnKind.WholeNumber;
-        bool isCircumstance = ColumnNames.WordsOf(column.Name).Exists(CircumstanceWords.Contains) || ColumnNames.WordsOf(column.Name) is ["height", ..]
+        bool isCircumstance = ColumnNames.WordsOf(column.Name).Exists(CircumstanceWords.Contains)
+            || ColumnNames.WordsOf(column.Name) is ["height", ..]
             || ColumnNames.Fit(column.Name, ColumnRole.X) > 0 || ColumnNames.Fit(column.Name, ColumnRole.Y) > 0;
         bool[] signs =
         [
@@ -163,7 +168,8 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
             !isWhole || levels != summary.Filled,
             !isCircumstance,
             !isWhole || levels > 10,
-            ColumnNames.Key(column.Name) == "value" || (Product.ErrorOf(source, column, product) ?? Product.PossibleErrorOf(source, column)) is not null,
+            ColumnNames.Key(column.Name) == "value"
+                || (Product.ErrorOf(source, column, product) ?? Product.PossibleErrorOf(source, column)) is not null,
             column.Unit is not null || ColumnNames.WordsOf(column.Name) is [_, .., var last] && Units.IsUnit(last),
             !isWhole,
         ];

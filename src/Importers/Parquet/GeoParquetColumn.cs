@@ -15,7 +15,8 @@ internal sealed class GeoParquetColumn
         (_name, _crs) = (name, crs);
         DataField[] own = Array.FindAll(fields, Owns);
         Wkb = own is [{ MaxRepetitionLevel: 0 } only] && only.ClrType == typeof(ReadOnlyMemory<byte>) ? only : null;
-        Native = [.. "xyz".Select(axis => Array.Find(own, field => field.Name == $"{axis}" && field.MaxRepetitionLevel == 0)).TakeWhile(field => field is not null)!];
+        Native = [.. "xyz".Select(axis => Array.Find(own, field => field.Name == $"{axis}" && field.MaxRepetitionLevel == 0))
+            .TakeWhile(field => field is not null)!];
         HasZ = Wkb is null ? Native.Length == 3 : hasZ;
     }
 
@@ -63,8 +64,11 @@ internal sealed class GeoParquetColumn
         JsonElement column = document.RootElement.GetProperty("columns").GetProperty(name);
 
         // An absent system is longitude and latitude; a null one is unknown.
-        string? crs = !column.TryGetProperty("crs", out JsonElement stated) ? null : stated.ValueKind == JsonValueKind.Null ? "none" : stated.ToString();
-        bool hasZ = column.TryGetProperty("geometry_types", out JsonElement types) && types.ToString().Contains(" Z", StringComparison.Ordinal);
+        string? crs = !column.TryGetProperty("crs", out JsonElement stated) ? null : stated.ValueKind == JsonValueKind.Null
+            ? "none"
+            : stated.ToString();
+        bool hasZ = column.TryGetProperty("geometry_types", out JsonElement types)
+            && types.ToString().Contains(" Z", StringComparison.Ordinal);
         return new(name, fields, crs, hasZ);
     }
 }

@@ -73,7 +73,8 @@ internal static class ParquetColumns
         TypeCode.DateTime => ColumnKind.Time,
         _ when IsHalf(field) => ColumnKind.Number,
         _ when field.ClrType == typeof(DateOnly) => ColumnKind.Time,
-        _ when field.ClrType == typeof(ReadOnlyMemory<char>) || field.ClrType == typeof(ReadOnlyMemory<byte>) || field.ClrType == typeof(Guid) => ColumnKind.Text,
+        _ when field.ClrType == typeof(ReadOnlyMemory<char>) || field.ClrType == typeof(ReadOnlyMemory<byte>)
+            || field.ClrType == typeof(Guid) => ColumnKind.Text,
         _ => null,
     };
 
@@ -81,8 +82,10 @@ internal static class ParquetColumns
 
     public static ParquetColumn Create(DataField field) => Type.GetTypeCode(field.ClrType) switch
     {
-        TypeCode.Int32 when ClockTicksPerSecond(field) is { } rate => new ParquetColumn<int>(field, (cells, row, value, _) => SetClock(cells, row, value / rate)),
-        TypeCode.Int64 when ClockTicksPerSecond(field) is { } rate => new ParquetColumn<long>(field, (cells, row, value, _) => SetClock(cells, row, value / rate)),
+        TypeCode.Int32 when ClockTicksPerSecond(field) is { } rate =>
+            new ParquetColumn<int>(field, (cells, row, value, _) => SetClock(cells, row, value / rate)),
+        TypeCode.Int64 when ClockTicksPerSecond(field) is { } rate =>
+            new ParquetColumn<long>(field, (cells, row, value, _) => SetClock(cells, row, value / rate)),
         TypeCode.Boolean => new ParquetColumn<bool>(field, (cells, row, value, _) => cells.Set(row, value ? 1L : 0L)),
         TypeCode.SByte => Integers<sbyte>(field),
         TypeCode.Byte => Integers<byte>(field),
@@ -96,10 +99,13 @@ internal static class ParquetColumns
         TypeCode.Double => new ParquetColumn<double>(field, (cells, row, value, _) => cells.Set(row, value)),
         TypeCode.Decimal => new ParquetColumn<decimal>(field, (cells, row, value, _) => cells.Set(row, (double)value)),
         TypeCode.DateTime => new ParquetColumn<DateTime>(field, (cells, row, value, _) => cells.Set(row, DateText.Seconds(value))),
-        _ when field.ClrType == typeof(DateOnly) => new ParquetColumn<DateOnly>(field, (cells, row, value, _) => cells.Set(row, DateText.Midnight(value.Year, value.Month, value.Day))),
+        _ when field.ClrType == typeof(DateOnly) => new ParquetColumn<DateOnly>(field,
+            (cells, row, value, _) => cells.Set(row, DateText.Midnight(value.Year, value.Month, value.Day))),
         _ when field.ClrType == typeof(Guid) => new ParquetColumn<Guid>(field, (cells, row, value, _) => cells.Set(row, value.ToString())),
-        _ when field.ClrType == typeof(ReadOnlyMemory<char>) => new ParquetColumn<ReadOnlyMemory<char>>(field, (cells, row, value, _) => cells.Set(row, value.ToString())),
-        _ when IsHalf(field) => new ParquetColumn<ReadOnlyMemory<byte>>(field, (cells, row, value, _) => cells.Set(row, (double)BitConverter.ToHalf(value.Span))),
+        _ when field.ClrType == typeof(ReadOnlyMemory<char>) =>
+            new ParquetColumn<ReadOnlyMemory<char>>(field, (cells, row, value, _) => cells.Set(row, value.ToString())),
+        _ when IsHalf(field) => new ParquetColumn<ReadOnlyMemory<byte>>(field,
+            (cells, row, value, _) => cells.Set(row, (double)BitConverter.ToHalf(value.Span))),
         _ => new ParquetColumn<ReadOnlyMemory<byte>>(field, (cells, row, value, _) => cells.Set(row, value.Span)),
     };
 
@@ -136,7 +142,8 @@ internal static class ParquetColumns
         };
     }
 
-    private static bool IsHalf(DataField field) => field.SchemaElement?.LogicalType?.FLOAT16 is not null && field.ClrType == typeof(ReadOnlyMemory<byte>);
+    private static bool IsHalf(DataField field) =>
+        field.SchemaElement?.LogicalType?.FLOAT16 is not null && field.ClrType == typeof(ReadOnlyMemory<byte>);
 
     private static double? ClockTicksPerSecond(DataField field) =>
         (field.ClrType == typeof(int) || field.ClrType == typeof(long)) && field.SchemaElement?.LogicalType?.TIME?.Unit is { } unit

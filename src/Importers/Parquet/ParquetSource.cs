@@ -30,7 +30,8 @@ internal sealed class ParquetSource : TableSource
             DataField field = _fields[index];
             if (IsRunLengthBoolean(field))
             {
-                Note("column-unreadable", $"The column {Words.Quote(field.Name)} is left out: true/false values in version 2 data pages cannot be read.");
+                Note("column-unreadable",
+                    $"The column {Words.Quote(field.Name)} is left out: true/false values in version 2 data pages cannot be read.");
             }
             else if (field.MaxRepetitionLevel == 0 && _geometry?.Owns(field) != true && ParquetColumns.KindOf(field) is { } kind)
             {
@@ -105,7 +106,8 @@ internal sealed class ParquetSource : TableSource
     {
         if (_geometry is { Wkb: null, IsPoints: false })
         {
-            throw new InputException($"{Name} stores its shapes in the native GeoArrow encoding, which is read only for points. Save it with WKB geometry.");
+            throw new InputException(
+                $"{Name} stores its shapes in the native GeoArrow encoding, which is read only for points. Save it with WKB geometry.");
         }
 
         var parser = new WKBReader { IsStrict = false };
@@ -148,7 +150,8 @@ internal sealed class ParquetSource : TableSource
         {
             Parquet.Meta.ColumnMetaData? stored = rows.GetMetadata(_fields[column.Index])?.MetaData;
             throw new InputException(
-                $"{Name}: the column {Words.Quote(column.Name)} has the encodings {string.Join(", ", stored?.Encodings ?? [])} and the compression "
+                $"{Name}: the column {Words.Quote(column.Name)} has the encodings {string.Join(", ", stored?.Encodings ?? [])} and "
+                + $"the compression "
                 + $"{stored?.Codec}, which are not supported for its type. Save the file with version 1 pages and Snappy.",
                 fault);
         }
@@ -159,7 +162,8 @@ internal sealed class ParquetSource : TableSource
         ParquetRowGroupReader rows = _reader.OpenRowGroupReader(group);
         return rows.RowCount is >= 0 and <= Limits.BlockRows
             ? rows
-            : throw new InputException($"{Name} has a row group of {Words.Count(rows.RowCount)} rows; the limit is {Words.Count(Limits.BlockRows)}.");
+            : throw new InputException(
+                $"{Name} has a row group of {Words.Count(rows.RowCount)} rows; the limit is {Words.Count(Limits.BlockRows)}.");
     }
 
     /// <summary>The library decodes these wrongly.</summary>
@@ -176,13 +180,15 @@ internal sealed class ParquetSource : TableSource
         }
 
         var text = new SourceColumn(name, kind, index);
-        return TextColumns.DescribeTyped(name, index, () => Read([new(text, CellType.Text)]).Take(1).SelectMany(batch => batch.Cells[0].Texts.OfType<string>()));
+        return TextColumns.DescribeTyped(
+            name, index, () => Read([new(text, CellType.Text)]).Take(1).SelectMany(batch => batch.Cells[0].Texts.OfType<string>()));
     }
 
     private void AddPartitions(string? path)
     {
         string[] folders = Path.GetDirectoryName(path)?.Split(Path.DirectorySeparatorChar, Path.AltDirectorySeparatorChar) ?? [];
-        foreach (string[] pair in folders.Select(folder => folder.Split('=', 2)).Where(pair => pair is [{ Length: > 0 }, _] && Find(pair[0]) is null))
+        foreach (string[] pair in folders.Select(folder => folder.Split('=', 2))
+            .Where(pair => pair is [{ Length: > 0 }, _] && Find(pair[0]) is null))
         {
             string? value = pair[1] is "__HIVE_DEFAULT_PARTITION__" or "NULL" ? null : Uri.UnescapeDataString(pair[1]);
             Columns.Add(TextColumns.Describe(pair[0], -1, null, value is null ? [] : [value], out _));

@@ -47,7 +47,8 @@ internal sealed class GdalMetadata
 
     /// <summary>A band's Description, UnitType, Scale, Offset or ColorInterp.</summary>
     public string? Of(int band, string property) => OfSideFile(band, property) ?? _items.Value
-        .Where(item => (string?)item.Attribute("sample") == $"{band}" && property.Equals((string?)item.Attribute("role"), StringComparison.OrdinalIgnoreCase))
+        .Where(item => (string?)item.Attribute("sample") == $"{band}"
+            && property.Equals((string?)item.Attribute("role"), StringComparison.OrdinalIgnoreCase))
         .Select(ValueOf)
         .FirstOrDefault();
 
@@ -74,7 +75,8 @@ internal sealed class GdalMetadata
         catch (XmlException fault)
         {
             throw new InputException(
-                $"its side file {side.Name} is malformed, nested more than {Limits.Nesting} deep or larger than {Limits.SideFileBytes >> 20} MB. Mend or remove it.", fault);
+                $"its side file {side.Name} is malformed, nested more than {Limits.Nesting} deep or larger than "
+                + $"{Limits.SideFileBytes >> 20} MB. Mend or remove it.", fault);
         }
     }
 

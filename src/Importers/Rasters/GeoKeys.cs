@@ -10,7 +10,8 @@ internal sealed class GeoKeys
     /// <summary>The keys of projection parameters, under their names in WKT.</summary>
     private static readonly (int Key, string Name)[] Parameters =
     [
-        (3078, "standard_parallel_1"), (3079, "standard_parallel_2"), (3080, "central_meridian"), (3081, "latitude_of_origin"), (3082, "false_easting"),
+        (3078, "standard_parallel_1"), (3079, "standard_parallel_2"), (3080, "central_meridian"), (3081, "latitude_of_origin"), (3082,
+            "false_easting"),
         (3083, "false_northing"), (3084, "central_meridian"), (3085, "latitude_of_origin"), (3086, "false_easting"), (3087, "false_northing"),
         (3088, "central_meridian"), (3089, "latitude_of_origin"), (3090, "false_easting"), (3091, "false_northing"), (3092, "scale_factor"),
         (3093, "scale_factor"), (3094, "azimuth"), (3095, "central_meridian"), (3096, "rectified_grid_angle"),
@@ -97,7 +98,8 @@ internal sealed class GeoKeys
         if (Code(3074) is (> 16000 and <= 16060) or (> 16100 and <= 16160))
         {
             ProjectionParameters zone = CrsDefinition.BuiltIn(Code(3074)!.Value + 16600)!.Projection!;
-            (string, double)[] utm = [("central_meridian", zone.Longitude), ("scale_factor", zone.Scale), ("false_easting", zone.FalseEasting / unit), ("false_northing", zone.FalseNorthing / unit)];
+            (string, double)[] utm = [("central_meridian", zone.Longitude), ("scale_factor", zone.Scale),
+                ("false_easting", zone.FalseEasting / unit), ("false_northing", zone.FalseNorthing / unit)];
             return WktText.Projected(GeographicWkt(), "Transverse_Mercator", utm, unit);
         }
 
@@ -123,6 +125,7 @@ internal sealed class GeoKeys
             9815 => "Hotine_Oblique_Mercator_Azimuth_Center",
             var other => $"GeoTIFF projection {other ?? Code(3074)}",
         };
-        return WktText.Projected(GeographicWkt(), method, Parameters.Where(each => _numbers.ContainsKey(each.Key)).Select(each => (each.Name, _numbers[each.Key])), unit);
+        return WktText.Projected(GeographicWkt(), method,
+            Parameters.Where(each => _numbers.ContainsKey(each.Key)).Select(each => (each.Name, _numbers[each.Key])), unit);
     }
 }

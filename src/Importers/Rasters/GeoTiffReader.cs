@@ -5,7 +5,10 @@ namespace Geostat.Importers;
 /// <summary>Takes the values of some cells that follow each other in a row, with NaN for nodata.</summary>
 internal delegate void CellRun(int band, int row, int column, ReadOnlySpan<float> values);
 
-/// <summary>The first image of a GeoTIFF as GDAL sees it: placed, scaled, and with NaN wherever nodata, a mask or an alpha band says that it has no value.</summary>
+/// <summary>
+/// The first image of a GeoTIFF as GDAL sees it: placed, scaled, and with NaN wherever nodata, a mask or an alpha band says that it has no
+/// value.
+/// </summary>
 internal sealed class GeoTiffReader : IDisposable
 {
     private const int PixelScaleTag = 33550;
@@ -65,7 +68,8 @@ internal sealed class GeoTiffReader : IDisposable
         int count = BandCount;
         if (Grid.CellCount > Limits.BlockRows || Grid.CellCount * count > 4L * Limits.BlockRows)
         {
-            throw new InputException($"{_path} has {Words.Count(Grid.CellCount)} cells in {count} bands; the limit is {Words.Count(Limits.BlockRows)}. Crop or coarsen it.");
+            throw new InputException($"{_path} has {Words.Count(Grid.CellCount)} cells in {count} bands; the limit is "
+                + $"{Words.Count(Limits.BlockRows)}. Crop or coarsen it.");
         }
 
         float[][] bands = [.. Enumerable.Range(0, count).Select(_ => GC.AllocateUninitializedArray<float>((int)Grid.CellCount))];
@@ -74,7 +78,8 @@ internal sealed class GeoTiffReader : IDisposable
     }
 
     /// <summary>A band's name and unit, with no values.</summary>
-    public RasterBand Describe(int band) => new(_gdal.Of(band, "Description") ?? $"band{band + 1}", default) { Unit = _gdal.Of(band, "UnitType") };
+    public RasterBand Describe(int band) =>
+        new(_gdal.Of(band, "Description") ?? $"band{band + 1}", default) { Unit = _gdal.Of(band, "UnitType") };
 
     /// <summary>The items that describe the whole raster.</summary>
     public Dictionary<string, string> ReadMetadata() => _gdal.Items;
@@ -114,7 +119,8 @@ internal sealed class GeoTiffReader : IDisposable
         if (Grid.CellCount > BandCells.KeptCells)
         {
             // In the file's order each block is decoded about once.
-            int BlockOf(int site) => _image.BlockAt(Flip(Math.Clamp((int)y[site], 0, Grid.Rows - 1)), Math.Clamp((int)x[site], 0, Grid.Columns - 1));
+            int BlockOf(int site) =>
+                _image.BlockAt(Flip(Math.Clamp((int)y[site], 0, Grid.Rows - 1)), Math.Clamp((int)x[site], 0, Grid.Columns - 1));
             Array.Sort(Array.ConvertAll(order, BlockOf), order);
         }
 
@@ -140,8 +146,11 @@ internal sealed class GeoTiffReader : IDisposable
     private static double[] ReadWorldFile(InputFile file)
     {
         string? text = (file.Sibling(".tfw") ?? file.Sibling(Path.GetExtension(file.Name) + "w") ?? file.Sibling(".wld"))?.ReadText();
-        double[] numbers = [.. (text ?? "").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries).Select(word => GdalMetadata.Number(word) ?? double.NaN)];
-        return numbers is [var width, var down, var across, var height, var x, var y] ? [x - width / 2, width, across, y - height / 2, down, height] : [];
+        double[] numbers = [.. (text ?? "").Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
+            .Select(word => GdalMetadata.Number(word) ?? double.NaN)];
+        return numbers is [var width, var down, var across, var height, var x, var y]
+            ? [x - width / 2, width, across, y - height / 2, down, height]
+            : [];
     }
 
     /// <summary>Turns a row of the file into one of the grid, or back.</summary>
@@ -151,7 +160,8 @@ internal sealed class GeoTiffReader : IDisposable
     {
         double[] own = (_image.Doubles(PixelScaleTag), _image.Doubles(TiePointTag), _image.Doubles(TransformationTag)) switch
         {
-            ([var width, var height, ..], [var column, var row, _, var x, var y, _], _) => [x - column * width, width, 0, y + row * height, 0, -height],
+            ([var width, var height, ..], [var column, var row, _, var x, var y, _], _) =>
+                [x - column * width, width, 0, y + row * height, 0, -height],
             (_, _, [var width, var across, _, var x, var down, var height, _, var y, ..]) => [x, width, across, y, down, height],
             (_, [], _) => [],
             _ => [double.NaN],
@@ -169,7 +179,8 @@ internal sealed class GeoTiffReader : IDisposable
         };
     }
 
-    private bool HasAlpha => _image.HasAlpha || (BandCount > 1 && "Alpha".Equals(_gdal.Of(BandCount - 1, "ColorInterp"), StringComparison.OrdinalIgnoreCase));
+    private bool HasAlpha =>
+        _image.HasAlpha || (BandCount > 1 && "Alpha".Equals(_gdal.Of(BandCount - 1, "ColorInterp"), StringComparison.OrdinalIgnoreCase));
 
     /// <summary>The mask and the alpha band, where there are any. Each is 0 in the cells that have no value.</summary>
     private BandCells[] OpenMasks()
@@ -188,7 +199,8 @@ internal sealed class GeoTiffReader : IDisposable
         double noData = declared ?? double.NaN;
         double tolerance = _image.IsSingle && double.IsFinite(noData) ? Math.Abs(noData) * SingleTolerance : 0;
         FillValues? customary = guessesNoData && (declared is null || double.IsNaN(noData)) ? new(null) : null;
-        (double scale, double offset) = (GdalMetadata.Number(_gdal.Of(band, "Scale")) ?? 1, GdalMetadata.Number(_gdal.Of(band, "Offset")) ?? 0);
+        (double scale, double offset) =
+            (GdalMetadata.Number(_gdal.Of(band, "Scale")) ?? 1, GdalMetadata.Number(_gdal.Of(band, "Offset")) ?? 0);
         bool isScaled = (scale, offset) != (1, 0);
 
         // A nodata value near the end of the floats' range is rounded in many ways, and no measurement comes near it.
@@ -215,7 +227,8 @@ internal sealed class GeoTiffReader : IDisposable
     {
         if ((long)image.BlockWidth * image.BlockHeight > Limits.BlockRows)
         {
-            throw new InputException($"{_path} has blocks of more than {Words.Count(Limits.BlockRows)} cells, which is the limit. Save it in tiles.");
+            throw new InputException(
+                $"{_path} has blocks of more than {Words.Count(Limits.BlockRows)} cells, which is the limit. Save it in tiles.");
         }
 
         return (row, left, values) =>

@@ -28,7 +28,8 @@ internal static class TiffDirectories
             return BinaryPrimitives.ReadInt64LittleEndian(bytes);
         }
 
-        long Bounded(long count) => count >= 0 && count <= stream.Length ? count : throw new InvalidDataException("its directory points past its end");
+        long Bounded(long count) =>
+            count >= 0 && count <= stream.Length ? count : throw new InvalidDataException("its directory points past its end");
         stream.Position = 2;
         int word = Read(2) == 43 ? 8 : 4;
         if (word == 8 && isBigEndian)

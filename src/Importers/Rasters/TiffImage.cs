@@ -34,7 +34,9 @@ internal sealed class TiffImage : IDisposable
         {
             _directories = TiffDirectories.Read(_stream);
             Tiff? tiff = _directories.Count > 0 ? Tiff.ClientOpen(file.Name, "r", _stream, new TiffStream()) : null;
-            _tiff = tiff is not null && (image == 0 || tiff.SetDirectory((short)image)) ? tiff : throw new InvalidDataException("its directory is unreadable");
+            _tiff = tiff is not null && (image == 0 || tiff.SetDirectory((short)image))
+                ? tiff
+                : throw new InvalidDataException("its directory is unreadable");
             _predictor = (int)_directories[image].GetValueOrDefault((int)TiffTag.PREDICTOR, 1);
             (_bits, _format) = (Field(TiffTag.BITSPERSAMPLE, 1), (SampleFormat)Field(TiffTag.SAMPLEFORMAT, 1));
             (Columns, Rows, Bands) = (Field(TiffTag.IMAGEWIDTH, 0), Field(TiffTag.IMAGELENGTH, 0), Field(TiffTag.SAMPLESPERPIXEL, 1));
@@ -123,7 +125,8 @@ internal sealed class TiffImage : IDisposable
 
     public ushort[] Shorts(int tag) => _tiff.GetField((TiffTag)tag)?[^1].ToUShortArray() ?? [];
 
-    public string? Text(int tag) => _tiff.GetField((TiffTag)tag)?[^1].GetBytes() is { } bytes ? Encoding.UTF8.GetString(bytes).TrimEnd('\0') : null;
+    public string? Text(int tag) =>
+        _tiff.GetField((TiffTag)tag)?[^1].GetBytes() is { } bytes ? Encoding.UTF8.GetString(bytes).TrimEnd('\0') : null;
 
     public void Dispose()
     {
@@ -145,7 +148,8 @@ internal sealed class TiffImage : IDisposable
     {
         if ((double)BlockWidth * BlockHeight * Interleaved * _bits / 8 > Limits.UnpackedBytes)
         {
-            throw new InputException($"{_file.Name} has blocks of more than {Words.Count(Limits.UnpackedBytes)} bytes, which is the limit. Save it in tiles.");
+            throw new InputException(
+                $"{_file.Name} has blocks of more than {Words.Count(Limits.UnpackedBytes)} bytes, which is the limit. Save it in tiles.");
         }
 
         _loaded = -1;
@@ -179,9 +183,13 @@ internal sealed class TiffImage : IDisposable
         }
         else
         {
-            var packed = new byte[_lengths![index] > 0 && _lengths[index] <= _stream.Length ? _lengths[index] : throw new InvalidDataException($"block {index} lies outside it")];
+            var packed = new byte[_lengths![index] > 0 && _lengths[index] <= _stream.Length
+                ? _lengths[index]
+                : throw new InvalidDataException($"block {index} lies outside it")];
             _stream.ReadExactly(packed);
-            using Stream unpacked = compression == Zstandard ? OpenZstandard(packed) : new ZLibStream(new MemoryStream(packed), CompressionMode.Decompress);
+            using Stream unpacked = compression == Zstandard
+                ? OpenZstandard(packed)
+                : new ZLibStream(new MemoryStream(packed), CompressionMode.Decompress);
             unpacked.ReadExactly(block);
 
             // Reading on has the checksum tested.
@@ -207,8 +215,10 @@ internal sealed class TiffImage : IDisposable
     {
         if (!_tiff.IsCodecConfigured((Compression)compression))
         {
-            string name = compression switch { 34887 => "LERC", 34925 => "LZMA", 50001 => "WebP", 50002 => "JPEG XL", _ => $"number {compression}" };
-            throw new InputException($"{_file.Name} uses the TIFF compression {name}, which is not supported. Save it with DEFLATE, LZW or ZSTD.");
+            string name =
+                compression switch { 34887 => "LERC", 34925 => "LZMA", 50001 => "WebP", 50002 => "JPEG XL", _ => $"number {compression}" };
+            throw new InputException(
+                $"{_file.Name} uses the TIFF compression {name}, which is not supported. Save it with DEFLATE, LZW or ZSTD.");
         }
 
         // The library cannot undo differences of 64 bits, so it is left none to undo.

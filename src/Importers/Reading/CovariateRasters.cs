@@ -5,16 +5,20 @@ namespace Geostat.Importers;
 /// <summary>Covariates that come from the first band of a GeoTIFF. Such a covariate's name is the file's path.</summary>
 internal static class CovariateRasters
 {
-    public static bool IsRaster(string name) => name.EndsWith(".tif", StringComparison.OrdinalIgnoreCase) || name.EndsWith(".tiff", StringComparison.OrdinalIgnoreCase);
+    public static bool IsRaster(string name) =>
+        name.EndsWith(".tif", StringComparison.OrdinalIgnoreCase) || name.EndsWith(".tiff", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>A covariate's values at the sites, with NaN where the raster has none.</summary>
     /// <exception cref="InputException">The name is that of a column, which has no values away from the observations.</exception>
     public static double[] Sample(Sites sites, string name) => IsRaster(name)
         ? RasterFile.Sample(name, sites)
         : throw new InputException(
-            $"The covariate {Words.Quote(name)} is a column, so it has no values at these targets. Give a GeoTIFF in `Covariates`, or use `At` with a file that has the column.");
+            $"The covariate {Words.Quote(name)} is a column, so it has no values at these targets. "
+            + $"Give a GeoTIFF in `Covariates`, or use `At` with a file that has the column.");
 
-    /// <summary>The sites at which every raster has a value, with those values as covariates, and their indices among <paramref name="sites"/>.</summary>
+    /// <summary>
+    /// The sites at which every raster has a value, with those values as covariates, and their indices among <paramref name="sites"/>.
+    /// </summary>
     public static (Sites Sites, int[] Rows) Attach(Sites sites, IEnumerable<string> names)
     {
         Dictionary<string, double[]> samples = names.ToDictionary(name => name, name => Sample(sites, name));

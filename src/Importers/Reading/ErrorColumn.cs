@@ -15,7 +15,9 @@ internal sealed record ErrorColumn(SourceColumn Column, double Factor = 1, bool 
             return null;
         }
 
-        SourceColumn? column = options.Error is null ? Product.ErrorOf(source, value, product) : source.Require(options.Error, nameof(ReadOptions.Error));
+        SourceColumn? column = options.Error is null
+            ? Product.ErrorOf(source, value, product)
+            : source.Require(options.Error, nameof(ReadOptions.Error));
         if (column is null || (options.Error is null && !source.IsInScope(column)))
         {
             if (Product.PossibleErrorOf(source, value) is { } possible)
@@ -52,10 +54,13 @@ internal sealed record ErrorColumn(SourceColumn Column, double Factor = 1, bool 
             return error with { Factor = error.Factor / column.ErrorMultiplier };
         }
 
-        Wording outcome = options.Error is null ? (Wording)$"It is not used. Name it with `Error` to take its numbers as they are" : $"Its numbers are taken as they are";
+        Wording outcome = options.Error is null
+            ? (Wording)$"It is not used. Name it with `Error` to take its numbers as they are"
+            : $"Its numbers are taken as they are";
         source.Warn(
             "error-unit-differs",
-            $"The error {Words.Quote(column.Name)} is in {Words.Quote(column.Unit!)}, and the value's unit is {Words.Quote(value.Unit!)}. {outcome}.");
+            $"The error {Words.Quote(column.Name)} is in {Words.Quote(column.Unit!)}, and the value's unit is "
+            + $"{Words.Quote(value.Unit!)}. {outcome}.");
         return options.Error is null ? null : new(column);
     }
 
@@ -78,7 +83,8 @@ internal sealed record ErrorColumn(SourceColumn Column, double Factor = 1, bool 
         double? factor = Units.Factor(column.Unit, value.Unit);
         if (factor is not (null or 1))
         {
-            source.Note("error-converted", $"The error is converted from {Words.Quote(column.Unit)} to {Words.Quote(value.Unit)}.", ("factor", factor.Value));
+            source.Note("error-converted", $"The error is converted from {Words.Quote(column.Unit)} to {Words.Quote(value.Unit)}.",
+                ("factor", factor.Value));
         }
 
         return factor is null ? null : new(column, factor.Value);

@@ -24,7 +24,8 @@ internal static class Formats
         {
             throw new InputException($"{path} cannot be read: permission denied.", fault);
         }
-        catch (Exception fault) when (fault is not InputException && fault.GetBaseException() is NotSupportedException or NotImplementedException)
+        catch (Exception fault)
+            when (fault is not InputException && fault.GetBaseException() is NotSupportedException or NotImplementedException)
         {
             string feature = fault.GetBaseException().Message.ReplaceLineEndings(" ");
             throw new InputException($"{path} uses a feature of its format that is not supported. ({Words.Quote(feature)})", fault);
@@ -37,14 +38,16 @@ internal static class Formats
     }
 
     /// <summary>The signature may follow a user block of 512 bytes, or of twice that and so on.</summary>
-    private static bool IsHdf5(ReadOnlySpan<byte> head) => head.IndexOf((ReadOnlySpan<byte>)[0x89, 0x48, 0x44, 0x46, 0x0D, 0x0A, 0x1A, 0x0A]) is 0 or 512 or 1024 or 2048;
+    private static bool IsHdf5(ReadOnlySpan<byte> head) =>
+        head.IndexOf((ReadOnlySpan<byte>)[0x89, 0x48, 0x44, 0x46, 0x0D, 0x0A, 0x1A, 0x0A]) is 0 or 512 or 1024 or 2048;
 
     private static TableSource Open(InputFile file, ReadOptions options, bool wantsPolygons, int depth)
     {
         ReadOnlySpan<byte> head = file.Head(4096);
         if (head.IsEmpty || depth > 2)
         {
-            throw new InputException(head.IsEmpty ? $"{file.Name} is empty." : $"{file.Name} is packed more than twice over. Unpack it first.");
+            throw new InputException(
+                head.IsEmpty ? $"{file.Name} is empty." : $"{file.Name} is packed more than twice over. Unpack it first.");
         }
 
         if (head is [0x1F, 0x8B, ..])
@@ -84,10 +87,13 @@ internal static class Formats
 
         Wording? other = head switch
         {
-            _ when GeoTiffReader.IsTiff(head) => $"a raster and holds no point observations. A GeoTIFF can be a grid template (`Like`) or a covariate",
+            _ when GeoTiffReader.IsTiff(head) =>
+                $"a raster and holds no point observations. A GeoTIFF can be a grid template (`Like`) or a covariate",
             [0x0E, 0x03, 0x13, 0x01, ..] => $"HDF4, which is not supported. Convert it to netCDF",
-            [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, 0x37, 0x7A, 0x58, ..] or [0x42, 0x5A, 0x68, _, 0x31, 0x41, ..] => $"compressed in a way other than gzip or zip. Unpack it first",
-            _ when InputPaths.Extension(file.Name) is ".parquet" or ".nc" or ".nc4" or ".h5" or ".gpkg" or ".shp" => $"corrupt, or not in the format that its name says",
+            [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, 0x37, 0x7A, 0x58, ..] or [0x42, 0x5A, 0x68, _, 0x31, 0x41, ..] =>
+                $"compressed in a way other than gzip or zip. Unpack it first",
+            _ when InputPaths.Extension(file.Name) is ".parquet" or ".nc" or ".nc4" or ".h5" or ".gpkg" or ".shp" =>
+                $"corrupt, or not in the format that its name says",
             _ => (Wording?)null,
         };
         if (other is not null)
@@ -100,7 +106,8 @@ internal static class Formats
         {
             { IsJson: true } => GeoJsonSource.Open(text, options),
             { IsKml: true } => KmlSource.Open(file, options),
-            { LooksLikeMarkup: true } => throw new InputException($"{file.Name} is HTML or XML, not a table. A failed download often leaves such a file."),
+            { LooksLikeMarkup: true } =>
+                throw new InputException($"{file.Name} is HTML or XML, not a table. A failed download often leaves such a file."),
             _ => new DelimitedSource(text, options),
         };
     }
@@ -114,7 +121,9 @@ internal static class Formats
         }
 
         // A KMZ's document is its first KML file. The others are what that one links to.
-        string? document = InputPaths.Extension(file.Name) == ".kmz" ? Array.Find(members, name => InputPaths.Extension(name) == ".kml") : null;
+        string? document = InputPaths.Extension(file.Name) == ".kmz"
+            ? Array.Find(members, name => InputPaths.Extension(name) == ".kml")
+            : null;
         string member = Layers.Choose(file.Name, InputPaths.DataFiles(members), options.Layer ?? document, "data file");
         return Open(file.ZipMember(member), options with { Layer = null }, wantsPolygons, depth + 1);
     }

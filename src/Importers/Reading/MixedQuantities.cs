@@ -14,19 +14,24 @@ internal sealed class MixedQuantities
     /// <summary>Reading every column of text would slow a larger table.</summary>
     private const int MostRowsSearched = 200_000;
 
-    /// <summary>The share of the variance of the values' logarithms that labels must explain. Classes of land or rock seldom come near it.</summary>
+    /// <summary>
+    /// The share of the variance of the values' logarithms that labels must explain. Classes of land or rock seldom come near it.
+    /// </summary>
     private const double PartingShare = 0.9;
 
     private static readonly string[] VagueWords =
     [
-        "value", "val", "result", "measure", "measurement", "measured", "concentration", "conc", "amount", "reading", "level", "observed", "obs",
+        "value", "val", "result", "measure", "measurement", "measured", "concentration", "conc", "amount", "reading", "level", "observed",
+        "obs",
         "observation", "sample", "arithmetic", "mean", "numeric", "va", "wert", "messwert", "valor", "valeur", "resultat",
     ];
 
-    private static readonly string[] SubstanceWords = ["analyte", "characteristic", "pollutant", "determinand", "substance", "contaminant", "constituent"];
+    private static readonly string[] SubstanceWords =
+        ["analyte", "characteristic", "pollutant", "determinand", "substance", "contaminant", "constituent"];
 
     /// <summary>These name a substance only beside a vague value: trees of several species have one kind of height.</summary>
-    private static readonly string[] KindWords = ["parameter", "param", "parm", "variable", "element", "species", "compound", "chemical", "component", "indicator"];
+    private static readonly string[] KindWords =
+        ["parameter", "param", "parm", "variable", "element", "species", "compound", "chemical", "component", "indicator"];
 
     private readonly SourceColumn _value;
     private readonly bool _isVague;
@@ -38,7 +43,8 @@ internal sealed class MixedQuantities
         _isVague = ColumnNames.WordsOf(value.Name).TrueForAll(VagueWords.Contains);
         bool searches = _isVague && !(source.EstimatedRows > MostRowsSearched);
         Requests = source.Columns
-            .FindAll(column => column.Kind is ColumnKind.Text or ColumnKind.WholeNumber && column != value && column.Alias is null && source.IsInScope(column))
+            .FindAll(column => column.Kind is ColumnKind.Text or ColumnKind.WholeNumber && column != value && column.Alias is null
+                && source.IsInScope(column))
             .FindAll(column => NamesKinds(column) || NamesUnits(column) || (searches && column is { Kind: ColumnKind.Text, IsClock: false }))
             .ConvertAll(column => new Request(column, CellType.Text));
         _labels = Requests.ConvertAll(_ => new Dictionary<string, Moments>(StringComparer.OrdinalIgnoreCase));
@@ -103,7 +109,8 @@ internal sealed class MixedQuantities
     {
         List<string> words = ColumnNames.WordsOf(column.Name);
         return words.RemoveAll(word => word is "unit" or "units" or "uom" or "einheit") > 0
-            && words.TrueForAll(word => word is "of" or "code" or "name" || VagueWords.Contains(word) || ColumnNames.WordsOf(_value.Name).Contains(word));
+            && words.TrueForAll(
+                word => word is "of" or "code" or "name" || VagueWords.Contains(word) || ColumnNames.WordsOf(_value.Name).Contains(word));
     }
 
     private sealed class Moments

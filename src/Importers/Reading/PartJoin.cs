@@ -14,7 +14,8 @@ internal static class PartJoin
         Part[] parts = Array.FindAll(every, part => part.Sites.Count > 0);
         if (parts.Length == 0)
         {
-            return every[0] with { Report = report, TimeSpan = (every.Min(part => part.TimeSpan.First), every.Max(part => part.TimeSpan.Last)) };
+            (double, double) span = (every.Min(part => part.TimeSpan.First), every.Max(part => part.TimeSpan.Last));
+            return every[0] with { Report = report, TimeSpan = span };
         }
 
         Part first = parts[0];
@@ -32,7 +33,8 @@ internal static class PartJoin
                 Z = Concat(sites, each => each.Z),
                 Time = Concat(sites, each => each.Time),
                 TimeAxis = first.Sites.TimeAxis,
-                Covariates = first.Sites.Covariates.Keys.ToDictionary(name => name, name => (ReadOnlyMemory<double>)Concat(sites, each => each.Covariates[name])),
+                Covariates = first.Sites.Covariates.Keys.ToDictionary(
+                    name => name, name => (ReadOnlyMemory<double>)Concat(sites, each => each.Covariates[name])),
             },
             Values = Concat(parts, part => part.Values),
             Errors = Concat(parts, part => part.Errors),
@@ -115,13 +117,15 @@ internal static class PartJoin
     private static Column JoinColumn(string name, Part[] parts)
     {
         Column?[] columns = Array.ConvertAll(parts, part => part.Attributes!.Find(name));
-        T[] All<T>(Func<Column?, int, T> cell) => [.. parts.SelectMany((part, i) => Enumerable.Range(0, part.Attributes!.RowCount).Select(row => cell(columns[i], row)))];
+        T[] All<T>(Func<Column?, int, T> cell) =>
+            [.. parts.SelectMany((part, i) => Enumerable.Range(0, part.Attributes!.RowCount).Select(row => cell(columns[i], row)))];
         ColumnKind[] kinds = [.. columns.OfType<Column>().Select(column => column.Kind).Distinct().Order()];
         return kinds switch
         {
             [ColumnKind.WholeNumber] => Column.OfIntegers(name, All((column, row) => column?.GetInteger(row))),
             [ColumnKind.Time] => Column.OfTimes(name, All((column, row) => column?.GetNumber(row) ?? double.NaN)),
-            [ColumnKind.Number] or [ColumnKind.Number, ColumnKind.WholeNumber] => Column.OfNumbers(name, All((column, row) => column?.GetNumber(row) ?? double.NaN)),
+            [ColumnKind.Number] or [ColumnKind.Number, ColumnKind.WholeNumber] =>
+                Column.OfNumbers(name, All((column, row) => column?.GetNumber(row) ?? double.NaN)),
             _ => Column.OfText(name, All((column, row) => column?.GetText(row))),
         };
     }

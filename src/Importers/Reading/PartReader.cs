@@ -46,12 +46,15 @@ internal sealed class PartReader
         }
 
         _numbers = _numeric.ConvertAll(_ => new Growing<double>(capacity));
-        _kept = plan.Kept.ConvertAll(column => column.Kind != ColumnKind.WholeNumber && _numeric.Find(request => request.Column == column) is { } used ? used : Request.Verbatim(column));
+        Request? InUse(SourceColumn column) =>
+            column.Kind == ColumnKind.WholeNumber ? null : _numeric.Find(request => request.Column == column);
+        _kept = plan.Kept.ConvertAll(column => InUse(column) ?? Request.Verbatim(column));
         _attributes = _kept.ConvertAll(request => new ColumnBuilder(request, capacity));
         _times = plan.Time is not null && plan.KeepsTime ? new(capacity) : null;
         _rowNumbers = new(capacity);
         var seen = new HashSet<Request>();
-        _requests.AddRange([.. _numeric, .. plan.Time?.Requests ?? [], .. plan.Where?.Requests ?? [], .. plan.Quality?.Requests ?? [], .. _kept]);
+        _requests.AddRange(
+            [.. _numeric, .. plan.Time?.Requests ?? [], .. plan.Where?.Requests ?? [], .. plan.Quality?.Requests ?? [], .. _kept]);
         _requests.AddRange(_mixture?.Requests ?? []);
         _requests.RemoveAll(request => !seen.Add(request));
     }
@@ -206,7 +209,8 @@ internal sealed class PartReader
         var keep = new bool[_screen.Rows.Length];
         Array.Fill(keep, true);
         double[] times = _times is null ? [] : Rows.Gather<double>(_batchTimes, _screen.Rows);
-        filter(Rows.Gather<double>(batch.Cells[0].Numbers, _screen.Rows), Rows.Gather<double>(batch.Cells[1].Numbers, _screen.Rows), times, _plan.Position.Crs, keep);
+        filter(Rows.Gather<double>(batch.Cells[0].Numbers, _screen.Rows), Rows.Gather<double>(batch.Cells[1].Numbers, _screen.Rows), times,
+            _plan.Position.Crs, keep);
         int next = 0;
         _screen.Keep(_ => keep[next++], SkipReasons.Area);
     }
@@ -230,7 +234,8 @@ internal sealed class PartReader
             {
                 string what = Math.Abs(y[row]) > 90 ? $"latitude {Words.Number(y[row])}" : $"longitude {Words.Number(x[row])}";
                 Wording cause = Math.Abs(x[row]) <= 90 && Math.Abs(y[row]) <= 360
-                    ? (Wording)$"Longitude and latitude may be swapped: name them with {_options.PositionSettings}, and give {_options.CrsSetting} EPSG:4326."
+                    ? (Wording)($"Longitude and latitude may be swapped: name them with {_options.PositionSettings}, "
+                        + $"and give {_options.CrsSetting} EPSG:4326.")
                     : $"The coordinates may be projected (give their system with {_options.CrsSetting}), or have lost their decimal mark.";
                 throw new InputException($"{_screen.Describe(row)}: {what} is impossible. {cause}");
             }
@@ -238,13 +243,15 @@ internal sealed class PartReader
             if (errors?[row] < 0)
             {
                 throw new InputException(
-                    $"{_screen.Describe(row)}: the error {Words.Quote(_plan.Error!.Column.Name)} is {Words.Number(errors[row])}, and a standard error cannot be negative. "
+                    $"{_screen.Describe(row)}: the error {Words.Quote(_plan.Error!.Column.Name)} is {Words.Number(errors[row])}, and a "
+                    + $"standard error cannot be negative. "
                     + $"Leave such rows out with `Where` or `NoData`, or give `Error` none.");
             }
         }
     }
 
-    private Cells[] CellsOf(Batch batch, Request[] requests) => Array.ConvertAll(requests, request => batch.Cells[_requests.IndexOf(request)]);
+    private Cells[] CellsOf(Batch batch, Request[] requests) =>
+        Array.ConvertAll(requests, request => batch.Cells[_requests.IndexOf(request)]);
 
     private int Slot(SourceColumn column) => _numeric.FindIndex(request => request.Column == column);
 

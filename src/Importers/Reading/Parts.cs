@@ -35,7 +35,8 @@ internal static class Parts
     {
         var parts = new T[files.Count];
         var faults = new ExceptionDispatchInfo?[files.Count];
-        Parallel.For(0, files.Count, new() { MaxDegreeOfParallelism = threads ?? Environment.ProcessorCount, CancellationToken = cancellation }, (i, loop) =>
+        Parallel.For(0, files.Count,
+            new() { MaxDegreeOfParallelism = threads ?? Environment.ProcessorCount, CancellationToken = cancellation }, (i, loop) =>
         {
             try
             {
@@ -64,7 +65,10 @@ internal static class Parts
         string span = first <= last ? $" The times run from {all.Sites.TimeAxis.Format(first)} to {all.Sites.TimeAxis.Format(last)}." : "";
         Wording quality = report.Skipped.ContainsKey(SkipReasons.Quality) ? (Wording)$" `Quality` none turns the quality filter off." : $"";
         Notice? cause = report.Notices.LastOrDefault(notice => notice.Level == NoticeLevel.Warning);
-        Wording warning = cause is not null && report.Skipped.Keys.Any(reason => !SkipReasons.IsAskedFor(reason)) ? (Wording)$" {cause}" : $"";
-        return new($"{name}: no usable row among {Words.Count(report.Read)} ({SkipReasons.Summarize(report.Skipped)}).{span}{quality}{warning}");
+        Wording warning = cause is not null && report.Skipped.Keys.Any(reason => !SkipReasons.IsAskedFor(reason))
+            ? (Wording)$" {cause}"
+            : $"";
+        return new(
+            $"{name}: no usable row among {Words.Count(report.Read)} ({SkipReasons.Summarize(report.Skipped)}).{span}{quality}{warning}");
     }
 }

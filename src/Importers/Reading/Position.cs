@@ -34,7 +34,8 @@ internal sealed record Position(SourceColumn X, SourceColumn Y, CoordinateSystem
         if (options.Crs is { IsNone: false } stated && x.IsGeometry && OwnCrs(source) is { } own && own != stated)
         {
             Wording remedy = options.NamesAreHints ? (Wording)$"Leave it out to use the file's own" : $"To transform them, use `ToCrs`";
-            source.Warn("crs-overridden", $"The file states {own.Label}, but {options.CrsSetting} takes its coordinates as {stated.Label}. {remedy}.");
+            source.Warn("crs-overridden",
+                $"The file states {own.Label}, but {options.CrsSetting} takes its coordinates as {stated.Label}. {remedy}.");
         }
 
         return position with { Crs = options.Crs ?? position.Infer(source, options) };
@@ -80,7 +81,8 @@ internal sealed record Position(SourceColumn X, SourceColumn Y, CoordinateSystem
         string key = ColumnNames.Key(X.Name);
         string twin = key.Contains('x') ? key.Replace('x', 'z') : "z";
         return source.Columns.Find(column => ColumnNames.Key(column.Name) == twin) ?? throw new InputException(
-            $"{source.Name} has no column {Words.Quote(options.Z)}. Name its x, y and z with `AtColumns`. Its columns are {ListColumns(source)}.");
+            $"{source.Name} has no column {Words.Quote(options.Z)}. Name its x, y and z with `AtColumns`. "
+            + $"Its columns are {ListColumns(source)}.");
     }
 
     private static string ListColumns(TableSource source) => Words.List(source.Columns.ConvertAll(column => column.Name));
@@ -102,7 +104,8 @@ internal sealed record Position(SourceColumn X, SourceColumn Y, CoordinateSystem
         bool planarFirst = options.Crs is { IsGeographic: false }
             || ((x ?? y) is { } given ? !Is(given, ColumnRole.Longitude) && !Is(given, ColumnRole.Latitude) : OwnsPlanarColumns(source));
         ColumnRole[] order = planarFirst ? [ColumnRole.X, ColumnRole.Longitude] : [ColumnRole.Longitude, ColumnRole.X];
-        (SourceColumn X, SourceColumn Y) pair = Pair(source, order[0], x, y, options) ?? Pair(source, order[1], x, y, options) ?? throw NoPosition(source, options);
+        (SourceColumn X, SourceColumn Y) pair = Pair(source, order[0], x, y, options) ?? Pair(source, order[1], x, y, options)
+            ?? throw NoPosition(source, options);
         if (x is null && source.FocusIsValue && (pair.X.Kinship.IsAside || source.Focus!.Index > pair.X.Index + 3))
         {
             WarnOfOtherTable(source, pair.X, source.Focus!);
@@ -113,11 +116,13 @@ internal sealed record Position(SourceColumn X, SourceColumn Y, CoordinateSystem
 
     private static InputException NoPosition(TableSource source, ReadOptions options)
     {
-        string cause = source.FocusIsValue && source.Columns.Find(column => Is(column, ColumnRole.Longitude) && !source.IsInScope(column)) is { } far
+        string cause = source.FocusIsValue
+            && source.Columns.Find(column => Is(column, ColumnRole.Longitude) && !source.IsInScope(column)) is { } far
             ? $"{Words.Quote(far.Name)} does not run along {Words.Quote(source.Focus!.Name)}, and no other"
             : "no";
         return new(
-            $"{source.Name} holds no point observations that can be placed: {cause} columns are named like longitude and latitude, or x and y. "
+            $"{source.Name} holds no point observations that can be placed: "
+            + $"{cause} columns are named like longitude and latitude, or x and y. "
             + $"If it has coordinates, name them with {options.PositionSettings}. Its columns are {ListColumns(source)}.");
     }
 
@@ -133,7 +138,8 @@ internal sealed record Position(SourceColumn X, SourceColumn Y, CoordinateSystem
         if (x is { Alias: { } path, Kinship: { IsAside: true, IsDeclared: false } }
             && !Array.Exists(GeolocationGroups, word => x.Table.Contains(word, StringComparison.OrdinalIgnoreCase)))
         {
-            source.Warn("position-doubtful", $"{Words.Quote(value.Name)} has no coordinates in its own group, and is placed by {Words.Quote(path)}. Name others with `X` and `Y`.");
+            source.Warn("position-doubtful", $"{Words.Quote(value.Name)} has no coordinates in its own group, and is placed by "
+                + $"{Words.Quote(path)}. Name others with `X` and `Y`.");
         }
 
         bool IsBetween(SourceColumn column, ColumnRole role) => x.Index < column.Index && column.Index < value.Index && Is(column, role);
@@ -181,9 +187,12 @@ internal sealed record Position(SourceColumn X, SourceColumn Y, CoordinateSystem
 
     /// <summary>A name counts for nothing against what the metadata says: "lon" may be a rotated grid's, or metres.</summary>
     private static int Fit(SourceColumn column, ColumnRole role) =>
-        column.Role is ColumnRole.X or ColumnRole.Y && column.Role != role && !column.IsGeometry ? 0 : ColumnNames.Fit(column.ShortName, role);
+        column.Role is ColumnRole.X or ColumnRole.Y && column.Role != role && !column.IsGeometry
+            ? 0
+            : ColumnNames.Fit(column.ShortName, role);
 
-    private static (SourceColumn X, SourceColumn Y)? Pair(TableSource source, ColumnRole xRole, SourceColumn? x, SourceColumn? y, ReadOptions options)
+    private static (SourceColumn X, SourceColumn Y)? Pair(
+        TableSource source, ColumnRole xRole, SourceColumn? x, SourceColumn? y, ReadOptions options)
     {
         (List<SourceColumn> Xs, List<SourceColumn> Ys) Both(int leastScore) =>
             (x is null ? Best(source, xRole, leastScore) : [x], y is null ? Best(source, xRole + 1, leastScore) : [y]);

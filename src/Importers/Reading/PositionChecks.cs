@@ -59,8 +59,11 @@ internal sealed class PositionChecks(TableSource source, Position position, Read
         string columns = $"{Words.Quote(position.X.Name)} and {Words.Quote(position.Y.Name)}";
         if (position.SaysDegrees && !crs.IsNone)
         {
-            Wording remedy = options.NamesAreHints ? (Wording)$"Leave it out" : $"`Crs` describes the input; choose the map's system with `ToCrs`";
-            throw new InputException($"{source.Name}: {columns} are in degrees, but {options.CrsSetting} says that they are in {crs.Label}. {remedy}.");
+            Wording remedy = options.NamesAreHints
+                ? (Wording)$"Leave it out"
+                : $"`Crs` describes the input; choose the map's system with `ToCrs`";
+            throw new InputException(
+                $"{source.Name}: {columns} are in degrees, but {options.CrsSetting} says that they are in {crs.Label}. {remedy}.");
         }
 
         if (position.SaysDegrees)
@@ -78,7 +81,8 @@ internal sealed class PositionChecks(TableSource source, Position position, Read
         {
             source.Warn(
                 "degrees-on-plane",
-                $"{source.Name}: {columns} are taken to be in {crs.Label}, but look like degrees. If they are, give {options.CrsSetting} EPSG:4326.");
+                $"{source.Name}: {columns} are taken to be in {crs.Label}, but look like degrees. "
+                + $"If they are, give {options.CrsSetting} EPSG:4326.");
         }
     }
 

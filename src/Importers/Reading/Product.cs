@@ -8,7 +8,9 @@ internal sealed class Product(TableSource source, ProductRow row)
     public static Product? Recognise(TableSource source) =>
         Products.Find(source.Columns.ConvertAll(column => column.Alias ?? column.Name)) is { } row ? new(source, row) : null;
 
-    /// <summary>The column that holds the standard error of <paramref name="value"/>, by the file's metadata or the products' naming.</summary>
+    /// <summary>
+    /// The column that holds the standard error of <paramref name="value"/>, by the file's metadata or the products' naming.
+    /// </summary>
     public static SourceColumn? ErrorOf(TableSource source, SourceColumn value, Product? product) =>
         value.ErrorColumn
         ?? source.Named(value.Name + "_uncertainty")

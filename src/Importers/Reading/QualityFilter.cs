@@ -2,15 +2,20 @@ using Geostat.Geo;
 
 namespace Geostat.Importers;
 
-/// <summary>Chooses the condition that keeps a value's good rows: the user's, the product's, or one made from the meanings of the file's flags.</summary>
+/// <summary>
+/// Chooses the condition that keeps a value's good rows: the user's, the product's, or one made from the meanings of the file's flags.
+/// </summary>
 internal static class QualityFilter
 {
     private static readonly string[] QualityWords = ["qc", "qa", "qf", "dqf", "qual", "quality"];
 
     /// <summary>Words that leave a quality flag about all of a file's data, and not about one other variable.</summary>
-    private static readonly string[] GeneralWords = ["flag", "flags", "level", "indicator", "main", "data", "overall", "summary", "retrieval", "control", "status"];
+    private static readonly string[] GeneralWords =
+        ["flag", "flags", "level", "indicator", "main", "data", "overall", "summary", "retrieval", "control", "status"];
 
-    /// <summary>Null if no row is to be filtered out. A <paramref name="where"/> on a flag takes the place of its filter, which would undo it.</summary>
+    /// <summary>
+    /// Null if no row is to be filtered out. A <paramref name="where"/> on a flag takes the place of its filter, which would undo it.
+    /// </summary>
     public static Condition? Choose(TableSource source, SourceColumn value, Product? product, ReadOptions options, Condition? where)
     {
         if (options.Quality is not null)
@@ -31,7 +36,8 @@ internal static class QualityFilter
 
         if (product is { Row.Quality.Length: > 0 })
         {
-            source.Note("no-quality-flag", $"{product.Row.Name}: the file has no quality flag known for this value, so no rows are filtered out.");
+            source.Note(
+                "no-quality-flag", $"{product.Row.Name}: the file has no quality flag known for this value, so no rows are filtered out.");
         }
 
         return null;
@@ -45,14 +51,16 @@ internal static class QualityFilter
         List<SourceColumn> applied = own.FindAll(flag => IsLeftToUs(flag, where) && Array.Exists(flag.Meanings, meaning => meaning.IsBad));
 
         // A file's only flag may be about the value whatever its name. Of many, each is about a variable of its own.
-        foreach (SourceColumn flag in (flags is [{ IsAncillary: false }] ? flags : own).Where(flag => IsLeftToUs(flag, where) && !applied.Contains(flag)))
+        foreach (SourceColumn flag in (flags is [{ IsAncillary: false }] ? flags : own)
+            .Where(flag => IsLeftToUs(flag, where) && !applied.Contains(flag)))
         {
             TellUnused(source, flag, value);
         }
 
         if (applied.Count > 0)
         {
-            string[] dropped = [.. applied.SelectMany(flag => flag.Meanings).Where(meaning => meaning.IsBad).Select(meaning => meaning.Text).Distinct()];
+            string[] dropped =
+                [.. applied.SelectMany(flag => flag.Meanings).Where(meaning => meaning.IsBad).Select(meaning => meaning.Text).Distinct()];
             return Apply(source, $"Leaving out {Words.List(dropped, 6)}", string.Join(" and ", applied.SelectMany(Rules)));
         }
 
@@ -67,7 +75,8 @@ internal static class QualityFilter
 
     private static bool SaysQuality(SourceColumn column) => ColumnNames.WordsOf(column.Name).Exists(QualityWords.Contains);
 
-    private static bool SaysFlag(SourceColumn column) => ColumnNames.WordsOf(column.Name).Exists(word => word is "flag" or "flags" or "status");
+    private static bool SaysFlag(SourceColumn column) =>
+        ColumnNames.WordsOf(column.Name).Exists(word => word is "flag" or "flags" or "status");
 
     private static bool IsFlag(SourceColumn column, SourceColumn value) =>
         value.Ancillaries.Contains(column) ? column.Meanings.Length > 0 || SaysQuality(column) || SaysFlag(column)
@@ -77,14 +86,16 @@ internal static class QualityFilter
     private static bool Describes(SourceColumn flag, SourceColumn value)
     {
         List<string> rest = ColumnNames.WordsOf(flag.Name).FindAll(word => !QualityWords.Contains(word) && !GeneralWords.Contains(word));
-        return value.Ancillaries.Contains(flag) || (rest.Count == 0 && !flag.IsAncillary) || string.Concat(rest) == ColumnNames.Key(value.Name);
+        return value.Ancillaries.Contains(flag) || (rest.Count == 0 && !flag.IsAncillary)
+            || string.Concat(rest) == ColumnNames.Key(value.Name);
     }
 
     private static void TellUnused(TableSource source, SourceColumn flag, SourceColumn value)
     {
         if (flag.Meanings.Length == 0 && flag.Alias is null)
         {
-            source.Note("flag-unused", $"{Words.Quote(flag.Name)} looks like a quality flag and is not applied. Select rows by it with `Where`.");
+            source.Note(
+                "flag-unused", $"{Words.Quote(flag.Name)} looks like a quality flag and is not applied. Select rows by it with `Where`.");
         }
         else if (SaysQuality(flag) || SaysFlag(flag))
         {

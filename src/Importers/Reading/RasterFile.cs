@@ -5,7 +5,9 @@ namespace Geostat.Importers;
 /// <summary>Reads GeoTIFF rasters.</summary>
 public static class RasterFile
 {
-    /// <summary>Reads every band with its name and unit, and the file's metadata. Scale and offset are applied, and nodata becomes NaN.</summary>
+    /// <summary>
+    /// Reads every band with its name and unit, and the file's metadata. Scale and offset are applied, and nodata becomes NaN.
+    /// </summary>
     /// <param name="path">The file.</param>
     /// <param name="assumedCrs">The system of a file that states none; <see cref="CoordinateSystem.None"/> by default.</param>
     /// <exception cref="InputException">The file is not a GeoTIFF along the coordinate axes, or its system is not supported.</exception>
@@ -23,7 +25,9 @@ public static class RasterFile
         return tiff.Grid;
     });
 
-    /// <summary>The first band at the sites, as <see cref="Raster.Sample"/> gives it, from only those parts of the file that hold them.</summary>
+    /// <summary>
+    /// The first band at the sites, as <see cref="Raster.Sample"/> gives it, from only those parts of the file that hold them.
+    /// </summary>
     internal static double[] Sample(string path, Sites sites) => Formats.Guard(path, () =>
     {
         using var tiff = new GeoTiffReader(path, sites.Crs);

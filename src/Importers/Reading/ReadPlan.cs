@@ -27,7 +27,8 @@ internal sealed class ReadPlan
         bool hasRange = options.From is not null || options.To is not null;
         KeepsTime = !ReadOptions.IsNone(options.Time);
         Time = KeepsTime || hasRange ? TimeColumns.Find(source, KeepsTime ? options.Time : null, options) : null;
-        UnusedTimes = source.Columns.FindAll(column => !KeepsTime && (column.Kind == ColumnKind.Time || column.Role == ColumnRole.Time) && source.IsInScope(column));
+        UnusedTimes = source.Columns.FindAll(
+            column => !KeepsTime && (column.Kind == ColumnKind.Time || column.Role == ColumnRole.Time) && source.IsInScope(column));
         if (hasRange)
         {
             (From, To) = ParseRange(source, options);
@@ -95,7 +96,8 @@ internal sealed class ReadPlan
     }
 
     private bool IsCarried(TableSource source, SourceColumn column) =>
-        !column.Kinship.IsForeign && source.IsAlignedWith(column, Coordinates) && (!column.IsGeometry || column.Role == ColumnRole.Z || Position.X.IsGeometry);
+        !column.Kinship.IsForeign && source.IsAlignedWith(column, Coordinates)
+            && (!column.IsGeometry || column.Role == ColumnRole.Z || Position.X.IsGeometry);
 
     private (double From, double To) ParseRange(TableSource source, ReadOptions options)
     {
@@ -105,7 +107,8 @@ internal sealed class ReadPlan
         double to = options.To is null ? double.PositiveInfinity : axis.ParseInstant(options.To, $"`To`");
         return from < to
             ? (from, to)
-            : throw new InputException($"`From` {options.From} is not before `To` {options.To}. The range includes `From` and excludes `To`.");
+            : throw new InputException(
+                $"`From` {options.From} is not before `To` {options.To}. The range includes `From` and excludes `To`.");
     }
 
     private void CheckValue(TableSource source, SourceColumn value)
@@ -117,16 +120,19 @@ internal sealed class ReadPlan
                 other is { IsNumeric: true, Rank: 1 } && other != value && source.IsInScope(other) && !source.IsAlignedWith(other, placed));
             string example = levels is null ? "" : $", such as {Words.Quote(levels.Name)},";
             throw new InputException(
-                $"`Value`: {Words.Quote(value.Name)} in {source.Name} does not have one number for each position. If it has levels, name their "
+                $"`Value`: {Words.Quote(value.Name)} in {source.Name} does not have one number for each position. "
+                + $"If it has levels, name their "
                 + $"variable{example} with `Z`, or take one place of its last dimension, as in {Words.Quote(value.Name + "[0]")}.");
         }
 
         // Any other column with more cells than the value would repeat the observations.
         List<Request> conditions = [.. Where?.Requests ?? [], .. Quality?.Requests ?? []];
-        List<SourceColumn?> others = [.. Coordinates, Error?.Column, .. Covariates, .. Kept, .. conditions.ConvertAll(request => request.Column)];
+        List<SourceColumn?> others =
+            [.. Coordinates, Error?.Column, .. Covariates, .. Kept, .. conditions.ConvertAll(request => request.Column)];
         if (others.Find(other => other is not null && !source.IsAlignedWith(other, [value])) is { } wider)
         {
-            throw new InputException($"{source.Name}: {Words.Quote(wider.Name)} does not have one cell for each cell of {Words.Quote(value.Name)}.");
+            throw new InputException(
+                $"{source.Name}: {Words.Quote(wider.Name)} does not have one cell for each cell of {Words.Quote(value.Name)}.");
         }
 
         if (value == Error?.Column)

@@ -65,7 +65,9 @@ internal sealed class RowScreen(TableSource source)
             }
 
             double first = cells[0].Numbers[row];
-            return double.IsFinite(times[row]) && !source.Fill.IsCustomary(first) && !(first < 0 && source.Fill.IsDeclared(first)) ? null : SkipReasons.Time;
+            return double.IsFinite(times[row]) && !source.Fill.IsCustomary(first) && !(first < 0 && source.Fill.IsDeclared(first))
+                ? null
+                : SkipReasons.Time;
         });
     }
 
@@ -81,7 +83,8 @@ internal sealed class RowScreen(TableSource source)
         {
             source.Warn(
                 "position-zero",
-                $"{Words.Count(zeros)} row(s) at 0,0 are skipped: they lie far from all others, and receivers write zeros when they have no fix. "
+                $"{Words.Count(zeros)} row(s) at 0,0 are skipped: "
+                + $"they lie far from all others, and receivers write zeros when they have no fix. "
                 + $"Keep them with `NoData` none.",
                 ("rows", zeros));
         }
@@ -90,7 +93,8 @@ internal sealed class RowScreen(TableSource source)
         {
             source.Warn(
                 "censored-substituted",
-                $"{Words.Count(count)} value(s) such as {Words.Quote(example)} lie beyond a detection limit. One below a limit is taken as half of it, "
+                $"{Words.Count(count)} value(s) such as {Words.Quote(example)} lie beyond a detection limit. "
+                + $"One below a limit is taken as half of it, "
                 + $"and one above as the limit, so the map is less sure there than its sd says.",
                 ("rows", count));
         }
@@ -131,7 +135,8 @@ internal sealed class RowScreen(TableSource source)
     private string? Judge(Cells cells, int row, string missingReason)
     {
         double value = cells.Numbers[row];
-        if (missingReason == SkipReasons.Value && cells.IsUnreadable(row) && Censoring.Read(cells.Unreadable![row], cells.Column.DecimalMark) is { } censored)
+        if (missingReason == SkipReasons.Value && cells.IsUnreadable(row)
+            && Censoring.Read(cells.Unreadable![row], cells.Column.DecimalMark) is { } censored)
         {
             cells.Numbers[row] = censored.Substitute;
             _censored = (_censored.Count + 1, _censored.Example ?? cells.Unreadable[row]);
@@ -178,7 +183,9 @@ internal sealed class RowScreen(TableSource source)
 
         // On a plane -9999 is a real coordinate, unless both have it.
         (Cells cells, double suspect) = inDegrees && Math.Abs(north) > 90 ? (y, north) : (x, east);
-        bool couldBeCode = inDegrees ? Math.Abs(north) > 90 || Math.Abs(east) > 720 : (east == north && east <= -99) || Math.Abs(east) >= 1e30;
+        bool couldBeCode = inDegrees
+            ? Math.Abs(north) > 90 || Math.Abs(east) > 720
+            : (east == north && east <= -99) || Math.Abs(east) >= 1e30;
         if (couldBeCode && source.Fill.IsDeclared(suspect))
         {
             return SkipReasons.NoData;
@@ -193,7 +200,8 @@ internal sealed class RowScreen(TableSource source)
         {
             source.Warn(
                 "undeclared-fill",
-                $"Rows in which {Words.Quote(cells.Column.Name)} is {Words.Number(value)} are skipped, since that is a customary code for no data. "
+                $"Rows in which {Words.Quote(cells.Column.Name)} is {Words.Number(value)} are skipped, since that is a customary "
+                + $"code for no data. "
                 + $"Declare it with `NoData`, or keep such rows with `NoData` none.");
         }
 
@@ -214,12 +222,16 @@ internal sealed class RowScreen(TableSource source)
         NumberReading reading = NumberText.Read(text);
         Wording cause = cells.Type switch
         {
-            CellType.Time when cells.Column.DateOrder is { } order => $"is not a date with the {(order == DateOrder.DayFirst ? "day" : "month")} first, as the others are or `DateOrder` says",
-            CellType.Time or CellType.Clock => $"is not a date or time in a known spelling. Name another column with `Time`, or give `Time` none",
-            _ when reading.IsAmbiguous => $"could have a decimal mark or a thousands separator. Give `DecimalMark` point or `DecimalMark` comma",
+            CellType.Time when cells.Column.DateOrder is { } order =>
+                $"is not a date with the {(order == DateOrder.DayFirst ? "day" : "month")} first, as the others are or `DateOrder` says",
+            CellType.Time or CellType.Clock =>
+                $"is not a date or time in a known spelling. Name another column with `Time`, or give `Time` none",
+            _ when reading.IsAmbiguous =>
+                $"could have a decimal mark or a thousands separator. Give `DecimalMark` point or `DecimalMark` comma",
             _ when reading.IsNumber => $"has another decimal mark than the rest of the file, or than `DecimalMark` says",
             _ when Censoring.IsNonDetect(text) =>
-                $"seems to mean below the detection limit. Write the limit, as in <0.5: skipping such rows with `NoData` would bias the map upward",
+                $"seems to mean below the detection limit. Write the limit, as in <0.5: "
+                + $"skipping such rows with `NoData` would bias the map upward",
             _ => $"is not a number. If it means no value, give it with `NoData`",
         };
         return $"{Describe(row)}: {Words.Quote(text)} in column {Words.Quote(cells.Column.Name)} {cause}.";

@@ -21,7 +21,8 @@ internal static class SiblingTables
         return anchor is not null && Position.TryFind(source, options)?.X.Table == anchor.Table;
     });
 
-    private static Part ReadAll(TableSource source, ReadOptions options, List<SourceColumn> siblings, bool needsValue, CancellationToken cancellation)
+    private static Part ReadAll(
+        TableSource source, ReadOptions options, List<SourceColumn> siblings, bool needsValue, CancellationToken cancellation)
     {
         var parts = new List<Part>();
         var positions = new HashSet<SourceColumn>();
@@ -44,13 +45,18 @@ internal static class SiblingTables
         }
 
         string[] groups = [.. siblings.Select(column => column.Table.TrimEnd('/'))];
-        Wording message = $"The rows of {groups.Length} groups are joined: {Words.List(groups, 8)}. To read one, give its path, as in {Words.Quote(siblings[0].Alias!)}.";
+        Wording message = $"The rows of {groups.Length} groups are joined: {Words.List(groups, 8)}. "
+            + $"To read one, give its path, as in {Words.Quote(siblings[0].Alias!)}.";
 
         // Groups that are only numbered apart are surely alike.
-        bool areNumbered = groups.DistinctBy(group => string.Concat(group.Split('/').Select(name => name.Split([.. "0123456789"])[0]))).Count() == 1;
-        Notice joined = areNumbered ? Notice.Note("groups-joined", message, ("groups", groups.Length)) : Notice.Warning("groups-joined", message, ("groups", groups.Length));
+        bool areNumbered = groups.DistinctBy(group => string.Concat(group.Split('/').Select(name => name.Split([.. "0123456789"])[0])))
+            .Count() == 1;
+        Notice joined = areNumbered
+            ? Notice.Note("groups-joined", message, ("groups", groups.Length))
+            : Notice.Warning("groups-joined", message, ("groups", groups.Length));
         Part all = PartJoin.Join([.. parts]);
-        return all with { File = source.Name, Report = all.Report with { Notices = [.. parts.SelectMany(part => part.Report.Notices).Distinct(), joined] } };
+        Notice[] notices = [.. parts.SelectMany(part => part.Report.Notices).Distinct(), joined];
+        return all with { File = source.Name, Report = all.Report with { Notices = notices } };
     }
 
     private static List<SourceColumn> Siblings(TableSource source, ReadOptions options, SourceColumn first, bool isValue)
@@ -70,7 +76,8 @@ internal static class SiblingTables
         }
 
         // Each swath or grid of HDF-EOS is a product of its own.
-        bool areAlike = !first.Table.StartsWith("HDFEOS/", StringComparison.Ordinal) && namesakes.TrueForAll(column => column.Unit == first.Unit);
+        bool areAlike = !first.Table.StartsWith("HDFEOS/", StringComparison.Ordinal)
+            && namesakes.TrueForAll(column => column.Unit == first.Unit);
         return areAlike || !isValue ? namesakes : throw Ambiguous(source, namesakes);
     }
 

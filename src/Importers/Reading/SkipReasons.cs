@@ -21,5 +21,6 @@ internal static class SkipReasons
 
     public static bool IsAskedFor(string reason) => reason is TimeRange or Where or Area;
 
-    public static string Summarize(IReadOnlyDictionary<string, long> skipped) => string.Join(", ", skipped.Select(reason => $"{Words.Count(reason.Value)} {reason.Key}"));
+    public static string Summarize(IReadOnlyDictionary<string, long> skipped) =>
+        string.Join(", ", skipped.Select(reason => $"{Words.Count(reason.Value)} {reason.Key}"));
 }

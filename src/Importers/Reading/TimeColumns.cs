@@ -7,10 +7,12 @@ internal sealed class TimeColumns
 {
     /// <summary>Best first.</summary>
     private static readonly string[] UsualNames =
-        ["datetime", "datetimeutc", "timestamp", "time", "timeutc", "utctime", "isotime", "date", "dateutc", "datelocal", "datum", "fecha", "deltatime", "day", "days", "doy", "juld"];
+        ["datetime", "datetimeutc", "timestamp", "time", "timeutc", "utctime", "isotime", "date", "dateutc", "datelocal", "datum", "fecha",
+            "deltatime", "day", "days", "doy", "juld"];
 
     private static readonly string[] ClericalWords =
-        ["creation", "production", "processing", "processed", "generation", "generated", "modified", "modification", "update", "download", "downloaded"];
+        ["creation", "production", "processing", "processed", "generation", "generated", "modified", "modification", "update", "download",
+            "downloaded"];
 
     /// <summary>Null where the one column's numbers are the times.</summary>
     private readonly Func<Cells[], int, double>? _value;
@@ -33,7 +35,11 @@ internal sealed class TimeColumns
     /// <summary>The named column, or else one with a usual name; null if there is none.</summary>
     public static TimeColumns? Find(TableSource source, string? name, ReadOptions options)
     {
-        SourceColumn? column = name is null ? null : source.Find(name) ?? (options.NamesAreHints ? null : source.Require(name, nameof(ReadOptions.Time)));
+        SourceColumn? column = name switch
+        {
+            null => null,
+            _ => options.NamesAreHints ? source.Find(name) : source.Require(name, nameof(ReadOptions.Time)),
+        };
         if (column is null)
         {
             List<SourceColumn> candidates = source.Columns.FindAll(other => Rank(other) > 0 && IsOfRows(source, other));
@@ -43,14 +49,16 @@ internal sealed class TimeColumns
                 return parts;
             }
 
-            if (column is { IsNumeric: true } && ColumnNames.Key(column.Name) is "day" or "doy" && (Part(source, "year") ?? Part(source, "month")) is not null)
+            if (column is { IsNumeric: true } && ColumnNames.Key(column.Name) is "day" or "doy"
+                && (Part(source, "year") ?? Part(source, "month")) is not null)
             {
                 return FromDayOfYear(source, column);
             }
 
             if (column is not null && candidates.FindAll(other => Rank(other) == Rank(column)) is { Count: > 1 } tied)
             {
-                source.Warn("time-unused", $"Time is not used, because it could be any of {Words.List(tied.ConvertAll(other => other.Name))}. Choose with `Time`.");
+                source.Warn("time-unused", $"Time is not used, because it could be any of "
+                    + $"{Words.List(tied.ConvertAll(other => other.Name))}. Choose with `Time`.");
                 return null;
             }
         }
@@ -77,7 +85,8 @@ internal sealed class TimeColumns
     /// <summary>Whether a column can say when the rows were observed, and not when the file or its records were made.</summary>
     private static bool IsOfRows(TableSource source, SourceColumn column)
     {
-        if ((source.FocusIsValue && column == source.Focus) || !source.IsInScope(column) || ColumnNames.WordsOf(column.Name).Exists(ClericalWords.Contains))
+        if ((source.FocusIsValue && column == source.Focus) || !source.IsInScope(column)
+            || ColumnNames.WordsOf(column.Name).Exists(ClericalWords.Contains))
         {
             return false;
         }
@@ -88,8 +97,13 @@ internal sealed class TimeColumns
     }
 
     /// <summary>0 for a column that is no time. A time for each pixel outranks one for the file, and a near one a far one.</summary>
-    private static int Rank(SourceColumn column) =>
-        Fit(column) is > 0 and var fit ? 10_000 * (fit + (column.Role == ColumnRole.Time ? 100 * column.Rank : 0)) - (column.Kinship.IsDeclared ? -1 : column.Kinship.Distance) : 0;
+    private static int Rank(SourceColumn column)
+    {
+        int fit = Fit(column);
+        int resolution = column.Role == ColumnRole.Time ? 100 * column.Rank : 0;
+        int distance = column.Kinship.IsDeclared ? -1 : column.Kinship.Distance;
+        return fit == 0 ? 0 : 10_000 * (fit + resolution) - distance;
+    }
 
     private static int Fit(SourceColumn column)
     {
@@ -118,28 +132,33 @@ internal sealed class TimeColumns
         }
 
         // "Date" goes with "Time", and "Date Local" with "Time Local".
-        string partner = ColumnNames.Key(date.Name).Replace("date", "time", StringComparison.Ordinal).Replace("datum", "zeit", StringComparison.Ordinal);
+        string partner = ColumnNames.Key(date.Name).Replace("date", "time", StringComparison.Ordinal)
+            .Replace("datum", "zeit", StringComparison.Ordinal);
         SourceColumn? clock = source.Columns.Find(column => column.IsClock && ColumnNames.Key(column.Name) == partner)
             ?? source.Columns.Find(column => column.IsClock && ColumnNames.Key(column.Name) is "time" or "timeutc" or "uhrzeit" or "hora");
         return clock is null
             ? new([new(date, CellType.Time)], TimeAxis.Calendar, "")
-            : new([new(date, CellType.Time), new(clock, CellType.Clock)], TimeAxis.Calendar, "", (cells, row) => Math.Floor(cells[0].Numbers[row] / 86400) * 86400 + cells[1].Numbers[row]);
+            : new([new(date, CellType.Time), new(clock, CellType.Clock)], TimeAxis.Calendar, "",
+                (cells, row) => Math.Floor(cells[0].Numbers[row] / 86400) * 86400 + cells[1].Numbers[row]);
     }
 
     private static SourceColumn? Part(TableSource source, string key) =>
-        source.Columns.Find(column => ColumnNames.Key(column.Name).Replace("dayofmonth", "day", StringComparison.Ordinal) == key && source.IsInScope(column));
+        source.Columns.Find(column =>
+            ColumnNames.Key(column.Name).Replace("dayofmonth", "day", StringComparison.Ordinal) == key && source.IsInScope(column));
 
     /// <summary>Days that start again each year or month are no time by themselves.</summary>
     private static TimeColumns? FromDayOfYear(TableSource source, SourceColumn day)
     {
         if (Part(source, "year") is not { } year)
         {
-            source.Warn("time-unused", $"Time is not used, because the file has months and days but no year. Name a column with `Time` to use it.");
+            source.Warn(
+                "time-unused", $"Time is not used, because the file has months and days but no year. Name a column with `Time` to use it.");
             return null;
         }
 
         Request[] requests = [new(year, CellType.Number), new(day, CellType.Number)];
-        return new(requests, TimeAxis.Calendar, " (day of the year)", (cells, row) => DateText.Midnight((int)cells[0].Numbers[row], 1, 1) + (cells[1].Numbers[row] - 1) * 86400);
+        return new(requests, TimeAxis.Calendar, " (day of the year)",
+            (cells, row) => DateText.Midnight((int)cells[0].Numbers[row], 1, 1) + (cells[1].Numbers[row] - 1) * 86400);
     }
 
     /// <summary>Year, month and day, with hour, minute and second where they follow.</summary>
@@ -172,10 +191,12 @@ internal sealed class TimeColumns
     {
         ModelTime origin = options.TimeOrigin is var (units, calendar) ? ModelTime.Parse(units, calendar)! : own;
         (double scale, double shift) = own.To(origin) ?? throw new InputException(
-            $"{source.Name} counts {Words.Quote(own.Text)} on the calendar {Words.Quote(own.Calendar)}, and the first file {Words.Quote(origin.Text)} "
+            $"{source.Name} counts {Words.Quote(own.Text)} on the calendar {Words.Quote(own.Calendar)}, and the first file "
+            + $"{Words.Quote(origin.Text)} "
             + $"on {Words.Quote(origin.Calendar)}, so their times cannot be joined. Give `Time` none to do without.");
         TimeAxis axis = TimeAxis.Numbers(TimeAxis.SecondsIn(origin.Text.Split(' ')[0].ToLowerInvariant()));
-        return new([new(column, CellType.Number)], axis, $" (plain numbers: {origin.Text})", (cells, row) => cells[0].Numbers[row] * scale + shift) { Origin = origin };
+        return new([new(column, CellType.Number)], axis, $" (plain numbers: {origin.Text})",
+            (cells, row) => cells[0].Numbers[row] * scale + shift) { Origin = origin };
     }
 
     private static TimeColumns FromNumbers(TableSource source, SourceColumn column)
@@ -199,7 +220,8 @@ internal sealed class TimeColumns
         }
 
         // Unix times of 1990 to 2060 are told from other numbers by their size, in each of their usual units.
-        foreach ((double perSecond, string name) in new[] { (1, "seconds"), (1e3, "milliseconds"), (1e6, "microseconds"), (1e9, "nanoseconds") })
+        foreach ((double perSecond, string name) in new[] { (1, "seconds"), (1e3, "milliseconds"), (1e6, "microseconds"),
+            (1e9, "nanoseconds") })
         {
             if (first / perSecond is > 6.3e8 and < 2.9e9 && (unit is null || Math.Abs(unit.Value * perSecond - 1) < 1e-9))
             {
@@ -221,10 +243,12 @@ internal sealed class TimeColumns
         {
             if (ColumnNames.Key(column.Name).Contains("date", StringComparison.Ordinal))
             {
-                return new(requests, TimeAxis.Calendar, " (taken as spreadsheet day numbers)", (cells, row) => Math.Round((cells[0].Numbers[row] - 25_569) * 86_400_000) / 1000);
+                return new(requests, TimeAxis.Calendar, " (taken as spreadsheet day numbers)",
+                    (cells, row) => Math.Round((cells[0].Numbers[row] - 25_569) * 86_400_000) / 1000);
             }
 
-            source.Warn("time-plain", $"{Words.Quote(column.Name)} is read as plain numbers. If they are a spreadsheet's day numbers, format them as dates or name the column 'date'.");
+            source.Warn("time-plain", $"{Words.Quote(column.Name)} is read as plain numbers. "
+                + $"If they are a spreadsheet's day numbers, format them as dates or name the column 'date'.");
         }
 
         return new(requests, TimeAxis.Numbers(unit), " (plain numbers)");

@@ -8,7 +8,9 @@ internal static class ValueChoice
     /// <summary>The most variables that are tried one by one.</summary>
     private const int MostTrials = 100;
 
-    /// <summary>The column that is named, a known product's main variable, a column "value", or the only one that can be a measurement.</summary>
+    /// <summary>
+    /// The column that is named, a known product's main variable, a column "value", or the only one that can be a measurement.
+    /// </summary>
     public static SourceColumn Choose(TableSource source, ReadOptions options)
     {
         source.FocusOn(null);
@@ -19,7 +21,9 @@ internal static class ValueChoice
     public static SourceColumn? Stated(TableSource source, ReadOptions options) =>
         options.Value is null ? Product.Recognise(source)?.FindValue() : source.Require(options.Value, nameof(ReadOptions.Value));
 
-    /// <summary>The numeric columns, of every table in the file, that have a position and are not coordinates or the errors of another.</summary>
+    /// <summary>
+    /// The numeric columns, of every table in the file, that have a position and are not coordinates or the errors of another.
+    /// </summary>
     /// <remarks><paramref name="layered"/> are the measurements that have several cells at each position, such as levels.</remarks>
     public static List<SourceColumn> Candidates(TableSource source, ReadOptions options, out List<SourceColumn> layered)
     {
@@ -82,16 +86,19 @@ internal static class ValueChoice
             1 => candidates[0],
             0 => throw new InputException($"{source.Name} has positions but holds no observations: none of its other columns is numeric."),
             _ => throw new InputException(
-                $"{source.Name}: choose the column to use with `Value`. It could be {Words.List(candidates.ConvertAll(column => column.Name))}."),
+                $"{source.Name}: choose the column to use with `Value`. "
+                + $"It could be {Words.List(candidates.ConvertAll(column => column.Name))}."),
         };
         bool IsLeft(SourceColumn column) => column != value && !column.IsAncillary;
         if (candidates == numeric)
         {
-            source.Warn("value-doubtful", $"{Words.Quote(value.Name)} is the only numeric column and is taken as the value, though it looks like a label or a flag.");
+            source.Warn("value-doubtful",
+                $"{Words.Quote(value.Name)} is the only numeric column and is taken as the value, though it looks like a label or a flag.");
         }
         else if (numeric.Concat(layered).Where(IsLeft).Select(column => column.Name).ToList() is { Count: > 0 } left)
         {
-            source.Note("value-guessed", $"{Words.Quote(value.Name)} is taken as the value, and not {Words.List(left, 6)}. Name another with `Value`.");
+            source.Note("value-guessed",
+                $"{Words.Quote(value.Name)} is taken as the value, and not {Words.List(left, 6)}. Name another with `Value`.");
         }
 
         return value;
@@ -103,7 +110,8 @@ internal static class ValueChoice
         _ = plan.Position.X.IsGeometry && source.Read([new(plan.Position.X, CellType.Coordinate)]).Any();
         List<SourceColumn> coordinates = plan.Coordinates;
         List<SourceColumn> numeric = source.Columns.FindAll(column =>
-            column.IsNumeric && column.Role is ColumnRole.None or ColumnRole.Z && !coordinates.Contains(column) && !plan.Covariates.Contains(column) && source.IsInScope(column)
+            column.IsNumeric && column.Role is ColumnRole.None or ColumnRole.Z && !coordinates.Contains(column)
+                && !plan.Covariates.Contains(column) && source.IsInScope(column)
             && source.IsAlignedWith(plan.Position.X, [column]) && source.IsAlignedWith(plan.Position.Y, [column]));
         if (numeric.Count is 1 or > 1000)
         {
@@ -111,7 +119,8 @@ internal static class ValueChoice
         }
 
         var product = Product.Recognise(source);
-        HashSet<SourceColumn?> errors = [.. numeric.Select(column => Product.ErrorOf(source, column, product) ?? Product.PossibleErrorOf(source, column))];
+        HashSet<SourceColumn?> errors =
+            [.. numeric.Select(column => Product.ErrorOf(source, column, product) ?? Product.PossibleErrorOf(source, column))];
         return numeric.FindAll(column => !errors.Contains(column));
     }
 }

@@ -12,8 +12,11 @@ public enum DateOrder
     MonthFirst,
 }
 
-/// <summary>Clears <paramref name="keep"/> for the points, in the file's own system, that are not wanted. Times may be empty. Called on any thread.</summary>
-internal delegate void PositionFilter(ReadOnlySpan<double> x, ReadOnlySpan<double> y, ReadOnlySpan<double> times, CoordinateSystem crs, Span<bool> keep);
+/// <summary>
+/// Clears <paramref name="keep"/> for the points, in the file's own system, that are not wanted. Times may be empty. Called on any thread.
+/// </summary>
+internal delegate void PositionFilter(
+    ReadOnlySpan<double> x, ReadOnlySpan<double> y, ReadOnlySpan<double> times, CoordinateSystem crs, Span<bool> keep);
 
 /// <summary>Which columns and rows to read. What is left null is found from the file. Column names match in any letter case.</summary>
 public sealed record ReadOptions
@@ -78,10 +81,14 @@ public sealed record ReadOptions
     /// <summary>Carries along every column.</summary>
     internal bool KeepAll { get; init; }
 
-    /// <summary>The system of coordinates that have none stated. Those named like longitude and latitude take it only if it is geographic.</summary>
+    /// <summary>
+    /// The system of coordinates that have none stated. Those named like longitude and latitude take it only if it is geographic.
+    /// </summary>
     internal CoordinateSystem? AssumedCrs { get; init; }
 
-    /// <summary>The file holds targets, and X, Y, Z and Time name the observations' columns: they are used where this file has them too.</summary>
+    /// <summary>
+    /// The file holds targets, and X, Y, Z and Time name the observations' columns: they are used where this file has them too.
+    /// </summary>
     internal bool NamesAreHints { get; init; }
 
     /// <summary>A target file's own names for x, y and perhaps z, which it must have.</summary>

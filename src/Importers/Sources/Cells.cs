@@ -48,7 +48,9 @@ internal sealed class Cells(Request request, int capacity, TableSource source)
         }
         else if (Type == CellType.Text)
         {
-            Texts[row] = _column.Kind == ColumnKind.Time ? TimeAxis.Calendar.Format(value) : value.ToString("R", CultureInfo.InvariantCulture);
+            Texts[row] = _column.Kind == ColumnKind.Time
+                ? TimeAxis.Calendar.Format(value)
+                : value.ToString("R", CultureInfo.InvariantCulture);
         }
         else if (double.IsInteger(value) && Math.Abs(value) < long.MaxValue)
         {
@@ -135,7 +137,9 @@ internal sealed class Cells(Request request, int capacity, TableSource source)
             return;
         }
 
-        double time = Type == CellType.Time ? source.Dates.Parse(bytes, _column) : Type == CellType.Clock ? DateText.ParseClock(bytes) : double.NaN;
+        double time = Type == CellType.Time ? source.Dates.Parse(bytes, _column) : Type == CellType.Clock
+            ? DateText.ParseClock(bytes)
+            : double.NaN;
         if (!double.IsNaN(time))
         {
             Numbers[row] = time;

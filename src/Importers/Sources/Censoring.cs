@@ -7,12 +7,14 @@ internal readonly record struct Censoring(double Limit, bool IsBelow)
     public double Substitute => IsBelow && Limit > 0 ? Limit / 2 : Limit;
 
     /// <summary>The limit's spelling; no number if the text is not such a cell.</summary>
-    public static NumberReading ReadLimit(string text) => text is ['<' or '>' or '≤' or '≥', .. var rest] ? NumberText.Read(rest.TrimStart('=')) : default;
+    public static NumberReading ReadLimit(string text) =>
+        text is ['<' or '>' or '≤' or '≥', .. var rest] ? NumberText.Read(rest.TrimStart('=')) : default;
 
     public static Censoring? Read(string text, char? decimalMark) =>
         ReadLimit(text).Under(decimalMark) is { } limit && double.IsFinite(limit) ? new(limit, text[0] is '<' or '≤') : null;
 
     /// <summary>Whether the text says "below the detection limit" and gives no limit.</summary>
     public static bool IsNonDetect(string text) =>
-        ColumnNames.Key(text) is "nd" or "bdl" or "bld" or "bql" or "blq" or "dl" or "lod" or "loq" or "mdl" or "nondetect" or "notdetected" or "trace";
+        ColumnNames.Key(text) is "nd" or "bdl" or "bld" or "bql" or "blq" or "dl" or "lod" or "loq" or "mdl" or "nondetect" or "notdetected"
+            or "trace";
 }

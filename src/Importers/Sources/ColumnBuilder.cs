@@ -17,7 +17,8 @@ internal sealed class Growing<T>(int capacity)
         {
             if (needed > Array.MaxLength)
             {
-                throw new InputException($"There are more than {Words.Count(Array.MaxLength)} rows. Select some with `Where`, `From` or `To`.");
+                throw new InputException(
+                    $"There are more than {Words.Count(Array.MaxLength)} rows. Select some with `Where`, `From` or `To`.");
             }
 
             T[] larger = GC.AllocateUninitializedArray<T>((int)Math.Clamp(2L * _items.Length, needed, Array.MaxLength));

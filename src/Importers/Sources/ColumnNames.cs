@@ -10,14 +10,18 @@ internal static class ColumnNames
 
     private static readonly string[] Longitudes = ["longitude", "lon", "long", "lng", "longitud", "longitudine", "längengrad", "laengengrad"];
     private static readonly string[] Latitudes = ["latitude", "lat", "latitud", "latitudine", "breitengrad"];
-    private static readonly string[] Eastings = [.. AxisNames("x"), "easting", "eastings", "utme", "east", "rechtswert", "collareast", "collare"];
-    private static readonly string[] Northings = [.. AxisNames("y"), "northing", "northings", "utmn", "north", "hochwert", "collarnorth", "collarn"];
+    private static readonly string[] Eastings =
+        [.. AxisNames("x"), "easting", "eastings", "utme", "east", "rechtswert", "collareast", "collare"];
+    private static readonly string[] Northings =
+        [.. AxisNames("y"), "northing", "northings", "utmn", "north", "hochwert", "collarnorth", "collarn"];
 
     /// <summary>Words that make a name something about a coordinate, and not the coordinate.</summary>
-    private static readonly string[] Qualifiers = ["error", "err", "sd", "std", "uncertainty", "accuracy", "bounds", "bnds", "flag", "term", "wave", "velocity", "speed", "wind", "range", "dir"];
+    private static readonly string[] Qualifiers = ["error", "err", "sd", "std", "uncertainty", "accuracy", "bounds", "bnds", "flag", "term",
+        "wave", "velocity", "speed", "wind", "range", "dir"];
 
     /// <summary>The name with letter case, spacing and underscores evened out.</summary>
-    public static string Loosen(string name) => string.Join(' ', name.Normalize().ToLowerInvariant().Split([' ', '_', '\u00A0', '\n', '\r', '\t'], StringSplitOptions.RemoveEmptyEntries));
+    public static string Loosen(string name) => string.Join(
+        ' ', name.Normalize().ToLowerInvariant().Split([' ', '_', '\u00A0', '\n', '\r', '\t'], StringSplitOptions.RemoveEmptyEntries));
 
     /// <summary>The lower-case words of a name, without a unit in brackets: "siteLat (deg)" gives site and lat.</summary>
     public static List<string> WordsOf(string name)
@@ -81,15 +85,19 @@ internal static class ColumnNames
 
     /// <summary>Whether a coordinate's name makes it that of the instrument, the sun or a corner, and not of the place measured.</summary>
     public static bool IsOfPlatform(string name) =>
-        WordsOf(name).Exists(word => word is "satellite" or "sat" or "sc" or "spacecraft" or "subsatellite" or "solar" or "sun" or "corner" or "vertex");
+        WordsOf(name).Exists(
+            word => word is "satellite" or "sat" or "sc" or "spacecraft" or "subsatellite" or "solar" or "sun" or "corner" or "vertex");
 
     /// <summary>Whether a name is that of row numbers or labels, as pandas, R, databases and GIS programs call them.</summary>
     public static bool IsIdentifier(string name) => WordsOf(name) switch
     {
         ["unnamed", ..] or ["index", "level", _] or ["level", "0"] or ["1"] or ["x", "1"] or ["field", "1"] => true,
-        ["index" or "row" or "rownames" or "record" or "station" or "site" or "sample" or "well" or "hole" or "point" or "plot" or "no" or "nr"] => true,
-        ["station" or "site" or "sample" or "well" or "hole" or "point" or "plot" or "row" or "record", "no" or "nr" or "num" or "number"] => true,
-        var words => words.Exists(word => word is "id" or "idx" or "fid" or "oid" or "gid" or "uid" or "objectid" or "rowid" or "bhid" or "holeid"
+        ["index" or "row" or "rownames" or "record" or "station" or "site" or "sample" or "well" or "hole" or "point" or "plot" or "no"
+            or "nr"] => true,
+        ["station" or "site" or "sample" or "well" or "hole" or "point" or "plot" or "row" or "record",
+            "no" or "nr" or "num" or "number"] => true,
+        var words =>
+            words.Exists(word => word is "id" or "idx" or "fid" or "oid" or "gid" or "uid" or "objectid" or "rowid" or "bhid" or "holeid"
             or "siteid" or "stationid" or "sampleid" or "pointid" or "code" or "fips" or "zip"),
     };
 
@@ -97,17 +105,20 @@ internal static class ColumnNames
         && (Longitudes.Contains(key) || Latitudes.Contains(key) || Eastings.Contains(key) || Northings.Contains(key));
 
     public static bool IsFlag(string name) =>
-        WordsOf(name) is var words && (words is ["quality" or "status" or "mask"] || words.Exists(word => word is "qc" or "qa" or "qf" or "flag" or "flags"));
+        WordsOf(name) is var words
+            && (words is ["quality" or "status" or "mask"] || words.Exists(word => word is "qc" or "qa" or "qf" or "flag" or "flags"));
 
     /// <summary>How well the cells of a row name a pair of coordinates, on the scale of <see cref="Fit"/>.</summary>
     public static int CoordinateFit(string[] cells, ReadOptions options)
     {
         // Cells with a delimiter inside are a row that was split on the wrong one, and degrees_east is a unit.
-        cells = Array.FindAll(cells, cell => cell.Length > 0 && !char.IsAsciiDigit(cell[0]) && cell[0] != '-' && !cell.AsSpan().ContainsAny(";\t|") && !cell.StartsWith("degree", StringComparison.Ordinal));
+        cells = Array.FindAll(cells, cell => cell.Length > 0 && !char.IsAsciiDigit(cell[0]) && cell[0] != '-'
+            && !cell.AsSpan().ContainsAny(";\t|") && !cell.StartsWith("degree", StringComparison.Ordinal));
         (string? x, string? y) = options.TargetColumns is [var first, var second, ..] ? (first, second) : (options.X, options.Y);
         for (int fit = PlainFit; fit > 0 && cells.Length > 1; fit--)
         {
-            if (HasPair(cells, cell => Fit(cell, ColumnRole.X) >= fit || IsNamed(cell, x), cell => Fit(cell, ColumnRole.Y) >= fit || IsNamed(cell, y))
+            if (HasPair(cells, cell => Fit(cell, ColumnRole.X) >= fit || IsNamed(cell, x),
+                cell => Fit(cell, ColumnRole.Y) >= fit || IsNamed(cell, y))
                 || HasPair(cells, cell => Fit(cell, ColumnRole.Longitude) >= fit, cell => Fit(cell, ColumnRole.Latitude) >= fit))
             {
                 return fit;
@@ -138,7 +149,9 @@ internal static class ColumnNames
         }
     }
 
-    /// <summary>An axis's letter alone, and before or after the words that surveys and mining programs join to it: XCOLLAR, MIDX, XC.</summary>
+    /// <summary>
+    /// An axis's letter alone, and before or after the words that surveys and mining programs join to it: XCOLLAR, MIDX, XC.
+    /// </summary>
     private static List<string> AxisNames(string letter)
     {
         List<string> names = [letter, letter + "c", letter + "p"];

@@ -21,14 +21,17 @@ internal sealed class DateColumns(TableSource source, DateOrder? given)
         if (isFirst && !double.IsNaN(time))
         {
             string order = column.DateOrder == DateOrder.DayFirst ? "day" : "month";
-            source.Note("date-order", $"Dates are read {order} first: {Words.Quote(source.Decode(text))} is {TimeAxis.Calendar.Format(time)[..10]}.");
+            source.Note("date-order",
+                $"Dates are read {order} first: {Words.Quote(source.Decode(text))} is {TimeAxis.Calendar.Format(time)[..10]}.");
         }
 
         return time;
     }
 
     private static DateOrder? OrderOf(DateReading reading) =>
-        !reading.IsDate ? null : double.IsNaN(reading.MonthFirst) ? DateOrder.DayFirst : double.IsNaN(reading.DayFirst) ? DateOrder.MonthFirst : null;
+        !reading.IsDate ? null : double.IsNaN(reading.MonthFirst) ? DateOrder.DayFirst : double.IsNaN(reading.DayFirst)
+            ? DateOrder.MonthFirst
+            : null;
 
     private DateOrder Settle(SourceColumn column)
     {
@@ -49,6 +52,7 @@ internal sealed class DateColumns(TableSource source, DateOrder? given)
         }
 
         throw new InputException(
-            $"{source.Name} {example} could be day first or month first, and no date in {Words.Quote(column.Name)} settles it. Give `DateOrder` dmy or `DateOrder` mdy.");
+            $"{source.Name} {example} could be day first or month first, and no date in {Words.Quote(column.Name)} settles it. "
+            + $"Give `DateOrder` dmy or `DateOrder` mdy.");
     }
 }

@@ -7,7 +7,8 @@ namespace Geostat.Importers;
 internal sealed class FillValues
 {
     /// <summary>Codes that are also plausible measurements. They are refused only when they lie far from all other values.</summary>
-    private static readonly double[] DoubtfulCodes = [-99, -99.9, -99.99, -999, -999.9, -999.99, -999.25, -8888, -32767, -32768, 999, 999.9, 9999, 9999.9, 99999, 999999, 32767, 65535, 1e20, -1e20, -1e21];
+    private static readonly double[] DoubtfulCodes = [-99, -99.9, -99.99, -999, -999.9, -999.99, -999.25, -8888, -32767, -32768, 999, 999.9,
+        9999, 9999.9, 99999, 999999, 32767, 65535, 1e20, -1e20, -1e21];
 
     private readonly List<double> _numbers = [];
     private readonly string[] _words = [];
@@ -46,12 +47,14 @@ internal sealed class FillValues
 
             double[] others = Array.FindAll(values.ToArray(), value => value != extreme);
             (double low, double high) = Rows.Range(others);
-            bool isFar = Math.Abs(extreme - Math.Clamp(extreme, Math.Min(low, high), Math.Max(low, high))) > 3 * (high - low) || (extreme < 0 && low >= 0);
+            bool isFar = Math.Abs(extreme - Math.Clamp(extreme, Math.Min(low, high), Math.Max(low, high))) > 3 * (high - low)
+                || (extreme < 0 && low >= 0);
             if (others.Length >= 3 && isFar)
             {
                 string code = ((float)extreme).ToString(CultureInfo.InvariantCulture);
                 throw new InputException(
-                    $"{observations.DescribeRow(values.IndexOf(extreme))}: {Words.Quote(observations.Name)} is {code}, which looks like a code for no data; the other values run from "
+                    $"{observations.DescribeRow(values.IndexOf(extreme))}: "
+                    + $"{Words.Quote(observations.Name)} is {code}, which looks like a code for no data; the other values run from "
                     + $"{Words.Number(low)} to {Words.Number(high)}. Give `NoData` {code} to skip such rows, or `NoData` none to keep them.");
             }
         }
@@ -65,5 +68,6 @@ internal sealed class FillValues
 
     /// <summary>-9999 and its like, and the huge numbers that netCDF and GIS programs write.</summary>
     public bool IsCustomary(double value) =>
-        _guards && (value is -9999 or -99999 or -999999 or -9999999 or -9999.9 or -9999.99 or -9999.9f or -9999.99f || Math.Abs(value) >= 1e30);
+        _guards
+            && (value is -9999 or -99999 or -999999 or -9999999 or -9999.9 or -9999.99 or -9999.9f or -9999.99f || Math.Abs(value) >= 1e30);
 }

@@ -1,12 +1,16 @@
 namespace Geostat.Importers;
 
-/// <summary>One state of a flag (CF section 3.5): the cell equals a value, has any bit of a mask, or equals the value within the mask.</summary>
+/// <summary>
+/// One state of a flag (CF section 3.5): the cell equals a value, has any bit of a mask, or equals the value within the mask.
+/// </summary>
 internal sealed record FlagMeaning(string Text, long? Value, long? Mask)
 {
     private static readonly string[] BadWords =
     [
-        "bad", "fail", "fails", "failed", "failure", "invalid", "missing", "poor", "worst", "suspect", "suspicious", "questionable", "doubtful",
-        "dubious", "reject", "rejected", "erroneous", "error", "unusable", "unreliable", "wrong", "cloud", "cloudy", "contaminated", "degraded",
+        "bad", "fail", "fails", "failed", "failure", "invalid", "missing", "poor", "worst", "suspect", "suspicious", "questionable",
+        "doubtful",
+        "dubious", "reject", "rejected", "erroneous", "error", "unusable", "unreliable", "wrong", "cloud", "cloudy", "contaminated",
+        "degraded",
         "saturated", "outlier", "spike", "nodata",
     ];
 
@@ -16,7 +20,9 @@ internal sealed record FlagMeaning(string Text, long? Value, long? Mask)
     /// <summary>Things whose absence leaves nothing to use: "no_data", "not_produced".</summary>
     private static readonly string[] NeededWords = ["data", "retrieval", "retrieved", "produced", "value", "use", "recommended"];
 
-    /// <summary>Whether the words say that such rows should not be used. Meanings are free text, so this knows only their usual words.</summary>
+    /// <summary>
+    /// Whether the words say that such rows should not be used. Meanings are free text, so this knows only their usual words.
+    /// </summary>
     public bool IsBad
     {
         get

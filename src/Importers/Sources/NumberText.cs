@@ -26,9 +26,11 @@ internal readonly record struct NumberReading(double? Point, double? Comma)
 internal static class NumberText
 {
     private static readonly string[] MissingWords =
-        ["", "NA", "N/A", "N.A.", "<NA>", "NAN", "-NAN", "NAT", "NULL", "\\N", "NONE", "NODATA", "MISSING", "-", "--", "\u2013", "\u2014", ".", "?", "#N/A", "#NV", "#DIV/0!", "#VALUE!", "#NUM!", "#NULL!", "#REF!"];
+        ["", "NA", "N/A", "N.A.", "<NA>", "NAN", "-NAN", "NAT", "NULL", "\\N", "NONE", "NODATA", "MISSING", "-", "--", "\u2013", "\u2014",
+            ".", "?", "#N/A", "#NV", "#DIV/0!", "#VALUE!", "#NUM!", "#NULL!", "#REF!"];
 
-    private static readonly double[] PowersOfTen = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19];
+    private static readonly double[] PowersOfTen =
+        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19];
 
     public static bool IsMissing(string text) => text.Length <= 8 && Array.IndexOf(MissingWords, text.Trim().ToUpperInvariant()) >= 0;
 
@@ -73,9 +75,12 @@ internal static class NumberText
 
     /// <summary>An integer that would be written back the same; 007 is a code, not a number.</summary>
     public static bool TryParseInteger(ReadOnlySpan<byte> text, out long value) =>
-        long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out value) && (text.Length == 1 || text[0] is not ((byte)'0' or (byte)'+'));
+        long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out value)
+            && (text.Length == 1 || text[0] is not ((byte)'0' or (byte)'+'));
 
-    /// <summary>Reads digit groups, either decimal mark, Fortran exponents, infinities and, for a coordinate, degrees with minutes and seconds.</summary>
+    /// <summary>
+    /// Reads digit groups, either decimal mark, Fortran exponents, infinities and, for a coordinate, degrees with minutes and seconds.
+    /// </summary>
     public static NumberReading Read(string text, bool isCoordinate = false)
     {
         text = text.Trim().Replace('\u2212', '-');
@@ -95,7 +100,8 @@ internal static class NumberText
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static bool TryParseLong(ReadOnlySpan<byte> text, out double value) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+    private static bool TryParseLong(ReadOnlySpan<byte> text, out double value) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value);
 
     private static char Narrow(char letter) => letter is >= '\uFF01' and <= '\uFF5E' ? (char)(letter - 0xFEE0) : letter;
 
@@ -103,7 +109,8 @@ internal static class NumberText
     {
         ReadOnlySpan<char> body = text.StartsWith('-') || text.StartsWith('+') ? text.AsSpan(1) : text;
         double sign = text.StartsWith('-') ? -1 : 1;
-        if (body.Equals("inf", StringComparison.OrdinalIgnoreCase) || body.Equals("infinity", StringComparison.OrdinalIgnoreCase) || body is "∞")
+        if (body.Equals("inf", StringComparison.OrdinalIgnoreCase) || body.Equals("infinity", StringComparison.OrdinalIgnoreCase)
+            || body is "∞")
         {
             return sign * double.PositiveInfinity;
         }
@@ -117,7 +124,8 @@ internal static class NumberText
         }
 
         string plain = whole + rest.Replace(',', '.').Replace('d', 'e').Replace('D', 'e');
-        return double.TryParse(plain, NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out double value) ? sign * value : null;
+        return double.TryParse(plain, NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent, CultureInfo.InvariantCulture,
+            out double value) ? sign * value : null;
     }
 
     /// <summary>The digits of a whole part, which may be in groups of three; null if it is anything else.</summary>
@@ -158,7 +166,8 @@ internal static class NumberText
         string bare = text.Trim('N', 'S', 'E', 'W').Trim();
         int letters = text.Count(char.IsAsciiLetter);
         bool minus = bare.StartsWith('-');
-        string[] parts = bare.TrimStart('-').Split(['°', 'º', '\'', '"', '′', '″', '’', '”', ':', ' '], StringSplitOptions.RemoveEmptyEntries);
+        string[] parts = bare.TrimStart('-')
+            .Split(['°', 'º', '\'', '"', '′', '″', '’', '”', ':', ' '], StringSplitOptions.RemoveEmptyEntries);
         if (parts.Length is 0 or > 3 || letters > (minus ? 0 : 1))
         {
             return null;

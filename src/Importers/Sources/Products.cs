@@ -1,6 +1,8 @@
 namespace Geostat.Importers;
 
-/// <summary>What is particular to one family of products. Names are those of variables or columns, so extracts in other formats are known too.</summary>
+/// <summary>
+/// What is particular to one family of products. Names are those of variables or columns, so extracts in other formats are known too.
+/// </summary>
 /// <param name="Name">What to call it.</param>
 /// <param name="Values">The variables that most users want, best first.</param>
 internal sealed record ProductRow(string Name, string[] Values)
@@ -14,13 +16,17 @@ internal sealed record ProductRow(string Name, string[] Values)
     /// <summary>The coordinates, where a file has several pairs.</summary>
     public (string X, string Y)? Position { get; init; }
 
-    /// <summary>The quality indicators with the producer's recommended conditions; the first that a file has applies. * stands for the value.</summary>
+    /// <summary>
+    /// The quality indicators with the producer's recommended conditions; the first that a file has applies. * stands for the value.
+    /// </summary>
     public (string Column, string Rule)[] Quality { get; init; } = [];
 
     /// <summary>The name of a value's standard error.</summary>
     public Func<string, string?> Error { get; init; } = _ => null;
 
-    /// <summary>A variable of times whose attributes do not give their origin, and its units. Units without "since" count from the variable "time".</summary>
+    /// <summary>
+    /// A variable of times whose attributes do not give their origin, and its units. Units without "since" count from the variable "time".
+    /// </summary>
     public (string Variable, string Units)? Time { get; init; }
 }
 
@@ -30,7 +36,8 @@ internal static class Products
     private static readonly ProductRow Tropomi = new(
         "Sentinel-5P",
         [
-            "methane_mixing_ratio_bias_corrected", "methane_mixing_ratio", "carbonmonoxide_total_column", "sulfurdioxide_total_vertical_column",
+            "methane_mixing_ratio_bias_corrected", "methane_mixing_ratio", "carbonmonoxide_total_column",
+            "sulfurdioxide_total_vertical_column",
             "formaldehyde_tropospheric_vertical_column", "aerosol_index_354_388", "aerosol_index_340_380", "aerosol_mid_height",
             "ozone_total_vertical_column", "ozone_tropospheric_vertical_column",
         ])
@@ -56,7 +63,8 @@ internal static class Products
             Marks = ["xco2_quality_flag", "sounding_id"],
             Quality = [("*_quality_flag", "== 0"), ("xco2_quality_flag", "== 0")],
         },
-        new("GOSAT methane", ["xch4"]) { Marks = ["xch4_quality_flag"], Quality = [("*_quality_flag", "== 0"), ("xch4_quality_flag", "== 0")] },
+        new("GOSAT methane", ["xch4"]) { Marks = ["xch4_quality_flag"],
+            Quality = [("*_quality_flag", "== 0"), ("xch4_quality_flag", "== 0")] },
         new("GOSAT", ["XCO2BiasCorrected", "XCH4BiasCorrected", "XCO2", "XCH4", "XH2O"])
         {
             Proofs = ["Data/mixingRatio/"],
@@ -95,7 +103,8 @@ internal static class Products
             Error = value => value == "sea_surface_temperature" ? "sses_standard_deviation" : null,
             Time = ("sst_dtime", "seconds"),
         },
-        new("GHRSST analysis", ["analysed_sst"]) { Marks = ["analysis_error"], Error = value => value == "analysed_sst" ? "analysis_error" : null },
+        new("GHRSST analysis", ["analysed_sst"]) { Marks = ["analysis_error"],
+            Error = value => value == "analysed_sst" ? "analysis_error" : null },
         new("Argo", []) { Proofs = ["JULD_QC"], Quality = [("*_QC", "in (1, 2, 5, 8)")] },
 
         // Aura and MOPITT count atomic seconds, so their times come out up to ten leap seconds late.

@@ -48,7 +48,9 @@ internal sealed class SourceColumn(string name, ColumnKind kind, int index)
     /// <summary>Its name without any path.</summary>
     public string ShortName => Alias?[Table.Length..] ?? Name;
 
-    /// <summary>What sets its table apart from others in the file: its group's path with a last slash, or the number of its block of columns.</summary>
+    /// <summary>
+    /// What sets its table apart from others in the file: its group's path with a last slash, or the number of its block of columns.
+    /// </summary>
     public string Table { get; set; } = "";
 
     /// <summary>How many groups deep it lies.</summary>

@@ -78,7 +78,8 @@ internal abstract class TableSource : IDisposable
     public bool IsInScope(SourceColumn column) => !column.Kinship.IsForeign && (!FocusIsValue || IsAlignedWith(column, [Focus!]));
 
     /// <summary>The column in scope that has exactly this name, in any letter case.</summary>
-    public SourceColumn? Named(string? name) => Columns.Find(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase) && IsInScope(column));
+    public SourceColumn? Named(string? name) =>
+        Columns.Find(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase) && IsInScope(column));
 
     /// <summary>The column with this name, or else with this name in another case or spacing.</summary>
     public virtual SourceColumn? Find(string name)
@@ -89,10 +90,12 @@ internal abstract class TableSource : IDisposable
         }
 
         string wanted = ColumnNames.Loosen(name.TrimStart('/'));
-        List<SourceColumn> matches = Columns.FindAll(column => ColumnNames.Loosen(name.Contains('/') ? column.Alias ?? column.Name : column.Name) == wanted);
+        List<SourceColumn> matches =
+            Columns.FindAll(column => ColumnNames.Loosen(name.Contains('/') ? column.Alias ?? column.Name : column.Name) == wanted);
         return matches.Count <= 1
             ? matches.FirstOrDefault()
-            : throw new InputException($"{Name}: {Words.Quote(name)} could be any of the columns {Words.List(matches.ConvertAll(column => column.Name))}.");
+            : throw new InputException(
+                $"{Name}: {Words.Quote(name)} could be any of the columns {Words.List(matches.ConvertAll(column => column.Name))}.");
     }
 
     public SourceColumn Require(string name, string setting)
@@ -104,7 +107,8 @@ internal abstract class TableSource : IDisposable
 
         List<string> names = Columns.ConvertAll(other => other.Name);
         string hint = Words.Nearest(name, names) is { } nearest ? $" Did you mean {Words.Quote(nearest)}?" : "";
-        throw new InputException($"{Wording.Setting(setting)}: {Name} has no column {Words.Quote(name)}.{hint} Its columns are {Words.List(names)}.");
+        throw new InputException(
+            $"{Wording.Setting(setting)}: {Name} has no column {Words.Quote(name)}.{hint} Its columns are {Words.List(names)}.");
     }
 
     /// <summary>Text from UTF-8, or from the commonest legacy code page where it is not valid UTF-8.</summary>
@@ -124,7 +128,8 @@ internal abstract class TableSource : IDisposable
         return TextFile.Legacy.GetString(bytes);
     }
 
-    public void Warn(string code, Wording message, params (string Name, double Value)[] values) => Tell(Notice.Warning(code, message, values));
+    public void Warn(string code, Wording message, params (string Name, double Value)[] values) =>
+        Tell(Notice.Warning(code, message, values));
 
     public void Note(string code, Wording message, params (string Name, double Value)[] values) => Tell(Notice.Note(code, message, values));
 
@@ -154,7 +159,10 @@ internal abstract class TableSource : IDisposable
         }
     }
 
-    /// <summary>Fills batches from a format that comes record by record. <paramref name="set"/> takes the cells, the row in the batch, the record and its number.</summary>
+    /// <summary>
+    /// Fills batches from a format that comes record by record. <paramref name="set"/> takes the cells, the row in the batch, the record
+    /// and its number.
+    /// </summary>
     protected IEnumerable<Batch> InBatches<T>(IReadOnlyList<Request> requests, IEnumerable<T> records, Action<Cells, int, T, long> set)
     {
         var batch = new Batch(requests, this, EstimatedRows);

@@ -10,7 +10,9 @@ internal sealed record TimeUnits(double SecondsPerUnit, double Origin)
 {
     /// <summary>Null if the text is not of that form, or its times are no real dates: see <see cref="ModelTime"/>.</summary>
     public static TimeUnits? Parse(string? units, string? calendar = null) =>
-        ModelTime.Parse(units, calendar) is { Calendar: ModelTime.Real } time && double.IsFinite(time.Origin) ? new(time.SecondsPerUnit, time.Origin) : null;
+        ModelTime.Parse(units, calendar) is { Calendar: ModelTime.Real } time && double.IsFinite(time.Origin)
+            ? new(time.SecondsPerUnit, time.Origin)
+            : null;
 
     public double ToSeconds(double value) => Origin + value * SecondsPerUnit;
 }
@@ -70,7 +72,8 @@ internal sealed partial record ModelTime(string Text, string Calendar, double Se
             return calendar is Real or "proleptic_gregorian" && reading.IsDate && !reading.IsAmbiguous ? reading.Either : double.NaN;
         }
 
-        double Part(string name, double absent = 0) => match.Groups[name].Success ? double.Parse(match.Groups[name].ValueSpan, CultureInfo.InvariantCulture) : absent;
+        double Part(string name, double absent = 0) =>
+            match.Groups[name].Success ? double.Parse(match.Groups[name].ValueSpan, CultureInfo.InvariantCulture) : absent;
         double zone = (Part("zoneHour") * 3600 + Part("zoneMinute") * 60) * (match.Groups["sign"].Value == "-" ? -1 : 1);
         double days = DayNumber(Part("year"), (int)Part("month", 1), Part("day", 1), calendar);
         return days * Day + Part("hour") * 3600 + Part("minute") * 60 + Part("second") - zone;

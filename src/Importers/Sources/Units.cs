@@ -60,7 +60,8 @@ internal static partial class Units
     public static bool IsUnit(string text) => text.Contains('/') || Named(text.Trim()) is not null;
 
     /// <summary>Makes 1e-9 / 1e-6 exactly 0.001.</summary>
-    private static double RoundOff(double factor) => double.Parse(factor.ToString("G15", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    private static double RoundOff(double factor) =>
+        double.Parse(factor.ToString("G15", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
     /// <summary>The unit's size, and its bases with their powers. A word that is not known is a base of its own.</summary>
     private static (double Size, string Kind) Parse(string unit)
@@ -100,7 +101,8 @@ internal static partial class Units
             return symbol with { Size = symbol.Size * prefix };
         }
 
-        string name = word.ToLowerInvariant().Replace(' ', '_').Replace("metre", "meter", StringComparison.Ordinal).Replace("feet", "foot", StringComparison.Ordinal);
+        string name = word.ToLowerInvariant().Replace(' ', '_').Replace("metre", "meter", StringComparison.Ordinal)
+            .Replace("feet", "foot", StringComparison.Ordinal);
         return (name.Length > 3 ? name.TrimEnd('s') : name) switch
         {
             "meter" or "m" => (1, "m", 1),
@@ -132,6 +134,7 @@ internal static partial class Units
         };
     }
 
-    [GeneratedRegex(@"(?<over>/\s*)?(?:(?<number>[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?)|(?<word>[\p{L}_%°]+))(?:(?:\^|\*\*)?(?<power>[-+]?[0-9]{1,2}))?")]
+    [GeneratedRegex(
+        @"(?<over>/\s*)?(?:(?<number>[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?)|(?<word>[\p{L}_%°]+))(?:(?:\^|\*\*)?(?<power>[-+]?[0-9]{1,2}))?")]
     private static partial Regex Terms();
 }

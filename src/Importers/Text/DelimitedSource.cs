@@ -145,7 +145,8 @@ internal sealed class DelimitedSource : TableSource
         }
 
         string names = Words.List(Array.FindAll(cells, cell => cell.Length > 0), 8);
-        Warn("second-table", $"A second table starts at row {reader.Line}, with the columns {names}. It is not read: save it as a file of its own.", ("row", reader.Line));
+        Warn("second-table", $"A second table starts at row {reader.Line}, with the columns {names}. It is not read: "
+            + $"save it as a file of its own.", ("row", reader.Line));
         return true;
     }
 
@@ -166,7 +167,8 @@ internal sealed class DelimitedSource : TableSource
         }
 
         ReadOnlySpan<byte> first = reader.Field(0);
-        bool isComment = first.StartsWith("#"u8) && (reader.FieldCount != names.Length || first.Length == 1 || first[1] == ' ' || Columns[0].IsNumeric) && !NumberText.IsMissing(Decode(first));
+        bool isComment = first.StartsWith("#"u8) && (reader.FieldCount != names.Length || first.Length == 1 || first[1] == ' '
+            || Columns[0].IsNumeric) && !NumberText.IsMissing(Decode(first));
         if (isComment || IsHeader(reader, last))
         {
             return false;
@@ -183,7 +185,8 @@ internal sealed class DelimitedSource : TableSource
             return filled > 1 || names.Length == 1 || HoldsNumber(reader);
         }
 
-        if (!HoldsNumber(reader) || (_layout.Delimiter == RecordReader.Whitespace && Columns[0].IsNumeric && !NumberText.Read(Decode(first)).IsNumber && !NumberText.IsMissing(Decode(first))))
+        if (!HoldsNumber(reader) || (_layout.Delimiter == RecordReader.Whitespace && Columns[0].IsNumeric
+            && !NumberText.Read(Decode(first)).IsNumber && !NumberText.IsMissing(Decode(first))))
         {
             return false;
         }
@@ -196,7 +199,8 @@ internal sealed class DelimitedSource : TableSource
 
         if (reader.IsUnterminated || _layout.Delimiter == RecordReader.Whitespace)
         {
-            throw new InputException($"{counts} {(reader.IsUnterminated ? "The file looks truncated." : "With blanks as separators there is no telling which is missing.")}");
+            throw new InputException(
+                $"{counts} {(reader.IsUnterminated ? "The file looks truncated." : "With blanks as separators there is no telling which is missing.")}");
         }
 
         Warn("short-rows", $"Some rows have fewer fields than the header. Their last cells are taken as empty.");

@@ -194,7 +194,8 @@ internal sealed class RecordReader(Stream stream, byte delimiter, string name) :
     {
         if (!TryRefill())
         {
-            throw new InputException($"{name} row {_nextLine} is longer than {Limits.LineBytes >> 20} MB, which is the limit. A quote may be left open.");
+            throw new InputException(
+                $"{name} row {_nextLine} is longer than {Limits.LineBytes >> 20} MB, which is the limit. A quote may be left open.");
         }
     }
 }

@@ -55,10 +55,12 @@ internal sealed class SheetBlocks
         {
             _source.Warn(
                 "second-table",
-                $"{Words.Quote(focus!.Name)} is set off by a blank column and has fewer rows than the coordinates. It may be a second table.");
+                $"{Words.Quote(focus!.Name)} is set off by a blank column and has fewer rows than the coordinates. "
+                + $"It may be a second table.");
         }
     }
 
     /// <summary>How far down the first rows a column is filled.</summary>
-    private int Height(SourceColumn column) => _layout.Sample.FindLastIndex(row => column.Index < row.Length && row[column.Index].Length > 0) + 1;
+    private int Height(SourceColumn column) =>
+        _layout.Sample.FindLastIndex(row => column.Index < row.Length && row[column.Index].Length > 0) + 1;
 }

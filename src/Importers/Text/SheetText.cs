@@ -5,7 +5,9 @@ using Geostat.Geo;
 
 namespace Geostat.Importers;
 
-/// <summary>A sheet of an Excel workbook as tab-separated text, made row by row, so that titles and footnotes are handled as in any text table.</summary>
+/// <summary>
+/// A sheet of an Excel workbook as tab-separated text, made row by row, so that titles and footnotes are handled as in any text table.
+/// </summary>
 internal sealed class SheetText : ForwardStream
 {
     private readonly IExcelDataReader _workbook;
@@ -46,7 +48,8 @@ internal sealed class SheetText : ForwardStream
     {
         if (_pending.IsEmpty && _workbook.Read())
         {
-            _pending = Encoding.UTF8.GetBytes(string.Join('\t', Enumerable.Range(0, _workbook.FieldCount).Select(column => Format(_workbook.GetValue(column)))) + "\n");
+            _pending = Encoding.UTF8.GetBytes(
+                string.Join('\t', Enumerable.Range(0, _workbook.FieldCount).Select(column => Format(_workbook.GetValue(column)))) + "\n");
         }
 
         int count = Math.Min(buffer.Length, _pending.Length);
@@ -65,7 +68,8 @@ internal sealed class SheetText : ForwardStream
     {
         for (int row = 0; row < 200 && sheet.Read(); row++)
         {
-            if (Enumerable.Range(0, sheet.FieldCount).Count(column => NumberText.Read(Format(sheet.GetValue(column)).Trim('"')).IsNumber) >= 2)
+            if (Enumerable.Range(0, sheet.FieldCount)
+                .Count(column => NumberText.Read(Format(sheet.GetValue(column)).Trim('"')).IsNumber) >= 2)
             {
                 return true;
             }

@@ -25,7 +25,9 @@ internal static class TextColumns
             string name = layout.Names[index];
             if (name.Length > 0 || cells.Count > 0)
             {
-                string? unit = index < layout.Units.Length && layout.Units[index].Length > 0 ? layout.Units[index].Trim('(', ')', '[', ']') : ColumnNames.UnitIn(name);
+                string? unit = index < layout.Units.Length && layout.Units[index].Length > 0
+                    ? layout.Units[index].Trim('(', ')', '[', ']')
+                    : ColumnNames.UnitIn(name);
                 columns.Add(Describe(name.Length > 0 ? name : $"column{index + 1}", index, unit, cells, out string? example));
                 ambiguous.Add(example);
 
@@ -44,10 +46,14 @@ internal static class TextColumns
     {
         bool mayBeTime = ColumnNames.WordsOf(name).Exists(word => word is "date" or "time" or "datetime" or "timestamp" or "day" or "datum");
         SourceColumn? judged = mayBeTime ? Describe(name, index, null, [.. cells().Where(cell => cell.Length > 0).Take(50)], out _) : null;
-        return judged is { Kind: ColumnKind.Time } or { IsClock: true } ? judged : new(name, ColumnKind.Text, index) { IsText = true, DecimalMark = '.' };
+        return judged is { Kind: ColumnKind.Time } or { IsClock: true }
+            ? judged
+            : new(name, ColumnKind.Text, index) { IsText = true, DecimalMark = '.' };
     }
 
-    /// <summary>A column of text. Its decimal mark is set if a cell proves one; <paramref name="ambiguous"/> is a cell such as 1,234.</summary>
+    /// <summary>
+    /// A column of text. Its decimal mark is set if a cell proves one; <paramref name="ambiguous"/> is a cell such as 1,234.
+    /// </summary>
     public static SourceColumn Describe(string name, int index, string? unit, List<string> cells, out string? ambiguous)
     {
         (int integers, int numbers, int dates, int clocks, int points, int commas) = (0, 0, 0, 0, 0, 0);
@@ -105,7 +111,8 @@ internal static class TextColumns
             {
                 source.Warn(
                     "decimal-mark-assumed",
-                    $"In {Words.Quote(column.Name)}, {Words.Quote(ambiguous[i]!)} is read as {Words.Number(NumberText.Read(ambiguous[i]!).Under(column.DecimalMark)!.Value)}, "
+                    $"In {Words.Quote(column.Name)}, {Words.Quote(ambiguous[i]!)} is read as "
+                    + $"{Words.Number(NumberText.Read(ambiguous[i]!).Under(column.DecimalMark)!.Value)}, "
                     + $"because the other columns have a decimal {(anyPoint ? "point" : "comma")}.");
             }
         }

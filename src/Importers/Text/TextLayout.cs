@@ -59,7 +59,8 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
     /// <summary>Whether a row is a header with coordinates, and not that of <paramref name="names"/> again.</summary>
     public static bool StartsAnotherTable(string[] row, string[] names, ReadOptions options)
     {
-        static IEnumerable<string> Keys(string[] cells) => cells.Select(cell => ColumnNames.Loosen(cell.TrimStart('#', '\uFEFF'))).Where(key => key.Length > 0);
+        static IEnumerable<string> Keys(string[] cells) =>
+            cells.Select(cell => ColumnNames.Loosen(cell.TrimStart('#', '\uFEFF'))).Where(key => key.Length > 0);
         return !Array.Exists(row, IsNumber) && !row[0].StartsWith('#') && ColumnNames.CoordinateFit(row, options) == ColumnNames.PlainFit
             && !Keys(row).SequenceEqual(Keys(names));
     }
@@ -85,7 +86,8 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
     /// <summary>A title, the number of variables, their names one to a line, and then the data.</summary>
     private static TextLayout? AsGslib(List<string[]> rows, byte delimiter)
     {
-        if (rows.Count < 4 || !int.TryParse(rows[1][0].Split(' ', '\t')[0], NumberStyles.None, CultureInfo.InvariantCulture, out int count) || count < 2 || count > rows.Count - 3)
+        if (rows.Count < 4 || !int.TryParse(rows[1][0].Split(' ', '\t')[0], NumberStyles.None, CultureInfo.InvariantCulture, out int count)
+            || count < 2 || count > rows.Count - 3)
         {
             return null;
         }
@@ -110,7 +112,8 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
                 return null;
             }
 
-            header = data == 0 ? -1 : rows.FindLastIndex(data - 1, row => Array.FindAll(Uncomment(row, delimiter), cell => cell.Length > 0).Length * 2 > rows[data].Length);
+            header = data == 0 ? -1 : rows.FindLastIndex(
+                data - 1, row => Array.FindAll(Uncomment(row, delimiter), cell => cell.Length > 0).Length * 2 > rows[data].Length);
             if (header < 0)
             {
                 string[] numbered = [.. Enumerable.Range(1, rows[data].Length).Select(column => $"column{column}")];
@@ -122,10 +125,12 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
         bool hasUnits = header + 2 < rows.Count && IsUnitRow(rows[header + 1], rows[header + 2]);
         int skip = header + (hasUnits ? 2 : 1);
         int end = isRecognised ? rows.FindIndex(skip, row => StartsAnotherTable(row, names, options)) : -1;
-        List<string[]> sample = rows[skip..(end < 0 ? rows.Count : end)].FindAll(row => Array.FindAll(row, cell => cell.Length > 0).Length >= Math.Min(2, names.Length) && !row.AsSpan().SequenceEqual(rows[header]));
+        List<string[]> sample = rows[skip..(end < 0 ? rows.Count : end)].FindAll(row =>
+            Array.FindAll(row, cell => cell.Length > 0).Length >= Math.Min(2, names.Length) && !row.AsSpan().SequenceEqual(rows[header]));
 
         // R's write.table gives no name to its column of row numbers.
-        if (sample.Count > 1 && sample.TrueForAll(row => row.Length == names.Length + 1) && sample[0][0] == "1" && sample[1][0] == "2" && sample[^1][0] == $"{sample.Count}")
+        if (sample.Count > 1 && sample.TrueForAll(row => row.Length == names.Length + 1) && sample[0][0] == "1" && sample[1][0] == "2"
+            && sample[^1][0] == $"{sample.Count}")
         {
             names = ["row", .. names];
         }
@@ -182,14 +187,17 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
         : row[0].Length > 1 && row[0][0] is '#' or '\uFEFF' ? [row[0][1..].Trim(), .. row[1..]]
         : row;
 
-    private static bool IsNumber(string cell) => NumberText.TryParsePlain(Encoding.UTF8.GetBytes(cell), '.', out _) || NumberText.Read(cell).IsNumber;
+    private static bool IsNumber(string cell) =>
+        NumberText.TryParsePlain(Encoding.UTF8.GetBytes(cell), '.', out _) || NumberText.Read(cell).IsNumber;
 
     private static int CountNumbers(string[] row) => Array.FindAll(row, IsNumber).Length;
 
     /// <summary>The right delimiter leaves the most text in clean numbers, in rows as wide as the header.</summary>
     private double Score()
     {
-        double digits = Sample.Take(FirstRecords / 2).Where(row => row.Length == Names.Length).Sum(row => row.Where(IsNumber).Sum(cell => cell.Length));
-        return (IsRecognised ? 1e9 : 0) + digits * (HasHeader ? 2 : 1) * (Names.Length == 1 ? 0.1 : 1) * (Delimiter == RecordReader.Whitespace ? 0.6 : 1);
+        double digits = Sample.Take(FirstRecords / 2).Where(row => row.Length == Names.Length)
+            .Sum(row => row.Where(IsNumber).Sum(cell => cell.Length));
+        return (IsRecognised ? 1e9 : 0)
+            + digits * (HasHeader ? 2 : 1) * (Names.Length == 1 ? 0.1 : 1) * (Delimiter == RecordReader.Whitespace ? 0.6 : 1);
     }
 }

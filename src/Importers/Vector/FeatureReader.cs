@@ -7,7 +7,8 @@ namespace Geostat.Importers;
 /// <summary>Hands out the features of a GeoJSON stream one by one, so that a large collection is never in memory whole.</summary>
 internal sealed class FeatureReader(Stream stream, string name) : SlidingBuffer(stream, Limits.FeatureBytes)
 {
-    private JsonReaderState _state = new(new JsonReaderOptions { AllowMultipleValues = true, AllowTrailingCommas = true, MaxDepth = Limits.Nesting });
+    private JsonReaderState _state =
+        new(new JsonReaderOptions { AllowMultipleValues = true, AllowTrailingCommas = true, MaxDepth = Limits.Nesting });
     private bool _inCollection;
     private bool _inString;
     private bool _isEscaped;
@@ -45,7 +46,9 @@ internal sealed class FeatureReader(Stream stream, string name) : SlidingBuffer(
         }
         catch (JsonException fault)
         {
-            string cause = fault.Message.Contains("depth of", StringComparison.Ordinal) ? $"it is nested more than {Limits.Nesting} deep, which is the limit" : "it is malformed or truncated";
+            string cause = fault.Message.Contains("depth of", StringComparison.Ordinal)
+                ? $"it is nested more than {Limits.Nesting} deep, which is the limit"
+                : "it is malformed or truncated";
             throw new InputException($"{name} line {fault.LineNumber + 1} is not valid JSON: {cause}.", fault);
         }
     }
@@ -98,7 +101,8 @@ internal sealed class FeatureReader(Stream stream, string name) : SlidingBuffer(
                 return reader.Read() && (_inCollection = reader.TokenType == JsonTokenType.StartArray ? true : throw NotGeoJson());
             }
 
-            hasShape |= reader.ValueTextEquals("geometry"u8) || reader.ValueTextEquals("coordinates"u8) || reader.ValueTextEquals("geometries"u8);
+            hasShape |= reader.ValueTextEquals("geometry"u8) || reader.ValueTextEquals("coordinates"u8)
+                || reader.ValueTextEquals("geometries"u8);
             if (!TryMember(ref reader))
             {
                 break;
@@ -143,7 +147,9 @@ internal sealed class FeatureReader(Stream stream, string name) : SlidingBuffer(
 
     private InputException NotGeoJson() => new($"{name} is JSON but not GeoJSON: it has no features or geometry.");
 
-    /// <summary>Makes JSON of what Python writes for NaN and Infinity, and of the separators of a sequence, without changing a length.</summary>
+    /// <summary>
+    /// Makes JSON of what Python writes for NaN and Infinity, and of the separators of a sequence, without changing a length.
+    /// </summary>
     private void Repair(Span<byte> text)
     {
         foreach (ref byte next in text)

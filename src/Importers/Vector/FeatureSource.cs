@@ -6,7 +6,8 @@ namespace Geostat.Importers;
 /// <summary>A format that a library reads feature by feature.</summary>
 internal abstract class FeatureSource(string name, string format, ReadOptions options) : TableSource(name, format, options)
 {
-    public override IEnumerable<Batch> Read(IReadOnlyList<Request> requests) => InBatches(requests, Features(), (cells, row, feature, number) =>
+    public override IEnumerable<Batch> Read(IReadOnlyList<Request> requests) =>
+        InBatches(requests, Features(), (cells, row, feature, number) =>
     {
         if (cells.Column.IsGeometry)
         {

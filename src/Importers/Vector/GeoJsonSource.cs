@@ -21,13 +21,18 @@ internal sealed class GeoJsonSource : TableSource
         foreach (JsonElement feature in Features())
         {
             rows++;
-            hasZ |= Member(GeometryOf(feature), "coordinates") is { ValueKind: JsonValueKind.Array } position && position.GetArrayLength() > 2 && position[2].ValueKind == JsonValueKind.Number;
+            hasZ |= Member(GeometryOf(feature), "coordinates") is { ValueKind: JsonValueKind.Array } position
+                && position.GetArrayLength() > 2 && position[2].ValueKind == JsonValueKind.Number;
             JsonElement properties = Member(feature, "properties");
-            foreach (JsonProperty property in properties.ValueKind == JsonValueKind.Object ? properties.EnumerateObject() : Enumerable.Empty<JsonProperty>())
+            foreach (JsonProperty property in properties.ValueKind == JsonValueKind.Object
+                ? properties.EnumerateObject()
+                : Enumerable.Empty<JsonProperty>())
             {
                 if (!seen.TryGetValue(property.Name, out PropertySample? sample))
                 {
-                    seen[property.Name] = sample = seen.Count < Limits.Columns ? new() : throw new InputException($"{Name} has more than {Words.Count(Limits.Columns)} properties, which is the limit.");
+                    seen[property.Name] = sample = seen.Count < Limits.Columns
+                        ? new()
+                        : throw new InputException($"{Name} has more than {Words.Count(Limits.Columns)} properties, which is the limit.");
                 }
 
                 sample.Add(property.Value);
@@ -41,8 +46,11 @@ internal sealed class GeoJsonSource : TableSource
 
     public static TableSource Open(TextFile text, ReadOptions options) => new GeoJsonSource(text, options);
 
-    public override IEnumerable<Batch> Read(IReadOnlyList<Request> requests) => InBatches(requests, Features(), (cells, row, feature, number) =>
-        Set(cells, row, cells.Column.IsGeometry ? CoordinateOf(GeometryOf(feature), cells.Column.Role, number) : Member(Member(feature, "properties"), cells.Column.Name)));
+    public override IEnumerable<Batch> Read(IReadOnlyList<Request> requests) =>
+        InBatches(requests, Features(), (cells, row, feature, number) =>
+        Set(cells, row, cells.Column.IsGeometry
+            ? CoordinateOf(GeometryOf(feature), cells.Column.Role, number)
+            : Member(Member(feature, "properties"), cells.Column.Name)));
 
     public override IEnumerable<Geometry?> ReadShapes() =>
         Features().Select(feature => Polygons(GeometryOf(feature)).ToArray() is { Length: > 0 } polygons ? new MultiPolygon(polygons) : null);
@@ -53,7 +61,8 @@ internal sealed class GeoJsonSource : TableSource
     private static JsonElement Member(JsonElement parent, string name) =>
         parent.ValueKind == JsonValueKind.Object && parent.TryGetProperty(name, out JsonElement member) ? member : default;
 
-    private static JsonElement GeometryOf(JsonElement feature) => Member(feature, "type").ToString() == "Feature" || Member(feature, "geometry").ValueKind != JsonValueKind.Undefined ? Member(feature, "geometry") : feature;
+    private static JsonElement GeometryOf(JsonElement feature) => Member(feature, "type").ToString() == "Feature"
+        || Member(feature, "geometry").ValueKind != JsonValueKind.Undefined ? Member(feature, "geometry") : feature;
 
     private static void Set(Cells cells, int row, JsonElement value)
     {
@@ -96,7 +105,8 @@ internal sealed class GeoJsonSource : TableSource
         }
 
         string type = Member(geometry, "type").ToString();
-        JsonElement position = List(Member(geometry, "coordinates"), type.EndsWith("Point", StringComparison.Ordinal) ? null : NotPoints(row, Words.Quote(type)));
+        JsonElement position = List(
+            Member(geometry, "coordinates"), type.EndsWith("Point", StringComparison.Ordinal) ? null : NotPoints(row, Words.Quote(type)));
         if (type == "MultiPoint")
         {
             position = position.GetArrayLength() == 1 ? List(position[0]) : throw NotPoints(row, "collection of points");
@@ -106,7 +116,9 @@ internal sealed class GeoJsonSource : TableSource
     }
 
     private JsonElement List(JsonElement element, InputException? refusal = null) =>
-        refusal is null && element.ValueKind == JsonValueKind.Array ? element : throw refusal ?? new InputException($"{Name} is not valid GeoJSON: a list of coordinates is malformed.");
+        refusal is null && element.ValueKind == JsonValueKind.Array
+            ? element
+            : throw refusal ?? new InputException($"{Name} is not valid GeoJSON: a list of coordinates is malformed.");
 
     private IEnumerable<Polygon> Polygons(JsonElement geometry) => Member(geometry, "type").ToString() switch
     {
@@ -128,12 +140,17 @@ internal sealed class GeoJsonSource : TableSource
         var vertices = new CoordinateList();
         foreach (JsonElement position in List(ring).EnumerateArray())
         {
-            bool isPair = List(position).GetArrayLength() >= 2 && position[0].ValueKind == JsonValueKind.Number && position[1].ValueKind == JsonValueKind.Number;
-            vertices.Add(isPair ? new Coordinate(position[0].GetDouble(), position[1].GetDouble()) : throw new InputException($"{Name} is not valid GeoJSON: a vertex is not a pair of numbers."));
+            bool isPair = List(position).GetArrayLength() >= 2 && position[0].ValueKind == JsonValueKind.Number
+                && position[1].ValueKind == JsonValueKind.Number;
+            vertices.Add(isPair
+                ? new Coordinate(position[0].GetDouble(), position[1].GetDouble())
+                : throw new InputException($"{Name} is not valid GeoJSON: a vertex is not a pair of numbers."));
         }
 
         vertices.CloseRing();
-        return vertices.Count >= 4 ? new(vertices.ToCoordinateArray()) : throw new InputException($"{Name} is not valid GeoJSON: a ring has fewer than three corners.");
+        return vertices.Count >= 4
+            ? new(vertices.ToCoordinateArray())
+            : throw new InputException($"{Name} is not valid GeoJSON: a ring has fewer than three corners.");
     }
 
     /// <summary>What has been seen of one property.</summary>

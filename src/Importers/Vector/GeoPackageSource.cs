@@ -25,8 +25,10 @@ internal sealed class GeoPackageSource : FeatureSource
         List<object[]> layers = Query(
             "select table_name, column_name, geometry_type_name, z, organization, organization_coordsys_id, definition "
             + "from gpkg_geometry_columns left join gpkg_spatial_ref_sys using (srs_id) order by table_name");
-        List<object[]> fitting = layers.FindAll(layer => $"{layer[2]}".Contains(wantsPolygons ? "POLYGON" : "POINT", StringComparison.OrdinalIgnoreCase) || $"{layer[2]}" == "GEOMETRY");
-        string name = Layers.Choose(Name, (options.Layer is null && fitting.Count > 0 ? fitting : layers).ConvertAll(layer => $"{layer[0]}"), options.Layer, "layer");
+        List<object[]> fitting = layers.FindAll(layer =>
+            $"{layer[2]}".Contains(wantsPolygons ? "POLYGON" : "POINT", StringComparison.OrdinalIgnoreCase) || $"{layer[2]}" == "GEOMETRY");
+        string name = Layers.Choose(Name,
+            (options.Layer is null && fitting.Count > 0 ? fitting : layers).ConvertAll(layer => $"{layer[0]}"), options.Layer, "layer");
         _layer = layers.Find(layer => $"{layer[0]}" == name)!;
         _table = "\"" + name.Replace("\"", "\"\"", StringComparison.Ordinal) + "\"";
         List<object[]> columns = Query($"pragma table_info({_table})");
@@ -50,11 +52,14 @@ internal sealed class GeoPackageSource : FeatureSource
 
     public static TableSource Open(InputFile file, ReadOptions options, bool wantsPolygons)
     {
-        string path = Path.GetFullPath(file.DiskPath ?? throw new InputException($"{file.Name} is a GeoPackage, which must be unpacked to be read."));
+        string path =
+            Path.GetFullPath(file.DiskPath ?? throw new InputException($"{file.Name} is a GeoPackage, which must be unpacked to be read."));
 
         // Unless told that the file cannot change, SQLite wants to create a log beside one that was saved in WAL mode.
-        string address = "file:" + string.Join('/', path.Split(Path.DirectorySeparatorChar).Select(Uri.EscapeDataString)) + (File.Exists(path + "-wal") ? "" : "?immutable=1");
-        var database = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = address, Mode = SqliteOpenMode.ReadOnly, Pooling = false }.ToString());
+        string address = "file:" + string.Join('/', path.Split(Path.DirectorySeparatorChar).Select(Uri.EscapeDataString))
+            + (File.Exists(path + "-wal") ? "" : "?immutable=1");
+        var database = new SqliteConnection(
+            new SqliteConnectionStringBuilder { DataSource = address, Mode = SqliteOpenMode.ReadOnly, Pooling = false }.ToString());
         try
         {
             database.Open();
@@ -75,12 +80,15 @@ internal sealed class GeoPackageSource : FeatureSource
 
     protected override CoordinateSystem? ReadCrs()
     {
-        if ($"{_layer[4]}".Equals("EPSG", StringComparison.OrdinalIgnoreCase) && _layer[5] is long code && EpsgTable.TryFind((int)code) is { } registered)
+        if ($"{_layer[4]}".Equals("EPSG", StringComparison.OrdinalIgnoreCase) && _layer[5] is long code
+            && EpsgTable.TryFind((int)code) is { } registered)
         {
             return new(registered);
         }
 
-        return _layer[6] is string definition && definition != "undefined" && CoordinateSystem.FromWkt(definition) is { IsNone: false } crs ? crs : null;
+        return _layer[6] is string definition && definition != "undefined" && CoordinateSystem.FromWkt(definition) is { IsNone: false } crs
+            ? crs
+            : null;
     }
 
     protected override IEnumerable<(Geometry? Shape, Func<int, object?> Cell)> Features()

@@ -70,7 +70,8 @@ internal sealed partial class KmlSource : FeatureSource
     private IEnumerable<(Geometry? Shape, Dictionary<string, string> Cells)> Placemarks()
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        using var xml = XmlReader.Create(_file.Open(), new() { DtdProcessing = DtdProcessing.Ignore, CloseInput = true, IgnoreComments = true });
+        using var xml =
+            XmlReader.Create(_file.Open(), new() { DtdProcessing = DtdProcessing.Ignore, CloseInput = true, IgnoreComments = true });
         while (Next(xml))
         {
             if (xml is { NodeType: XmlNodeType.Element, LocalName: "Placemark", IsEmptyElement: false })
@@ -94,7 +95,8 @@ internal sealed partial class KmlSource : FeatureSource
                     shape = xml.LocalName;
                     break;
                 case "Track":
-                    throw new InputException($"{Name} holds a gx:Track, which is not supported. Save its points as placemarks or as a table.");
+                    throw new InputException(
+                        $"{Name} holds a gx:Track, which is not supported. Save its points as placemarks or as a table.");
                 case "coordinates":
                     AddShape(shapes, shape, ReadText(xml, ref room));
                     break;
@@ -127,7 +129,8 @@ internal sealed partial class KmlSource : FeatureSource
         MatchCollection rows = TableRows().Matches(text);
         foreach (Match row in rows)
         {
-            cells.TryAdd(WebUtility.HtmlDecode(row.Groups[1].Value).Trim(), WebUtility.HtmlDecode(row.Groups[2].Value).Trim().Replace("<Null>", "", StringComparison.Ordinal));
+            cells.TryAdd(WebUtility.HtmlDecode(row.Groups[1].Value).Trim(),
+                WebUtility.HtmlDecode(row.Groups[2].Value).Trim().Replace("<Null>", "", StringComparison.Ordinal));
         }
 
         if (rows.Count == 0)
@@ -148,7 +151,9 @@ internal sealed partial class KmlSource : FeatureSource
         }
 
         vertices.CloseRing();
-        LinearRing ring = vertices.Count >= 4 && vertices[0].Equals2D(vertices[^1]) ? new([.. vertices]) : throw Invalid("a ring has fewer than three corners");
+        LinearRing ring = vertices.Count >= 4 && vertices[0].Equals2D(vertices[^1])
+            ? new([.. vertices])
+            : throw Invalid("a ring has fewer than three corners");
         if (kind == "innerBoundaryIs" && shapes is [.., Polygon outer])
         {
             shapes[^1] = new Polygon(outer.Shell, [.. outer.Holes, ring]);
@@ -162,7 +167,9 @@ internal sealed partial class KmlSource : FeatureSource
     private Coordinate ToVertex(string tuple)
     {
         double[] numbers = Array.ConvertAll(tuple.Split(',', StringSplitOptions.RemoveEmptyEntries), text =>
-            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : throw Invalid($"{Words.Quote(tuple)} is no position"));
+            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+                ? number
+                : throw Invalid($"{Words.Quote(tuple)} is no position"));
         return numbers switch
         {
             [var x, var y] => new CoordinateZ(x, y, 0),

@@ -19,9 +19,13 @@ internal sealed class ShapefileSource : FeatureSource
     private ShapefileSource(InputFile file, ReadOptions options)
         : base(file.Name, "shapefile", options)
     {
-        _shapes = InputPaths.Extension(file.Name) == ".shx" ? throw new InputException($"{file.Name} is a shapefile's index. Give the .shp file.") : file;
+        _shapes = InputPaths.Extension(file.Name) == ".shx"
+            ? throw new InputException($"{file.Name} is a shapefile's index. Give the .shp file.")
+            : file;
         _table = file.Sibling(".dbf") ?? throw new InputException($"{file.Name} has no .dbf file beside it, which a shapefile needs.");
-        _encoding = (options.Encoding ?? file.Sibling(".cpg")?.ReadText()) is { } name ? TextFile.FindEncoding(name.Replace("ANSI ", "", StringComparison.Ordinal)) : null;
+        _encoding = (options.Encoding ?? file.Sibling(".cpg")?.ReadText()) is { } name
+            ? TextFile.FindEncoding(name.Replace("ANSI ", "", StringComparison.Ordinal))
+            : null;
         using Stream shapes = _shapes.OpenSeekable(), table = _table.OpenSeekable();
         CheckLengths(shapes.Length, table.Length);
         using ShapefileReader reader = OpenReader(shapes, table);
@@ -48,7 +52,9 @@ internal sealed class ShapefileSource : FeatureSource
     {
         using Stream shapes = _shapes.OpenSeekable(), table = _table.OpenSeekable();
         using ShapefileReader reader = OpenReader(shapes, table);
-        object? Cell(int index) => reader.Fields[index].Value is string text && _encoding is null ? Decode(Encoding.Latin1.GetBytes(text)) : reader.Fields[index].Value;
+        object? Cell(int index) => reader.Fields[index].Value is string text && _encoding is null
+            ? Decode(Encoding.Latin1.GetBytes(text))
+            : reader.Fields[index].Value;
         while (reader.Read())
         {
             yield return (reader.Geometry, Cell);
@@ -57,7 +63,8 @@ internal sealed class ShapefileSource : FeatureSource
 
     /// <summary>Latin-1 keeps every byte, so that text in no stated encoding can be judged afterwards.</summary>
     private ShapefileReader OpenReader(Stream shapes, Stream table) =>
-        Shapefile.OpenRead(shapes, table, new() { Encoding = _encoding ?? Encoding.Latin1, GeometryBuilderMode = GeometryBuilderMode.IgnoreInvalidShapes });
+        Shapefile.OpenRead(shapes, table,
+            new() { Encoding = _encoding ?? Encoding.Latin1, GeometryBuilderMode = GeometryBuilderMode.IgnoreInvalidShapes });
 
     /// <summary>The library stops quietly at the end of a truncated file.</summary>
     private void CheckLengths(long shapeBytes, long tableBytes)
@@ -68,7 +75,8 @@ internal sealed class ShapefileSource : FeatureSource
             throw new InputException($"{_shapes.Name} is truncated: it is shorter than its header says.");
         }
 
-        if (table.Length < 32 || tableBytes < BitConverter.ToUInt16(table, 8) + (long)BitConverter.ToUInt32(table, 4) * BitConverter.ToUInt16(table, 10))
+        if (table.Length < 32
+            || tableBytes < BitConverter.ToUInt16(table, 8) + (long)BitConverter.ToUInt32(table, 4) * BitConverter.ToUInt16(table, 10))
         {
             throw new InputException($"{_table.Name} is truncated: it is shorter than its header says.");
         }

@@ -53,5 +53,7 @@ internal static class WkbPoint
     }
 
     private static ReadOnlySpan<byte> Slice(ReadOnlySpan<byte> wkb, int start, int length) =>
-        start + length <= wkb.Length && wkb[0] <= 1 ? wkb.Slice(start, length) : throw new InvalidDataException("a geometry is not well-known binary");
+        start + length <= wkb.Length && wkb[0] <= 1
+            ? wkb.Slice(start, length)
+            : throw new InvalidDataException("a geometry is not well-known binary");
 }

@@ -71,7 +71,8 @@ public sealed class ConventionTests : IDisposable
     public void RasterLargerThanTheCacheIsSampledAsAWholeOneIs(string layout)
     {
         File.WriteAllLines(_folder["seed.xyz"], Enumerable.Range(0, 25).Select(cell => $"{cell % 5} {cell / 5} {cell * cell % 17}"));
-        Oracle.Run("gdal_translate", ["-q", "-ot", "Float32", "-r", "cubic", "-outsize", "2300", "2100", "-co", layout, _folder["seed.xyz"], _folder["large.tif"]]);
+        Oracle.Run("gdal_translate",
+            ["-q", "-ot", "Float32", "-r", "cubic", "-outsize", "2300", "2100", "-co", layout, _folder["seed.xyz"], _folder["large.tif"]]);
         var random = new Random(1);
         double[] Places() => [.. Enumerable.Range(0, 20_000).Select(_ => 6 * random.NextDouble() - 1)];
         var sites = new Sites(Places(), Places());
@@ -82,7 +83,8 @@ public sealed class ConventionTests : IDisposable
     [SkippableFact]
     public void CompressionThatWeLackIsNamed()
     {
-        Oracle.Run("gdal_create", ["-outsize", "3", "2", "-burn", "1", "-a_ullr", "0", "2", "3", "0", "-co", "COMPRESS=LZMA", _folder["in.tif"]]);
+        Oracle.Run(
+            "gdal_create", ["-outsize", "3", "2", "-burn", "1", "-a_ullr", "0", "2", "3", "0", "-co", "COMPRESS=LZMA", _folder["in.tif"]]);
 
         Reads.Refused(() => RasterFile.Read(_folder["in.tif"]), "LZMA", "not supported");
     }

@@ -29,7 +29,8 @@ public sealed class KmlTests : IDisposable
 
         Observations read = Reads.File(path, new() { Z = "z" });
 
-        Assert.Equal([1, 3, 2, 4, 30, 0, 2.5, 7], (double[])[.. read.Sites.X.Span, .. read.Sites.Y.Span, .. read.Sites.Z.Span, .. read.Values.Span]);
+        Assert.Equal(
+            [1, 3, 2, 4, 30, 0, 2.5, 7], (double[])[.. read.Sites.X.Span, .. read.Sites.Y.Span, .. read.Sites.Z.Span, .. read.Values.Span]);
         Assert.Equal([Reads.Utc(2020, 1, 2, 3), Reads.Utc(2020, 1, 3)], read.Sites.Time.ToArray());
         Assert.Equal((CoordinateSystem.Wgs84, 1), (read.Sites.Crs, read.Report!.Skipped["missing coordinate"]));
         Assert.Equal([true, false], RegionFile.Read(path).Union().Contains(read.Sites));
@@ -41,6 +42,7 @@ public sealed class KmlTests : IDisposable
         Reads.Refused(() => Reads.Text(Sites[..400]), "not valid KML", "truncated");
         Reads.Refused(() => Reads.Text(Sites.Replace("3,4<", "3;4<", StringComparison.Ordinal)), "'3;4' is no position");
         Reads.Refused(() => Reads.Text("<kml>" + string.Concat(Enumerable.Repeat("<Folder>", 100))), "64 deep");
-        Reads.Refused(() => Reads.Text("<!DOCTYPE kml [<!ENTITY a 'b'>]><kml><Placemark><name>&a;</name></Placemark></kml>"), "not valid KML");
+        Reads.Refused(() => Reads.Text("<!DOCTYPE kml [<!ENTITY a 'b'>]><kml><Placemark><name>&a;</name></Placemark></kml>"),
+            "not valid KML");
     }
 }

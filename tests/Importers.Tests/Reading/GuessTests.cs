@@ -56,7 +56,8 @@ public sealed class GuessTests : IDisposable
         Reads.Refused(() => PointFile.Read(path, targets), "--at-columns");
         targets = targets with { TargetColumns = ["across", "up"] };
         Reads.Refused(() => PointFile.Read(path, targets), "--at-crs");
-        Assert.Equal(-81, PointFile.Read(path, targets with { Crs = CoordinateSystem.FromEpsg(32617) }).Sites.To(CoordinateSystem.Wgs84).X.Span[0], 9);
+        Assert.Equal(-81,
+            PointFile.Read(path, targets with { Crs = CoordinateSystem.FromEpsg(32617) }).Sites.To(CoordinateSystem.Wgs84).X.Span[0], 9);
     }
 
     [Fact]
@@ -77,7 +78,8 @@ public sealed class GuessTests : IDisposable
     [InlineData("12.5-", -12.5)]
     [InlineData("<=0.5", 0.25)]
     [InlineData("> 100", 100)]
-    public void OddNumberIsRead(string cell, double expected) => Assert.Equal(expected, Reads.Text($"x,y,v\n1,2,{cell}\n3,4,1.5\n").Values.Span[0]);
+    public void OddNumberIsRead(string cell, double expected) =>
+        Assert.Equal(expected, Reads.Text($"x,y,v\n1,2,{cell}\n3,4,1.5\n").Values.Span[0]);
 
     [Fact]
     public void LimitMayHaveADecimalCommaAndIsCounted() =>
@@ -95,13 +97,16 @@ public sealed class GuessTests : IDisposable
     [InlineData("molec/cm^2", "mol m-2", 1e4 / 6.02214076e23)]
     [InlineData("K2", "K", null)]
     [InlineData("DU", "mol m-2", null)]
-    public void UnitsConvert(string from, string to, double? factor) => Assert.Equal(factor is null ? null : 1, Units.Factor(from, to) is { } found
+    public void UnitsConvert(string from, string to, double? factor) =>
+        Assert.Equal(factor is null ? null : 1, Units.Factor(from, to) is { } found
         ? Math.Round(found / factor.GetValueOrDefault(), 12)
         : (double?)null);
 
     [Theory]
-    [InlineData("bad_data suspect no_data not_good low_quality retrieval_failed do_not_use probably_bad cloudy LST_not_produced_due_to_cloud", true)]
-    [InlineData("good_data no_error cloud_free not_evaluated probably_good no_qc_performed good_despite_cloud low_sun value_changed land", false)]
+    [InlineData("bad_data suspect no_data not_good low_quality retrieval_failed do_not_use probably_bad cloudy "
+        + "LST_not_produced_due_to_cloud", true)]
+    [InlineData("good_data no_error cloud_free not_evaluated probably_good no_qc_performed good_despite_cloud low_sun value_changed land",
+        false)]
     public void FlagMeaningsAreJudged(string meanings, bool areBad) =>
         Assert.All(meanings.Split(' '), text => Assert.Equal(areBad, new FlagMeaning(text, 0, null).IsBad));
 }
