@@ -126,8 +126,10 @@ public sealed class FuzzTests : IDisposable
     public void NetCdfAttributes() => Fuzz(File.ReadAllBytes(NetCdfTests.Generate(_folder, """
         dimensions: rlon = 2; rlat = 2; cell = 3;
         variables: float rlon(rlon); float rlat(rlat); int cell(cell); cell:compress = "rlat rlon";
-          int pole; pole:grid_mapping_name = "rotated_latitude_longitude"; pole:grid_north_pole_longitude = 9.; pole:grid_north_pole_latitude = 40.;
-          short v(cell); v:units = "mg m-3"; v:scale_factor = 0.5; v:valid_range = 0., 9.; v:ancillary_variables = "../qc e"; v:grid_mapping = "pole: rlon";
+          int pole; pole:grid_mapping_name = "rotated_latitude_longitude";
+            pole:grid_north_pole_longitude = 9.; pole:grid_north_pole_latitude = 40.;
+          short v(cell); v:units = "mg m-3"; v:scale_factor = 0.5; v:valid_range = 0., 9.;
+            v:ancillary_variables = "../qc e"; v:grid_mapping = "pole: rlon";
           byte qc(cell); qc:flag_masks = 1b, 6b; qc:flag_values = 1b, 2b; qc:flag_meanings = "day not_good";
           float e(cell); e:units = "1e-3 g/m^3"; e:standard_name = "v standard_error";
           int time(cell); time:units = "days since 2001-2-3 4:05 +6"; time:calendar = "noleap";
@@ -136,7 +138,15 @@ public sealed class FuzzTests : IDisposable
 
     [Fact]
     public void HdfEosMetadata() => Fuzz(
-        "GridName=\"g\"\nXDim=3\nUpperLeftPointMtrs=(0,9)\nLowerRightMtrs=(9,0)\nProjection=HE5_GCTP_GEO\nGridOrigin=LL\nEND_GROUP=GRID_1"u8.ToArray(),
+        """
+        GridName="g"
+        XDim=3
+        UpperLeftPointMtrs=(0,9)
+        LowerRightMtrs=(9,0)
+        Projection=HE5_GCTP_GEO
+        GridOrigin=LL
+        END_GROUP=GRID_1
+        """u8.ToArray(),
         bytes =>
         {
             List<ArrayVariable> variables =
@@ -194,7 +204,8 @@ public sealed class FuzzTests : IDisposable
         {
             int at = random.Next(bytes.Count);
             byte next = random.Next(
-                3) switch { 0 => (byte)random.Next(256), 1 => valid[random.Next(valid.Length)], _ => "\0\x7F\n\",-9e["u8[random.Next(9)] };
+                3) switch
+            { 0 => (byte)random.Next(256), 1 => valid[random.Next(valid.Length)], _ => "\0\x7F\n\",-9e["u8[random.Next(9)] };
             switch (random.Next(6))
             {
                 case 0: bytes.RemoveRange(at, Math.Min(random.Next(1, 9), Math.Min(bytes.Count - at, bytes.Count - 1))); break;

@@ -76,16 +76,16 @@ internal static class HdfEos
         (top, bottom) = origin is "LL" or "LR" && top > bottom ? (bottom, top) : (top, bottom);
         (left, right) = origin is "UR" or "LR" && left < right ? (right, left) : (left, right);
         double inset = keys.GetValueOrDefault("PixelRegistration", "").EndsWith("CORNER", StringComparison.Ordinal) ? 0 : 0.5;
-        void Add(string name, string dimension, double start, double end, string standardName)
+        void Add(string name, string dimension, double start, double end)
         {
             long count = (long)Numbers(dimension)[0];
             (start, end) = projection == "GEO" ? (Unpack(start), Unpack(end)) : (start, end);
             double At(long index) => start + (index + inset) * (end - start) / count;
-            variables.Add(ArrayVariable.Computed(group + name, [new(dimension, Math.Max(0, count))], At, ("standard_name", standardName)));
+            variables.Add(ArrayVariable.Computed(group + name, [new(dimension, Math.Max(0, count))], At, ("standard_name", name)));
         }
 
-        Add(projection == "GEO" ? "longitude" : "x", "XDim", left, right, projection == "GEO" ? "longitude" : "projection_x_coordinate");
-        Add(projection == "GEO" ? "latitude" : "y", "YDim", top, bottom, projection == "GEO" ? "latitude" : "projection_y_coordinate");
+        Add(projection == "GEO" ? "longitude" : "projection_x_coordinate", "XDim", left, right);
+        Add(projection == "GEO" ? "latitude" : "projection_y_coordinate", "YDim", top, bottom);
         if (mapping.Length > 0)
         {
             variables.Add(ArrayVariable.Computed(group + "projection", [], _ => 0, mapping));

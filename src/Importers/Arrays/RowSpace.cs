@@ -40,7 +40,8 @@ internal sealed record RaggedLink(ArrayDimension Instances, ArrayDimension Sampl
             {
                 (long step, long length) = ((long)ArrayVariable.CellCount(axes[(axis + 1)..]!), axes[axis]!.Length);
                 links.Add(new(axes[axis]!, own,
-                    new(() => [.. Values(variable).Select(cell => cell >= 0 ? (long)cell / step % length : -1)])) { IsGathered = true });
+                    new(() => [.. Values(variable).Select(cell => cell >= 0 ? (long)cell / step % length : -1)]))
+                { IsGathered = true });
             }
         }
 

@@ -135,7 +135,7 @@ internal sealed class ConditionParser
 
         if (isNumber || (column.IsNumeric && !column.IsText && bool.TryParse(operand, out _)))
         {
-            number = isNumber ? number : bool.Parse(operand) ? 1 : 0;
+            number = isNumber ? number : Convert.ToDouble(bool.Parse(operand));
             Test numeric = CompareNumbers(Slot(column, CellType.Number), comparison, column.IsSingle ? (float)number : number, negated);
 
             // A cell with a word in it is not equal to any number.
@@ -179,7 +179,7 @@ internal sealed class ConditionParser
         return (cells, row) =>
         {
             double cell = cells[slot].Numbers[row];
-            return cell < number ? below : cell > number ? above : cell == number && equal;
+            return (below && cell < number) || (above && cell > number) || (equal && cell == number);
         };
     }
 

@@ -13,8 +13,7 @@ internal sealed record ColumnSummary(string Name, ColumnKind Kind, string? Unit,
         List<SourceColumn> columns = source.Columns.FindAll(column => coordinates is not null || !column.IsGeometry);
         List<Request> requests = [.. columns
             .Where(column => source.IsAlignedWith(column, coordinates ?? []))
-            .Select(column => new Request(column,
-                column.IsNumeric ? CellType.Number : column.Kind == ColumnKind.Time && !column.IsText ? CellType.Time : CellType.Text))];
+            .Select(column => column.IsNumeric ? new(column, CellType.Number) : Request.Verbatim(column))];
         Dictionary<SourceColumn, ColumnSummary> summaries = columns.ToDictionary(
             column => column, column => new ColumnSummary(column.Name, column.Kind, column.Unit, 0, 0, double.NaN, double.NaN));
         foreach (Batch batch in requests.Count == 0 ? [] : source.Read(requests))
@@ -36,6 +35,11 @@ internal sealed record ColumnSummary(string Name, ColumnKind Kind, string? Unit,
     }
 
     public ColumnSummary Plus(ColumnSummary other) =>
-        this with { Filled = Filled + other.Filled, Empty = Empty + other.Empty, Min = double.MinNumber(Min, other.Min),
-            Max = double.MaxNumber(Max, other.Max) };
+        this with
+        {
+            Filled = Filled + other.Filled,
+            Empty = Empty + other.Empty,
+            Min = double.MinNumber(Min, other.Min),
+            Max = double.MaxNumber(Max, other.Max)
+        };
 }

@@ -43,8 +43,11 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
 
         Inspection[] each = Parts.InParallel(
             files, file => Formats.Use(file, options, source => OfTable(source, options, cancellation)), options.Threads, cancellation);
-        Inspection all = each[0] with { Columns = [.. each.SelectMany(one => one.Columns).GroupBy(column => column.Name)
-            .Select(same => same.Aggregate((sum, next) => sum.Plus(next)))] };
+        Inspection all = each[0] with
+        {
+            Columns = [.. each.SelectMany(one => one.Columns).GroupBy(column => column.Name)
+            .Select(same => same.Aggregate((sum, next) => sum.Plus(next)))]
+        };
         if (all.Problem is not null)
         {
             return all;

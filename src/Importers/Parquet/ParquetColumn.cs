@@ -147,7 +147,7 @@ internal static class ParquetColumns
 
     private static double? ClockTicksPerSecond(DataField field) =>
         (field.ClrType == typeof(int) || field.ClrType == typeof(long)) && field.SchemaElement?.LogicalType?.TIME?.Unit is { } unit
-            ? unit.MILLIS is not null ? 1e3 : unit.MICROS is not null ? 1e6 : 1e9
+            ? unit switch { { MILLIS: not null } => 1e3, { MICROS: not null } => 1e6, _ => 1e9 }
             : null;
 
     private static void SetClock(Cells cells, int row, double seconds) => cells.Set(row, TimeAxis.Calendar.Format(seconds)[11..^1]);

@@ -26,7 +26,8 @@ internal sealed class ReadPlan
         // With no time asked for the model is spatial, and a range still selects by the file's own time.
         bool hasRange = options.From is not null || options.To is not null;
         KeepsTime = !ReadOptions.IsNone(options.Time);
-        Time = KeepsTime || hasRange ? TimeColumns.Find(source, KeepsTime ? options.Time : null, options) : null;
+        string? timeName = KeepsTime ? options.Time : null;
+        Time = KeepsTime || hasRange ? TimeColumns.Find(source, timeName, options) : null;
         UnusedTimes = source.Columns.FindAll(
             column => !KeepsTime && (column.Kind == ColumnKind.Time || column.Role == ColumnRole.Time) && source.IsInScope(column));
         if (hasRange)

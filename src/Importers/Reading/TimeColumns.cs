@@ -196,7 +196,8 @@ internal sealed class TimeColumns
             + $"on {Words.Quote(origin.Calendar)}, so their times cannot be joined. Give `Time` none to do without.");
         TimeAxis axis = TimeAxis.Numbers(TimeAxis.SecondsIn(origin.Text.Split(' ')[0].ToLowerInvariant()));
         return new([new(column, CellType.Number)], axis, $" (plain numbers: {origin.Text})",
-            (cells, row) => cells[0].Numbers[row] * scale + shift) { Origin = origin };
+            (cells, row) => cells[0].Numbers[row] * scale + shift)
+        { Origin = origin };
     }
 
     private static TimeColumns FromNumbers(TableSource source, SourceColumn column)

@@ -137,9 +137,12 @@ internal sealed class Cells(Request request, int capacity, TableSource source)
             return;
         }
 
-        double time = Type == CellType.Time ? source.Dates.Parse(bytes, _column) : Type == CellType.Clock
-            ? DateText.ParseClock(bytes)
-            : double.NaN;
+        double time = Type switch
+        {
+            CellType.Time => source.Dates.Parse(bytes, _column),
+            CellType.Clock => DateText.ParseClock(bytes),
+            _ => double.NaN,
+        };
         if (!double.IsNaN(time))
         {
             Numbers[row] = time;

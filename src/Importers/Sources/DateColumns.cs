@@ -28,10 +28,12 @@ internal sealed class DateColumns(TableSource source, DateOrder? given)
         return time;
     }
 
-    private static DateOrder? OrderOf(DateReading reading) =>
-        !reading.IsDate ? null : double.IsNaN(reading.MonthFirst) ? DateOrder.DayFirst : double.IsNaN(reading.DayFirst)
-            ? DateOrder.MonthFirst
-            : null;
+    private static DateOrder? OrderOf(DateReading reading) => reading switch
+    {
+        { IsDate: true, MonthFirst: double.NaN } => DateOrder.DayFirst,
+        { IsDate: true, DayFirst: double.NaN } => DateOrder.MonthFirst,
+        _ => null,
+    };
 
     private DateOrder Settle(SourceColumn column)
     {

@@ -12,7 +12,7 @@ internal readonly record struct NumberReading(double? Point, double? Comma)
     public bool IsAmbiguous => Point is not null && Comma is not null && !Point.Equals(Comma);
 
     /// <summary>The mark that the text proves.</summary>
-    public char? Mark => Point is null == Comma is null ? null : Point is null ? ',' : '.';
+    public char? Mark => (Point, Comma) switch { (null, not null) => ',', (not null, null) => '.', _ => null };
 
     public double? Under(char? mark) => mark switch
     {

@@ -199,8 +199,10 @@ internal sealed class DelimitedSource : TableSource
 
         if (reader.IsUnterminated || _layout.Delimiter == RecordReader.Whitespace)
         {
-            throw new InputException(
-                $"{counts} {(reader.IsUnterminated ? "The file looks truncated." : "With blanks as separators there is no telling which is missing.")}");
+            string cause = reader.IsUnterminated
+                ? "The file looks truncated."
+                : "With blanks as separators there is no telling which is missing.";
+            throw new InputException($"{counts} {cause}");
         }
 
         Warn("short-rows", $"Some rows have fewer fields than the header. Their last cells are taken as empty.");

@@ -75,16 +75,20 @@ internal static class TextColumns
         }
 
         // A few stray words leave a column numeric, so that they are reported by row if it is used.
-        ColumnKind kind = cells.Count > 0 && integers == cells.Count ? ColumnKind.WholeNumber
-            : dates * 2 > cells.Count ? ColumnKind.Time
-            : !hasCodes && (cells.Count == 0 || numbers * 2 > cells.Count) ? ColumnKind.Number
-            : ColumnKind.Text;
+        ColumnKind kind = cells.Count switch
+        {
+            0 => ColumnKind.Number,
+            var count when integers == count => ColumnKind.WholeNumber,
+            var count when dates * 2 > count => ColumnKind.Time,
+            var count => !hasCodes && numbers * 2 > count ? ColumnKind.Number : ColumnKind.Text,
+        };
+        char mark = commas > points ? ',' : '.';
         return new(name, kind, index)
         {
             Unit = unit,
             IsText = true,
             IsClock = clocks * 2 > cells.Count,
-            DecimalMark = kind == ColumnKind.Text || points + commas == 0 ? null : commas > points ? ',' : '.',
+            DecimalMark = kind == ColumnKind.Text || points + commas == 0 ? null : mark,
         };
     }
 
@@ -102,11 +106,15 @@ internal static class TextColumns
                 continue;
             }
 
-            char? seen = ambiguous[i] is not { } example ? null : example.Contains(',') ? ',' : '.';
+            char? seen = ambiguous[i]?.Contains(',') switch { true => ',', false => '.', null => null };
             char usual = delimiter == ';' ? ',' : '.';
-            column.DecimalMark = anyPoint != anyComma ? (anyPoint ? '.' : ',')
-                : !anyPoint && (seen == usual || (seen is null && usual == '.')) ? usual
-                : null;
+            column.DecimalMark = (anyPoint, anyComma) switch
+            {
+                (true, false) => '.',
+                (false, true) => ',',
+                (false, false) when (seen ?? '.') == usual => usual,
+                _ => null,
+            };
             if (seen is not null && column.DecimalMark is not null && seen != column.DecimalMark && column.IsNumeric)
             {
                 source.Warn(

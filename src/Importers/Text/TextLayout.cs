@@ -182,10 +182,12 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
     }
 
     /// <summary>NumPy and gnuplot put the header in a comment.</summary>
-    private static string[] Uncomment(string[] row, byte delimiter) =>
-        row[0] == "#" && delimiter == RecordReader.Whitespace && row.Length > 1 ? row[1..]
-        : row[0].Length > 1 && row[0][0] is '#' or '\uFEFF' ? [row[0][1..].Trim(), .. row[1..]]
-        : row;
+    private static string[] Uncomment(string[] row, byte delimiter) => row switch
+    {
+        ["#", _, ..] when delimiter == RecordReader.Whitespace => row[1..],
+        [['#' or '\uFEFF', _, ..], ..] => [row[0][1..].Trim(), .. row[1..]],
+        _ => row,
+    };
 
     private static bool IsNumber(string cell) =>
         NumberText.TryParsePlain(Encoding.UTF8.GetBytes(cell), '.', out _) || NumberText.Read(cell).IsNumber;

@@ -166,9 +166,14 @@ internal sealed class FeatureReader(Stream stream, string name) : SlidingBuffer(
             }
 
             _inString = next == '"';
-            next = _repaired < _word.Spelt.Length ? next == _word.Spelt[_repaired] ? (byte)_word.Json[_repaired++] : (byte)0
-                : next == 0x1E ? (byte)' '
-                : next;
+            if (_repaired < _word.Spelt.Length)
+            {
+                next = next == _word.Spelt[_repaired] ? (byte)_word.Json[_repaired++] : (byte)0;
+            }
+            else if (next == 0x1E)
+            {
+                next = (byte)' ';
+            }
         }
     }
 

@@ -36,6 +36,6 @@ internal abstract class FeatureSource(string name, string format, ReadOptions op
         }
 
         Coordinate point = shape.NumPoints == 1 ? shape.Coordinate : throw NotPoints(row, shape.GeometryType);
-        return axis == ColumnRole.X ? point.X : axis == ColumnRole.Y ? point.Y : point.Z;
+        return axis switch { ColumnRole.X => point.X, ColumnRole.Y => point.Y, _ => point.Z };
     }
 }

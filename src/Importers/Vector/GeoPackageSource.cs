@@ -39,11 +39,14 @@ internal sealed class GeoPackageSource : FeatureSource
             (string columnName, string type) = ($"{column[1]}", $"{column[2]}".ToUpperInvariant());
             if (index != _geometry && type != "BLOB" && column[5] is 0L)
             {
-                Columns.Add(
-                    type.Contains("INT", StringComparison.Ordinal) || type == "BOOLEAN" ? new(columnName, ColumnKind.WholeNumber, index)
-                    : type is "REAL" or "DOUBLE" or "FLOAT" or "NUMERIC" ? new(columnName, ColumnKind.Number, index)
-                    : type is "DATE" or "DATETIME" ? new(columnName, ColumnKind.Time, index) { IsText = true }
-                    : DescribeText(columnName, index));
+                Columns.Add(type switch
+                {
+                    _ when type.Contains("INT", StringComparison.Ordinal) || type == "BOOLEAN" =>
+                        new(columnName, ColumnKind.WholeNumber, index),
+                    "REAL" or "DOUBLE" or "FLOAT" or "NUMERIC" => new(columnName, ColumnKind.Number, index),
+                    "DATE" or "DATETIME" => new(columnName, ColumnKind.Time, index) { IsText = true },
+                    _ => DescribeText(columnName, index),
+                });
             }
         }
 

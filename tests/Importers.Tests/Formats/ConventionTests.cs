@@ -23,7 +23,7 @@ public sealed class ConventionTests : IDisposable
             }
 
             Observations read = each.Read();
-            each.AssertRows(read.Sites, read.Values, read.Errors);
+            each.AssertRows(read.Sites.Crs.IsNone ? read.Sites : read.Sites.To(CoordinateSystem.Wgs84), read.Values, read.Errors);
             Assert.Contains(read.Report!.Notices, notice => notice.Code == (each.Notice ?? "columns"));
             Assert.DoesNotContain(read.Report.Notices, notice => notice.Level == NoticeLevel.Warning && notice.Code != each.Notice);
         });

@@ -51,7 +51,8 @@ def sentinel_5p():
                 put(group, variable, "time scanline ground_pixel", data.reshape(1, 6, 4))
             if has_quality:
                 put(group, "qa_value", "time scanline ground_pixel", (100 * GOOD).reshape(1, 6, 4), "u1", scale_factor=np.float32(0.01))
-                put(group.createGroup("SUPPORT_DATA/INPUT_DATA"), "ozone_total_vertical_column", "time scanline ground_pixel", W.reshape(1, 6, 4))
+                put(group.createGroup("SUPPORT_DATA/INPUT_DATA"), "ozone_total_vertical_column", "time scanline ground_pixel",
+                    W.reshape(1, 6, 4))
         case(f"Sentinel-5P {name}", f"{name}.nc", **rows(GOOD | (not has_quality), error=V / 10, time=Y2018 + 86400 + np.arange(N) // 4))
 
 
@@ -63,11 +64,14 @@ def lasers():
     times = Y2018 + np.arange(N)
     case("GEDI beams", path, notice="groups-joined", **rows(GOOD, error=W, time=times))
     case("GEDI percentile", path, dict(Value="rh[2]"), **rows(GOOD, value=3 * V, time=times))
-    case("GEDI one beam", path, dict(Value="BEAM0001/agbd", Time="none", Where="agbd_se > 71"), **rows(GOOD & (np.arange(N) // 8 == 1) & (W > 71), error=W))
+    case("GEDI one beam", path, dict(Value="BEAM0001/agbd", Time="none", Where="agbd_se > 71"),
+         **rows(GOOD & (np.arange(N) // 8 == 1) & (W > 71), error=W))
     case("GEDI profile", path, dict(Value="rh"), refusal=["'rh[0]'"])
     columns = {"longitude": X, "latitude": Y, "delta_time": np.arange(N) * 1., "terrain/h_te_best_fit": V, "terrain/h_te_uncertainty": W}
     path = hdf5("atl08.h5", {f"{beam}/land_segments/{name}": data[part] for beam, part in (("gt1l", slice(12)), ("gt3r", slice(12, N)))
                              for name, data in columns.items()})
+    ice = dict(longitude=X, latitude=Y, h_li=V, h_li_sigma=W, atl06_quality_summary=1 - GOOD, sigma_geo_h=W)
+    case("ICESat-2 land ice", hdf5("atl06.h5", {f"gt2l/land_ice_segments/{name}": ice[name] for name in ice}), **rows(GOOD, error=W))
     case("ICESat-2 beams", path, dict(Value="h_te_best_fit"), notice="groups-joined", **rows(error=W, time=times))
 
 
@@ -79,15 +83,22 @@ def other_products():
         "Data/retrievalQuality/totalPostScreeningResult": 1 - GOOD, "Global/metadata/dateStamp": np.bytes_("2020-01-01")})
     case("GOSAT", path, **rows(GOOD & (np.arange(N) != 1), time=Y2018 + np.arange(N)))
     path = hdf5("gosat2.h5", {
-        "SoundingGeometry/longitude": X, "SoundingGeometry/latitude": Y, "SoundingAttribute/observationTime": stamps, "RetrievalResult/xco2": W,
-        "RetrievalResult/xco2_quality_flag": 1 * GOOD, "RetrievalResult/xch4": V, "RetrievalResult/xch4_uncert": W, "RetrievalResult/xch4_quality_flag": 1 - GOOD})
+        "SoundingGeometry/longitude": X, "SoundingGeometry/latitude": Y, "SoundingAttribute/observationTime": stamps,
+        "RetrievalResult/xco2": W,
+        "RetrievalResult/xco2_quality_flag": 1 * GOOD, "RetrievalResult/xch4": V, "RetrievalResult/xch4_uncert": W,
+        "RetrievalResult/xch4_quality_flag": 1 - GOOD})
     case("GOSAT-2", path, dict(Value="xch4"), **rows(GOOD, error=W, time=Y2018 + np.arange(N)))
     with points("ghrsst.nc") as file:
         put(file, "time", "time", [60], "i4", units="seconds since 2018-01-01", standard_name="time")
-        for name, data in dict(sea_surface_temperature=V, sses_standard_deviation=W, quality_level=np.where(GOOD, 5, 3), wind_speed=W).items():
+        for name, data in dict(sea_surface_temperature=V, sses_standard_deviation=W, quality_level=np.where(GOOD, 5, 3),
+                               wind_speed=W).items():
             put(file, name, "time n", [data])
         put(file, "sst_dtime", "time n", [4 * np.arange(N)], "i2", units="second", scale_factor=0.25)
     case("GHRSST", "ghrsst.nc", notice="quality-filter", **rows(GOOD, error=W, time=Y2018 + 60 + np.arange(N)))
+    with points("analysis.nc") as file:
+        for name, data in dict(analysed_sst=V, analysis_error=W, sea_ice_fraction=W).items():
+            put(file, name, "n", data)
+    case("GHRSST analysis", "analysis.nc", **rows(error=W))
     with netCDF4.Dataset("argo.nc", "w", format="NETCDF3_CLASSIC") as file:
         for name, data in dict(LONGITUDE=X, LATITUDE=Y).items():
             put(file, name, "N_PROF", data)
@@ -107,8 +118,10 @@ def hdf_eos():
     text = 'SwathName="Cloud"\n' + fields("Geo", Longitude=across, Latitude=across, Time='"nTimes"') + fields("Data", Top=across)
     x, y, stored = X[:16].reshape(4, 4), Y[:16].reshape(4, 4), np.arange(16, dtype="i2").reshape(4, 4)
     path = hdf5("swath.he5", {
-        "HDFEOS INFORMATION/StructMetadata.0": np.bytes_(text), swath + "Geolocation Fields/Longitude": x, swath + "Geolocation Fields/Latitude": y,
-        swath + "Geolocation Fields/Time": (np.arange(4.), dict(Units="s")), swath + "Data Fields/Top": (stored, dict(ScaleFactor=0.5, Offset=250.))})
+        "HDFEOS INFORMATION/StructMetadata.0": np.bytes_(text), swath + "Geolocation Fields/Longitude": x,
+        swath + "Geolocation Fields/Latitude": y,
+        swath + "Geolocation Fields/Time": (np.arange(4.), dict(Units="s")),
+        swath + "Data Fields/Top": (stored, dict(ScaleFactor=0.5, Offset=250.))})
     case("HDF-EOS swath", path, x=x, y=y, value=250 + stored / 2, time=725846400 + np.arange(4))
     limb = "HDFEOS/SWATHS/O3/"
     path = hdf5("limb.he5", {limb + "Geolocation Fields/Longitude": X, limb + "Geolocation Fields/Latitude": Y,
@@ -116,8 +129,18 @@ def hdf_eos():
     case("Aura MLS", path, **rows(GOOD, error=W))
     text = ('GROUP=GRID_1\nGridName="Ozone"\nXDim=6\nYDim=4\nUpperLeftPointMtrs=(-3030000.0,52000000.0)\nLowerRightMtrs=(2030000.0,50000000.0)\n'
             'Projection=HE5_GCTP_GEO\nGridOrigin=HE5_HDFE_GD_LL\n' + fields("Data", Column='"YDim","XDim"') + "END_GROUP=GRID_1\n")
-    path = hdf5("grid.he5", {"HDFEOS INFORMATION/StructMetadata.0": np.bytes_(text), "HDFEOS/GRIDS/Ozone/Data Fields/Column": V.reshape(4, 6)})
+    path = hdf5("grid.he5",
+                {"HDFEOS INFORMATION/StructMetadata.0": np.bytes_(text), "HDFEOS/GRIDS/Ozone/Data Fields/Column": V.reshape(4, 6)})
     case("HDF-EOS grid", path, x=np.arange(-3, 3), y=np.c_[[50.25, 50.75, 51.25, 51.75]], value=V.reshape(4, 6))
+    for projection, keys, system in (("SNSOID", "ProjParams=(6371007.181,0,0,0,0,0,0,0,0,0,0,0,0)", "+proj=sinu +R=6371007.181"),
+                                     ("UTM", "ZoneCode=-33\nSphereCode=12", "EPSG:32733")):
+        text = ('GridName="Land"\nXDim=6\nYDim=4\nUpperLeftPointMtrs=(500000,4004000)\nLowerRightMtrs=(506000,4000000)\n'
+                f"Projection=HE5_GCTP_{projection}\n{keys}\n" + fields("Data", NDVI='"YDim","XDim"') + "END_GROUP=GRID_1\n")
+        path = hdf5(projection + ".he5", {"HDFEOS INFORMATION/StructMetadata.0": np.bytes_(text),
+                                          "HDFEOS/GRIDS/Land/Data Fields/NDVI": V.reshape(4, 6)})
+        y, x = np.mgrid[4003500:4e6:-1000, 500500:506000:1000]
+        x, y = pyproj.Proj(system)(x, y, inverse=True)
+        case(f"HDF-EOS {projection} grid", path, x=x, y=y, value=V.reshape(4, 6))
 
 
 def groups():
@@ -125,39 +148,47 @@ def groups():
                            "south/lon": X, "south/lat": Y, "south/nitrate": V})
     case("own group's positions", path, dict(Value="nitrate"), **rows())
     case("a value in each group", path, refusal=["'ph', 'nitrate'", "--value"])
-    path = hdf5("prior.h5", {f"{group}/{name}": data for group, v in (("prior", W), ("posterior", V)) for name, data in dict(lon=X, lat=Y, v=v).items()})
+    path = hdf5("prior.h5", {f"{group}/{name}": data for group, v in (("prior", W), ("posterior", V)) for name,
+                             data in dict(lon=X, lat=Y, v=v).items()})
     case("groups at the same places", path, dict(Value="v"), refusal=["'posterior/v', 'prior/v'"])
     case("one of those by its path", path, dict(Value="posterior/v"), **rows())
     path = hdf5("borrowed.h5", {"north/lon": X, "north/lat": Y, "south/v": V})
     case("borrowed positions", path, dict(Value="v"), notice="position-doubtful", **rows())
-    case("production date", hdf5("made.h5", {"lon": X, "lat": Y, "v": V, "Metadata/date": np.bytes_("2020-01-01"), "creation_date": np.bytes_("2020-01-01")}), **rows())
+    case("production date", hdf5("made.h5", {"lon": X, "lat": Y, "v": V, "Metadata/date": np.bytes_("2020-01-01"),
+                                             "creation_date": np.bytes_("2020-01-01")}), **rows())
 
 
 def storage():
-    big = {"lon": X.astype(">f8"), "lat": Y.astype(">f4"), "v": (np.arange(N, dtype=">i2"), dict(scale_factor=np.array([0.5], ">f4"), _FillValue=np.array([3], ">i2")))}
+    big = {"lon": X.astype(">f8"), "lat": Y.astype(">f4"),
+           "v": (np.arange(N, dtype=">i2"), dict(scale_factor=np.array([0.5], ">f4"), _FillValue=np.array([3], ">i2")))}
     case("big-endian", hdf5("big.h5", big), **rows(np.arange(N) != 3, value=np.arange(N) / 2))
     count = 3000
     x, y = np.linspace(1, 9, count), random.uniform(1, 9, count)
     smooth = np.r_[np.zeros(900), np.cumsum(random.integers(-1, 2, 900) * (random.random(900) < 0.2)) + 90, random.integers(0, 120, 1200)]
-    for name, options in dict(lzf=dict(compression="lzf"), szip=dict(compression="szip"), entropy=dict(compression="szip", compression_opts=("ec", 32))).items():
+    for name, options in dict(lzf=dict(compression="lzf"), szip=dict(compression="szip"),
+                              entropy=dict(compression="szip", compression_opts=("ec", 32))).items():
         for dtype, shuffle in (("u1", False), ("i2", False), (">i2", False), ("f4", True), ("f8", False)):
             # Random bytes do not shrink, so their chunks are stored with the filter skipped.
             noise = random.integers(0, 2**63, count, "i8")
-            path = hdf5(f"{name}{dtype}.h5".replace(">", "b"), dict(x=x, y=y, v=smooth.astype(dtype), noise=noise), chunks=(250,), shuffle=shuffle, **options)
+            path = hdf5(f"{name}{dtype}.h5".replace(">", "b"), dict(x=x, y=y, v=smooth.astype(dtype), noise=noise), chunks=(250,),
+                        shuffle=shuffle, **options)
             case(f"{name} {dtype}", path, dict(Value="v", Crs="none"), x=x, y=y, value=smooth)
             case(f"{name} {dtype} skipped", path, dict(Value="noise", Crs="none"), x=x, y=y, value=noise)
     with h5py.File(hdf5("blosc.h5", dict(lon=X, lat=Y)), "a") as file:
-        file.create_dataset("v", (N,), "f8", chunks=(N,), compression=32001, allow_unknown_filter=True).id.write_direct_chunk((0,), b"0" * 9)
+        file.create_dataset("v", (N,), "f8", chunks=(N,), compression=32001, allow_unknown_filter=True).id.write_direct_chunk((0,),
+                                                                                                                              b"0" * 9)
     case("a filter that we lack", "blosc.h5", refusal=["Blosc", "not supported"])
 
 
 def conventions():
-    for calendar, unit, step in (("noleap", "days", 365), ("360_day", "hours", 8640), ("all_leap", "days", 366), ("julian", "days", 366), ("standard", "months", 12)):
+    for calendar, unit, step in (("noleap", "days", 365), ("360_day", "hours", 8640), ("all_leap", "days", 366), ("julian", "days", 366),
+                                 ("standard", "months", 12)):
         for year in (2000, 2001):
             with points(f"{calendar}{year}.nc") as file:
                 put(file, "time", "n", np.arange(N), units=f"{unit} since {year}-01-01", calendar=calendar)
                 put(file, "v", "n", V + year)
-        assert unit == "months" or step == cftime.date2num(cftime.datetime(2001, 1, 1, calendar=calendar), f"{unit} since 2000-01-01", calendar)
+        assert unit == "months" or step == cftime.date2num(cftime.datetime(2001, 1, 1, calendar=calendar), f"{unit} since 2000-01-01",
+                                                           calendar)
         case(f"origins on {calendar}", [f"{calendar}{year}.nc" for year in (2000, 2001)],
              x=X, y=Y, value=V + np.c_[[2000, 2001]], time=np.arange(N) + np.c_[[0, step]])
     case("a range across origins", ["noleap2000.nc", "noleap2001.nc"], dict(From="365"), **rows(value=V + 2001, time=365 + np.arange(N)))
@@ -166,8 +197,10 @@ def conventions():
         stored = 1000 * np.arange(N)
         put(file, "unpacked", "n", stored, "i2", scale_factor=0.01, valid_range=np.array([0, 200.]))
         put(file, "packed", "n", stored, "i2", scale_factor=1e-4, valid_range=np.array([0, 20000.]))
-    case("valid range in the unit", "range.nc", dict(Value="unpacked"), notice="outside-valid-range", **rows(stored <= 20000, value=stored / 100))
-    case("valid range as stored", "range.nc", dict(Value="packed"), notice="outside-valid-range", **rows(stored <= 20000, value=stored / 1e4))
+    case("valid range in the unit", "range.nc", dict(Value="unpacked"), notice="outside-valid-range",
+         **rows(stored <= 20000, value=stored / 100))
+    case("valid range as stored", "range.nc", dict(Value="packed"), notice="outside-valid-range",
+         **rows(stored <= 20000, value=stored / 1e4))
     with points("errors.nc") as file:
         for name, unit, error_unit in (("ch4", "ppm", "ppb"), ("sst", "degC", "K"), ("odd", "m", "kg"), ("cover", "%", "percent")):
             put(file, name, "n", V, units=unit)
@@ -179,7 +212,8 @@ def conventions():
     case("that error by name", "errors.nc", dict(Value="odd", Error="odd_uncertainty"), notice="error-unit-differs", **rows(error=W))
     with points("flags.nc") as file:
         put(file, "v", "n", V)
-        put(file, "quality_flag", "n", 1 - GOOD, "i1", _FillValue=0, flag_values=np.array([0, 1], "i1"), flag_meanings="no_error do_not_use")
+        put(file, "quality_flag", "n", 1 - GOOD, "i1", _FillValue=0, flag_values=np.array([0, 1], "i1"),
+            flag_meanings="no_error do_not_use")
         put(file, "w", "n", W, ancillary_variables="w_qc")
         put(file, "w_qc", "n", 1 - GOOD, "i1")
     case("unlinked flag", "flags.nc", dict(Value="v"), notice="quality-filter", **rows(GOOD))
@@ -221,7 +255,8 @@ def tables():
     pd.read_csv("index.csv").to_csv("again.csv")
     case("pandas index saved twice", "again.csv", notice="value-guessed", **rows())
     case("labels and flags", table("labels", OBJECTID=range(N), __index_level_0__=range(N), lon=X, lat=Y, QC=1 * GOOD, co=V), **rows())
-    case("collars", table("collars", BHID=range(N), XCOLLAR=100 * X, YCOLLAR=100 * Y, ZCOLLAR=W, AU=V), dict(Value="AU"), **rows(x=100 * X, y=100 * Y))
+    case("collars", table("collars", BHID=range(N), XCOLLAR=100 * X, YCOLLAR=100 * Y, ZCOLLAR=W, AU=V), dict(Value="AU"),
+         **rows(x=100 * X, y=100 * Y))
     case("degrees as x and y", table("degrees", X=X, Y=Y, v=V), notice="degrees-on-plane", **rows())
     case("a local grid", table("local", X=X - 10, Y=Y - 50, v=V), **rows(x=X - 10, y=Y - 50))
     path = table("fixes", lon=X * GOOD, lat=Y * GOOD, v=V)
@@ -234,7 +269,8 @@ def tables():
         case(f"substances by {column}", path, notice="mixed-quantities", **rows(value=mixed))
         case(f"one substance by {column}", path, dict(Where=f"'{column}' == '{labels[0]}'"), **rows(GOOD))
     case("classes of one quantity", table("trees", lon=X, lat=Y, species=np.where(GOOD, "oak", "ash"), height=V), **rows())
-    case("detection limits", table("limits", lon=X, lat=Y, As=np.where(GOOD, "< 0.2", V)), notice="censored-substituted", **rows(value=np.where(GOOD, 0.1, V)))
+    case("detection limits", table("limits", lon=X, lat=Y, As=np.where(GOOD, "< 0.2", V)), notice="censored-substituted",
+         **rows(value=np.where(GOOD, 0.1, V)))
     case("not detected", table("nd", lon=X, lat=Y, As=np.where(GOOD, V, "n.d.")), refusal=["detection limit", "bias"])
     np.savetxt("commas.dat", np.c_[X, Y, V] * 100, delimiter=", ", header="Samples, simulated\n3\nX\nY\nAu", comments="")
     case("GSLIB with commas", "commas.dat", x=100 * X, y=100 * Y, value=100 * V)
@@ -264,7 +300,8 @@ def sheets():
     case("first survey above", path, notice="second-table", x=X + 9, y=Y + 9, value=W)
     case("second survey under", path, dict(Value="Nitrate"), **rows())
     case("summary beside", sheet("summary", (1, 1, nitrate), (1, 5, dict(Statistic=["Count", "Mean"], Value=[N, 31]))), **rows())
-    case("summary that touches", sheet("touch", (1, 1, nitrate), (1, 4, dict(Statistic=["Count", "Mean"], Value=[N, 31]))), notice="value-guessed", **rows())
+    case("summary that touches", sheet("touch", (1, 1, nitrate), (1, 4, dict(Statistic=["Count", "Mean"], Value=[N, 31]))),
+         notice="value-guessed", **rows())
     case("blank column in one table", sheet("spaced", (1, 1, dict(Longitude=X, Latitude=Y)), (1, 4, dict(Nitrate=V))), **rows())
 
 

@@ -19,7 +19,8 @@ def write(seed):
     compression, is_float = pick(["NONE", "DEFLATE", "DEFLATE", "LZW", "LZW", "PACKBITS", "ZSTD"]), kind.startswith("Float")
     placing = pick(["tags", "tags", "point", "south up", "world file", "side file"]) if gaps != "alpha" else "tags"
     options = [f"COMPRESS={compression}", f"INTERLEAVE={pick(['PIXEL', 'BAND'])}", f"BIGTIFF={pick(['NO', 'NO', 'YES'])}"]
-    options += pick([["TILED=YES", "BLOCKXSIZE=16", "BLOCKYSIZE=16"], ["TILED=YES", "BLOCKXSIZE=32", "BLOCKYSIZE=16"], ["BLOCKYSIZE=1"], ["BLOCKYSIZE=7"]])
+    options += pick([["TILED=YES", "BLOCKXSIZE=16", "BLOCKYSIZE=16"], ["TILED=YES", "BLOCKXSIZE=32", "BLOCKYSIZE=16"], ["BLOCKYSIZE=1"],
+                     ["BLOCKYSIZE=7"]])
     predictor = pick([1, 2, 3] if is_float else [1, 2]) if compression in ("DEFLATE", "LZW", "ZSTD") else 1
     options += [f"PREDICTOR={predictor}"] if predictor > 1 else []
 

@@ -10,11 +10,15 @@ FILES = 300
 FLAT = ["points", "grid", "transposed", "swath", "series", "stations", "counted", "indexed", "gathered", "projected"]
 GROUPED = ["ancestor", "sibling", "path", "tables", "beams"]
 MAPPINGS = [
-    dict(grid_mapping_name="lambert_conformal_conic", standard_parallel=[33., 45.], longitude_of_central_meridian=-97., latitude_of_projection_origin=40.),
-    dict(grid_mapping_name="polar_stereographic", straight_vertical_longitude_from_pole=-45., latitude_of_projection_origin=90., standard_parallel=70.),
-    dict(grid_mapping_name="transverse_mercator", longitude_of_central_meridian=9., latitude_of_projection_origin=46., scale_factor_at_central_meridian=0.9996),
+    dict(grid_mapping_name="lambert_conformal_conic", standard_parallel=[33., 45.], longitude_of_central_meridian=-97.,
+         latitude_of_projection_origin=40.),
+    dict(grid_mapping_name="polar_stereographic", straight_vertical_longitude_from_pole=-45., latitude_of_projection_origin=90.,
+         standard_parallel=70.),
+    dict(grid_mapping_name="transverse_mercator", longitude_of_central_meridian=9., latitude_of_projection_origin=46.,
+         scale_factor_at_central_meridian=0.9996),
     dict(grid_mapping_name="lambert_azimuthal_equal_area", longitude_of_projection_origin=10., latitude_of_projection_origin=52.),
-    dict(grid_mapping_name="albers_conical_equal_area", standard_parallel=[29.5, 45.5], longitude_of_central_meridian=-96., latitude_of_projection_origin=23.),
+    dict(grid_mapping_name="albers_conical_equal_area", standard_parallel=[29.5, 45.5], longitude_of_central_meridian=-96.,
+         latitude_of_projection_origin=23.),
 ]
 LENGTHS = {"m": 1, "km": 1000, "metres": 1, "100 km": 1e5, "ft": 0.3048, "US_survey_foot": 1200 / 3937}
 ORIGINS = ["1970-01-01", "2001-3-7 6:30", "1900-01-01 00:00:00.0", "2010-01-01T12:00:00Z", "1990-06-01 00:00:00 -06:00", "1-1-1 00:00:00"]
@@ -26,7 +30,8 @@ class Table:
     def __init__(self, random, is_hdf5):
         self.random, self.is_hdf5 = random, is_hdf5
         self.naming = self.pick(["name", "standard_name", "units", "listed"])
-        self.names = self.pick([("lon", "lat"), ("longitude", "latitude"), ("Longitude", "Latitude")]) if self.naming == "name" else ("a", "b")
+        self.names = self.pick([("lon", "lat"), ("longitude", "latitude"), ("Longitude", "Latitude")]) if self.naming == "name" else ("a",
+                                                                                                                                      "b")
         self.time_units = f"{self.pick(['seconds', 'minutes', 'hours', 'days'])} since {self.pick(ORIGINS)}"
         self.calendar = self.pick(["standard", "gregorian", "proleptic_gregorian", "noleap", "360_day"])
         self.value_name = "tracer"
@@ -60,7 +65,8 @@ class Table:
     def date(self, group, dimension, count):
         first = cftime.date2num(cftime.datetime(2015, 2, 27, calendar=self.calendar), self.time_units, self.calendar)
         marks = self.pick([dict(standard_name="time"), dict(axis="T")])
-        self.time = put(group, "t", dimension, np.floor(first) + 3. * np.arange(count), units=self.time_units, calendar=self.calendar, **marks)
+        self.time = put(group, "t", dimension, np.floor(first) + 3. * np.arange(count), units=self.time_units, calendar=self.calendar,
+                        **marks)
 
     def measure(self, group, dimensions, sizes, prefix=""):
         random, shape = self.random, [sizes[each] for each in dimensions.split()]
@@ -83,12 +89,14 @@ class Table:
         if gaps == "unsigned" and dtype in ("i1", "i2"):
             data[holes], attributes["_Unsigned"] = -20, "true"
         else:
-            attributes.update(self.pick([{}, {}, dict(valid_range=np.array([20, 110], dtype)), dict(valid_min=kind(25)), dict(valid_max=kind(100))]))
+            attributes.update(self.pick([{}, {}, dict(valid_range=np.array([20, 110], dtype)), dict(valid_min=kind(25)),
+                                         dict(valid_max=kind(100))]))
         if self.naming == "listed" or prefix or random.random() < 0.3:
             attributes["coordinates"] = f"{prefix}{self.x.name} {prefix}{self.y.name}"
         if self.projection:
             attributes["grid_mapping"] = self.pick(["projection", "another: p q projection: across along"])
-        storage = self.pick([{}, dict(zlib=True), dict(zlib=True, shuffle=False, fletcher32=True), dict(endian="big")]) if self.is_hdf5 else {}
+        storage = self.pick([{}, dict(zlib=True), dict(zlib=True, shuffle=False, fletcher32=True),
+                             dict(endian="big")]) if self.is_hdf5 else {}
         self.value = put(group, self.value_name, dimensions, data, ">" + dtype if "endian" in storage else dtype, storage, **attributes)
 
     def annotate(self, group, has_error):
@@ -97,13 +105,15 @@ class Table:
         states, form = self.random.choice(4, shape, p=[0.6, 0.2, 0.1, 0.1]), self.pick([None, "values", "masks", "fields"])
         self.good, self.error = np.full(shape, True), None
         if form == "values":
-            put(group, "state", dimensions, states, "i1", flag_values=np.arange(4, dtype="i1"), flag_meanings="good_data not_evaluated suspect bad_data")
+            put(group, "state", dimensions, states, "i1", flag_values=np.arange(4, dtype="i1"),
+                flag_meanings="good_data not_evaluated suspect bad_data")
             self.good = states < 2
         if form == "masks":
             put(group, "state", dimensions, states, "i2", flag_masks=np.array([1, 2], "i2"), flag_meanings="daytime retrieval_failed")
             self.good = states & 2 == 0
         if form == "fields":
-            put(group, "state", dimensions, states * 2, "i1", flag_masks=np.array([1, 6, 6, 6], "i1"), flag_values=np.array([1, 2, 4, 6], "i1"),
+            put(group, "state", dimensions, states * 2, "i1", flag_masks=np.array([1, 6, 6, 6], "i1"),
+                flag_values=np.array([1, 2, 4, 6], "i1"),
                 flag_meanings="over_water fair_quality poor_quality high_quality")
             self.good = states != 2
         linked += ["state"] if form else []
@@ -124,7 +134,8 @@ class Table:
         rows = dict(x=spread(self.x), y=spread(self.y), value=spread(self.value))
         if self.projection:
             crs, metres = self.projection
-            rows["x"], rows["y"] = pyproj.Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform(rows["x"] * metres, rows["y"] * metres)
+            rows["x"], rows["y"] = pyproj.Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform(rows["x"] * metres,
+                                                                                                                rows["y"] * metres)
         if self.time is not None:
             rows["time"] = spread(self.time)
             if self.calendar not in ("noleap", "360_day"):
@@ -138,8 +149,10 @@ class Table:
 def write_flat(table, file, layout, sizes):
     random, n, stations = table.random, sizes["n"], sizes["i"]
     axes, dimensions = dict(
-        points=(("n", "n"), "n"), grid=(("i", "j"), "j i"), transposed=(("i", "j"), "i j"), swath=(("j i", "j i"), "j i"), series=(("i", "j"), "t j i"),
-        stations=(("i", "i"), table.pick(["i t", "t i"])), counted=(("i", "i"), "n"), indexed=(("i", "i"), "n"), gathered=(("i", "j"), "t n"),
+        points=(("n", "n"), "n"), grid=(("i", "j"), "j i"), transposed=(("i", "j"), "i j"), swath=(("j i", "j i"), "j i"),
+        series=(("i", "j"), "t j i"),
+        stations=(("i", "i"), table.pick(["i t", "t i"])), counted=(("i", "i"), "n"), indexed=(("i", "i"), "n"),
+        gathered=(("i", "j"), "t n"),
         projected=(None, "j i"))[layout]
     if axes:
         table.place(file, *axes, sizes)
@@ -178,7 +191,8 @@ def write_grouped(table, file, layout, sizes, has_error):
 
 def write(seed):
     random, layout = np.random.default_rng(seed), (FLAT + GROUPED)[seed % len(FLAT + GROUPED)]
-    kind = "NETCDF4" if layout in GROUPED else random.choice(["NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA", "NETCDF4", "NETCDF4"])
+    kind = "NETCDF4" if layout in GROUPED else random.choice(["NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA", "NETCDF4",
+                                                              "NETCDF4"])
     table, has_error, name = Table(random, kind == "NETCDF4"), random.random() < 0.4, f"{seed}-{layout}"
     sizes = dict(i=random.integers(5, 8), j=random.integers(5, 8), t=random.integers(1, 6), n=random.integers(15, 25))
     if table.naming == "listed" and layout in ("ancestor", "sibling"):
