@@ -127,7 +127,8 @@ def hdf_eos():
     path = hdf5("limb.he5", {limb + "Geolocation Fields/Longitude": X, limb + "Geolocation Fields/Latitude": Y,
                              limb + "Data Fields/L2gpValue": V, limb + "Data Fields/L2gpPrecision": np.where(GOOD, W, -W)})
     case("Aura MLS", path, **rows(GOOD, error=W))
-    text = ('GROUP=GRID_1\nGridName="Ozone"\nXDim=6\nYDim=4\nUpperLeftPointMtrs=(-3030000.0,52000000.0)\nLowerRightMtrs=(2030000.0,50000000.0)\n'
+    text = ('GROUP=GRID_1\nGridName="Ozone"\nXDim=6\nYDim=4\n'
+            'UpperLeftPointMtrs=(-3030000.0,52000000.0)\nLowerRightMtrs=(2030000.0,50000000.0)\n'
             'Projection=HE5_GCTP_GEO\nGridOrigin=HE5_HDFE_GD_LL\n' + fields("Data", Column='"YDim","XDim"') + "END_GROUP=GRID_1\n")
     path = hdf5("grid.he5",
                 {"HDFEOS INFORMATION/StructMetadata.0": np.bytes_(text), "HDFEOS/GRIDS/Ozone/Data Fields/Column": V.reshape(4, 6)})
