@@ -13,14 +13,16 @@ public enum NoticeLevel
 /// <summary>Something that a job has to say beside its result. Programs read its code and values, and people its message.</summary>
 public sealed class Notice
 {
+    private readonly (string Name, double Value)[] _values;
+
     /// <summary>Creates a notice of a front end's own, with no numbers.</summary>
     public Notice(string code, NoticeLevel level, string message)
-        : this(code, level, Wording.Plain(message), new Dictionary<string, double>())
+        : this(code, level, Wording.Plain(message), [])
     {
     }
 
-    internal Notice(string code, NoticeLevel level, Wording wording, IReadOnlyDictionary<string, double> values) =>
-        (Code, Level, Wording, Values, Message) = (code, level, wording, values, wording.ToString());
+    internal Notice(string code, NoticeLevel level, Wording wording, (string Name, double Value)[] values) =>
+        (Code, Level, Wording, _values, Message) = (code, level, wording, values, wording.ToString());
 
     /// <summary>What happened, such as <c>fit-not-converged</c>. A code keeps its meaning in every release.</summary>
     public string Code { get; }
@@ -32,7 +34,7 @@ public sealed class Notice
     public string Message { get; }
 
     /// <summary>The numbers that the message gives, by name.</summary>
-    public IReadOnlyDictionary<string, double> Values { get; }
+    public IReadOnlyDictionary<string, double> Values => field ??= _values.ToDictionary();
 
     internal Wording Wording { get; }
 
@@ -49,15 +51,15 @@ public sealed class Notice
     public override string ToString() => Message;
 
     internal static Notice Warning(string code, Wording message, params (string Name, double Value)[] values) =>
-        new(code, NoticeLevel.Warning, message, values.ToDictionary());
+        new(code, NoticeLevel.Warning, message, values);
 
     internal static Notice Note(string code, Wording message, params (string Name, double Value)[] values) =>
-        new(code, NoticeLevel.Note, message, values.ToDictionary());
+        new(code, NoticeLevel.Note, message, values);
 
     /// <summary>The messages of one level, for the lists of plain strings.</summary>
     internal static string[] Messages(IEnumerable<Notice> notices, NoticeLevel level = NoticeLevel.Warning) =>
         [.. notices.Where(notice => notice.Level == level).Select(notice => notice.Message)];
 
     /// <summary>The same notice in other words, such as with a file's name in front.</summary>
-    internal Notice Reworded(Wording message) => new(Code, Level, message, Values);
+    internal Notice Reworded(Wording message) => new(Code, Level, message, _values);
 }

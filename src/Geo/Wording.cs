@@ -11,7 +11,7 @@ namespace Geostat.Geo;
 [InterpolatedStringHandler]
 internal sealed class Wording
 {
-    private readonly List<(string Text, bool IsSetting)> _parts;
+    private readonly List<Part> _parts;
 
     /// <summary>The compiler calls this, and then the Append methods, for an interpolated string.</summary>
     public Wording(int literalLength, int formattedCount)
@@ -30,7 +30,7 @@ internal sealed class Wording
     public static Wording FromPieces(string[] pieces)
     {
         var wording = new Wording(0, 0);
-        wording._parts.AddRange(pieces.Select((piece, index) => (piece, index % 2 == 1)));
+        wording._parts.AddRange(pieces.Select((piece, index) => new Part(piece, index % 2 == 1)));
         return wording;
     }
 
@@ -42,7 +42,7 @@ internal sealed class Wording
 
     public void AppendLiteral(string literal) => _parts.AddRange(FromPieces(literal.Split('`'))._parts);
 
-    public void AppendFormatted(ReadOnlySpan<char> text) => _parts.Add((text.ToString(), false));
+    public void AppendFormatted(ReadOnlySpan<char> text) => _parts.Add(new(text.ToString()));
 
     /// <summary>Adds a value as text. Another wording, a notice or an <see cref="InputException"/> brings its settings with it.</summary>
     public void AppendFormatted<T>(T value, string? format = null) => _parts.AddRange(value switch
@@ -50,9 +50,9 @@ internal sealed class Wording
         Wording inner => inner._parts,
         Notice notice => notice.Wording._parts,
         InputException fault => fault.Wording._parts,
-        Exception fault => [(fault.Message, false)],
-        IFormattable number => [(number.ToString(format, CultureInfo.InvariantCulture), false)],
-        _ => [(value?.ToString() ?? "", false)],
+        Exception fault => [new(fault.Message)],
+        IFormattable number => [new(number.ToString(format, CultureInfo.InvariantCulture))],
+        _ => [new(value?.ToString() ?? "")],
     });
 
     public string Spell(Func<string, string> setting) =>
@@ -73,4 +73,7 @@ internal sealed class Wording
 
     /// <summary>The text for a C# caller, with the settings in backticks.</summary>
     public override string ToString() => Spell(InBackticks);
+
+    // A class, because lists and queries of a struct are compiled when the process starts, which a short job would feel.
+    private sealed record Part(string Text, bool IsSetting = false);
 }

@@ -9,7 +9,7 @@ internal static class InputCommands
         return session =>
         {
             string? command = session.Run(job) is { } map ? Suggest(line, map) : null;
-            session.Lines.AddRange(command is null ? [] : [(null, $"Try: {command}")]);
+            session.Lines.AddRange(command is null ? [] : [new(null, $"Try: {command}")]);
             session.Json?.Add("command", command);
         };
     }

@@ -3,7 +3,7 @@ using System.Globalization;
 namespace Geostat.Cli;
 
 /// <summary>What was given for an option, or null. It is read strictly here: to the parser's own converters "2,5" is 25.</summary>
-internal readonly record struct OptionValue(string Name, string? Text)
+internal sealed record OptionValue(string Name, string? Text)
 {
     /// <summary>A finite number.</summary>
     public double? Number => Text switch
@@ -17,7 +17,7 @@ internal readonly record struct OptionValue(string Name, string? Text)
     public string[] List => Text?.Split(',', StringSplitOptions.TrimEntries) ?? [];
 
     /// <summary>The finite numbers of a value such as 1,2.5,3.</summary>
-    public double[] Numbers => Array.ConvertAll(Parts(List), item => item.Number!.Value);
+    public double[] Numbers => Text is null ? [] : Array.ConvertAll(Parts(List), item => item.Number!.Value);
 
     /// <summary>A system given as EPSG:N, none, WKT or a file.</summary>
     public CoordinateSystem? Crs
@@ -62,11 +62,7 @@ internal readonly record struct OptionValue(string Name, string? Text)
     }
 
     /// <summary>Pieces of the value, each to be read as a value of the same option.</summary>
-    public OptionValue[] Parts(IEnumerable<string> texts)
-    {
-        string name = Name;
-        return [.. texts.Select(text => new OptionValue(name, text))];
-    }
+    public OptionValue[] Parts(IEnumerable<string> texts) => [.. texts.Select(text => this with { Text = text })];
 
     public InputException Refuse(string rule, string advice = "") => new($"{Name} {rule}, not '{Text}'.{advice}");
 }

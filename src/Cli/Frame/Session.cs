@@ -17,7 +17,7 @@ internal sealed class Session : IDisposable
     private readonly ProgressDisplay? _progress;
     private readonly List<Notice> _notices = [];
     private IReadOnlyList<string> _files = [];
-    private KeyValuePair<string, double>[] _seconds = [];
+    private IReadOnlyList<StageTime> _stages = [];
 
     /// <summary>Reads the options that every command takes.</summary>
     public Session(Arguments line, Terminal terminal, CancellationToken cancellation)
@@ -35,7 +35,7 @@ internal sealed class Session : IDisposable
     public Execution Execution { get; }
 
     /// <summary>The summary for people. See <see cref="JobResult{T}.Summarize"/>.</summary>
-    public List<(string? Label, string Text)> Lines { get; } = [];
+    public List<SummaryLine> Lines { get; } = [];
 
     /// <summary>The object for scripts; null without --json.</summary>
     public JsonObject? Json { get; private set; }
@@ -46,7 +46,7 @@ internal sealed class Session : IDisposable
     public T Keep<T>(JobResult<T> result)
     {
         Lines.AddRange(result.Summarize(Flags.Of));
-        (_files, _seconds, Json) = (result.Files, [.. result.Seconds], Json is null ? null : result.ToJson(Flags.Of));
+        (_files, _stages, Json) = (result.Files, result.Stages, Json is null ? null : result.ToJson(Flags.Of));
         return result.Value;
     }
 
@@ -82,13 +82,13 @@ internal sealed class Session : IDisposable
 
     private void PrintText(double total)
     {
-        Lines.AddRange(_files.Select((file, index) => ((string?)(index == 0 ? "Wrote" : ""), file)));
-        if (_seconds.Length > 0)
+        Lines.AddRange(_files.Select((file, index) => new SummaryLine(index == 0 ? "Wrote" : "", file)));
+        if (_stages.Count > 0)
         {
-            Lines.Add(("Time", $"{total:F2} s ({string.Join(", ", _seconds.Select(stage => $"{stage.Key} {stage.Value:F2}"))})"));
+            Lines.Add(new("Time", $"{total:F2} s ({string.Join(", ", _stages.Select(time => $"{time.Stage} {time.Seconds:F2}"))})"));
         }
 
-        int width = Lines.Select(line => line.Label?.Length ?? 0).DefaultIfEmpty().Max() + 2;
+        int width = Lines.Count == 0 ? 0 : Lines.Max(line => line.Label?.Length ?? 0) + 2;
         _terminal.Output.Write(string.Concat(Lines.Select(line => Terminal.Harmless(line.Label?.PadRight(width) + line.Text) + "\n")));
     }
 
@@ -104,8 +104,9 @@ internal sealed class Session : IDisposable
             ["message"] = notice.Spell(Flags.Of),
             ["values"] = Numbers(notice.Values),
         })]);
-        json["seconds"] = Numbers(
-            _seconds.Append(new("total", total)).Select(stage => KeyValuePair.Create(stage.Key, Math.Round(stage.Value, 4))));
+        KeyValuePair<string, double>[] stages =
+            [.. _stages.Select(time => KeyValuePair.Create(time.Stage, time.Seconds)), new("total", total)];
+        json["seconds"] = Numbers(stages.Select(stage => KeyValuePair.Create(stage.Key, Math.Round(stage.Value, 4))));
         using var bytes = new MemoryStream();
         using (var writer = new Utf8JsonWriter(bytes, new JsonWriterOptions { Indented = true, NewLine = "\n" }))
         {

@@ -97,7 +97,7 @@ internal static class ModelOptions
         return (length, axis) => [.. Enumerable.Range(0, count).Select(k =>
         {
             OptionValue Item(OptionValue option) => StructureText.Items(option, count)[k];
-            OptionValue Fixed(OptionValue option) => Item(option).Text == "fit" ? default : Item(option);
+            OptionValue Fixed(OptionValue option) => Item(option).Text == "fit" ? option with { Text = null } : Item(option);
             bool fitsSmoothness = Item(kernel).Text?.ToLowerInvariant() == "matern";
             return new StructureSpec
             {

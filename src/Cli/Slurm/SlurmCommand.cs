@@ -68,8 +68,8 @@ internal static class SlurmCommand
     {
         string submit = Path.Combine(scripts.Folder, SlurmScripts.SubmitName);
         (string Name, string Id)[] jobs = submits ? Submit(submit) : [];
-        session.Lines.Add(("Scripts", $"{string.Join(", ", scripts.All().Select(script => script.Name))} in {scripts.Folder}"));
-        session.Lines.Add(jobs.Length > 0 ? ("Submitted", List(jobs)) : ("To submit", $"sh {Shell.Quote(submit)}"));
+        session.Lines.Add(new("Scripts", $"{string.Join(", ", scripts.All().Select(script => script.Name))} in {scripts.Folder}"));
+        session.Lines.Add(jobs.Length > 0 ? new("Submitted", List(jobs)) : new("To submit", $"sh {Shell.Quote(submit)}"));
         session.Json?.Add("submit", submit);
         session.Json?.Add("jobs", new JsonObject(jobs.Select(job => KeyValuePair.Create(job.Name, (JsonNode?)job.Id))));
     }

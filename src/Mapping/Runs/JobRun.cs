@@ -28,7 +28,7 @@ internal sealed class JobRun : IDisposable, IProgress<StageProgress>
 
     public List<Notice> Notices { get; } = [];
 
-    public OrderedDictionary<string, double> Seconds { get; } = [];
+    public List<StageTime> Stages { get; } = [];
 
     /// <summary>The files to write. Reserve each before the work starts.</summary>
     public OutputSet Outputs { get; } = new();
@@ -62,7 +62,7 @@ internal sealed class JobRun : IDisposable, IProgress<StageProgress>
         Execution.Cancellation.ThrowIfCancellationRequested();
         _stage = name;
         Execution.Report(name, 0);
-        return new StageTimer(Seconds, name);
+        return new StageTimer(Stages, name);
     }
 
     public T Stage<T>(string name, Func<T> work)
@@ -97,10 +97,19 @@ internal sealed class JobRun : IDisposable, IProgress<StageProgress>
         CultureInfo.CurrentCulture = _hostCulture;
     }
 
-    private sealed class StageTimer(OrderedDictionary<string, double> seconds, string name) : IDisposable
+    private sealed class StageTimer(List<StageTime> stages, string name) : IDisposable
     {
         private readonly long _started = Stopwatch.GetTimestamp();
 
-        public void Dispose() => seconds[name] = seconds.GetValueOrDefault(name) + Stopwatch.GetElapsedTime(_started).TotalSeconds;
+        public void Dispose()
+        {
+            StageTime? earlier = stages.Find(stage => stage.Stage == name);
+            if (earlier is null)
+            {
+                stages.Add(earlier = new(name));
+            }
+
+            earlier.Seconds += Stopwatch.GetElapsedTime(_started).TotalSeconds;
+        }
     }
 }

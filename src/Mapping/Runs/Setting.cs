@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 namespace Geostat.Mapping;
 
 /// <summary>A setting of a request with its name, for checks whose errors name it. The compiler supplies the name.</summary>
-internal readonly struct Setting(object? value, [CallerArgumentExpression(nameof(value))] string expression = "")
+internal sealed class Setting(object? value, [CallerArgumentExpression(nameof(value))] string expression = "")
 {
     public Wording Name => Wording.Setting(expression[(expression.LastIndexOf('.') + 1)..]);
 

@@ -5,12 +5,12 @@ namespace Geostat.Mapping;
 /// <summary>What a job has to say when it ends: labelled lines for people, and one JSON object for scripts.</summary>
 internal sealed class Summary
 {
-    private readonly List<(string? Label, Wording Text)> _lines = [];
+    private readonly List<Line> _lines = [];
     private readonly List<Action<JsonObject, Func<string, string>>> _json = [];
 
     /// <summary>Adds a line. An empty label continues the line above; a null one starts at the margin.</summary>
     [OverloadResolutionPriority(1)]
-    public void Add(string? label, Wording text) => _lines.Add((label, text));
+    public void Add(string? label, Wording text) => _lines.Add(new(label, text));
 
     public void Add(string? label, string text) => Add(label, Wording.Plain(text));
 
@@ -30,8 +30,8 @@ internal sealed class Summary
     /// <summary>Adds members whose text names settings, which the second argument spells.</summary>
     public void AddJson(Action<JsonObject, Func<string, string>> write) => _json.Add(write);
 
-    public (string? Label, string Text)[] Lines(Func<string, string> setting) =>
-        [.. _lines.Select(line => (line.Label, line.Text.Spell(setting)))];
+    public SummaryLine[] Lines(Func<string, string> setting) =>
+        [.. _lines.Select(line => new SummaryLine(line.Label, line.Text.Spell(setting)))];
 
     public JsonObject ToJson(Func<string, string> setting)
     {
@@ -48,4 +48,6 @@ internal sealed class Summary
         JsonValue value when value.TryGetValue(out double number) && !double.IsFinite(number) => null,
         _ => node?.DeepClone(),
     };
+
+    private sealed record Line(string? Label, Wording Text);
 }

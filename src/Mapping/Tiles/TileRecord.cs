@@ -55,7 +55,7 @@ internal sealed record TileRecord(
     {
         public static StoredNotice Of(Notice notice) => new(notice.Code, notice.Level, notice.Wording.ToPieces(), new(notice.Values));
 
-        public Notice ToNotice() => new(Code, Level, Wording.FromPieces(Message), Values);
+        public Notice ToNotice() => new(Code, Level, Wording.FromPieces(Message), [.. Values.Select(pair => (pair.Key, pair.Value))]);
     }
 
     /// <summary>The one member that every version has.</summary>
