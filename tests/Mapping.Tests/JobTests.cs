@@ -97,7 +97,8 @@ public sealed class JobTests : IDisposable
             }
         });
         MapJob job = Job with { Out = [_folder.Write("map.csv", "earlier"), _folder["map.tif"]] };
-        Assert.ThrowsAny<OperationCanceledException>(() => job.Run(new() { Threads = 1, Progress = progress, Cancellation = source.Token }));
+        Assert.ThrowsAny<OperationCanceledException>(
+            () => job.Run(new() { Threads = 1, Progress = progress, Cancellation = source.Token }));
         Assert.Equal(["targets", "condition", "predict", "write"], stages.Distinct());
         Assert.Equal(["earlier"], Directory.GetFiles(_folder.Root).Select(File.ReadAllText));
     }
@@ -139,7 +140,8 @@ public sealed class JobTests : IDisposable
         Assert.Equal(SpatialModel.Fit(wave).ToJson(), new FitJob { Observations = wave }.Run().Value.ToJson());
         Assert.Equal(Variogram.Compute(wave).Classes, new VariogramJob { Observations = wave, NoFit = true }.Run().Value.Classes);
 
-        JobResult<HoldOut> scored = new ValidationJob { Observations = wave, Model = Model, LeaveOneOut = true, Out = [_folder["rows.csv"]] }.Run();
+        JobResult<HoldOut> scored =
+            new ValidationJob { Observations = wave, Model = Model, LeaveOneOut = true, Out = [_folder["rows.csv"]] }.Run();
         Assert.Equal(HoldOut.LeaveOneOut(Model, wave).Scores.Rmse, (double)JsonNode.Parse(scored.ToJson().ToJsonString())!["rmse"]!);
         Assert.Equal(scored.Value.Predicted.Mean.ToArray(), TestData.Columns(_folder["rows.csv"])["mean"]);
 
@@ -149,6 +151,19 @@ public sealed class JobTests : IDisposable
         RankedSites ranked = new PlacementJob { Observations = wave, Model = Model, Where = Job.Where, Count = 3 }.Run().Value;
         Assert.Equal(SensorPlacement.Add(Model.Condition(wave), Cells.Centers(), new() { Count = 3 }).Choices, ranked.Plan.Choices);
         Assert.Equal(ranked.Plan.Choices.Select(choice => Cells.Centers().X.Span[choice.Index]), ranked.Sites.Sites.X.ToArray());
+    }
+
+    [Fact]
+    public void AKernelOfOnesOwnGoesThroughEveryStep()
+    {
+        MapJob own = Job with { Model = Model with { Structures = [new(new OwnExponential(), Variance: 2, Range: 3)] } };
+        JobResult<MapLayers> result = (own with { Out = [_folder["map.nc"]], Report = _folder["map.html"] }).Run();
+        AssertClose(Job.Run().Value.Values("mean"), result.Value.Values("mean"), 1e-9);
+        Assert.Contains("own-exponential", result.ToJson().ToJsonString());
+
+        (own with { Out = [_folder["tile.tif"]] }).RunTile(0, 1);
+        using MapLayers joined = new MosaicJob { Inputs = [_folder["tile.tif"]] }.Run().Value;
+        AssertClose(result.Value.Values("mean"), joined.Values("mean"), 1e-5);
     }
 
     [Fact]
@@ -185,6 +200,12 @@ public sealed class JobTests : IDisposable
 
     private static void AssertClose(double[] expected, double[] actual, double tolerance) =>
         Assert.Equal(expected, actual, (first, second) => Math.Abs(first - second) <= tolerance);
+
+    private sealed class OwnExponential() : CustomKernel("own-exponential", smoothness: 0.5)
+    {
+        protected override double Between(ReadOnlySpan<double> first, ReadOnlySpan<double> second) =>
+            Math.Exp(-double.Hypot(first[0] - second[0], first[1] - second[1]));
+    }
 
     private sealed class Listener(Action<StageProgress> listen) : IProgress<StageProgress>
     {

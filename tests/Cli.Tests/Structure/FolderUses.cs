@@ -18,7 +18,8 @@ internal sealed partial class FolderUses
         string root = Path.Combine(TestData.Root, "src", project);
 
         // A partial type's home is the file of its own name. Its other parts hold only methods, which count where they are written.
-        foreach (string file in Directory.GetFiles(root, "*.cs", SearchOption.AllDirectories).OrderBy(file => Path.GetFileName(file).Count('.')))
+        foreach (string file in Directory.GetFiles(root, "*.cs", SearchOption.AllDirectories)
+            .OrderBy(file => Path.GetFileName(file).Count('.')))
         {
             foreach (Match match in Declaration().Matches(File.ReadAllText(file)))
             {
@@ -49,7 +50,8 @@ internal sealed partial class FolderUses
         HashSet<(string From, string To)> reaches = [.. uses];
         foreach (string through in uses.Select(use => use.To).Distinct())
         {
-            reaches.UnionWith([.. reaches.Where(first => first.To == through).Join(reaches, _ => through, then => then.From, (first, then) => (first.From, then.To))]);
+            reaches.UnionWith([.. reaches.Where(first => first.To == through)
+                .Join(reaches, _ => through, then => then.From, (first, then) => (first.From, then.To))]);
         }
 
         return uses.Where(use => reaches.Contains((use.To, use.From)));
@@ -72,9 +74,11 @@ internal sealed partial class FolderUses
             Add(FolderOf(type), type, [type.BaseType ?? typeof(object), .. type.GetInterfaces(), .. fields]);
         }
 
-        foreach (MethodBase method in CompiledCode.Methods(type).Where(method => !type.Name.StartsWith('<') || _folderOfMethod.ContainsKey(method.MetadataToken)))
+        foreach (MethodBase method in CompiledCode.Methods(type)
+            .Where(method => !type.Name.StartsWith('<') || _folderOfMethod.ContainsKey(method.MetadataToken)))
         {
-            IEnumerable<Type> signature = method.GetParameters().Select(one => one.ParameterType).Append((method as MethodInfo)?.ReturnType ?? type);
+            IEnumerable<Type> signature = method.GetParameters().Select(one => one.ParameterType).Append(
+                (method as MethodInfo)?.ReturnType ?? type);
             Add(FolderOf(method), type, [.. signature, .. CompiledCode.Operands(method).OfType<MemberInfo>()]);
         }
     }

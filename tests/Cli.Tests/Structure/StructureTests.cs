@@ -29,7 +29,8 @@ public sealed partial class StructureTests
 
     [Fact]
     public void ACycleOfAnyLengthIsFound() =>
-        Assert.Equal([("a", "b"), ("b", "c"), ("c", "a")], FolderUses.OnCycles([("top", "a"), ("a", "b"), ("b", "c"), ("c", "a"), ("c", "low")]));
+        Assert.Equal(
+            [("a", "b"), ("b", "c"), ("c", "a")], FolderUses.OnCycles([("top", "a"), ("a", "b"), ("b", "c"), ("c", "a"), ("c", "low")]));
 
     [Theory]
     [InlineData("Factorization")]
@@ -55,10 +56,12 @@ public sealed partial class StructureTests
         foreach (MethodBase method in CompiledCode.Load(project).GetTypes().SelectMany(CompiledCode.Methods))
         {
             object[] operands = [.. CompiledCode.Operands(method)];
-            foreach ((int index, string text) in operands.Index().Where(one => one.Item is string).Select(one => (one.Index, (string)one.Item)))
+            foreach ((int index, string text) in operands.Index().Where(one => one.Item is string)
+                .Select(one => (one.Index, (string)one.Item)))
             {
                 // Only the literal parts of a Wording are searched for settings. In a plain string the user would see the backticks.
-                bool isWording = operands.ElementAtOrDefault(index + 1) is MethodInfo { Name: "AppendLiteral" } next && next.DeclaringType == typeof(Wording);
+                bool isWording = operands.ElementAtOrDefault(index + 1) is MethodInfo { Name: "AppendLiteral" } next
+                    && next.DeclaringType == typeof(Wording);
                 string[] spelled = [.. SettingName().Matches(text).Select(match => Flags.Of(match.Groups[1].Value))];
                 string? fault = spelled switch
                 {
@@ -66,7 +69,8 @@ public sealed partial class StructureTests
                     _ when text == SkipReasons.Where => null,
                     _ when Flag().Matches(text).Any(match => flags.Contains(match.Value)) => "names a flag",
                     [_, ..] when !isWording => "names a setting in a plain string",
-                    _ when spelled.Any(flag => flag.StartsWith("--", StringComparison.Ordinal) && !flags.Contains(flag)) => "names a setting with no flag",
+                    _ when spelled.Any(flag => flag.StartsWith("--", StringComparison.Ordinal) && !flags.Contains(flag)) =>
+                        "names a setting with no flag",
                     _ => null,
                 };
                 faults.AddRange(fault is null ? [] : [$"{method.DeclaringType!.FullName} {fault}: {text}"]);
@@ -74,6 +78,16 @@ public sealed partial class StructureTests
         }
 
         AssertNone(faults);
+    }
+
+    [Fact]
+    public void TheManualListsEveryNoticesCode()
+    {
+        string page = File.ReadAllText(Path.Combine(TestData.Root, "docs", "notices.md"));
+        string[] codes = [.. Directory.GetFiles(Path.Combine(TestData.Root, "src"), "*.cs", SearchOption.AllDirectories)
+            .SelectMany(file => NoticeCode().Matches(File.ReadAllText(file))).Select(match => match.Groups[1].Value)];
+        Assert.Contains("all-blank", codes);
+        AssertNone(codes.Distinct().Where(code => !page.Contains($"`{code}`", StringComparison.Ordinal)));
     }
 
     private static void AssertNone(IEnumerable<string> faults) => Assert.True(!faults.Any(), string.Join('\n', faults.Prepend("")));
@@ -84,6 +98,9 @@ public sealed partial class StructureTests
         entry.Read(new Arguments(command));
         return command.Options.Select(option => option.Name);
     }
+
+    [GeneratedRegex("""(?:Notice\.Warning|Notice\.Note|\bWarn\w*)\(\s*"([a-z0-9-]+)",""")]
+    private static partial Regex NoticeCode();
 
     [GeneratedRegex("--[a-z][a-z-]*")]
     private static partial Regex Flag();
