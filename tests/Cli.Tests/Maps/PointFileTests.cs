@@ -34,8 +34,8 @@ public sealed class PointFileTests : MapFixture
     public void DegreesTakenForMetresAreWarnedOfAndTheRemedyWorks()
     {
         Tool.Succeed("convert", Soundings(), "--to-crs", "EPSG:32617", "--out", Folder["utm.csv"]);
-        string[] job =
-            ["krige", Folder["utm.csv"], "--crs", "EPSG:32617", .. Model, "--at"], inDegrees = [.. job, Write("d.csv", "x,y", Degrees)];
+        string[] job = ["krige", Folder["utm.csv"], "--crs", "EPSG:32617", .. Model, "--at"];
+        string[] inDegrees = [.. job, Write("d.csv", "x,y", Degrees)];
         Assert.Contains("give it with --at-crs", Tool.Succeed(inDegrees).Errors);
         AssertClose(Table([.. job, Write("m.csv", "x,y", Metres)])["mean"], Table([.. inDegrees, "--at-crs", "EPSG:4326"])["mean"], 1e-6);
     }

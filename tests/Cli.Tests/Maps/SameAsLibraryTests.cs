@@ -14,13 +14,16 @@ public sealed class SameAsLibraryTests : MapFixture
         // Two instants are too few, so the report holds a warning that names a setting.
         Tool.Succeed([
             "krige", input, .. StationModel, "--cell", "20km", "--mask", mask, "--at-time", "2020-02-01..2020-03-01", "--time-points", "2",
-            "--quantiles", "0.05,0.95", "--report", Folder["tool.html"], .. extensions.SelectMany(
-                extension => new[] { "--out", Folder["tool" + extension] })]);
+            "--quantiles", "0.05,0.95", "--report", Folder["tool.html"],
+            .. extensions.SelectMany(extension => new[] { "--out", Folder["tool" + extension] })]);
         new MapJob
         {
             Inputs = [input],
-            Model = new ModelSpec { Structures = [new() { Kernel = Kernel.Exponential, Variance = 4, Range = 8e4, TimeRange = 6 * 86400 }],
-                Nugget = 0.1 },
+            Model = new ModelSpec
+            {
+                Structures = [new() { Kernel = Kernel.Exponential, Variance = 4, Range = 8e4, TimeRange = 6 * 86400 }],
+                Nugget = 0.1,
+            },
             Where = new() { Cell = "20km", Mask = mask },
             When = new() { AtTime = "2020-02-01..2020-03-01", TimePoints = 2 },
             Bands = new() { Quantiles = [0.05, 0.95] },
