@@ -1,3 +1,4 @@
+using Geostat.Factorization;
 using Geostat.Geo;
 using MathNet.Numerics.Distributions;
 
@@ -34,6 +35,10 @@ internal static class Simulated
     }
 
     public static Observations Of(double[] x, double[] y, double[] values) => new(new Sites(x, y), values);
+
+    public static Prediction Predicted(ValueTransform transform, params Component[] components) => new(new Marginals(components, transform, _ => 0), Execution.Default);
+
+    public static double Rmse(Prediction predicted, double[] truth) => Math.Sqrt(truth.Select((value, i) => Math.Pow(predicted.Mean.Span[i] - value, 2)).Average());
 
     public static KrigingOptions Method(KrigingMethod method) => new() { Method = method };
 

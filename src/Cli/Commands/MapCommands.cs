@@ -19,6 +19,7 @@ internal static class MapCommands
             Where = MapOptions.Places(line),
             When = MapOptions.Times(line),
             Bands = MapOptions.Bands(line),
+            Suspects = line.Value("--suspects", "FILE", "A table of the rows that count for little, with their positions."),
             Protected = line.PossibleInputs,
         });
         OptionValue tile = line.Value("--tile", "I/N",

@@ -17,6 +17,7 @@ internal static class Flags
         ["MapJob"] = "'geostat krige'",
         ["MosaicJob"] = "'geostat mosaic'",
         ["NoData"] = "--nodata",
+        ["OutlierLimit"] = "--outliers",
         ["RunTile"] = "--tile",
     };
 

@@ -12,12 +12,13 @@ internal static class ModelOptions
     public static ModelJob<T> AddTo<T>(Arguments line, ModelJob<T> job, bool conditions = true) =>
         job with { Model = Source(line), Kriging = conditions ? Method(line, job.Kriging) : job.Kriging, Seed = line.Seed };
 
-    public static KrigingOptions Method(Arguments line, KrigingOptions usual) => usual with
+    public static KrigingOptions Method(Arguments line, KrigingOptions usual)
     {
-        Method = line.Value("--method", "auto|sparse|exact", "auto is exact while that is cheap.").Choice<KrigingMethod>() ?? usual.Method,
-        Neighbors = line.Value("--neighbors", "S",
-            $"The accuracy of the sparse method, from 4 to 500 (default: {usual.Neighbors}; 48 when kriging regions).").Integer(4, 500) ?? usual.Neighbors,
-    };
+        usual = usual with { Method = line.Value("--method", "auto|sparse|exact", "auto is exact while that is cheap.").Choice<KrigingMethod>() ?? usual.Method };
+        OptionValue neighbors = line.Value("--neighbors", "S",
+            $"The accuracy of the sparse method, from 4 to 500 (default: {usual.Neighbors}, and more where the method finds its error too large).");
+        return neighbors.Integer(4, 500) is { } given ? usual with { Neighbors = given } : usual;
+    }
 
     public static ModelSource Source(Arguments line)
     {
@@ -48,12 +49,14 @@ internal static class ModelOptions
             "The long axis in degrees clockwise from north, and the short range over the long.");
         Trend? trend = ReadTrend(line);
         OptionValue transform = line.Value("--transform", "NAME",
-            "log, sqrt, boxcox:POWER, boxcox (fits the power) or none. Results come back in the original units.");
-        OptionValue overpass = line.Value("--overpass", "V|none", "The variance of an error that each overpass shares (default: tried on track data).");
+            "log, sqrt, boxcox:POWER, boxcox (fits the power) or none (default: chosen). Results come back in the original units.");
+        OptionValue likelihood = line.Value("--likelihood", "gaussian|student",
+            "student is heavy-tailed noise, under which a wrong row counts for little (default: chosen).");
+        OptionValue overpass = line.Value("--overpass", "V|none", "The variance of an error that each overpass shares (default: fitted to data in passes).");
         OptionValue outliers = line.Value("--outliers", "SD|none",
-            "Down-weight rows more than this many sd from their neighbours (default: tried on track data).");
+            "Down-weight rows more than this many sd from their neighbours, in place of heavy tails.");
         OptionValue averaging = line.Value("--averaging", "LENGTH|none",
-            "Krige the averages of stretches of track of this length (default: tried on track data).");
+            "Krige the averages of stretches of track of this length (default: chosen for narrow tracks).");
         var spec = new ModelSpec
         {
             Metric = Metric(line) ?? DistanceMetric.Auto,
@@ -71,6 +74,8 @@ internal static class ModelOptions
                 ? (transform with { Text = power }).Number
                 : transform.Choice("log", "sqrt", "boxcox", "none") switch { "log" => 0, "sqrt" => 0.5, _ => null },
             FitBoxCox = transform.Text?.ToLowerInvariant() == "boxcox",
+            NoTransform = transform.Text?.ToLowerInvariant() == "none",
+            Likelihood = likelihood.Choice<Likelihood>(),
             OverpassVariance = overpass.Text == "none" ? 0 : overpass.Number,
             OutlierLimit = outliers.Text == "none" ? double.PositiveInfinity : outliers.Number,
         };
@@ -107,6 +112,7 @@ internal static class ModelOptions
                 Range = length(Fixed(range)),
                 TimeRange = Fixed(timeRange).Text is { } duration ? axis.ParseDuration(duration, timeRange.Name) : null,
                 VerticalRange = Fixed(height).Number,
+                FitTimeRange = Item(timeRange).Text == "fit",
                 FitVerticalRange = Item(height).Text == "fit",
             };
         })];

@@ -7,7 +7,8 @@ namespace Geostat.Kriging;
 internal sealed unsafe class CovarianceSlopes : MatrixBlock
 {
     private readonly KernelSum _covariance;
-    private readonly double _nugget;
+    private readonly (double Nugget, double[] Errors) _noise;
+    private readonly int[] _terms;
     private readonly Parameter[] _parameters;
     private readonly (int First, int Second, double Factor)[][] _metricSlopes;
     private readonly AlignedBuffer _matrices = new();
@@ -16,11 +17,12 @@ internal sealed unsafe class CovarianceSlopes : MatrixBlock
 
     /// <param name="covariance">By rank, in standardized units, with all the noise.</param>
     /// <param name="model">The model that it comes from.</param>
-    /// <param name="nugget">The model's nugget in the same units.</param>
+    /// <param name="noise">The parts of each row's noise that are in proportion to the nugget and to the scarcity.</param>
     /// <param name="parameters">The directions of the derivatives.</param>
-    public CovarianceSlopes(KernelSum covariance, SpatialModel model, double nugget, Parameter[] parameters)
+    public CovarianceSlopes(KernelSum covariance, SpatialModel model, (double Nugget, double[] Errors) noise, Parameter[] parameters)
     {
-        (_covariance, _nugget, _parameters) = (covariance, nugget, parameters);
+        (_covariance, _noise, _parameters) = (covariance, noise, parameters);
+        _terms = Array.ConvertAll(parameters, parameter => parameter.Term(model));
         _metricSlopes = Array.ConvertAll(parameters, parameter => parameter.MetricSlope(new ModelSpace(model), model.Structures[parameter.Structure]));
     }
 
@@ -36,7 +38,7 @@ internal sealed unsafe class CovarianceSlopes : MatrixBlock
         (_count, Stride) = (indices.Length, Simd.Pad(indices.Length));
         int size = Stride * _count;
         double* matrix = _matrices.Reserve((_parameters.Length + 1L) * size);
-        _vectors.Reserve(((2L * _covariance.Points.Dimension) + 3) * Stride);
+        _vectors.Reserve(((2L * _covariance.Points.Dimension) + 4) * Stride);
         new Span<double>(matrix, size).Clear();
         AddNoise(indices, matrix);
         for (int k = 0; k < _covariance.Terms.Length; k++)
@@ -44,11 +46,11 @@ internal sealed unsafe class CovarianceSlopes : MatrixBlock
             Scale(indices, _covariance.Terms[k].Transform);
             if (Simd.Wide)
             {
-                AddStructure<WideLanes>(k, matrix);
+                AddStructure<WideLanes>(k, indices, matrix);
             }
             else
             {
-                AddStructure<NativeLanes>(k, matrix);
+                AddStructure<NativeLanes>(k, indices, matrix);
             }
         }
     }
@@ -82,12 +84,12 @@ internal sealed unsafe class CovarianceSlopes : MatrixBlock
             {
                 new Span<double>(matrix, slope.Length).CopyTo(slope);
             }
-            else if (_parameters[p].Kind == ParameterKind.Nugget)
+            else if (_parameters[p].IsNoise)
             {
                 slope.Clear();
                 for (int c = 0; c < _count; c++)
                 {
-                    slope[c * (Stride + 1)] = _nugget;
+                    slope[c * (Stride + 1)] = _parameters[p].Kind == ParameterKind.Nugget ? _noise.Nugget : _noise.Errors[indices[c]];
                 }
             }
         }
@@ -120,12 +122,17 @@ internal sealed unsafe class CovarianceSlopes : MatrixBlock
     }
 
     [MethodImpl(Simd.Hot)]
-    private void AddStructure<T>(int structure, double* matrix)
+    private void AddStructure<T>(int structure, ReadOnlySpan<int> indices, double* matrix)
         where T : unmanaged, ILanes<T>
     {
         (KernelTerm term, int stride, int dimension) = (_covariance.Terms[structure], Stride, _covariance.Points.Dimension);
         double* scaled = _vectors.Pointer, gaps = scaled + (dimension * stride), squared = gaps + (dimension * stride);
-        double* values = squared + stride, slopes = values + stride;
+        double* values = squared + stride, slopes = values + stride, batches = slopes + stride;
+        for (int i = 0; term.WithinBatch && i < stride; i++)
+        {
+            batches[i] = _covariance.Batches![indices[i < _count ? i : 0]];
+        }
+
         for (int c = 0; c < _count; c++)
         {
             for (int i = 0; i < stride; i += T.Count)
@@ -142,16 +149,23 @@ internal sealed unsafe class CovarianceSlopes : MatrixBlock
             }
 
             term.Kernel.Differentiate(squared, values, slopes, stride);
+            for (int i = 0; term.WithinBatch && i < stride; i += T.Count)
+            {
+                T gap = T.Load(batches + i) - T.All(batches[c]);
+                T.Store(values + i, T.IfLess(gap * gap, T.All(0.5), T.Load(values + i), default));
+                T.Store(slopes + i, T.IfLess(gap * gap, T.All(0.5), T.Load(slopes + i), default));
+            }
+
             Simd.AddScaled<T>(matrix + (c * stride), values, term.Variance, stride);
             for (int p = 0; p < _parameters.Length; p++)
             {
                 ParameterKind kind = _parameters[p].Kind;
-                if (_parameters[p].Structure != structure || kind is ParameterKind.Nugget or ParameterKind.Overpass)
+                if (_terms[p] != structure)
                 {
                     continue;
                 }
 
-                double* column = Slope(p) + (c * stride), source = kind == ParameterKind.Variance ? values : column;
+                double* column = Slope(p) + (c * stride), source = kind is ParameterKind.Variance or ParameterKind.DriftVariance ? values : column;
                 if (kind == ParameterKind.Smoothness)
                 {
                     ((TabulatedMatern)term.Kernel).DifferentiateSmoothness(squared, column, stride);

@@ -3,17 +3,24 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Geostat.Kriging;
 
-/// <summary>Maximises a likelihood by Newton steps with the expected information, kept within bounds and shortened until they gain.</summary>
-internal sealed class FisherScoring(Likelihood likelihood, Parameter[] parameters, DataScales scales, bool restricted, Execution execution)
+/// <summary>Maximises a likelihood times its priors by Newton steps with the expected information, kept within bounds and shortened until they gain.</summary>
+internal sealed class FisherScoring(VecchiaLikelihood likelihood, Candidate candidate, Execution execution)
 {
     private const int MostSteps = 60;
 
+    private readonly Parameter[] _parameters = candidate.Free;
+
     /// <summary>Gives the best model found, and whether the gain left is below <paramref name="tolerance"/>; null if the start is not valid.</summary>
-    public (Evaluation Best, bool Converged)? Maximize(SpatialModel start, double tolerance)
+    public (Evaluation Best, bool Converged)? Maximize(double tolerance)
     {
-        if (likelihood.Evaluate(start, parameters, restricted, execution) is not { } current)
+        if (Evaluate(candidate.Model) is not { } current)
         {
             return null;
+        }
+
+        if (_parameters.Length == 0)
+        {
+            return (current, true);
         }
 
         double damping = 0, boldness = 1;
@@ -26,7 +33,7 @@ internal sealed class FisherScoring(Likelihood likelihood, Parameter[] parameter
                 return (current, true);
             }
 
-            Evaluation? next = likelihood.Evaluate(Parameter.Move(current.Model, parameters, step), parameters, restricted, execution);
+            Evaluation? next = Evaluate(Parameter.Move(current.Model, _parameters, step));
             if (next is null || next.Objective <= current.Objective)
             {
                 (damping, boldness) = (Math.Max(0.003, 5 * damping), Math.Min(1, boldness) / 2);
@@ -43,7 +50,13 @@ internal sealed class FisherScoring(Likelihood likelihood, Parameter[] parameter
     }
 
     /// <summary>The covariance of the parameters' steps. A direction that the data do not determine gets a huge variance.</summary>
-    public static Matrix<double> Covariance(Evaluation evaluation) => Damped(evaluation.Information, 0).Inverse();
+    public static Matrix<double> Covariance(double[,] information) => Damped(information, 0).Inverse();
+
+    /// <summary>Of the information.</summary>
+    public static double LogDeterminant(Evaluation evaluation) =>
+        evaluation.Gradient.Length == 0 ? 0 : Damped(evaluation.Information, 0).LU().U.Diagonal().Sum(pivot => Math.Log(Math.Abs(pivot)));
+
+    private Evaluation? Evaluate(SpatialModel model) => candidate.AddPriors(likelihood.Evaluate(model, _parameters, execution));
 
     private static Matrix<double> Damped(double[,] information, double damping) =>
         Matrix<double>.Build.Dense(information.GetLength(0), information.GetLength(0), (p, q) =>
@@ -53,8 +66,8 @@ internal sealed class FisherScoring(Likelihood likelihood, Parameter[] parameter
     private double[] Step(Evaluation current, double damping, double boldness)
     {
         Matrix<double> curvature = Damped(current.Information, damping) / boldness;
-        (double Low, double High)[] box = Array.ConvertAll(parameters, parameter => Box(parameter, current.Model, Math.Min(1, boldness)));
-        double[] step = new double[parameters.Length];
+        (double Low, double High)[] box = Array.ConvertAll(candidate.Priors, free => Box(free.Parameter, free.Prior, current.Model, Math.Min(1, boldness)));
+        double[] step = new double[_parameters.Length];
         List<int> free = [.. Enumerable.Range(0, step.Length).Where(p => Math.Abs(current.Gradient[p] > 0 ? box[p].High : box[p].Low) > 1e-9)];
         while (free.Count > 0)
         {
@@ -82,17 +95,16 @@ internal sealed class FisherScoring(Likelihood likelihood, Parameter[] parameter
         return step;
     }
 
-    private (double Low, double High) Box(Parameter parameter, SpatialModel model, double size)
+    private static (double Low, double High) Box(Parameter parameter, Prior prior, SpatialModel model, double size)
     {
-        (double least, double greatest) = scales.Bounds(parameter.Kind);
         (double down, double up) = parameter.Kind switch
         {
-            ParameterKind.Nugget or ParameterKind.Overpass => (0.97, 10),
+            _ when parameter.IsNoise => (0.97, 10),
             ParameterKind.Smoothness or ParameterKind.Stretch or ParameterKind.Shear => (0.6, 0.6),
             _ => (1.5, 1.5),
         };
         return parameter.Kind == ParameterKind.Shear
             ? (-down * size, up * size)
-            : (Math.Clamp(parameter.StepTo(model, least), -down * size, 0), Math.Clamp(parameter.StepTo(model, greatest), 0, up * size));
+            : (Math.Clamp(parameter.StepTo(model, prior.Least), -down * size, 0), Math.Clamp(parameter.StepTo(model, prior.Greatest), 0, up * size));
     }
 }

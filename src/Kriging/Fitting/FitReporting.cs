@@ -1,3 +1,4 @@
+using Geostat.Geo;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Geostat.Kriging;
@@ -7,64 +8,87 @@ internal static class FitReporting
 {
     public const string NoStructure = "No spatial structure was found: the values look like noise about the trend, so the map shows only the trend.";
 
-    public static SpatialModel Report(Fitter fitter, Candidate fitted, List<string> choices, List<string> warnings)
+    /// <summary>Evidence beyond this log ratio, odds of 150 to 1, counts as clear.</summary>
+    private const double Clear = 5;
+
+    /// <summary>Why a feature was kept or left out, from the log of the odds that the data give it.</summary>
+    public static string Verdict(double gain) => gain switch
     {
-        (SpatialModel model, Evaluation fit) = (fitted.Model, fitted.Fit!);
+        > Clear => "the data clearly call for it",
+        > 0 => "the data lean towards it",
+        > -Clear => "the data lean against it",
+        _ => "the data clearly speak against it",
+    } + $" (log odds {gain:+0.0;-0.0;0})";
+
+    /// <summary>A warning if the data support no structure, or little more than a level; else none.</summary>
+    public static Notice[] LittleStructure(Candidate best, (Candidate Flat, bool Wins)? flat)
+    {
+        double gain = best.Evidence - (flat?.Flat.Evidence ?? double.NegativeInfinity);
+        return flat switch
+        {
+            { Wins: true } => [Notice.Warning("no-structure", $"{NoStructure}")],
+            not null when gain < 1 => [Notice.Warning(
+                "little-structure",
+                $"The data support little more than a level: noise about the trend explains them about as well. Trust the map's pattern no further than its sd allows.",
+                ("log_odds", gain))],
+            _ => [],
+        };
+    }
+
+    /// <param name="model">The model in its last form.</param>
+    /// <param name="fitted">The fit that it comes from.</param>
+    /// <param name="choices">What was chosen so far.</param>
+    /// <param name="notices">The warnings so far.</param>
+    public static SpatialModel Report(SpatialModel model, Candidate fitted, List<string> choices, List<Notice> notices)
+    {
         if (!fitted.Converged)
         {
-            warnings.Add("The fit did not converge; the best model found is used. Fix some parameters, or use a simpler model.");
+            notices.Add(Notice.Warning("fit-not-converged", $"The fit did not converge; the best model found is used. Fix some parameters, or use a simpler model."));
         }
 
-        if (fitter.Rows.Count < 20)
+        int rows = fitted.FittedOn!.Pattern.Order.Length;
+        if (rows < 20)
         {
-            warnings.Add($"A model fitted to {fitter.Rows.Count} rows is poorly known, and the sd does not include that.");
+            string what = model.Averaging is null ? "rows" : "stretches of track";
+            notices.Add(Notice.Warning("few-rows", $"{rows} {what} say little about a model, so the map leans on what is usual for data of this spread.", ("rows", rows)));
         }
 
-        foreach (Parameter parameter in fitted.Free)
+        if (model.Mixture is { } mixture)
         {
-            model = CheckBounds(model, parameter, fitter.Scales, choices, warnings);
+            choices.Add($"the parameters are in doubt, so results are averaged over {mixture.Members.Count} sets of them");
         }
 
+        // The bounds of a track's parameters are where the priors mean them to stop.
+        notices.AddRange(fitted.Priors.Where(_ => model.Drift is null).SelectMany(free => OnBound(model, free.Parameter, free.Prior)));
         return model with
         {
             Report = new FitReport
             {
-                LogLikelihood = fit.LogLikelihood,
-                Restricted = fitter.Restricted,
+                LogLikelihood = fitted.Fit!.LogLikelihood,
+                Restricted = true,
                 Converged = fitted.Converged,
-                Rows = fitter.Rows.Count,
-                Estimates = [.. Parameters(fitted, model), .. Slopes(fitted.Likelihood!, fit.Trend)],
+                Rows = rows,
+                Estimates = [.. Parameters(fitted, model), .. Slopes(fitted.FittedOn, fitted.Fit.Trend)],
                 Choices = choices,
-                Warnings = [.. warnings.Distinct()],
+                Notices = [.. notices.Distinct()],
             },
         };
     }
 
-    private static SpatialModel CheckBounds(SpatialModel model, Parameter parameter, DataScales scales, List<string> choices, List<string> warnings)
+    private static Notice[] OnBound(SpatialModel model, Parameter parameter, Prior prior)
     {
-        (double least, double greatest) = scales.Bounds(parameter.Kind);
         (double value, string name) = (parameter.Value(model), parameter.Name(model, " of structure "));
-        bool low = value <= 1.01 * least, high = value >= 0.99 * greatest;
-        switch (parameter.Kind)
+        bool low = value <= 1.01 * prior.Least, high = value >= 0.99 * prior.Greatest;
+        string? cause = parameter.Kind switch
         {
-            case ParameterKind.Nugget or ParameterKind.Overpass when value <= 2 * least:
-                choices.Add($"the {name} ended on its bound of zero");
-                return parameter.Kind == ParameterKind.Nugget ? model with { Nugget = 0 } : model with { OverpassVariance = 0 };
-            case ParameterKind.Variance when value <= 100 * least && model.Structures.Count == 1:
-                warnings.Add(NoStructure);
-                break;
-            case ParameterKind.Range or ParameterKind.TimeRange when (low || high) && scales.Resolved is not null:
-                choices.Add($"the {name} ended on its bound, the {(low ? "shortest" : "longest")} that the tracks resolve");
-                break;
-            case ParameterKind.Range or ParameterKind.Variance when high:
-                warnings.Add($"The {name} ended on its upper bound: the field does not level off within the data. The map is sound near the data; a trend may suit it better.");
-                break;
-            case not ParameterKind.Shear when low || high:
-                warnings.Add($"The {name} ended on its {(low ? "lower" : "upper")} bound, so the data do not determine it.");
-                break;
-        }
-
-        return model;
+            ParameterKind.Shear => null,
+            ParameterKind.Range or ParameterKind.Variance when high =>
+                "upper bound: the field does not level off within the data. The map is sound near the data; a trend may suit it better",
+            _ when high => "upper bound, so the data do not determine it",
+            _ when low && !parameter.IsNoise => "lower bound, so the data do not determine it",
+            _ => null,
+        };
+        return cause is null ? [] : [Notice.Warning("fit-on-bound", $"The {name} ended on its {cause}.", ("value", value))];
     }
 
     /// <summary>A step's sd is a relative one, except for the azimuth.</summary>
@@ -75,7 +99,7 @@ internal static class FitReporting
             yield break;
         }
 
-        Matrix<double> covariance = FisherScoring.Covariance(fitted.Fit!);
+        Matrix<double> covariance = FisherScoring.Covariance(fitted.Fit!.Information);
         foreach ((int p, Parameter parameter) in fitted.Free.Index().OrderBy(free => (free.Item.Kind >= ParameterKind.Nugget, free.Item.Structure, free.Item.Kind)))
         {
             // Stretching shortens the long axis by half its step.
@@ -87,7 +111,7 @@ internal static class FitReporting
         }
     }
 
-    private static IEnumerable<Estimate> Slopes(Likelihood likelihood, TrendEstimate trend) =>
+    private static IEnumerable<Estimate> Slopes(VecchiaLikelihood likelihood, TrendEstimate trend) =>
         from term in Enumerable.Range(0, likelihood.Basis.Count)
         let description = likelihood.Basis.Describe(term)
         where description.Name != TrendBasis.Constant

@@ -6,6 +6,39 @@ namespace Geostat.Kriging;
 /// <summary>The rows that a likelihood is computed on.</summary>
 internal static class FitRows
 {
+    /// <summary>The rows by time, place and value, so that a fit does not depend on the order of a file.</summary>
+    public static Observations InOrder(Observations rows)
+    {
+        Sites sites = rows.Sites;
+        ReadOnlyMemory<double>[] columns = [.. new[] { sites.Time, sites.X, sites.Y, sites.Z, rows.Values, rows.Errors }.Where(column => !column.IsEmpty)];
+        (int[] order, double[] keys) = (Arrays.Indices(rows.Count), new double[rows.Count]);
+        void Sort(int start, int end, int column)
+        {
+            ReadOnlySpan<double> values = columns[column].Span;
+            for (int i = start; i < end; i++)
+            {
+                keys[i] = values[order[i]];
+            }
+
+            Array.Sort(keys, order, start, end - start);
+            for (int first = start, next = start + 1; column + 1 < columns.Length && first < end; first = next++)
+            {
+                while (next < end && keys[next] == keys[first])
+                {
+                    next++;
+                }
+
+                if (next > first + 1)
+                {
+                    Sort(first, next, column + 1);
+                }
+            }
+        }
+
+        Sort(0, rows.Count, 0);
+        return rows.Subset(order);
+    }
+
     /// <summary>
     /// One row for each site where repeats would make the likelihood infinite: if the nugget is given as zero, or if every
     /// repeat is an exact copy, as when a file is named twice.
@@ -30,7 +63,7 @@ internal static class FitRows
 
     /// <summary>
     /// At most about <paramref name="most"/> rows. Half are spread evenly, and tell the long ranges. Half come in small clusters,
-    /// and tell the nugget and the smoothness.
+    /// and tell the nugget and the smoothness. The clusters of the least and the greatest value are among them, as a gross error may be either.
     /// </summary>
     public static Observations Sample(Observations rows, int most, SpatialModel model, Execution execution)
     {
@@ -42,20 +75,10 @@ internal static class FitRows
         var space = new ModelSpace(model);
         var tree = new KdTree(space.Embed(rows.Sites).Transform(space.Metric(model.Structures)), rows.Count, execution);
         (CounterRandom single, CounterRandom cluster, double share) = (new CounterRandom(0, 1), new CounterRandom(0, 2), 0.5 * most / rows.Count);
-        return rows.Subset([.. Enumerable.Range(0, rows.Count)
-            .Where(slot => single.Uniform(slot) < share || cluster.Uniform(slot / KdTree.LeafSize) < share).Select(tree.Label).Order()]);
-    }
-
-    /// <summary>The overpasses, if the rows look like a satellite's: several short bursts of many rows, at sites that do not repeat.</summary>
-    public static Overpasses? Tracks(Observations rows, double gap)
-    {
-        if (!rows.Sites.HasTime || rows.Sites.TimeAxis.SecondsPerUnit is not { } seconds)
-        {
-            return null;
-        }
-
-        var overpasses = new Overpasses(rows.Sites, gap);
-        return overpasses.Count >= 4 && rows.Count >= 30 * overpasses.Count && overpasses.Longest * seconds is > 0 and <= 86400
-            && new DistinctPoints(ModelSpace.Horizontally(rows.Sites), null).Points.Count > rows.Count / 2 ? overpasses : null;
+        (double least, double greatest) = Rows.Range(rows.Values.Span);
+        int[] extremes = [rows.Values.Span.IndexOf(least), rows.Values.Span.IndexOf(greatest)];
+        int[] leaves = [.. Enumerable.Range(0, rows.Count).Where(slot => extremes.Contains(tree.Label(slot))).Select(slot => slot / KdTree.LeafSize)];
+        bool IsTaken(int slot) => single.Uniform(slot) < share || cluster.Uniform(slot / KdTree.LeafSize) < share || leaves.Contains(slot / KdTree.LeafSize);
+        return rows.Subset([.. Enumerable.Range(0, rows.Count).Where(IsTaken).Select(tree.Label).Order()]);
     }
 }

@@ -3,49 +3,75 @@ using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
-/// <summary>Fits candidates to one set of rows. They share an order and a pattern until it is renewed, so their likelihoods compare exactly.</summary>
+/// <summary>
+/// Fits candidates to one set of rows. They share an order, a pattern and the rows' weights until those are renewed, so their
+/// likelihoods compare exactly.
+/// </summary>
 /// <param name="rows">The observations, in the model's coordinate system.</param>
 /// <param name="scales">The scales of all the data.</param>
 /// <param name="execution">Where to run.</param>
-internal sealed class Fitter(Observations rows, DataScales scales, Execution execution)
+/// <param name="weights">The rows' weights until the first renewal, if they are not to be found under the first candidate.</param>
+internal sealed class Fitter(Observations rows, DataScales scales, Execution execution, RowWeights? weights = null)
 {
-    /// <summary>Up to this many rows, the trend uses up enough of the data to bias the plain likelihood's variances.</summary>
-    public const int RestrictedRows = 2000;
+    /// <summary>Rows times parameters.</summary>
+    private const long CostlyWork = 500_000;
 
-    private Likelihood? _first;
+    private VecchiaLikelihood? _first;
 
     public Observations Rows => rows;
 
     public DataScales Scales => scales;
 
-    public bool Restricted => rows.Count <= RestrictedRows;
+    public Execution Execution => execution;
+
+    /// <summary>True if the rows are so few that their likelihood is exact.</summary>
+    public bool IsExact => rows.Count <= RowPattern.FewRows;
 
     /// <summary>A rough fit on the current pattern. A candidate that cannot be evaluated comes back without a fit.</summary>
-    public Candidate Fit(Candidate candidate) => Fit(candidate, Math.Max(0.02, 5e-6 * rows.Count), rows.Count > 20_000 ? 12 : 24);
+    public Candidate Fit(Candidate candidate) => Fit(candidate, Math.Max(0.03, 2e-5 * rows.Count), rows.Count > 10_000 ? 14 : 24);
 
-    /// <summary>A rough fit on a new pattern, selected under the candidate's own model.</summary>
+    /// <summary>Rough fits of several candidates. An exact likelihood is one job, so those run side by side.</summary>
+    public Candidate[] Fit(Candidate[] candidates)
+    {
+        if (!IsExact || _first is null)
+        {
+            return Array.ConvertAll(candidates, Fit);
+        }
+
+        var fitted = new Candidate[candidates.Length];
+        execution.For(fitted.Length, (k, _) => fitted[k] = new Fitter(rows, scales, execution.Serial) { _first = _first }.Fit(candidates[k]));
+        return fitted;
+    }
+
+    /// <summary>A rough fit on a new pattern and new weights, found under the candidate's own model.</summary>
     public Candidate Renew(Candidate candidate)
     {
-        _first = null;
+        (_first, weights) = (null, null);
         return Fit(candidate);
     }
 
     /// <summary>The last fit: on a new and denser pattern, and close to the maximum.</summary>
     public Candidate Finish(Candidate candidate)
     {
-        _first = null;
-        return Fit(candidate, Restricted ? 1e-4 : 1e-2, SelectionSettings.DefaultNeighbors);
+        (_first, weights) = (null, null);
+
+        // The cost grows with the parameters and the square of the neighbours, and many rows forgive a thinner pattern.
+        bool costly = (long)rows.Count * candidate.Priors.Length > CostlyWork;
+        return Fit(candidate, Math.Max(1e-3, (costly ? 1e-5 : 1e-6) * rows.Count), costly ? 20 : SelectionSettings.DefaultNeighbors);
     }
 
     private Candidate Fit(Candidate candidate, double tolerance, int neighbors)
     {
         try
         {
-            var likelihood = new Likelihood(candidate.Model, rows, _first, neighbors, execution);
+            var likelihood = new VecchiaLikelihood(candidate.Model, rows, _first, neighbors, execution, weights);
             _first ??= likelihood;
-            if (new FisherScoring(likelihood, candidate.Free, scales, Restricted, execution).Maximize(candidate.Model, tolerance) is var (best, converged))
+            if (new FisherScoring(likelihood, candidate, execution).Maximize(tolerance) is var (best, converged))
             {
-                return new Candidate(best.Model, candidate.Free) { Fit = best, Converged = converged, Likelihood = likelihood };
+                // Laplace's method for the parameters. Each of the trend's coefficients may be as large as the values' own sd.
+                double volume = (candidate.Priors.Length * Math.Log(2 * Math.PI)) - FisherScoring.LogDeterminant(best);
+                double evidence = best.Objective + ((volume - (likelihood.Basis.Count * Math.Log(scales.Variance))) / 2) - candidate.Price;
+                return candidate with { Model = best.Model, Fit = best, Converged = converged, FittedOn = likelihood, Evidence = evidence };
             }
         }
         catch (NotPositiveDefiniteException)
@@ -53,6 +79,6 @@ internal sealed class Fitter(Observations rows, DataScales scales, Execution exe
             // Selection under the candidate failed, which means what a failed evaluation does.
         }
 
-        return new Candidate(candidate.Model, candidate.Free);
+        return candidate.With(candidate.Model);
     }
 }

@@ -9,29 +9,37 @@ namespace Geostat.Kriging;
 /// </summary>
 internal sealed class GapTest
 {
-    /// <summary>A gain must be this many standard errors: a one-sided test at 5%.</summary>
+    /// <summary>Beyond this many rows the evidence speaks only of near neighbours, and held-out blocks are large enough to judge by.</summary>
+    public const int FewestRows = 2000;
+
+    /// <summary>A change must be this many standard errors: a one-sided test at 5%.</summary>
     private const double Significance = 1.645;
+
+    /// <summary>The rise in CRPS that outweighs any evidence from near neighbours.</summary>
+    private const double ClearLoss = 0.03;
 
     private const int FoldCount = 5;
     private const int RowsPerBlock = 256;
 
     /// <summary>The rows, over all folds, that are conditioned on and that are predicted.</summary>
-    private const int TrainingBudget = 240_000, TestBudget = 12_000;
+    private const int TrainingBudget = 80_000, TestBudget = 12_000;
 
     private static readonly KrigingOptions Quick = new() { Neighbors = 16 };
 
     private readonly Observations _rows;
     private readonly Execution _execution;
+    private readonly string _name;
     private readonly int[] _groups;
     private readonly (int[] Training, int[] Test)[] _folds;
-    private readonly Dictionary<SpatialModel, HoldOut[]> _results = [];
+    private readonly Dictionary<SpatialModel, double[]> _losses = [];
 
     /// <param name="rows">The observations.</param>
     /// <param name="overpasses">Their overpasses, if they lie on tracks.</param>
     /// <param name="execution">Where to run.</param>
     public GapTest(Observations rows, Overpasses? overpasses, Execution execution)
     {
-        (_rows, _execution, Name) = (rows, execution, overpasses is null ? "held-out blocks" : "held-out overpasses");
+        overpasses = overpasses?.Count >= FoldCount ? overpasses : null;
+        (_rows, _execution, _name) = (rows, execution, overpasses is null ? "held-out blocks" : "held-out overpasses");
         _groups = overpasses?.Of(rows.Sites) ?? Folds.BlockLabels(rows.Sites, Math.Max(8 * FoldCount, rows.Count / RowsPerBlock));
         int[] folds = Folds.ByGroup(_groups, FoldCount), all = Arrays.Indices(rows.Count);
         int used = Math.Clamp(TrainingBudget / rows.Count, 2, folds.Max() + 1);
@@ -41,30 +49,24 @@ internal sealed class GapTest
             (Array.FindAll(all, row => folds[row] != fold), Array.FindAll(all, row => folds[row] == fold && random.Uniform(row) < share)))];
     }
 
-    /// <summary>What is held out, in words.</summary>
-    public string Name { get; }
-
-    /// <summary>The predictions of each fold.</summary>
-    public HoldOut[] Predict(SpatialModel model)
+    /// <summary>Why a challenger must not take the lead, if it fills gaps clearly worse. A near tie is left to the evidence, which noise does not sway.</summary>
+    public string? Objection(SpatialModel holder, SpatialModel challenger)
     {
-        if (!_results.TryGetValue(model, out HoldOut[]? result))
-        {
-            _results[model] = result =
-                [.. _folds.Select(fold => HoldOut.Test(model.Condition(_rows.Subset(fold.Training), Quick, _execution), _rows.Subset(fold.Test), _execution))];
-        }
+        (double[] before, double[] after) = (Losses(holder), Losses(challenger));
+        double mean = after.Zip(before, (a, b) => a - b).Average(), rise = mean / before.Average();
 
-        return result;
+        // Rows of one block err together, so the standard error comes from the scatter between blocks.
+        double[] scatter = [.. _folds.SelectMany(fold => fold.Test).Index()
+            .GroupBy(row => _groups[row.Item], row => after[row.Index] - before[row.Index] - mean).Select(group => group.Sum())];
+        double error = Math.Sqrt(scatter.Sum(sum => sum * sum) * scatter.Length / Math.Max(1, scatter.Length - 1)) / before.Length;
+        return rise > ClearLoss && mean > Significance * error ? $"it suits near neighbours, but its CRPS on {_name} is {100 * rise:F0}% worse" : null;
     }
 
-    /// <summary>The share by which a challenger lowers the CRPS, and whether that stands out from the scatter between the held-out groups.</summary>
-    public (double Gain, bool Significant) Compare(SpatialModel holder, SpatialModel challenger)
+    /// <summary>The CRPS of each held-out row.</summary>
+    private double[] Losses(SpatialModel model)
     {
-        double[] Losses(SpatialModel model) => [.. Predict(model).SelectMany(fold => fold.Scores.RowCrps)];
-        (double[] before, double[] after) = (Losses(holder), Losses(challenger));
-        double mean = before.Zip(after, (a, b) => a - b).Average();
-        double[] scatter = [.. _folds.SelectMany(fold => fold.Test).Index()
-            .GroupBy(row => _groups[row.Item], row => before[row.Index] - after[row.Index] - mean).Select(group => group.Sum())];
-        double error = Math.Sqrt(scatter.Sum(sum => sum * sum) * scatter.Length / Math.Max(1, scatter.Length - 1)) / before.Length;
-        return (mean / before.Average(), mean > Significance * error);
+        double[] OfFold((int[] Training, int[] Test) fold) =>
+            HoldOut.Test(new Posterior(model, _rows.Subset(fold.Training), Quick, _execution), _rows.Subset(fold.Test), _execution).Scores.RowCrps;
+        return _losses.TryGetValue(model, out double[]? known) ? known : _losses[model] = [.. _folds.SelectMany(OfFold)];
     }
 }

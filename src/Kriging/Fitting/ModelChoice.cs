@@ -3,172 +3,215 @@ using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
-/// <summary>The whole course of a fit: a start, a search among features, and a last fit of the winner.</summary>
+/// <summary>
+/// The whole course of a fit. It settles in turn what the design can tell, the scale of the values, the rows that stand for tracks,
+/// the tails of the noise and the features of the field. A last fit of the winner follows, with the doubt about it.
+/// </summary>
 internal sealed class ModelChoice
 {
-    /// <summary>The most rows in the search and in the last fit. More would only narrow standard errors that are already tiny.</summary>
-    public const int SearchRows = 120_000, FinalRows = 300_000;
+    /// <summary>The most rows in choosing a transform, in the search, and in the last fit. More would only confirm what these show.</summary>
+    private const int TransformRows = 1500, SearchRows = 40_000, FinalRows = 120_000;
 
-    private readonly Observations _rows;
+    private readonly Observations _observations;
+    private readonly SamplingDesign _design;
     private readonly Execution _execution;
-    private readonly List<string> _choices = [], _warnings = [];
+    private readonly List<string> _choices = [];
+    private readonly List<Notice> _notices = [];
     private ModelSpec _spec;
+    private Tracks? _tracks;
+    private TrackAveraging? _averaging;
 
-    private ModelChoice(Observations rows, ModelSpec spec, Execution execution) => (_rows, _spec, _execution) = (rows, spec, execution);
+    private ModelChoice(Observations observations, ModelSpec spec, SamplingDesign design, Execution execution) =>
+        (_observations, _spec, _design, _execution) = (observations, spec, design, execution);
+
+    private Execution Quiet => _execution.Silent;
 
     public static SpatialModel Fit(Observations observations, ModelSpec spec, Execution execution)
     {
-        spec.Check();
-        if (observations.Count == 0)
-        {
-            throw new InputException("There is no observation to fit a model to.");
-        }
-
+        spec.Check(observations);
         observations = observations.With(observations.Sites.To(spec.MeasuringSystem(observations.Sites)));
-        var scales = new Lazy<DataScales>(() => RequireEnough(observations, spec));
-        Candidate start = StartingModel.Create(spec, observations.Sites, scales);
-        if (start.Free.Length == 0 && !spec.FitBoxCox && spec.Averaging is null or 0)
+        Sites sites = observations.Sites;
+        var unknown = new DataScales(1, 1, DataScales.Span(sites.Time.Span), DataScales.Span(sites.Z.Span));
+        bool lacksTimeRange = unknown.Duration > 0 && spec.Structures.Any(structure => structure.TimeRange is null);
+        if (spec.IsComplete && !lacksTimeRange && !spec.FitBoxCox && spec.Averaging is null or 0
+            && StartingModel.Create(spec, sites, unknown, null) is { Priors: [], Model: var given })
         {
-            ModelChecks.Check(start.Model);
-            return start.Model;
+            ModelChecks.Check(given);
+            return given;
         }
 
-        return scales.Value.Variance > 0 ? new ModelChoice(observations, spec, execution).Run() : Constant(observations, spec, scales.Value);
+        DataScales scales = RequireEnough(observations, spec);
+        observations = FitRows.WithoutExactRepeats(FitRows.InOrder(observations), spec.Nugget == 0);
+        var design = new SamplingDesign(observations.Sites, scales.Width, execution.Silent);
+        return scales.Variance > 0 ? new ModelChoice(observations, spec, design, execution).Run() : Constant(observations, spec, scales, design);
     }
 
     private static DataScales RequireEnough(Observations observations, ModelSpec spec)
     {
         DataScales scales = DataScales.Of(observations, spec.BoxCox, spec.Trend?.Mean);
-        int least = 3 + spec.Covariates.Count + (spec.Trend is { } trend ? (trend.Linear ? 3 : 0) + (trend.LinearInTime ? 1 : 0) + (2 * trend.Harmonics) + trend.Covariates.Count : 0);
-        if (scales.Width == 0 || observations.Count < least)
+        Trend trend = spec.Trend ?? Trend.Constant;
+        int least = 3 + spec.Covariates.Count + (trend.Linear ? 3 : 0) + (trend.LinearInTime ? 1 : 0) + (2 * trend.Harmonics) + trend.Covariates.Count;
+        if (scales.Width > 0 && observations.Count >= least)
         {
-            throw new InputException(
-                (scales.Width == 0 ? $"A model cannot be fitted to {(observations.Count == 1 ? "one row" : "rows that are all at one site")}. " : $"Fitting this model needs at least {least} rows, and there are {observations.Count}. ")
-                + "Give more observations, or the whole model: --kernel, --variance, --range and --nugget.");
+            return scales;
         }
 
-        return scales;
+        string oneSite = observations.Count == 1 ? "one row" : "rows that are all at one site";
+        string cause = scales.Width == 0 ? $"A model cannot be fitted to {oneSite}" : $"Fitting this model needs at least {least} rows, and there are {observations.Count}";
+        throw new InputException($"{cause}. Give more observations, or the whole model: `Kernel`, `Variance`, `Range` and `Nugget`.");
     }
 
     /// <summary>Values that do not vary get a variance at the limit of their precision.</summary>
-    private static SpatialModel Constant(Observations observations, ModelSpec spec, DataScales scales)
+    private static SpatialModel Constant(Observations observations, ModelSpec spec, DataScales scales, SamplingDesign design)
     {
-        double size = Math.Abs(new BoxCoxTransform(spec.BoxCox).Forward(observations.Values.Span[0]));
-        var tiny = new Lazy<DataScales>(scales with { Variance = Math.Pow(1e-9 * (size > 1e-50 ? size : 1), 2) });
-        SpatialModel model = StartingModel.Create(spec, observations.Sites, tiny).Model;
+        double value = observations.Values.Span[0], size = Math.Abs(new ValueTransform(spec.BoxCox).Forward(value));
+        SpatialModel model = StartingModel.Create(spec, observations.Sites, scales with { Variance = Math.Pow(1e-9 * (size > 1e-50 ? size : 1), 2) }, design).Model;
         ModelChecks.Check(model);
-        string warning = $"Every value is {Words.Number(observations.Values.Span[0])}, so the map is constant.";
-        return model with { Report = new FitReport { LogLikelihood = double.NaN, Converged = true, Rows = observations.Count, Warnings = [warning] } };
+        return model with { Report = new FitReport { LogLikelihood = double.NaN, Converged = true, Rows = observations.Count, Notices = [Guard.Constant(value)] } };
     }
 
     private SpatialModel Run()
     {
         _execution.Report("fit", 0);
-        Observations rows = FitRows.WithoutExactRepeats(_rows, _spec.Nugget == 0);
-        (Fitter fitter, Candidate best) = _spec.FitBoxCox ? StartWithBestPower(rows) : Start(rows);
-        if (_spec.Averaging > 0)
+        ModelSpec asked = _spec;
+        Fitted? early = ChooseTransform();
+        Observations rows = ChooseRows();
+        Fitted start = early is not null && _tracks is null && early.Fitter.Rows == rows ? early : WithTails(Start(rows, SearchRows, _spec));
+        ExplainStart(start);
+
+        var search = new ModelSearch(start, _spec, _design, Gaps(start), _choices);
+        (Candidate Flat, bool Wins)? flat = _tracks is null ? ModelSearch.Flat(start.Fitter, start.Candidate) : null;
+        if (!_spec.IsComplete && (flat is not { Wins: true } || start.Fitter.IsExact || _design.SeesPlacesAgain))
         {
-            var given = new AveragedFit(rows, best.Model, _spec.Averaging, fitter.Scales, _execution.Silent);
-            return given.Count >= 10 ? Report(given.Fit(_spec))
-                : throw new InputException($"Averaging over that length leaves {given.Count} stretches, and a fit needs 10. Use a shorter length.");
+            search.Run(_spec.IsOpen ? _tracks : null, _execution);
         }
 
-        bool open = _spec.Structures.Count == 0 && _spec.Nugget is null;
-        Overpasses? tracks = open ? FitRows.Tracks(fitter.Rows, best.Model.OverpassGap) : null;
-        GapTest? gaps = _spec.IsComplete || (tracks is null && fitter.Restricted) ? null : new GapTest(fitter.Rows, tracks, _execution.Silent);
-        AveragedFit? averaging = tracks is not null && _spec.Averaging is null ? new AveragedFit(rows, best.Model, null, fitter.Scales, _execution.Silent) : null;
-        (Fitter Fitter, Candidate Candidate)? averaged = averaging is { IsPossible: true } ? averaging.Fit(_spec) : null;
+        Candidate best = Fallback.SoundestOf(search.Leaders, start.Fitter, _choices);
+        flat = flat is null ? null : ModelSearch.Flat(start.Fitter, best);
+        _notices.AddRange(FitReporting.LittleStructure(best, flat));
+        best = flat is { Wins: true } ? flat.Value.Flat : best;
 
-        // No feature of a stationary field mends spoilt stretches, so there a clear win over the plain model ends the search.
-        bool settled = averaged is { Candidate: { Fit: not null } rival } && averaging!.HasSpoiltStretches && gaps!.Compare(best.Model, rival.Model).Significant;
-        if (!settled && !_spec.IsComplete && Flat(fitter, best) is null)
+        var last = new Fitter(FitRows.Sample(rows, FinalRows, best.Model, _execution), start.Fitter.Scales, Quiet);
+        Candidate final = last.Finish(best) is { Fit: not null } finished ? finished : best;
+        SpatialModel model = final.Model.Averaging is null ? final.Model : TrackModel.Calibrate(final.Model, _observations, Quiet);
+        if (last.IsExact && flat is not { Wins: true } && !_spec.IsComplete)
         {
-            best = new ModelSearch(fitter, best, _spec, gaps, _choices, _execution).Run(tracks);
+            model = model with { Mixture = Doubt.Of(final, best == search.Leaders[^1] ? search.Rivals : [best], start.Fitter) };
         }
 
-        if (averaged is { Candidate.Fit: not null } fit && PrefersAveraging(averaging!, fit.Candidate.Model, best.Model, gaps!))
-        {
-            return Report(fit);
-        }
-
-        if (Flat(fitter, best) is { } flat)
-        {
-            _warnings.Add(FitReporting.NoStructure);
-            best = flat;
-        }
-
-        var last = new Fitter(FitRows.Sample(rows, FinalRows, best.Model, _execution), fitter.Scales, _execution.Silent);
-        return Report(last.Finish(best) is { Fit: not null } finished ? (last, finished) : (fitter, best));
+        return FitReporting.Report(TransformChoice.WithLimits(model, _observations, asked, _choices), final, _choices, _notices);
     }
 
-    private SpatialModel Report((Fitter Fitter, Candidate Candidate) fit) => FitReporting.Report(fit.Fitter, fit.Candidate, _choices, _warnings);
-
-    /// <summary>The given model, or the plainest, fitted from the best of a few first ranges.</summary>
-    private (Fitter, Candidate) Start(Observations rows)
+    /// <summary>Fixes the power in the specification. Where there was a choice, it gives the winning fit.</summary>
+    private Fitted? ChooseTransform()
     {
-        var scales = new Lazy<DataScales>(RequireEnough(rows, _spec));
-        Candidate start = StartingModel.Create(_spec, rows.Sites, scales);
-        ModelChecks.Check(start.Model);
-        var fitter = new Fitter(FitRows.Sample(rows, SearchRows, start.Model, _execution), scales.Value, _execution.Silent);
-        double[] others = fitter.Restricted ? [0.02, 0.6] : [];
-        Candidate best = others.Select(reach => StartingModel.Create(_spec, rows.Sites, scales, reach)).Prepend(start).Select(fitter.Fit)
-            .Aggregate((first, second) => second.Objective > first.Objective + 0.1 ? second : first);
-        best = fitter.Renew(best);
-        return best.Fit is not null ? (fitter, best)
-            : throw new InputException("The model's covariance is singular for these sites. Give a larger nugget, or leave it to be fitted.");
-    }
-
-    private (Fitter, Candidate) StartWithBestPower(Observations rows)
-    {
-        double[] powers = [0, 0.25, 0.5, 0.75, 1];
-        if (_rows.Values.Span.IndexOfAnyInRange(double.MinValue, 0) is >= 0 and int row)
-        {
-            throw new InputException($"Fitting a Box-Cox power needs positive values, but {_rows.DescribeRow(row)} has {Words.Number(_rows.Values.Span[row])}. Give the power instead.");
-        }
-
-        (Fitter Fitter, Candidate Candidate) best = powers.Select(power =>
-        {
-            _spec = _spec with { BoxCox = power };
-            return Start(rows);
-        }).MaxBy(fit => fit.Item2.LogLikelihood);
-        _spec = _spec with { BoxCox = best.Candidate.Model.BoxCox };
-        _choices.Add($"chose the Box-Cox power {_spec.BoxCox}: it has the greatest likelihood of {string.Join(", ", powers)}");
-        return best;
-    }
-
-    /// <summary>The model with no structure, if that explains the values nearly as well.</summary>
-    private static Candidate? Flat(Fitter fitter, Candidate best)
-    {
-        if (fitter.Rows.Count < 10 || !best.IsFree(ParameterKind.Nugget) || !best.Model.Structures.Select((_, k) => best.IsFree(ParameterKind.Variance, k)).All(free => free))
+        double?[] powers = TransformChoice.Powers(_observations, _spec);
+        if (powers.Length == 1)
         {
             return null;
         }
 
-        CovarianceStructure faint = best.Model.Structures[0] with { Variance = fitter.Scales.Bounds(ParameterKind.Variance).Least };
-        Candidate flat = fitter.Fit(new Candidate(best.Model with { Structures = [faint], Nugget = fitter.Scales.Variance }, [new Parameter(ParameterKind.Nugget)]));
-
-        // A search over ranges gains about 1 on noise, and seldom over 3. With few rows a flat map's small sd is the greater risk.
-        int count = fitter.Rows.Count;
-        return best.Objective - flat.Objective < (count < 30 ? 0.5 : count < 100 ? 2.5 : Math.Log(count) * 0.75) ? flat : null;
+        // One gross error can make any values look skewed, so the plain values get their heavy tails before they are judged.
+        Fitted[] fits = [.. powers.Select(power => Start(_observations, TransformRows, _spec with { BoxCox = power }))];
+        double Merit(Fitted fit) => fit.Candidate.Evidence - (fit.Model.BoxCox is null ? 0 : TransformChoice.Price);
+        Fitted leader = fits.MaxBy(Merit)!;
+        fits = [.. fits.Select(fit => fit == leader || fit.Model.BoxCox is null ? WithTails(fit) : fit).OrderByDescending(Merit)];
+        Fitted other = Array.Find(fits[1..], fit => fit.Model.BoxCox is null) ?? fits[1];
+        _spec = _spec with { BoxCox = fits[0].Model.BoxCox };
+        _choices.Add($"chose {TransformChoice.Describe(_spec.BoxCox)} over {TransformChoice.Describe(other.Model.BoxCox)}: "
+            + FitReporting.Verdict(Merit(fits[0]) - Merit(other)));
+        return fits[0];
     }
 
-    private bool PrefersAveraging(AveragedFit averaging, SpatialModel averaged, SpatialModel single, GapTest gaps)
+    /// <summary>The observations, or the stretches that stand for them.</summary>
+    private Observations ChooseRows()
     {
-        (double saved, bool significant) = gaps.Compare(single, averaged);
-        bool spoilt = averaging.HasSpoiltStretches, keep = significant || (saved > 0 && spoilt);
-        if (keep)
+        if (_spec.Averaging is not > 0 && (_design.Passes is null || !_spec.IsOpen))
         {
-            // The search among models of single soundings explains nothing about this one.
-            _choices.RemoveAll(choice => !choice.Contains("Box-Cox", StringComparison.Ordinal));
+            return _observations;
         }
 
-        _choices.Add($"{(keep ? "chose" : "left out")} averaging into {Words.Count(averaging.Count)} stretches of track: CRPS on {gaps.Name} {-100 * saved:+0.0;-0.0;0}% "
-            + "against single soundings" + (keep && spoilt ? "; rough and sparse stretches count for little" : ""));
-        if (keep && _spec.Trend is null)
+        DataScales scales = RequireEnough(_observations, _spec);
+        SpatialModel plain = StartingModel.Create(_spec, _observations.Sites, scales, _design).Model;
+        _tracks = _spec.IsComplete ? null : Tracks.Find(_observations, plain, _spec.Averaging, scales.Width);
+        _averaging = _tracks is null && _spec.Averaging is > 0 and double length ? TrackModel.PlainAveraging(plain, _observations, length) : _tracks?.Averaging;
+        Observations rows = Stretches.RowsOf(plain with { Averaging = _averaging }, _observations);
+        return _spec.Averaging is not > 0 || rows.Count >= 10 ? rows
+            : throw new InputException($"Averaging over that length leaves {rows.Count} stretches, and a fit needs 10. Use a shorter length.");
+    }
+
+    private Candidate First(ModelSpec spec, DataScales scales)
+    {
+        Candidate first = StartingModel.Create(spec, _observations.Sites, scales, _design);
+        first = first.With(first.Model with { Averaging = _averaging });
+        return _tracks is not null && spec.IsOpen ? TrackModel.Start(first.Model, spec, _tracks, _design, scales) : first;
+    }
+
+    /// <summary>The given model, or the plainest, fitted to at most some of the rows.</summary>
+    private Fitted Start(Observations rows, int most, ModelSpec spec)
+    {
+        DataScales scales = DataScales.Of(_observations, spec.BoxCox, spec.Trend?.Mean);
+        Candidate first = First(spec, scales);
+        ModelChecks.Check(first.Model);
+        var fitter = new Fitter(FitRows.Sample(rows, most, first.Model, _execution), scales, Quiet);
+
+        // A Gaussian fit would take what is left of a spoilt pass for field, and never let go of it.
+        if (_tracks is { IsSpoilt: true } && spec is { Likelihood: not Likelihood.Gaussian, OutlierLimit: null }
+            && TailChoice.Settle(fitter, first.With(first.Model with { Likelihood = Likelihood.Student }), null, required: true) is { } robust)
         {
-            _choices.Add($"chose {TrendWords.Describe(averaged.Trend)}: it has the least squared error on {gaps.Name}");
+            return robust;
         }
 
-        return keep;
+        Candidate fitted = fitter.Fit(first.With(first.Model with { Likelihood = Likelihood.Gaussian }));
+        fitted = fitter.IsExact && first.Model.OutlierLimit is null ? fitted : fitter.Renew(fitted);
+        return fitted.Fit is not null ? new Fitted(fitter, fitted)
+            : throw new InputException("The model's covariance is singular for these sites. Give a larger nugget, or leave it to be fitted.");
+    }
+
+    /// <summary>The same, or its rival with heavy-tailed noise if that is given or the data call for it.</summary>
+    private Fitted WithTails(Fitted gaussian)
+    {
+        bool required = _spec.Likelihood == Likelihood.Student;
+        bool open = _spec is { Likelihood: null, OutlierLimit: null, Nugget: null };
+        if (gaussian.Model.Likelihood == Likelihood.Student || !(required || open))
+        {
+            return gaussian;
+        }
+
+        Fitted? student = TailChoice.Student(gaussian, scales => First(_spec with { BoxCox = gaussian.Model.BoxCox }, scales), required);
+        if (required)
+        {
+            return student ?? throw new InputException("Heavy-tailed noise cannot be fitted to these rows. Give a larger nugget, or leave it to be fitted.");
+        }
+
+        return student is not null && student.Candidate.Evidence > gaussian.Candidate.Evidence && TailChoice.AreErrors(student) ? student : gaussian;
+    }
+
+    private GapTest? Gaps(Fitted fit) =>
+        fit.Fitter.Rows.Count > GapTest.FewestRows && _tracks is null && _averaging is null ? new GapTest(fit.Fitter.Rows, _design.Passes, Quiet) : null;
+
+    private void ExplainStart(Fitted start)
+    {
+        if (start.Fitter.Scales.Duration > 0 && !start.Model.NeedsTime)
+        {
+            _choices.Add("left out time: each place was seen only once or briefly, so a change in time cannot be told from a change in place");
+        }
+
+        if (_tracks is not null && _spec.IsOpen)
+        {
+            string passing = start.Model.HasTime ? ", what passes" : "";
+            _choices.Add($"the rows lie on narrow tracks, so the model separates what lasts{passing} and the errors that a pass shares");
+            _choices.Add((_tracks.Averaging, _tracks.IsSpoilt) switch
+            {
+                (null, _) => "kept every sounding as a row of its own",
+                (_, true) => "chose averages over stretches of track: some are rough or sparse, as under cloud, and count for little",
+                _ => "chose averages over stretches of track: the soundings within one differ only by noise",
+            });
+        }
+
+        if (start.Model.Likelihood == Likelihood.Student && _spec.Likelihood is null)
+        {
+            _choices.Add("chose heavy-tailed noise: some rows contradict their neighbours by far more than Gaussian noise would");
+        }
     }
 }

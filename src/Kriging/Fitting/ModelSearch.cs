@@ -1,85 +1,121 @@
 using Geostat.Factorization;
-using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
 /// <summary>
-/// Grows a model one feature at a time. A feature is kept if the likelihood pays for its parameters (Schwarz's criterion) and,
-/// where there are rows enough to tell, if it also fills gaps clearly better.
+/// Grows a model one feature at a time. A feature is kept if it makes the data more probable, with its parameters integrated out.
+/// With many rows that evidence comes from near neighbours alone, so a feature is then also dropped if it fills gaps clearly worse.
 /// </summary>
-/// <param name="fitter">The rows to choose on.</param>
-/// <param name="start">A fitted candidate.</param>
+/// <param name="start">A fitted candidate, with the rows to choose on.</param>
 /// <param name="spec">What is given, and so not open to choice.</param>
+/// <param name="design">What the sites can tell.</param>
 /// <param name="gaps">The test in gaps; null for few rows.</param>
 /// <param name="choices">Receives a sentence for each feature tried.</param>
-/// <param name="execution">Receives progress.</param>
-internal sealed class ModelSearch(Fitter fitter, Candidate start, ModelSpec spec, GapTest? gaps, List<string> choices, Execution execution)
+internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign design, GapTest? gaps, List<string> choices)
 {
-    /// <summary>A shared error of this size, against the field's variance, is where the search for one starts.</summary>
-    private const double FirstOffset = 0.2;
+    /// <summary>The log odds against a feature before the data are seen. Most real fields are rough, and most surveys have none of these.</summary>
+    private const double FeaturePrice = 1.5, PricePerSmoothness = 0.5, SpoiltDetailPrice = 4;
 
-    private const double OutlierLimit = 3;
+    /// <summary>The fewest places that can show a direction and a slope, and the fewest rows that can show two structures or none.</summary>
+    private const int SitesForAnisotropy = 30, SitesForSlope = 15, RowsForTwoStructures = 100, RowsForNoStructure = 60;
 
-    /// <summary>A few held-out groups cannot prove much, so a feature that the likelihood wants is also kept if it lowers the CRPS by this share.</summary>
-    private const double WorthwhileGain = 0.02;
+    private readonly Fitter _fitter = start.Fitter;
+    private Candidate _best = start.Candidate;
 
-    private Candidate _best = start;
+    /// <summary>The candidates that led in turn, the plainest first.</summary>
+    public List<Candidate> Leaders { get; } = [start.Candidate];
+
+    /// <summary>Every candidate that was fitted and not dropped by the test in gaps.</summary>
+    public List<Candidate> Rivals { get; } = [start.Candidate];
 
     private SpatialModel Model => _best.Model;
 
-    /// <summary>The distinct positions. However long their records, a few stations say little about direction.</summary>
-    private int SiteCount { get; } = new DistinctPoints(ModelSpace.Horizontally(fitter.Rows.Sites), null).Points.Count;
+    private DataScales Scales => _fitter.Scales;
 
-    /// <summary>The trends in time that a record of some length can support, simplest first.</summary>
-    public static IEnumerable<Trend> TimeTrends(Trend trend, DataScales scales, TimeAxis axis)
+    /// <summary>The candidate with no structure, and whether the values are plainly nothing more; null where that is not open.</summary>
+    public static (Candidate Flat, bool Wins)? Flat(Fitter fitter, Candidate best)
     {
-        if (scales.Duration > 0)
+        if (!best.IsFree(ParameterKind.Nugget) || best.Model.Structures.Where((_, k) => !best.IsFree(ParameterKind.Variance, k)).Any())
         {
-            yield return trend with { LinearInTime = true };
+            return null;
         }
 
-        if (scales.Duration * axis.SecondsPerUnit >= 270 * 86400)
+        DataScales scales = fitter.Scales;
+        var priors = new PriorList(scales);
+        Candidate flat = fitter.Fit(priors.For(best.Model with
         {
-            yield return trend with { Harmonics = 1 };
-            yield return trend with { Harmonics = 2 };
-            yield return trend with { Harmonics = 2, LinearInTime = true };
-        }
+            Structures = [best.Model.Structures[0] with { Variance = scales.Prior(ParameterKind.Variance).Least }],
+            Nugget = priors.Add(ParameterKind.Nugget, 0, scales.Prior(ParameterKind.Nugget) with { Center = scales.Variance }),
+        }) with { Price = best.Price });
+
+        // With few rows a flat map's small sd is the greater risk, so they never get one.
+        return (flat, fitter.Rows.Count >= RowsForNoStructure && flat.Evidence > best.Evidence - 1);
     }
 
-    /// <param name="tracks">The overpasses, if the rows are a satellite's.</param>
-    public Candidate Run(Overpasses? tracks)
+    /// <param name="tracks">The scales of the tracks, if the start is their model.</param>
+    /// <param name="execution">Receives progress.</param>
+    public void Run(Tracks? tracks, Execution execution)
     {
-        Action[] steps = [.. tracks is null ? [] : new Action[] { TryDownWeighting, () => TryOverpassOffset(tracks) }, TryTimeTrends, TryAnisotropy, TryKernels, TryLinearTrend, TrySecondStructure];
+        Action[] steps = tracks is not null
+            ? [TryTimeTrends, () => TryDetail(tracks), TryAnisotropyOfTracks]
+            : [TryErrorsOfPasses, TryTimeTrends, TryAnisotropy, TryKernels, TrySecondStructure, TrySlope];
         foreach ((int index, Action step) in steps.Index())
         {
             execution.Report("fit", (index + 1.0) / (steps.Length + 2));
             step();
         }
+    }
 
-        return _best;
+    private void TryErrorsOfPasses()
+    {
+        if (design.Passes is not { } passes || spec.Nugget is not null || Model.Averaging is not null)
+        {
+            return;
+        }
+
+        var priors = new PriorList(Scales);
+        double step = passes.Longest * passes.Count / _fitter.Rows.Count;
+        var drift = new PassDrift(
+            priors.Add(ParameterKind.DriftVariance),
+            priors.Add(ParameterKind.DriftTime, 0, new(10 * step, 1.5, step / 10, passes.Longest / 4)));
+        Consider(("an error that drifts along a pass", _best.With(Model with { Drift = drift }, priors.For(Model).Priors).Costing(FeaturePrice)));
+        if (passes.Count > 1 && spec.OverpassVariance is null)
+        {
+            priors = new PriorList(Scales);
+            SpatialModel offset = Model with { OverpassVariance = priors.Add(ParameterKind.Overpass) };
+            Consider(("an offset for each pass", _best.With(offset, priors.For(Model).Priors)));
+        }
     }
 
     private void TryTimeTrends()
     {
-        Trend[] trends = spec.Trend is null ? [.. TimeTrends(Model.Trend, fitter.Scales, Model.TimeAxis)] : [];
-        if (trends.Length > 0 && fitter.Rows.Count >= 30)
+        Trend[] trends = spec.Trend is null ? [.. design.TimeTrends(Model.Trend)] : [];
+        Consider([.. trends.Select(trend => (TrendWords.Describe(trend), _best.With(Model with { Trend = trend }).Costing(FeaturePrice)))]);
+    }
+
+    /// <summary>What is left of spoilt stretches can pass for detail, so there it costs more.</summary>
+    private void TryDetail(Tracks tracks) =>
+        Consider(("detail along the tracks", TrackModel.WithDetail(_best, tracks, Scales).Costing(tracks.IsSpoilt ? SpoiltDetailPrice : FeaturePrice)));
+
+    /// <summary>A few parallel tracks say nothing about direction.</summary>
+    private void TryAnisotropyOfTracks()
+    {
+        if (design.SeesPlacesAgain && !_fitter.IsExact)
         {
-            Candidate best = trends.Select(trend => fitter.Fit(_best.With(Model with { Trend = trend }))).MaxBy(fitted => fitted.LogLikelihood - Price(fitted))!;
-            Consider(TrendWords.Describe(best.Model.Trend), best, IsUnbounded(ParameterKind.TimeRange, fitter.Scales.Duration));
+            TryAnisotropy();
         }
     }
 
     private void TryAnisotropy()
     {
-        if (spec.Anisotropy is null && !spec.FitAnisotropy && spec.Structures.All(structure => structure.Range is null) && SiteCount >= 30)
+        bool open = spec.Anisotropy is null && !spec.FitAnisotropy && spec.Structures.All(structure => structure.Range is null);
+        if (open && design.SiteCount >= SitesForAnisotropy)
         {
-            // A needle can point in many more directions than an oval, and one of them will pass through some pairs by luck.
-            Candidate stretched = fitter.Fit(_best.WithAnisotropy());
-            double directions = Math.Max(1, -Math.Log2(stretched.Model.Structures.Min(structure => structure.Ratio)) / 1.5);
-            Consider("anisotropy", stretched, fixedPrice: directions * (Price(stretched) - Price(_best)));
+            Consider(("anisotropy", _best.WithAnisotropy(Scales).Costing(FeaturePrice)));
         }
     }
 
+    /// <summary>Goes through the first structure's smoother kernels for as long as they gain.</summary>
     private void TryKernels()
     {
         if (spec.Structures.Count > 1 || spec.Structures.Any(structure => structure.Kernel is not null || structure.FitSmoothness))
@@ -87,118 +123,94 @@ internal sealed class ModelSearch(Fitter fitter, Candidate start, ModelSpec spec
             return;
         }
 
-        bool Try(Kernel kernel) => Consider($"the {kernel} kernel", fitter.Fit(_best.WithKernel(0, kernel)));
-        bool smooth = Try(Kernel.Matern32);
-        if (smooth && Try(Kernel.Matern52))
+        foreach (Kernel kernel in new[] { Kernel.Matern32, Kernel.Matern52, Kernel.Gaussian }.Where(kernel => kernel.Smoothness > Model.Structures[0].Kernel.Smoothness))
         {
-            Try(Kernel.Gaussian);
-        }
-
-        // The spherical kernel's likelihood has many maxima, and it screens badly: it is tried only where the algebra is exact.
-        if (!smooth && fitter.Rows.Count <= Likelihood.ExactRows && new ModelSpace(Model).Dimension <= Kernel.Spherical.GreatestDimension)
-        {
-            Try(Kernel.Spherical);
-        }
-
-        if (fitter.Rows.Count > Likelihood.ExactRows && Model.Structures[0].Kernel.Smoothness <= 2.5)
-        {
-            Candidate free = _best.WithKernel(0, new TabulatedMatern(Model.Structures[0].Kernel.Smoothness));
-            Consider("a Matérn kernel of fitted smoothness", fitter.Fit(free.With(free.Model, new Parameter(ParameterKind.Smoothness))));
-        }
-    }
-
-    private void TryLinearTrend()
-    {
-        if (spec.Trend is null && SiteCount >= 15)
-        {
-            Candidate linear = fitter.Fit(_best.With(Model with { Trend = Model.Trend with { Linear = true } }));
-            Consider("a slope in space", linear, IsUnbounded(ParameterKind.Range, fitter.Scales.Width));
+            string feature = $"the smoother {kernel} kernel" + (Model.Structures.Count > 1 ? " for the first structure" : "");
+            if (!Consider((feature, _best.WithKernel(kernel).Costing(PricePerSmoothness))))
+            {
+                return;
+            }
         }
     }
 
     private void TrySecondStructure()
     {
-        if (spec.Structures.Count > 0 || fitter.Rows.Count < 100)
+        if (spec.Structures.Count > 0 || _fitter.Rows.Count < RowsForTwoStructures)
         {
             return;
         }
 
+        // The two start on either side of the one, and each gets its priors, made wider.
         CovarianceStructure one = Model.Structures[0];
         CovarianceStructure Scaled(double factor) => one with
         {
             Variance = one.Variance / 2,
-            Range = Math.Min(one.Range, fitter.Scales.Width / 10) * factor,
+            Range = Math.Min(one.Range, Scales.Width / 10) * factor,
             TimeRange = one.TimeRange * factor,
             VerticalRange = one.VerticalRange * factor,
         };
+        (Parameter, Prior)[] priors = [..
+            from free in _best.Priors
+            where free.Parameter.IsOfStructure
+            from k in Enumerable.Range(0, 2)
+            select (free.Parameter with { Structure = k }, StartingModel.Nested(free.Prior, free.Parameter.Kind, k, 2))];
+        Candidate two = _best.With(Model with { Structures = [Scaled(0.3), Scaled(4) with { Kernel = Kernel.Exponential }] }, priors);
 
-        Parameter[] more = [.. _best.Free
-            .Where(parameter => parameter.Kind is not (ParameterKind.Nugget or ParameterKind.Overpass or ParameterKind.Smoothness))
-            .Select(parameter => parameter with { Structure = 1 })];
-        Consider("a second structure", fitter.Fit(_best.With(Model with { Structures = [Scaled(0.3), Scaled(4) with { Kernel = Kernel.Exponential }] }, more)));
-    }
-
-    private void TryOverpassOffset(Overpasses tracks)
-    {
-        if (spec.OverpassVariance is null)
+        // With many rows each further fit of two structures costs as much as the search so far, and hardly changes how gaps are filled.
+        if (Consider(("a second structure", two.Costing(FeaturePrice))) && gaps is null)
         {
-            // A field that has mimicked the offsets changes from one overpass to the next, so it starts again as a slow one.
-            SpatialModel slow = Model with
-            {
-                Structures = [.. Model.Structures.Select(one => one with { TimeRange = one.TimeRange is { } range ? Math.Max(range, fitter.Scales.Duration / 3) : null })],
-                OverpassVariance = FirstOffset * Math.Min(Model.Variance, fitter.Scales.Variance),
-            };
-
-            // An offset and a quick field predict a new overpass alike; they differ in what the map shows. A time range too
-            // short for any two overpasses to feel was a parameter spent on nothing, so the offset then takes its place for free.
-            bool mimicked = Model.Structures.All(one => one.TimeRange < tracks.UsualPause / 3);
-            Consider("an offset per overpass", fitter.Fit(_best.With(slow, new Parameter(ParameterKind.Overpass))), likelihoodSuffices: true, mimicked ? 0 : null);
+            TryKernels();
         }
     }
 
-    private void TryDownWeighting()
+    private void TrySlope()
     {
-        // A Gaussian has 1 residual in 16,000 beyond 4 sd.
-        if (spec.OutlierLimit is null && Outliers.Share(new StandardizedData(Model, fitter.Rows), 4, execution.Silent) > 0.002)
+        if (spec.Trend is null && design.SiteCount >= SitesForSlope)
         {
-            Consider($"down-weighting of rows beyond {OutlierLimit} sd", fitter.Fit(_best.With(Model with { OutlierLimit = OutlierLimit })));
+            Consider(("a slope in space", _best.With(Model with { Trend = Model.Trend with { Linear = true } }).Costing(FeaturePrice)));
         }
     }
 
-    /// <summary>A range near the data's extent is the covariance standing in for a trend, and no gap is wide enough to tell them apart.</summary>
-    private bool IsUnbounded(ParameterKind range, double extent) =>
-        _best.Free.Any(parameter => parameter.Kind == range && parameter.Value(Model) > extent / 2);
+    /// <summary>Fits some challengers, and tells whether the best of them takes the lead.</summary>
+    private bool Consider(params (string Feature, Candidate Candidate)[] challengers)
+    {
+        if (challengers.Length == 0)
+        {
+            return false;
+        }
 
-    private double Price(Candidate candidate) => candidate.Size * Math.Log(fitter.Rows.Count) / 2;
+        Candidate[] fitted = _fitter.Fit([.. challengers.Select(challenger => challenger.Candidate)]);
+        (string feature, Candidate best) = challengers.Zip(fitted, (challenger, fit) => (challenger.Feature, fit)).MaxBy(pair => pair.fit.Evidence);
+        double gain = best.Evidence - _best.Evidence;
+        string? objection = Objection(best, gain > 0);
+        bool keep = gain > 0 && objection is null;
+        choices.Add($"{(keep ? "chose" : "left out")} {feature}: {objection ?? FitReporting.Verdict(gain)}");
+        if (objection is null)
+        {
+            Rivals.Add(best);
+        }
 
-    private bool Consider(string feature, Candidate challenger, bool likelihoodSuffices = false, double? fixedPrice = null)
+        if (keep)
+        {
+            _best = !_fitter.IsExact && _fitter.Renew(best) is { Fit: not null } renewed ? renewed : best;
+            Leaders.Add(_best);
+        }
+
+        return keep;
+    }
+
+    private string? Objection(Candidate challenger, bool leads)
     {
         if (challenger.Fit is null)
         {
-            choices.Add($"left out {feature}: its covariance is singular for these sites");
-            return false;
+            return "its covariance is singular for these sites";
         }
 
-        if (!spec.FitAnisotropy && challenger.Free.Any(free => free.Kind == ParameterKind.Stretch && free.Value(challenger.Model) <= 1.01 * fitter.Scales.Bounds(free.Kind).Least))
+        if (!spec.FitAnisotropy && challenger.Priors.Any(free => free.Parameter.Kind == ParameterKind.Stretch && free.Parameter.Value(challenger.Model) <= 1.01 * free.Prior.Least))
         {
-            choices.Add($"left out {feature}: a structure shrinks to a line, which would stripe the map");
-            return false;
+            return "a structure shrinks to a line, which would stripe the map";
         }
 
-        // Restricted likelihoods of different trends are of different data.
-        double gain = challenger.Model.Trend == Model.Trend ? challenger.Objective - _best.Objective : challenger.LogLikelihood - _best.LogLikelihood;
-        double price = fixedPrice ?? Math.Max(1, Price(challenger) - Price(_best));
-        bool keep = gain > price;
-        string reason = $"log-likelihood {gain:+0.0;-0.0;0}" + (keep ? "" : $", and it needs +{price:F1}");
-        if (keep && gaps is not null)
-        {
-            (double saved, bool significant) = gaps.Compare(Model, challenger.Model);
-            keep = significant || saved > WorthwhileGain || (likelihoodSuffices && !gaps.Compare(challenger.Model, Model).Significant);
-            reason += $", {(keep ? "and" : "but")} CRPS on {gaps.Name} {-100 * saved:+0.0;-0.0;0}%" + (!significant && (keep || saved > 0) ? ", which may be chance" : "");
-        }
-
-        choices.Add($"{(keep ? "chose" : "left out")} {feature}: {reason}");
-        _best = keep ? fitter.Renew(challenger) is { Fit: not null } renewed ? renewed : challenger : _best;
-        return keep;
+        return leads ? gaps?.Objection(Model, challenger.Model) : null;
     }
 }

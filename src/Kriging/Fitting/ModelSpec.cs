@@ -39,6 +39,9 @@ public sealed record StructureSpec
 
     /// <summary>Fits the range along z even if the rest of the model is given.</summary>
     public bool FitVerticalRange { get; init; }
+
+    /// <summary>Fits the range in time even if the design cannot tell time from place.</summary>
+    public bool FitTimeRange { get; init; }
 }
 
 /// <summary>
@@ -65,24 +68,27 @@ public sealed record ModelSpec
     /// <summary>Covariates to add to the trend, whether that is given or chosen.</summary>
     public IReadOnlyList<string> Covariates { get; init; } = [];
 
-    /// <inheritdoc cref="SpatialModel.BoxCox"/>
+    /// <summary>The <see cref="SpatialModel.BoxCox"/> power. If it is null and nothing is given in the values' units, a transform is chosen.</summary>
     public double? BoxCox { get; init; }
 
     /// <summary>Chooses the Box–Cox power among 0, 1/4, 1/2, 3/4 and 1.</summary>
     public bool FitBoxCox { get; init; }
 
-    /// <summary>The <see cref="SpatialModel.OverpassVariance"/>. If it, the nugget and the structures are not given, it is tried on track data.</summary>
+    /// <summary>Keeps the values as they are: no transform and no <see cref="SpatialModel.Floor"/> is chosen.</summary>
+    public bool NoTransform { get; init; }
+
+    /// <summary>How a row relates to the field. If it and the nugget are null, heavy tails are chosen where the data call for them.</summary>
+    public Likelihood? Likelihood { get; init; }
+
+    /// <summary>The <see cref="SpatialModel.OverpassVariance"/>. If it and the nugget are not given, it is fitted to data that come in passes.</summary>
     public double? OverpassVariance { get; init; }
 
-    /// <summary>
-    /// The <see cref="SpatialModel.OutlierLimit"/>, or infinity for none. If it, the nugget and the structures are not given,
-    /// it is used on track data with heavy tails.
-    /// </summary>
+    /// <summary>The <see cref="SpatialModel.OutlierLimit"/>, or infinity for none. With either, heavy tails are not chosen.</summary>
     public double? OutlierLimit { get; init; }
 
     /// <summary>
     /// The <see cref="TrackAveraging.Length"/>, in the unit of the ranges, or zero for no averaging. If it, the nugget and the
-    /// structures are not given, averaging is tried on track data.
+    /// structures are not given, it is chosen for narrow tracks.
     /// </summary>
     public double? Averaging { get; init; }
 
@@ -93,26 +99,44 @@ public sealed record ModelSpec
     internal bool IsComplete => Nugget is not null && Structures.Count > 0
         && Structures.All(structure => structure is { Kernel: not null, FitSmoothness: false, Variance: not null, Range: not null });
 
-    /// <summary>Refuses a value that is both given and to be fitted, or that would be taken for none.</summary>
-    internal void Check()
+    /// <summary>True if nothing is given of the structures or the nugget.</summary>
+    internal bool IsOpen => Structures.Count == 0 && Nugget is null;
+
+    /// <summary>True if nothing is given that would lose its meaning under a transform.</summary>
+    internal bool LeavesScaleOpen => !NoTransform && !FitBoxCox && (BoxCox, Nugget, OverpassVariance is > 0, Trend?.Mean) is (null, null, false, null)
+        && Structures.All(structure => structure.Variance is null);
+
+    /// <summary>Refuses what contradicts itself or does not suit the observations.</summary>
+    internal void Check(Observations observations)
     {
-        string? both = FitBoxCox && BoxCox is not null ? "Box-Cox power"
-            : Structures.Any(structure => structure is { FitSmoothness: true, Kernel: not null }) ? "kernel"
-            : Structures.Any(structure => structure is { FitVerticalRange: true, VerticalRange: not null }) ? "vertical range" : null;
-        if (both is not null || Averaging is not (null or (>= 0 and < double.PositiveInfinity)))
+        static void Refuse(bool condition, Wording message) => _ = condition ? throw new InputException(message) : 0;
+        Sites sites = observations.Sites;
+        Refuse(FitBoxCox && BoxCox is not null, $"The Box-Cox power is given, so it cannot also be fitted.");
+        Refuse(NoTransform && (FitBoxCox || BoxCox is not null), $"A Box-Cox power is asked for together with no transform.");
+        Refuse(Averaging is not (null or (>= 0 and < double.PositiveInfinity)), $"The length of averaging must be zero or a positive number.");
+        Refuse(observations.Count == 0, $"There is no observation to fit a model to.");
+        Refuse(
+            FitAnisotropy && (Anisotropy is not null || Structures.Any(structure => structure.Range is not null)),
+            $"An anisotropy can be fitted only together with the ranges. Leave out the range, or give the anisotropy too.");
+        foreach (StructureSpec structure in Structures)
         {
-            throw new InputException(both is null ? "The length of averaging must be zero or a positive number." : $"The {both} is given, so it cannot also be fitted.");
+            Refuse(structure is { FitSmoothness: true, Kernel: not null }, $"The kernel is given, so it cannot also be fitted.");
+            Refuse(structure is { FitVerticalRange: true, VerticalRange: not null }, $"The vertical range is given, so it cannot also be fitted.");
+            Refuse(structure.TimeRange is not null && !sites.HasTime, $"A time range is given, but the observations have no time. Name its column with `Time`.");
+            Refuse(
+                (structure.VerticalRange is not null || structure.FitVerticalRange) && !sites.HasZ,
+                $"A vertical range is given, but the observations have no z. Name its column with `Z`.");
         }
     }
 
     /// <summary>The system in which a model of these sites measures.</summary>
     internal CoordinateSystem MeasuringSystem(Sites sites) => (Metric, sites.Crs) switch
     {
-        (DistanceMetric.Sphere, { IsNone: true }) => throw new InputException("The sphere needs points with a coordinate system. Give theirs with --crs."),
+        (DistanceMetric.Sphere, { IsNone: true }) => throw new InputException($"The sphere needs points with a coordinate system. Give theirs with `Crs`."),
         (DistanceMetric.Sphere, _) => sites.Crs.IsGeographic ? sites.Crs : CoordinateSystem.Wgs84,
         (_, { IsGeographic: false }) => sites.Crs,
         (DistanceMetric.Planar, _) => LocalProjections.For(sites)
-            ?? throw new InputException("The points span too much of the globe for one plane. Use --metric sphere, or project them first with `geostat convert --to-crs`."),
+            ?? throw new InputException($"The points span too much of the globe for one plane. Use `Metric` sphere, or project them first."),
         _ => LocalProjections.For(sites) ?? sites.Crs,
     };
 }

@@ -17,22 +17,41 @@ internal enum ParameterKind
     Shear,
     Nugget,
     Overpass,
+
+    /// <summary>The common factor of the errors of stretches of track.</summary>
+    Scarcity,
+    DriftVariance,
+    DriftTime,
 }
 
 /// <summary>
 /// A direction in which a fit may move a model. Steps are relative to the current model: logarithmic for a structure, and
-/// linear for noise variances, whose best value is often zero. Anisotropy moves in the structure's own scaled axes, which,
+/// linear for noise variances, whose best value is often near zero. Anisotropy moves in the structure's own scaled axes, which,
 /// unlike an angle and a ratio, is smooth at isotropy.
 /// </summary>
 /// <param name="Kind">What it changes.</param>
 /// <param name="Structure">In which structure.</param>
 internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0)
 {
+    public bool IsOfStructure => Kind < ParameterKind.Nugget;
+
+    public bool IsAnisotropy => Kind is ParameterKind.Stretch or ParameterKind.Shear;
+
+    /// <summary>True for a variance that has no kernel. Its steps are linear.</summary>
+    public bool IsNoise => Kind is ParameterKind.Nugget or ParameterKind.Overpass or ParameterKind.Scarcity;
+
+    /// <summary>The kernel term that it belongs to, or −1.</summary>
+    public int Term(SpatialModel model) => Kind switch
+    {
+        ParameterKind.DriftVariance or ParameterKind.DriftTime => model.Structures.Count,
+        _ => IsNoise ? -1 : Structure,
+    };
+
     /// <summary>The derivative of the squared scaled distance, as a sum of products of two scaled axes; empty if the metric does not change.</summary>
     public (int First, int Second, double Factor)[] MetricSlope(ModelSpace space, CovarianceStructure structure) => Kind switch
     {
         ParameterKind.Range => [.. Enumerable.Range(0, space.Horizontal).Select(axis => (axis, axis, -2.0))],
-        ParameterKind.TimeRange => [(space.Dimension - 1, space.Dimension - 1, -2)],
+        ParameterKind.TimeRange or ParameterKind.DriftTime => [(space.Dimension - 1, space.Dimension - 1, -2)],
         ParameterKind.VerticalRange => [(space.Horizontal, space.Horizontal, -2)],
         ParameterKind.Stretch when space.IsSphere => [(0, 0, Zonal(structure)), (1, 1, Zonal(structure)), (2, 2, -Zonal(structure))],
         ParameterKind.Stretch => [(0, 0, 1), (1, 1, -1)],
@@ -51,13 +70,27 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0)
         ParameterKind.Stretch => model.Structures[Structure].Ratio,
         ParameterKind.Shear => model.Structures[Structure].Azimuth,
         ParameterKind.Nugget => model.Nugget,
-        _ => model.OverpassVariance,
+        ParameterKind.Overpass => model.OverpassVariance,
+        ParameterKind.Scarcity => model.Averaging!.Scarcity,
+        ParameterKind.DriftVariance => model.Drift!.Variance,
+        _ => model.Drift!.TimeRange,
+    };
+
+    /// <summary>What its prior is about: the quantity whose logarithm moves with a step in this parameter, and in no other.</summary>
+    public double Size(SpatialModel model) => Kind switch
+    {
+        ParameterKind.Range => Value(model) * Math.Sqrt(model.Structures[Structure].Ratio),
+        ParameterKind.Shear => 1,
+        _ => Value(model),
     };
 
     public string Name(SpatialModel model, string beforeNumber = " ") => Kind switch
     {
         ParameterKind.Nugget => "nugget",
         ParameterKind.Overpass => "overpass variance",
+        ParameterKind.Scarcity => "scarcity",
+        ParameterKind.DriftVariance => "drift variance",
+        ParameterKind.DriftTime => "drift time range",
         _ => Kind switch
         {
             ParameterKind.TimeRange => "time range",
@@ -70,7 +103,11 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0)
 
     /// <summary>The step that takes the value to <paramref name="target"/>.</summary>
     public double StepTo(SpatialModel model, double target) =>
-        Kind is ParameterKind.Nugget or ParameterKind.Overpass ? (target / Value(model)) - 1 : Math.Log(target / Value(model));
+        IsNoise ? (target / Value(model)) - 1 : Math.Log(target / Value(model));
+
+    /// <summary>The same as <see cref="Move"/>, with logarithmic steps for the noise too.</summary>
+    public static SpatialModel MoveInLogs(SpatialModel model, IReadOnlyList<Parameter> parameters, IReadOnlyList<double> steps) =>
+        Move(model, parameters, [.. parameters.Zip(steps, (parameter, step) => parameter.IsNoise ? double.ExpM1(step) : step)]);
 
     /// <summary>The model after a step in each of some parameters.</summary>
     public static SpatialModel Move(SpatialModel model, IReadOnlyList<Parameter> parameters, IReadOnlyList<double> steps)
@@ -82,6 +119,9 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0)
         {
             Nugget = model.Nugget * (1 + Step(ParameterKind.Nugget)),
             OverpassVariance = model.OverpassVariance * (1 + Step(ParameterKind.Overpass)),
+            Averaging = model.Averaging is { } averaging ? averaging with { Scarcity = averaging.Scarcity * (1 + Step(ParameterKind.Scarcity)) } : null,
+            Drift = model.Drift is not { } drift ? null
+                : new(drift.Variance * Math.Exp(Step(ParameterKind.DriftVariance)), drift.TimeRange * Math.Exp(Step(ParameterKind.DriftTime))),
             Structures = [.. model.Structures.Select((structure, k) => Deform(structure, model.Crs.IsGeographic, Step(ParameterKind.Stretch, k), Step(ParameterKind.Shear, k)))
                 .Select((structure, k) => structure with
                 {

@@ -3,67 +3,82 @@ using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
-/// <summary>Turns a specification into a first candidate: what is given, and the data's scales for the rest.</summary>
+/// <summary>Collects free parameters while their model is being written down.</summary>
+internal sealed class PriorList(DataScales scales)
+{
+    private readonly List<(Parameter, Prior)> _priors = [];
+
+    /// <summary>Frees a parameter under the usual prior or another, and gives its first value.</summary>
+    public double Add(ParameterKind kind, int structure = 0, Prior? prior = null)
+    {
+        prior ??= scales.Prior(kind);
+        _priors.Add((new Parameter(kind, structure), prior.Value));
+        return prior.Value.Start;
+    }
+
+    public Candidate For(SpatialModel model) => new(model, [.. _priors]);
+}
+
+/// <summary>Turns a specification into a first candidate: what is given, and the priors' centres for the rest.</summary>
 internal static class StartingModel
 {
+    /// <summary>Nested structures start this factor apart in range, the first the shortest.</summary>
+    private const double NestingFactor = 8;
+
     /// <param name="spec">What is given.</param>
     /// <param name="sites">The sites, in the system that the model measures in.</param>
-    /// <param name="scales">The data's scales. They are asked for only if something is to be fitted.</param>
-    /// <param name="reach">The first guess of the longest range, as a share of the data's extent.</param>
-    public static Candidate Create(ModelSpec spec, Sites sites, Lazy<DataScales> scales, double reach = 0.15)
+    /// <param name="scales">The data's scales.</param>
+    /// <param name="design">What the sites can tell; null if the specification leaves nothing to fit.</param>
+    public static Candidate Create(ModelSpec spec, Sites sites, DataScales scales, SamplingDesign? design)
     {
         IReadOnlyList<StructureSpec> given = spec.Structures.Count > 0 ? spec.Structures : [new StructureSpec()];
-        bool overTime = DataScales.Span(sites.Time.Span) > 0, overZ = DataScales.Span(sites.Z.Span) > 0;
-        List<Parameter> free = [];
-        double Free(ParameterKind kind, int structure, double start)
-        {
-            free.Add(new Parameter(kind, structure));
-            (double least, double greatest) = scales.Value.Bounds(kind);
-            return Math.Min(Math.Max(start, least), greatest);
-        }
-
+        var priors = new PriorList(scales);
         CovarianceStructure Start(StructureSpec structure, int k)
         {
-            // Nested structures start a factor of eight apart, the first the shortest.
-            double share = reach * Math.Pow(8, k + 1 - given.Count) * (given.Count > 1 ? 2 : 1);
-            bool isotropicInZ = spec.IsComplete && overZ && !structure.FitVerticalRange;
+            double Free(ParameterKind kind, Prior? other = null) => priors.Add(kind, k, Nested(other ?? scales.Prior(kind), kind, k, given.Count));
+            bool fitsTime = design is not null && scales.Duration > 0 && (design.SeesPlacesAgain || structure.FitTimeRange);
+            double? FirstHeight() => spec.IsComplete && !structure.FitVerticalRange ? structure.Range : Free(ParameterKind.VerticalRange);
             return new CovarianceStructure(
-                structure.FitSmoothness ? new TabulatedMatern(Free(ParameterKind.Smoothness, k, 0.8)) : structure.Kernel ?? Kernel.Exponential,
-                structure.Variance ?? Free(ParameterKind.Variance, k, 0.8 * scales.Value.Variance / given.Count),
-                structure.Range ?? Free(ParameterKind.Range, k, share * scales.Value.Width))
+                structure.FitSmoothness ? new TabulatedMatern(Free(ParameterKind.Smoothness)) : structure.Kernel ?? Kernel.Exponential,
+                structure.Variance ?? Free(ParameterKind.Variance),
+                structure.Range ?? Free(ParameterKind.Range))
             {
                 Azimuth = spec.Anisotropy?.Azimuth ?? 0,
                 Ratio = spec.Anisotropy?.Ratio ?? 1,
-                TimeRange = sites.HasTime ? structure.TimeRange ?? (overTime ? Free(ParameterKind.TimeRange, k, share * scales.Value.Duration) : null) : null,
-                VerticalRange = !sites.HasZ ? null
-                    : structure.VerticalRange ?? (isotropicInZ ? structure.Range : overZ ? Free(ParameterKind.VerticalRange, k, share * scales.Value.Height) : null),
+                TimeRange = structure.TimeRange ?? (fitsTime ? Free(ParameterKind.TimeRange, TimePrior(design!, scales)) : null),
+                VerticalRange = structure.VerticalRange ?? (scales.Height > 0 ? FirstHeight() : null),
             };
         }
 
-        if (given.Any(structure => (structure.TimeRange is not null && !sites.HasTime) || ((structure.VerticalRange is not null || structure.FitVerticalRange) && !sites.HasZ)))
-        {
-            throw new InputException(sites.HasTime || given.All(structure => structure.TimeRange is null)
-                ? "A vertical range is given, but the observations have no z. Name its column with --z."
-                : "A time range is given, but the observations have no time. Name its column with --time.");
-        }
-
         Trend trend = spec.Trend ?? Trend.Constant;
-        var model = new SpatialModel([.. given.Select(Start)])
+        Candidate candidate = priors.For(new SpatialModel([.. given.Select(Start)])
         {
             Crs = sites.Crs,
             TimeAxis = sites.TimeAxis,
-            Nugget = spec.Nugget ?? Free(ParameterKind.Nugget, 0, 0.2 * scales.Value.Variance),
+            Nugget = spec.Nugget ?? priors.Add(ParameterKind.Nugget),
             OverpassVariance = spec.OverpassVariance ?? 0,
             OutlierLimit = spec.OutlierLimit is double.PositiveInfinity ? null : spec.OutlierLimit,
+            Likelihood = spec.Likelihood ?? Likelihood.Gaussian,
             Trend = trend with { Covariates = [.. trend.Covariates, .. spec.Covariates] },
             BoxCox = spec.BoxCox,
-        };
-        var candidate = new Candidate(model, [.. free]);
-        if (spec.FitAnisotropy && (spec.Anisotropy is not null || given.Any(structure => structure.Range is not null)))
-        {
-            throw new InputException("An anisotropy can be fitted only together with the ranges. Leave out the range, or give the anisotropy too.");
-        }
+        });
+        return spec.FitAnisotropy ? candidate.WithAnisotropy(scales) : candidate;
+    }
 
-        return spec.FitAnisotropy ? candidate.WithAnisotropy() : candidate;
+    /// <summary>The prior of a parameter in structure k of several. They share the variance, and less is known of each.</summary>
+    public static Prior Nested(Prior alone, ParameterKind kind, int k, int count) => (kind, count) switch
+    {
+        (_, 1) => alone,
+        (ParameterKind.Variance, _) => alone with { Center = alone.Center / count, Spread = 1.5 * alone.Spread },
+        (ParameterKind.Range or ParameterKind.TimeRange or ParameterKind.VerticalRange, _) =>
+            alone with { Center = 2 * alone.Center * Math.Pow(NestingFactor, k + 1 - count), Spread = 1.5 * alone.Spread },
+        _ => alone,
+    };
+
+    /// <summary>What changes much faster than passes follow each other cannot be mapped. It is left to the errors of a pass.</summary>
+    public static Prior TimePrior(SamplingDesign design, DataScales scales)
+    {
+        Prior prior = scales.Prior(ParameterKind.TimeRange);
+        return prior with { Least = Math.Max(prior.Least, (design.Passes?.UsualPause ?? 0) / 4) };
     }
 }

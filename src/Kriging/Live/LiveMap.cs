@@ -15,7 +15,7 @@ public sealed class LiveMap : IDisposable
 
     private readonly Func<Execution, LiveField> _prepare;
     private readonly MapBuffers _buffers;
-    private readonly BoxCoxTransform _transform;
+    private readonly ValueTransform _transform;
     private readonly Execution _execution, _updates;
 
     /// <summary>The latest values, on the Gaussian scale.</summary>
@@ -59,7 +59,7 @@ public sealed class LiveMap : IDisposable
             throw new ArgumentException("A live map has no exact method. More neighbours give more accuracy.", nameof(options));
         }
 
-        (_execution, _transform, _values) = (execution ?? Execution.Default, new BoxCoxTransform(model.BoxCox), new double[sensors.Count]);
+        (_execution, _transform, _values) = (execution ?? Execution.Default, model.Transform, new double[sensors.Count]);
         _updates = new Execution { Scheduler = _execution.Scheduler, Threads = 1 };
         _buffers = new MapBuffers(mean, sd, _transform);
         mean.Span.Fill((float)sensors.Values.ToArray().DefaultIfEmpty(double.NaN).Average());

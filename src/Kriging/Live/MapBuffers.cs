@@ -9,17 +9,17 @@ internal sealed class MapBuffers
     private const int CellsPerJob = 2048;
 
     private readonly Memory<float> _mean, _sd;
-    private readonly BoxCoxTransform _transform;
+    private readonly ValueTransform _transform;
     private readonly Action<int, int> _show;
 
-    public MapBuffers(Memory<float> mean, Memory<float> sd, BoxCoxTransform transform)
+    public MapBuffers(Memory<float> mean, Memory<float> sd, ValueTransform transform)
     {
         (_mean, _sd, _transform, _show) = (mean, sd, transform, Show);
         sd.Span.Fill(float.NaN);
     }
 
     /// <summary>A mean that is transformed back depends on the sd.</summary>
-    public bool NeedsSd => !_sd.IsEmpty || _transform.Power is not null;
+    public bool NeedsSd => !_sd.IsEmpty || !_transform.IsIdentity;
 
     public double[] Means { get; set; } = [];
 
@@ -35,7 +35,7 @@ internal sealed class MapBuffers
         for (int cell = job * CellsPerJob, end = Math.Min(mean.Length, cell + CellsPerJob); cell < end; cell++)
         {
             (double center, double spread) = (Means[cell], Sds?[cell] ?? 0);
-            (center, spread) = _transform.Power is null ? (center, spread) : _transform.Moments(center, spread);
+            (center, spread) = _transform.IsIdentity ? (center, spread) : _transform.Moments(center, spread);
             mean[cell] = (float)center;
             if (!sd.IsEmpty)
             {

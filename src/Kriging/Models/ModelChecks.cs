@@ -7,7 +7,15 @@ internal static class ModelChecks
 {
     public static void Check(SpatialModel model)
     {
-        Require(model.Structures.Count > 0, "A model needs at least one structure.");
+        foreach ((double weight, Variant variant) in model.Mixture?.Members ?? [])
+        {
+            Positive(weight, "weight of a member of the mixture");
+            SpatialModel member = variant.ApplyTo(model);
+            Require((member.HasTime, member.HasZ) == (model.HasTime, model.HasZ), $"Every member of the mixture must use time and z as the model does.");
+            Check(member);
+        }
+
+        Require(model.Structures.Count > 0, $"A model needs at least one structure.");
         foreach (CovarianceStructure structure in model.Structures)
         {
             Check(structure, model.Crs.IsGeographic);
@@ -16,14 +24,22 @@ internal static class ModelChecks
         NotNegative(model.Nugget, "nugget");
         NotNegative(model.OverpassVariance, "overpass variance");
         Positive(model.OverpassGap, "overpass gap");
+        Positive(model.Drift?.Variance ?? 1, "variance of the drift");
+        Positive(model.Drift?.TimeRange ?? 1, "time range of the drift");
+        Positive(model.Averaging?.Clean?.Variance ?? 1, "variance of a clean stretch");
+        Positive(model.Averaging?.Clean?.Count ?? 1, "count of a clean stretch");
         Positive(model.Averaging?.Length ?? 1, "length of averaging");
         NotNegative(model.Averaging?.Scarcity ?? 0, "scarcity");
         NotNegative(model.Averaging?.SoundingVariance ?? 0, "sounding variance");
         Require(model.OutlierLimit is null or >= 2, $"The outlier limit is {Words.Number(model.OutlierLimit ?? 0)} sd; it must be at least 2.");
         Require(model.BoxCox is null or (>= 0 and <= 2), $"The Box-Cox power is {Words.Number(model.BoxCox ?? 0)}; it must be from 0 to 2.");
-        Require(double.IsFinite(model.Trend.Mean ?? 0), "The known mean must be a finite number.");
+        Require(Enum.IsDefined(model.Likelihood), $"{model.Likelihood} is not a likelihood.");
+        Require(model.OutlierLimit is null || model.Likelihood == Likelihood.Gaussian, $"`OutlierLimit` is for Gaussian noise. Leave it out, or `Likelihood`.");
+        Require(double.IsFinite(model.Floor ?? 0) && !(model.BoxCox is not null && model.Floor < 0), $"The floor must be finite, and under a Box-Cox power not negative.");
+        Require(model.LinearAbove is null || model.LinearAbove > model.Transform.Least, $"The transform must turn linear above its least value.");
+        Require(double.IsFinite(model.Trend.Mean ?? 0), $"The known mean must be a finite number.");
         Require(model.Trend.Harmonics is >= 0 and <= 6, $"The trend has {model.Trend.Harmonics} harmonics; it can have from 0 to 6.");
-        Require(model.Trend.Harmonics == 0 || model.TimeAxis.SecondsPerUnit is not null, "A season needs dates, or times whose unit is known.");
+        Require(model.Trend.Harmonics == 0 || model.TimeAxis.SecondsPerUnit is not null, $"A season needs dates, or times whose unit is known.");
     }
 
     private static void Check(CovarianceStructure structure, bool sphere)
@@ -33,10 +49,10 @@ internal static class ModelChecks
         Positive(structure.TimeRange ?? 1, "time range");
         Positive(structure.VerticalRange ?? 1, "vertical range");
         Require(structure.Ratio is > 0 and <= 1, $"The anisotropy ratio is {Words.Number(structure.Ratio)}; it is the short range over the long, so above 0 and at most 1.");
-        Require(double.IsFinite(structure.Azimuth), "The azimuth must be a finite number of degrees.");
+        Require(double.IsFinite(structure.Azimuth), $"The azimuth must be a finite number of degrees.");
         Require(
             !sphere || structure.Ratio == 1 || structure.Azimuth % 90 == 0,
-            $"On the sphere the long axis must be at azimuth 90 or 0, not {Words.Number(structure.Azimuth)}: no other direction is continuous at the poles. Use --metric planar for a region.");
+            $"On the sphere the long axis must be at azimuth 90 or 0, not {Words.Number(structure.Azimuth)}: no other direction is continuous at the poles. Use `Metric` planar for a region.");
         int dimension = (sphere ? 3 : 2) + (structure.TimeRange is null ? 0 : 1) + (structure.VerticalRange is null ? 0 : 1);
         Require(
             dimension <= structure.Kernel.GreatestDimension,
@@ -49,7 +65,7 @@ internal static class ModelChecks
     private static void NotNegative(double value, string name) =>
         Require(value is >= 0 and < 1e150, $"The {name} is {Words.Number(value)}; it is a variance, so it must be zero or a positive number.");
 
-    private static void Require(bool condition, string message)
+    private static void Require(bool condition, Wording message)
     {
         if (!condition)
         {

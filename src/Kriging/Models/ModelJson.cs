@@ -5,32 +5,31 @@ using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
-/// <summary>The model file's format. Every later release must read every <see cref="Version"/> that was released.</summary>
+/// <summary>
+/// The model file's format. Every later release must read every version that was released. Version 2 only adds keys, and a model
+/// that needs none of them is written as version 1, which earlier releases read too.
+/// </summary>
 internal static class ModelJson
 {
     private const string Format = "geostat-model";
-    private const int Version = 1;
+    private const int Version = 2;
+
+    /// <summary>The code of a warning that was saved without one.</summary>
+    private const string Uncoded = "saved-warning";
+
+    private static readonly string[] VariantKeys = ["structures", "nugget", "overpass_variance", "drift"];
 
     public static JsonObject Write(SpatialModel model)
     {
         var json = new JsonObject
         {
             ["format"] = Format,
-            ["version"] = Version,
+            ["version"] = 1,
             ["metric"] = MetricName(model.Crs),
             ["crs"] = model.Crs.ToString(),
             ["length_unit"] = LengthUnit(model.Crs),
             ["time"] = new JsonObject { ["calendar"] = model.TimeAxis.IsCalendar, ["seconds_per_unit"] = model.TimeAxis.SecondsPerUnit },
-            ["structures"] = new JsonArray([.. model.Structures.Select(structure => new JsonObject
-            {
-                ["kernel"] = structure.Kernel.Name,
-                ["variance"] = structure.Variance,
-                ["range"] = structure.Range,
-                ["azimuth"] = structure.Azimuth,
-                ["ratio"] = structure.Ratio,
-                ["time_range"] = structure.TimeRange,
-                ["vertical_range"] = structure.VerticalRange,
-            })]),
+            ["structures"] = Write(model.Structures),
             ["nugget"] = model.Nugget,
             ["overpass_variance"] = model.OverpassVariance,
             ["overpass_gap"] = model.OverpassGap,
@@ -47,9 +46,32 @@ internal static class ModelJson
             },
             ["box_cox"] = model.BoxCox,
         };
+        void AddSinceVersion2(JsonNode? parent, string key, JsonNode? value)
+        {
+            if (value is not null)
+            {
+                (parent![key], json["version"]) = (value, 2);
+            }
+        }
+
+        AddSinceVersion2(json, "floor", model.Floor);
+        AddSinceVersion2(json, "linear_above", model.LinearAbove);
+        AddSinceVersion2(json, "likelihood", model.Likelihood == Likelihood.Gaussian ? null : Name(model.Likelihood));
+        AddSinceVersion2(json, "drift", Write(model.Drift));
+        AddSinceVersion2(json["averaging"], "clean_variance", model.Averaging?.Clean?.Variance);
+        AddSinceVersion2(json["averaging"], "clean_count", model.Averaging?.Clean?.Count);
+        AddSinceVersion2(json, "mixture", model.Mixture is not { } mixture ? null : new JsonObject
+        {
+            ["around"] = Write(mixture.Around, []),
+            ["members"] = new JsonArray([.. mixture.Members.Select(member => Write(member.Variant, new() { ["weight"] = member.Weight }))]),
+        });
         if (model.Report is { } report)
         {
             json["fit"] = Write(report);
+            if (report.Notices.Any(notice => notice.Code != Uncoded))
+            {
+                json["fit"]!["codes"] = Texts(report.Notices.Select(notice => notice.Code));
+            }
         }
 
         return json;
@@ -57,54 +79,70 @@ internal static class ModelJson
 
     public static SpatialModel Read(string text)
     {
+        if (!text.TrimStart().StartsWith('{') && !text.TrimStart().StartsWith('/'))
+        {
+            throw new InputException("This is not a model file, which is JSON text that a fit has written.");
+        }
+
         try
         {
             using JsonDocument document = JsonDocument.Parse(text, new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, AllowDuplicateProperties = false });
-            SpatialModel model = Read(new Members(document.RootElement, "The model"));
+            SpatialModel model = Read(new JsonMembers(document.RootElement, "The model"));
             ModelChecks.Check(model);
             return model;
         }
-        catch (Exception error) when (error is JsonException or FormatException or ArgumentException)
+        catch (JsonException error)
+        {
+            string where = error.LineNumber is { } line ? $" near line {line + 1}" : ", or gives a key twice";
+            throw new InputException($"The model is not valid: its JSON is broken{where}.", error);
+        }
+        catch (Exception error) when (error is FormatException or ArgumentException)
         {
             throw new InputException($"The model is not valid: {error.Message}", error);
         }
     }
 
-    private static SpatialModel Read(Members root)
+    private static SpatialModel Read(JsonMembers root)
     {
         if (root.Text("format") != Format)
         {
-            throw new InputException($"This is not a model that `geostat fit` wrote: its \"format\" is not \"{Format}\".");
+            throw new InputException($"This is not a model file: its \"format\" is not \"{Format}\".");
         }
 
-        if (root.Required("version") is not Version and double version)
+        if (root.Required("version") is not (1 or Version) and double version)
         {
-            throw new InputException($"The model has format version {Words.Number(version)}, and this release reads version {Version}. Install a newer Geostat.");
+            throw new InputException($"The model has format version {Words.Number(version)}, and this release reads up to version {Version}. Install a newer Geostat.");
         }
 
-        root.Allow("format", "version", "metric", "crs", "length_unit", "time", "structures", "nugget", "overpass_variance", "overpass_gap", "outlier_limit", "averaging", "trend", "box_cox", "fit");
+        root.Allow([
+            "format", "version", "metric", "crs", "length_unit", "time", .. VariantKeys, "overpass_gap", "outlier_limit", "averaging", "trend",
+            "box_cox", "floor", "linear_above", "likelihood", "mixture", "fit"]);
         var crs = CoordinateSystem.Parse(root.Text("crs") ?? "none");
         if ((root.Text("metric") ?? MetricName(crs)) != MetricName(crs) || (root.Text("length_unit") ?? LengthUnit(crs)) != LengthUnit(crs))
         {
             throw new InputException($"The model's \"crs\" means the metric \"{MetricName(crs)}\" and the length unit \"{LengthUnit(crs)}\", but the model states others.");
         }
 
-        Members? time = root.Child("time")?.Allow("calendar", "seconds_per_unit");
-        Members? trend = root.Child("trend")?.Allow("mean", "linear", "linear_in_time", "harmonics", "covariates");
+        JsonMembers? time = root.Child("time")?.Allow("calendar", "seconds_per_unit");
+        JsonMembers? trend = root.Child("trend")?.Allow("mean", "linear", "linear_in_time", "harmonics", "covariates");
         TimeAxis axis = time?.Flag("calendar") == false ? TimeAxis.Numbers(time.Number("seconds_per_unit"))
             : time?.Number("seconds_per_unit") is null or 1 ? TimeAxis.Calendar
             : throw new InputException("The model's \"time\" is on the calendar, whose unit is the second, so \"seconds_per_unit\" must be 1. Give the time ranges in seconds.");
-        return new SpatialModel([.. root.Children("structures").Select(ReadStructure)])
+        Variant variant = ReadVariant(root);
+        return new SpatialModel(variant.Structures)
         {
             Crs = crs,
             TimeAxis = axis,
-            Nugget = root.Number("nugget") ?? 0,
-            OverpassVariance = root.Number("overpass_variance") ?? 0,
+            Nugget = variant.Nugget,
+            OverpassVariance = variant.OverpassVariance,
+            Drift = variant.Drift,
             OverpassGap = root.Number("overpass_gap") ?? SpatialModel.UsualOverpassGap(axis),
             OutlierLimit = root.Number("outlier_limit"),
-            Averaging = root.Child("averaging")?.Allow("length", "scarcity", "sounding_variance") is { } averaging
-                ? new TrackAveraging(averaging.Required("length"), averaging.Required("scarcity"), averaging.Required("sounding_variance"))
-                : null,
+            Averaging = root.Child("averaging") is { } averaging ? ReadAveraging(averaging) : null,
+            Likelihood = ReadLikelihood(root.Text("likelihood")),
+            Floor = root.Number("floor"),
+            LinearAbove = root.Number("linear_above"),
+            Mixture = root.Child("mixture") is { } mixture ? ReadMixture(mixture) : null,
             BoxCox = root.Number("box_cox"),
             Trend = new Trend
             {
@@ -118,7 +156,41 @@ internal static class ModelJson
         };
     }
 
-    private static CovarianceStructure ReadStructure(Members json)
+    private static Variant ReadVariant(JsonMembers json) => new(
+        [.. json.Children("structures").Select(ReadStructure)],
+        json.Number("nugget") ?? 0,
+        json.Number("overpass_variance") ?? 0,
+        json.Child("drift")?.Allow("variance", "time_range") is { } drift ? new PassDrift(drift.Required("variance"), drift.Required("time_range")) : null);
+
+    private static Mixture ReadMixture(JsonMembers json)
+    {
+        JsonMembers around = json.Allow("around", "members").Child("around") ?? throw new InputException("The model's \"mixture\" lacks \"around\".");
+        (double Weight, Variant Variant)[] members =
+            [.. json.Children("members").Select(member => (member.Allow([.. VariantKeys, "weight"]).Required("weight"), ReadVariant(member)))];
+        return Math.Abs(members.Sum(member => member.Weight) - 1) < 1e-6
+            ? new Mixture(ReadVariant(around.Allow(VariantKeys)), members)
+            : throw new InputException("The weights of the model's \"mixture\" must add up to 1.");
+    }
+
+    private static TrackAveraging ReadAveraging(JsonMembers json)
+    {
+        json.Allow("length", "scarcity", "sounding_variance", "clean_variance", "clean_count");
+        return new TrackAveraging(json.Required("length"), json.Required("scarcity"), json.Required("sounding_variance"))
+        {
+            Clean = json.Number("clean_variance") is { } variance ? new CleanStretch(variance, json.Required("clean_count")) : null,
+        };
+    }
+
+    private static Likelihood ReadLikelihood(string? name)
+    {
+        string[] names = Array.ConvertAll(Enum.GetValues<Likelihood>(), Name);
+        int index = Array.IndexOf(names, name ?? names[0]);
+        return index >= 0 ? (Likelihood)index : throw new InputException($"The model's \"likelihood\" must be one of {string.Join(", ", names)}.");
+    }
+
+    private static string Name(Likelihood likelihood) => likelihood.ToString().ToLowerInvariant();
+
+    private static CovarianceStructure ReadStructure(JsonMembers json)
     {
         json.Allow("kernel", "variance", "range", "azimuth", "ratio", "time_range", "vertical_range");
         return new CovarianceStructure(Kernel.Parse(json.Text("kernel") ?? ""), json.Required("variance"), json.Required("range"))
@@ -128,6 +200,26 @@ internal static class ModelJson
             TimeRange = json.Number("time_range"),
             VerticalRange = json.Number("vertical_range"),
         };
+    }
+
+    private static JsonArray Write(IEnumerable<CovarianceStructure> structures) => new([.. structures.Select(structure => new JsonObject
+    {
+        ["kernel"] = structure.Kernel.Name,
+        ["variance"] = structure.Variance,
+        ["range"] = structure.Range,
+        ["azimuth"] = structure.Azimuth,
+        ["ratio"] = structure.Ratio,
+        ["time_range"] = structure.TimeRange,
+        ["vertical_range"] = structure.VerticalRange,
+    })]);
+
+    private static JsonObject? Write(PassDrift? drift) => drift is null ? null : new() { ["variance"] = drift.Variance, ["time_range"] = drift.TimeRange };
+
+    private static JsonObject Write(Variant variant, JsonObject json)
+    {
+        (json["structures"], json["nugget"]) = (Write(variant.Structures), variant.Nugget);
+        (json["overpass_variance"], json["drift"]) = (variant.OverpassVariance, Write(variant.Drift));
+        return json;
     }
 
     private static JsonObject Write(FitReport report) => new()
@@ -146,7 +238,7 @@ internal static class ModelJson
         ["warnings"] = Texts(report.Warnings),
     };
 
-    private static FitReport ReadReport(Members json) => new()
+    private static FitReport ReadReport(JsonMembers json) => new()
     {
         LogLikelihood = json.Number("log_likelihood") ?? double.NaN,
         Restricted = json.Flag("restricted") ?? false,
@@ -155,7 +247,7 @@ internal static class ModelJson
         Estimates = [.. json.Children("estimates").Select(estimate =>
             new Estimate(estimate.Text("name") ?? "", estimate.Required("value"), estimate.Number("standard_error") ?? double.PositiveInfinity))],
         Choices = json.Texts("choices"),
-        Warnings = json.Texts("warnings"),
+        Notices = [.. json.Texts("warnings").Select((text, k) => Notice.Warning(json.Texts("codes").ElementAtOrDefault(k) ?? Uncoded, $"{text}"))],
     };
 
     private static double? Finite(double value) => double.IsFinite(value) ? value : null;
@@ -165,44 +257,4 @@ internal static class ModelJson
     private static string MetricName(CoordinateSystem crs) => crs.IsGeographic ? "sphere" : "planar";
 
     private static string LengthUnit(CoordinateSystem crs) => crs.IsGeographic || crs.MetresPerUnit == 1 ? "m" : crs.IsNone ? "data" : $"{Words.Number(crs.MetresPerUnit!.Value)} m";
-
-    /// <summary>A JSON object whose faults are reported by the key's name.</summary>
-    private sealed class Members(JsonElement json, string name)
-    {
-        public Members Allow(params string[] keys)
-        {
-            foreach (JsonProperty property in Object.EnumerateObject().Where(property => !keys.Contains(property.Name)))
-            {
-                throw new InputException($"{name} has the unknown key {Words.Quote(property.Name)}.{(Words.Nearest(property.Name, keys) is { } near ? $" Did you mean '{near}'?" : "")}");
-            }
-
-            return this;
-        }
-
-        public double? Number(string key) => Get(key, "a number", JsonValueKind.Number)?.GetDouble();
-
-        public int? Whole(string key) => Number(key) is not { } number ? null
-            : number == (int)number ? (int)number : throw new InputException($"{name}: \"{key}\" must be a whole number.");
-
-        public double Required(string key) => Number(key) ?? throw new InputException($"{name} lacks \"{key}\".");
-
-        public string? Text(string key) => Get(key, "text", JsonValueKind.String)?.GetString();
-
-        public bool? Flag(string key) => Get(key, "true or false", JsonValueKind.True, JsonValueKind.False)?.GetBoolean();
-
-        public Members? Child(string key) => Get(key, "an object", JsonValueKind.Object) is { } child ? new Members(child, $"The model's \"{key}\"") : null;
-
-        public IEnumerable<Members> Children(string key) => Items(key).Select(item => new Members(item, $"An item of the model's \"{key}\""));
-
-        public string[] Texts(string key) => [.. Items(key).Select(item => item.ToString())];
-
-        private JsonElement Object => json.ValueKind == JsonValueKind.Object ? json : throw new InputException($"{name} must be a JSON object.");
-
-        private JsonElement[] Items(string key) => Get(key, "a list", JsonValueKind.Array) is { } list ? [.. list.EnumerateArray()] : [];
-
-        private JsonElement? Get(string key, string what, params JsonValueKind[] kinds) =>
-            !Object.TryGetProperty(key, out JsonElement value) || value.ValueKind == JsonValueKind.Null ? null
-            : kinds.Contains(value.ValueKind) ? value
-            : throw new InputException($"{name}: \"{key}\" must be {what}.");
-    }
 }

@@ -10,7 +10,14 @@ namespace Geostat.Kriging;
 internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime, TimeAxis TimeAxis)
 {
     public ModelSpace(SpatialModel model)
-        : this(model.Crs, model.HasZ, model.HasTime, model.TimeAxis) => UsesTime = model.NeedsTime || model.OverpassVariance > 0 || model.Averaging is not null;
+        : this(model.Crs, model.HasZ, model.HasTime || model.Drift is not null, model.TimeAxis)
+    {
+        UsesTime = model.NeedsTime || model.PassVariance > 0 || model.Averaging is not null;
+        FieldHasTime = model.HasTime;
+    }
+
+    /// <summary>False if the axis of time serves only the drift of a pass, so that a target needs none.</summary>
+    public bool FieldHasTime { get; } = HasTime;
 
     /// <summary>True if times matter, through the covariance, the trend or the overpasses.</summary>
     public bool UsesTime { get; init; } = HasTime;
@@ -30,9 +37,11 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
     {
         if (sites.Crs.IsNone != Crs.IsNone)
         {
-            throw new InputException(Crs.IsNone
-                ? $"The model has no coordinate system, but the points are in {sites.Crs.Label}. State the observations' system with --crs (a saved model needs its own), or take all points as planar with --crs none."
-                : $"The model measures in {Crs.Label}, but the points have no coordinate system. Give theirs with --crs.");
+            throw Crs.IsNone
+                ? new InputException(
+                    $"The model has no coordinate system, but the points are in {sites.Crs.Label}. State the observations' system with `Crs` "
+                    + $"(a saved model needs its own), or take all points as planar with `Crs` none.")
+                : new InputException($"The model measures in {Crs.Label}, but the points have no coordinate system. Give theirs with `Crs`.");
         }
 
         if (UsesTime && sites.HasTime && sites.TimeAxis.SecondsPerUnit is null != TimeAxis.SecondsPerUnit is null)
@@ -51,7 +60,7 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
     }
 
     /// <summary>Warns if this plane stretches or shrinks short distances by over a tenth, at a sample of some sites.</summary>
-    public void WarnOfDistortion(Sites sites, List<string> warnings)
+    public void WarnOfDistortion(Sites sites, List<Notice> notices)
     {
         if (sites.Count == 0 || Crs.MetresPerUnit is not { } metres)
         {
@@ -66,19 +75,23 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
             .Select(ground => Math.Abs((metresInStep / ground) - 1)).Where(double.IsFinite).DefaultIfEmpty().Max();
         if (worst > 0.1)
         {
-            warnings.Add($"The model measures in {Crs.Label}, which distorts distances among these observations by up to {100 * worst:F0}%, so a range is not that length on the ground. "
-                + (sites.Crs == Crs ? "--metric sphere measures true distances." : "Fit a model to their own region."));
+            Wording remedy = sites.Crs == Crs ? $"`Metric` sphere measures true distances." : Wording.Plain("Fit a model to their own region.");
+            notices.Add(Notice.Warning(
+                "distorted-distances",
+                $"The model measures in {Crs.Label}, which distorts distances among these observations by up to {100 * worst:F0}%, "
+                + $"so a range is not that length on the ground. {remedy}",
+                ("distortion", worst)));
         }
     }
 
     /// <summary>The coordinates of adopted sites.</summary>
     public PointSet Embed(Sites sites)
     {
-        if (sites.Count > 0 && ((HasTime && !sites.HasTime) || (HasZ && !sites.HasZ)))
+        if (sites.Count > 0 && ((HasTime && FieldHasTime && !sites.HasTime) || (HasZ && !sites.HasZ)))
         {
-            throw new InputException(HasZ && !sites.HasZ
-                ? "The model has a vertical range, but the points have no z. Name its column with --z."
-                : "The model is space-time, but the points have no time.");
+            throw HasZ && !sites.HasZ
+                ? new InputException($"The model has a vertical range, but the points have no z. Name its column with `Z`.")
+                : new InputException("The model is space-time, but the points have no time.");
         }
 
         int dimension = Dimension;
@@ -109,7 +122,7 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
 
             if (HasTime)
             {
-                coordinates[next++] = time[i];
+                coordinates[next++] = time.IsEmpty ? 0 : time[i];
             }
         }
 
@@ -167,6 +180,19 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
     /// <summary>The structures as terms whose variances are in units of <paramref name="unit"/>.</summary>
     public KernelTerm[] Terms(IEnumerable<CovarianceStructure> structures, double unit) =>
         [.. structures.Select(structure => new KernelTerm(structure.Kernel, structure.Variance / unit, Transform(structure)))];
+
+    /// <summary>The structures, then the drift of a pass: all that correlates rows, but for their overpass's offset.</summary>
+    public KernelTerm[] RowTerms(SpatialModel model, double unit)
+    {
+        if (model.Drift is not { } drift)
+        {
+            return Terms(model.Structures, unit);
+        }
+
+        double[] onlyTime = new double[Dimension * Dimension];
+        onlyTime[^1] = 1 / drift.TimeRange;
+        return [.. Terms(model.Structures, unit), new KernelTerm(PassDrift.Kernel, drift.Variance / unit, onlyTime) { WithinBatch = true }];
+    }
 
     /// <summary>
     /// The one metric in which points are ordered and searched. Nested structures disagree on it, so it has the shortest

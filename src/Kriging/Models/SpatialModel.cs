@@ -4,7 +4,11 @@ using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
-/// <summary>A Gaussian random field and the noise of its observations. It is immutable and safe to share between threads.</summary>
+/// <summary>
+/// A Gaussian random field and the noise of its observations. It is immutable and safe to share between threads. A model that was fitted
+/// to few rows also carries its doubt about these parameters, and its posterior averages over that doubt. A copy with other
+/// <see cref="Structures"/>, another <see cref="Nugget"/> or another <see cref="OverpassVariance"/> takes them as certain.
+/// </summary>
 /// <param name="Structures">The structures whose covariances add up to the field's.</param>
 public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
 {
@@ -38,6 +42,9 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// </summary>
     public double? OutlierLimit { get; init; }
 
+    /// <summary>How a row relates to the field.</summary>
+    public Likelihood Likelihood { get; init; }
+
     /// <summary>Averages the soundings over stretches of track before they are kriged. Null kriges each row.</summary>
     public TrackAveraging? Averaging { get; init; }
 
@@ -47,11 +54,30 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>The power λ of the Box–Cox transform (y^λ − 1)/λ under which the values are Gaussian: 0 is the logarithm, and null is none.</summary>
     public double? BoxCox { get; init; }
 
+    /// <summary>The least value of the field, in the values' own units. Where the Gaussian field is lower, results are raised to it.</summary>
+    public double? Floor { get; init; }
+
     /// <summary>How the model was fitted, if it was.</summary>
     public FitReport? Report { get; init; }
 
     /// <summary>The field's variance: the sum over the structures.</summary>
     public double Variance => Structures.Sum(structure => structure.Variance);
+
+    /// <summary>Above this value the way back from <see cref="BoxCox"/> is a straight line, so that a large sd cannot blow up a mean.</summary>
+    internal double? LinearAbove { get; init; }
+
+    internal PassDrift? Drift { get; init; }
+
+    /// <summary>The doubt about the parameters, as long as they are the ones that it was made for.</summary>
+    internal Mixture? Mixture { get => field?.Around == Variant.Of(this) ? field : null; init; }
+
+    internal ValueTransform Transform => new(BoxCox, Floor, LinearAbove);
+
+    /// <summary>What the squared errors of the rows that it kriges are multiplied by. Those of judged stretches are per unit of scarcity.</summary>
+    internal double ErrorFactor => Averaging is { Clean: not null } ? Averaging.Scarcity : 1;
+
+    /// <summary>The variance of the errors that rows of one overpass share.</summary>
+    internal double PassVariance => OverpassVariance + (Drift?.Variance ?? 0);
 
     /// <summary>The noise variance of a single row, without its own error.</summary>
     internal double SoundingNoise => Nugget + (Averaging?.SoundingVariance ?? 0);
@@ -86,10 +112,11 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
         return UncheckedSemivariance(distance, azimuth, Math.Abs(lag));
     }
 
-    /// <summary>Two models are equal when they describe the same field and noise, however they were fitted.</summary>
+    /// <summary>Two models are equal when their parameters describe the same field and noise, however they were fitted and however sure they are.</summary>
     public bool Equals(SpatialModel? other) => other is not null && Structures.SequenceEqual(other.Structures)
-        && (Crs, TimeAxis, Nugget, OverpassVariance, OverpassGap, OutlierLimit, Averaging, Trend, BoxCox)
-            .Equals((other.Crs, other.TimeAxis, other.Nugget, other.OverpassVariance, other.OverpassGap, other.OutlierLimit, other.Averaging, other.Trend, other.BoxCox));
+        && (Crs, TimeAxis, Trend, Transform).Equals((other.Crs, other.TimeAxis, other.Trend, other.Transform))
+        && (Nugget, Likelihood, OutlierLimit, Averaging).Equals((other.Nugget, other.Likelihood, other.OutlierLimit, other.Averaging))
+        && (OverpassVariance, OverpassGap, Drift).Equals((other.OverpassVariance, other.OverpassGap, other.Drift));
 
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Variance, Nugget, Crs, Trend);
@@ -104,7 +131,9 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
             return Enumerable.Range(0, 36).Average(step => UncheckedSemivariance(distance, 5 * (step + 0.5), lag));
         }
 
-        return SoundingNoise + (lag > OverpassGap ? OverpassVariance : 0) + Structures.Sum(structure =>
+        double drift = Drift is null ? 0 : Drift.Variance * (1 - PassDrift.Kernel.Correlation(lag / Drift.TimeRange));
+        double noise = SoundingNoise * (this is { Likelihood: Likelihood.Student, Averaging: null } ? 2 : 1);
+        return noise + (lag > OverpassGap ? PassVariance : drift) + Structures.Sum(structure =>
         {
             (double across, double along) = double.SinCosPi(((azimuth ?? 0) - structure.Azimuth) / 180);
             double space = distance / structure.Range * double.Hypot(along, across / structure.Ratio);

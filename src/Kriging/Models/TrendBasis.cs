@@ -9,15 +9,15 @@ namespace Geostat.Kriging;
 /// </summary>
 internal sealed class TrendBasis
 {
-    private const double SecondsPerYear = 365.2425 * 86400;
+    public const double SecondsPerYear = 365.2425 * 86400;
 
     private readonly List<Term> _terms = [];
 
     /// <param name="trend">The form.</param>
     /// <param name="space">The model's space.</param>
     /// <param name="sites">The observations' sites, adopted by that space.</param>
-    /// <param name="warnings">Receives the columns left out.</param>
-    public TrendBasis(Trend trend, ModelSpace space, Sites sites, List<string> warnings)
+    /// <param name="notices">Receives the columns left out.</param>
+    public TrendBasis(Trend trend, ModelSpace space, Sites sites, List<Notice> notices)
     {
         List<double[]> orthonormal = [];
         foreach ((string name, Func<Sites, double[]> read) in Readers(trend, space))
@@ -34,7 +34,9 @@ internal sealed class TrendBasis
             }
             else
             {
-                warnings.Add($"The trend's term {Words.Quote(name)} is left out: over the observations it is constant or follows from the other terms.");
+                notices.Add(Notice.Warning(
+                    "trend-term-left-out",
+                    $"The trend's term {Words.Quote(name)} is left out: over the observations it is constant or follows from the other terms."));
             }
         }
     }

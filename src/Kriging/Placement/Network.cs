@@ -49,7 +49,7 @@ internal sealed class Network
     /// <summary>A field of known mean with no readings. The solvers need a site, so it has one that is a thousand ranges from the others.</summary>
     public static Network Empty(SpatialModel model, Sites near, KrigingOptions options)
     {
-        model = model with { Trend = new Trend { Mean = 0 }, BoxCox = null, OverpassVariance = 0, Nugget = model.Nugget + model.OverpassVariance };
+        model = model with { Trend = new Trend { Mean = 0 }, BoxCox = null, OverpassVariance = 0, Drift = null, Nugget = model.Nugget + model.PassVariance };
         near = model.HasTime && !near.HasTime ? near.AtTime(0, model.TimeAxis) : near;
         var frame = new StandardizedData(model, new Observations(near, new double[near.Count]));
         PointSet points = frame.Covariance.Points;

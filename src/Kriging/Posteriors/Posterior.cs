@@ -5,78 +5,80 @@ namespace Geostat.Kriging;
 
 /// <summary>
 /// A model conditioned on observations. It is safe to share between threads. Targets may be in any coordinate system, and
-/// need a time, a z and covariates if the model has them.
+/// need a time, a z and covariates if the model has them. Where the model is in doubt about its parameters, every result is
+/// that of the mixture over them.
 /// </summary>
 public sealed class Posterior
 {
-    internal Posterior(SpatialModel model, Observations observations, KrigingOptions options, Execution execution)
-        : this(observations, StandardizedData.Of(model, observations), options, null, execution)
+    /// <summary>A stretch counts as spoilt when it has this many times the error variance of a clean one.</summary>
+    private const double SpoiltRatio = 30;
+
+    private readonly (double Weight, GaussianPosterior Field)[] _members;
+    private readonly (double Least, double Greatest) _observed;
+    private readonly Stretches? _stretches;
+
+    /// <param name="model">The model.</param>
+    /// <param name="observations">The observations.</param>
+    /// <param name="options">The method and its effort.</param>
+    /// <param name="execution">Where to run.</param>
+    /// <param name="data">Rows that stand for the observations, as a tile's do. They ignore a mixture.</param>
+    /// <param name="trend">A trend that was estimated elsewhere.</param>
+    internal Posterior(
+        SpatialModel model, Observations observations, KrigingOptions options, Execution execution, StandardizedData? data = null, TrendEstimate? trend = null)
     {
-    }
+        ModelChecks.Check(model);
+        (Observations, _observed, _stretches) = (observations, Rows.Range(observations.Values.Span), data is null ? Stretches.Of(model, observations) : null);
+        Observations rows = _stretches?.AsObservations(model.Averaging!) ?? observations;
+        Mixture? mixture = data is null ? model.Mixture : null;
+        data ??= new StandardizedData(model, rows, observations.Sites.TimeAxis);
 
-    /// <summary>From rows that stand for the observations, with a trend that was estimated elsewhere if one is given.</summary>
-    internal Posterior(Observations observations, StandardizedData data, KrigingOptions options, TrendEstimate? trend, Execution execution)
-    {
-        Observations = observations;
-        List<string> warnings = [.. data.Warnings];
-        if (observations.Count > 1 && !observations.Values.Span.ContainsAnyExcept(observations.Values.Span[0]))
-        {
-            warnings.Add($"Every value is {Words.Number(observations.Values.Span[0])}, so the map is constant.");
-        }
-
-        if (data.Model is { BoxCox: not null, Report: null } && data.Values.Length >= 10 && Simd.Dot(data.Values, data.Values) / data.Values.Length is < 1e-3 or > 1e3)
-        {
-            warnings.Add($"The model is far from the transformed values. {BoxCoxTransform.ScaleAdvice}");
-        }
-
-        data.Space.WarnOfDistortion(observations.Sites, warnings);
-        (double[] noise, DownWeighted) = data.Model.OutlierLimit is { } limit ? Outliers.DownWeight(data, limit, execution) : (data.Noise, []);
-        Central = new GaussianPosterior(data.WithNoise(noise), options, execution, trend);
-        Warnings = [.. warnings, .. Notice.Messages(Central.Notices)];
+        // The members share the weights of the best guess, so that they agree on which rows are wrong.
+        RowWeights? weights = RowWeights.Find(data, execution);
+        GaussianPosterior Solve(StandardizedData own, Execution where) => new(weights?.Apply(own) ?? own, options, where, trend);
+        Central = Solve(data, execution);
+        _members = mixture is null ? [(1, Central)] : [.. mixture.Members.Select(member =>
+            (member.Weight, Solve(new StandardizedData(member.Variant.ApplyTo(model), rows, observations.Sites.TimeAxis), execution.Silent)))];
+        DownWeighted = ListSuspects(weights?.Suspects ?? []);
+        Notices = [.. data.Notices, .. Inspect(execution), .. Central.Notices];
     }
 
     /// <summary>The model.</summary>
     public SpatialModel Model => Data.Model;
 
     /// <summary>What a user should know before trusting the results.</summary>
-    public IReadOnlyList<string> Warnings { get; }
+    public IReadOnlyList<Notice> Notices { get; }
 
-    /// <summary>The observations that got extra noise under <see cref="SpatialModel.OutlierLimit"/>, by index.</summary>
+    /// <summary>The messages of the warnings among <see cref="Notices"/>.</summary>
+    public IReadOnlyList<string> Warnings => Notice.Messages(Notices);
+
+    /// <summary>
+    /// The suspect observations, by index: those that count for little because the others contradict them, under heavy tails or an
+    /// <see cref="SpatialModel.OutlierLimit"/>, or because their stretch of track is spoilt.
+    /// </summary>
     public IReadOnlyList<int> DownWeighted { get; }
 
     internal Observations Observations { get; }
 
-    /// <summary>The one Gaussian posterior that placement, tiles and the sampler work with.</summary>
+    /// <summary>The posterior under the best guess of the parameters, which placement and tiles work with.</summary>
     internal GaussianPosterior Central { get; }
 
     internal StandardizedData Data => Central.Data;
 
-    /// <summary>The middle of the observations' span of time, on their own axis; null if they have no time.</summary>
-    internal double? MiddleTime
-    {
-        get
-        {
-            (double first, double last) = Rows.Range(Observations.Sites.Time.Span);
-            return Observations.Sites.HasTime ? (first + last) / 2 : null;
-        }
-    }
-
-    private BoxCoxTransform Transform => new(Model.BoxCox);
-
     /// <summary>The field at some sites.</summary>
     public Prediction Predict(Sites sites, Execution? execution = null)
     {
-        Prediction prediction = Describe(Central.Predict(sites, execution ?? Execution.Default));
-        for (int i = 0; Model.BoxCox is not null && i < prediction.Count; i++)
-        {
-            BoxCoxTransform.RequireFinite(prediction.Mean.Span[i] + prediction.Sd.Span[i]);
-        }
-
-        return prediction;
+        execution ??= Execution.Default;
+        Moments[] members = Array.ConvertAll(_members, member => member.Field.Predict(sites, execution));
+        Prediction prediction = AtPoints(members, execution);
+        return prediction.Checked(members, Guard.LeavesTheData(prediction.Mean, _observed));
     }
 
     /// <summary>Prepares for queries of one point at a time, whose cost hardly grows with the observations.</summary>
-    public PointSampler CreateSampler(Execution? execution = null) => new(this, execution ?? Execution.Default);
+    public PointSampler CreateSampler(Execution? execution = null)
+    {
+        Func<Sites, Moments>[] samplers = Array.ConvertAll(_members, member => member.Field.CreateSampler(execution ?? Execution.Default));
+        return new(Data, Observations.Sites.Crs, sites => AtPoints(Array.ConvertAll(samplers, sampler => sampler(sites)), Execution.Default.Serial));
+    }
 
     /// <summary>A map of the field at the centres of a grid's cells, with the bands <c>mean</c> and <c>sd</c>.</summary>
     /// <param name="grid">The grid.</param>
@@ -84,7 +86,7 @@ public sealed class Posterior
     /// <param name="execution">Where to run.</param>
     public Raster Predict(Grid grid, double? time = null, Execution? execution = null)
     {
-        time = Model.NeedsTime ? time ?? MiddleTime : null;
+        time = Model.NeedsTime ? time ?? Observations.Sites.MiddleTime : null;
         TimeAxis axis = Observations.Sites.TimeAxis;
         Prediction prediction = Predict(time is null ? grid.Centers() : grid.Centers().AtTime(time.Value, axis), execution);
         RasterBand Band(string name, ReadOnlyMemory<double> values) =>
@@ -93,8 +95,9 @@ public sealed class Posterior
     }
 
     /// <summary>
-    /// Weighted sums of the field, such as the means of blocks, regions or periods. Their sds include the correlation
-    /// between the points. Under a transform a part of the sd comes from realisations, and quantiles from a lognormal of that mean and sd.
+    /// Weighted sums of the field, such as the means of blocks, regions or periods. Their sds include the correlation between
+    /// the points. Under a transform a part of the sd comes from realisations. Quantiles then come from a lognormal distribution
+    /// of that mean and sd, or from a normal one if a weight is negative.
     /// </summary>
     /// <param name="points">The points of all the sums, one sum after another.</param>
     /// <param name="starts">The index of each sum's first point, ascending from 0, then the number of points.</param>
@@ -107,59 +110,145 @@ public sealed class Posterior
             throw new ArgumentException("There must be one weight for each point, and the starts must ascend from 0 to the number of points.", nameof(starts));
         }
 
-        if (!Array.TrueForAll(weights, weight => double.IsFinite(weight) && (weight >= 0 || Model.BoxCox is null)))
+        if (!Array.TrueForAll(weights, double.IsFinite))
         {
-            throw new ArgumentException("The weights must be finite, and under a transform not negative. For a difference of transformed values, use Simulate.", nameof(weights));
+            throw new ArgumentException("The weights must be finite.", nameof(weights));
         }
 
         execution ??= Execution.Default;
         var sums = new NodeSums([], starts, weights);
-
-        // A mean of transformed-back values is not the transformed-back mean.
-        TransformedSums? back = Model.BoxCox is null ? null : new(sums, Predict(points, execution), Transform);
-        Moments[] kriged = Central.PredictSums(points, starts, back is null ? [weights] : [weights, back.LinearWeights], execution);
-        double[] priors = Central.PriorVariancesOf(points, starts, weights, execution);
-        double[] explained = [.. priors.Zip(kriged[0].Variances, (prior, variance) => prior > 0 ? Math.Clamp(1 - (variance / prior), 0, 1) : 0)];
-        if (back is null)
+        bool positive = Array.TrueForAll(weights, weight => weight >= 0), lognormal = positive && Model.Transform.Least >= 0;
+        double[] explained = new double[sums.Count];
+        List<Moments> solved = [];
+        Component[] components = Array.ConvertAll(_members, member =>
         {
-            return Describe(kriged[0], explained);
-        }
+            // A mean of transformed-back values is not the transformed-back mean.
+            (double weight, GaussianPosterior field) = member;
+            TransformedSums? back = Model.Transform.IsIdentity ? null : new(sums, Component.Of(weight, field.Predict(points, execution)), Model.Transform);
+            Moments[] kriged = field.PredictSums(points, starts, back is null ? [weights] : [weights, back.LinearWeights], execution);
+            foreach ((int sum, double prior) in field.PriorVariancesOf(points, starts, weights, execution).Index())
+            {
+                explained[sum] += prior > 0 ? weight * (1 - (kriged[0].Variances[sum] / prior)) : 0;
+            }
 
-        Func<int, int, double[][]> draw = Central.CreateDrawer(points, rough: true, execution);
-        for (int done = 0, step = Math.Clamp(20_000_000 / Math.Max(1, points.Count), 1, TransformedSums.Draws); done < TransformedSums.Draws; done += step)
-        {
-            Array.ForEach(draw(Math.Min(step, TransformedSums.Draws - done), done), back.Add);
-        }
+            solved.Add(kriged[0]);
+            Moments moments = back?.Result(kriged[1].Variances, field, points, execution) ?? kriged[0];
+            return Component.Of(weight, lognormal ? TransformedSums.AsLognormal(moments) : moments);
+        });
 
-        return back.Result(kriged[1].Variances, explained);
+        var prediction = new Prediction(new Marginals(components, new ValueTransform(lognormal ? 0 : null), sum => explained[sum]), execution);
+        bool areMeans = positive && Array.TrueForAll(sums.Apply(Arrays.Filled(points.Count, 1)), total => Math.Abs(total - 1) < 1e-6);
+        return prediction.Checked(solved, areMeans ? Guard.LeavesTheData(prediction.Mean, _observed) : []);
     }
 
-    /// <summary>Realisations of the field, with the uncertainty of the trend: one array of values at the sites for each.</summary>
+    /// <summary>Realisations of the field, with the uncertainty of the trend and the parameters: one array of values at the sites for each.</summary>
     public double[][] Simulate(Sites sites, int count, int seed, Execution? execution = null)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
         execution ??= Execution.Default;
-        double[][] draws = Central.CreateDrawer(sites, rough: false, execution)(count, seed);
-        execution.For(count, (draw, _) => Transform.Back(draws[draw]));
+        double[][] draws = new double[count][];
+
+        // Steps of the golden ratio deal the draws to the members in their right shares, however few draws there are.
+        double first = new CounterRandom(seed, int.MinValue).Uniform(0), goldenStep = (Math.Sqrt(5) - 1) / 2;
+        foreach (IGrouping<int, int> own in Enumerable.Range(0, count).GroupBy(draw => MemberAt((first + (draw * goldenStep)) % 1)))
+        {
+            int ownSeed = own.Key == 0 ? seed : (int)new CounterRandom(seed, int.MinValue).Bits(own.Key);
+            foreach ((int draw, double[] field) in own.Zip(_members[own.Key].Field.CreateDrawer(sites, rough: false, execution)(own.Count(), ownSeed)))
+            {
+                draws[draw] = field;
+            }
+        }
+
+        execution.For(count, (draw, _) => Model.Transform.Back(draws[draw]));
         return draws;
     }
 
-    /// <summary>The distribution of new observations: the field, their overpass's offset, and their noise.</summary>
-    internal Prediction PredictObservations(Observations observations, Execution execution)
+    /// <summary>The distribution of new observations: the field, the error that their overpass shares, and their noise.</summary>
+    internal Prediction PredictObservations(Observations observations, Execution execution) =>
+        WithNoise(field => field.PredictRows(observations.Sites, execution), observations, execution);
+
+    /// <summary>The distribution of each observation given all the others. A sounding is left out with its whole stretch.</summary>
+    internal Prediction LeaveOneOut(Execution execution) => WithNoise(field => Cavities(field, execution), Observations, execution);
+
+    /// <summary>What the other rows say of each observation, without its noise. That noise may have been raised by its own value.</summary>
+    internal Moments Cavities(GaussianPosterior field, Execution execution)
     {
-        double[] errors = Transform.Forward(observations).ErrorVariances;
-        Moments rows = Central.PredictRows(observations.Sites, execution);
-        return Describe(rows with { Variances = [.. rows.Variances.Zip(errors, (variance, error) => variance + Model.SoundingNoise + error)] });
+        (double[] means, double[] variances) = field.LeaveOneOut(execution);
+        variances = [.. variances.Zip(field.Data.Noise, (variance, noise) => Math.Max(0, variance - (noise * field.Data.Model.Variance)))];
+        return _stretches is null ? new(means, variances) : new(means.Take(_stretches.Labels), variances.Take(_stretches.Labels));
     }
 
-    /// <summary>Takes over moments on the Gaussian scale.</summary>
-    internal Prediction Describe(Moments moments, double[]? explained = null)
+    private int MemberAt(double share)
     {
-        foreach (ref double variance in moments.Variances.AsSpan())
+        int member = 0;
+        while (member + 1 < _members.Length && (share -= _members[member].Weight) > 0)
         {
-            variance = Math.Sqrt(variance);
+            member++;
         }
 
-        return new Prediction(moments.Means, moments.Variances, Model.Variance, Transform) { ExplainedShares = explained };
+        return member;
+    }
+
+    /// <summary>The mixture of each member's moments, whose arrays it takes over.</summary>
+    private Prediction AtPoints(Moments[] members, Execution execution)
+    {
+        Component[] components = [.. _members.Zip(members, (member, moments) => Component.Of(member.Weight, moments))];
+        double[] sills = Array.ConvertAll(_members, member => member.Field.Data.Model.Variance);
+        double Explained(int target) => 1 - components.Zip(sills, (one, sill) => one.Weight * one.Sds[target] * one.Sds[target] / sill).Sum();
+        var prediction = new Prediction(new Marginals(components, Model.Transform, Explained), execution);
+        for (int i = 0; Model.BoxCox is not null && i < prediction.Count; i++)
+        {
+            ValueTransform.RequireFinite(prediction.Mean.Span[i] + prediction.Sd.Span[i]);
+        }
+
+        return prediction;
+    }
+
+    /// <summary>Adds the noise of some rows to the moments that each member gives for them.</summary>
+    private Prediction WithNoise(Func<GaussianPosterior, Moments> ofMember, Observations rows, Execution execution)
+    {
+        // Where stretches are kriged, the heavy tails are theirs and not a sounding's.
+        IReadOnlyList<(double Factor, double Weight)> tails = Model is { Likelihood: Likelihood.Student, Averaging: null } ? StudentNoise.Coarse : [(1, 1)];
+        double[] errors = Model.Transform.ErrorVariances(rows);
+        Component[] components = [..
+            from member in _members
+            let moments = ofMember(member.Field)
+            let noise = member.Field.Data.Model.SoundingNoise
+            from tail in tails
+            let sds = moments.Variances.Zip(errors, (variance, error) => Math.Sqrt(variance + (tail.Factor * (noise + error))))
+            select new Component(member.Weight * tail.Weight, moments.Means, [.. sds])];
+        double sill = Model.Variance;
+        double Explained(int row) => 1 - components.Sum(one => one.Weight * one.Sds[row] * one.Sds[row] / sill);
+        return new Prediction(new Marginals(components, Model.Transform, Explained), execution);
+    }
+
+    private int[] ListSuspects(int[] rows)
+    {
+        if (_stretches is null)
+        {
+            return rows;
+        }
+
+        double[] spoilage = Model.Averaging!.Clean is { } clean ? _stretches.Spoilage(clean) : new double[_stretches.Counts.Length];
+        Array.ForEach(rows, stretch => spoilage[stretch] = double.PositiveInfinity);
+        return [.. Enumerable.Range(0, Observations.Count).Where(row => spoilage[_stretches.Labels[row]] > SpoiltRatio)];
+    }
+
+    private List<Notice> Inspect(Execution execution)
+    {
+        List<Notice> notices = [];
+        if (Observations.Count > 1 && _observed.Least == _observed.Greatest)
+        {
+            notices.Add(Guard.Constant(_observed.Least));
+        }
+
+        double[] values = Data.Values;
+        if (Model is { BoxCox: not null, Report: null } && values.Length >= 10 && Simd.Dot(values, values) / values.Length is < 1e-3 or > 1e3)
+        {
+            notices.Add(Notice.Warning("model-far-from-values", $"The model is far from the transformed values. {ValueTransform.ScaleAdvice}"));
+        }
+
+        Data.Space.WarnOfDistortion(Observations.Sites, notices);
+        return [.. notices, .. Guard.LosesToTheMedian(Data, execution)];
     }
 }

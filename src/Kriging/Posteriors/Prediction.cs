@@ -1,3 +1,5 @@
+using Geostat.Factorization;
+using Geostat.Geo;
 using MathNet.Numerics.Distributions;
 
 namespace Geostat.Kriging;
@@ -5,24 +7,31 @@ namespace Geostat.Kriging;
 /// <summary>The posterior distribution of the noise-free field at each of some targets, in the units of the observations.</summary>
 public sealed class Prediction
 {
-    private readonly double[] _gaussianMean, _gaussianSd;
-    private readonly double _priorVariance;
-    private readonly BoxCoxTransform _transform;
-
-    /// <summary>From the mean and sd on the Gaussian scale.</summary>
-    internal Prediction(double[] mean, double[] sd, double priorVariance, BoxCoxTransform transform)
+    internal Prediction(Marginals marginals, Execution execution)
     {
-        (_gaussianMean, _gaussianSd, _priorVariance, _transform) = (mean, sd, priorVariance, transform);
-        if (transform.Power is not null)
+        Find = target => (marginals, target);
+        (double[] means, double[] sds) = (marginals.Components[0].Means, marginals.Components[0].Sds);
+        if (!marginals.IsNormal)
         {
-            (mean, sd) = (new double[mean.Length], new double[sd.Length]);
-            for (int i = 0; i < mean.Length; i++)
+            (means, sds) = (new double[means.Length], new double[means.Length]);
+            execution.ForRanges(means.Length, 4096, (start, end, _) =>
             {
-                (mean[i], sd[i]) = transform.Moments(_gaussianMean[i], _gaussianSd[i]);
-            }
+                for (int i = start; i < end; i++)
+                {
+                    (means[i], sds[i]) = marginals.Moments(i);
+                }
+            });
         }
 
-        (Mean, Sd) = (mean, sd);
+        (Mean, Sd) = (means, sds);
+    }
+
+    /// <summary>Targets that are gathered from other predictions, as those of several folds are.</summary>
+    internal Prediction((Prediction From, int Index)[] targets)
+    {
+        Find = target => targets[target].From.Find(targets[target].Index);
+        Mean = Array.ConvertAll(targets, target => target.From.Mean.Span[target.Index]);
+        Sd = Array.ConvertAll(targets, target => target.From.Sd.Span[target.Index]);
     }
 
     /// <summary>The number of targets.</summary>
@@ -31,16 +40,17 @@ public sealed class Prediction
     /// <summary>The posterior means. Under a transform they are true means, not transformed-back medians.</summary>
     public ReadOnlyMemory<double> Mean { get; }
 
-    /// <summary>The posterior standard deviations, with the uncertainty of the trend.</summary>
+    /// <summary>The posterior standard deviations, with the uncertainty of the trend and any doubt that the model carries about its parameters.</summary>
     public ReadOnlyMemory<double> Sd { get; }
 
-    /// <summary>The shares of explained variance, where they do not follow from the distributions.</summary>
-    internal double[]? ExplainedShares { get; init; }
+    /// <summary>The sparse method's estimate of how far these means are from the exact posterior's, in posterior sds. Null if they are exact.</summary>
+    public double? Accuracy { get; private set; }
 
-    internal bool IsGaussian => _transform.Power is null;
+    /// <summary>What a user should know before trusting these results, such as means far outside the observed values.</summary>
+    public IReadOnlyList<Notice> Notices { get; private set; } = [];
 
-    /// <summary>True if the transform puts a mass of probability on this value: a Box–Cox power above 0 does so on zero.</summary>
-    internal bool HasMassAt(double value) => value == 0 && _transform.Power > 0;
+    /// <summary>The distributions that hold a target's, and its place among them.</summary>
+    internal Func<int, (Marginals Marginals, int Index)> Find { get; }
 
     /// <summary>The value that a target is below with some probability, which is strictly between 0 and 1.</summary>
     public double Quantile(int target, double probability) => probability is > 0 and < 1
@@ -48,23 +58,33 @@ public sealed class Prediction
         : throw new ArgumentOutOfRangeException(nameof(probability), probability, "It must be above 0 and below 1.");
 
     /// <summary>The probability that a target is above a threshold.</summary>
-    public double Exceedance(int target, double threshold) => double.IsNaN(threshold)
-        ? throw new ArgumentOutOfRangeException(nameof(threshold), threshold, "It must be a number.")
-        : Normal.CDF(0, 1, -ToNormal(target, threshold));
-
-    /// <summary>The share of a target's prior variance that the observations explain: 0 far from them, 1 where it is known.</summary>
-    public double Explained(int target) =>
-        ExplainedShares?[target] ?? Math.Clamp(1 - (_gaussianSd[target] * _gaussianSd[target] / _priorVariance), 0, 1);
-
-    /// <summary>The value at a standard normal score.</summary>
-    internal double FromNormal(int target, double score) => _transform.Back(_gaussianMean[target] + (score * _gaussianSd[target]));
-
-    /// <summary>The standard normal score of a value.</summary>
-    internal double ToNormal(int target, double value)
+    public double Exceedance(int target, double threshold)
     {
-        double offset = _transform.Forward(value) - _gaussianMean[target];
-        return _gaussianSd[target] > 0 ? offset / _gaussianSd[target] : offset >= 0 ? double.PositiveInfinity : double.NegativeInfinity;
+        (Marginals marginals, int index) = Find(target);
+        return double.IsNaN(threshold)
+            ? throw new ArgumentOutOfRangeException(nameof(threshold), threshold, "It must be a number.")
+            : marginals.Exceedance(index, threshold);
     }
 
-    internal (double Mean, double Sd) Gaussian(int target) => (_gaussianMean[target], _gaussianSd[target]);
+    /// <summary>The share of a target's prior variance that the observations explain: 0 far from them, 1 where it is known.</summary>
+    public double Explained(int target)
+    {
+        (Marginals marginals, int index) = Find(target);
+        return Math.Clamp(marginals.Explained(index), 0, 1);
+    }
+
+    /// <summary>Takes in what the solver found for each member of the mixture, and a guard's notices. It is called once, before the result is shared.</summary>
+    internal Prediction Checked(IReadOnlyList<Moments> members, IEnumerable<Notice> notices)
+    {
+        Accuracy = members.Max(member => member.Accuracy);
+        Notices = [.. members.SelectMany(member => member.Notices).DistinctBy(notice => notice.Code), .. notices];
+        return this;
+    }
+
+    /// <summary>The value that a target is below as often as a standard normal variable is below a score.</summary>
+    internal double FromNormal(int target, double score)
+    {
+        (Marginals marginals, int index) = Find(target);
+        return marginals.AtScore(index, score);
+    }
 }

@@ -1,3 +1,6 @@
+using Geostat.Factorization;
+using Geostat.Geo;
+
 namespace Geostat.Kriging;
 
 /// <summary>
@@ -7,51 +10,83 @@ namespace Geostat.Kriging;
 /// </summary>
 internal sealed class TransformedSums
 {
-    public const int Draws = 256;
+    /// <summary>The realisations of a whole mixture, and the fewest of one member.</summary>
+    private const int Draws = 256, FewestDraws = 32;
+
+    /// <summary>The values that realisations may hold at once.</summary>
+    private const int MostValues = 20_000_000;
+
+    /// <summary>Remainders that could add no more than this share to any variance are not worth realisations.</summary>
+    private const double NegligibleShare = 0.01;
 
     private readonly NodeSums _sums;
-    private readonly Prediction _points;
-    private readonly BoxCoxTransform _transform;
-    private readonly double[] _slopes, _pointSquares, _sumSquares;
+    private readonly Component _points;
+    private readonly ValueTransform _transform;
+    private readonly double[] _means, _slopes, _remainderSds;
 
-    /// <param name="sums">The sums, whose weights are not negative.</param>
-    /// <param name="points">The distribution of each of their points.</param>
+    /// <param name="sums">The sums.</param>
+    /// <param name="points">The distribution of each of their points under one member of a mixture.</param>
     /// <param name="transform">Its transform.</param>
-    public TransformedSums(NodeSums sums, Prediction points, BoxCoxTransform transform)
+    public TransformedSums(NodeSums sums, Component points, ValueTransform transform)
     {
         (_sums, _points, _transform) = (sums, points, transform);
-        _slopes = [.. Enumerable.Range(0, points.Count).Select(points.Gaussian).Select(point => transform.Slope(point.Mean, point.Sd))];
-        (_pointSquares, _sumSquares) = (new double[points.Count], new double[sums.Count]);
+        (_means, _slopes, _remainderSds) = (new double[points.Means.Length], new double[points.Means.Length], new double[points.Means.Length]);
+        for (int i = 0; i < _means.Length; i++)
+        {
+            (_means[i], double sd, _slopes[i]) = transform.Describe(points.Means[i], points.Sds[i]);
+            _remainderSds[i] = Math.Sqrt(Math.Max(0, ValueTransform.RequireFinite(sd * sd) - Math.Pow(_slopes[i] * points.Sds[i], 2)));
+        }
     }
 
     /// <summary>The weights of the sums of regressions.</summary>
     public double[] LinearWeights => [.. _slopes.Select((slope, i) => slope * _sums.Weight(i))];
 
-    /// <summary>Takes in a realisation on the Gaussian scale, which it overwrites.</summary>
-    public void Add(double[] draw)
+    /// <summary>The lognormal distributions that have some means and variances, on the scale of the logarithm.</summary>
+    public static Moments AsLognormal(Moments moments)
     {
-        ReadOnlySpan<double> means = _points.Mean.Span;
+        double[] variances = [.. moments.Means.Zip(moments.Variances, (mean, variance) => mean > 0 ? double.LogP1(variance / mean / mean) : 0)];
+        return new([.. moments.Means.Zip(variances, (mean, variance) => Math.Log(mean) - (variance / 2))], variances);
+    }
+
+    /// <summary>The means and variances of the sums on the user's scale.</summary>
+    /// <param name="linearVariances">The variances of the sums with <see cref="LinearWeights"/>.</param>
+    /// <param name="member">The posterior to draw from.</param>
+    /// <param name="points">The sums' points.</param>
+    /// <param name="execution">Where to run.</param>
+    public Moments Result(double[] linearVariances, GaussianPosterior member, Sites points, Execution execution)
+    {
+        NodeSums sizes = _sums with { Weights = Array.ConvertAll(_sums.Weights!, Math.Abs) };
+        double[] greatest = sizes.Apply(_remainderSds);
+        if (greatest.Zip(linearVariances).All(sum => sum.First * sum.First <= NegligibleShare * sum.Second))
+        {
+            return new(_sums.Apply(_means), linearVariances);
+        }
+
+        (double[] pointSquares, double[] sumSquares) = (new double[_means.Length], new double[_sums.Count]);
+        Func<int, int, double[][]> draw = member.CreateDrawer(points, rough: true, execution);
+        int count = Math.Max(FewestDraws, (int)(Draws * _points.Weight));
+        for (int done = 0, step = Math.Clamp(MostValues / _means.Length, 1, count); done < count; done += step)
+        {
+            Array.ForEach(draw(Math.Min(step, count - done), done), field => Add(field, pointSquares, sumSquares));
+        }
+
+        double[] drawn = sizes.Apply(Array.ConvertAll(pointSquares, Math.Sqrt));
+        double Remainder(int sum) => drawn[sum] > 0 ? sumSquares[sum] * Math.Pow(greatest[sum] / drawn[sum], 2) : 0;
+        return new(_sums.Apply(_means), [.. linearVariances.Select((variance, sum) => variance + Remainder(sum))]);
+    }
+
+    /// <summary>Takes in a realisation on the Gaussian scale, which it overwrites.</summary>
+    private void Add(double[] draw, double[] pointSquares, double[] sumSquares)
+    {
         for (int i = 0; i < draw.Length; i++)
         {
-            draw[i] = _transform.Back(draw[i]) - means[i] - (_slopes[i] * (draw[i] - _points.Gaussian(i).Mean));
-            _pointSquares[i] += draw[i] * draw[i];
+            draw[i] = _transform.Back(draw[i]) - _means[i] - (_slopes[i] * (draw[i] - _points.Means[i]));
+            pointSquares[i] += draw[i] * draw[i];
         }
 
         foreach ((int sum, double remainder) in _sums.Apply(draw).Index())
         {
-            _sumSquares[sum] += remainder * remainder;
+            sumSquares[sum] += remainder * remainder;
         }
-    }
-
-    /// <summary>Lognormal distributions with the sums' means and sds.</summary>
-    /// <param name="linearVariances">The variances of the sums with <see cref="LinearWeights"/>.</param>
-    /// <param name="explained">The shares of explained variance.</param>
-    public Prediction Result(double[] linearVariances, double[] explained)
-    {
-        double[] means = _sums.Apply(_points.Mean.ToArray()), drawn = _sums.Apply(Array.ConvertAll(_pointSquares, Math.Sqrt));
-        double[] known = _sums.Apply([.. _slopes.Select((slope, i) => Math.Sqrt(Math.Max(0, Math.Pow(_points.Sd.Span[i], 2) - Math.Pow(slope * _points.Gaussian(i).Sd, 2))))]);
-        double Variance(int sum) => linearVariances[sum] + (drawn[sum] > 0 ? _sumSquares[sum] * Math.Pow(known[sum] / drawn[sum], 2) : 0);
-        double[] spreads = [.. means.Select((mean, sum) => mean > 0 ? Math.Sqrt(double.LogP1(Variance(sum) / mean / mean)) : 0)];
-        return new([.. means.Select((mean, sum) => Math.Log(mean) - (spreads[sum] * spreads[sum] / 2))], spreads, 1, new BoxCoxTransform(0)) { ExplainedShares = explained };
     }
 }

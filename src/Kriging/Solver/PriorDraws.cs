@@ -24,7 +24,7 @@ internal static class PriorDraws
             : MultiScalePattern.Factor(ordered, ordered.Count, null, covariance, new SelectionSettings(options.Neighbors), execution);
 
         int[] ranks = ordered.Ranks.Take(distinct.Labels);
-        (double mean, double sd, var transform) = (model.Trend.Mean ?? 0, Math.Sqrt(model.Variance), new BoxCoxTransform(model.BoxCox));
+        (double mean, double sd, var transform) = (model.Trend.Mean ?? 0, Math.Sqrt(model.Variance), model.Transform);
         var sweeps = new PerWorker<FactorSweeps>(execution, () => new FactorSweeps(factor.Pattern));
         double[][] draws = new double[count][];
         execution.For("simulation", count, (draw, worker) =>

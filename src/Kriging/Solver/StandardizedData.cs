@@ -27,23 +27,23 @@ internal sealed class StandardizedData
 
         (Model, Space, Unit) = (model, new ModelSpace(model), Math.Sqrt(model.Variance));
         Sites = Space.Adopt(observations.Sites);
-        (double first, double last) = Rows.Range(Sites.Time.Span);
         _givenAxis = givenAxis ?? observations.Sites.TimeAxis;
-        _middleTime = model.NeedsTime && Sites.HasTime ? (first + last) / 2 * (model.TimeAxis.UnitOn(_givenAxis) ?? 1) : null;
-        Overpasses = model.OverpassVariance > 0 ? new Overpasses(Sites, model.OverpassGap) : null;
-        Covariance = new KernelSum(Space.Embed(Sites), Space.Terms(model.Structures, model.Variance))
+        _middleTime = model.NeedsTime && Sites.HasTime ? observations.Sites.MiddleTime * (observations.Sites.TimeAxis.UnitOn(_givenAxis) ?? 1) : null;
+        Overpasses = model.PassVariance > 0 ? new Overpasses(Sites, model.OverpassGap) : null;
+        Covariance = new KernelSum(Space.Embed(Sites), Space.RowTerms(model, model.Variance))
         {
             Nugget = Floor(model),
             Batches = Overpasses?.Of(Sites),
             BatchVariance = model.OverpassVariance / model.Variance,
         };
-        Basis = new TrendBasis(model.Trend, Space, Sites, Warnings);
-        (Values, Noise) = new BoxCoxTransform(model.BoxCox).Forward(observations);
+        Basis = new TrendBasis(model.Trend, Space, Sites, Notices);
+        (Values, Noise) = model.Transform.Forward(observations);
         Offset = model.Trend.Mean ?? Values.Average();
+        double errorFactor = model.ErrorFactor;
         for (int i = 0; i < Values.Length; i++)
         {
             Values[i] = (Values[i] - Offset) / Unit;
-            Noise[i] = (Noise[i] + model.Nugget) / (Unit * Unit);
+            Noise[i] = ((errorFactor * Noise[i]) + model.Nugget) / (Unit * Unit);
         }
     }
 
@@ -70,7 +70,7 @@ internal sealed class StandardizedData
     /// <summary>The noise variance of each row.</summary>
     public double[] Noise { get; private set; }
 
-    public List<string> Warnings { get; } = [];
+    public List<Notice> Notices { get; } = [];
 
     public double[] Metric => Space.Metric(Model.Structures);
 

@@ -43,8 +43,15 @@ internal sealed record TileRows(StandardizedData Own, StandardizedData? Shared)
     /// <summary>A posterior that is close to that of all the observations on the tile, and only there.</summary>
     public Posterior Condition(Observations observations, KrigingOptions options, Execution execution)
     {
-        TrendEstimate? trend = Shared is null || Shared == Own ? null : new Posterior(observations, Shared, options, null, execution.Silent).Central.First.Trend;
-        return new(observations, Own, options, trend, execution);
+        // Only a model of few rows has a mixture, and every tile can krige them all.
+        SpatialModel model = Own.Model;
+        if (model.Mixture is not null)
+        {
+            return new(model, observations, options, execution);
+        }
+
+        TrendEstimate? trend = Shared is null || Shared == Own ? null : new Posterior(model, observations, options, execution.Silent, Shared).Central.First.Trend;
+        return new(model, observations, options, execution, Own, trend);
     }
 
     private static StandardizedData ForTrend(Leaves rows)

@@ -16,9 +16,9 @@ public static class Folds
     public static int[] Days(Observations observations, int count, int seed = 0)
     {
         Sites sites = observations.Sites;
-        return !sites.HasTime ? throw new InputException("Folds by day need a time column. Name it with --time.")
+        return !sites.HasTime ? throw new InputException($"Folds by day need a time column. Name it with `Time`.")
             : 86400 / sites.TimeAxis.SecondsPerUnit is { } day ? ByGroup(Array.ConvertAll(sites.Time.ToArray(), time => Math.Floor(time / day)), count, seed)
-            : throw new InputException("Folds by day need dates, or times whose unit is known, and these are plain numbers. Fold by a column with --by COLUMN.");
+            : throw new InputException($"Folds by day need dates, or times whose unit is known, and these are plain numbers. Fold by a column with `By` COLUMN.");
     }
 
     /// <summary>Whole groups of rows with equal labels, such as stations.</summary>

@@ -8,9 +8,9 @@ public sealed class HoldOut
 {
     private readonly Lazy<double[]> _distances;
 
-    private HoldOut(Observations observed, Prediction predicted, Func<double[]> distances, IEnumerable<string> warnings)
+    private HoldOut(Observations observed, Prediction predicted, Func<double[]> distances, IEnumerable<Notice> notices)
     {
-        (Observed, Predicted, _distances, Warnings) = (observed, predicted, new Lazy<double[]>(distances), [.. warnings.Distinct()]);
+        (Observed, Predicted, _distances, Notices) = (observed, predicted, new Lazy<double[]>(distances), [.. notices.Distinct()]);
         Scores = new Scores(observed.Values.Span, predicted, Arrays.Indices(observed.Count));
     }
 
@@ -23,8 +23,11 @@ public sealed class HoldOut
     /// <summary>The scores of all the rows.</summary>
     public Scores Scores { get; }
 
-    /// <summary>The warnings of the posteriors behind the predictions.</summary>
-    public IReadOnlyList<string> Warnings { get; }
+    /// <summary>The notices of the posteriors behind the predictions.</summary>
+    public IReadOnlyList<Notice> Notices { get; }
+
+    /// <summary>The messages of the warnings among <see cref="Notices"/>.</summary>
+    public IReadOnlyList<string> Warnings => Notice.Messages(Notices);
 
     /// <summary>Predicts observations that the posterior has not seen.</summary>
     public static HoldOut Test(Posterior posterior, Observations test, Execution? execution = null)
@@ -35,8 +38,8 @@ public sealed class HoldOut
         }
 
         Execution where = execution ?? Execution.Default;
-        return new HoldOut(
-            test, posterior.PredictObservations(test, where), () => Distances(posterior.Data.Space.Adopt(posterior.Observations.Sites), posterior.Data.Space.Adopt(test.Sites), 1, where), posterior.Warnings);
+        (ModelSpace space, Sites training) = (posterior.Data.Space, posterior.Observations.Sites);
+        return new HoldOut(test, posterior.PredictObservations(test, where), () => Distances(space.Adopt(training), space.Adopt(test.Sites), 1, where), posterior.Notices);
     }
 
     /// <summary>Predicts each fold from the others.</summary>
@@ -55,27 +58,22 @@ public sealed class HoldOut
         }
 
         (int[] Training, int[] Test) Split(int label) => (Array.FindAll(all, row => folds[row] != label), Array.FindAll(all, row => folds[row] == label));
-        double[] means = new double[all.Length], sds = new double[all.Length];
-        List<string> warnings = [];
+        var targets = new (Prediction From, int Index)[all.Length];
+        List<Notice> notices = [];
         SpatialModel? model = null;
         foreach ((int done, int label) in labels.Index())
         {
             where.Report("folds", (double)done / labels.Length);
             (int[] training, int[] test) = Split(label);
             Posterior posterior = condition(observations.Subset(training));
-            if (model is not null && model.BoxCox != posterior.Model.BoxCox)
-            {
-                throw new InputException("The folds' models have different transforms, so their scores cannot be pooled. Give the Box-Cox power.");
-            }
-
             Prediction predicted = posterior.PredictObservations(observations.Subset(test), where.Silent);
             foreach ((int i, int row) in test.Index())
             {
-                (means[row], sds[row]) = predicted.Gaussian(i);
+                targets[row] = (predicted, i);
             }
 
             model = posterior.Model;
-            warnings.AddRange(posterior.Warnings);
+            notices.AddRange(posterior.Notices);
         }
 
         double[] AllDistances()
@@ -93,45 +91,35 @@ public sealed class HoldOut
             return distances;
         }
 
-        return new HoldOut(observations, new Prediction(means, sds, model!.Variance, new BoxCoxTransform(model.BoxCox)), AllDistances, warnings);
+        return new HoldOut(observations, new Prediction(targets), AllDistances, notices);
     }
 
     /// <summary>Predicts each row from all the others, at the cost of one factor: by default exactly for up to 2,000 rows, and by a sparse factor beyond.</summary>
     public static HoldOut LeaveOneOut(SpatialModel model, Observations observations, KrigingOptions? options = null, Execution? execution = null)
     {
-        ModelChecks.Check(model);
-        options ??= new KrigingOptions();
         Execution where = execution ?? Execution.Default;
-        Stretches? stretches = model.Averaging is null ? null : new Stretches(model, observations, model.Averaging.Length);
-        var data = new StandardizedData(model, stretches?.AsObservations(model.Averaging!.Scarcity) ?? observations);
-        if (data.Values.Length <= Math.Max(1, data.Basis.Count))
+        var posterior = new Posterior(model, observations, options ?? new KrigingOptions(), where);
+        if (posterior.Data.Values.Length <= Math.Max(1, posterior.Data.Basis.Count))
         {
-            throw new InputException($"Leaving one out needs more than {data.Values.Length} observation(s).");
+            throw new InputException($"Leaving one out needs more than {posterior.Data.Values.Length} observation(s).");
         }
 
-        double[] noise = model.OutlierLimit is { } limit ? Outliers.DownWeight(data, limit, where).Noise : data.Noise;
-        (double[] means, double[] variances) = new GaussianPosterior(data.WithNoise(noise), options, where).LeaveOneOut(where);
-
-        // A row's extra noise came from its own value, so its prediction may not use it.
-        double[] latent = [.. variances.Select((variance, row) => Math.Max(0, variance - (model.Variance * noise[row])))];
-        double[] sds = [.. latent.Select((variance, row) => Math.Sqrt(variance + (model.Variance * data.Noise[row])))];
-        var transform = new BoxCoxTransform(model.BoxCox);
-        if (stretches is not null)
+        List<Notice> notices = [.. posterior.Notices];
+        if (model.Averaging is not null)
         {
-            double[] errors = transform.Forward(observations).ErrorVariances;
-            means = means.Take(stretches.Labels);
-            sds = [.. stretches.Labels.Select((stretch, row) => Math.Sqrt(latent[stretch] + model.SoundingNoise + errors[row]))];
-            data.Warnings.Add("The model averages stretches of track, so each sounding is left out with its whole stretch.");
+            notices.Add(Notice.Warning("stretch-left-out", $"The model averages stretches of track, so each sounding is left out with its whole stretch."));
         }
 
-        data.Space.WarnOfDistortion(observations.Sites, data.Warnings);
-        if (Folds.Copies(observations).Max() + 1 is var distinct && distinct < observations.Count)
+        if (observations.Count - Folds.Copies(observations).Max() - 1 is > 0 and int copies)
         {
-            data.Warnings.Add($"{Words.Count(observations.Count - distinct)} row(s) are exact copies of another, and are predicted from it, which flatters the scores. Random folds keep copies together.");
+            notices.Add(Notice.Warning(
+                "copies-flatter-scores",
+                $"{Words.Count(copies)} row(s) are exact copies of another, and are predicted from it, which flatters the scores. Random folds keep copies together.",
+                ("rows", copies)));
         }
 
-        Sites sites = data.Space.Adopt(observations.Sites);
-        return new HoldOut(observations, new Prediction(means, sds, model.Variance, transform), () => Distances(sites, sites, 2, where), data.Warnings);
+        Sites sites = posterior.Data.Space.Adopt(observations.Sites);
+        return new HoldOut(observations, posterior.LeaveOneOut(where), () => Distances(sites, sites, 2, where), notices);
     }
 
     /// <summary>

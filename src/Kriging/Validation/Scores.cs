@@ -6,7 +6,8 @@ namespace Geostat.Kriging;
 /// <summary>How well predictive distributions match held-out values (Gneiting and Raftery 2007). Lower is better, except for coverage.</summary>
 public sealed class Scores
 {
-    private const int QuadraturePoints = 200;
+    /// <summary>Normal scores at evenly spaced probabilities. A mixture's quantiles cost more, so it gets fewer.</summary>
+    private static readonly double[] FineScores = NormalScores(200), CoarseScores = NormalScores(50);
 
     /// <summary>Each value's probability integral transform.</summary>
     private readonly double[] _transforms;
@@ -16,22 +17,20 @@ public sealed class Scores
         Count = rows.Length;
         (_transforms, RowCrps) = (new double[Count], new double[Count]);
         double edge = Normal.InvCDF(0, 1, 0.975), squares = 0;
-        double[] nodes = predicted.IsGaussian ? [] : [.. Enumerable.Range(0, QuadraturePoints).Select(k => Normal.InvCDF(0, 1, (k + 0.5) / QuadraturePoints))];
         for (int i = 0; i < Count; i++)
         {
-            (int row, double value) = (rows[i], observed[rows[i]]);
-            double error = predicted.Mean.Span[row] - value, score = predicted.ToNormal(row, value);
-            double low = predicted.FromNormal(row, -edge), high = predicted.FromNormal(row, edge);
+            (int row, double value, (Marginals marginals, int index)) = (rows[i], observed[rows[i]], predicted.Find(rows[i]));
+            double error = predicted.Mean.Span[row] - value, low = predicted.FromNormal(row, -edge), high = predicted.FromNormal(row, edge);
 
-            // A value with a mass of its own gets a random place in it, which keeps the transforms uniform under the model.
-            _transforms[i] = Normal.CDF(0, 1, score) * (predicted.HasMassAt(value) ? new CounterRandom(0).Uniform(row) : 1);
+            // The least value has a mass of its own. A random place in it keeps the transforms uniform under the model.
+            _transforms[i] = (1 - predicted.Exceedance(row, value)) * (value == marginals.Transform.Least ? new CounterRandom(0).Uniform(row) : 1);
             Bias += error / Count;
             Mae += Math.Abs(error) / Count;
             squares += error * error / Count;
             IntervalScore += (high - low + (40 * (Math.Max(0, low - value) + Math.Max(0, value - high)))) / Count;
-            RowCrps[i] = predicted.IsGaussian
-                ? (-error * ((2 * _transforms[i]) - 1)) + (predicted.Sd.Span[row] * ((2 * Normal.PDF(0, 1, score)) - (1 / Math.Sqrt(Math.PI))))
-                : QuantileLoss(predicted, row, value, nodes);
+            RowCrps[i] = marginals.Transform.IsIdentity
+                ? MixtureCrps(marginals.Components, index, value)
+                : QuantileLoss(predicted, row, value, marginals.Components.Length == 1 ? FineScores : CoarseScores);
             Crps += RowCrps[i] / Count;
         }
 
@@ -77,6 +76,27 @@ public sealed class Scores
         }
 
         return counts;
+    }
+
+    private static double[] NormalScores(int count) => [.. Enumerable.Range(0, count).Select(k => Normal.InvCDF(0, 1, (k + 0.5) / count))];
+
+    /// <summary>E|X − value| − E|X − X′| / 2, where each difference is a mixture of normal distributions (Grimit et al. 2006).</summary>
+    private static double MixtureCrps(Component[] components, int target, double value)
+    {
+        static double MeanSize(double mean, double sd) =>
+            sd > 0 ? (mean * ((2 * Normal.CDF(0, 1, mean / sd)) - 1)) + (2 * sd * Normal.PDF(0, 1, mean / sd)) : Math.Abs(mean);
+
+        double sum = 0;
+        foreach ((double weight, double[] means, double[] sds) in components)
+        {
+            sum += weight * MeanSize(means[target] - value, sds[target]);
+            foreach (Component other in components)
+            {
+                sum -= weight * other.Weight * MeanSize(means[target] - other.Means[target], double.Hypot(sds[target], other.Sds[target])) / 2;
+            }
+        }
+
+        return sum;
     }
 
     /// <summary>The CRPS as twice the mean pinball loss of the quantiles.</summary>

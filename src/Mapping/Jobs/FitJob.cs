@@ -21,7 +21,7 @@ public sealed record FitJob : ModelJob<SpatialModel>
     {
         _ when !double.IsFinite(value) => "undetermined",
         _ when name.StartsWith("range", StringComparison.Ordinal) => ModelSummary.Length(value, model.Crs),
-        _ when name.StartsWith("time range", StringComparison.Ordinal) => model.TimeAxis.FormatDuration(value),
+        _ when name.Contains("time range", StringComparison.Ordinal) => model.TimeAxis.FormatDuration(value),
         _ => ModelSummary.Figure(value),
     };
 }

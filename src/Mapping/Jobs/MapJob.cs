@@ -22,6 +22,9 @@ public sealed record MapJob : ModelJob<MapLayers>
     /// <summary>An .html file for a report with an interactive map and a check of the model.</summary>
     public string? Report { get; init; }
 
+    /// <summary>A table for the rows that count for little, with their positions.</summary>
+    public string? Suspects { get; init; }
+
     private protected override KrigingOptions UsualKriging => Where.Regions is null ? new() : new() { Neighbors = RegionNeighbors };
 
     /// <summary>Computes one tile of the grid into the one .tif file of <see cref="Job{T}.Out"/>, for a <see cref="MosaicJob"/> to join.</summary>
@@ -69,6 +72,12 @@ public sealed record MapJob : ModelJob<MapLayers>
     private MapLayers? Map(JobRun run, Tile? tile)
     {
         (OutputFile[] files, OutputFile? report) = Prepare(run);
+        OutputFile[] suspects = run.Reserve(Suspects is null ? [] : [Suspects], TableFormats.Extensions);
+        if (tile is not null && Suspects is not null)
+        {
+            throw new InputException($"`Suspects` lists rows of the whole job, so it cannot be used with `RunTile`.");
+        }
+
         (ObservationReader reader, Modeller modeller) = (Reader(run), Modeller(run));
         TileWork? part = tile is null ? null : new(run, tile, reader, files[0]);
 
@@ -112,6 +121,7 @@ public sealed record MapJob : ModelJob<MapLayers>
         MapLayers layers = predictor.Map(run, part?.Area, files);
         part?.Stamp(layers, setup, posterior.Notices);
         MapFiles.Write(run, files, layers, Style, setup.Decorate);
+        Array.ForEach(suspects, file => TableFormats.Write(file, SuspectRows.Table(posterior), run.Execution));
         if (report is not null)
         {
             new Reports(run, report, Command).WriteMap(setup, layers, Kriging, Seed);

@@ -96,8 +96,7 @@ public sealed record ValidationJob : ModelJob<HoldOut>
             return run.Stage("predict", () => HoldOut.Test(posterior, test, run.Execution));
         }
 
-        // The folds keep one transform, so that their scores can be pooled.
-        ModelSpec? spec = Refit ? Model.SpecFor(observations.Sites) with { BoxCox = model.BoxCox, FitBoxCox = false } : null;
+        ModelSpec? spec = Refit ? Model.SpecFor(observations.Sites) : null;
         Execution inner = run.Execution.Silent;
         Posterior Condition(Observations training) => (spec is null ? model : SpatialModel.Fit(training, spec, inner)).Condition(training, Kriging, inner);
         return run.Stage("predict", () => folds is null

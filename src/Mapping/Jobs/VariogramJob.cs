@@ -34,8 +34,13 @@ public sealed record VariogramJob : ModelJob<Variogram>
             TimeWidth = TimeWidth is null ? null : sites.TimeAxis.ParseDuration(TimeWidth, $"`TimeWidth`"),
             Metric = Model.Outline.Metric,
 
-            // A chosen trend would change the empirical variogram itself, so only a given one is used.
-            Model = NoFit ? null : Modeller(run).Resolve(observations, Trend.Constant),
+            // A chosen trend or transform would change the empirical variogram itself, and that gives every row its full weight.
+            Model = NoFit ? null : Modeller(run).Resolve(observations, spec => spec with
+            {
+                Trend = spec.Trend ?? Trend.Constant,
+                NoTransform = spec.BoxCox is null && !spec.FitBoxCox,
+                Likelihood = spec.Likelihood ?? Likelihood.Gaussian,
+            }),
         };
         CoordinateSystem crs = options.Model?.Crs ?? Model.Outline.MeasuringSystem(sites);
         double? Length(string? text, Wording name) => text is null ? null : crs.ParseLength(text, name, sites.Crs);

@@ -17,8 +17,8 @@ internal static class ModelSummary
             return;
         }
 
-        run.Summary.Add("Fit", double.IsNaN(report.LogLikelihood) ? "none"
-            : $"log-likelihood {report.LogLikelihood:N1} of {Words.Count(report.Rows)} {(model.Averaging is null ? "rows" : "averages")}, by {(report.Restricted ? "restricted " : "")}maximum likelihood");
+        string rows = $"{Words.Count(report.Rows)} {(model.Averaging is null ? "rows" : "stretches")}";
+        run.Summary.Add("Fit", double.IsNaN(report.LogLikelihood) ? "none" : $"log-likelihood {report.LogLikelihood:N1} of {rows}");
         foreach (string choice in report.Choices)
         {
             run.Summary.Add("", choice);
@@ -40,13 +40,21 @@ internal static class ModelSummary
                 + (structure.TimeRange is { } duration ? $", time range {model.TimeAxis.FormatDuration(duration)}" : "");
         }
 
-        yield return $"nugget {Figure(model.Nugget)}{squared}" + (model.OverpassVariance > 0 ? $", offset per overpass of variance {Figure(model.OverpassVariance)}{squared}" : "");
-        if (model.Averaging is { } averaging)
+        yield return $"nugget {Figure(model.Nugget)}{squared}" + (model.Likelihood == Likelihood.Student ? ", with heavy tails" : "")
+            + (model.OverpassVariance > 0 ? $", offset per overpass of variance {Figure(model.OverpassVariance)}{squared}" : "");
+        if (model.Drift is { } drift)
         {
-            yield return $"soundings averaged over {Length(averaging.Length, model.Crs)} of track; one sounding scatters with variance {Figure(averaging.SoundingVariance)}{squared}";
+            yield return $"error along a pass of variance {Figure(drift.Variance)}{squared}, time range {model.TimeAxis.FormatDuration(drift.TimeRange)}";
         }
 
-        yield return TrendWords.Describe(model.Trend) + model.BoxCox switch { null => "", 0 => ", of the logarithm", double power => $", after a Box-Cox transform of power {power:G3}" };
+        if (model.Averaging is { } averaging)
+        {
+            yield return $"soundings averaged over {Length(averaging.Length, model.Crs)} of track; "
+                + $"one sounding scatters with variance {Figure(averaging.SoundingVariance)}{squared}";
+        }
+
+        yield return TrendWords.Describe(model.Trend) + (model.BoxCox is null ? "" : $", of {TransformChoice.Describe(model.BoxCox)}")
+            + (model.Floor is { } floor ? $", never under {Figure(floor)}" : "");
         if (!model.Crs.IsNone)
         {
             yield return model.Crs.IsGeographic ? "distances are chords of the sphere" : $"distances in {model.Crs.Label}";

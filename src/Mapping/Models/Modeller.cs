@@ -11,22 +11,21 @@ internal sealed class Modeller(JobRun run, ModelSource source, KrigingOptions kr
             return saved.Averaging is not null;
         }
 
-        bool HasTracks() => FitRows.Tracks(observations, SpatialModel.UsualOverpassGap(observations.Sites.TimeAxis)) is not null;
-        return observations.Sites.HasTime && (source.Outline.Averaging is { } length ? length > 0 : HasTracks());
+        return observations.Sites.HasTime && (source.Outline.Averaging is { } length ? length > 0 : source.Outline.IsOpen);
     }
 
     /// <summary>The saved, given or fitted model.</summary>
     /// <param name="observations">The rows to fit to.</param>
-    /// <param name="defaultTrend">The trend to use if none is given, in place of choosing one.</param>
-    public SpatialModel Resolve(Observations observations, Trend? defaultTrend = null)
+    /// <param name="settle">Fixes what the job does not want chosen.</param>
+    public SpatialModel Resolve(Observations observations, Func<ModelSpec, ModelSpec>? settle = null)
     {
         SpatialModel? model = source.Saved;
         if (model is null)
         {
             ModelSpec spec = source.SpecFor(observations.Sites);
-            model = run.Stage("fit", () => SpatialModel.Fit(observations, spec with { Trend = spec.Trend ?? defaultTrend }, run.Execution));
+            model = run.Stage("fit", () => SpatialModel.Fit(observations, settle?.Invoke(spec) ?? spec, run.Execution));
         }
-        else if (!model.NeedsTime && Varies(observations.Sites.Time))
+        else if (!model.NeedsTime && Varies(observations.Sites.Time) && SamplingDesign.TellsTimeFromPlace(observations.Sites, run.Execution))
         {
             run.Warn("times-pooled", $"The observations have times, but the saved model has no time range, so all times are pooled. "
                 + $"`Time` none says that this is meant.");
@@ -67,14 +66,7 @@ internal sealed class Modeller(JobRun run, ModelSource source, KrigingOptions kr
         using IDisposable stage = run.Stage("condition");
         Posterior posterior = tile?.Condition(observations, kriging, run.Execution) ?? model.Condition(observations, kriging, run.Execution);
         run.Tell(posterior.Notices);
-        if (model.OutlierLimit is { } limit)
-        {
-            int count = posterior.DownWeighted.Count;
-            run.Summary.Add("Outliers", $"{count:N0} rows ({100.0 * count / posterior.Data.Values.Length:F1}%) down-weighted "
-                + $"for lying over {limit:G3} sd from their neighbours; none dropped");
-            run.Summary.AddJson(json => json["down_weighted"] = count);
-        }
-
+        SuspectRows.Describe(run, posterior, isTile: tile is not null);
         return posterior;
     }
 

@@ -16,6 +16,7 @@ internal sealed class Predictor(Posterior posterior, MapSetup setup, IReadOnlyLi
 
     private long _count, _informed, _blank;
     private double _explained, _most;
+    private readonly HashSet<Notice> _notices = [];
 
     /// <summary>The stage "predict". Listed places are computed in memory, and the plan of a grid window by window on disk.</summary>
     /// <param name="run">The run.</param>
@@ -28,6 +29,7 @@ internal sealed class Predictor(Posterior posterior, MapSetup setup, IReadOnlyLi
         MapLayers layers = setup.Places is Target target
             ? target.With(legend, Predict(target, run.Execution))
             : InWindows(run, (GridPlan)setup.Places, tile, legend, files);
+        run.Tell(_notices);
         Describe(run, isTile: tile is not null);
         return layers;
     }
@@ -66,6 +68,7 @@ internal sealed class Predictor(Posterior posterior, MapSetup setup, IReadOnlyLi
                 execution.Report("predict", (step + (double)first / target.Count) / times.Steps.Count);
                 Support support = times.Place(target.Points(first, Math.Min(target.Count, first + part)), times.Steps[step]);
                 Prediction prediction = support.Predict(posterior, isWhole ? execution : execution.Silent);
+                _notices.UnionWith(prediction.Notices);
                 for (int i = 0; i < prediction.Count; i++)
                 {
                     if (isCounted?.Invoke(first + i) != false)

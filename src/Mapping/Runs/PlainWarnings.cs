@@ -5,21 +5,6 @@ internal static class PlainWarnings
 {
     private static Notice[] Of(IEnumerable<string> warnings) => [.. warnings.Select(text => Notice.Warning("warning", $"{text}"))];
 
-    extension(Posterior posterior)
-    {
-        public Notice[] Notices => Of(posterior.Warnings);
-    }
-
-    extension(HoldOut holdOut)
-    {
-        public Notice[] Notices => Of(holdOut.Warnings);
-    }
-
-    extension(FitReport report)
-    {
-        public Notice[] Notices => Of(report.Warnings);
-    }
-
     extension(SensorPlan plan)
     {
         public Notice[] Notices => Of(plan.Warnings);

@@ -10,9 +10,9 @@ namespace Geostat.Cli.Tests;
 /// <summary>The rules of docs/architecture.md.</summary>
 public sealed partial class StructureTests
 {
-    private static readonly string[] NotYetOneWay = ["Kriging"];
+    private static readonly string[] NotYetOneWay = [];
 
-    private static readonly string[] NotYetWithoutFlags = ["Kriging"];
+    private static readonly string[] NotYetWithoutFlags = [];
 
     public static TheoryData<string> Projects => [.. CompiledCode.Projects.Except(NotYetOneWay)];
 

@@ -18,7 +18,7 @@ public class LikelihoodTests
         Vector<double> values = Vector<double>.Build.DenseOfArray(rows.Values.ToArray());
         Vector<double> residuals = values - (design * (design.Transpose() * inverse * design).Solve(design.Transpose() * inverse * values));
 
-        Evaluation actual = new Likelihood(model, rows, null, 30, Here).Evaluate(model, [new Parameter(ParameterKind.Nugget)], restricted: false, Here)!;
+        Evaluation actual = new VecchiaLikelihood(model, rows, null, 30, Here).Evaluate(model, [new Parameter(ParameterKind.Nugget)], Here)!;
 
         Assert.Equal(-(covariance.Cholesky().DeterminantLn + (residuals * (inverse * residuals)) + (90 * Math.Log(2 * Math.PI))) / 2, actual.LogLikelihood, 1e-6);
         Assert.Equal(0.3 * 0.3 * (inverse * inverse).Trace() / 2, actual.Information[0, 0], 1e-6);
@@ -30,7 +30,7 @@ public class LikelihoodTests
     [InlineData("matern:0.3", "gaussian", 600, true, true)]
     [InlineData("matern:1.2", "matern32", 150, false, true)]
     [InlineData("matern:0.7", "matern52", 150, false, false)]
-    public void DerivativesAgreeWithFiniteDifferences(string first, string second, int count, bool restricted, bool sphere)
+    public void DerivativesAgreeWithFiniteDifferences(string first, string second, int count, bool stretches, bool sphere)
     {
         Sites plane = Simulated.Tracks(6, count / 6, 2, withTime: true);
         double unit = sphere ? 1e5 : 1;
@@ -42,20 +42,24 @@ public class LikelihoodTests
             Crs = sites.Crs,
             Nugget = 0.2,
             OverpassVariance = 0.3,
+            Drift = new(0.25, 9),
+            Averaging = new(1, 0.7, 0) { Clean = stretches ? new(1, 1) : null },
             Trend = new Trend { Linear = true, LinearInTime = true },
         };
         Parameter[] parameters =
         [
-            .. Enum.GetValues<ParameterKind>().Where(kind => !sphere || kind != ParameterKind.Shear).Select(kind => new Parameter(kind)),
+            .. Enum.GetValues<ParameterKind>().Where(kind => (kind, sphere, stretches) is not ((ParameterKind.Shear, true, _) or (ParameterKind.Scarcity, _, false)))
+                .Select(kind => new Parameter(kind)),
             .. new[] { ParameterKind.Variance, ParameterKind.Range, ParameterKind.Stretch }.Select(kind => new Parameter(kind, 1)),
         ];
-        var likelihood = new Likelihood(model, Simulated.Observe(model, sites, 2), null, 10, Here);
+        var rows = new Observations(sites, Simulated.Observe(model, sites, 2).Values) { Errors = Array.ConvertAll(plane.X.ToArray(), x => x / 200) };
+        var likelihood = new VecchiaLikelihood(model, rows, null, 10, Here);
 
-        double[] gradient = likelihood.Evaluate(model, parameters, restricted, Here)!.Gradient;
+        double[] gradient = likelihood.Evaluate(model, parameters, Here)!.Gradient;
 
         Assert.All(parameters.Index(), parameter =>
         {
-            double At(double step) => likelihood.Evaluate(Parameter.Move(model, [parameter.Item], [step]), [], restricted, Here)!.Objective;
+            double At(double step) => likelihood.Evaluate(Parameter.Move(model, [parameter.Item], [step]), [], Here)!.Objective;
             Assert.Equal((At(1e-4) - At(-1e-4)) / 2e-4, gradient[parameter.Index], 1e-4);
         });
     }

@@ -54,18 +54,21 @@ public class TrackTests
         Assert.InRange(HoldOut.LeaveOneOut(model, rows).Scores.Coverage(0.9), 0.86, 0.95);
     }
 
-    [Fact]
-    public void CleanTracksAreNotAveraged() => Assert.Null(SpatialModel.Fit(Spoil((_, value) => value)).Averaging);
-
-    [Fact]
-    public void ASmoothFieldUnderHeavyNoiseKeepsItsKernel()
+    [Theory]
+    [InlineData(25, 0.2, true)]
+    [InlineData(4, 0.2, false)]
+    [InlineData(2, 0.02, false)]
+    public void CleanTracksKeepTheirDetail(double range, double nugget, bool averaged)
     {
-        var smooth = new SpatialModel([new(Kernel.Matern32, 1, 25) { TimeRange = 2e6 }]) { Nugget = 0.2 };
+        var truth = new SpatialModel(Kernel.Matern32, 1, range, nugget);
+        Sites sites = Simulated.Tracks(8, 200, 5, withTime: true);
+        (double[] field, Observations rows) = (truth.Simulate(sites, 1, 5)[0], Simulated.Observe(truth, sites, 5));
+        double Error(SpatialModel model) => Simulated.Rmse(model.Condition(rows).Predict(sites), field);
 
-        SpatialModel model = SpatialModel.Fit(Simulated.Observe(smooth, Simulated.Tracks(14, 200, 5, withTime: true), 5));
+        SpatialModel model = SpatialModel.Fit(rows);
 
-        Assert.Null(model.Averaging);
-        Assert.InRange(model.Structures[0].Kernel.Smoothness, 1, 2.5);
+        Assert.Equal(averaged, model.Averaging is not null);
+        Assert.InRange(Error(model) / Error(truth), 0, averaged ? 1.35 : 1.1);
     }
 
     [Fact]
@@ -74,7 +77,10 @@ public class TrackTests
         Sites stations = Simulated.Uniform(40, 4).Subset([.. Enumerable.Range(0, 400).Select(i => i % 40)]);
         var sites = new Sites(stations.X, stations.Y) { Time = Enumerable.Range(0, 400).Select(i => (i / 40 * 86400.0) + (i % 40)).ToArray() };
 
-        Assert.Null(FitRows.Tracks(new Observations(sites, new double[400]), 600));
+        var design = new SamplingDesign(sites, 141, Execution.Default);
+
+        Assert.Null(design.Passes);
+        Assert.True(design.SeesPlacesAgain);
     }
 
     private static Observations Spoil(Func<int, double, double> change) =>

@@ -48,7 +48,7 @@ public class PointSamplerTests(Xunit.Abstractions.ITestOutputHelper output)
         { Time = sites.Time };
         Sites soundings = InDegrees(Simulated.Tracks(5, 150, 1, withTime: true)), points = InDegrees(Simulated.Lattice(8));
         Posterior posterior = model.Condition(new Observations(soundings, model.Simulate(soundings, 1, 2)[0]));
-        Sites now = points.AtTime(posterior.MiddleTime!.Value, TimeAxis.Calendar);
+        Sites now = points.AtTime(posterior.Observations.Sites.MiddleTime, TimeAxis.Calendar);
         Prediction exact = posterior.Predict(now);
         PointSampler sampler = posterior.CreateSampler();
         Prediction sampled = sampler.Predict(now);

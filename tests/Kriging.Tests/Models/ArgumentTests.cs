@@ -14,7 +14,6 @@ public class ArgumentTests
     {
         Posterior posterior = Model.Condition(Rows);
 
-        Assert.Throws<ArgumentException>(() => posterior.PredictMeans(Rows.Sites, [0, 4], [1, 1, -1, -1]));
         Assert.Throws<ArgumentException>(() => posterior.PredictMeans(Rows.Sites, [0, 4], [1, 1, 1, double.NaN]));
         Assert.Throws<ArgumentOutOfRangeException>(() => posterior.Predict(Rows.Sites).Exceedance(0, double.NaN));
         Assert.Throws<ArgumentOutOfRangeException>(() => HoldOut.Test(posterior, Rows).Scores.Coverage(95));

@@ -41,7 +41,7 @@ public class ModelFileTests
     }
 
     [Theory]
-    [InlineData("\"version\": 1", "\"version\": 2", "newer Geostat")]
+    [InlineData("\"version\": 1", "\"version\": 99", "newer Geostat")]
     [InlineData("\"nugget\":", "\"nuget\":", "Did you mean 'nugget'")]
     [InlineData("\"range\": 20000", "\"range\": \"far\"", "\"range\" must be a number")]
     [InlineData("\"variance\": 1.5", "\"variance\": -1", "variance is -1")]

@@ -118,7 +118,7 @@ public class CriterionTests(Xunit.Abstractions.ITestOutputHelper output)
         var model = new SpatialModel([new CovarianceStructure(Kernel.Matern32, 2, 30) { TimeRange = 300_000, Azimuth = 30, Ratio = 0.5 }]) { Nugget = 0.2 };
         Observations network = Simulated.Observe(model, Simulated.Tracks(3, 60, 1, withTime: true), 2);
         Posterior posterior = model.Condition(network);
-        Sites cells = Simulated.Lattice(12), now = cells.AtTime(posterior.MiddleTime!.Value, TimeAxis.Calendar);
+        Sites cells = Simulated.Lattice(12), now = cells.AtTime(posterior.Observations.Sites.MiddleTime, TimeAxis.Calendar);
         SensorPlan plan = SensorPlacement.Add(posterior, cells, new() { Count = 6 });
 
         (Sites old, Sites added) = (network.Sites, now.Subset(Indices(plan)));

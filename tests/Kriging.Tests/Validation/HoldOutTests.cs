@@ -65,10 +65,10 @@ public class HoldOutTests
     public void ZerosUnderASquareRootAreCalibrated()
     {
         var random = new Random(1);
-        var transform = new BoxCoxTransform(0.5);
+        var transform = new ValueTransform(0.5);
         double[] observed = [.. Enumerable.Range(0, 4000).Select(_ => transform.Back(Normal.Sample(random, -3, 1)))];
 
-        var scores = new Scores(observed, new Prediction(Arrays.Filled(4000, -3), Arrays.Filled(4000, 1), 1, transform), Arrays.Indices(4000));
+        var scores = new Scores(observed, Simulated.Predicted(transform, new Component(1, Arrays.Filled(4000, -3), Arrays.Filled(4000, 1))), Arrays.Indices(4000));
 
         Assert.InRange(observed.Count(value => value == 0), 3200, 3500);
         Assert.Equal(0.5, scores.Coverage(0.5), 0.03);
@@ -80,9 +80,9 @@ public class HoldOutTests
     [InlineData(0.0)]
     public void ScoresFollowTheirDefinitions(double? power)
     {
-        var transform = new BoxCoxTransform(power);
+        var transform = new ValueTransform(power);
         double[] means = [0, 0.5, 1], sds = [1, 0.3, 0.2], observed = [.. new[] { 0.1, 0.9, 0.3 }.Select(transform.Back)];
-        var predicted = new Prediction(means, sds, 1, transform);
+        var predicted = Simulated.Predicted(transform, new Component(1, means, sds));
 
         var scores = new Scores(observed, predicted, [0, 1, 2]);
 

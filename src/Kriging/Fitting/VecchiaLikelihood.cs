@@ -6,7 +6,7 @@ namespace Geostat.Kriging;
 /// <summary>The likelihood at one model.</summary>
 /// <param name="Model">The model.</param>
 /// <param name="LogLikelihood">With the trend at its best, on the scale of the original values.</param>
-/// <param name="Objective">What the fit maximises: that, or the restricted likelihood.</param>
+/// <param name="Objective">What the fit maximises: the restricted likelihood, to which a candidate adds its priors.</param>
 /// <param name="Gradient">Of the objective.</param>
 /// <param name="Information">The expected information.</param>
 /// <param name="Trend">In units of the model's sd.</param>
@@ -16,40 +16,42 @@ internal sealed record Evaluation(SpatialModel Model, double LogLikelihood, doub
 /// The Vecchia likelihood of some observations on a fixed order and pattern, for models that differ from a first one only in
 /// their covariance.
 /// </summary>
-internal sealed class Likelihood
+internal sealed class VecchiaLikelihood
 {
-    /// <summary>Up to this many rows the likelihood is exact.</summary>
-    public const int ExactRows = RowPattern.FewRows;
-
     private readonly StandardizedData _data;
     private readonly KernelSum _ranked;
 
-    /// <summary>What down-weighting adds to the noise, by row and in the values' units.</summary>
-    private readonly double[]? _extraNoise;
-
     // By rank, and in the first model's standardized units.
     private readonly double[][] _columns;
-    private readonly double[] _errors;
-    private readonly double _jacobian;
+    private readonly double[] _errors, _extras;
+
+    /// <summary>The part of the log-likelihood that no parameter changes.</summary>
+    private readonly double _constant;
 
     /// <param name="model">The first model.</param>
     /// <param name="observations">The rows.</param>
-    /// <param name="earlier">A likelihood of the same rows whose pattern and down-weighting to keep, so that the two compare; null to find them under the first model.</param>
+    /// <param name="earlier">A likelihood of the same rows whose pattern and weights to keep, so that the two compare; null to find them under the first model.</param>
     /// <param name="neighbors">About the rows of a column in a new pattern.</param>
     /// <param name="execution">Where to run.</param>
-    public Likelihood(SpatialModel model, Observations observations, Likelihood? earlier, int neighbors, Execution execution)
+    /// <param name="weights">The rows' weights, if they are known.</param>
+    public VecchiaLikelihood(SpatialModel model, Observations observations, VecchiaLikelihood? earlier, int neighbors, Execution execution, RowWeights? weights = null)
     {
         _data = new StandardizedData(model, observations);
-        _extraNoise = model.OutlierLimit is not { } limit ? null
-            : earlier?._extraNoise ?? [.. Outliers.DownWeight(_data, limit, execution).Noise.Zip(_data.Noise, (raised, own) => (raised - own) * model.Variance)];
-        double[] noise = _extraNoise is null ? _data.Noise : [.. _data.Noise.Zip(_extraNoise, (own, extra) => own + (extra / model.Variance))];
-        Pattern = earlier?.Pattern ?? RowPattern.Build(_data.Covariance with { Noise = noise }, _data.Metric, neighbors, ExactRows, execution);
-        _ranked = _data.Covariance.Subset(Pattern.Order);
-        _columns = [.. _data.Basis.Columns(_data.Sites).Append(_data.Values).Select(column => column.Take(Pattern.Order))];
-        double nugget = model.Nugget / model.Variance;
-        _errors = Array.ConvertAll(Pattern.Order, row => Math.Max(0, noise[row] - nugget));
-        _jacobian = model.BoxCox is { } power ? (power - 1) * observations.Values.ToArray().Sum(value => value > 0 ? Math.Log(value) : 0) : 0;
+        Weights = weights ?? earlier?.Weights ?? RowWeights.Find(_data, execution);
+        KernelSum noisy = _data.Covariance with { Noise = (Weights?.Apply(_data) ?? _data).Noise };
+        Pattern = earlier?.Pattern ?? RowPattern.Build(noisy, _data.Metric, neighbors, RowPattern.FewRows, execution);
+        int[] order = Pattern.Order;
+        _ranked = _data.Covariance.Subset(order);
+        _columns = [.. _data.Basis.Columns(_data.Sites).Append(_data.Values).Select(column => column.Take(order))];
+        _errors = Array.ConvertAll(model.Transform.ErrorVariances(observations).Take(order), error => error * model.ErrorFactor / model.Variance);
+        _extras = Array.ConvertAll(order, row => (Weights?.Extras[row] ?? 0) / model.Variance);
+
+        // Each suspect pays for being pointed out among the other rows.
+        int suspects = Weights?.Suspects.Length ?? 0;
+        _constant = model.Transform.LogJacobian(observations.Values.Span) - (suspects > 0 ? suspects * (1 + Math.Log((double)order.Length / suspects)) : 0);
     }
+
+    public RowWeights? Weights { get; }
 
     public RowPattern Pattern { get; }
 
@@ -59,16 +61,19 @@ internal sealed class Likelihood
     public double Unit => _data.Unit;
 
     /// <summary>Null where the model's covariance is not positive definite in floating point.</summary>
-    public Evaluation? Evaluate(SpatialModel model, Parameter[] parameters, bool restricted, Execution execution)
+    public Evaluation? Evaluate(SpatialModel model, Parameter[] parameters, Execution execution)
     {
-        double unit = Unit * Unit, nugget = model.Nugget / unit;
+        // Under heavy tails all rows but the suspects count alike. Weights that follow each row's residual would hold the fit where it started.
+        double unit = Unit * Unit, core = model.Likelihood == Likelihood.Student ? StudentNoise.CoreVariance : 1;
+        double nugget = core * model.Nugget / unit, errorFactor = core * model.ErrorFactor / _data.Model.ErrorFactor;
+        double[] errors = Array.ConvertAll(_errors, error => errorFactor * error);
         KernelSum covariance = _ranked with
         {
-            Terms = _data.Space.Terms(model.Structures, unit),
-            Noise = Array.ConvertAll(_errors, error => error + nugget),
+            Terms = _data.Space.RowTerms(model, unit),
+            Noise = [.. errors.Zip(_extras, (error, extra) => nugget + error + extra)],
             BatchVariance = model.OverpassVariance / unit,
         };
-        if (Sum(covariance, model, parameters, execution) is not { } sums)
+        if (Sum(() => new CovarianceSlopes(covariance, model, (nugget, errors), parameters), parameters.Length, execution) is not { } sums)
         {
             return null;
         }
@@ -82,7 +87,7 @@ internal sealed class Likelihood
             {
                 for (int b = 0; b < residual.Length; b++)
                 {
-                    double uncertainty = restricted && Math.Max(a, b) < Basis.Count ? trend.Covariance(a, b) : 0;
+                    double uncertainty = Math.Max(a, b) < Basis.Count ? trend.Covariance(a, b) : 0;
                     gradient[p] -= sums.HalfGramSlopes[p, a, b] * ((residual[a] * residual[b]) + uncertainty);
                 }
             }
@@ -93,21 +98,20 @@ internal sealed class Likelihood
             }
         }
 
-        double value = _jacobian - ((sums.LogDeterminant + trend.Misfit + (_errors.Length * Math.Log(2 * Math.PI * unit))) / 2);
-        double objective = restricted ? value - ((trend.LogDeterminant - (Basis.Count * Math.Log(unit))) / 2) : value;
+        double value = _constant - ((sums.LogDeterminant + trend.Misfit + (_errors.Length * Math.Log(2 * Math.PI * unit))) / 2);
+        double objective = value - ((trend.LogDeterminant - (Basis.Count * Math.Log(unit))) / 2);
         return double.IsFinite(objective + gradient.Sum()) ? new Evaluation(model, value, objective, gradient, sums.Information, trend) : null;
     }
 
-    private LikelihoodSums? Sum(KernelSum covariance, SpatialModel model, Parameter[] parameters, Execution execution)
+    private LikelihoodSums? Sum(Func<CovarianceSlopes> createSlopes, int parameters, Execution execution)
     {
         const int groupsPerJob = 64;
         SparsityPattern pattern = Pattern.Pattern;
-        var workers = new PerWorker<GroupLikelihood>(
-            execution, () => new GroupLikelihood(new CovarianceSlopes(covariance, model, model.Nugget / (Unit * Unit), parameters), _columns, parameters.Length));
+        var workers = new PerWorker<GroupLikelihood>(execution, () => new GroupLikelihood(createSlopes(), _columns, parameters));
         var parts = new LikelihoodSums?[(pattern.Groups.Count + groupsPerJob - 1) / groupsPerJob];
         execution.ForRanges(pattern.Groups.Count, groupsPerJob, (start, end, worker) =>
         {
-            var part = new LikelihoodSums(_columns.Length, parameters.Length);
+            var part = new LikelihoodSums(_columns.Length, parameters);
             for (int group = start; group < end; group++)
             {
                 if (!workers[worker].Add(pattern, group, part))
@@ -119,7 +123,7 @@ internal sealed class Likelihood
             parts[start / groupsPerJob] = part;
         });
 
-        var total = new LikelihoodSums(_columns.Length, parameters.Length);
+        var total = new LikelihoodSums(_columns.Length, parameters);
         foreach (LikelihoodSums? part in parts)
         {
             if (part is null)

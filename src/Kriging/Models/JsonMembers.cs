@@ -1,0 +1,44 @@
+using System.Text.Json;
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+/// <summary>A JSON object whose faults are reported by the key's name.</summary>
+internal sealed class JsonMembers(JsonElement json, string name)
+{
+    public JsonMembers Allow(params string[] keys)
+    {
+        foreach (JsonProperty property in Object.EnumerateObject().Where(property => !keys.Contains(property.Name)))
+        {
+            throw new InputException($"{name} has the unknown key {Words.Quote(property.Name)}.{(Words.Nearest(property.Name, keys) is { } near ? $" Did you mean '{near}'?" : "")}");
+        }
+
+        return this;
+    }
+
+    public double? Number(string key) => Get(key, "a number", JsonValueKind.Number)?.GetDouble();
+
+    public int? Whole(string key) => Number(key) is not { } number ? null
+        : number == (int)number ? (int)number : throw new InputException($"{name}: \"{key}\" must be a whole number.");
+
+    public double Required(string key) => Number(key) ?? throw new InputException($"{name} lacks \"{key}\".");
+
+    public string? Text(string key) => Get(key, "text", JsonValueKind.String)?.GetString();
+
+    public bool? Flag(string key) => Get(key, "true or false", JsonValueKind.True, JsonValueKind.False)?.GetBoolean();
+
+    public JsonMembers? Child(string key) => Get(key, "an object", JsonValueKind.Object) is { } child ? new JsonMembers(child, $"The model's \"{key}\"") : null;
+
+    public IEnumerable<JsonMembers> Children(string key) => Items(key).Select(item => new JsonMembers(item, $"An item of the model's \"{key}\""));
+
+    public string[] Texts(string key) => [.. Items(key).Select(item => item.ToString())];
+
+    private JsonElement Object => json.ValueKind == JsonValueKind.Object ? json : throw new InputException($"{name} must be a JSON object.");
+
+    private JsonElement[] Items(string key) => Get(key, "a list", JsonValueKind.Array) is { } list ? [.. list.EnumerateArray()] : [];
+
+    private JsonElement? Get(string key, string what, params JsonValueKind[] kinds) =>
+        !Object.TryGetProperty(key, out JsonElement value) || value.ValueKind == JsonValueKind.Null ? null
+        : kinds.Contains(value.ValueKind) ? value
+        : throw new InputException($"{name}: \"{key}\" must be {what}.");
+}

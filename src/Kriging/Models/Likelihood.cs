@@ -1,0 +1,14 @@
+namespace Geostat.Kriging;
+
+/// <summary>How a row relates to the field.</summary>
+public enum Likelihood
+{
+    /// <summary>A row is the field plus Gaussian noise.</summary>
+    Gaussian,
+
+    /// <summary>
+    /// The noise has Student's t distribution with four degrees of freedom. Its squared scale is the nugget plus the row's squared
+    /// error. A row that the others contradict then counts for little.
+    /// </summary>
+    Student,
+}
