@@ -10,13 +10,9 @@ namespace Geostat.Cli.Tests;
 /// <summary>The rules of docs/architecture.md.</summary>
 public sealed partial class StructureTests
 {
-    private static readonly string[] NotYetOneWay = [];
+    public static TheoryData<string> Projects => [.. CompiledCode.Projects];
 
-    private static readonly string[] NotYetWithoutFlags = [];
-
-    public static TheoryData<string> Projects => [.. CompiledCode.Projects.Except(NotYetOneWay)];
-
-    public static TheoryData<string> Libraries => [.. CompiledCode.Projects.Except(["Cli", .. NotYetWithoutFlags])];
+    public static TheoryData<string> Libraries => [.. CompiledCode.Projects.Except(["Cli"])];
 
     [Theory]
     [MemberData(nameof(Projects))]
@@ -87,7 +83,7 @@ public sealed partial class StructureTests
         string[] codes = [.. Directory.GetFiles(Path.Combine(TestData.Root, "src"), "*.cs", SearchOption.AllDirectories)
             .SelectMany(file => NoticeCode().Matches(File.ReadAllText(file))).Select(match => match.Groups[1].Value)];
         Assert.Contains("all-blank", codes);
-        AssertNone(codes.Except(["warning"]).Where(code => !page.Contains($"`{code}`", StringComparison.Ordinal)));
+        AssertNone(codes.Distinct().Where(code => !page.Contains($"`{code}`", StringComparison.Ordinal)));
     }
 
     private static void AssertNone(IEnumerable<string> faults) => Assert.True(!faults.Any(), string.Join('\n', faults.Prepend("")));
