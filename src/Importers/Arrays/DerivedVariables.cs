@@ -29,26 +29,28 @@ internal static class DerivedVariables
         variables.AddRange(Unrotated(variables, names));
     }
 
-    /// <summary>One place of the last dimension, such as one percentile of a canopy's heights.</summary>
-    public static ArrayVariable Slice(ArrayVariable whole, int place)
+    /// <summary>One place of a dimension, such as one pressure level or one percentile of a canopy's heights.</summary>
+    public static ArrayVariable Slice(ArrayVariable whole, int dimension, int place)
     {
-        long stride = whole.Dimensions[^1].Length;
-        return whole with
+        long length = whole.Dimensions[dimension].Length;
+        long run = (long)ArrayVariable.CellCount(whole.Dimensions.Skip(dimension + 1));
+        ArrayDimension[] rest = [.. whole.Dimensions.Where((_, axis) => axis != dimension)];
+        Array ReadSlab(int axis, long from, long count)
         {
-            Path = $"{whole.Path}[{place}]",
-            Dimensions = whole.Dimensions[..^1],
-            ReadSlab = (axis, from, count) =>
+            // A slab of an outer dimension holds every place, in runs. One of an inner dimension is a part of the place's own slab.
+            bool isOuter = axis < dimension;
+            long step = (long)ArrayVariable.CellCount(rest.Skip(axis + 1));
+            Array slab = isOuter ? whole.ReadSlab(axis, from, count) : whole.ReadSlab(dimension, place, 1);
+            var slice = Array.CreateInstanceFromArrayType(slab.GetType(), checked((int)(count * step)));
+            for (long at = 0; at < slice.Length; at += run)
             {
-                Array slab = whole.ReadSlab(axis, from, count);
-                var slice = Array.CreateInstanceFromArrayType(slab.GetType(), (int)(slab.Length / stride));
-                for (int i = 0; i < slice.Length; i++)
-                {
-                    Array.Copy(slab, i * stride + place, slice, i, 1);
-                }
+                Array.Copy(slab, isOuter ? at * length + place * run : from * step, slice, at, Math.Min(run, slice.Length));
+            }
 
-                return slice;
-            },
-        };
+            return slice;
+        }
+
+        return whole with { Path = $"{whole.Path}[{place}]", Dimensions = rest, ReadSlab = ReadSlab };
     }
 
     private static bool IsGeographic(ArrayVariable variable) =>

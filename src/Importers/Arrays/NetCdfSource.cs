@@ -118,7 +118,7 @@ internal sealed class NetCdfSource : TableSource
         Columns.FindAll(other =>
             other.ShortName == column.ShortName && other.Depth == column.Depth && (other.Rank > 0 || column.Rank == 0 || HasCells(other)));
 
-    /// <summary>Also finds "rh[98]": one place, from 0, of a variable's last dimension.</summary>
+    /// <summary>Also finds "rh[98]": one of a variable's levels, from 0.</summary>
     public override SourceColumn? Find(string name)
     {
         int bracket = name.LastIndexOf('[');
@@ -126,11 +126,12 @@ internal sealed class NetCdfSource : TableSource
             && int.TryParse(name.AsSpan()[(bracket + 1)..^1], NumberStyles.None, CultureInfo.InvariantCulture, out int place)
             && base.Find(name[..bracket]) is { } whole)
         {
-            foreach (ArrayVariable variable in Namesakes(whole).ConvertAll(column => _variables[column.Index]))
+            foreach (SourceColumn column in Namesakes(whole).FindAll(column => !column.IsText && _variables[column.Index].Shape.Length > 1))
             {
-                if (variable is { IsText: false, Dimensions: [_, .., var last] } && place < last.Length)
+                (ArrayVariable variable, int levels) = (_variables[column.Index], LevelDimension(column));
+                if (place < variable.Shape[levels].Length)
                 {
-                    _variables.Add(DerivedVariables.Slice(variable, place));
+                    _variables.Add(DerivedVariables.Slice(variable, levels, place));
                     Columns.Add(Describe(_variables.Count - 1));
                 }
             }
@@ -155,6 +156,20 @@ internal sealed class NetCdfSource : TableSource
             .MinBy(column => column.Kinship.Distance);
         ArrayVariable? mapping = GridMapping.Choose(FocusIsValue ? _variables[Focus!.Index] : null, x?.ShortName, near, _variables, _names);
         return mapping is null ? null : GridMapping.Read(mapping, x?.Unit);
+    }
+
+    /// <summary>The last of a variable's dimensions that no position or time runs along; or else its very last.</summary>
+    private int LevelDimension(SourceColumn column)
+    {
+        ArrayVariable variable = _variables[column.Index];
+        bool Places(SourceColumn other) =>
+            other.Role != ColumnRole.None || other.Kind == ColumnKind.Time || ColumnNames.IsCoordinate(other.ShortName);
+        var space = new RowSpace(
+            Columns.Where(other => other.Rank < column.Rank && Places(other) && IsAlignedWith(other, [column]))
+                .Select(other => _variables[other.Index]),
+            _links);
+        int levels = Array.FindLastIndex(variable.Shape, dimension => !space.Covers(variable with { Dimensions = [dimension] }));
+        return levels >= 0 ? levels : variable.Shape.Length - 1;
     }
 
     /// <summary>A beam with one row or none is still an array, unlike a scalar of the metadata.</summary>

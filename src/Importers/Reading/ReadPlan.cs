@@ -121,9 +121,8 @@ internal sealed class ReadPlan
                 other is { IsNumeric: true, Rank: 1 } && other != value && source.IsInScope(other) && !source.IsAlignedWith(other, placed));
             string example = levels is null ? "" : $", such as {Words.Quote(levels.Name)},";
             throw new InputException(
-                $"`Value`: {Words.Quote(value.Name)} in {source.Name} does not have one number for each position. "
-                + $"If it has levels, name their "
-                + $"variable{example} with `Z`, or take one place of its last dimension, as in {Words.Quote(value.Name + "[0]")}.");
+                $"`Value`: {Words.Quote(value.Name)} in {source.Name} does not have one number for each position. If it has levels, "
+                + $"name their variable{example} with `Z`, or take one, as in {Words.Quote(value.Name + "[0]")}.");
         }
 
         // Any other column with more cells than the value would repeat the observations.

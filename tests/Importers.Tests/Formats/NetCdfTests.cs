@@ -53,6 +53,7 @@ public sealed class NetCdfTests : IDisposable
         Assert.Equal([271, 274], Reads.File(path, new() { Value = "t", Where = "label == mid and u != 6 or label == mid and t == 274", Time = "none" }).Values.ToArray());
         Assert.Equal([1, 2, 3, 4, 5], Reads.File(path, new() { Value = "height" }).Values.ToArray());
         Assert.Equal([7, 8, 19, 20], Reads.File(path, new() { Value = "profile", Z = "level", Where = "level == 500 and height < 3" }).Values.ToArray());
+        Assert.Equal([7, 8, 9, 10, 11, 12, 19, 20, 21, 22, 23, 24], Reads.File(path, new() { Value = "profile[1]" }).Values.ToArray());
         Reads.Refused(() => Reads.File(path, new() { Value = "profile" }), "--z");
         Reads.Refused(() => Reads.File(path, new() { Value = "t", Covariates = ["profile"] }), "'profile' does not have one cell for each");
         byte[] bytes = File.ReadAllBytes(path);

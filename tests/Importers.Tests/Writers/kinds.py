@@ -228,6 +228,7 @@ def conventions():
         put(file, "pressure", "pressure", [850, 500])
         put(file, "wind", "pressure n", [W, V])
     case("levels", "levels.nc", refusal=["'wind'", "such as 'pressure', with --z"])
+    case("a level by its number", "levels.nc", dict(Value="wind[1]"), **rows())
     case("one level", "levels.nc", dict(Z="pressure", Where="pressure == 500"), **rows())
     case("scalars beside the value", "scalars.nc", **rows())
     case("radians", hdf5("radians.h5", dict(clon=(np.radians(X), dict(units="radian", standard_name="longitude")),
