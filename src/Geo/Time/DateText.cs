@@ -36,6 +36,11 @@ internal ref struct DateText
 
     public static DateReading Parse(ReadOnlySpan<byte> text)
     {
+        if (ReadTimestamp(text) is not double.NaN and var time)
+        {
+            return new(time, time);
+        }
+
         var reader = new DateText(text.Trim(" \t"u8));
         DateReading day = reader.ReadDay();
         double clock = reader.ReadClock();
@@ -57,6 +62,24 @@ internal ref struct DateText
         year is >= 1 and <= 9999 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
             ? Earliest + new DateOnly(year, month, day).DayNumber * 86400.0
             : double.NaN;
+
+    /// <summary>The spelling of most large files, 2016-09-01T18:30:15Z, read by position; NaN for any other.</summary>
+    private static double ReadTimestamp(ReadOnlySpan<byte> text)
+    {
+        if (text.Length - (text is [.., (byte)'Z'] ? 1 : 0) != 19
+            || text[4] != '-' || text[7] != '-' || text[10] is not ((byte)'T' or (byte)' ') || text[13] != ':' || text[16] != ':')
+        {
+            return double.NaN;
+        }
+
+        // Anything but two digits gives a number too large for any field.
+        static int Pair(ReadOnlySpan<byte> text, int at) =>
+            char.IsAsciiDigit((char)text[at]) && char.IsAsciiDigit((char)text[at + 1]) ? 10 * (text[at] - '0') + text[at + 1] - '0' : 10_000;
+        (int hour, int minute, int second) = (Pair(text, 11), Pair(text, 14), Pair(text, 17));
+        return hour < 24 && minute < 60 && second < 60
+            ? Midnight(100 * Pair(text, 0) + Pair(text, 2), Pair(text, 5), Pair(text, 8)) + 3600 * hour + 60 * minute + second
+            : double.NaN;
+    }
 
     private static DateReading Certain(int year, int month, int day)
     {

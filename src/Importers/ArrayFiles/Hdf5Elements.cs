@@ -13,9 +13,15 @@ internal static class Hdf5Elements
 
     static Hdf5Elements() => Array.ForEach(OwnFilters, H5Filter.Register);
 
-    public static Array Read(IH5Attribute attribute, TypeCode type) => IsBigEndian(Hidden(Hidden(attribute, "Message"), "Datatype"))
-        ? ArrayVariable.FromBigEndian(((Memory<byte>)Hidden(Hidden(attribute, "Message"), "InputData")!).ToArray(), type, attribute.Type.Size)
-        : Read(type, new(null, null, attribute));
+    public static ulong AddressOf(IH5Dataset dataset) => (ulong)Hidden(Hidden(dataset, "Reference"), "Value")!;
+
+    public static Array Read(IH5Attribute attribute, TypeCode type)
+    {
+        object? message = type == TypeCode.String ? null : Hidden(attribute, "Message");
+        return IsBigEndian(Hidden(message, "Datatype"))
+            ? ArrayVariable.FromBigEndian(((Memory<byte>)Hidden(message, "InputData")!).ToArray(), type, attribute.Type.Size)
+            : Read(type, new(null, null, attribute));
+    }
 
     /// <summary>A run of one dimension, before which all have length 1.</summary>
     public static Array Read(IH5Dataset dataset, TypeCode type, int axis, long from, long count, string name)
@@ -67,7 +73,7 @@ internal static class Hdf5Elements
 
     private static bool IsBigEndian(object? type) => Hidden(Hidden(type, "BitField"), "ByteOrder")?.ToString() == "BigEndian";
 
-    /// <summary>PureHDF knows the byte order and the filters, and does not tell. Tests hold these names to the version in use.</summary>
+    /// <summary>PureHDF knows byte orders, filters and addresses, and does not tell. Tests hold these names to the version in use.</summary>
     private static object? Hidden(object? owner, string property) =>
         owner?.GetType().GetProperty(property, BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)?.GetValue(owner);
 

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Geostat.Geo;
 using PureHDF;
 using PureHDF.VOL.Native;
@@ -7,19 +8,22 @@ namespace Geostat.Importers;
 /// <summary>Lists the variables of a netCDF-4 or HDF5 file, through all its groups.</summary>
 internal sealed class Hdf5File
 {
-    private readonly NativeFile _file;
     private readonly string _name;
-    private readonly List<ArrayVariable> _variables = [];
-    private readonly Dictionary<NativeObjectReference1, string?> _scales = [];
+
+    /// <summary>Each variable, with the addresses of the scales that are attached to its dimensions.</summary>
+    private readonly List<(ArrayVariable Variable, ulong[][] Scales)> _variables = [];
+
+    /// <summary>The scales' names by address. The library would search the whole file for each.</summary>
+    private readonly Dictionary<ulong, string> _scales = [];
     private int _visited;
 
-    private Hdf5File(NativeFile file, string name) => (_file, _name) = (file, name);
+    private Hdf5File(string name) => _name = name;
 
     public static List<ArrayVariable> Read(Stream stream, string name)
     {
-        var file = new Hdf5File(H5File.Open(stream, leaveOpen: true), name);
-        file.Visit(file._file, "", 0);
-        return file._variables;
+        var file = new Hdf5File(name);
+        file.Visit(H5File.Open(stream, leaveOpen: true), "", 0);
+        return file._variables.ConvertAll(each => file.WithNamedDimensions(each.Variable, each.Scales));
     }
 
     private static TypeCode? TypeOf(IH5DataType type) => (type.Class, type.Size) switch
@@ -61,12 +65,13 @@ internal sealed class Hdf5File
     private void Add(IH5Dataset dataset, TypeCode type, string path)
     {
         var attributes = new Dictionary<string, object>(StringComparer.OrdinalIgnoreCase);
-        NativeObjectReference1[][] scales = [];
+        ulong[][] scales = [];
         foreach (IH5Attribute attribute in dataset.Attributes())
         {
             if (attribute.Name == "DIMENSION_LIST")
             {
-                scales = attribute.Read<NativeObjectReference1[][]>();
+                scales = Array.ConvertAll(
+                    attribute.Read<NativeObjectReference1[][]>(), each => MemoryMarshal.Cast<NativeObjectReference1, ulong>(each).ToArray());
             }
             else if (TypeOf(attribute.Type) is { } kind && attribute.Space.Type != H5DataspaceType.Null)
             {
@@ -75,43 +80,38 @@ internal sealed class Hdf5File
             }
         }
 
+        bool isScale = attributes.GetValueOrDefault("CLASS") is "DIMENSION_SCALE";
+        if (isScale)
+        {
+            _scales.TryAdd(Hdf5Elements.AddressOf(dataset), dataset.Name);
+        }
+
         if (attributes.GetValueOrDefault("NAME") is string note
             && note.StartsWith("This is a netCDF dimension but not", StringComparison.Ordinal))
         {
             return;
         }
 
-        bool isScale = attributes.GetValueOrDefault("CLASS") is "DIMENSION_SCALE";
         ArrayDimension[] dimensions = [.. dataset.Space.Dimensions.Select((length, axis) =>
-            new ArrayDimension(scales.ElementAtOrDefault(axis) is [var scale, ..] ? ScaleName(scale) : isScale && axis == 0
-                ? dataset.Name
-                : null, checked((long)length)))];
+            new ArrayDimension(isScale && axis == 0 ? dataset.Name : null, checked((long)length)))];
         type = type == TypeCode.String && dataset.Type.Size == 1 ? TypeCode.Char : type;
         Array ReadSlab(int axis, long from, long count) =>
             Hdf5Elements.Read(dataset, type, axis, from, count, $"{_name}: {Words.Quote(path)}");
-        var variable = new ArrayVariable(path, type, dimensions, attributes, ReadSlab);
-
-        // The precipitation missions name their dimensions in an attribute.
-        _variables.Add(variable.WithDimensionNames(variable.Text("DimensionNames")));
+        _variables.Add((new(path, type, dimensions, attributes, ReadSlab), scales));
     }
 
-    /// <summary>Null for a scale that is gone, as when a subset was copied with its attributes and without their targets.</summary>
-    private string? ScaleName(NativeObjectReference1 reference)
+    /// <summary>A scale may be gone, as when a subset was copied with its attributes and without their targets.</summary>
+    private ArrayVariable WithNamedDimensions(ArrayVariable variable, ulong[][] scales)
     {
-        if (!_scales.TryGetValue(reference, out string? name))
+        for (int axis = 0; axis < Math.Min(scales.Length, variable.Dimensions.Length); axis++)
         {
-            try
+            if (scales[axis] is [var address, ..] && _scales.TryGetValue(address, out string? name))
             {
-                name = _file.Get(reference).Name;
+                variable.Dimensions[axis] = variable.Dimensions[axis] with { Name = name };
             }
-            catch (Exception fault) when (fault is not (IOException or OutOfMemoryException))
-            {
-                name = null;
-            }
-
-            _scales[reference] = name;
         }
 
-        return name;
+        // The precipitation missions name their dimensions in an attribute.
+        return variable.WithDimensionNames(variable.Text("DimensionNames"));
     }
 }
