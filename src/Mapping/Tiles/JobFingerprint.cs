@@ -53,7 +53,7 @@ internal sealed record JobFingerprint(string Release, string Observations, strin
     }
 
     /// <summary>
-    /// Adds a value by its content. A record adds its public properties, so a setting that is added to one counts at once.
+    /// Adds a value by its content. A record adds its public properties and its internal state, so a new setting counts at once.
     /// </summary>
     private static void Add(IncrementalHash hash, object? value)
     {
@@ -90,7 +90,8 @@ internal sealed record JobFingerprint(string Release, string Observations, strin
     {
         IEnumerable items => items.Cast<object?>(),
         ITuple tuple => Enumerable.Range(0, tuple.Length).Select(index => tuple[index]),
-        _ => value.GetType().GetProperties(BindingFlags.Public | BindingFlags.Instance)
+        _ => value.GetType().GetProperties(BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance)
+            .Where(property => property.CanWrite || property.GetMethod!.IsPublic)
             .OrderBy(property => property.Name, StringComparer.Ordinal).Select(property => property.GetValue(value)),
     };
 }

@@ -17,8 +17,10 @@ public sealed class MosaicTests : TileFixture
 
         File.Copy(tiles[1], Folder["copy.tif"]);
         Assert.Contains($"Tile 1/3 is given more than once: {tiles[1]}, {Folder["copy.tif"]}", Refusal([.. tiles, Folder["copy.tif"]]));
-        Assert.Contains($"n0.tif does not belong with {tiles[1]}: it is one of 2 tiles", Refusal(Tiles(job, 2, "n")[0], tiles[1], tiles[2]));
-        Assert.Matches("o0.tif does not belong with .* other options", Refusal(Tiles([.. job, "--method", "sparse"], 3, "o")[0], tiles[1], tiles[2]));
+        Assert.Contains(
+            $"n0.tif does not belong with {tiles[1]}: it is one of 2 tiles", Refusal(Tiles(job, 2, "n")[0], tiles[1], tiles[2]));
+        Assert.Matches(
+            "o0.tif does not belong with .* other options", Refusal(Tiles([.. job, "--method", "sparse"], 3, "o")[0], tiles[1], tiles[2]));
 
         Tool.Succeed([.. job, "--out", Folder["whole.tif"]]);
         Assert.Contains("whole.tif: it is not a tile", Refusal([.. tiles, Folder["whole.tif"]]));
@@ -54,7 +56,8 @@ public sealed class MosaicTests : TileFixture
     [Fact]
     public void AMosaicHasTheTimesBandsAndMetadataOfTheWholeMap()
     {
-        string[] job = ["krige", Soundings(), .. StationModel, "--cell", "30km", "--every", "month", "--time-mean", "--exceed", "401", "--unit", "ppm", "--credit", "<simulated> & \"é\""];
+        string[] job = ["krige", Soundings(), .. StationModel, "--cell", "30km", "--every", "month", "--time-mean", "--exceed", "401",
+            "--unit", "ppm", "--credit", "<simulated> & \"é\""];
         Tool.Succeed([.. job, "--out", Folder["whole.tif"], "--out", Folder["whole.nc"]]);
         Tiles(job, 2);
         Tool.Succeed("mosaic", Folder["t*.tif"], "--out", Folder["map.tif"], "--out", Folder["map.nc"], "--out", Folder["map.png"]);
@@ -72,7 +75,8 @@ public sealed class MosaicTests : TileFixture
     {
         string[] job = Small;
         File.AppendAllText(job[1], "3,3,33\n3,3,34\n");
-        Assert.Contains("t0.tif and 1 more: 1 site(s) have several rows", Tool.Succeed(["mosaic", .. Tiles(job, 2), "--out", Folder["map.tif"]]).Errors);
+        Assert.Contains("t0.tif and 1 more: 1 site(s) have several rows",
+            Tool.Succeed(["mosaic", .. Tiles(job, 2), "--out", Folder["map.tif"]]).Errors);
     }
 
     [Fact]
@@ -90,13 +94,18 @@ public sealed class MosaicTests : TileFixture
         Assert.True(IsSame([.. same, "--method", "auto", "--value", "co2", "--where", "co2 > 0"]));
         Assert.False(IsSame([.. place, "--at-time", "2020-02-02", "--quantiles", "0.5"]));
         Assert.False(IsSame(["--range", "81km", .. same[2..]]));
-        string[][] changes = [["--anisotropy", "30,0.5"], ["--trend", "linear"], ["--block"], ["--min-explained", "0.1"], ["--neighbors", "40"], ["--unit", "K"]];
+        string[][] changes = [["--anisotropy", "30,0.5"], ["--trend", "linear"], ["--block"], ["--min-explained", "0.1"],
+            ["--neighbors", "40"], ["--unit", "K"]];
+
+        // A number of neighbours that is given stays fixed, and the default may be raised.
+        Assert.False(IsSame([.. same, "--neighbors", $"{new KrigingOptions().Neighbors}"]));
         Assert.All(changes, change => Assert.False(IsSame([.. same, .. change])));
 
         var job = new MapJob
         {
             Inputs = [data[1]],
-            Model = new ModelSpec { Structures = [new() { Kernel = Kernel.Exponential, Variance = 4, Range = 8e4, TimeRange = 6 * 86400 }], Nugget = 0.1 },
+            Model = new ModelSpec { Structures = [new() { Kernel = Kernel.Exponential, Variance = 4, Range = 8e4, TimeRange = 6 * 86400 }],
+                Nugget = 0.1 },
             Where = new() { Cell = "30km" },
             When = new() { AtTime = "2020-02-01" },
             Bands = new() { Quantiles = [0.5] },
