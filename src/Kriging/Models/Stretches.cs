@@ -20,13 +20,16 @@ internal sealed class Stretches
     /// <summary>Soundings at these quantiles of roughness and of density count as clean. Most of a cloudy month can be spoilt.</summary>
     private const double SmoothShare = 0.3, FullShare = 0.75;
 
+    /// <summary>A step to the next stretch counts as roughness by this share. The field's own slope makes small steps too.</summary>
+    private const double StepShare = 0.2;
+
     private const double RoughRatio = 1.5;
 
     /// <summary>A line passes through about this many cells that lie within one length of each other, with room to spare.</summary>
     private const int MostNeighbors = 6;
 
     private readonly ValueTransform _transform;
-    private readonly double[] _values, _errors;
+    private readonly double[] _values, _errors, _means;
     private readonly Lazy<(double Squares, double Degrees, double Count)[]> _surroundings;
 
     /// <param name="model">Gives the space, the transform and the overpasses' gap.</param>
@@ -41,8 +44,8 @@ internal sealed class Stretches
         Array.ForEach(Labels, label => Counts[label]++);
 
         (_values, _errors) = _transform.Forward(observations);
-        double[] means = Average(_values);
-        Variances = Average([.. _values.Select((value, row) => Math.Pow(value - means[Labels[row]], 2))]);
+        _means = Average(_values);
+        Variances = Average([.. _values.Select((value, row) => Math.Pow(value - _means[Labels[row]], 2))]);
         Centers = space.Centroids(sites, Average);
         _surroundings = new(() => Surroundings(space.Embed(Centers), cells.Batches!, length));
     }
@@ -91,8 +94,8 @@ internal sealed class Stretches
             : spoilage[i] / Counts[i];
 
         // A rough stretch has wild soundings, which its median ignores. In a smooth one the mean is the more exact.
-        (double[] means, double[] medians) = (Average(_values), averaging.Clean is null ? [] : Medians());
-        double[] values = [.. means.Select((mean, i) => _transform.Back(Variances[i] > RoughRatio * averaging.Clean?.Variance ? medians[i] : mean))];
+        double[] medians = averaging.Clean is null ? [] : Medians();
+        double[] values = [.. _means.Select((mean, i) => _transform.Back(Variances[i] > RoughRatio * averaging.Clean?.Variance ? medians[i] : mean))];
         return new Observations(Centers, values) { Errors = values.Select((value, i) => Math.Sqrt(Variance(i)) / _transform.Derivative(value)).ToArray() };
     }
 
@@ -134,7 +137,8 @@ internal sealed class Stretches
             {
                 if (passes[other] == passes[order[place]] && PointSet.SquaredDistance(centers[other], centers[order[place]]) <= length * length)
                 {
-                    sum = (sum.Squares + (Variances[other] * Counts[other]), sum.Degrees + Counts[other] - 1, sum.Count + Counts[other]);
+                    double variance = Variances[other] + (StepShare * Math.Pow(_means[other] - _means[order[place]], 2));
+                    sum = (sum.Squares + (variance * Counts[other]), sum.Degrees + Counts[other] - 1, sum.Count + Counts[other]);
                 }
             }
         }
