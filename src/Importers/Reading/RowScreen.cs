@@ -229,6 +229,8 @@ internal sealed class RowScreen(TableSource source)
             _ when reading.IsAmbiguous =>
                 $"could have a decimal mark or a thousands separator. Give `DecimalMark` point or `DecimalMark` comma",
             _ when reading.IsNumber => $"has another decimal mark than the rest of the file, or than `DecimalMark` says",
+            _ when text is ['(', .. var inner, ')'] && NumberText.Read(inner).IsNumber =>
+                $"is in brackets, which may mean a negative number or an estimate. Write it as a plain number",
             _ when Censoring.IsNonDetect(text) =>
                 $"seems to mean below the detection limit. Write the limit, as in <0.5: "
                 + $"skipping such rows with `NoData` would bias the map upward",

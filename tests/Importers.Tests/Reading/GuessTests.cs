@@ -82,6 +82,10 @@ public sealed class GuessTests : IDisposable
         Assert.Equal(expected, Reads.Text($"x,y,v\n1,2,{cell}\n3,4,1.5\n").Values.Span[0]);
 
     [Fact]
+    public void BracketsAreAmbiguous() =>
+        Reads.Refused(() => Reads.Text("x,y,v\n1,2,3\n3,4,(5)\n5,6,7\n"), "row 3", "negative number or an estimate");
+
+    [Fact]
     public void LimitMayHaveADecimalCommaAndIsCounted() =>
         Reads.Told(Reads.Text("x;y;v\n1;2;<0,5\n3;4;<0,5\n5;6;1,5\n"), "censored-substituted", "2 value(s) such as '<0,5'");
 
