@@ -5,6 +5,7 @@ using Geostat.Benchmarks;
     ("peers", "MODIS prediction and fitting beside gstat and GpGp", PeersBenchmark.Run),
     ("exactness", "The sparse patterns against the dense posterior", ExactnessBenchmark.Run),
     ("means", "Means over regions, blocks and a period against the dense posterior", MeansBenchmark.Run),
+    ("defaults", "Maps with no options against known truths, beside the median and gstat: surveys, months", DefaultsBenchmark.Run),
     ("holdout", "The automatic model on held-out data: small, oco2, large", HoldOutBenchmark.Run),
     ("scale", "A million observations to a million cells; with `large`, ten million", ScaleBenchmark.Run),
     ("tiles", "Tiles and windows against the whole map; with `large`, three million", TilesBenchmark.Run),

@@ -1,6 +1,12 @@
-# gstat's side of the benchmarks. Usage: Rscript gstat.R modis TRAIN TEST NMAX OUT, or Rscript gstat.R folds FILE OUT
+# gstat's side of the benchmarks. Usage: Rscript gstat.R modis TRAIN TEST NMAX OUT, or Rscript gstat.R folds|cases FILE OUT
 suppressMessages({library(sp); library(gstat)})
 arguments <- commandArgs(trailingOnly = TRUE)
+
+# The best of three shapes by gstat's weighted least squares, then ordinary kriging.
+automatic <- function(train, test, nmax = Inf) {
+  model <- suppressWarnings(fit.variogram(variogram(value ~ 1, ~x + y, train), vgm(c("Exp", "Sph", "Mat")), fit.kappa = TRUE))
+  krige(value ~ 1, ~x + y, train, test, model = model, nmax = nmax, debug.level = 0)$var1.pred
+}
 
 if (arguments[1] == "modis") {
   train <- read.csv(arguments[2])
@@ -9,14 +15,21 @@ if (arguments[1] == "modis") {
   seconds <- system.time(result <- krige(temp ~ 1, ~x + y, train, test, model = model, nmax = as.integer(arguments[4]), debug.level = 0))
   write.csv(data.frame(temp = test$temp, mean = result$var1.pred, sd = sqrt(result$var1.var)), arguments[5], row.names = FALSE, quote = FALSE)
   cat(seconds[["elapsed"]])
+} else if (arguments[1] == "cases") {
+  # Where gstat fails or gives no value, it gets the mean of the rows.
+  rows <- read.csv(arguments[2])
+  means <- lapply(split(rows, rows$case), function(one) {
+    train <- one[one$target == 0, ]
+    test <- one[one$target == 1, ]
+    mean <- tryCatch(automatic(train, test, 100), error = function(fault) rep(NA, nrow(test)))
+    ifelse(is.na(mean), base::mean(train$value), mean)
+  })
+  write.csv(data.frame(mean = unlist(means)), arguments[3], row.names = FALSE, quote = FALSE)
 } else {
-  # In each fold, the best of three shapes by gstat's weighted least squares, then ordinary kriging.
   rows <- read.csv(arguments[2])
   rows$mean <- NA
   for (fold in unique(rows$fold)) {
-    train <- rows[rows$fold != fold, ]
-    model <- suppressWarnings(fit.variogram(variogram(value ~ 1, ~x + y, train), vgm(c("Exp", "Sph", "Mat")), fit.kappa = TRUE))
-    rows$mean[rows$fold == fold] <- krige(value ~ 1, ~x + y, train, rows[rows$fold == fold, ], model = model, debug.level = 0)$var1.pred
+    rows$mean[rows$fold == fold] <- automatic(rows[rows$fold != fold, ], rows[rows$fold == fold, ])
   }
   write.csv(rows, arguments[3], row.names = FALSE, quote = FALSE)
 }

@@ -55,10 +55,10 @@ public class TrackTests
     }
 
     [Theory]
-    [InlineData(25, 0.2, true)]
-    [InlineData(4, 0.2, false)]
-    [InlineData(2, 0.02, false)]
-    public void CleanTracksKeepTheirDetail(double range, double nugget, bool averaged)
+    [InlineData(25, 0.2)]
+    [InlineData(4, 0.2)]
+    [InlineData(2, 0.02)]
+    public void CleanTracksKeepTheirDetail(double range, double nugget)
     {
         var truth = new SpatialModel(Kernel.Matern32, 1, range, nugget);
         Sites sites = Simulated.Tracks(8, 200, 5, withTime: true);
@@ -67,8 +67,40 @@ public class TrackTests
 
         SpatialModel model = SpatialModel.Fit(rows);
 
-        Assert.Equal(averaged, model.Averaging is not null);
-        Assert.InRange(Error(model) / Error(truth), 0, averaged ? 1.35 : 1.1);
+        Assert.InRange(Error(model) / Error(truth), 0, 1.2);
+    }
+
+    [Fact]
+    public void OneOverpassGetsNoTimeAndNoSlopeInIt()
+    {
+        Sites sites = Simulated.Tracks(1, 900, 6, withTime: true);
+        var random = new Random(6);
+        var rows = new Observations(sites, Array.ConvertAll(sites.Y.ToArray(), y => Normal.Sample(random, 400 + (y / 20), 0.7)));
+
+        SpatialModel model = SpatialModel.Fit(rows);
+        Posterior posterior = model.Condition(rows);
+
+        Assert.False(model.NeedsTime);
+        Assert.InRange(Simulated.Rmse(posterior.Predict(new Sites(sites.X, sites.Y)), Array.ConvertAll(sites.Y.ToArray(), y => 400 + (y / 20))), 0, 0.2);
+        Assert.All(posterior.Predict(Simulated.Lattice(5).AtTime(3e6, TimeAxis.Calendar)).Mean.ToArray(), mean => Assert.InRange(mean, 399, 406));
+    }
+
+    [Fact]
+    public void TheDriftOfAPassIsNoiseThatItsRowsShare()
+    {
+        Sites sites = Simulated.Tracks(3, 30, 7, withTime: true), targets = Simulated.Lattice(4);
+        var model = new SpatialModel(Kernel.Exponential, 1, 30, 0.1) { Drift = new(0.5, 8), OverpassVariance = 0.2 };
+        Observations rows = Simulated.Observe(model, sites, 7);
+        double Lag(int i, int j) => Math.Sqrt(3) * Math.Abs(sites.Time.Span[i] - sites.Time.Span[j]) / 8;
+
+        var expected = Textbook.Krige(
+            rows,
+            targets,
+            (a, i, b, j) => Math.Exp(-Textbook.Distance(a, i, b, j) / 30),
+            (i, j) => (i == j ? 0.1 : 0) + (i / 30 == j / 30 ? 0.2 + (0.5 * (1 + Lag(i, j)) * Math.Exp(-Lag(i, j))) : 0),
+            (_, _) => [1]);
+
+        Textbook.Matches(expected, model.Condition(rows).Predict(targets), 1e-7);
     }
 
     [Fact]

@@ -30,6 +30,30 @@ public class ModelFileTests
         Assert.Equal(VersionOne, model.ToJson());
     }
 
+    /// <summary>Its sample has made-up numbers in every key that version 2 adds, and is never edited either.</summary>
+    [Fact]
+    public void VersionTwoOpensWhole()
+    {
+        string text = File.ReadAllText(Path.Combine(TestData.Root, "tests", "Kriging.Tests", "Models", "model-v2.json"));
+        var expected = new SpatialModel(Kernel.Matern32, 2, 300, 0.1)
+        {
+            OverpassVariance = 0.2,
+            Drift = new(0.3, 9),
+            Averaging = new(20, 8, 2) { Clean = new(0.5, 150) },
+            Likelihood = Likelihood.Student,
+            BoxCox = 0.5,
+            Floor = 1,
+            LinearAbove = 90,
+        };
+
+        SpatialModel model = SpatialModel.FromJson(text);
+
+        Assert.Equal(expected, model);
+        Assert.Equal((0.25, new Variant([new(Kernel.Exponential, 1, 200)], 0.2, 0.4, new(0.5, 9))), model.Mixture!.Members[1]);
+        Assert.Equal("few-rows", Assert.Single(model.Report!.Notices).Code);
+        Assert.Equal(text, model.ToJson());
+    }
+
     [Fact]
     public void AProjectionWithNoCodeComesBack()
     {
