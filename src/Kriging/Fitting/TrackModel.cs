@@ -20,7 +20,7 @@ internal static class TrackModel
     {
         // The values' own variance may be mostly that of spoilt stretches, so the priors are stated in the scatter of clean ones.
         // The field is a few times as large, or else as large as the clean stretches show it to be.
-        double scatter = tracks.Scatter, field = Math.Max(6 * scatter, 0.75 * tracks.Spread), extent = scales.Width, looseness = 1.7;
+        double scatter = tracks.Scatter, field = Math.Max(8 * scatter, 0.75 * tracks.Spread), extent = scales.Width, looseness = 1.7;
         if (tracks.IsSpoilt)
         {
             (extent, looseness) = (Math.Max(extent, LeastExtent * tracks.Length), 1);
@@ -41,7 +41,7 @@ internal static class TrackModel
         if (design.Passes?.Count > 1 || design.SeesPlacesAgain)
         {
             Prior time = StartingModel.TimePrior(design, scales) with { Center = Math.Max(design.Passes?.UsualPause ?? 0, scales.Duration / 10), Spread = 0.7 };
-            CovarianceStructure passing = Structure(1, Kernel.Exponential, Variance(ParameterKind.Variance, 1, field / 6, 0.8), 0.7 * extent);
+            CovarianceStructure passing = Structure(1, Kernel.Exponential, Variance(ParameterKind.Variance, 1, field / 10, 0.8), 0.7 * extent);
             structures.Add(passing with { TimeRange = priors.Add(ParameterKind.TimeRange, 1, time) });
         }
 
@@ -53,7 +53,7 @@ internal static class TrackModel
         {
             Structures = structures,
             Drift = drift,
-            OverpassVariance = spec.OverpassVariance ?? Variance(ParameterKind.Overpass, 0, field / 24, 0.8 * looseness),
+            OverpassVariance = spec.OverpassVariance ?? Variance(ParameterKind.Overpass, 0, field / 32, 0.8 * looseness),
             Nugget = Variance(ParameterKind.Nugget, 0, tracks.Averaging is null ? scatter : scatter / 20, 1),
         };
         if (model.Averaging is { } averaging)

@@ -27,7 +27,11 @@ internal sealed record Tracks(double Length, double Crossing, double Scatter, do
     /// <summary>The fewest soundings in a stretch that say something of its roughness, and the fewest such stretches that could show detail.</summary>
     private const int Filled = 6, FewestFilled = 16;
 
-    private const double SpoiltRatio = 4;
+    /// <summary>The jitter of the roughest tenth of the soundings over that of the smoother third. Gaussian noise gives about 2.</summary>
+    private const double SpoiltRatio = 2.4;
+
+    /// <summary>With this much detail the field outweighs the noise from one sounding to the next, and a rough stretch is a steep one.</summary>
+    private const double SignalDetail = 4;
 
     /// <summary>
     /// The most that the variance within a stretch may be over that between successive soundings. More than that is detail which an
@@ -63,9 +67,9 @@ internal sealed record Tracks(double Length, double Crossing, double Scatter, do
             return null;
         }
 
-        double[] variances = [.. stretches.Variances.Where((_, i) => stretches.Counts[i] >= Filled)];
-        bool spoilt = variances.Length < FewestFilled || Quantiles.Of(variances, 0.9) > SpoiltRatio * clean.Variance;
-        (double length, double detail, double allowed) = (natural, Detail(stretches, values), spoilt ? SpoiltDetail : CleanDetail);
+        (double length, double detail) = (natural, Detail(stretches, values));
+        bool spoilt = detail < SignalDetail && VariesInRoughness(stretches, values);
+        double allowed = spoilt ? SpoiltDetail : CleanDetail;
         bool IsTooLong() => detail > allowed || (!spoilt && stretches.Counts.Length < AffordableStretches);
         while (given is not > 0 && IsTooLong() && Typical(stretches.Labels) >= 2 * Filled)
         {
@@ -113,19 +117,30 @@ internal sealed record Tracks(double Length, double Crossing, double Scatter, do
         return Quantiles.Weighted(spans, stretches.Counts, 0.75);
     }
 
-    /// <summary>The variance within the median stretch over half the mean square of its successive differences. It is 1 for pure noise.</summary>
-    private static double Detail(Stretches stretches, double[] values)
+    /// <summary>Too few filled stretches count as rough too, since they cannot show that they are clean.</summary>
+    private static bool VariesInRoughness(Stretches stretches, double[] values)
     {
-        (double[] squares, double[] last) = (new double[stretches.Counts.Length], Arrays.Filled(stretches.Counts.Length, double.NaN));
+        (double[] jitters, double[] weights) = (Jitters(stretches, values), Array.ConvertAll(stretches.Counts, count => count >= Filled ? count : 0));
+        return weights.Count(weight => weight > 0) < FewestFilled
+            || Quantiles.Weighted(jitters, weights, 0.9) > SpoiltRatio * Quantiles.Weighted(jitters, weights, 0.3);
+    }
+
+    /// <summary>The variance within the median stretch over its jitter. It is 1 for pure noise.</summary>
+    private static double Detail(Stretches stretches, double[] values) => Quantiles.Of(
+        Jitters(stretches, values).Index().Where(stretch => stretches.Counts[stretch.Index] >= Filled && stretch.Item > 0)
+            .Select(stretch => stretches.Variances[stretch.Index] / stretch.Item).DefaultIfEmpty(1),
+        0.5);
+
+    /// <summary>Half the squared differences of a stretch's successive soundings, over its count: its variance, were there no field.</summary>
+    private static double[] Jitters(Stretches stretches, double[] values)
+    {
+        (double[] jitters, double[] last) = (new double[stretches.Counts.Length], Arrays.Filled(stretches.Counts.Length, double.NaN));
         foreach ((int row, int stretch) in stretches.Labels.Index())
         {
-            squares[stretch] += double.IsNaN(last[stretch]) ? 0 : Math.Pow(values[row] - last[stretch], 2) / 2;
+            jitters[stretch] += double.IsNaN(last[stretch]) ? 0 : Math.Pow(values[row] - last[stretch], 2) / 2 / stretches.Counts[stretch];
             last[stretch] = values[row];
         }
 
-        return Quantiles.Of(
-            Enumerable.Range(0, squares.Length).Where(i => stretches.Counts[i] >= Filled && squares[i] > 0)
-                .Select(i => stretches.Variances[i] * stretches.Counts[i] / squares[i]).DefaultIfEmpty(1),
-            0.5);
+        return jitters;
     }
 }
