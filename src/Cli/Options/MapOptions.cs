@@ -55,7 +55,8 @@ internal static class MapOptions
         BlockSize = line.Value("--block", "SIZE",
             "Means over the cells in place of values at their centres. With --at, over squares of side SIZE.", isOptional: true),
         Block = line.Has("--block"),
-        BlockPoints = line.Value("--block-points", "N", "The points along each side of a block (default: 4).").Integer(),
+        BlockPoints = line.Value(
+            "--block-points", "N", "The points along each side of a block (default: as many as the means need).").Integer(),
     };
 
     public static MapTimes Times(Arguments line) => new()
@@ -65,7 +66,7 @@ internal static class MapOptions
         Every = line.Value("--every", "STEP", "A series of maps through the period or the data's span: 6h, 10d, month or year."),
         TimeMean = line.Flag("--time-mean", "Means over each step of --every, or else over the data's span."),
         TimePoints = line.Value("--time-points", "N",
-            "The instants that stand for each period (default: by the model's time range and the number of targets).").Integer(),
+            "The instants that stand for each period (default: as many as the means need).").Integer(),
     };
 
     public static MapBands Bands(Arguments line) => new()

@@ -13,9 +13,9 @@ internal sealed class NestedField : ConditionedField
     private const double MeanEnergy = 1e-3;
 
     /// <summary>
-    /// The same for a draw, for each site and at least 0.1 in all. A draw's error adds to a variance only in the second order.
+    /// The same for a draw, for each site and in all. A draw's error adds to a variance only in the second order.
     /// </summary>
-    private const double DrawEnergyOfSite = 1e-4, LeastDrawEnergy = 0.1;
+    private const double DrawEnergyOfSite = 3e-6, LeastDrawEnergy = 0.003;
 
     /// <summary>The preconditioner's share of the neighbours. With fewer, the iterations cost more than the pattern saves.</summary>
     private const double PreconditionerEffort = 0.75;
@@ -26,6 +26,14 @@ internal sealed class NestedField : ConditionedField
     private const double MostKept = 1e8;
 
     private const int LeastKeptPanels = 8;
+
+    /// <summary>
+    /// The relative scatter that draws may leave in the sds. Up to <see cref="FewSites"/> they cost little, and a whole map's sds
+    /// may scatter together.
+    /// </summary>
+    private const double ScatterOfFew = 0.025, ScatterOfMany = 0.032;
+
+    private const int FewSites = 10_000;
 
     private readonly RowPattern _pattern;
     private readonly RankedFactor _preconditioner;
@@ -102,9 +110,6 @@ internal sealed class NestedField : ConditionedField
     /// <summary>For each column and each part, the posterior mean of the part's field of variance 1, by rank.</summary>
     public double[][][] Means { get; }
 
-    /// <summary>The most panels of draws that may be kept.</summary>
-    public int MostPanels => (int)Math.Max(LeastKeptPanels, MostKept / Panel.Lanes / Parts.Sum(part => part.NodeCount));
-
     public override JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false) =>
         new NestedJointField(this, points, batches, forSums, execution);
 
@@ -114,12 +119,23 @@ internal sealed class NestedField : ConditionedField
 
     public override Func<PointKriger> PreparePoints(DistinctPoints sites, Execution execution)
     {
-        float[][][] draws = KeptDraws(Math.Min(MostPanels, NestedJointField.PanelsFor(squaredShare: 1)), execution);
+        float[][][] draws = KeptDraws(PanelsFor(squaredShare: 1), execution);
         return () =>
         {
             Func<PointSet, PointColumn>?[] regressions = Array.ConvertAll(Parts, part => part.CreateRegression(Settings.Neighbors));
             return (point, kriged) => Krige(Array.ConvertAll(regressions, regress => regress?.Invoke(point)), draws, kriged);
         };
+    }
+
+    /// <summary>
+    /// The panels of draws for variances of which they supply some share. N draws give a variance to √(2 / N) of that share, and an sd
+    /// to half of that.
+    /// </summary>
+    public int PanelsFor(double squaredShare)
+    {
+        double goal = _noise.Length <= FewSites ? ScatterOfFew : ScatterOfMany;
+        double affordable = Math.Max(LeastKeptPanels, MostKept / Panel.Lanes / Parts.Sum(part => part.NodeCount));
+        return (int)Math.Min(affordable, Math.Ceiling(squaredShare / (2 * goal * goal * Panel.Lanes)));
     }
 
     public NestedSolver CreateSolver() => new(Parts, _noise, _preconditioner);

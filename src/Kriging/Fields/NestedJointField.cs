@@ -10,9 +10,6 @@ namespace Geostat.Kriging;
 /// </summary>
 internal sealed class NestedJointField : JointField
 {
-    /// <summary>Draws are added until they scatter the sds by this share, in the root mean square over the targets.</summary>
-    private const double Goal = 0.03;
-
     /// <summary>These many panels of eight draws tell how many more are needed.</summary>
     private const int FirstPanels = 2;
 
@@ -35,9 +32,6 @@ internal sealed class NestedJointField : JointField
     private NestedJointField(NestedField field, List<Extension> extensions) => (_field, _extensions) = (field, extensions);
 
     public override double SdScatter => _scatter;
-
-    /// <summary>N draws give a variance to √(2 / N) of its drawn share, and an sd to half of that.</summary>
-    public static int PanelsFor(double squaredShare) => (int)Math.Ceiling(squaredShare / (2 * Goal * Goal * Panel.Lanes));
 
     public override double[][] Krige(NodeSums sums, Execution execution)
     {
@@ -74,7 +68,7 @@ internal sealed class NestedJointField : JointField
         DrawUpTo(FirstPanels);
         double squaredShare =
             computed.Select((variance, sum) => Drawn(sum) > 0 ? Math.Pow(Drawn(sum) / (Drawn(sum) + variance), 2) : 0).Average();
-        DrawUpTo(Math.Clamp(PanelsFor(squaredShare), FirstPanels, _field.MostPanels));
+        DrawUpTo(Math.Max(FirstPanels, _field.PanelsFor(squaredShare)));
         _scatter = Math.Sqrt(squaredShare / (2 * done * Panel.Lanes));
         return [.. computed.Select((variance, sum) => variance + Drawn(sum))];
     }

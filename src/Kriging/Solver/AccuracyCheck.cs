@@ -70,7 +70,7 @@ internal sealed class AccuracyCheck
         NodeSums probes = sums.Subset(chosen);
         double[] direct = probes.Apply(Product(points.Subset(terms.Subset(chosen).Nodes), null, execution).Times(_weights, execution));
         double[] errors = Errors(joint, probes, direct, execution);
-        return RootMeanSquare(errors.Zip(joint.Variances(probes, execution)));
+        return RootMeanSquare(errors.Zip(joint.Variances(probes, execution)), (double)points.Count / sums.Count);
     }
 
     /// <summary>
@@ -104,8 +104,8 @@ internal sealed class AccuracyCheck
         : [.. Enumerable.Range(0, most).Select(k => (int)((k + new CounterRandom(0).Uniform(k)) * count / most))];
 
     /// <summary>At an exact site both the error and the sd are rounding, which the diagonal's floor covers.</summary>
-    private double RootMeanSquare(IEnumerable<(double Error, double Variance)> probes) =>
-        Math.Sqrt(probes.Average(probe => probe.Error * probe.Error / (probe.Variance + (10 * _problem.Covariance.Nugget))));
+    private double RootMeanSquare(IEnumerable<(double Error, double Variance)> probes, double termsEach = 1) =>
+        Math.Sqrt(probes.Average(probe => probe.Error * probe.Error / (probe.Variance + (10 * _problem.Covariance.Nugget / termsEach))));
 
     private double[] Kriged(JointField joint, NodeSums probes, Execution execution) =>
         ConditionedField.Combine(joint.Krige(probes, execution), _multiples);

@@ -103,15 +103,13 @@ internal sealed class GaussianPosterior
     /// <param name="starts">The first point of each sum, then the number of points.</param>
     /// <param name="weightings">Sets of one weight for each point.</param>
     /// <param name="execution">Where to run.</param>
-    public Moments[] PredictSums(Sites points, int[] starts, double[][] weightings, Execution execution) =>
-        Krige(Data.Adopt(points), null, starts, weightings, check: true, execution);
+    /// <param name="check">False for a trial, whose error is not estimated and whose effort is not raised.</param>
+    public Moments[] PredictSums(Sites points, int[] starts, double[][] weightings, Execution execution, bool check = true) =>
+        Krige(Data.Adopt(points), null, starts, weightings, check, execution);
 
     /// <summary>The variances that weighted sums have before any observation.</summary>
-    public double[] PriorVariancesOf(Sites points, int[] starts, double[] weights, Execution execution)
-    {
-        var covariance = new KernelSum(Data.Space.Embed(Data.Adopt(points)), Data.Covariance.Terms);
-        return Array.ConvertAll(PriorVariances.Of(covariance, starts, weights, execution), variance => Sill * variance);
-    }
+    public double[] PriorVariancesOf(Sites points, int[] starts, double[] weights, Execution execution) =>
+        PriorVariances.Of(Data.Model, points, starts, weights, execution);
 
     /// <summary>Each row as all the others predict it. The variances include the row's own noise.</summary>
     public Moments LeaveOneOut(Execution execution)
@@ -140,7 +138,7 @@ internal sealed class GaussianPosterior
         (PointSet embedded, double[][] columns) = (Data.Space.Embed(sites), Data.Basis.Columns(sites));
         SolvedTargets targets = exact || rough
             ? new SolvedTargets(Solutions.Solve(exact, execution), embedded, null, forSums: false, execution)
-            : SolvedTargets.Checked(Solutions, embedded, null, null, execution);
+            : SolvedTargets.Checked(Solutions, embedded, new NodeSums([]), work, execution);
         double[] means = targets.Means(columns, execution);
         return (count, seed) =>
         {
@@ -177,10 +175,11 @@ internal sealed class GaussianPosterior
         }
 
         (PointSet points, double[][] columns) = (Data.Space.Embed(sites), Data.Basis.Columns(sites));
-        bool exact = IsExact(WorkOfVariances(sites.Count, starts));
+        double work = WorkOfVariances(sites.Count, starts);
+        bool exact = IsExact(work);
         SolvedTargets targets = exact || !check
             ? new SolvedTargets(Solutions.Solve(exact, execution), points, batches, forSums: starts is not null, execution)
-            : SolvedTargets.Checked(Solutions, points, starts, weightings[0], execution);
+            : SolvedTargets.Checked(Solutions, points, new NodeSums([], starts, weightings[0]), work, execution);
         return Array.ConvertAll(weightings, weights => Data.Restore(
             targets.Krige(starts, weights, columns, execution),
             starts is null ? null : new NodeSums([], starts, weights).Apply(Arrays.Filled(sites.Count, 1))));

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Geostat.Factorization;
+using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
@@ -11,15 +12,19 @@ internal static unsafe class PriorVariances
     /// <summary>A longer sum is estimated from this many columns of its covariance, which is good to about 2%.</summary>
     private const int MostColumns = 128;
 
-    /// <param name="covariance">Of the points of all the sums, one sum after another.</param>
+    /// <param name="model">The model.</param>
+    /// <param name="points">The points of all the sums, one sum after another.</param>
     /// <param name="starts">The first point of each sum, then the number of points.</param>
     /// <param name="weights">The weight of each point.</param>
     /// <param name="execution">Where to run.</param>
-    public static double[] Of(KernelSum covariance, int[] starts, double[] weights, Execution execution)
+    public static double[] Of(SpatialModel model, Sites points, int[] starts, double[] weights, Execution execution)
     {
+        var space = new ModelSpace(model);
+        var covariance = new KernelSum(space.Embed(space.Adopt(points)), space.Terms(model.Structures, 1));
         double[] variances = new double[starts.Length - 1];
         var workers = new PerWorker<Worker>(execution, () => new Worker(covariance.CreateBlock(), new AlignedBuffer(), []));
-        execution.ForRanges(variances.Length, Math.Max(1, (int)(1024L * variances.Length / Math.Max(1, weights.Length))), (first, end, worker) =>
+        execution.ForRanges(
+            variances.Length, Math.Max(1, (int)(1024L * variances.Length / Math.Max(1, weights.Length))), (first, end, worker) =>
         {
             for (int sum = first; sum < end; sum++)
             {

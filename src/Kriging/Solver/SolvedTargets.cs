@@ -6,6 +6,7 @@ namespace Geostat.Kriging;
 /// <summary>
 /// A solution extended to the points of some targets, in standardized units. A sparse one checks itself. While its error is too large
 /// and the user has not set the effort, it corrects its means with the true kernel if it can, and else takes more neighbours.
+/// The automatic method turns to dense algebra instead where that is quicker.
 /// </summary>
 internal sealed class SolvedTargets
 {
@@ -20,6 +21,9 @@ internal sealed class SolvedTargets
 
     /// <summary>With more scatter than this, over one sd in twenty is off by 8%.</summary>
     private const double LargeScatter = 0.042;
+
+    /// <summary>The multiply-adds of dense algebra that cost no more than the next level would, for a job that dense algebra suits at all.</summary>
+    private const double WorkOfNextLevel = 8 * Solutions.CheapWork;
 
     private readonly List<Notice> _notices = [];
 
@@ -46,16 +50,25 @@ internal sealed class SolvedTargets
 
     private double? Accuracy { get; set; }
 
-    /// <summary>
-    /// By the sparse method, at the effort that these sums need. Every call starts from the first level, so none depends on another.
-    /// </summary>
-    public static SolvedTargets Checked(Solutions solutions, PointSet points, int[]? starts, double[]? weights, Execution execution)
+    /// <summary>At the effort that some sums need. Every call starts from the first level, so none depends on another.</summary>
+    /// <param name="solutions">The problem.</param>
+    /// <param name="points">The points.</param>
+    /// <param name="sums">Their sums, with no nodes yet.</param>
+    /// <param name="exactWork">The multiply-adds that dense algebra would take for them, after its factor.</param>
+    /// <param name="execution">Where to run.</param>
+    public static SolvedTargets Checked(Solutions solutions, PointSet points, NodeSums sums, double exactWork, Execution execution)
     {
+        bool forSums = sums.Starts is not null;
         for (int level = 0; ; level++)
         {
-            var targets = new SolvedTargets(solutions.Sparse(level, execution), points, null, starts is not null, execution);
+            if (level > 0 && solutions.IsExact(exactWork + (Math.Pow(solutions.SiteCount, 3) / 6) <= WorkOfNextLevel))
+            {
+                return new SolvedTargets(solutions.Dense(execution), points, null, forSums, execution);
+            }
+
+            var targets = new SolvedTargets(solutions.Sparse(level, execution), points, null, forSums, execution);
             bool mayRise = solutions.Options is { GivenNeighbors: null, Selection: null }, isLast = level + 1 == Solutions.Levels;
-            if (points.Count == 0 || targets.Judge(points, new NodeSums(targets.Nodes, starts, weights), mayRise, isLast, execution.Silent))
+            if (points.Count == 0 || targets.Judge(points, sums with { Nodes = targets.Nodes }, mayRise, isLast, execution.Silent))
             {
                 targets.Describe(level, solutions.Settings(level).Neighbors);
                 return targets;

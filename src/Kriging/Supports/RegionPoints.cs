@@ -12,10 +12,9 @@ internal static class RegionPoints
     /// <summary>The most samples over one polygon's bounds, which a thin slanting polygon would otherwise make huge.</summary>
     private const double MostSamples = 4e6;
 
-    /// <summary>The points for each region that keep a whole job near the cost of an ordinary map.</summary>
-    public static int PointsEach(int regions, int timesEach) => Math.Clamp(200_000 / regions / timesEach, 100, 4096);
-
-    /// <summary>About <paramref name="pointsEach"/> points in each region, or points <paramref name="spacing"/> apart in the regions' own unit.</summary>
+    /// <summary>
+    /// About <paramref name="pointsEach"/> points in each region, or points <paramref name="spacing"/> apart in the regions' own unit.
+    /// </summary>
     public static Support Fill(IReadOnlyList<Region> regions, int pointsEach, double? spacing, Execution execution)
     {
         var parts = new Support[regions.Count];
@@ -24,7 +23,8 @@ internal static class RegionPoints
     }
 
     /// <summary>A region's area in its own units. Rings that cross themselves, whose loops cancel, still get some.</summary>
-    public static double Area(Region region) => region.Geometry.Geometries.Sum(polygon => Math.Max(polygon.Area, 1e-3 * polygon.EnvelopeInternal.Area));
+    public static double Area(Region region) =>
+        region.Geometry.Geometries.Sum(polygon => Math.Max(polygon.Area, 1e-3 * polygon.EnvelopeInternal.Area));
 
     private static Support Fill(Region region, double spacing)
     {
@@ -32,7 +32,8 @@ internal static class RegionPoints
         Dictionary<(long Row, long Column), (double Area, double X, double Y)> cells = [];
         HashSet<(long, long)>? seen = region.Geometry.NumGeometries > 1 ? [] : null;
         Envelope whole = region.Geometry.EnvelopeInternal;
-        double step = Math.Max(spacing / SamplesPerSide, region.Geometry.Geometries.Max(polygon => Math.Sqrt(polygon.EnvelopeInternal.Area / MostSamples)));
+        double step = Math.Max(
+            spacing / SamplesPerSide, region.Geometry.Geometries.Max(polygon => Math.Sqrt(polygon.EnvelopeInternal.Area / MostSamples)));
         foreach (Envelope bounds in whole.Area > 0 ? region.Geometry.Geometries.Select(polygon => polygon.EnvelopeInternal) : [])
         {
             (long left, long bottom) = ((long)((bounds.MinX - whole.MinX) / step), (long)((bounds.MinY - whole.MinY) / step));
@@ -41,7 +42,8 @@ internal static class RegionPoints
             {
                 double y = whole.MinY + (row + 0.5) * step;
                 double area = Support.AreaAt(region.Crs, y);
-                bool[] inside = region.Contains(new Sites(x, Array.ConvertAll(x, _ => region.Crs.IsGeographic ? Math.Clamp(y, -90, 90) : y), region.Crs));
+                bool[] inside = region.Contains(
+                    new Sites(x, Array.ConvertAll(x, _ => region.Crs.IsGeographic ? Math.Clamp(y, -90, 90) : y), region.Crs));
                 for (int column = 0; column < x.Length && x[column] <= bounds.MaxX; column++)
                 {
                     if (inside[column] && seen?.Add((row, left + column)) != false)
@@ -56,7 +58,9 @@ internal static class RegionPoints
 
         // A region that falls between the samples is one point.
         Coordinate inner = cells.Count > 0 ? new() : region.Geometry.InteriorPoint.Coordinate ?? region.Geometry.Coordinate;
-        (double Area, double X, double Y)[] sums = cells.Count > 0 ? [.. cells.OrderBy(cell => cell.Key).Select(cell => cell.Value)] : [(1, inner.X, inner.Y)];
+        (double Area, double X, double Y)[] sums = cells.Count > 0
+            ? [.. cells.OrderBy(cell => cell.Key).Select(cell => cell.Value)]
+            : [(1, inner.X, inner.Y)];
         var points = new Sites(Array.ConvertAll(sums, sum => sum.X / sum.Area), Array.ConvertAll(sums, sum => sum.Y / sum.Area), region.Crs);
         return Support.Means(points, [0, sums.Length], Array.ConvertAll(sums, sum => sum.Area));
     }

@@ -3,7 +3,9 @@ using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
-/// <summary>What each of some targets stands for: a point, or the weighted mean of a run of points that fill a block, a region or a period.</summary>
+/// <summary>
+/// What each of some targets stands for: a point, or the weighted mean of a run of points that fill a block, a region or a period.
+/// </summary>
 /// <param name="Points">The points of all the targets, one target after another.</param>
 /// <param name="Starts">The first point of each target, then the number of points; null when each target is one point.</param>
 /// <param name="Weights">The weight of each point. Those of a target add up to 1.</param>
@@ -11,7 +13,9 @@ internal sealed record Support(Sites Points, int[]? Starts = null, double[]? Wei
 {
     public int Count => Starts is null ? Points.Count : Starts.Length - 1;
 
-    /// <summary>Rectangles about some sites, each filled with the centres of side × side equal parts. They keep their site's time, z and covariates.</summary>
+    /// <summary>
+    /// Rectangles about some sites, each filled with the centres of side × side equal parts. They keep their site's time, z and covariates.
+    /// </summary>
     /// <param name="centres">The blocks' centres.</param>
     /// <param name="size">The width and height of the block at a y, in the sites' units.</param>
     /// <param name="side">The points along a side.</param>

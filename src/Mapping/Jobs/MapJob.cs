@@ -4,9 +4,6 @@ namespace Geostat.Mapping;
 /// <remarks><see cref="Job{T}.Out"/> takes .tif, .nc, .png, .csv, .parquet, .gpkg and .geojson.</remarks>
 public sealed record MapJob : ModelJob<MapLayers>
 {
-    /// <summary>The sd of a region's mean is small, so the same share of it takes more neighbours.</summary>
-    private const int RegionNeighbors = 48;
-
     /// <summary>The places.</summary>
     public MapPlaces Where { get; init; } = new();
 
@@ -24,8 +21,6 @@ public sealed record MapJob : ModelJob<MapLayers>
 
     /// <summary>A table for the rows that count for little, with their positions.</summary>
     public string? Suspects { get; init; }
-
-    private protected override KrigingOptions UsualKriging => Where.Regions is null ? new() : new() { Neighbors = RegionNeighbors };
 
     /// <summary>Computes one tile of the grid into the one .tif file of <see cref="Job{T}.Out"/>, for a <see cref="MosaicJob"/> to join.</summary>
     /// <param name="index">The tile's number, from 0.</param>
@@ -53,7 +48,8 @@ public sealed record MapJob : ModelJob<MapLayers>
         List<string> inputs = reader.Files;
         run.Outputs.Protect([.. inputs, .. Protected]);
         Prepare(run);
-        ReadOptions reading = reader.Options with { Covariates = [.. reader.Options.Covariates.Where(name => !CovariateRasters.IsRaster(name))] };
+        ReadOptions reading =
+            reader.Options with { Covariates = [.. reader.Options.Covariates.Where(name => !CovariateRasters.IsRaster(name))] };
         ReadPlan plan = Formats.Use(inputs[0], reading, source => new ReadPlan(source, reading, needsValue: true));
         Model.SpecFor(new Sites(default, default, plan.Position.Crs) { TimeAxis = plan.Time?.Axis ?? TimeAxis.Calendar });
         new GridLayout(run, Where).Check(plan.Position.Crs);

@@ -26,11 +26,14 @@ public sealed record SimulationJob : ModelJob<MapLayers>
         OutputFile[] files = MapFiles.Reserve(run, Out, Style, Where.IsGrid);
         (MapSetup setup, Target target) = SetUp(run);
         IReadOnlyList<TimeStep?> steps = setup.Times.Steps;
-        double points = (double)target.Count * setup.PointsEach * steps.Count;
-        Memory.Require(
-            points * (Target.BytesPerPoint + 16.0 * Count), $"{Count:N0} realisations at {points:N0} points", $"Ask for fewer of either.");
         Posterior? posterior = setup.Observations is null ? null : Modeller(run).Condition(setup.Model, setup.Observations);
-        setup.Times.WarnIfCoarse(run, explained: 0);
+        double bytesPerPoint = Target.BytesPerPoint + (16.0 * Count);
+
+        // All the points are held at once, with every realisation, so they cost more than a map's.
+        setup = MeanPoints.Choose(run, setup, posterior, cost: 4 * bytesPerPoint / Target.BytesPerPoint);
+        target = (Target)setup.Places;
+        double points = (double)target.Count * setup.PointsEach * steps.Count;
+        Memory.Require(points * bytesPerPoint, $"{Count:N0} realisations at {points:N0} points", $"Ask for fewer of either.");
 
         // The maps of a series are drawn together, so that each realisation is one field through time.
         double[][] draws = run.Stage("simulate", () =>

@@ -25,6 +25,7 @@ internal sealed class Predictor(Posterior posterior, MapSetup setup, IReadOnlyLi
     public MapLayers Map(JobRun run, CellWindow? tile, OutputFile[] files)
     {
         using IDisposable stage = run.Stage("predict");
+        setup = MeanPoints.Choose(run, setup, posterior, tile);
         Legend legend = setup.Legend(rules.Select(rule => rule.Band), files);
         MapLayers layers = setup.Places is Target target
             ? target.With(legend, Predict(target, run.Execution))
@@ -108,7 +109,6 @@ internal sealed class Predictor(Posterior posterior, MapSetup setup, IReadOnlyLi
 
         run.Summary.AddJson(json =>
             json["targets"] = new JsonObject { ["count"] = places, ["informed"] = informed, ["explained"] = explained, ["blank"] = _blank });
-        setup.Times.WarnIfCoarse(run, _most);
         if (!isTile && _blank == _count)
         {
             run.Warn("all-blank", $"`MinExplained` leaves all the {noun} blank: the most that the data explain is {100 * _most:F0}%.",
@@ -116,7 +116,8 @@ internal sealed class Predictor(Posterior posterior, MapSetup setup, IReadOnlyLi
         }
         else if (!isTile && _most < Uninformed)
         {
-            run.Warn("targets-uninformed", $"The data say almost nothing about these {noun}: they lie beyond the model's range in space or time, "
+            run.Warn(
+                "targets-uninformed", $"The data say almost nothing about these {noun}: they lie beyond the model's range in space or time, "
                 + $"or the noise hides the field, so the result is little more than the trend.", ("explained", _most));
         }
     }

@@ -14,6 +14,8 @@ internal sealed record GridPlan(Grid Grid, Region? Mask = null, Sites? Data = nu
 
     public int PointsEach => BlockSide * BlockSide ?? 1;
 
+    public MeanAxis Area { get; init; }
+
     public string Noun => "cells";
 
     public bool HasTimes => false;
@@ -24,7 +26,23 @@ internal sealed record GridPlan(Grid Grid, Region? Mask = null, Sites? Data = nu
     public GridTarget Cells(CellWindow window)
     {
         Grid grid = Part(window);
-        Sites centres = grid.Centers();
+        return Wanted(grid, grid.Centers());
+    }
+
+    public IPlaces WithSide(int side) => this with { BlockSide = side };
+
+    /// <summary>Those that get a value among some cells of a window, drawn at random. They are for trials, and are not numbered as cells.</summary>
+    public GridTarget Sample(CellWindow window, int count)
+    {
+        (Grid grid, var random) = (Part(window), new CounterRandom(0));
+        double Centre(int draw, int cells) => Math.Floor(random.Uniform(draw) * cells) + 0.5;
+        double[] x = [.. Enumerable.Range(0, count).Select(i => grid.XMin + (Centre(2 * i, grid.Columns) * grid.CellWidth))];
+        double[] y = [.. Enumerable.Range(0, count).Select(i => grid.YMax - (Centre((2 * i) + 1, grid.Rows) * grid.CellHeight))];
+        return Wanted(grid, new Sites(x, y, grid.Crs));
+    }
+
+    private GridTarget Wanted(Grid grid, Sites centres)
+    {
         bool[]? inside = Mask?.Contains(centres);
 
         // The corners of a projected grid may lie off the globe.
@@ -57,11 +75,6 @@ internal sealed record GridPlan(Grid Grid, Region? Mask = null, Sites? Data = nu
         Extent extent = Grid.Extent;
         summary.Add("Grid", Shape());
         summary.Add("", $"extent {extent}{(emptyCells > 0 ? $"; {Words.Count(emptyCells)} cells left empty" : "")}");
-        if (BlockSide is { } side)
-        {
-            summary.Add("", $"means over cells, from {side} by {side} points each");
-        }
-
         summary.AddJson(json => json["grid"] = new JsonObject
         {
             ["crs"] = Grid.Crs.ToString(),

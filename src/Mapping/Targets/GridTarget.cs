@@ -17,6 +17,8 @@ internal sealed class GridTarget(GridPlan plan, int[] cells, Sites centres) : Ta
 
     public override int PointsEach => plan.PointsEach;
 
+    public override MeanAxis Area => plan.Area;
+
     public override string Noun => plan.Noun;
 
     public override Support Points(int first, int end)
@@ -24,6 +26,8 @@ internal sealed class GridTarget(GridPlan plan, int[] cells, Sites centres) : Ta
         Support points = new Support(centres).Slice(first, end);
         return plan.BlockSide is { } side ? Support.Blocks(points.Points, _ => (plan.Grid.CellWidth, plan.Grid.CellHeight), side) : points;
     }
+
+    public override IPlaces WithSide(int side) => new GridTarget(plan with { BlockSide = side }, cells, centres);
 
     public override void Describe(Summary summary) => plan.Describe(summary, Size - Count);
 

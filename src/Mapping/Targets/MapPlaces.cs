@@ -51,15 +51,23 @@ public sealed record MapPlaces
     /// <summary>Gives means over squares of this side about the points of <see cref="At"/>.</summary>
     public string? BlockSize { get; init; }
 
-    /// <summary>The points along each side of a block, from 1 to 100. The default is 4.</summary>
+    /// <summary>The points along each side of a block, from 1 to 100. By default they are as many as the means need.</summary>
     public int? BlockPoints { get; init; }
 
     internal bool IsGrid => At is null && Regions is null;
 
     internal bool AsksGrid => Setting.FirstGiven(new(Cell), new(Extent), new(Mask), new(Like), new(Grid)) is not null;
 
-    /// <summary>The points along a side of a block; null if no blocks are wanted.</summary>
-    internal int? BlockSide => Block || BlockSize is not null ? BlockPoints ?? 4 : null;
+    /// <summary>The points along a side of a block, before any trial; null if no blocks are wanted.</summary>
+    internal int? BlockSide => Block || BlockSize is not null ? BlockPoints ?? Quadrature.FirstBlockSide : null;
+
+    /// <summary>Whether the places are blocks, and if so who sets their points.</summary>
+    internal MeanAxis BlockArea => (BlockSide, BlockPoints) switch
+    {
+        (null, _) => MeanAxis.None,
+        (_, null) => MeanAxis.Free,
+        _ => MeanAxis.Given,
+    };
 
     /// <summary>Refuses a description of a file of points that is faulty, or that has no file.</summary>
     internal void CheckPointFile(string? path, Wording settings)

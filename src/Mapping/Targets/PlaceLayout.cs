@@ -42,7 +42,7 @@ internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, Coor
     {
         bool isCostly = where.Block || times.HasPeriods || times.Steps.Count > 4;
         (Grid grid, Region? mask) = new GridLayout(run, where).Resolve(data, crs, GridLayout.UsualSide / (isCostly ? 3 : 1));
-        return new GridPlan(grid, mask, data, where.AtZ, where.BlockSide).WarnIfAwayFromData(run);
+        return new GridPlan(grid, mask, data, where.AtZ, where.BlockSide) { Area = where.BlockArea }.WarnIfAwayFromData(run);
     }
 
     private PointTarget Points(TargetRows file)
@@ -57,17 +57,17 @@ internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, Coor
             rows = rows with { Table = rows.Table.With(Moved("x", rows.Points.X)).With(Moved("y", rows.Points.Y)) };
         }
 
-        return new(
-            rows, sites, where.BlockSize is { } size ? (sites.Crs.ParseLength(size, $"`BlockSize`", crs), where.BlockSide!.Value) : null);
+        (double, int)? block = where.BlockSize is { } size ? (sites.Crs.ParseLength(size, $"`BlockSize`", crs), where.BlockSide!.Value) : null;
+        return new(rows, sites, block, where.BlockArea);
     }
 
     private RegionTarget Regions(RegionTable regions)
     {
         double? spacing = where.Cell is { } cell ? Spacing(cell, regions) : null;
-        int instants = times.HasPeriods ? (int)Math.Min(1e6, 32.0 * times.Steps.Count) : 1;
-        Support support = RegionPoints.Fill(
-            regions.Regions, RegionPoints.PointsEach(regions.Regions.Count, instants), spacing, run.Execution);
-        int[] starts = support.Starts!;
+        var moved = new RegionTable(regions.Regions.Select(region => region.To(where.ToCrs ?? regions.Crs)), regions.Table);
+        MeanAxis area = spacing is null ? MeanAxis.Free : MeanAxis.None;
+        var target = new RegionTarget(moved, (part, side) => Fill(regions, part, side, spacing), Quadrature.FirstRegionSide, area);
+        int[] starts = target.All.Starts!;
         int coarse = starts.Zip(starts.Skip(1)).Count(span => span.Second - span.First < LeastRegionPoints);
         if (spacing is not null && coarse > 0)
         {
@@ -75,16 +75,23 @@ internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, Coor
                 + $"so their sds are too large. Leave it out, or make it smaller.", ("regions", coarse));
         }
 
+        return target;
+    }
+
+    /// <summary>The points of some regions, with their height and covariates.</summary>
+    private Support Fill(RegionTable regions, Range part, int side, double? spacing)
+    {
+        (int first, int count) = part.GetOffsetAndLength(regions.Regions.Count);
+        Support support = RegionPoints.Fill([.. regions.Regions.Skip(first).Take(count)], side * side, spacing, run.Execution);
         (Sites points, int[] kept) = CovariateRasters.Attach(support.Points.AtHeight(where.AtZ), data?.Covariates.Keys ?? []);
         if (kept.Length < support.Points.Count)
         {
             int lost = Enumerable.Range(0, support.Points.Count).Except(kept).First();
-            throw new InputException(
-                $"Region {starts.Count(start => start <= lost)} of {where.Regions} reaches where a covariate's raster has no value.");
+            int region = first + support.Starts!.Count(start => start <= lost);
+            throw new InputException($"Region {region} of {where.Regions} reaches where a covariate's raster has no value.");
         }
 
-        var moved = new RegionTable(regions.Regions.Select(region => region.To(where.ToCrs ?? regions.Crs)), regions.Table);
-        return new(moved, support with { Points = points });
+        return support with { Points = points };
     }
 
     /// <summary>The distance between the points that fill the regions, in their own unit. A bare number is in the data's.</summary>

@@ -4,11 +4,14 @@ namespace Geostat.Mapping;
 /// <param name="rows">Every row of the file, with the points of those that have one in the output's system.</param>
 /// <param name="sites">The points as they were read, with all that the model needs.</param>
 /// <param name="block">The side of the squares, in the sites' unit or in metres on the globe, and the points along it.</param>
-internal sealed class PointTarget(FeatureBatch rows, Sites sites, (double Size, int Side)? block = null) : Target
+/// <param name="area">Who sets those points.</param>
+internal sealed class PointTarget(FeatureBatch rows, Sites sites, (double Size, int Side)? block = null, MeanAxis area = MeanAxis.None) : Target
 {
     public override int Count => sites.Count;
 
     public override int PointsEach => block?.Side * block?.Side ?? 1;
+
+    public override MeanAxis Area => area;
 
     public override string Noun => "points";
 
@@ -27,8 +30,10 @@ internal sealed class PointTarget(FeatureBatch rows, Sites sites, (double Size, 
         return Support.Blocks(centres.Points, y => (Width(y), height), side);
     }
 
-    public override void Describe(Summary summary) => summary.Add("Targets", block is (double size, int side)
-        ? $"{Count:N0} points; means over squares of side {ModelSummary.Length(size, sites.Crs)}, from {side} by {side} points each"
+    public override IPlaces WithSide(int side) => new PointTarget(rows, sites, (block!.Value.Size, side), area);
+
+    public override void Describe(Summary summary) => summary.Add("Targets", block is (double size, _)
+        ? $"{Count:N0} points; means over squares of side {ModelSummary.Length(size, sites.Crs)}"
         : $"{Count:N0} points");
 
     public override MapLayers With(Legend legend, IReadOnlyList<double[]> values) =>

@@ -2,19 +2,29 @@ namespace Geostat.Mapping;
 
 /// <summary>Polygons, each of which gets its mean.</summary>
 /// <param name="regions">The polygons, in the output's system.</param>
-/// <param name="support">The points that fill them.</param>
-internal sealed class RegionTarget(RegionTable regions, Support support) : Target
+/// <param name="fill">Gives the points of a range of them, with about so many along a side.</param>
+/// <param name="across">About the root of the points in a region.</param>
+/// <param name="area">Who sets those points.</param>
+internal sealed class RegionTarget(RegionTable regions, Func<Range, int, Support> fill, int across, MeanAxis area) : Target
 {
-    public override int Count => support.Count;
+    private Support? _all;
 
-    public override int PointsEach => (support.Points.Count - 1) / Count + 1;
+    public override int Count => regions.Regions.Count;
+
+    public override int PointsEach => area == MeanAxis.Free ? across * across : ((All.Points.Count - 1) / Count) + 1;
+
+    public override MeanAxis Area => area;
 
     public override string Noun => "regions";
 
-    public override Support Points(int first, int end) => support.Slice(first, end);
+    public Support All => _all ??= fill(.., across);
 
-    public override void Describe(Summary summary) =>
-        summary.Add("Targets", $"means over {Count:N0} {(Count == 1 ? "region" : "regions")}, from {support.Points.Count:N0} points");
+    public override Support Points(int first, int end) =>
+        _all is null && end - first < Count ? fill(first..end, across) : All.Slice(first, end);
+
+    public override IPlaces WithSide(int side) => new RegionTarget(regions, fill, side, MeanAxis.Free);
+
+    public override void Describe(Summary summary) => summary.Add("Targets", $"means over {Count:N0} {(Count == 1 ? "region" : "regions")}");
 
     public override MapLayers With(Legend legend, IReadOnlyList<double[]> values) => new Layers(legend, values, regions);
 

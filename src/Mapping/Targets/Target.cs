@@ -9,6 +9,9 @@ internal interface IPlaces
     /// <summary>The usual number of points that stand for one place.</summary>
     int PointsEach { get; }
 
+    /// <summary>Whether the places are areas, and if so who sets their points.</summary>
+    MeanAxis Area { get; }
+
     /// <summary>"cells", "points" or "regions".</summary>
     string Noun { get; }
 
@@ -17,6 +20,9 @@ internal interface IPlaces
 
     /// <summary>Adds the places to the summary and its JSON.</summary>
     void Describe(Summary summary);
+
+    /// <summary>The same areas with about so many points along a side.</summary>
+    IPlaces WithSide(int side);
 }
 
 /// <summary>Places that are listed in memory.</summary>
@@ -32,6 +38,8 @@ internal abstract class Target : IPlaces
 
     public abstract int PointsEach { get; }
 
+    public abstract MeanAxis Area { get; }
+
     public abstract string Noun { get; }
 
     public virtual bool HasTimes => false;
@@ -40,6 +48,8 @@ internal abstract class Target : IPlaces
     public abstract Support Points(int first, int end);
 
     public abstract void Describe(Summary summary);
+
+    public abstract IPlaces WithSide(int side);
 
     /// <summary>The places with the values of each band; NaN where a place is left blank.</summary>
     public abstract MapLayers With(Legend legend, IReadOnlyList<double[]> values);

@@ -14,8 +14,8 @@ internal sealed record Timetable(IReadOnlyList<TimeStep?> Steps, TimeAxis Axis, 
 
     public bool HasPeriods => Steps[0]?.End is not null;
 
-    /// <summary>See <see cref="PeriodPoints.Spurious"/>.</summary>
-    private double Spurious { get; init; }
+    /// <summary>Whether the steps are periods over which the model changes, and if so who sets their instants.</summary>
+    public MeanAxis Period { get; private init; }
 
     /// <summary>The timetable for a model and some places, which it adds to the summary.</summary>
     public Timetable Settle(JobRun run, SpatialModel model, IPlaces places)
@@ -36,12 +36,12 @@ internal sealed record Timetable(IReadOnlyList<TimeStep?> Steps, TimeAxis Axis, 
         }
 
         string Format(TimeStep? step) => Label(new BandInfo(""), step).FormatTime(Axis)!;
-        Timetable settled = HasPeriods ? WithPoints(model, places, Steps.Max(step => step!.End!.Value - step.Start)) : this;
+        Timetable settled = HasPeriods ? WithPoints(model, Steps.Max(step => step!.End!.Value - step.Start)) : this;
         string text = Steps.Count > 1 ? $"{Words.Count(Steps.Count)} maps, from {Format(first)} to {Format(Steps[^1])}" : Format(first);
         run.Summary.Add("Map time", this switch
         {
             { IsDefault: true } => $"{text}, the middle of the data's span (`TimeMean` maps the mean over it)",
-            { HasPeriods: true } => $"{text}; means over time, from {settled.PointsPerPeriod} instants each",
+            { HasPeriods: true } => $"{text}; means over time",
             _ => $"{text}",
         });
         run.Summary.AddJson(json => json["times"] = new JsonArray([.. Steps.Select(Format)]));
@@ -63,28 +63,16 @@ internal sealed record Timetable(IReadOnlyList<TimeStep?> Steps, TimeAxis Axis, 
         _ => support.At(step.Start, Axis),
     };
 
-    /// <summary>Warns if the instants are too few. Their error counts for most where the data leave little variance.</summary>
-    /// <param name="run">The run.</param>
-    /// <param name="explained">The greatest share of a result's variance that the data explain.</param>
-    public void WarnIfCoarse(JobRun run, double explained)
-    {
-        if (Spurious / Math.Max(1e-9, 1 - explained) is > 0.1 and double share)
-        {
-            string size = share < 0.75
-                ? $"up to about {100 * ((1 / Math.Sqrt(1 - share)) - 1):F0}% too large"
-                : "over twice too large in places";
-            run.Warn("period-coarse",
-                $"The field changes faster than {PointsPerPeriod} instants can follow, so the means over time are less exact "
-                + $"than the data allow, and their sds are {size}. Raise `TimePoints`.", ("instants", PointsPerPeriod!.Value));
-        }
-    }
-
     private static BandInfo Label(BandInfo band, TimeStep? step) => band with { Time = step?.Start, TimeEnd = step?.End };
 
-    private Timetable WithPoints(SpatialModel model, IPlaces places, double duration)
+    private Timetable WithPoints(SpatialModel model, double duration) => this with
     {
-        double points = (double)places.Size * places.PointsEach * Steps.Count;
-        int count = PointsPerPeriod ?? (model.NeedsTime ? PeriodPoints.Choose(model, duration, points) : 1);
-        return this with { PointsPerPeriod = count, Spurious = PeriodPoints.Spurious(model, duration, count) };
-    }
+        PointsPerPeriod = PointsPerPeriod ?? Quadrature.FirstInstantsOf(model, duration, Axis),
+        Period = (model.NeedsTime, PointsPerPeriod) switch
+        {
+            (false, _) => MeanAxis.None,
+            (_, null) => MeanAxis.Free,
+            _ => MeanAxis.Given,
+        },
+    };
 }

@@ -69,6 +69,14 @@ public class SelfCheckTests
     }
 
     [Fact]
+    public void TheAutomaticMethodTurnsToDenseAlgebraRatherThanToManyNeighbours()
+    {
+        (Moments automatic, double error) = Compare(new SpatialModel(Kernel.Gaussian, 1, 5, 1e-6), 2100, new());
+
+        Assert.Equal((null, 0), (automatic.Accuracy, error));
+    }
+
+    [Fact]
     public void DenseAlgebraHasNoErrorToReport() =>
         Assert.Null(Compare(new SpatialModel(Kernel.Matern32, 1, 20, 0.05), 100, new()).Sparse.Accuracy);
 

@@ -1,0 +1,77 @@
+namespace Geostat.Mapping;
+
+/// <summary>Gives a map's blocks, regions and periods as many points as their means need, and says so if they cannot have them.</summary>
+internal static class MeanPoints
+{
+    /// <summary>The cells that are drawn from a grid which is not listed. A mask may leave few of them.</summary>
+    private const int CellsDrawn = 4096;
+
+    /// <param name="run">The run.</param>
+    /// <param name="setup">The places and times, with the points that they start from.</param>
+    /// <param name="posterior">The posterior; null for realisations of the model alone.</param>
+    /// <param name="tile">The only cells that the posterior is good for, if the map is a tile.</param>
+    /// <param name="cost">What a point costs this job, as a multiple of what it costs a map.</param>
+    public static MapSetup Choose(JobRun run, MapSetup setup, Posterior? posterior, CellWindow? tile = null, double cost = 1)
+    {
+        (IPlaces places, Timetable times) = (setup.Places, setup.Times);
+        if (places.Area == MeanAxis.None && times.Period == MeanAxis.None)
+        {
+            return setup;
+        }
+
+        Target tried = places as Target ?? ((GridPlan)places).Sample(tile ?? ((GridPlan)places).Whole, CellsDrawn);
+        if (tried.Count == 0)
+        {
+            return setup;
+        }
+
+        int side = (int)Math.Round(Math.Sqrt(places.PointsEach));
+        double means = cost * places.Size * times.Steps.Count;
+        Execution silent = run.Execution.Silent;
+        var quadrature = new Quadrature(places.Area, times.Period, (count, resolution) => Sample(tried, times, count, resolution), support =>
+            posterior?.Central.PredictSums(support.Points, support.Starts!, [support.Weights!], silent, check: false)[0]
+            ?? new Moments(
+                new double[support.Count], PriorVariances.Of(setup.Model, support.Points, support.Starts!, support.Weights!, silent)));
+        (Resolution chosen, QuadratureError inSpace, QuadratureError inTime) = quadrature.Choose(new(side, times.PointsPerPeriod ?? 1), means);
+
+        string? area = places.Area == MeanAxis.None ? null : $"{chosen.Side} by {chosen.Side} points";
+        string? period = times.Period == MeanAxis.None ? null : $"{chosen.Instants:N0} instants";
+        run.Summary.Add("Means", $"from {string.Join(" at ", new[] { area, period }.OfType<string>())} each");
+        run.Summary.AddJson(json => json["means"] = new JsonObject { ["side"] = chosen.Side, ["instants"] = chosen.Instants });
+        Warn(run, "area-coarse", area, inSpace, places is RegionTarget ? (Wording)$"Give a small `Cell`" : $"Raise `BlockPoints`");
+        Warn(run, "period-coarse", period, inTime, $"Raise `TimePoints`");
+        return setup with
+        {
+            Places = places.Area == MeanAxis.Free ? places.WithSide(chosen.Side) : places,
+            Times = times.Period == MeanAxis.Free ? times with { PointsPerPeriod = chosen.Instants } : times,
+        };
+    }
+
+    /// <summary>Some of the places, each at one of the steps: one from each equal run of both, so that they are spread out.</summary>
+    private static Support Sample(Target target, Timetable times, int count, Resolution resolution)
+    {
+        target = target.Area == MeanAxis.None ? target : (Target)target.WithSide(resolution.Side);
+        times = times with { PointsPerPeriod = resolution.Instants };
+        count = (int)Math.Min(count, (long)target.Count * times.Steps.Count);
+        return Support.Join([.. Enumerable.Range(0, count).Select(k =>
+        {
+            double share = (k + (count < target.Count ? new CounterRandom(0).Uniform(k) : 0.5)) / count;
+            int place = (int)(share * target.Count);
+            return times.Place(target.Points(place, place + 1), times.Steps[(int)(share * times.Steps.Count)]);
+        })]);
+    }
+
+    private static void Warn(JobRun run, string code, string? points, QuadratureError error, Wording remedy)
+    {
+        if (error.IsLarge)
+        {
+            string sds = error.Sd < 1 ? $"about {100 * error.Sd:F0}%" : "a factor of two or more";
+            run.Warn(
+                code,
+                $"The field changes faster than {points} can follow, so the means are off by about {error.Mean:G2} sd, and their sds by {sds}. "
+                + $"{remedy}, or ask for fewer places.",
+                ("mean_error", error.Mean),
+                ("sd_error", error.Sd));
+        }
+    }
+}
