@@ -48,6 +48,7 @@ internal static class ModelCommands
             Width = line.Value("--width", "LENGTH", "The width of a class of distance (default: a fifteenth of the cutoff)."),
             Directions = line.Value("--directions", "N",
                 "Split the pairs into N sectors of direction, the first centred on north.").Integer() ?? 1,
+            Vertical = line.Flag("--vertical", "With --z, set the vertical pairs apart from the horizontal ones, each within 22.5 degrees."),
             TimeWidth = line.Value("--time-width", "DURATION", "Split the pairs into classes of time lag of this width."),
             TimeCutoff = line.Value("--time-cutoff", "DURATION", "The greatest time lag (default: ten widths, or none)."),
             NoFit = line.Flag("--no-fit", "Show the values' own variogram, with no model."),
@@ -55,7 +56,7 @@ internal static class ModelCommands
         Job<Variogram> job = line.Group(() => ModelOptions.AddTo(line, classes, conditions: false), out string[] ofModel);
         line.Exclude("--no-fit", ofModel.Except(["--metric"]));
         string? file = line.Value("--out", "FILE.csv",
-            "The columns pairs, distance and gamma, then azimuth, lag and model where they apply.");
+            "The columns pairs, distance and gamma, then azimuth, dip, lag and model where they apply.");
         return session => session.Run(job with { Out = file is null ? [] : [file] });
     }
 }

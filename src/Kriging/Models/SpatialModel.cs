@@ -124,11 +124,11 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>Ten minutes; where the unit is unknown, any pause at all.</summary>
     internal static double UsualOverpassGap(TimeAxis axis) => 600 / axis.SecondsPerUnit ?? 1e-9;
 
-    internal double UncheckedSemivariance(double distance, double? azimuth, double lag)
+    internal double UncheckedSemivariance(double distance, double? azimuth, double lag, double height = 0)
     {
         if (azimuth is null && Structures.Any(structure => structure.Ratio != 1))
         {
-            return Enumerable.Range(0, 36).Average(step => UncheckedSemivariance(distance, 5 * (step + 0.5), lag));
+            return Enumerable.Range(0, 36).Average(step => UncheckedSemivariance(distance, 5 * (step + 0.5), lag, height));
         }
 
         double drift = Drift is null ? 0 : Drift.Variance * (1 - PassDrift.Kernel.Correlation(lag / Drift.TimeRange));
@@ -137,6 +137,7 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
         {
             (double across, double along) = double.SinCosPi(((azimuth ?? 0) - structure.Azimuth) / 180);
             double space = distance / structure.Range * double.Hypot(along, across / structure.Ratio);
+            space = double.Hypot(space, height / structure.VerticalRange ?? 0);
             return structure.Variance * (1 - structure.Kernel.Correlation(double.Hypot(space, lag / structure.TimeRange ?? 0)));
         });
     }

@@ -4,40 +4,25 @@ using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
-/// <summary>Classes of distance within classes of direction within classes of time lag.</summary>
-internal sealed record PairClasses(double Cutoff, double Width, int Directions, double TimeCutoff, double TimeWidth)
-{
-    public int Distances { get; } = Number(Cutoff, Width);
-
-    public int Lags { get; } = double.IsFinite(TimeCutoff) ? Number(TimeCutoff, TimeWidth) : 1;
-
-    public double Count => (double)Distances * Directions * Lags;
-
-    public double? Azimuth(int index) => Directions == 1 ? null : 180.0 * (index / Distances % Directions) / Directions;
-
-    /// <summary>A class includes its upper edge, and the first includes zero.</summary>
-    [MethodImpl(Simd.Inline)]
-    public static int Place(double value, double width, int count) => Math.Clamp(double.ConvertToIntegerNative<int>(Math.Ceiling(value / width)) - 1, 0, count - 1);
-
-    private static int Number(double cutoff, double width) => (int)Math.Clamp(Math.Ceiling((cutoff / width) - 1e-9), 1, int.MaxValue);
-}
-
 internal struct PairSums
 {
     public long Pairs;
-    public double Distance, Squares, Lag;
+    public double Distance, Squares, Lag, Height;
 }
 
 /// <summary>Sums over the pairs within a cutoff, leaf by leaf of a k-d tree.</summary>
 internal sealed class PairCounter
 {
+    /// <summary>With a z, the sums are also kept for each half octave of the height difference, down from the pair's distance.</summary>
+    public const int HeightBands = 16;
+
     private const int Leaf = KdTree.LeafSize;
 
     private readonly PairClasses _classes;
     private readonly KdTree _tree;
     private readonly int[] _leaves;
-    private readonly bool _sphere;
-    private readonly int _bands, _topBand;
+    private readonly bool _sphere, _hasZ;
+    private readonly int _lagBands, _heightBands, _topBand;
 
     // By slot of the tree.
     private readonly PointSet _points;
@@ -46,17 +31,26 @@ internal sealed class PairCounter
     /// <param name="sites">The sites.</param>
     /// <param name="values">Their values.</param>
     /// <param name="classes">The classes.</param>
-    /// <param name="bands">The sums for each class: one for each half octave of lag, down from the longest, so that a model can be averaged over them.</param>
+    /// <param name="bands">
+    /// The sums for each class: one for each half octave of lag, down from the longest, and of height, so that a model can be averaged over
+    /// them. </param>
     /// <param name="execution">Where to run.</param>
-    public PairCounter(Sites sites, double[] values, PairClasses classes, int bands, Execution execution)
+    public PairCounter(Sites sites, double[] values, PairClasses classes, (int OfLag, int OfHeight) bands, Execution execution)
     {
-        (_bands, _topBand) = (bands, Band(Math.Min(classes.TimeCutoff, DataScales.Span(sites.Time.Span))));
-        PointSet points = ModelSpace.Horizontally(sites);
-        (_classes, _sphere, _tree) = (classes, sites.Crs.IsGeographic, new KdTree(points, points.Count, execution));
+        ((_lagBands, _heightBands), _topBand) = (bands, Band(Math.Min(classes.TimeCutoff, DataScales.Span(sites.Time.Span))));
+        PointSet points = Place(sites);
+        (_classes, _sphere, _hasZ, _tree) = (classes, sites.Crs.IsGeographic, sites.HasZ, new KdTree(points, points.Count, execution));
         _leaves = [.. Enumerable.Range(0, _tree.NodeCount).Where(node => _tree.SlotCount(node) == Leaf).OrderBy(_tree.FirstSlot)];
         int[] order = [.. Enumerable.Range(0, points.Count).Select(_tree.Label)];
-        (_points, _values, _times) = (points.Subset(order), values.Take(order), sites.HasTime ? sites.Time.Span.Take(order) : new double[order.Length]);
+        (_points, _values) = (points.Subset(order), values.Take(order));
+        _times = sites.HasTime ? sites.Time.Span.Take(order) : new double[order.Length];
     }
+
+    /// <summary>The sums that each class has.</summary>
+    public int Bands => _lagBands * _heightBands;
+
+    /// <summary>The coordinates in which distance is measured: the horizontal ones, then z if there is one.</summary>
+    public static PointSet Place(Sites sites) => new ModelSpace(sites.Crs, sites.HasZ, false, sites.TimeAxis).Embed(sites);
 
     /// <summary>The sums of each of a fixed number of parts, and the share of rows whose pairs were counted.</summary>
     public (PairSums[][] Parts, double Share) Count(double mostPairs, Execution execution)
@@ -66,10 +60,10 @@ internal sealed class PairCounter
         double pairs = probes.Average(leaf => (double)Near(leaf, 0, KdTree.Root, []).Count) * _leaves.Length * Leaf * Leaf / 2;
         int every = (int)Math.Clamp(Math.Ceiling(pairs / mostPairs), 1, int.MaxValue);
         var random = new CounterRandom(0);
-        var parts = new PairSums[Math.Min(_leaves.Length, (int)Math.Clamp(1e6 / _classes.Count / _bands, 8, 256))][];
+        var parts = new PairSums[Math.Min(_leaves.Length, (int)Math.Clamp(1e6 / _classes.Count / Bands, 8, 256))][];
         execution.For("variogram", parts.Length, (part, _) =>
         {
-            PairSums[] sums = parts[part] = new PairSums[(int)_classes.Count * _bands];
+            PairSums[] sums = parts[part] = new PairSums[(int)_classes.Count * Bands];
             List<int> near = [];
             for (int i = part; i < _leaves.Length; i += parts.Length)
             {
@@ -99,7 +93,8 @@ internal sealed class PairCounter
     /// <summary>Collects the first slots, from <paramref name="from"/> on, of the leaves within the cutoff of a leaf.</summary>
     private List<int> Near(int leaf, int from, int node, List<int> found)
     {
-        if (_tree.FirstSlot(node) + _tree.SlotCount(node) <= from || _tree.SquaredDistance(leaf, node) > _classes.Cutoff * _classes.Cutoff * (1 + 1e-12))
+        if (_tree.FirstSlot(node) + _tree.SlotCount(node) <= from
+            || _tree.SquaredDistance(leaf, node) > _classes.Cutoff * _classes.Cutoff * (1 + 1e-12))
         {
             return found;
         }
@@ -120,21 +115,42 @@ internal sealed class PairCounter
         ReadOnlySpan<double> point = _points[slot];
         for (int other = start; other < end; other++)
         {
-            double distance = Math.Sqrt(PointSet.SquaredDistance(point, _points[other])), lag = Math.Abs(_times[slot] - _times[other]);
+            double distance = Math.Sqrt(PointSet.SquaredDistance(point, _points[other]));
+            double lag = Math.Abs(_times[slot] - _times[other]);
             if (distance > classes.Cutoff || lag > classes.TimeCutoff)
             {
                 continue;
             }
 
-            int index = classes.Lags == 1 ? 0 : PairClasses.Place(lag, classes.TimeWidth, classes.Lags) * classes.Directions;
-            index += classes.Directions == 1 ? 0 : (int)Math.Floor(((HalfTurns(point, _points[other]) + 1) * classes.Directions) + 0.5) % classes.Directions;
+            double height = _hasZ ? Math.Abs(point[^1] - _points[other][^1]) : 0;
+            if (Direction(point, _points[other], distance, height) is not (>= 0 and int index))
+            {
+                continue;
+            }
+
+            index += classes.Lags == 1 ? 0 : PairClasses.Place(lag, classes.TimeWidth, classes.Lags) * classes.Directions;
             index = (index * classes.Distances) + PairClasses.Place(distance, classes.Width, classes.Distances);
-            ref PairSums sum = ref sums[(index * _bands) + Math.Clamp(_topBand - Band(lag), 0, _bands - 1)];
+            index = (index * _lagBands) + Math.Clamp(_topBand - Band(lag), 0, _lagBands - 1);
+            ref PairSums sum = ref sums[(index * _heightBands) + Math.Clamp(Band(distance) - Band(height), 0, _heightBands - 1)];
             sum.Pairs++;
             sum.Distance += distance;
             sum.Squares += (_values[slot] - _values[other]) * (_values[slot] - _values[other]);
             sum.Lag += lag;
+            sum.Height += height;
         }
+    }
+
+    /// <summary>A pair's class of direction, or −1 if it is too steep for the horizontal ones and too shallow for the vertical.</summary>
+    [MethodImpl(Simd.Inline)]
+    private int Direction(ReadOnlySpan<double> a, ReadOnlySpan<double> b, double distance, double height)
+    {
+        (int sectors, double slack) = (_classes.Sectors, PairClasses.SineOfTolerance * distance);
+        if (_classes.HasVertical && height > slack)
+        {
+            return (distance * distance) - (height * height) <= slack * slack ? sectors : -1;
+        }
+
+        return sectors == 1 ? 0 : (int)Math.Floor(((HalfTurns(a, b) + 1) * sectors) + 0.5) % sectors;
     }
 
     /// <summary>The azimuth of a pair in units of 180°; on the sphere, at its midpoint.</summary>

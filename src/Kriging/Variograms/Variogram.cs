@@ -8,7 +8,8 @@ public sealed class Variogram
 {
     private const int MostClasses = 100_000;
 
-    private Variogram(IReadOnlyList<VariogramClass> classes, double share, CoordinateSystem crs) => (Classes, Share, Crs) = (classes, share, crs);
+    private Variogram(IReadOnlyList<VariogramClass> classes, double share, CoordinateSystem crs) =>
+        (Classes, Share, Crs) = (classes, share, crs);
 
     /// <summary>The classes that hold pairs, by lag, then direction, then distance.</summary>
     public IReadOnlyList<VariogramClass> Classes { get; }
@@ -34,13 +35,22 @@ public sealed class Variogram
         // Lags stay on the observations' axis.
         double toModel = model is null ? 1 : observations.Sites.TimeAxis.UnitOn(model.TimeAxis) ?? 1;
         sites = new Sites(sites.X, sites.Y, sites.Crs) { Z = sites.Z, Time = observations.Sites.Time, TimeAxis = observations.Sites.TimeAxis };
-        double extent = DataScales.Of(observations.With(sites), null, null).Width;
+        PointSet points = PairCounter.Place(sites);
+        double extent = Math.Sqrt(Enumerable.Range(0, points.Dimension).Sum(axis => Math.Pow(DataScales.Span(points.Axis(axis)), 2)));
         double cutoff = options.Cutoff ?? (extent > 0 ? extent / 3 : 1), width = options.Width ?? cutoff / 15;
         double timeCutoff = options.TimeCutoff ?? 10 * options.TimeWidth ?? double.PositiveInfinity;
-        var classes = new PairClasses(cutoff, width, options.Directions, timeCutoff, options.TimeWidth ?? timeCutoff);
+        if (options.Vertical && !sites.HasZ)
+        {
+            throw new InputException($"`Vertical` needs observations with a height. Name its column with `Z`.");
+        }
+
+        // An upright pair has no azimuth, so sectors of direction always come with the vertical.
+        bool vertical = sites.HasZ && (options.Vertical || options.Directions > 1);
+        var classes = new PairClasses(cutoff, width, options.Directions, vertical, timeCutoff, options.TimeWidth ?? timeCutoff);
         if (!(cutoff > 0 && width > 0 && timeCutoff > 0 && classes.TimeWidth > 0 && options.Directions >= 1 && classes.Count <= MostClasses))
         {
-            throw new InputException($"The variogram's cutoffs and widths must be positive, and give at most {Words.Count(MostClasses)} classes.");
+            throw new InputException(
+                $"The variogram's cutoffs and widths must be positive, and give at most {Words.Count(MostClasses)} classes.");
         }
 
         if (!sites.HasTime && double.IsFinite(timeCutoff))
@@ -48,25 +58,38 @@ public sealed class Variogram
             throw new InputException($"Classes of time lag need a time column. Name it with `Time`.");
         }
 
-        int bands = data is { Space.UsesTime: true } && classes.Count <= MostClasses / 20 ? 48 : 1;
-        var counter = new PairCounter(sites, data is null ? observations.Values.ToArray() : Residuals(data), classes, bands, execution);
+        int lagBands = data is { Space.UsesTime: true } && classes.Count <= MostClasses / 20 ? 48 : 1;
+        int heightBands = data is not null && sites.HasZ && classes.Count * lagBands <= MostClasses / 5 ? PairCounter.HeightBands : 1;
+        double[] values = data is null ? observations.Values.ToArray() : Residuals(data);
+        var counter = new PairCounter(sites, values, classes, (lagBands, heightBands), execution);
         (PairSums[][] parts, double share) = counter.Count(mostPairs, execution);
         double errors = data is null ? 0 : (data.Noise.Average() * model!.Variance) - model.Nugget;
         List<VariogramClass> result = [];
         for (int index = 0; index < classes.Count; index++)
         {
-            PairSums[] sums = [.. Enumerable.Range(index * bands, bands).Select(band => Total(parts, band)).Where(part => part.Pairs > 0)];
+            PairSums[] sums =
+                [.. Enumerable.Range(index * counter.Bands, counter.Bands).Select(band => Total(parts, band)).Where(part => part.Pairs > 0)];
             long pairs = sums.Sum(part => part.Pairs);
             if (pairs > 0)
             {
-                double distance = sums.Sum(part => part.Distance) / pairs;
                 double? azimuth = classes.Azimuth(index);
-                double? expected = model is null ? null : errors + (sums.Sum(part => part.Pairs * model.UncheckedSemivariance(distance, azimuth, toModel * part.Lag / part.Pairs)) / pairs);
-                result.Add(new VariogramClass(pairs, distance, sums.Sum(part => part.Squares) / pairs / 2, azimuth, sums.Sum(part => part.Lag) / pairs, expected));
+                double? expected = model is null ? null : errors + (sums.Sum(part => Expected(model, part, azimuth, toModel)) / pairs);
+                double Mean(Func<PairSums, double> total) => sums.Sum(total) / pairs;
+                (double distance, double gamma, double lag) =
+                    (Mean(part => part.Distance), Mean(part => part.Squares) / 2, Mean(part => part.Lag));
+                result.Add(new VariogramClass(pairs, distance, gamma, azimuth, lag, expected) { Dip = classes.Dip(index) });
             }
         }
 
         return new Variogram(result, share, sites.Crs);
+    }
+
+    /// <summary>What a model expects of some pairs, times their number. They have about the same distance, height and lag.</summary>
+    private static double Expected(SpatialModel model, PairSums sums, double? azimuth, double toModel)
+    {
+        (double distance, double height) = (sums.Distance / sums.Pairs, sums.Height / sums.Pairs);
+        double level = Math.Sqrt(Math.Max(0, (distance * distance) - (height * height)));
+        return sums.Pairs * model.UncheckedSemivariance(level, azimuth, toModel * sums.Lag / sums.Pairs, height);
     }
 
     private static PairSums Total(PairSums[][] parts, int index)
@@ -78,6 +101,7 @@ public sealed class Variogram
             total.Distance += part[index].Distance;
             total.Squares += part[index].Squares;
             total.Lag += part[index].Lag;
+            total.Height += part[index].Height;
         }
 
         return total;

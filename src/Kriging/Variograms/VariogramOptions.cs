@@ -2,7 +2,8 @@ namespace Geostat.Kriging;
 
 /// <summary>
 /// The classes of an empirical variogram. Lengths are in the unit of <see cref="Variogram.Crs"/>, which is the model's system if there is
-/// a model, and in metres for geographic sites. Lags are in the unit of the observations' times.
+/// a model, and in metres for geographic sites. A z counts in every distance, and must be in that unit.
+/// Lags are in the unit of the observations' times.
 /// </summary>
 public sealed record VariogramOptions
 {
@@ -14,6 +15,12 @@ public sealed record VariogramOptions
 
     /// <summary>The number of sectors of direction, centred on north and at equal steps over 180°.</summary>
     public int Directions { get; init; } = 1;
+
+    /// <summary>
+    /// Sets the pairs within 22.5° of the vertical apart from those within 22.5° of the horizontal, and leaves out the rest. With
+    /// a z, more than one of <see cref="Directions"/> does so too.
+    /// </summary>
+    public bool Vertical { get; init; }
 
     /// <summary>The width of a class of time lag. The default is one class for all lags.</summary>
     public double? TimeWidth { get; init; }
@@ -46,8 +53,11 @@ public sealed record VariogramClass
     /// <summary>Half their mean squared difference.</summary>
     public double Gamma { get; internal init; }
 
-    /// <summary>The centre of the sector, in degrees clockwise from north; null for all directions.</summary>
+    /// <summary>The centre of the sector, in degrees clockwise from north; null for all directions, and for the vertical.</summary>
     public double? Azimuth { get; internal init; }
+
+    /// <summary>0 for horizontal pairs and 90 for vertical ones; null if they are not set apart.</summary>
+    public double? Dip { get; internal init; }
 
     /// <summary>Their mean time lag.</summary>
     public double Lag { get; internal init; }

@@ -12,6 +12,9 @@ public sealed record VariogramJob : ModelJob<Variogram>
     /// <summary>The sectors of direction, from 1 to 36. The first is centred on north.</summary>
     public int Directions { get; init; } = 1;
 
+    /// <inheritdoc cref="VariogramOptions.Vertical"/>
+    public bool Vertical { get; init; }
+
     /// <summary>The width of a class of time lag, such as <c>2d</c>.</summary>
     public string? TimeWidth { get; init; }
 
@@ -30,6 +33,7 @@ public sealed record VariogramJob : ModelJob<Variogram>
         var options = new VariogramOptions
         {
             Directions = Directions,
+            Vertical = Vertical,
             TimeCutoff = TimeCutoff is null ? null : sites.TimeAxis.ParseDuration(TimeCutoff, $"`TimeCutoff`"),
             TimeWidth = TimeWidth is null ? null : sites.TimeAxis.ParseDuration(TimeWidth, $"`TimeWidth`"),
             Metric = Model.Outline.Metric,
@@ -68,13 +72,14 @@ public sealed record VariogramJob : ModelJob<Variogram>
     private static Table ToTable(Variogram variogram, VariogramOptions options, bool hasTime)
     {
         Column Numbers(string name, Func<VariogramClass, double?> value) =>
-            Column.OfNumbers(name, variogram.Classes.Select(one => value(one)!.Value).ToArray());
+            Column.OfNumbers(name, variogram.Classes.Select(one => value(one) ?? double.NaN).ToArray());
         Column?[] columns =
         [
             Column.OfIntegers("pairs", variogram.Classes.Select(one => (long?)one.Pairs).ToArray()),
             Numbers("distance", one => one.Distance),
             Numbers("gamma", one => one.Gamma),
             options.Directions > 1 ? Numbers("azimuth", one => one.Azimuth) : null,
+            variogram.Classes[0].Dip is null ? null : Numbers("dip", one => one.Dip),
             hasTime ? Numbers("lag", one => one.Lag) : null,
             options.Model is null ? null : Numbers("model", one => one.Model),
         ];
@@ -86,14 +91,16 @@ public sealed record VariogramJob : ModelJob<Variogram>
         IEnumerable<int> rows = Enumerable.Range(0, table.RowCount);
         string Show(Column column, int row) => column.Name switch
         {
+            _ when double.IsNaN(column.GetNumber(row)) => "",
             "pairs" => Words.Count(column.GetNumber(row)),
             "distance" => ModelSummary.Length(column.GetNumber(row), variogram.Crs),
             "lag" => axis.FormatDuration(column.GetNumber(row)),
             _ => ModelSummary.Figure(column.GetNumber(row)),
         };
+        JsonNode? Number(Column column, int row) => double.IsNaN(column.GetNumber(row)) ? null : column.GetNumber(row);
         string[] Cells(int row) => [.. table.Columns.Select(column => Show(column, row))];
         summary.AddTable([[.. table.Columns.Select(column => column.Name)], .. rows.Select(Cells)]);
         summary.AddJson(json => json["variogram"] = new JsonArray([.. rows.Select(row =>
-            new JsonObject(table.Columns.Select(column => KeyValuePair.Create(column.Name, (JsonNode?)column.GetNumber(row)))))]));
+            new JsonObject(table.Columns.Select(column => KeyValuePair.Create(column.Name, Number(column, row)))))]));
     }
 }

@@ -63,6 +63,32 @@ public class VariogramTests
     }
 
     [Fact]
+    public void HeightCountsInEveryDistanceAndTheVerticalIsADirection()
+    {
+        Sites places = Simulated.Uniform(400, 1, side: 20);
+        double[] z = Simulated.Uniform(400, 2, side: 60).X.ToArray(), values = Simulated.Uniform(400, 3).X.ToArray();
+        var rows = new Observations(new Sites(places.X, places.Y) { Z = z }, values);
+        var pairs = (
+            from i in Enumerable.Range(0, 400)
+            from j in Enumerable.Range(0, i)
+            let level = Textbook.Distance(places, i, places, j)
+            let height = Math.Abs(z[i] - z[j])
+            where double.Hypot(level, height) <= 10
+            select (Dip: double.RadiansToDegrees(Math.Atan2(height, level)), Model: 1 - Math.Exp(-double.Hypot(level / 30, height / 3)))).ToList();
+        var model = new SpatialModel([new(Kernel.Exponential, 1, 30) { VerticalRange = 3 }]);
+        var options = new VariogramOptions { Cutoff = 10, Width = 10, Model = model };
+
+        VariogramClass all = Assert.Single(Variogram.Compute(rows, options).Classes);
+        IReadOnlyList<VariogramClass> apart = Variogram.Compute(rows, options with { Vertical = true }).Classes;
+
+        Assert.Equal(pairs.Count, all.Pairs);
+        Assert.Equal(pairs.Average(pair => pair.Model), all.Model!.Value, 0.03);
+        Assert.Equal([(0, pairs.Count(pair => pair.Dip <= 22.5)), (90, pairs.Count(pair => pair.Dip >= 67.5))], apart.Select(one => ((int)one.Dip!.Value, (int)one.Pairs)));
+        Assert.Equal(pairs.Where(pair => pair.Dip >= 67.5).Average(pair => pair.Model), apart[1].Model!.Value, 0.03);
+        Assert.Throws<InputException>(() => Variogram.Compute(new Observations(places, values), new() { Vertical = true }));
+    }
+
+    [Fact]
     public void DirectionsOnTheSphereAreLocal()
     {
         var sites = new Sites(new[] { 179.9, -179.9, 30, 30 }, new[] { 60.0, 60, -50, -50.3 }, CoordinateSystem.Wgs84);
