@@ -27,7 +27,8 @@ internal sealed record TermFamily(KernelTerm[] Terms)
         List<List<KernelTerm>> families = [];
         foreach (KernelTerm term in covariance.Terms.Where(term => !term.WithinBatch || covariance.Batches is not null))
         {
-            List<KernelTerm>? family = families.Find(members => members.TrueForAll(member => Agree(member, term, dimension)));
+            bool Suits(KernelTerm member) => member.WithinBatch == term.WithinBatch && Agree(member.Transform, term.Transform, dimension);
+            List<KernelTerm>? family = families.Find(members => members.TrueForAll(Suits));
             if (family is null)
             {
                 families.Add(family = []);
@@ -45,6 +46,16 @@ internal sealed record TermFamily(KernelTerm[] Terms)
         return [.. families.Select(family => new TermFamily([.. family]))];
     }
 
+    /// <summary>Compares the lengths that two metrics give along the principal axes of both, which are their rows.</summary>
+    public static bool Agree(double[] first, double[] second, int dimension)
+    {
+        double Length(double[] metric, double[] direction) =>
+            Math.Sqrt(metric.Chunk(dimension).Sum(row => Math.Pow(Simd.Dot(row, direction), 2)));
+        double[] ratios = [.. first.Concat(second).Chunk(dimension)
+            .Select(direction => Length(first, direction) / Length(second, direction)).Where(ratio => !double.IsNaN(ratio))];
+        return ratios.Length == 0 || (ratios.Max() <= MostDistortion * ratios.Min() && double.IsFinite(ratios.Max()));
+    }
+
     /// <summary>
     /// One metric for ordering the sum of several families: the root of the weighted sum of their squared distances, so that
     /// points are near only if they are near for every family. A single family keeps the given one.
@@ -52,7 +63,7 @@ internal sealed record TermFamily(KernelTerm[] Terms)
     public static double[] CommonMetric(KernelSum covariance, double[] metric)
     {
         TermFamily[] families = Array.FindAll(Of(covariance), family => !family.WithinBatch);
-        if (families.Length == 1)
+        if (families.Length <= 1)
         {
             return metric;
         }
@@ -103,15 +114,5 @@ internal sealed record TermFamily(KernelTerm[] Terms)
         }
 
         return scaled;
-    }
-
-    /// <summary>Compares the two terms' lengths along the principal axes of both, which are the rows of their transforms.</summary>
-    private static bool Agree(KernelTerm first, KernelTerm second, int dimension)
-    {
-        double Length(KernelTerm term, double[] direction) =>
-            Math.Sqrt(term.Transform.Chunk(dimension).Sum(row => Math.Pow(Simd.Dot(row, direction), 2)));
-        double[] ratios = [.. first.Transform.Concat(second.Transform).Chunk(dimension)
-            .Select(direction => Length(first, direction) / Length(second, direction)).Where(ratio => !double.IsNaN(ratio))];
-        return first.WithinBatch == second.WithinBatch && ratios.Max() <= MostDistortion * ratios.Min() && double.IsFinite(ratios.Max());
     }
 }

@@ -28,7 +28,8 @@ internal sealed unsafe class TiledCholesky
     /// <summary>The size in whole tiles: a panel of right-hand sides has this many rows of eight.</summary>
     public int PaddedSize { get; private set; }
 
-    public double this[int row, int column] => Panel(row / Tile)[(column * Tile) + (row % Tile)];
+    /// <summary>An entry of the lower triangle: the matrix's before <see cref="Factor"/>, and the factor's after.</summary>
+    public ref double this[int row, int column] => ref Panel(row / Tile)[(column * Tile) + (row % Tile)];
 
     /// <summary>The panel of rows 8·index and on. It holds the columns up to the end of its diagonal tile.</summary>
     [MethodImpl(Simd.Inline)]
@@ -40,6 +41,13 @@ internal sealed unsafe class TiledCholesky
         (Size, PaddedSize) = (size, Simd.Pad(size));
         _entries.Reserve((long)PaddedSize * (PaddedSize + Tile) / 2);
         _reciprocals.Reserve(PaddedSize);
+    }
+
+    /// <summary>Starts a matrix of zeros.</summary>
+    public void Clear(int size)
+    {
+        Resize(size);
+        new Span<double>(_entries.Pointer, checked((int)((long)PaddedSize * (PaddedSize + Tile) / 2))).Clear();
     }
 
     /// <summary>Takes the lower triangle of a gathered block.</summary>

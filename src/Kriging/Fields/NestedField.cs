@@ -17,9 +17,6 @@ internal sealed class NestedField : ConditionedField
     /// </summary>
     private const double DrawEnergyOfSite = 3e-6, LeastDrawEnergy = 0.003;
 
-    /// <summary>The preconditioner's share of the neighbours. With fewer, the iterations cost more than the pattern saves.</summary>
-    private const double PreconditionerEffort = 0.75;
-
     /// <summary>
     /// The kept draws may hold this many numbers, which is 400 MB, but there is always room for <see cref="LeastKeptPanels"/>.
     /// </summary>
@@ -36,7 +33,7 @@ internal sealed class NestedField : ConditionedField
     private const int FewSites = 10_000;
 
     private readonly RowPattern _pattern;
-    private readonly RankedFactor _preconditioner;
+    private readonly NestedPreconditioner _preconditioner;
 
     /// <summary>By rank in the pattern, with the diagonal's floor.</summary>
     private readonly double[] _noise;
@@ -55,13 +52,12 @@ internal sealed class NestedField : ConditionedField
     {
         KernelSum rows = problem.Covariance with { Noise = problem.Noise };
         Settings = settings;
-        _pattern = other?._pattern ?? RowPattern.Build(rows, problem.Metric, (int)(PreconditionerEffort * settings.Neighbors), 0, execution);
+        (_pattern, Parts) = other is null ? Split(rows, settings, execution) : (other._pattern, other.Parts);
         rows = rows.Subset(_pattern.Order, execution);
         _noise = Array.ConvertAll(rows.Noise!, noise => noise + rows.Nugget);
         _preconditioner = other?._noise.AsSpan().SequenceEqual(_noise) == true
             ? other._preconditioner
-            : RankedFactor.Compute(_pattern.Pattern, rows.CreateBlock, execution);
-        Parts = other?.Parts ?? [.. TermFamily.Of(rows).Select(family => new LatentPart(family, rows, _noise.Min(), settings, execution))];
+            : new NestedPreconditioner(rows, Parts, _pattern.Pattern, execution);
         SiteRanks = _pattern.Ranks();
 
         execution.Report("solve", 0);
@@ -168,7 +164,7 @@ internal sealed class NestedField : ConditionedField
             var draw = new Panel(part.NodeCount);
             Fill(draw, null);
             PanelSweeps.SolveTransposed(part.Prior, draw, execution);
-            NestedSolver.AddAtSites(part, draw, solver.Residual);
+            part.AddToSites(draw, solver.Residual);
             return draw;
         });
         solver.Solve(Math.Max(LeastDrawEnergy, DrawEnergyOfSite * _noise.Length), execution);
@@ -200,6 +196,15 @@ internal sealed class NestedField : ConditionedField
             _keptDraws.AddRange(added);
             return [.. _keptDraws.Take(panels)];
         }
+    }
+
+    /// <summary>The order in which the rows are solved, and the parts with their sites in it.</summary>
+    private static (RowPattern Pattern, LatentPart[] Parts) Split(KernelSum rows, SelectionSettings settings, Execution execution)
+    {
+        double leastNoise = rows.Noise!.Min() + rows.Nugget;
+        LatentPart[] parts = [.. TermFamily.Of(rows).Select(family => new LatentPart(family, rows, leastNoise, settings, execution))];
+        RowPattern pattern = NestedPreconditioner.Pattern(rows, parts, settings.Neighbors, execution);
+        return (pattern, Array.ConvertAll(parts, part => part.InOrder(pattern.Order)));
     }
 
     /// <summary>A <see cref="PointKriger"/>'s answer, from the point's regression on each part that it has.</summary>

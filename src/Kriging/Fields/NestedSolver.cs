@@ -9,8 +9,8 @@ namespace Geostat.Kriging;
 /// </summary>
 /// <param name="parts">The parts.</param>
 /// <param name="noise">R.</param>
-/// <param name="preconditioner">A rough sparse factor of the inverse. Its errors cost iterations, and do not reach the result.</param>
-internal sealed class NestedSolver(LatentPart[] parts, double[] noise, RankedFactor preconditioner)
+/// <param name="preconditioner">An approximate inverse.</param>
+internal sealed class NestedSolver(LatentPart[] parts, double[] noise, NestedPreconditioner preconditioner)
 {
     private const int MostIterations = 2000;
 
@@ -18,6 +18,7 @@ internal sealed class NestedSolver(LatentPart[] parts, double[] noise, RankedFac
     private const double Resolution = 1e-22;
 
     private readonly Panel _direction = new(noise.Length), _work = new(noise.Length);
+    private readonly Panel _ofRows = new(preconditioner.NodeCount > 0 ? noise.Length : 0), _ofNodes = new(preconditioner.NodeCount);
 
     /// <summary>The caller writes b here. A solve leaves b − (K + R) α.</summary>
     public Panel Residual { get; } = new(noise.Length);
@@ -32,7 +33,7 @@ internal sealed class NestedSolver(LatentPart[] parts, double[] noise, RankedFac
     public void Solve(double energy, Execution execution)
     {
         Weights.Entries.Clear();
-        PanelSweeps.MultiplyBoth(preconditioner, Residual, _direction);
+        preconditioner.Apply(Residual, _direction, _ofRows, _ofNodes);
         double[] energies = Residual.Dot(_direction), goals = Array.ConvertAll(energies, first => Math.Max(energy, Resolution * first));
         double[] Ratios(double[] above, double[] below) =>
             [.. above.Select((value, lane) => energies[lane] <= goals[lane] ? 0 : value / below[lane])];
@@ -48,27 +49,13 @@ internal sealed class NestedSolver(LatentPart[] parts, double[] noise, RankedFac
             double[] lengths = Ratios(energies, _direction.Dot(_work));
             Weights.SetSum(Weights, _direction, lengths);
             Residual.SetSum(Residual, _work, Array.ConvertAll(lengths, length => -length));
-            PanelSweeps.MultiplyBoth(preconditioner, Residual, _work);
+            preconditioner.Apply(Residual, _work, _ofRows, _ofNodes);
             double[] next = Residual.Dot(_work);
             _direction.SetSum(_work, _direction, Ratios(next, energies));
             energies = next;
         }
 
         Multiply(Weights, _work, execution);
-    }
-
-    /// <summary>Adds a part's field at each site's node to a panel of the sites.</summary>
-    [MethodImpl(Simd.Hot)]
-    public static void AddAtSites(LatentPart part, Panel field, Panel sites)
-    {
-        (int[] ranks, double sd) = (part.Ranks, part.Sd);
-        for (int site = 0; site < ranks.Length; site++)
-        {
-            if (ranks[site] >= 0)
-            {
-                sites.AddRow(site, field, ranks[site], sd);
-            }
-        }
     }
 
     /// <summary>result = (K + R) x. A part's covariance is (L Lᵀ)⁻¹, so it costs two triangular sweeps.</summary>
@@ -83,19 +70,11 @@ internal sealed class NestedSolver(LatentPart[] parts, double[] noise, RankedFac
 
         foreach ((LatentPart part, Panel field) in parts.Zip(Fields))
         {
-            (int[] ranks, double sd) = (part.Ranks, part.Sd);
             field.Entries.Clear();
-            for (int site = 0; site < ranks.Length; site++)
-            {
-                if (ranks[site] >= 0)
-                {
-                    field.AddRow(ranks[site], x, site, sd);
-                }
-            }
-
+            part.AddToNodes(x, field);
             PanelSweeps.Solve(part.Prior, field);
             PanelSweeps.SolveTransposed(part.Prior, field, execution);
-            AddAtSites(part, field, result);
+            part.AddToSites(field, result);
         }
     }
 }

@@ -57,7 +57,7 @@ internal sealed class Quadrature(MeanAxis space, MeanAxis time, Func<int, Resolu
     private const double LongJob = 6e6, AlwaysAfforded = 64;
 
     /// <summary>
-    /// The points of a job that takes a second or so. It takes the finer points of the last trial, since they cost so little.
+    /// The points of a job that takes a second or so. If its first points were too few, it takes the finer ones of the last trial.
     /// </summary>
     private const double QuickJob = 5e4;
 
@@ -82,8 +82,9 @@ internal sealed class Quadrature(MeanAxis space, MeanAxis time, Func<int, Resolu
     }
 
     /// <summary>The resolution for a job of so many means, and the errors that it leaves along each axis.</summary>
-    public (Resolution Resolution, QuadratureError InSpace, QuadratureError InTime) Choose(Resolution current, double means)
+    public (Resolution Resolution, QuadratureError InSpace, QuadratureError InTime) Choose(Resolution first, double means)
     {
+        Resolution current = first;
         double most = Math.Clamp(LongJob / means, AlwaysAfforded, MostEach);
         while (current.Points <= MostEach)
         {
@@ -96,7 +97,7 @@ internal sealed class Quadrature(MeanAxis space, MeanAxis time, Func<int, Resolu
             {
                 var finer = new Resolution(
                     (space == MeanAxis.Free ? inSpace : current).Side, (time == MeanAxis.Free ? inTime : current).Instants);
-                return (finer.Points * means <= QuickJob ? finer : current, ofSpace, ofTime);
+                return (current != first && finer.Points * means <= QuickJob ? finer : current, ofSpace, ofTime);
             }
 
             current = growSpace && !(growTime && ofTime.Excess > ofSpace.Excess) ? inSpace : inTime;
