@@ -21,13 +21,14 @@ internal sealed record TermFamily(KernelTerm[] Terms)
     public double Variance => Terms.Sum(term => term.Variance);
 
     /// <summary>The families of a covariance. An offset that a batch shares is a family whose metric is zero.</summary>
-    public static TermFamily[] Of(KernelSum covariance)
+    public static TermFamily[] Of(KernelSum covariance, double mostDistortion = MostDistortion)
     {
         int dimension = covariance.Points.Dimension;
         List<List<KernelTerm>> families = [];
         foreach (KernelTerm term in covariance.Terms.Where(term => !term.WithinBatch || covariance.Batches is not null))
         {
-            bool Suits(KernelTerm member) => member.WithinBatch == term.WithinBatch && Agree(member.Transform, term.Transform, dimension);
+            bool Suits(KernelTerm member) =>
+                member.WithinBatch == term.WithinBatch && Agree(member.Transform, term.Transform, dimension, mostDistortion);
             List<KernelTerm>? family = families.Find(members => members.TrueForAll(Suits));
             if (family is null)
             {
@@ -47,13 +48,13 @@ internal sealed record TermFamily(KernelTerm[] Terms)
     }
 
     /// <summary>Compares the lengths that two metrics give along the principal axes of both, which are their rows.</summary>
-    public static bool Agree(double[] first, double[] second, int dimension)
+    public static bool Agree(double[] first, double[] second, int dimension, double mostDistortion = MostDistortion)
     {
         double Length(double[] metric, double[] direction) =>
             Math.Sqrt(metric.Chunk(dimension).Sum(row => Math.Pow(Simd.Dot(row, direction), 2)));
         double[] ratios = [.. first.Concat(second).Chunk(dimension)
             .Select(direction => Length(first, direction) / Length(second, direction)).Where(ratio => !double.IsNaN(ratio))];
-        return ratios.Length == 0 || (ratios.Max() <= MostDistortion * ratios.Min() && double.IsFinite(ratios.Max()));
+        return ratios.Length == 0 || (ratios.Max() <= mostDistortion * ratios.Min() && double.IsFinite(ratios.Max()));
     }
 
     /// <summary>

@@ -17,6 +17,9 @@ internal sealed class NestedField : ConditionedField
     /// </summary>
     private const double DrawEnergyOfSite = 3e-6, LeastDrawEnergy = 0.003;
 
+    /// <summary>The mean square of the residual that they leave. It serves means whose variance is down to a thousandth of a row's.</summary>
+    private const double MeanSquare = 2e-6, DrawSquare = 1e-4;
+
     /// <summary>
     /// The kept draws may hold this many numbers, which is 400 MB, but there is always room for <see cref="LeastKeptPanels"/>.
     /// </summary>
@@ -68,7 +71,7 @@ internal sealed class NestedField : ConditionedField
         foreach (int[] lanes in Arrays.Indices(columns.Length).Chunk(Panel.Lanes))
         {
             solver.Residual.SetLanes(columns.AsSpan(lanes[0], lanes.Length));
-            solver.Solve(MeanEnergy, execution);
+            solver.Solve(MeanEnergy, MeanSquare, execution);
             foreach ((int lane, int column) in lanes.Index())
             {
                 (weights[column], residuals[column]) = (solver.Weights.Lane(lane), solver.Residual.Lane(lane));
@@ -167,7 +170,7 @@ internal sealed class NestedField : ConditionedField
             part.AddToSites(draw, solver.Residual);
             return draw;
         });
-        solver.Solve(Math.Max(LeastDrawEnergy, DrawEnergyOfSite * _noise.Length), execution);
+        solver.Solve(Math.Max(LeastDrawEnergy, DrawEnergyOfSite * _noise.Length), DrawSquare, execution);
         foreach ((Panel draw, Panel kriged) in draws.Zip(solver.Fields))
         {
             draw.SetSum(draw, kriged, Arrays.Filled(Panel.Lanes, -1));

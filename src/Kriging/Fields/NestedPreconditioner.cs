@@ -36,6 +36,7 @@ internal sealed unsafe class NestedPreconditioner
     {
         LatentPart[] exact = WithFewNodes(parts);
         _factor = RankedFactor.Compute(pattern, Only(rows, parts.Except(exact)).CreateBlock, execution);
+        Precisions = Array.ConvertAll(_factor.Diagonals(execution), diagonal => diagonal * diagonal);
         foreach (LatentPart part in exact)
         {
             _exact.Add((part, NodeCount));
@@ -59,6 +60,9 @@ internal sealed unsafe class NestedPreconditioner
             throw new NotPositiveDefiniteException(failed);
         }
     }
+
+    /// <summary>The reciprocal of each row's variance given its coarser neighbours.</summary>
+    public double[] Precisions { get; }
 
     /// <summary>The nodes that enter exactly.</summary>
     public int NodeCount { get; }

@@ -29,16 +29,31 @@ internal sealed class NestedSolver(LatentPart[] parts, double[] noise, NestedPre
     /// <summary>For each part, by rank: the posterior mean of its field of variance 1, given b.</summary>
     public Panel[] Fields { get; } = [.. parts.Select(part => new Panel(part.NodeCount))];
 
-    /// <summary>Solves until rᵀ (K + R)⁻¹ r is about <paramref name="energy"/>. A mean is then off by at most its root, in prior sds.</summary>
-    public void Solve(double energy, Execution execution)
+    /// <summary>
+    /// Solves until the residual r is small in two senses. Its energy rᵀ (K + R)⁻¹ r bounds the squared error of any mean, but in prior
+    /// variances. So a smooth residual has little energy, and may still be large beside a posterior sd; that shows in r itself.
+    /// </summary>
+    /// <param name="energy">The energy to reach.</param>
+    /// <param name="square">The mean square of r to reach, in units of each row's variance given its neighbours.</param>
+    /// <param name="execution">Where to run.</param>
+    public void Solve(double energy, double square, Execution execution)
     {
         Weights.Entries.Clear();
         preconditioner.Apply(Residual, _direction, _ofRows, _ofNodes);
-        double[] energies = Residual.Dot(_direction), goals = Array.ConvertAll(energies, first => Math.Max(energy, Resolution * first));
-        double[] Ratios(double[] above, double[] below) =>
-            [.. above.Select((value, lane) => energies[lane] <= goals[lane] ? 0 : value / below[lane])];
-        for (int iteration = 0; energies.Where((left, lane) => !(left <= goals[lane])).Any(); iteration++)
+        double[] energies = Residual.Dot(_direction), least = Array.ConvertAll(energies, first => Resolution * first);
+        for (int iteration = 0; ; iteration++)
         {
+            // A lane that is done takes steps of zero, and so stays as it is while the others go on.
+            double[] squares = new double[Panel.Lanes];
+            Residual.Dot(preconditioner.Precisions, squares, squared: true);
+            bool[] done =
+                [.. energies.Select((left, lane) => left <= least[lane] || (left <= energy && squares[lane] <= square * noise.Length))];
+            double[] Ratios(double[] above, double[] below) => [.. above.Select((value, lane) => done[lane] ? 0 : value / below[lane])];
+            if (!done.Contains(false))
+            {
+                break;
+            }
+
             if (iteration == MostIterations)
             {
                 throw new ArithmeticException(
@@ -55,6 +70,7 @@ internal sealed class NestedSolver(LatentPart[] parts, double[] noise, NestedPre
             energies = next;
         }
 
+        // This leaves each part's field for the final weights.
         Multiply(Weights, _work, execution);
     }
 

@@ -47,7 +47,18 @@ internal sealed class AccuracyCheck
     }
 
     /// <summary>False if the estimate comes from a few targets, and so is rough.</summary>
-    public bool IsThorough => (double)SiteCount * SiteCount <= SmallJob && _field.HasAllWeights;
+    private bool IsThorough => (double)SiteCount * SiteCount <= SmallJob && _field.HasAllWeights;
+
+    /// <summary>
+    /// The estimate above which a result is surely worse than promised. A thorough one is good to about 15%. Without all the weights the
+    /// residual is not small, and what the few sites miss of it adds up to 0.07.
+    /// </summary>
+    public double Poor => _field.HasAllWeights ? 0.1 : 0.15;
+
+    /// <summary>
+    /// The estimate below which more effort is not worth its cost. The promise is 0.07 sd; a large job is done again only if it is poor.
+    /// </summary>
+    public double Good => IsThorough ? 0.055 : Poor;
 
     private int SiteCount => _weights.Length;
 

@@ -23,6 +23,9 @@ internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEs
     /// <summary>With this few sites, a dense variance costs less than a column of a sparse factor.</summary>
     public const int AlwaysCheapSites = 400;
 
+    /// <summary>Up to this distortion between two structures, one factor usually keeps the promise, at under half the cost.</summary>
+    private const double MildDistortion = 8;
+
     private const int MostExactSites = 30_000;
 
     private readonly Solution?[] _sparse = new Solution?[Levels];
@@ -35,7 +38,10 @@ internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEs
     public int SiteCount => data.Sites.Points.Count;
 
     /// <summary>True if the structures disagree on which points are near, so that one sparse factor cannot serve them all.</summary>
-    public bool IsNested => TermFamily.Of(data.Problem.Covariance).Length > 1;
+    public bool IsNested => TermFamily.Of(data.Problem.Covariance, MildDistortion).Length > 1;
+
+    /// <summary>True if they disagree mildly. One factor is then tried first, and the next level gives each its own.</summary>
+    private bool IsMildlyNested => !IsNested && TermFamily.Of(data.Problem.Covariance).Length > 1;
 
     public static void RequireExact(int count, string what)
     {
@@ -62,7 +68,8 @@ internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEs
     public Solution Sparse(int level, Execution execution) => LazyInitializer.EnsureInitialized(ref _sparse[level], () =>
     {
         FieldProblem problem = level == 0 ? data.Problem : data.Problem with { SmoothTrend = false };
-        return Complete(IsNested ? new NestedField(problem, Settings(level), execution) : new SparseField(problem, Settings(level), execution));
+        bool splits = IsNested || (level > 0 && IsMildlyNested);
+        return Complete(splits ? new NestedField(problem, Settings(level), execution) : new SparseField(problem, Settings(level), execution));
     });
 
     /// <summary>
@@ -75,7 +82,8 @@ internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEs
         ? LazyInitializer.EnsureInitialized(ref _single, () => Complete(new SparseField(data.Problem, Settings(0), execution, noiseMayChange)))
         : Sparse(0, execution);
 
-    public SelectionSettings Settings(int level) => options.Selection ?? new SelectionSettings(options.Neighbors << level);
+    public SelectionSettings Settings(int level) =>
+        options.Selection ?? new SelectionSettings(options.Neighbors << (level > 0 && IsMildlyNested ? level - 1 : level));
 
     /// <summary>
     /// The same sites with other columns and noise, solved already by the method of one of these solutions and on its factors.

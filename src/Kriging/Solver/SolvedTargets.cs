@@ -10,12 +10,6 @@ namespace Geostat.Kriging;
 /// </summary>
 internal sealed class SolvedTargets
 {
-    /// <summary>The promise is 0.07 sd, and a thorough estimate is good to about 15%.</summary>
-    private const double Good = 0.055;
-
-    /// <summary>A rough estimate must be clearly poor before a large job is done again. Above this, a result gets a warning.</summary>
-    private const double Poor = 0.1;
-
     /// <summary>A correction leaves the sds as they are. Their error is about the square of the means', so up to this it is small.</summary>
     private const double Correctable = 0.24;
 
@@ -70,7 +64,7 @@ internal sealed class SolvedTargets
             bool mayRise = solutions.Options is { GivenNeighbors: null, Selection: null }, isLast = level + 1 == Solutions.Levels;
             if (points.Count == 0 || targets.Judge(points, sums with { Nodes = targets.Nodes }, mayRise, isLast, execution.Silent))
             {
-                targets.Describe(level, solutions.Settings(level).Neighbors);
+                targets.Describe(solutions.Settings(level).Neighbors, solutions.Settings(0).Neighbors, execution);
                 return targets;
             }
         }
@@ -108,9 +102,8 @@ internal sealed class SolvedTargets
     private bool Judge(PointSet points, NodeSums sums, bool mayRise, bool isLast, Execution execution)
     {
         AccuracyCheck check = Solution.Check(execution)!;
-        double enough = check.IsThorough ? Good : Poor;
         Accuracy = check.Estimate(Joint, points, sums, execution);
-        if (!mayRise || Accuracy <= enough)
+        if (!mayRise || Accuracy <= check.Good)
         {
             return true;
         }
@@ -120,12 +113,12 @@ internal sealed class SolvedTargets
             (_shifts, Accuracy) = (shifts, left);
         }
 
-        return isLast || Accuracy <= enough;
+        return isLast || Accuracy <= check.Good;
     }
 
-    private void Describe(int level, int neighbors)
+    private void Describe(int neighbors, int first, Execution execution)
     {
-        if (level > 0)
+        if (neighbors > first)
         {
             _notices.Add(Notice.Note(
                 "effort-raised",
@@ -133,7 +126,7 @@ internal sealed class SolvedTargets
                 ("neighbors", neighbors)));
         }
 
-        if (Accuracy is not <= Poor and double accuracy)
+        if (Accuracy is { } accuracy && !(accuracy <= Solution.Check(execution)!.Poor))
         {
             _notices.Add(Notice.Warning(
                 "poor-accuracy",

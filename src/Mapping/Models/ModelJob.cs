@@ -17,16 +17,14 @@ public abstract record ModelJob<T> : Job<T>
     /// <summary>A <see cref="ModelSpec"/> to fit, or a <see cref="SpatialModel"/> to use. By default all is chosen and fitted.</summary>
     public ModelSource Model { get; init; } = new ModelSpec();
 
-    /// <summary>The method and its accuracy. The default suits the job's targets.</summary>
-    public KrigingOptions Kriging { get => field ?? UsualKriging; init; }
+    /// <summary>The method and its accuracy.</summary>
+    public KrigingOptions Kriging { get; init; } = new();
 
     /// <summary>The seed of every random choice.</summary>
     public int Seed { get; init; }
 
     /// <summary>The command or the code that made the job, for its report to quote.</summary>
     public string? Command { get; init; }
-
-    private protected virtual KrigingOptions UsualKriging => new();
 
     private protected ObservationReader Reader(JobRun run)
     {

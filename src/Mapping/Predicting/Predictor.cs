@@ -14,8 +14,8 @@ internal sealed class Predictor(Posterior posterior, MapSetup setup, IReadOnlyLi
     /// <summary>Where the data explain less than this share everywhere, the map is little more than the trend.</summary>
     private const double Uninformed = 0.05;
 
-    private long _count, _informed, _blank;
-    private double _explained, _most;
+    private long _count, _informed, _blank, _predicted;
+    private double _explained, _most, _squaredErrors;
     private readonly HashSet<Notice> _notices = [];
 
     /// <summary>The stage "predict". Listed places are computed in memory, and the plan of a grid window by window on disk.</summary>
@@ -30,7 +30,16 @@ internal sealed class Predictor(Posterior posterior, MapSetup setup, IReadOnlyLi
         MapLayers layers = setup.Places is Target target
             ? target.With(legend, Predict(target, run.Execution))
             : InWindows(run, (GridPlan)setup.Places, tile, legend, files);
-        run.Tell(_notices);
+
+        // Each part of a map judges itself, and the worst speaks for all.
+        run.Tell(_notices.GroupBy(notice => notice.Code).Select(same => same.MaxBy(notice => notice.Values.GetValueOrDefault("accuracy"))!));
+        double accuracy = Math.Sqrt(_squaredErrors / Math.Max(1, _predicted));
+        run.Summary.AddJson(json => json["accuracy"] = accuracy);
+        if (accuracy > 0)
+        {
+            run.Summary.Add("Accuracy", $"the means are about {accuracy:G2} sd from the exact posterior's, by the sparse method's own check");
+        }
+
         Describe(run, isTile: tile is not null);
         return layers;
     }
@@ -70,6 +79,8 @@ internal sealed class Predictor(Posterior posterior, MapSetup setup, IReadOnlyLi
                 Support support = times.Place(target.Points(first, Math.Min(target.Count, first + part)), times.Steps[step]);
                 Prediction prediction = support.Predict(posterior, isWhole ? execution : execution.Silent);
                 _notices.UnionWith(prediction.Notices);
+                _squaredErrors += prediction.Count * Math.Pow(prediction.Accuracy ?? 0, 2);
+                _predicted += prediction.Count;
                 for (int i = 0; i < prediction.Count; i++)
                 {
                     if (isCounted?.Invoke(first + i) != false)

@@ -67,6 +67,19 @@ public class NestedStructureTests
     }
 
     [Fact]
+    public void DenseExactRowsLeaveSdsFarBelowThePriors()
+    {
+        var model = new SpatialModel([new(Kernel.Exponential, 1, 300), new(Kernel.Exponential, 6, 20_000) { Azimuth = 45, Ratio = 0.05 }]);
+        var data = new StandardizedData(model, Simulated.Observe(model, Simulated.Lattice(45), 1));
+        Moments Krige(KrigingMethod method) => new GaussianPosterior(data, Simulated.Method(method), Here).Predict(Simulated.Uniform(200, 1), Here);
+
+        (double mean, double sd) = RandomJob.Errors(Krige(KrigingMethod.Sparse), Krige(KrigingMethod.Exact));
+
+        Assert.InRange(mean, 0, 0.07);
+        Assert.InRange(sd, 0, 0.03);
+    }
+
+    [Fact]
     public void RealisationsHaveThePosteriorsMeanAndVariance()
     {
         double[][] draws = Solve(KrigingMethod.Sparse).CreateDrawer(Targets, rough: false, Here)(400, 1);
