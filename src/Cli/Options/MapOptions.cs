@@ -24,7 +24,8 @@ internal static class MapOptions
     {
         Contours = line.Value("--contours", "auto|LEVEL,LEVEL",
             "Write contour lines of the mean to the table and vector files, in place of cell centres.")
-            switch { { Text: null } => null, { Text: "auto" } => [], var levels => levels.Numbers },
+            switch
+        { { Text: null } => null, { Text: "auto" } => [], var levels => levels.Numbers },
         ContourInterval = line.Value("--contour-interval", "STEP", "Write contour lines at the multiples of STEP.").Number,
         Unit = line.Value("--unit", "TEXT", "The values' unit, for band metadata and legends (default: the input's own)."),
         Title = line.Value("--title", "TEXT", "The title of pictures and reports (default: the value's name)."),
