@@ -46,7 +46,7 @@ public sealed class Sites
     /// <summary>What <see cref="Time"/> means; calendar time by default.</summary>
     public TimeAxis TimeAxis { get; init; } = TimeAxis.Calendar;
 
-    /// <summary>Explanatory variables by name, with one value for each site.</summary>
+    /// <summary>Explanatory variables by name, with one value for each site. <see cref="WithClasses"/> adds one for each class.</summary>
     public IReadOnlyDictionary<string, ReadOnlyMemory<double>> Covariates
     {
         get;
@@ -142,6 +142,26 @@ public sealed class Sites
     /// <summary>The same sites with one more covariate, or with new values for one.</summary>
     public Sites WithCovariate(string name, ReadOnlyMemory<double> values) =>
         new(X, Y, Crs) { Z = Z, Time = Time, TimeAxis = TimeAxis, Covariates = new Dictionary<string, ReadOnlyMemory<double>>(Covariates) { [name] = values } };
+
+    /// <summary>
+    /// The same sites with a covariate that is a set of classes, such as kinds of rock. A trend that names it has an effect for each class.
+    /// </summary>
+    /// <param name="name">The name of the set.</param>
+    /// <param name="labels">The class of each site.</param>
+    /// <exception cref="InputException">There is not one label for each site, or there are more than 200 classes.</exception>
+    public Sites WithClasses(string name, IReadOnlyList<string> labels)
+    {
+        ArgumentNullException.ThrowIfNull(name);
+        ArgumentNullException.ThrowIfNull(labels);
+        if (labels.Count != Count || labels.Any(label => label is null))
+        {
+            throw new InputException($"The classes {Words.Quote(name)} need one label for each of the {Words.Count(Count)} points.");
+        }
+
+        var others = Covariates.Where(pair => Classes.Unmarked(Classes.Sources([pair.Key])[0]) != Classes.Unmarked(name));
+        var covariates = others.Concat(Classes.Indicators(name, labels)).ToDictionary();
+        return new(X, Y, Crs) { Z = Z, Time = Time, TimeAxis = TimeAxis, Covariates = covariates };
+    }
 
     /// <summary>The same sites, all at one height; with none, the sites as they are.</summary>
     internal Sites AtHeight(double? z) => z is { } level ? WithHeights(Enumerable.Repeat(level, Count).ToArray()) : this;

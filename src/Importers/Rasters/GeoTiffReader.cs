@@ -111,7 +111,7 @@ internal sealed class GeoTiffReader : IDisposable
     }
 
     /// <summary>The first band at the sites, as <see cref="Raster.Sample"/> gives it, from only the blocks around them.</summary>
-    public double[] Sample(Sites sites)
+    public double[] Sample(Sites sites, bool interpolates)
     {
         var cells = new BandCells(_image, OpenBand(0, OpenMasks(), guessesNoData: true));
         (double[] x, double[] y) = Grid.Locate(sites);
@@ -127,7 +127,10 @@ internal sealed class GeoTiffReader : IDisposable
         Func<int, int, float> at = (row, column) => cells.At(Flip(row), column);
         foreach (int site in order)
         {
-            x[site] = Raster.Interpolate(Grid, at, x[site], y[site]);
+            double value = Raster.Interpolate(Grid, at, x[site], y[site]);
+            x[site] = interpolates || double.IsNaN(value)
+                ? value
+                : at(Math.Min((int)y[site], Grid.Rows - 1), Math.Min((int)x[site], Grid.Columns - 1));
         }
 
         return x;

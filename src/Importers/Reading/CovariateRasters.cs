@@ -2,7 +2,9 @@ using Geostat.Geo;
 
 namespace Geostat.Importers;
 
-/// <summary>Covariates that come from the first band of a GeoTIFF. Such a covariate's name is the file's path.</summary>
+/// <summary>
+/// Covariates that come from the first band of a GeoTIFF. Such a covariate's name is the file's path, which may be marked as classes.
+/// </summary>
 internal static class CovariateRasters
 {
     public static bool IsRaster(string name) =>
@@ -11,9 +13,9 @@ internal static class CovariateRasters
     /// <summary>A covariate's values at the sites, with NaN where the raster has none.</summary>
     /// <exception cref="InputException">The name is that of a column, which has no values away from the observations.</exception>
     public static double[] Sample(Sites sites, string name) => IsRaster(name)
-        ? RasterFile.Sample(name, sites)
+        ? RasterFile.Sample(Classes.Unmarked(name), sites, interpolates: !Classes.IsMarked(name))
         : throw new InputException(
-            $"The covariate {Words.Quote(name)} is a column, so it has no values at these targets. "
+            $"The covariate {Words.Quote(Classes.Unmarked(name))} is a column, so it has no values at these targets. "
             + $"Give a GeoTIFF in `Covariates`, or use `At` with a file that has the column.");
 
     /// <summary>
@@ -21,14 +23,17 @@ internal static class CovariateRasters
     /// </summary>
     public static (Sites Sites, int[] Rows) Attach(Sites sites, IEnumerable<string> names)
     {
-        Dictionary<string, double[]> samples = names.ToDictionary(name => name, name => Sample(sites, name));
+        Dictionary<string, double[]> samples = Classes.Sources(names).ToDictionary(name => name, name => Sample(sites, name));
         double[][] columns = [.. samples.Values];
         IEnumerable<int> all = Enumerable.Range(0, sites.Count);
         int[] rows = [.. columns.Aggregate(all, (kept, column) => kept.Where(row => double.IsFinite(column[row])))];
         Sites covered = rows.Length == sites.Count ? sites : sites.Subset(rows);
         foreach ((string name, double[] values) in samples)
         {
-            covered = covered.WithCovariate(name, Rows.Gather<double>(values, rows));
+            double[] kept = Rows.Gather<double>(values, rows);
+            covered = Classes.IsMarked(name)
+                ? covered.WithClasses(name, Array.ConvertAll(kept, Classes.Label))
+                : covered.WithCovariate(name, kept);
         }
 
         return (covered, rows);

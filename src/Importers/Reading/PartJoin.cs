@@ -33,8 +33,7 @@ internal static class PartJoin
                 Z = Concat(sites, each => each.Z),
                 Time = Concat(sites, each => each.Time),
                 TimeAxis = first.Sites.TimeAxis,
-                Covariates = first.Sites.Covariates.Keys.ToDictionary(
-                    name => name, name => (ReadOnlyMemory<double>)Concat(sites, each => each.Covariates[name])),
+                Covariates = Classes.Join(sites),
             },
             Values = Concat(parts, part => part.Values),
             Errors = Concat(parts, part => part.Errors),
@@ -88,6 +87,9 @@ internal static class PartJoin
             _ when sites.HasTime != others.HasTime => $"only one has times. Give `Time` none to do without",
             _ when sites.HasTime && (sites.TimeAxis != others.TimeAxis || !Equals(first.TimeOrigin, other.TimeOrigin)) =>
                 $"their times are in different units or calendars. Give `Time` none to do without",
+            _ when Classes.Sources(sites.Covariates.Keys).Except(Classes.Sources(others.Covariates.Keys)).FirstOrDefault() is { } name =>
+                $"only one has text in {Words.Quote(Classes.Unmarked(name))}. "
+                + $"If it holds classes, name it as {Words.Quote(Classes.Prefix + Classes.Unmarked(name))}",
             _ when first.Errors.IsEmpty != other.Errors.IsEmpty => $"only one has errors. Give `Error` none to do without",
             ({ } one, { } two) when ColumnNames.Loosen(one.ShortName) != ColumnNames.Loosen(two.ShortName) =>
                 $"one has {Words.Quote(one.ShortName)} and the other {Words.Quote(two.ShortName)}",

@@ -18,6 +18,7 @@ internal sealed class PartReader
     private readonly List<Request> _requests = [];
     private readonly List<Request> _numeric = [];
     private readonly List<Growing<double>> _numbers = [];
+    private readonly CovariateColumn[] _covariates;
     private readonly List<Request> _kept;
     private readonly List<ColumnBuilder> _attributes;
     private readonly Growing<double>? _times;
@@ -46,8 +47,10 @@ internal sealed class PartReader
         }
 
         _numbers = _numeric.ConvertAll(_ => new Growing<double>(capacity));
-        Request? InUse(SourceColumn column) =>
-            column.Kind == ColumnKind.WholeNumber ? null : _numeric.Find(request => request.Column == column);
+        _covariates = [.. options.Covariates.Select(name => new CovariateColumn(name))];
+        Request? InUse(SourceColumn column) => column.Kind == ColumnKind.WholeNumber || plan.Covariates.Contains(column)
+            ? null
+            : _numeric.Find(request => request.Column == column);
         _kept = plan.Kept.ConvertAll(column => InUse(column) ?? Request.Verbatim(column));
         _attributes = _kept.ConvertAll(request => new ColumnBuilder(request, capacity));
         _times = plan.Time is not null && plan.KeepsTime ? new(capacity) : null;
@@ -104,7 +107,8 @@ internal sealed class PartReader
             bool widened = false;
             for (int i = 0; i < kept.Length; i++)
             {
-                widened |= kept[i] >= _numeric.Count && Widen(batch.Cells[kept[i]], carried);
+                bool mayHoldText = kept[i] >= _numeric.Count || _plan.Covariates.Contains(_kept[i].Column);
+                widened |= mayHoldText && Widen(batch.Cells[kept[i]], carried);
                 _attributes[i].Append(batch.Cells[kept[i]], carried);
             }
 
@@ -116,6 +120,11 @@ internal sealed class PartReader
             for (int i = 0; i < _numeric.Count; i++)
             {
                 _numbers[i].Append(batch.Cells[i].Numbers, rows);
+            }
+
+            for (int i = 0; i < _covariates.Length; i++)
+            {
+                _covariates[i].Append(batch.Cells[Slot(_plan.Covariates[i])], _screen);
             }
 
             _times?.Append(_batchTimes, rows);
@@ -167,9 +176,9 @@ internal sealed class PartReader
         }
 
         Require(batch, _plan.Error?.Column, SkipReasons.Error);
-        foreach (SourceColumn covariate in _plan.Covariates)
+        for (int i = 0; i < _covariates.Length; i++)
         {
-            Require(batch, covariate, SkipReasons.Covariate);
+            _screen.RequireCovariate(batch.Cells[Slot(_plan.Covariates[i])], _covariates[i]);
         }
 
         RefuseImpossible(batch);
@@ -262,7 +271,10 @@ internal sealed class PartReader
         var covariates = new Dictionary<string, ReadOnlyMemory<double>>();
         for (int i = 0; i < _plan.Covariates.Length; i++)
         {
-            covariates[_options.Covariates[i]] = Numbers(_plan.Covariates[i]);
+            foreach ((string name, ReadOnlyMemory<double> values) in _covariates[i].Finish(Numbers(_plan.Covariates[i])))
+            {
+                covariates[name] = values;
+            }
         }
 
         Position position = _plan.Position;

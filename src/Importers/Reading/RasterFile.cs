@@ -27,10 +27,11 @@ public static class RasterFile
 
     /// <summary>
     /// The first band at the sites, as <see cref="Raster.Sample"/> gives it, from only those parts of the file that hold them.
+    /// Without interpolation a site gets the value of its own cell, as classes need.
     /// </summary>
-    internal static double[] Sample(string path, Sites sites) => Formats.Guard(path, () =>
+    internal static double[] Sample(string path, Sites sites, bool interpolates = true) => Formats.Guard(path, () =>
     {
         using var tiff = new GeoTiffReader(path, sites.Crs);
-        return tiff.Sample(sites);
+        return tiff.Sample(sites, interpolates);
     });
 }

@@ -17,7 +17,7 @@ internal sealed class ReadPlan
         Value = value;
         Position = Position.Find(source, options);
         Z = Position.FindZ(source, options);
-        Covariates = [.. options.Covariates.Select(name => source.Require(name, nameof(ReadOptions.Covariates)))];
+        Covariates = [.. options.Covariates.Select(name => source.Require(Classes.Unmarked(name), nameof(ReadOptions.Covariates)))];
         if (options.Covariates.Count > 1 && Covariates.GroupBy(column => column).FirstOrDefault(same => same.Count() > 1) is { } twice)
         {
             throw new InputException($"`Covariates` names {Words.Quote(twice.Key.Name)} twice.");

@@ -41,6 +41,15 @@ internal sealed class RowScreen(TableSource source)
         }
     }
 
+    /// <summary>The same, but keeps the rows whose text names a class.</summary>
+    public void RequireCovariate(Cells cells, CovariateColumn column)
+    {
+        if (source.Fill.HasDeclared || !AreOrdinary(cells.Numbers))
+        {
+            Drop(row => cells.IsUnreadable(row) && column.IsLabel(cells.Unreadable![row]) ? null : Judge(cells, row, SkipReasons.Covariate));
+        }
+    }
+
     public void RequirePositions(Cells x, Cells y, bool inDegrees)
     {
         if (!AreOrdinary(x.Numbers) || !AreOrdinary(y.Numbers) || source.Fill.HasDeclared)

@@ -50,7 +50,8 @@ internal sealed class ModelChoice
     {
         DataScales scales = DataScales.Of(observations, spec.BoxCox, spec.Trend?.Mean);
         Trend trend = spec.Trend ?? Trend.Constant;
-        int least = 3 + spec.Covariates.Count + (trend.Linear ? 3 : 0) + (trend.LinearInTime ? 1 : 0) + (2 * trend.Harmonics) + trend.Covariates.Count;
+        int effects = trend.Covariates.Concat(spec.Covariates).Sum(name => Math.Max(1, Classes.Of(observations.Sites, name).Count - 1));
+        int least = 3 + effects + (trend.Linear ? 3 : 0) + (trend.LinearInTime ? 1 : 0) + (2 * trend.Harmonics);
         if (scales.Width > 0 && observations.Count >= least)
         {
             return scales;

@@ -59,7 +59,7 @@ internal static class StartingModel
             OverpassVariance = spec.OverpassVariance ?? 0,
             OutlierLimit = spec.OutlierLimit is double.PositiveInfinity ? null : spec.OutlierLimit,
             Likelihood = spec.Likelihood ?? Likelihood.Gaussian,
-            Trend = trend with { Covariates = [.. trend.Covariates, .. spec.Covariates] },
+            Trend = trend with { Covariates = [.. trend.Covariates.Concat(spec.Covariates).Select(name => Classes.Marked(name, sites))] },
             BoxCox = spec.BoxCox,
         });
         return spec.FitAnisotropy ? candidate.WithAnisotropy(scales) : candidate;

@@ -18,7 +18,10 @@ public sealed record Trend
     /// <summary>Adds this many harmonics of the year.</summary>
     public int Harmonics { get; init; }
 
-    /// <summary>Adds a slope for each of these covariates of the sites: external drift.</summary>
+    /// <summary>
+    /// Adds a slope for each of these covariates of the sites (external drift), or an effect for each class of one that is a set of
+    /// classes. A fit writes the name of such a set as <c>class:NAME</c>.
+    /// </summary>
     public IReadOnlyList<string> Covariates { get; init => field = [.. value]; } = [];
 
     /// <inheritdoc/>

@@ -20,7 +20,7 @@ internal sealed class TrendBasis
     public TrendBasis(Trend trend, ModelSpace space, Sites sites, List<Notice> notices)
     {
         List<double[]> orthonormal = [];
-        foreach ((string name, Func<Sites, double[]> read) in Readers(trend, space))
+        foreach ((string name, Func<Sites, double[]> read) in Readers(trend, space).Concat(CovariateReaders(trend, sites)))
         {
             double[] column = read(sites);
             bool constant = name == Constant;
@@ -77,13 +77,52 @@ internal sealed class TrendBasis
             yield return ($"season cos {harmonic}", sites => Array.ConvertAll(Times(sites), time => double.CosPi(2 * harmonic * cyclesPerUnit * time)));
             yield return ($"season sin {harmonic}", sites => Array.ConvertAll(Times(sites), time => double.SinPi(2 * harmonic * cyclesPerUnit * time)));
         }
+    }
 
+    /// <summary>A slope for each number, and an effect for each observed class. The constant stands for the commonest class of a set.</summary>
+    private static IEnumerable<(string Name, Func<Sites, double[]> Read)> CovariateReaders(Trend trend, Sites observed)
+    {
         foreach (string name in trend.Covariates)
         {
-            yield return (name, sites => sites.Covariates.TryGetValue(name, out ReadOnlyMemory<double> values)
-                ? values.ToArray()
-                : throw new InputException($"The model's trend needs the covariate {Words.Quote(name)} at every point, and these points lack it."));
+            var shares = Classes.Of(observed, name).ToDictionary(one => one.Key, one => one.Value.ToArray().Average());
+            if (shares.Count == 0)
+            {
+                yield return (name, sites => sites.Covariates.TryGetValue(name, out var values) ? values.ToArray() : throw Lacks(name, sites));
+                continue;
+            }
+
+            string? commonest = trend.Mean is null ? shares.MaxBy(one => one.Value).Key : null;
+            foreach (string label in shares.Keys.Where(label => label != commonest))
+            {
+                string against = commonest is null ? "" : $" against {commonest}";
+                yield return ($"{Classes.Unmarked(name)}: {label}{against}", sites => Membership(sites, name, label, shares));
+            }
         }
+    }
+
+    /// <summary>How far each site is in one class. A site of a class that was not observed is a mix of those that were.</summary>
+    private static double[] Membership(Sites sites, string name, string label, Dictionary<string, double> shares)
+    {
+        var classes = Classes.Of(sites, name);
+        double[] column = classes.Count > 0 || sites.Count == 0 ? new double[sites.Count] : throw Lacks(Classes.Prefix + Classes.Unmarked(name), sites);
+        foreach ((string own, ReadOnlyMemory<double> inside) in classes.Where(one => one.Key == label || !shares.ContainsKey(one.Key)))
+        {
+            double weight = own == label ? 1 : shares[label];
+            for (int i = 0; i < column.Length; i++)
+            {
+                column[i] += weight * inside.Span[i];
+            }
+        }
+
+        return column;
+    }
+
+    private static InputException Lacks(string name, Sites sites)
+    {
+        string quoted = Words.Quote(Classes.Unmarked(name));
+        return Classes.Of(sites, name).Keys.FirstOrDefault() is { } label
+            ? new($"The covariate {quoted} is a number at the observations, but these points have text in it, such as {Words.Quote(label)}.")
+            : new($"The model's trend needs the {(Classes.IsMarked(name) ? "classes" : "covariate")} {quoted} at every point, and these points lack it.");
     }
 
     private static double[] Times(Sites sites) =>

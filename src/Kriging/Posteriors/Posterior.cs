@@ -70,7 +70,7 @@ public sealed class Posterior
         execution ??= Execution.Default;
         Moments[] members = Array.ConvertAll(_members, member => member.Field.Predict(sites, execution));
         Prediction prediction = AtPoints(members, execution);
-        return prediction.Checked(members, Guard.LeavesTheData(prediction.Mean, _observed));
+        return prediction.Checked(members, [.. Guard.LeavesTheData(prediction.Mean, _observed), .. UnseenClasses(sites)]);
     }
 
     /// <summary>Prepares for queries of one point at a time, whose cost hardly grows with the observations.</summary>
@@ -138,7 +138,7 @@ public sealed class Posterior
 
         var prediction = new Prediction(new Marginals(components, new ValueTransform(lognormal ? 0 : null), sum => explained[sum]), execution);
         bool areMeans = positive && Array.TrueForAll(sums.Apply(Arrays.Filled(points.Count, 1)), total => Math.Abs(total - 1) < 1e-6);
-        return prediction.Checked(solved, areMeans ? Guard.LeavesTheData(prediction.Mean, _observed) : []);
+        return prediction.Checked(solved, [.. areMeans ? Guard.LeavesTheData(prediction.Mean, _observed) : [], .. UnseenClasses(points)]);
     }
 
     /// <summary>Realisations of the field, with the uncertainty of the trend and the parameters: one array of values at the sites for each.</summary>
@@ -162,6 +162,8 @@ public sealed class Posterior
         execution.For(count, (draw, _) => Model.Transform.Back(draws[draw]));
         return draws;
     }
+
+    internal Notice[] UnseenClasses(Sites targets) => Classes.Unseen(Model.Trend.Covariates, Observations.Sites, targets);
 
     /// <summary>The distribution of new observations: the field, the error that their overpass shares, and their noise.</summary>
     internal Prediction PredictObservations(Observations observations, Execution execution) =>

@@ -69,7 +69,7 @@ internal sealed record Support(Sites Points, int[]? Starts = null, double[]? Wei
             Z = All(sites => sites.Z),
             Time = All(sites => sites.Time),
             TimeAxis = first.TimeAxis,
-            Covariates = first.Covariates.Keys.ToDictionary(name => name, name => (ReadOnlyMemory<double>)All(sites => sites.Covariates[name])),
+            Covariates = Classes.Join([.. parts.Select(part => part.Points)]),
         };
         List<int> starts = [0];
         foreach (Support part in parts)

@@ -39,7 +39,11 @@ public sealed class HoldOut
 
         Execution where = execution ?? Execution.Default;
         (ModelSpace space, Sites training) = (posterior.Data.Space, posterior.Observations.Sites);
-        return new HoldOut(test, posterior.PredictObservations(test, where), () => Distances(space.Adopt(training), space.Adopt(test.Sites), 1, where), posterior.Notices);
+        return new HoldOut(
+            test,
+            posterior.PredictObservations(test, where),
+            () => Distances(space.Adopt(training), space.Adopt(test.Sites), 1, where),
+            [.. posterior.Notices, .. posterior.UnseenClasses(test.Sites)]);
     }
 
     /// <summary>Predicts each fold from the others.</summary>
@@ -73,7 +77,7 @@ public sealed class HoldOut
             }
 
             model = posterior.Model;
-            notices.AddRange(posterior.Notices);
+            notices.AddRange([.. posterior.Notices, .. posterior.UnseenClasses(observations.Sites)]);
         }
 
         double[] AllDistances()
@@ -102,6 +106,16 @@ public sealed class HoldOut
         if (posterior.Data.Values.Length <= Math.Max(1, posterior.Data.Basis.Count))
         {
             throw new InputException($"Leaving one out needs more than {posterior.Data.Values.Length} observation(s).");
+        }
+
+        foreach (string name in model.Trend.Covariates)
+        {
+            if (Classes.Of(observations.Sites, name).FirstOrDefault(one => one.Value.Span.Count(1.0) == 1).Key is { } label)
+            {
+                throw new InputException(
+                    $"The class {Words.Quote(label)} of {Words.Quote(Classes.Unmarked(name))} has one row, and its effect is unknown "
+                    + $"without that row. Use folds in place of leaving one out, or merge the class with another.");
+            }
         }
 
         List<Notice> notices = [.. posterior.Notices];

@@ -39,8 +39,7 @@ public sealed record ConversionJob : Job<PointTable>
             Column.OfNumbers("z", sites.Z),
         ];
         columns.RemoveAll(column => column.Count == 0);
-        IEnumerable<Column> covariates = sites.Covariates.Select(covariate => Column.OfNumbers(covariate.Key, covariate.Value));
-        foreach (Column extra in covariates.Concat(observations.Attributes?.Columns ?? []))
+        foreach (Column extra in Classes.Columns(sites).Concat(observations.Attributes?.Columns ?? []))
         {
             string name = extra.Name;
             while (columns.Exists(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase)))

@@ -40,6 +40,7 @@ public sealed record SimulationJob : ModelJob<MapLayers>
         {
             Support places = target.Points(0, target.Count);
             var support = Support.Join([.. steps.Select(step => setup.Times.Place(places, step))]);
+            run.Tell(posterior?.UnseenClasses(places.Points) ?? []);
             double[][] atPoints = posterior?.Simulate(support.Points, Count, Seed, run.Execution)
                 ?? setup.Model.Simulate(support.Points, Count, Seed, Kriging, run.Execution);
             return Array.ConvertAll(atPoints, support.Apply);

@@ -67,13 +67,14 @@ public sealed class ModelSource
         IReadOnlyList<string> own = saved.Trend.Covariates;
         if (given.Count == 0)
         {
-            return own.FirstOrDefault(name => CovariateRasters.IsRaster(name) && !File.Exists(name)) is { } lost
+            return own.FirstOrDefault(name => CovariateRasters.IsRaster(name) && !File.Exists(Classes.Unmarked(name))) is { } lost
                 ? throw new InputException($"Its covariate {Words.Quote(lost)} is no file here. Give the raster's path with `Covariates`.")
                 : saved;
         }
 
+        static string LikeOwn(string source, string old) => Classes.IsMarked(old) ? Classes.Prefix + Classes.Unmarked(source) : source;
         return given.Count == own.Count
-            ? saved with { Trend = saved.Trend with { Covariates = given } }
+            ? saved with { Trend = saved.Trend with { Covariates = [.. given.Zip(own, LikeOwn)] } }
             : throw new InputException(
                 $"It has {own.Count} covariate(s), and `Covariates`, which gives other sources for them, names {given.Count}.");
     }

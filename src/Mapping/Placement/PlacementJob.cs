@@ -97,6 +97,7 @@ public sealed record PlacementJob : ModelJob<RankedSites>
             _ => SensorPlacement.Add(posterior, area.Candidates!.Sites, options, run.Execution),
         });
         run.Tell(plan.Notices);
+        run.Tell(new[] { area.Candidates?.Sites, area.Targets }.OfType<Sites>().SelectMany(sites => posterior?.UnseenClasses(sites) ?? []));
         BaselineDesigns? baselines = Compare || report is not null ? run.Stage("compare", () => plan.Compare(Seed, run.Execution)) : null;
         var result = new PlanResult(run, plan, baselines, options, area, model, network);
         result.Summarize();

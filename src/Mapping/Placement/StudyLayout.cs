@@ -51,7 +51,7 @@ internal sealed class StudyLayout(JobRun run, PlacementJob job, Sites? network)
 
         GridTarget? cells = usesGrid ? Cells(StudySide) : null;
         bool gridWouldSuit = (z is not null || known is not { HasZ: true })
-            && (network?.Covariates.Keys.All(CovariateRasters.IsRaster) ?? true);
+            && Classes.Sources(network?.Covariates.Keys ?? []).All(CovariateRasters.IsRaster);
         bool canMap = usesGrid || (gridWouldSuit && (where.AsksGrid || Math.Max(around!.Extent.Width, around.Extent.Height) > 0));
         var area = new StudyArea(null, null, [], canMap ? () => cells ?? Cells(MapSide) : null)
         {

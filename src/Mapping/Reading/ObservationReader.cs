@@ -25,6 +25,7 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
     {
         ReadOptions test =
             Options with { Value = Options.Value ?? like.Name, KeepAll = keepAll, Crs = CrsOfOtherFiles, AssumedCrs = like.Sites.Crs };
+        test = test with { Covariates = [.. test.Covariates.Select(name => Classes.Marked(name, like.Sites))] };
         return Report(ReadFiles(InputPaths.Expand([path]), test), "Test rows", "test");
     }
 
@@ -59,7 +60,7 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
             Crs = stated ?? CrsOfOtherFiles,
             AssumedCrs = assumed ?? like?.Crs ?? Options.Crs,
             NoData = Options.NoData,
-            Covariates = like is null ? [] : [.. like.Covariates.Keys],
+            Covariates = like is null ? [] : Classes.Sources(like.Covariates.Keys),
             DateOrder = Options.DateOrder,
             DecimalMark = Options.DecimalMark,
             Encoding = Options.Encoding,
@@ -134,7 +135,7 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
     private Observations ReadFiles(List<string> files, ReadOptions changed)
     {
         using IDisposable stage = run.Stage("read");
-        run.Outputs.Protect([.. files, .. changed.Covariates]);
+        run.Outputs.Protect([.. files, .. changed.Covariates.Select(Classes.Unmarked)]);
         Observations observations = ObservationFile.Read(files, changed, run.Execution.Cancellation);
         run.Tell(observations.Report!.Notices);
         return observations;

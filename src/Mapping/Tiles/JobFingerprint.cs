@@ -32,7 +32,7 @@ internal sealed record JobFingerprint(string Release, string Observations, strin
                 Contents(files)),
             Hash(
                 plan.Grid, plan.Z, plan.BlockSide, plan.Mask?.Crs, plan.Mask?.Geometry.AsText(), model.SpecFor(sites), settings,
-                Contents(sites.Covariates.Keys.Where(CovariateRasters.IsRaster))),
+                Contents(Classes.Sources(sites.Covariates.Keys).Where(CovariateRasters.IsRaster).Select(Classes.Unmarked))),
             model.Saved is { } saved ? Hash((saved with { Report = null }).ToJson()) : "");
     }
 
