@@ -12,6 +12,7 @@ internal sealed class OutputSet : IDisposable
 
     private readonly List<OutputFile> _files = [];
     private readonly List<string> _inputs = [];
+    private readonly List<OutputFile> _companions = [];
     private bool _abandoned;
 
     public OutputSet()
@@ -22,8 +23,8 @@ internal sealed class OutputSet : IDisposable
         }
     }
 
-    /// <summary>The paths as they were given.</summary>
-    public IReadOnlyList<string> Paths => _files.ConvertAll(file => file.Path);
+    /// <summary>The paths that were asked for, as they were given.</summary>
+    public IReadOnlyList<string> Paths => [.. _files.Where(file => !_companions.Contains(file)).Select(file => file.Path)];
 
     private bool IsCommitted { get; set; }
 
@@ -102,6 +103,20 @@ internal sealed class OutputSet : IDisposable
 
         _files.Add(file);
         return file;
+    }
+
+    /// <summary>Reserves a file that nobody asked for, so that it is not among <see cref="Paths"/>. Null if it cannot be written.</summary>
+    public OutputFile? TryReserveCompanion(string path)
+    {
+        try
+        {
+            _companions.Add(Reserve(path));
+            return _companions[^1];
+        }
+        catch (InputException)
+        {
+            return null;
+        }
     }
 
     /// <summary>Takes back a reservation, for a file that turns out to need no writing.</summary>

@@ -55,6 +55,7 @@ internal static class MapFiles
         {
             case ".tif" or ".tiff":
                 GeoTiff.Write(file, layers.Raster!, run.Execution);
+                QgisStyle.WriteBeside(file, layers.Raster!, run.Outputs);
                 break;
             case ".nc":
                 NetCdf.Write(file, layers.Raster!, run.Execution);
