@@ -8,4 +8,11 @@ var encoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 using var output = new StreamWriter(Console.OpenStandardOutput(), encoding) { NewLine = "\n", AutoFlush = true };
 using var errors = new ErrorWriter(Console.OpenStandardError());
 using var interrupts = new Interrupts(errors);
-return CommandLine.Run(args, new Terminal(output, errors, IsInteractive: !Console.IsErrorRedirected), CommandList.All, interrupts.Token);
+bool isSupervised = Environment.GetEnvironmentVariable("GEOSTAT_SUPERVISED") == "1";
+if (isSupervised)
+{
+    interrupts.WatchInput();
+}
+
+var terminal = new Terminal(output, errors, IsInteractive: !isSupervised && !Console.IsErrorRedirected) { IsSupervised = isSupervised };
+return CommandLine.Run(args, terminal, CommandList.All, interrupts.Token);

@@ -18,7 +18,7 @@ internal static class ModelCommands
             Inputs = ObservationOptions.Inputs(line),
             Reading = ObservationOptions.Read(line),
         });
-        string? test = line.Value("--test", "FILE", "Observations to predict. They are used only for scoring.");
+        string? test = line.Value("--test", "POINTS", "Observations to predict. They are used only for scoring.");
         OptionValue folds = line.Value("--folds", "K|loo", "The number of folds (default: 10), or loo to leave out one row at a time.");
         bool leavesOneOut = folds.Text?.ToLowerInvariant() == "loo";
         job = job with

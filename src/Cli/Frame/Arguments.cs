@@ -13,6 +13,12 @@ internal sealed class Arguments(Command command)
     private readonly List<string> _asked = [];
     private ParseResult? _parsed;
 
+    /// <summary>What the declaring run has declared.</summary>
+    public Command Command => command;
+
+    /// <summary>The heading in the help of each option that has one.</summary>
+    public Dictionary<string, string> Headings { get; } = [];
+
     /// <summary>The seed of the options that every command takes.</summary>
     public int Seed { get; set; }
 
@@ -67,6 +73,14 @@ internal sealed class Arguments(Command command)
         int before = _asked.Count;
         T value = read();
         names = [.. _asked.Skip(before)];
+        return value;
+    }
+
+    /// <summary>Reads options that the help lists under one heading. Those that have a heading by then keep it.</summary>
+    public T Under<T>(string heading, Func<T> read)
+    {
+        T value = Group(read, out string[] names);
+        Array.ForEach(names, name => Headings.TryAdd(name, heading));
         return value;
     }
 

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.CommandLine.Help;
 using System.CommandLine.Parsing;
 
 namespace Geostat.Cli;
@@ -31,7 +30,10 @@ internal static class CommandLine
         switch (arguments)
         {
             case [] or ["help" or "--help" or "-h"]:
-                ShowHelp(Root(commands.Select(entry => new Command(entry.Name, entry.Description))), ["--help"], terminal);
+                terminal.Output.Write(Help.Overview(commands));
+                return;
+            case ["help", "--json"]:
+                terminal.Output.WriteLine(Help.Describe(commands.Select(entry => (entry, Declare(entry, terminal)))));
                 return;
             case ["--version"]:
                 terminal.Output.WriteLine(FrontEnd.Version);
@@ -42,42 +44,29 @@ internal static class CommandLine
         }
 
         CliCommand chosen = commands.FirstOrDefault(entry => entry.Name == arguments[0]) ?? throw UnknownCommand(arguments[0], commands);
-        var command = new Command(chosen.Name, chosen.Description);
-        var line = new Arguments(command);
-        chosen.Read(line);
-        new Session(line, terminal with { IsInteractive = false }, cancellation).Dispose();
-        Command root = Root([command]);
+        Arguments line = Declare(chosen, terminal);
         if (arguments.TakeWhile(argument => argument != "--").Any(argument => argument is "--help" or "-h"))
         {
-            ShowHelp(root, [command.Name, "--help"], terminal);
+            terminal.Output.Write(Help.Of(chosen, line));
             return;
         }
 
-        ParseResult parsed = root.Parse(
+        ParseResult parsed = new Command("geostat") { line.Command }.Parse(
             arguments, new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null });
-        RefuseBadUsage(parsed, command, arguments);
+        RefuseBadUsage(parsed, line.Command, arguments);
         line.Supply(arguments, parsed);
         using var session = new Session(line, terminal, cancellation);
         chosen.Read(line)(session);
         session.Print();
     }
 
-    private static Command Root(IEnumerable<Command> commands)
+    /// <summary>The declaring run of a command. See <see cref="Arguments"/>.</summary>
+    private static Arguments Declare(CliCommand command, Terminal terminal)
     {
-        var root = new Command("geostat", "Kriging: maps with their uncertainty, from scattered observations.");
-        foreach (Command command in commands)
-        {
-            root.Subcommands.Add(command);
-        }
-
-        return root;
-    }
-
-    private static void ShowHelp(Command root, string[] arguments, Terminal terminal)
-    {
-        root.Options.Add(new HelpOption("--help", "-h") { Recursive = true });
-        root.Options.Add(new VersionOption());
-        root.Parse(arguments).Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Errors });
+        var line = new Arguments(new Command(command.Name));
+        command.Read(line);
+        line.Under("Every command", () => new Session(line, terminal with { IsInteractive = false }, CancellationToken.None)).Dispose();
+        return line;
     }
 
     private static InputException UnknownCommand(string name, IReadOnlyList<CliCommand> commands)
@@ -107,7 +96,8 @@ internal static class CommandLine
         foreach (OptionResult result in parsed.CommandResult.Children.OfType<OptionResult>())
         {
             bool lacksValue = result.Option.Arity.MinimumNumberOfValues > 0 && result.Tokens.Count < result.IdentifierTokenCount;
-            if (lacksValue || result.Tokens.Any(token => names.Contains(token.Value)))
+            bool TookAnOption(Token token) => names.Contains(token.Value) && !arguments.Contains($"{result.Option.Name}={token.Value}");
+            if (lacksValue || result.Tokens.Any(TookAnOption))
             {
                 throw new InputException($"{result.Option.Name} needs a value: {result.Option.Name} {result.Option.HelpName ?? "VALUE"}.");
             }

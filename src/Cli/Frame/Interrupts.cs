@@ -7,9 +7,11 @@ internal sealed class Interrupts : IDisposable
 {
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
 
+    private readonly Lock _lock = new();
     private readonly CancellationTokenSource _source = new();
     private readonly PosixSignalRegistration[] _registrations;
     private readonly TextWriter _errors;
+    private bool _hasEnded;
 
     public Interrupts(TextWriter errors)
     {
@@ -20,6 +22,17 @@ internal sealed class Interrupts : IDisposable
 
     public CancellationToken Token => _source.Token;
 
+    /// <summary>
+    /// Also cancels when standard input ends. That is how a program stops the tool cleanly on Windows, which has no signal for it,
+    /// and how the tool learns that the program has died.
+    /// </summary>
+    public void WatchInput() => new Thread(() =>
+    {
+        Console.OpenStandardInput().CopyTo(Stream.Null);
+        Cancel();
+    })
+    { IsBackground = true }.Start();
+
     public void Dispose()
     {
         foreach (PosixSignalRegistration registration in _registrations)
@@ -27,16 +40,28 @@ internal sealed class Interrupts : IDisposable
             registration.Dispose();
         }
 
-        _source.Dispose();
+        lock (_lock)
+        {
+            _hasEnded = true;
+            _source.Dispose();
+        }
     }
 
     private void Handle(PosixSignalContext signal)
     {
         signal.Cancel = true;
-        if (!_source.IsCancellationRequested)
+        Cancel();
+    }
+
+    private void Cancel()
+    {
+        lock (_lock)
         {
-            new Thread(StopAfterGrace) { IsBackground = true }.Start();
-            _source.Cancel();
+            if (!_hasEnded && !_source.IsCancellationRequested)
+            {
+                new Thread(StopAfterGrace) { IsBackground = true }.Start();
+                _source.Cancel();
+            }
         }
     }
 

@@ -29,7 +29,8 @@ internal sealed class Session : IDisposable
             .Integer(least: 1, most: MostThreads);
         line.Seed = line.Value("--seed", "N", "The seed of every random choice (default: 0).").Integer(least: 0) ?? 0;
         _progress = terminal.IsInteractive && !_isQuiet ? new ProgressDisplay(terminal.Errors) : null;
-        Execution = new Execution { Threads = threads, Cancellation = cancellation, Progress = _progress };
+        IProgress<StageProgress>? progress = terminal.IsSupervised && !_isQuiet ? new ProgressLines(terminal) : _progress;
+        Execution = new Execution { Threads = threads, Cancellation = cancellation, Progress = progress };
     }
 
     public Execution Execution { get; }

@@ -9,6 +9,9 @@ namespace Geostat.Cli;
 /// <param name="IsInteractive">Whether a person watches <paramref name="Errors"/>.</param>
 internal sealed record Terminal(TextWriter Output, TextWriter Errors, bool IsInteractive = false)
 {
+    /// <summary>Whether a program reads <see cref="Errors"/>, and wants the progress as lines.</summary>
+    public bool IsSupervised { get; init; }
+
     /// <summary>Spells out the characters with which a file's text could move the cursor, forge a line or reverse the text.</summary>
     public static string Harmless(string text)
     {

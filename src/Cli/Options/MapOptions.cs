@@ -20,7 +20,7 @@ internal static class MapOptions
                 && !TakesIdleValue(line.Words.ElementAtOrDefault(index - 1))));
     }
 
-    public static MapStyle Style(Arguments line) => new()
+    public static MapStyle Style(Arguments line) => line.Under("Labels and contours", () => new MapStyle
     {
         Contours = line.Value("--contours", "auto|LEVEL,LEVEL",
             "Write contour lines of the mean to the table and vector files, in place of cell centres.")
@@ -30,25 +30,25 @@ internal static class MapOptions
         Unit = line.Value("--unit", "TEXT", "The values' unit, for band metadata and legends (default: the input's own)."),
         Title = line.Value("--title", "TEXT", "The title of pictures and reports (default: the value's name)."),
         Credit = line.Value("--credit", "TEXT", "The data's source, for captions and metadata."),
-    };
+    });
 
     /// <summary>The options of a grid and of files of points, which maps and placement share.</summary>
-    public static MapPlaces Grid(Arguments line) => new()
+    public static MapPlaces Grid(Arguments line) => line.Under("Where", () => new MapPlaces
     {
         Cell = line.Value("--cell", "SIZE", "The size of a cell, such as 4km, 250m or 0.5deg (default: a round size for a useful map)."),
         Extent = Edges(line.Value("--extent", "XMIN,YMIN,XMAX,YMAX",
             "The outer edges, in --to-crs or else in the data's coordinates (default: the mask's or the data's).")),
         ToCrs = line.Value("--to-crs", "EPSG:N|FILE",
             "The output's coordinate system (default: the data's, or a local projection of longitude and latitude).").Crs,
-        Mask = line.Value("--mask", "FILE", "Polygons outside which cells stay empty."),
+        Mask = line.Value("--mask", "POLYGONS", "Polygons outside which cells stay empty."),
         Like = line.Value("--like", "RASTER", "Take the grid of a GeoTIFF."),
         AtColumns = line.Value("--at-columns", "X,Y[,Z]",
             "The coordinates' names in a file of points (default: the observations', or found).").List,
         AtCrs = line.Value("--at-crs", "EPSG:N|FILE",
             "The coordinate system of a file of points (default: its own, or the observations').").Crs,
-    };
+    });
 
-    public static MapPlaces Places(Arguments line) => Grid(line) with
+    public static MapPlaces Places(Arguments line) => line.Under("Where", () => Grid(line) with
     {
         At = line.Value("--at", "POINTS", "A file of points in place of a grid. Its rows are written with the results added."),
         Regions = line.Value("--regions", "POLYGONS", "A file of polygons in place of a grid. Each gets its mean."),
@@ -58,9 +58,9 @@ internal static class MapOptions
         Block = line.Has("--block"),
         BlockPoints = line.Value(
             "--block-points", "N", "The points along each side of a block (default: as many as the means need).").Integer(),
-    };
+    });
 
-    public static MapTimes Times(Arguments line) => new()
+    public static MapTimes Times(Arguments line) => line.Under("When", () => new MapTimes
     {
         AtTime = line.Value("--at-time", "T|T1,T2|START..END",
             "The map's time, several times, or a period to average over (default: the middle of the data's span)."),
@@ -68,9 +68,9 @@ internal static class MapOptions
         TimeMean = line.Flag("--time-mean", "Means over each step of --every, or else over the data's span."),
         TimePoints = line.Value("--time-points", "N",
             "The instants that stand for each period (default: as many as the means need).").Integer(),
-    };
+    });
 
-    public static MapBands Bands(Arguments line) => new()
+    public static MapBands Bands(Arguments line) => line.Under("More bands", () => new MapBands
     {
         Quantiles = line.Value("--quantiles", "P,P",
             "Add the quantiles at these probabilities, such as 0.05,0.95, as q05 and q95.").Numbers,
@@ -78,7 +78,7 @@ internal static class MapOptions
         Explained = line.Flag("--explained", "Add the share of the field's variance that the data explain, from 0 to 1."),
         MinExplained = line.Value("--min-explained", "SHARE",
             "Leave blank the places where the data explain less than this share, such as 0.2.").Number ?? 0,
-    };
+    });
 
     private static Extent? Edges(OptionValue extent) => extent.Numbers switch
     {

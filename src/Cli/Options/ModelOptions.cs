@@ -12,7 +12,11 @@ internal static class ModelOptions
     public static ModelJob<T> AddTo<T>(Arguments line, ModelJob<T> job, bool conditions = true) =>
         job with { Model = Source(line), Kriging = conditions ? Method(line, job.Kriging) : job.Kriging, Seed = line.Seed };
 
-    public static KrigingOptions Method(Arguments line, KrigingOptions usual)
+    public static KrigingOptions Method(Arguments line, KrigingOptions usual) => line.Under("The method", () => ReadMethod(line, usual));
+
+    public static ModelSource Source(Arguments line) => line.Under("The model", () => ReadSource(line));
+
+    private static KrigingOptions ReadMethod(Arguments line, KrigingOptions usual)
     {
         usual = usual with { Method = line.Value("--method", "auto|sparse|exact", "auto is exact while that is cheap.").Choice<KrigingMethod>() ?? usual.Method };
         OptionValue neighbors = line.Value("--neighbors", "S",
@@ -20,10 +24,10 @@ internal static class ModelOptions
         return neighbors.Integer(4, 500) is { } given ? usual with { Neighbors = given } : usual;
     }
 
-    public static ModelSource Source(Arguments line)
+    private static ModelSource ReadSource(Arguments line)
     {
         string? file = line.Value("--model", "FILE",
-            "A model that `geostat fit` saved. Without it, what the next options give is fixed and the rest is fitted.");
+            "A model that `geostat fit` saved. Without it, what the model's options give is fixed and the rest is fitted.");
         Func<Sites, ModelSpec> spec = line.Group(() => Spec(line), out string[] parameters);
         string[] covariates = line.Value("--covariates", "A,B",
             "Columns or GeoTIFF files that the mean depends on linearly. With --model, other sources for its covariates, in order.").List;
@@ -38,7 +42,8 @@ internal static class ModelOptions
 
     public static DistanceMetric? Metric(Arguments line) =>
         line.Value("--metric", "planar|sphere", "How distance is measured (default: a plane, unless the data are too wide for one).")
-            .Choice("planar", "sphere") switch { "planar" => DistanceMetric.Planar, "sphere" => DistanceMetric.Sphere, _ => null };
+            .Choice("planar", "sphere") switch
+        { "planar" => DistanceMetric.Planar, "sphere" => DistanceMetric.Sphere, _ => null };
 
     /// <summary>What the options fix, with lengths and durations in the units of the sites that the job reads.</summary>
     private static Func<Sites, ModelSpec> Spec(Arguments line)

@@ -8,14 +8,14 @@ internal static class ObservationOptions
     public static string[] Inputs(Arguments line, bool isRequired = true) =>
         line.Inputs("INPUT", isRequired ? ArgumentArity.OneOrMore : ArgumentArity.ZeroOrMore, "Observation files, folders or globs.");
 
-    public static ReadOptions Read(Arguments line) => new()
+    public static ReadOptions Read(Arguments line) => line.Under("Reading the input", () => new ReadOptions
     {
-        Value = line.Value("--value", "NAME", "The column to use (default: the only one that can be meant)."),
-        X = line.Value("--x", "NAME", "The column of longitudes or eastings (default: found by name)."),
-        Y = line.Value("--y", "NAME", "The column of latitudes or northings (default: found by name)."),
-        Z = line.Value("--z", "NAME", "The column of heights or depths, for 3-D data."),
-        Time = line.Value("--time", "NAME|none", "The column of times (default: found by name). none ignores time."),
-        Error = line.Value("--error", "NAME|none",
+        Value = line.Value("--value", "COLUMN", "The column to use (default: the only one that can be meant)."),
+        X = line.Value("--x", "COLUMN", "The column of longitudes or eastings (default: found by name)."),
+        Y = line.Value("--y", "COLUMN", "The column of latitudes or northings (default: found by name)."),
+        Z = line.Value("--z", "COLUMN", "The column of heights or depths, for 3-D data."),
+        Time = line.Value("--time", "COLUMN|none", "The column of times (default: found by name). none ignores time."),
+        Error = line.Value("--error", "COLUMN|none",
             "The column of standard errors, one sigma (default: VALUE_uncertainty or the product's own)."),
         Where = line.Value("--where", "EXPR", "Keep the rows that meet a condition, such as \"depth < 10 and state == 'VA'\"."),
         Quality = line.Value("--quality", "EXPR|none", "A condition in place of a satellite product's recommended quality filter."),
@@ -26,10 +26,12 @@ internal static class ObservationOptions
         Crs = line.Value("--crs", "EPSG:N|FILE|none",
             "The input's coordinate system (default: the file's own; EPSG:4326 for longitude and latitude; else none).").Crs,
         DateOrder = line.Value("--date-order", "dmy|mdy", "How to read dates such as 03/04/2023, if the file does not settle it.")
-            .Choice("dmy", "mdy") switch { "dmy" => DateOrder.DayFirst, "mdy" => DateOrder.MonthFirst, _ => null },
+            .Choice("dmy", "mdy") switch
+        { "dmy" => DateOrder.DayFirst, "mdy" => DateOrder.MonthFirst, _ => null },
         DecimalMark = line.Value("--decimal", "point|comma", "How to read numbers such as 1,234, if the file does not settle it.")
-            .Choice("point", "comma", ".", ",") switch { null => null, "point" or "." => '.', _ => ',' },
+            .Choice("point", "comma", ".", ",") switch
+        { null => null, "point" or "." => '.', _ => ',' },
         Encoding = line.Value("--encoding", "NAME", "The encoding of text that is not Unicode (default: windows-1252)."),
         Layer = line.Value("--layer", "NAME", "The sheet, layer or zip member to read, if there are several."),
-    };
+    });
 }
