@@ -82,6 +82,10 @@ internal abstract class JointField
 
     public abstract double[] Variances(NodeSums sums, Execution execution);
 
+    /// <summary><see cref="Krige"/> and <see cref="Variances"/>, for a method that can share work between them.</summary>
+    public virtual (double[][] Kriged, double[] Variances) Both(NodeSums sums, Execution execution) =>
+        (Krige(sums, execution), Variances(sums, execution));
+
     /// <summary>Draws of the posterior less its mean, at some nodes. Draw k depends on the seed and on k alone.</summary>
     public abstract double[][] Draw(int[] nodes, int count, int seed, Execution execution);
 }

@@ -7,6 +7,9 @@ namespace Geostat.Kriging;
 internal sealed unsafe class CrossCovariance(KernelSum covariance, int siteCount)
 {
     private readonly MatrixBlock _block = covariance.CreateBlock();
+
+    /// <summary>The terms that do not change along the last axis, which is time, and the others. Null unless there are both.</summary>
+    private readonly (MatrixBlock Lasting, MatrixBlock Passing)? _split = Split(covariance);
     private readonly AlignedBuffer _column = new();
     private readonly double[] _total = new double[siteCount];
     private int[] _rows = Arrays.Indices(siteCount);
@@ -26,6 +29,12 @@ internal sealed unsafe class CrossCovariance(KernelSum covariance, int siteCount
 
         nodes.CopyTo(_rows.AsSpan(siteCount));
         _block.Gather(_rows.AsSpan(0, siteCount + nodes.Length));
+        if (sums.Starts is not null && _split is var (lasting, passing))
+        {
+            lasting.Gather(_rows.AsSpan(0, siteCount + nodes.Length));
+            passing.Gather(_rows.AsSpan(0, siteCount + nodes.Length));
+        }
+
         _column.Reserve(Simd.Pad(siteCount + nodes.Length));
         (_sums, _shift) = (sums, siteCount - sums.Start(start));
     }
@@ -34,22 +43,23 @@ internal sealed unsafe class CrossCovariance(KernelSum covariance, int siteCount
     [MethodImpl(Simd.Hot)]
     public ReadOnlySpan<double> WithSites(int sum)
     {
-        double* column = _column.Pointer;
-        double[] total = _total;
-        Array.Clear(total);
-        for (int term = _sums.Start(sum); term < _sums.Start(sum + 1); term++)
+        Array.Clear(_total);
+        (MatrixBlock? lasting, MatrixBlock block) = _sums.Starts is not null && _split is { } split ? split : (null, _block);
+        double atPlace = 0;
+        for (int term = _sums.Start(sum), end = _sums.Start(sum + 1); term < end; term++)
         {
-            // An observed site's own column has the diagonal's floor, so that exact data are reproduced exactly.
-            int node = _sums.Nodes[term];
-            _block.Column(node < siteCount ? node : term + _shift, 0, Simd.Pad(siteCount), column);
-            double weight = _sums.Weight(term);
-            for (int i = 0; i < total.Length; i++)
+            Add(block, term, _sums.Weight(term));
+
+            // The instants of a period follow one another, and share one column of the lasting terms.
+            atPlace += _sums.Weight(term);
+            if (lasting is not null && (term + 1 == end || !Place(term).SequenceEqual(Place(term + 1))))
             {
-                total[i] += weight * column[i];
+                Add(lasting, term, atPlace);
+                atPlace = 0;
             }
         }
 
-        return total;
+        return _total;
     }
 
     [MethodImpl(Simd.Hot)]
@@ -66,5 +76,28 @@ internal sealed unsafe class CrossCovariance(KernelSum covariance, int siteCount
         }
 
         return variance;
+    }
+
+    private static (MatrixBlock, MatrixBlock)? Split(KernelSum covariance)
+    {
+        bool Lasts(KernelTerm term) => !term.WithinBatch && term.Transform.Chunk(covariance.Points.Dimension).All(row => row[^1] == 0);
+        KernelTerm[] lasting = Array.FindAll(covariance.Terms, Lasts), passing = Array.FindAll(covariance.Terms, term => !Lasts(term));
+        return lasting.Length == 0 || passing.Length == 0
+            ? null
+            : (new KernelSum(covariance.Points, lasting).CreateBlock(), (covariance with { Terms = passing }).CreateBlock());
+    }
+
+    private ReadOnlySpan<double> Place(int term) => covariance.Points[_sums.Nodes[term]][..^1];
+
+    [MethodImpl(Simd.Hot)]
+    private void Add(MatrixBlock block, int term, double weight)
+    {
+        // An observed site's own column has the diagonal's floor, so that exact data are reproduced exactly.
+        int node = _sums.Nodes[term];
+        block.Column(node < siteCount ? node : term + _shift, 0, Simd.Pad(siteCount), _column.Pointer);
+        fixed (double* total = _total)
+        {
+            Simd.AddScaled<NativeLanes>(total, _column.Pointer, weight, siteCount);
+        }
     }
 }

@@ -72,48 +72,18 @@ internal sealed unsafe class DenseField : ConditionedField
 
     private sealed class Joint(DenseField dense, KernelSum covariance) : JointField
     {
-        private const int SumsPerJob = 16 * Tile;
+        private const int SumsPerJob = 16 * Tile, PointsPerJob = 8192;
 
         private int SiteCount => dense._cholesky.Size;
 
-        public override double[][] Krige(NodeSums sums, Execution execution)
-        {
-            double[][] kriged = [.. dense._weights.Select(_ => new double[sums.Count])];
-            var crosses = new PerWorker<CrossCovariance>(execution, () => new CrossCovariance(covariance, SiteCount));
-            execution.ForRanges(sums.Count, SumsPerJob, (start, end, worker) =>
-            {
-                CrossCovariance cross = crosses[worker];
-                cross.Gather(sums, start, end);
-                for (int sum = start; sum < end; sum++)
-                {
-                    ReadOnlySpan<double> withSites = cross.WithSites(sum);
-                    for (int column = 0; column < kriged.Length; column++)
-                    {
-                        kriged[column][sum] = Simd.Dot(withSites, dense._weights[column]);
-                    }
-                }
-            });
-            return kriged;
-        }
+        public override double[][] Krige(NodeSums sums, Execution execution) => Solve(sums, withVariances: false, execution).Kriged;
 
         public override JointField With(ConditionedField field) => new Joint((DenseField)field, covariance);
 
-        public override double[] Variances(NodeSums sums, Execution execution)
-        {
-            double[] variances = new double[sums.Count];
-            var crosses = new PerWorker<CrossCovariance>(execution, () => new CrossCovariance(covariance, SiteCount));
-            var panels = new PerWorker<AlignedBuffer>(execution, () => new AlignedBuffer());
-            execution.ForRanges(sums.Count, SumsPerJob, stage: "variances", job: (start, end, worker) =>
-            {
-                crosses[worker].Gather(sums, start, end);
-                for (int first = start; first < end; first += Tile)
-                {
-                    double* panel = panels[worker].Reserve(dense._cholesky.PaddedSize * Tile);
-                    Explain(crosses[worker], panel, first, variances.AsSpan(first, Math.Min(Tile, end - first)));
-                }
-            });
-            return variances;
-        }
+        public override double[] Variances(NodeSums sums, Execution execution) => Both(sums, execution).Variances;
+
+        public override (double[][] Kriged, double[] Variances) Both(NodeSums sums, Execution execution) =>
+            Solve(sums, withVariances: true, execution);
 
         /// <summary>The factor of the noisy sites followed by the nodes ends in the factor of the nodes' posterior covariance.</summary>
         public override double[][] Draw(int[] nodes, int count, int seed, Execution execution)
@@ -134,20 +104,57 @@ internal sealed unsafe class DenseField : ConditionedField
             return draws;
         }
 
-        /// <summary>Up to eight variances: the prior's, less |C⁻¹ k|².</summary>
+        /// <summary>The covariances with the sites cost most, so each sum's are found once, for its means and its variance.</summary>
+        private (double[][] Kriged, double[] Variances) Solve(NodeSums sums, bool withVariances, Execution execution)
+        {
+            double[][] kriged = [.. dense._weights.Select(_ => new double[sums.Count])];
+            double[] variances = new double[withVariances ? sums.Count : 0];
+            var crosses = new PerWorker<CrossCovariance>(execution, () => new CrossCovariance(covariance, SiteCount));
+            var panels = new PerWorker<Panel>(execution, () => new Panel(SiteCount));
+
+            // Long sums are few, and each is a job's worth of work.
+            int perJob = (int)Math.Clamp((long)PointsPerJob * sums.Count / Math.Max(1, sums.Nodes.Length), 1, SumsPerJob);
+            execution.ForRanges(sums.Count, perJob, stage: withVariances ? "variances" : null, job: (start, end, worker) =>
+            {
+                crosses[worker].Gather(sums, start, end);
+                for (int first = start; first < end; first += Tile)
+                {
+                    int lanes = Math.Min(Tile, end - first);
+                    Load(crosses[worker], panels[worker], first, lanes, kriged);
+                    if (withVariances)
+                    {
+                        Explain(crosses[worker], panels[worker].Pointer, first, variances.AsSpan(first, lanes));
+                    }
+                }
+            });
+            return (kriged, variances);
+        }
+
+        /// <summary>Kriges up to eight sums, and leaves their covariances with the sites in the lanes of a panel.</summary>
+        [MethodImpl(Simd.Hot)]
+        private void Load(CrossCovariance cross, Panel panel, int first, int lanes, double[][] kriged)
+        {
+            Span<double> entries = panel.Entries;
+            entries.Clear();
+            for (int lane = 0; lane < lanes; lane++)
+            {
+                ReadOnlySpan<double> withSites = cross.WithSites(first + lane);
+                for (int column = 0; column < kriged.Length; column++)
+                {
+                    kriged[column][first + lane] = Simd.Dot(withSites, dense._weights[column]);
+                }
+
+                for (int i = 0; i < withSites.Length; i++)
+                {
+                    entries[(i * Tile) + lane] = withSites[i];
+                }
+            }
+        }
+
+        /// <summary>The variances of the loaded sums: the prior's, less |C⁻¹ k|².</summary>
         [MethodImpl(Simd.Hot)]
         private void Explain(CrossCovariance cross, double* panel, int first, Span<double> variances)
         {
-            new Span<double>(panel, dense._cholesky.PaddedSize * Tile).Clear();
-            for (int lane = 0; lane < variances.Length; lane++)
-            {
-                ReadOnlySpan<double> withSites = cross.WithSites(first + lane);
-                for (int i = 0; i < withSites.Length; i++)
-                {
-                    panel[(i * Tile) + lane] = withSites[i];
-                }
-            }
-
             dense._cholesky.Solve(panel);
             for (int lane = 0, count = SiteCount; lane < variances.Length; lane++)
             {

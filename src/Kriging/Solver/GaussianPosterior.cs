@@ -14,7 +14,7 @@ internal sealed class GaussianPosterior
     private const int MostCheapSites = 2_000;
 
     /// <summary>What a value of a kernel and a point of a sparse sum take, in multiply-adds of dense algebra.</summary>
-    private const double WorkOfKernelValue = 40, WorkOfSparsePoint = 3e5;
+    private const double WorkOfKernelValue = 25, WorkOfSparsePoint = 3e5;
 
     private readonly List<Notice> _notices = [];
 

@@ -47,8 +47,11 @@ internal sealed class Solution
     }
 
     /// <summary>The means and variances of some sums. The trend's columns for the sums become their unexplained parts.</summary>
-    public Moments Krige(JointField joint, NodeSums sums, double[][] columns, Execution execution) =>
-        AddTrend(joint.Krige(sums, execution), joint.Variances(sums, execution), columns);
+    public Moments Krige(JointField joint, NodeSums sums, double[][] columns, Execution execution)
+    {
+        (double[][] kriged, double[] variances) = joint.Both(sums, execution);
+        return AddTrend(kriged, variances, columns);
+    }
 
     /// <summary>Adds the trend to the kriged values.</summary>
     /// <param name="kriged">The kriged columns of the trend, then the kriged values.</param>

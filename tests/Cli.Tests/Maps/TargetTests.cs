@@ -21,6 +21,17 @@ public sealed class TargetTests : MapFixture
     }
 
     [Fact]
+    public void TheResultStatesItsAccuracyAndThePointsOfItsMeans()
+    {
+        JsonNode Krige(params string[] more) => Tool.Json(["krige", Plane(), .. Rough, "--cell", "2", .. more, "--out", Folder["a.csv"]]);
+
+        (JsonNode dense, JsonNode crude) = (Krige("--block", "--block-points", "9"), Krige("--method", "sparse", "--neighbors", "4"));
+
+        Assert.Equal((0, 9), ((double)dense["accuracy"]!, (int)dense["means"]!["side"]!));
+        Assert.InRange((double)crude["accuracy"]!, 1e-4, 1);
+    }
+
+    [Fact]
     public void PointsKeepTheirOrderAndColumns()
     {
         string points = Folder.Write("at.csv", "site,y,x,mean\n=cmd(),2,3,7\n007,1,1,8\n\"a,b\",2,3,9\n");
