@@ -20,12 +20,41 @@ public static class ObservationFile
 
     internal static Observations Read(IReadOnlyList<string> inputs, ReadOptions options, CancellationToken cancellation = default)
     {
+        Observations mapped = ReadOne(inputs, options, null, cancellation);
+        if (options.With.Prepend(mapped.Name).CountBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(name => name.Value > 1).Key is { } twice)
+        {
+            throw new InputException($"The variable {Words.Quote(twice)} is named twice in `Value` and `With`.");
+        }
+
+        return options.With.Count == 0
+            ? mapped
+            : mapped.WithSecondary([.. options.With.Select(variable => ReadSecondary(variable, inputs, options, mapped, cancellation))]);
+    }
+
+    private static Observations ReadSecondary(
+        string variable, IReadOnlyList<string> inputs, ReadOptions options, Observations mapped, CancellationToken cancellation)
+    {
+        try
+        {
+            (IReadOnlyList<string> files, ReadOptions own) = RelatedRows.Variable(variable, inputs, options, mapped);
+            return ReadOne(files, own, variable, cancellation);
+        }
+        catch (InputException fault)
+        {
+            throw new InputException($"`With` {Words.Quote(variable)}: {fault}", fault);
+        }
+    }
+
+    private static Observations ReadOne(IReadOnlyList<string> inputs, ReadOptions options, string? name, CancellationToken cancellation)
+    {
+        options = options with { Keep = [.. options.Keep.Union(RelatedRows.SourceColumn(options), StringComparer.OrdinalIgnoreCase)] };
         Part all = Parts.Read(InputPaths.Expand(inputs), options, needsValue: true, cancellation);
         var observations = new Observations(all.Sites, all.Values)
         {
             Errors = all.Errors,
-            Name = all.Value!.Name,
-            Unit = all.Value.Unit,
+            Sources = RelatedRows.Sources(all, options),
+            Name = name ?? all.Value!.Name,
+            Unit = all.Value!.Unit,
             Report = all.Report,
             Attributes = all.Attributes,
             CoordinateNames = (all.XName, all.YName),

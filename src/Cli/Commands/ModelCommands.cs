@@ -29,6 +29,7 @@ internal static class ModelCommands
             By = line.Value("--by", "random|block|day|COLUMN",
                 "What a fold is made of: rows, blocks of space, whole days, or the groups of a column, "
                 + "also written column:NAME (default: random)."),
+            HideWith = line.Flag("--hide-with", "Hide the variables of --with too at a held-out site (default: they stay known there)."),
             Refit = line.Flag("--refit", "Choose and fit the model anew in each fold, in place of once on all the rows."),
             Out = line.Repeated("--out", "FILE",
                 "The held-out rows with observed, mean and sd, noise included: .csv, .parquet, .gpkg or .geojson."),

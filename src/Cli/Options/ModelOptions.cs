@@ -10,7 +10,14 @@ internal static class ModelOptions
     /// <param name="job">The job, which has the method's defaults for its targets.</param>
     /// <param name="conditions">False for a command that computes no posterior.</param>
     public static ModelJob<T> AddTo<T>(Arguments line, ModelJob<T> job, bool conditions = true) =>
-        job with { Model = Source(line), Kriging = conditions ? Method(line, job.Kriging) : job.Kriging, Seed = line.Seed };
+        job with { Model = Source(line), Kriging = conditions ? Method(line, job.Kriging) : job.Kriging, Seed = line.Seed, Reading = Related(line, job.Reading) };
+
+    /// <summary>The options that read other variables and sources beside the mapped rows.</summary>
+    private static ReadOptions Related(Arguments line, ReadOptions reading) => reading with
+    {
+        With = line.Value("--with", "A,B", "Other variables to cokrige with: columns of the input, or FILE:COLUMN. Any cell may be blank.").List,
+        Source = line.Value("--source", "COLUMN|file", "The rows come from several instruments, each with a bias and a noise of its own."),
+    };
 
     public static KrigingOptions Method(Arguments line, KrigingOptions usual) => line.Under("The method", () => ReadMethod(line, usual));
 
@@ -66,6 +73,7 @@ internal static class ModelOptions
         {
             Metric = Metric(line) ?? DistanceMetric.Auto,
             Nugget = nugget.Number,
+            Reference = line.Value("--reference", "NAME", "The source whose level the map has (default: the one with the most rows)."),
             Anisotropy = anisotropy.Text?.ToLowerInvariant() switch
             {
                 null or "fit" => null,

@@ -9,6 +9,9 @@ internal sealed record KernelTerm(Kernel Kernel, double Variance, double[] Trans
     /// <summary>True for an error that only the points of one batch share. A point with no batch, such as a target, has none of it.</summary>
     public bool WithinBatch { get; init; }
 
+    /// <summary>Stands in for <see cref="Variance"/> where the points belong to several variables. Every term of a sum has it, or none.</summary>
+    public VariableSills? Sills { get; init; }
+
     public static KernelTerm Isotropic(Kernel kernel, double variance, double range, int dimension)
     {
         double[] transform = new double[dimension * dimension];
@@ -39,7 +42,7 @@ internal sealed record KernelSum(PointSet Points, KernelTerm[] Terms)
     /// <summary>The variance that a point has only if it is in a batch.</summary>
     public double VarianceWithinBatch => BatchVariance + Terms.Sum(term => term.WithinBatch ? term.Variance : 0);
 
-    public MatrixBlock CreateBlock() => new KernelBlock(this);
+    public MatrixBlock CreateBlock() => Terms is [{ Sills: not null }, ..] ? new CoregionalBlock(this) : new KernelBlock(this);
 
     /// <summary>The matrix of these points followed by more, which have no noise. Without batches they are in none.</summary>
     public KernelSum Concat(PointSet points, int[]? batches) => this with

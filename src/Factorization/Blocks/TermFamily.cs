@@ -23,6 +23,12 @@ internal sealed record TermFamily(KernelTerm[] Terms)
     /// <summary>The families of a covariance. An offset that a batch shares is a family whose metric is zero.</summary>
     public static TermFamily[] Of(KernelSum covariance, double mostDistortion = MostDistortion)
     {
+        if (covariance.Terms is [{ Sills: not null }, ..])
+        {
+            // A family is a field of one variable, so several variables are factored as a whole.
+            return [new TermFamily(covariance.Terms)];
+        }
+
         int dimension = covariance.Points.Dimension;
         List<List<KernelTerm>> families = [];
         foreach (KernelTerm term in covariance.Terms.Where(term => !term.WithinBatch || covariance.Batches is not null))

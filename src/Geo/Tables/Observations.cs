@@ -3,6 +3,8 @@ namespace Geostat.Geo;
 /// <summary>Measured values at sites. The arrays are shared, not copied: do not change them.</summary>
 public sealed class Observations
 {
+    private readonly string[] _sources = [];
+
     /// <summary>Creates observations with one value for each site.</summary>
     /// <exception cref="InputException">The lengths differ, or a value is not finite.</exception>
     public Observations(Sites sites, ReadOnlyMemory<double> values)
@@ -45,6 +47,21 @@ public sealed class Observations
     /// <summary>Its unit, if known.</summary>
     public string? Unit { get; init; }
 
+    /// <summary>The instrument or network that each row comes from; empty if there is one. Each source gets a bias and a noise of its own.</summary>
+    public IReadOnlyList<string> Sources
+    {
+        get => _sources;
+        init => _sources = value.Count == 0 || (value.Count == Count && !value.Any(source => source is null))
+            ? value as string[] ?? [.. value]
+            : throw new InputException($"The sources need one name for each of the {Words.Count(Count)} observations.");
+    }
+
+    /// <summary>
+    /// Other variables to cokrige with, each at its own sites and in its own unit. They inform the map of these observations, and are
+    /// not mapped themselves. A <see cref="Subset"/> keeps them whole.
+    /// </summary>
+    public IReadOnlyList<Observations> Secondary { get; init => field = [.. value]; } = [];
+
     /// <summary>How the rows were read, if they came from files.</summary>
     public ReadReport? Report { get; init; }
 
@@ -60,6 +77,8 @@ public sealed class Observations
     public Observations Subset(ReadOnlySpan<int> rows) => new(Sites.Subset(rows), Rows.Gather(Values.Span, rows))
     {
         Errors = Rows.Gather(Errors.Span, rows),
+        Sources = Rows.Gather<string>(_sources, rows),
+        Secondary = Secondary,
         Name = Name,
         Unit = Unit,
         Report = Report,
@@ -69,8 +88,21 @@ public sealed class Observations
     };
 
     /// <summary>The same rows at other sites: projected, say, or with another covariate.</summary>
-    internal Observations With(Sites sites, ReadReport? report = null) =>
-        new(sites, Values) { Errors = Errors, Name = Name, Unit = Unit, Report = report ?? Report, Attributes = Attributes, CoordinateNames = CoordinateNames, Origins = Origins };
+    internal Observations With(Sites sites, ReadReport? report = null, IReadOnlyList<Observations>? secondary = null) => new(sites, Values)
+    {
+        Errors = Errors,
+        Sources = Sources,
+        Secondary = secondary ?? Secondary,
+        Name = Name,
+        Unit = Unit,
+        Report = report ?? Report,
+        Attributes = Attributes,
+        CoordinateNames = CoordinateNames,
+        Origins = Origins,
+    };
+
+    /// <summary>The same rows beside other secondary variables, or none.</summary>
+    internal Observations WithSecondary(IReadOnlyList<Observations> secondary) => With(Sites, null, secondary);
 
     /// <summary>Names an observation for a message: "data.csv row 17".</summary>
     internal string DescribeRow(int index) => Origins?.Describe(index) ?? $"observation {index}";

@@ -33,10 +33,13 @@ internal sealed class RowOrigins(string[] files, long[] offsets, ReadOnlyMemory<
 
     public string Describe(int index)
     {
-        long position = positions.Span[index];
-        int file = Array.FindLastIndex(offsets, offset => offset < position);
-        return $"{files[file]} row {position - offsets[file]}";
+        int file = FileIndex(index);
+        return $"{files[file]} row {positions.Span[index] - offsets[file]}";
     }
 
+    public string FileOf(int index) => files[FileIndex(index)];
+
     public RowOrigins Subset(ReadOnlySpan<int> rows) => new(files, offsets, Rows.Gather(positions.Span, rows));
+
+    private int FileIndex(int index) => offsets.AsSpan().LastIndexOfAnyInRange(long.MinValue, positions.Span[index] - 1);
 }

@@ -38,7 +38,7 @@ internal sealed class ReadPlan
         Where = options.Where is null ? null : ConditionParser.Parse(options.Where, nameof(ReadOptions.Where), source);
         Kept = options.KeepAll
             ? source.Columns.FindAll(column => IsCarried(source, column))
-            : [.. options.Keep.Select(name => source.Require(name, "Keep"))];
+            : [.. options.Keep.Select(name => source.Require(name, RelatedRows.SourceColumn(options).Contains(name) ? "Source" : "Keep"))];
         if (value is not null)
         {
             var product = Product.Recognise(source);

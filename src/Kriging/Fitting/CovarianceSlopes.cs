@@ -13,16 +13,18 @@ internal sealed unsafe class CovarianceSlopes : MatrixBlock
     private readonly (int First, int Second, double Factor)[][] _metricSlopes;
     private readonly AlignedBuffer _matrices = new();
     private readonly AlignedBuffer _vectors = new();
+    private readonly LabelSlopes? _labels;
     private int _count;
 
     /// <param name="covariance">By rank, in standardized units, with all the noise.</param>
     /// <param name="model">The model that it comes from.</param>
     /// <param name="noise">The parts of each row's noise that are in proportion to the nugget and to the scarcity.</param>
     /// <param name="parameters">The directions of the derivatives.</param>
-    public CovarianceSlopes(KernelSum covariance, SpatialModel model, (double Nugget, double[] Errors) noise, Parameter[] parameters)
+    /// <param name="labels">Null if the rows have no labels.</param>
+    public CovarianceSlopes(KernelSum covariance, SpatialModel model, (double Nugget, double[] Errors) noise, Parameter[] parameters, LabelSlopes? labels)
     {
-        (_covariance, _noise, _parameters) = (covariance, noise, parameters);
-        _terms = Array.ConvertAll(parameters, parameter => parameter.Term(model));
+        (_covariance, _noise, _parameters, _labels) = (covariance, noise, parameters, labels);
+        _terms = [.. parameters.Select((parameter, p) => labels?.Owns(p) == true ? -1 : parameter.Term(model))];
         _metricSlopes = Array.ConvertAll(parameters, parameter => parameter.MetricSlope(new ModelSpace(model), model.Structures[parameter.Structure]));
     }
 
@@ -41,6 +43,7 @@ internal sealed unsafe class CovarianceSlopes : MatrixBlock
         _vectors.Reserve(((2L * _covariance.Points.Dimension) + 4) * Stride);
         new Span<double>(matrix, size).Clear();
         AddNoise(indices, matrix);
+        _labels?.Gather(indices, this);
         for (int k = 0; k < _covariance.Terms.Length; k++)
         {
             Scale(indices, _covariance.Terms[k].Transform);
@@ -126,6 +129,7 @@ internal sealed unsafe class CovarianceSlopes : MatrixBlock
         where T : unmanaged, ILanes<T>
     {
         (KernelTerm term, int stride, int dimension) = (_covariance.Terms[structure], Stride, _covariance.Points.Dimension);
+        double variance = term.Sills is null ? term.Variance : 1;
         double* scaled = _vectors.Pointer, gaps = scaled + (dimension * stride), squared = gaps + (dimension * stride);
         double* values = squared + stride, slopes = values + stride, batches = slopes + stride;
         for (int i = 0; term.WithinBatch && i < stride; i++)
@@ -156,7 +160,14 @@ internal sealed unsafe class CovarianceSlopes : MatrixBlock
                 T.Store(slopes + i, T.IfLess(gap * gap, T.All(0.5), T.Load(slopes + i), default));
             }
 
-            Simd.AddScaled<T>(matrix + (c * stride), values, term.Variance, stride);
+            if (term.Sills is not null)
+            {
+                _labels!.AddSills(structure, c, values, this);
+                _labels.Weigh(structure, c, values);
+                _labels.Weigh(structure, c, slopes);
+            }
+
+            Simd.AddScaled<T>(matrix + (c * stride), values, variance, stride);
             for (int p = 0; p < _parameters.Length; p++)
             {
                 ParameterKind kind = _parameters[p].Kind;
@@ -169,6 +180,7 @@ internal sealed unsafe class CovarianceSlopes : MatrixBlock
                 if (kind == ParameterKind.Smoothness)
                 {
                     ((TabulatedMatern)term.Kernel).DifferentiateSmoothness(squared, column, stride);
+                    _labels?.Weigh(structure, c, column);
                 }
 
                 (int First, int Second, double Factor)[] products = _metricSlopes[p];
@@ -180,7 +192,7 @@ internal sealed unsafe class CovarianceSlopes : MatrixBlock
                         change = T.MulAdd(T.Load(gaps + (first * stride) + i) * T.All(factor), T.Load(gaps + (second * stride) + i), change);
                     }
 
-                    T.Store(column + i, (products.Length > 0 ? change * T.Load(slopes + i) : T.Load(source + i)) * T.All(term.Variance));
+                    T.Store(column + i, (products.Length > 0 ? change * T.Load(slopes + i) : T.Load(source + i)) * T.All(variance));
                 }
             }
         }

@@ -101,6 +101,7 @@ internal sealed class FisherScoring(VecchiaLikelihood likelihood, Candidate cand
         {
             _ when parameter.IsNoise => (0.97, 10),
             ParameterKind.Smoothness or ParameterKind.Stretch or ParameterKind.Shear => (0.6, 0.6),
+            _ when parameter.IsLoading => (0.6, 0.6),
             _ => (1.5, 1.5),
         };
         return parameter.Kind == ParameterKind.Shear

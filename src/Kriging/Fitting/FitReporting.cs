@@ -60,6 +60,8 @@ internal static class FitReporting
 
         // The bounds of a track's parameters are where the priors mean them to stop.
         notices.AddRange(fitted.Priors.Where(_ => model.Drift is null).SelectMany(free => OnBound(model, free.Parameter, free.Prior)));
+        Estimate[] estimates = [.. Parameters(fitted, model), .. Slopes(fitted.FittedOn, fitted.Fit!.Trend, model)];
+        notices.AddRange(InstrumentFit.Doubts(model, estimates));
         return model with
         {
             Report = new FitReport
@@ -68,7 +70,7 @@ internal static class FitReporting
                 Restricted = true,
                 Converged = fitted.Converged,
                 Rows = rows,
-                Estimates = [.. Parameters(fitted, model), .. Slopes(fitted.FittedOn, fitted.Fit.Trend)],
+                Estimates = estimates,
                 Choices = choices,
                 Notices = [.. notices.Distinct()],
             },
@@ -81,7 +83,7 @@ internal static class FitReporting
         bool low = value <= 1.01 * prior.Least, high = value >= 0.99 * prior.Greatest;
         string? cause = parameter.Kind switch
         {
-            ParameterKind.Shear => null,
+            ParameterKind.Shear or ParameterKind.OwnVariance => null,
             ParameterKind.Range or ParameterKind.Variance when high =>
                 "upper bound: the field does not level off within the data. The map is sound near the data; a trend may suit it better",
             _ when high => "upper bound, so the data do not determine it",
@@ -100,7 +102,8 @@ internal static class FitReporting
         }
 
         Matrix<double> covariance = FisherScoring.Covariance(fitted.Fit!.Information);
-        foreach ((int p, Parameter parameter) in fitted.Free.Index().OrderBy(free => (free.Item.Kind >= ParameterKind.Nugget, free.Item.Structure, free.Item.Kind)))
+        var reported = fitted.Free.Index().Where(free => free.Item.Label == 0 || model.Joint is null);
+        foreach ((int p, Parameter parameter) in reported.OrderBy(free => (free.Item.Kind >= ParameterKind.Nugget, free.Item.Structure, free.Item.Kind)))
         {
             // Stretching shortens the long axis by half its step.
             int stretch = parameter.Kind == ParameterKind.Range ? Array.IndexOf(fitted.Free, parameter with { Kind = ParameterKind.Stretch }) : -1;
@@ -111,10 +114,12 @@ internal static class FitReporting
         }
     }
 
-    private static IEnumerable<Estimate> Slopes(VecchiaLikelihood likelihood, TrendEstimate trend) =>
+    private static IEnumerable<Estimate> Slopes(VecchiaLikelihood likelihood, TrendEstimate trend, SpatialModel model) =>
         from term in Enumerable.Range(0, likelihood.Basis.Count)
         let description = likelihood.Basis.Describe(term)
-        where description.Name != TrendBasis.Constant
+        where description.Name != TrendBasis.Constant && !description.Name.StartsWith(TrendBasis.Secondary, StringComparison.Ordinal)
+        let isBias = RowLabels.Names(model).Select(TrendBasis.Bias).Contains(description.Name)
         let factor = likelihood.Unit / description.Scale
-        select new Estimate($"slope {description.Name}", factor * trend.Coefficients[term], factor * Math.Sqrt(trend.Covariance(term, term)));
+        select new Estimate(
+            isBias ? description.Name : $"slope {description.Name}", factor * trend.Coefficients[term], factor * Math.Sqrt(trend.Covariance(term, term)));
 }

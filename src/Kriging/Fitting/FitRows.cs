@@ -46,7 +46,7 @@ internal static class FitRows
     public static Observations WithoutExactRepeats(Observations rows, bool noNugget)
     {
         var distinct = new DistinctPoints(new ModelSpace(rows.Sites.Crs, rows.Sites.HasZ, rows.Sites.HasTime, rows.Sites.TimeAxis).Embed(rows.Sites), null);
-        if (distinct.Points.Count == rows.Count || rows.Errors.Span.ContainsAnyExcept(0))
+        if (distinct.Points.Count == rows.Count || rows.Sources.Count > 0 || rows.Errors.Span.ContainsAnyExcept(0))
         {
             return rows;
         }
@@ -78,7 +78,12 @@ internal static class FitRows
         (double least, double greatest) = Rows.Range(rows.Values.Span);
         int[] extremes = [rows.Values.Span.IndexOf(least), rows.Values.Span.IndexOf(greatest)];
         int[] leaves = [.. Enumerable.Range(0, rows.Count).Where(slot => extremes.Contains(tree.Label(slot))).Select(slot => slot / KdTree.LeafSize)];
-        bool IsTaken(int slot) => single.Uniform(slot) < share || cluster.Uniform(slot / KdTree.LeafSize) < share || leaves.Contains(slot / KdTree.LeafSize);
+
+        // Each source or variable has an equal part of the sample, so that a few reference rows are not lost among many others.
+        int[] labels = Array.ConvertAll(RowLabels.Of(RowLabels.SitesOf(model, rows)).ToArray(), label => (int)label);
+        double[] shares = [.. Enumerable.Range(0, space.Labels.Length + 1).Select(label => 0.5 * most / (space.Labels.Length + 1) / labels.AsSpan().Count(label))];
+        bool IsTaken(int slot) => leaves.Contains(slot / KdTree.LeafSize)
+            || Math.Min(single.Uniform(slot), cluster.Uniform(slot / KdTree.LeafSize)) < (labels.Length == 0 ? share : shares[labels[tree.Label(slot)]]);
         return rows.Subset([.. Enumerable.Range(0, rows.Count).Where(IsTaken).Select(tree.Label).Order()]);
     }
 }

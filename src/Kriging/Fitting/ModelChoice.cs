@@ -28,12 +28,11 @@ internal sealed class ModelChoice
 
     public static SpatialModel Fit(Observations observations, ModelSpec spec, Execution execution)
     {
-        spec.Check(observations);
         observations = observations.With(observations.Sites.To(spec.MeasuringSystem(observations.Sites)));
         Sites sites = observations.Sites;
         var unknown = new DataScales(1, 1, DataScales.Span(sites.Time.Span), DataScales.Span(sites.Z.Span));
         bool lacksTimeRange = unknown.Duration > 0 && spec.Structures.Any(structure => structure.TimeRange is null);
-        if (spec.IsComplete && !lacksTimeRange && !spec.FitBoxCox && spec.Averaging is null or 0
+        if (spec.IsComplete && !lacksTimeRange && !spec.FitBoxCox && spec is { Averaging: null or 0, Reference: null }
             && StartingModel.Create(spec, sites, unknown, null) is { Priors: [], Model: var given })
         {
             ModelChecks.Check(given);
@@ -66,7 +65,8 @@ internal sealed class ModelChoice
     private static SpatialModel Constant(Observations observations, ModelSpec spec, DataScales scales, SamplingDesign design)
     {
         double value = observations.Values.Span[0], size = Math.Abs(new ValueTransform(spec.BoxCox).Forward(value));
-        SpatialModel model = StartingModel.Create(spec, observations.Sites, scales with { Variance = Math.Pow(1e-9 * (size > 1e-50 ? size : 1), 2) }, design).Model;
+        scales = scales with { Variance = Math.Pow(1e-9 * (size > 1e-50 ? size : 1), 2) };
+        SpatialModel model = InstrumentFit.AddTo(StartingModel.Create(spec, observations.Sites, scales, design), observations, spec, scales).Model;
         ModelChecks.Check(model);
         return model with { Report = new FitReport { LogLikelihood = double.NaN, Converged = true, Rows = observations.Count, Notices = [Guard.Constant(value)] } };
     }
@@ -145,7 +145,8 @@ internal sealed class ModelChoice
     {
         Candidate first = StartingModel.Create(spec, _observations.Sites, scales, _design);
         first = first.With(first.Model with { Averaging = _averaging });
-        return _tracks is not null && spec.IsOpen ? TrackModel.Start(first.Model, spec, _tracks, _design, scales) : first;
+        first = _tracks is not null && spec.IsOpen ? TrackModel.Start(first.Model, spec, _tracks, _design, scales) : first;
+        return InstrumentFit.AddTo(first, _observations, spec, scales);
     }
 
     /// <summary>The given model, or the plainest, fitted to at most some of the rows.</summary>

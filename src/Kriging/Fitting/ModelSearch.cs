@@ -35,7 +35,7 @@ internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign d
     /// <summary>The candidate with no structure, and whether the values are plainly nothing more; null where that is not open.</summary>
     public static (Candidate Flat, bool Wins)? Flat(Fitter fitter, Candidate best)
     {
-        if (!best.IsFree(ParameterKind.Nugget) || best.Model.Structures.Where((_, k) => !best.IsFree(ParameterKind.Variance, k)).Any())
+        if (!best.IsFree(ParameterKind.Nugget) || best.Model.Instruments is not null || best.Model.Structures.Where((_, k) => !best.IsFree(ParameterKind.Variance, k)).Any())
         {
             return null;
         }
@@ -145,6 +145,7 @@ internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign d
         CovarianceStructure Scaled(double factor) => one with
         {
             Variance = one.Variance / 2,
+            Cross = one.Cross?.Scaled(Arrays.Filled(Model.Joint!.Count, Math.Sqrt(0.5))),
             Range = Math.Min(one.Range, Scales.Width / 10) * factor,
             TimeRange = one.TimeRange * factor,
             VerticalRange = one.VerticalRange * factor,

@@ -92,6 +92,12 @@ public sealed record ModelSpec
     /// </summary>
     public double? Averaging { get; init; }
 
+    /// <summary>
+    /// The one of the <see cref="Observations.Sources"/> whose level the map has, and whose noise <see cref="Nugget"/> is. The default is
+    /// the source with the most rows.
+    /// </summary>
+    public string? Reference { get; init; }
+
     /// <summary>How distance is measured.</summary>
     public DistanceMetric Metric { get; init; }
 

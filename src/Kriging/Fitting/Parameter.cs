@@ -15,8 +15,16 @@ internal enum ParameterKind
 
     /// <summary>Does the same at 45° to those axes, which turns them.</summary>
     Shear,
+
+    /// <summary>In a structure, what a secondary variable has of its own, and how it loads on an earlier variable's factor.</summary>
+    OwnVariance,
+    Loading,
     Nugget,
     Overpass,
+
+    /// <summary>The same two in the nugget. The first is also the nugget of a source.</summary>
+    OwnNugget,
+    NuggetLoading,
 
     /// <summary>The common factor of the errors of stretches of track.</summary>
     Scarcity,
@@ -31,14 +39,18 @@ internal enum ParameterKind
 /// </summary>
 /// <param name="Kind">What it changes.</param>
 /// <param name="Structure">In which structure.</param>
-internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0)
+/// <param name="Label">For which source or variable, if it is one of the <see cref="LabelParameters"/>.</param>
+/// <param name="Factor">The variable whose factor a loading is on.</param>
+internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0, int Label = 0, int Factor = 0)
 {
+    public bool IsLoading => Kind is ParameterKind.Loading or ParameterKind.NuggetLoading;
+
     public bool IsOfStructure => Kind < ParameterKind.Nugget;
 
     public bool IsAnisotropy => Kind is ParameterKind.Stretch or ParameterKind.Shear;
 
     /// <summary>True for a variance that has no kernel. Its steps are linear.</summary>
-    public bool IsNoise => Kind is ParameterKind.Nugget or ParameterKind.Overpass or ParameterKind.Scarcity;
+    public bool IsNoise => Kind is ParameterKind.Nugget or ParameterKind.Overpass or ParameterKind.Scarcity or ParameterKind.OwnNugget;
 
     /// <summary>The kernel term that it belongs to, or −1.</summary>
     public int Term(SpatialModel model) => Kind switch
@@ -62,6 +74,7 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0)
     /// <summary>The current value; for anisotropy, the ratio and the azimuth.</summary>
     public double Value(SpatialModel model) => Kind switch
     {
+        _ when Label > 0 => LabelParameters.Value(this, model),
         ParameterKind.Variance => model.Structures[Structure].Variance,
         ParameterKind.Range => model.Structures[Structure].Range,
         ParameterKind.TimeRange => model.Structures[Structure].TimeRange!.Value,
@@ -87,6 +100,7 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0)
     public string Name(SpatialModel model, string beforeNumber = " ") => Kind switch
     {
         ParameterKind.Nugget => "nugget",
+        ParameterKind.OwnNugget => $"nugget of {RowLabels.Names(model)[Label - 1]}",
         ParameterKind.Overpass => "overpass variance",
         ParameterKind.Scarcity => "scarcity",
         ParameterKind.DriftVariance => "drift variance",
@@ -115,7 +129,7 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0)
         double Step(ParameterKind kind, int structure = 0) =>
             parameters.Zip(steps).FirstOrDefault(pair => pair.First == new Parameter(kind, structure)).Second;
 
-        return model with
+        SpatialModel moved = model with
         {
             Nugget = model.Nugget * (1 + Step(ParameterKind.Nugget)),
             OverpassVariance = model.OverpassVariance * (1 + Step(ParameterKind.Overpass)),
@@ -132,6 +146,7 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0)
                     VerticalRange = structure.VerticalRange * Math.Exp(Step(ParameterKind.VerticalRange, k)),
                 })],
         };
+        return LabelParameters.Move(model, moved, parameters, steps);
     }
 
     private static double Zonal(CovarianceStructure structure) => structure.Azimuth % 180 != 0 ? 1 : -1;

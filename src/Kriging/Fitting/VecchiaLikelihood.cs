@@ -25,6 +25,9 @@ internal sealed class VecchiaLikelihood
     private readonly double[][] _columns;
     private readonly double[] _errors, _extras;
 
+    /// <summary>Null if the rows have none.</summary>
+    private readonly int[]? _labels;
+
     /// <summary>The part of the log-likelihood that no parameter changes.</summary>
     private readonly double _constant;
 
@@ -42,6 +45,7 @@ internal sealed class VecchiaLikelihood
         Pattern = earlier?.Pattern ?? RowPattern.Build(noisy, _data.Metric, neighbors, RowPattern.FewRows, execution);
         int[] order = Pattern.Order;
         _ranked = _data.Covariance.Subset(order);
+        _labels = _data.Space.Labels.Length == 0 ? null : Array.ConvertAll(RowLabels.Of(_data.Sites).Take(order), label => (int)label);
         _columns = [.. _data.Basis.Columns(_data.Sites).Append(_data.Values).Select(column => column.Take(order))];
         _errors = Array.ConvertAll(model.Transform.ErrorVariances(observations).Take(order), error => error * model.ErrorFactor / model.Variance);
         _extras = Array.ConvertAll(order, row => (Weights?.Extras[row] ?? 0) / model.Variance);
@@ -67,13 +71,15 @@ internal sealed class VecchiaLikelihood
         double unit = Unit * Unit, core = model.Likelihood == Likelihood.Student ? StudentNoise.CoreVariance : 1;
         double nugget = core * model.Nugget / unit, errorFactor = core * model.ErrorFactor / _data.Model.ErrorFactor;
         double[] errors = Array.ConvertAll(_errors, error => errorFactor * error);
+        double[] nuggets = Array.ConvertAll(RowLabels.Nuggets(model), own => core * own / unit);
         KernelSum covariance = _ranked with
         {
             Terms = _data.Space.RowTerms(model, unit),
-            Noise = [.. errors.Zip(_extras, (error, extra) => nugget + error + extra)],
+            Noise = [.. errors.Select((error, rank) => nuggets[_labels?[rank] ?? 0] + error + _extras[rank])],
             BatchVariance = model.OverpassVariance / unit,
         };
-        if (Sum(() => new CovarianceSlopes(covariance, model, (nugget, errors), parameters), parameters.Length, execution) is not { } sums)
+        Func<LabelSlopes>? labels = _labels is null ? null : LabelSlopes.Prepare(_labels, covariance.Terms, model, parameters, (unit, unit / core));
+        if (Sum(() => new CovarianceSlopes(covariance, model, (nugget, errors), parameters, labels?.Invoke()), parameters.Length, execution) is not { } sums)
         {
             return null;
         }

@@ -59,6 +59,11 @@ public sealed class LiveMap : IDisposable
             throw new ArgumentException("A live map has no exact method. More neighbours give more accuracy.", nameof(options));
         }
 
+        if (RowLabels.Names(model).Length > 0)
+        {
+            throw new ArgumentException("A live map takes one variable from one kind of instrument.", nameof(model));
+        }
+
         (_execution, _transform, _values) = (execution ?? Execution.Default, model.Transform, new double[sensors.Count]);
         _updates = new Execution { Scheduler = _execution.Scheduler, Threads = 1 };
         _buffers = new MapBuffers(mean, sd, _transform);

@@ -19,4 +19,7 @@ public sealed record CovarianceStructure(Kernel Kernel, double Variance, double 
 
     /// <summary>The range along z, in the units of z. Null if the structure does not change with z.</summary>
     public double? VerticalRange { get; init; }
+
+    /// <summary>The sills of the secondary variables, if the model has any.</summary>
+    internal CrossSills? Cross { get; init; }
 }

@@ -33,6 +33,15 @@ internal sealed class JsonMembers(JsonElement json, string name)
 
     public string[] Texts(string key) => [.. Items(key).Select(item => item.ToString())];
 
+    public double[] Numbers(string key) => [.. Items(key).Select(item => AsNumber(item, key))];
+
+    public double[][] NumberLists(string key) => [.. Items(key).Select(list => list.ValueKind == JsonValueKind.Array
+        ? list.EnumerateArray().Select(item => AsNumber(item, key)).ToArray()
+        : throw new InputException($"{name}: \"{key}\" must be a list of lists of numbers."))];
+
+    private double AsNumber(JsonElement item, string key) =>
+        item.ValueKind == JsonValueKind.Number ? item.GetDouble() : throw new InputException($"{name}: \"{key}\" must hold numbers.");
+
     private JsonElement Object => json.ValueKind == JsonValueKind.Object ? json : throw new InputException($"{name} must be a JSON object.");
 
     private JsonElement[] Items(string key) => Get(key, "a list", JsonValueKind.Array) is { } list ? [.. list.EnumerateArray()] : [];

@@ -12,13 +12,16 @@ internal sealed record PassDrift(double Variance, double TimeRange)
 /// <summary>The parameters in which the members of a mixture differ. All else is the model's.</summary>
 internal sealed record Variant(IReadOnlyList<CovarianceStructure> Structures, double Nugget, double OverpassVariance, PassDrift? Drift)
 {
-    public static Variant Of(SpatialModel model) => new(model.Structures, model.Nugget, model.OverpassVariance, model.Drift);
+    public Instruments? Instruments { get; init; }
+
+    public static Variant Of(SpatialModel model) =>
+        new(model.Structures, model.Nugget, model.OverpassVariance, model.Drift) { Instruments = model.Instruments };
 
     public SpatialModel ApplyTo(SpatialModel model) =>
-        model with { Structures = Structures, Nugget = Nugget, OverpassVariance = OverpassVariance, Drift = Drift, Mixture = null };
+        model with { Structures = Structures, Nugget = Nugget, OverpassVariance = OverpassVariance, Drift = Drift, Instruments = Instruments, Mixture = null };
 
     public bool Equals(Variant? other) => other is not null && Structures.SequenceEqual(other.Structures)
-        && (Nugget, OverpassVariance, Drift) == (other.Nugget, other.OverpassVariance, other.Drift);
+        && (Nugget, OverpassVariance, Drift, Instruments) == (other.Nugget, other.OverpassVariance, other.Drift, other.Instruments);
 
     public override int GetHashCode() => HashCode.Combine(Structures.Count, Nugget);
 }

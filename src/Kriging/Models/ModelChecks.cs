@@ -22,6 +22,8 @@ internal static class ModelChecks
         }
 
         NotNegative(model.Nugget, "nugget");
+        Coregionalization.Check(model);
+        model.Instruments?.Check(model);
         NotNegative(model.OverpassVariance, "overpass variance");
         Positive(model.OverpassGap, "overpass gap");
         Positive(model.Drift?.Variance ?? 1, "variance of the drift");

@@ -17,7 +17,7 @@ internal static class ModelJson
     /// <summary>The code of a warning that was saved without one.</summary>
     private const string Uncoded = "saved-warning";
 
-    private static readonly string[] VariantKeys = ["structures", "nugget", "overpass_variance", "drift"];
+    private static readonly string[] VariantKeys = ["structures", "nugget", "overpass_variance", "drift", "instruments"];
 
     public static JsonObject Write(SpatialModel model)
     {
@@ -58,6 +58,8 @@ internal static class ModelJson
         AddSinceVersion2(json, "linear_above", model.LinearAbove);
         AddSinceVersion2(json, "likelihood", model.Likelihood == Likelihood.Gaussian ? null : Name(model.Likelihood));
         AddSinceVersion2(json, "drift", Write(model.Drift));
+        AddSinceVersion2(json, "instruments", LabelJson.Write(model.Instruments));
+        AddSinceVersion2(json, "with", LabelJson.WriteVariables(model));
         AddSinceVersion2(json["averaging"], "clean_variance", model.Averaging?.Clean?.Variance);
         AddSinceVersion2(json["averaging"], "clean_count", model.Averaging?.Clean?.Count);
         AddSinceVersion2(json, "mixture", model.Mixture is not { } mixture ? null : new JsonObject
@@ -87,7 +89,8 @@ internal static class ModelJson
         try
         {
             using JsonDocument document = JsonDocument.Parse(text, new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, AllowDuplicateProperties = false });
-            SpatialModel model = Read(new JsonMembers(document.RootElement, "The model"));
+            var root = new JsonMembers(document.RootElement, "The model");
+            SpatialModel model = LabelJson.WithVariables(Read(root), root.Children("with"));
             ModelChecks.Check(model);
             return model;
         }
@@ -116,7 +119,7 @@ internal static class ModelJson
 
         root.Allow([
             "format", "version", "metric", "crs", "length_unit", "time", .. VariantKeys, "overpass_gap", "outlier_limit", "averaging", "trend",
-            "box_cox", "floor", "linear_above", "likelihood", "mixture", "fit"]);
+            "box_cox", "floor", "linear_above", "likelihood", "mixture", "with", "fit"]);
         var crs = CoordinateSystem.Parse(root.Text("crs") ?? "none");
         if ((root.Text("metric") ?? MetricName(crs)) != MetricName(crs) || (root.Text("length_unit") ?? LengthUnit(crs)) != LengthUnit(crs))
         {
@@ -136,6 +139,7 @@ internal static class ModelJson
             Nugget = variant.Nugget,
             OverpassVariance = variant.OverpassVariance,
             Drift = variant.Drift,
+            Instruments = variant.Instruments,
             OverpassGap = root.Number("overpass_gap") ?? SpatialModel.UsualOverpassGap(axis),
             OutlierLimit = root.Number("outlier_limit"),
             Averaging = root.Child("averaging") is { } averaging ? ReadAveraging(averaging) : null,
@@ -160,7 +164,10 @@ internal static class ModelJson
         [.. json.Children("structures").Select(ReadStructure)],
         json.Number("nugget") ?? 0,
         json.Number("overpass_variance") ?? 0,
-        json.Child("drift")?.Allow("variance", "time_range") is { } drift ? new PassDrift(drift.Required("variance"), drift.Required("time_range")) : null);
+        json.Child("drift")?.Allow("variance", "time_range") is { } drift ? new PassDrift(drift.Required("variance"), drift.Required("time_range")) : null)
+    {
+        Instruments = LabelJson.ReadInstruments(json.Child("instruments")),
+    };
 
     private static Mixture ReadMixture(JsonMembers json)
     {
@@ -219,6 +226,11 @@ internal static class ModelJson
     {
         (json["structures"], json["nugget"]) = (Write(variant.Structures), variant.Nugget);
         (json["overpass_variance"], json["drift"]) = (variant.OverpassVariance, Write(variant.Drift));
+        if (variant.Instruments is not null)
+        {
+            json["instruments"] = LabelJson.Write(variant.Instruments);
+        }
+
         return json;
     }
 

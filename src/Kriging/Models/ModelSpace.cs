@@ -5,7 +5,7 @@ namespace Geostat.Kriging;
 
 /// <summary>
 /// The coordinates in which a model's structures are stationary: x and y in its plane, or three of the sphere in metres;
-/// then z; then time. Distances on the sphere are chords, for which every kernel that is valid in three dimensions is valid.
+/// then z; then the index of the variable; then time. Distances on the sphere are chords, for which every kernel that is valid in three dimensions is valid.
 /// </summary>
 internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime, TimeAxis TimeAxis)
 {
@@ -14,7 +14,16 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
     {
         UsesTime = model.NeedsTime || model.PassVariance > 0 || model.Averaging is not null;
         FieldHasTime = model.HasTime;
+        (Labels, HasVariables) = (RowLabels.Names(model), model.Joint is not null);
     }
+
+    /// <summary>The names of the sources or variables besides the mapped one.</summary>
+    public string[] Labels { get; } = [];
+
+    /// <summary>True if the labels are variables, which then have an axis. Every structure's transform leaves it out.</summary>
+    public bool HasVariables { get; init; }
+
+    public int VariableAxis => Horizontal + (HasZ ? 1 : 0);
 
     /// <summary>False if the axis of time serves only the drift of a pass, so that a target needs none.</summary>
     public bool FieldHasTime { get; } = HasTime;
@@ -27,7 +36,7 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
     /// <summary>The number of horizontal axes, which is also the index of the z axis.</summary>
     public int Horizontal => IsSphere ? 3 : 2;
 
-    public int Dimension => Horizontal + (HasZ ? 1 : 0) + (HasTime ? 1 : 0);
+    public int Dimension => Horizontal + (HasZ ? 1 : 0) + (HasVariables ? 1 : 0) + (HasTime ? 1 : 0);
 
     /// <summary>The horizontal coordinates of sites in their own system.</summary>
     public static PointSet Horizontally(Sites sites) => new ModelSpace(sites.Crs, false, false, sites.TimeAxis).Embed(sites);
@@ -96,7 +105,7 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
 
         int dimension = Dimension;
         double[] coordinates = LargePages.Zeros<double>(checked(sites.Count * dimension));
-        ReadOnlySpan<double> x = sites.X.Span, y = sites.Y.Span, z = sites.Z.Span, time = sites.Time.Span;
+        ReadOnlySpan<double> x = sites.X.Span, y = sites.Y.Span, z = sites.Z.Span, time = sites.Time.Span, labels = RowLabels.Of(sites);
         bool sphere = IsSphere;
         for (int i = 0, next = 0; i < x.Length; i++)
         {
@@ -118,6 +127,11 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
             if (HasZ)
             {
                 coordinates[next++] = z[i];
+            }
+
+            if (HasVariables)
+            {
+                coordinates[next++] = labels.IsEmpty ? 0 : labels[i];
             }
 
             if (HasTime)
@@ -184,6 +198,11 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
     /// <summary>The structures, then the drift of a pass: all that correlates rows, but for their overpass's offset.</summary>
     public KernelTerm[] RowTerms(SpatialModel model, double unit)
     {
+        if (model.Joint is not null)
+        {
+            return Coregionalization.Terms(model, this, unit);
+        }
+
         if (model.Drift is not { } drift)
         {
             return Terms(model.Structures, unit);

@@ -68,6 +68,12 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
 
     internal PassDrift? Drift { get; init; }
 
+    /// <summary>The sources of the rows, if there are several.</summary>
+    internal Instruments? Instruments { get; init; }
+
+    /// <summary>The secondary variables, if there are any.</summary>
+    internal Coregionalization? Joint { get; init; }
+
     /// <summary>The doubt about the parameters, as long as they are the ones that it was made for.</summary>
     internal Mixture? Mixture { get => field?.Around == Variant.Of(this) ? field : null; init; }
 
@@ -114,6 +120,7 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
 
     /// <summary>Two models are equal when their parameters describe the same field and noise, however they were fitted and however sure they are.</summary>
     public bool Equals(SpatialModel? other) => other is not null && Structures.SequenceEqual(other.Structures)
+        && (Instruments, Joint).Equals((other.Instruments, other.Joint))
         && (Crs, TimeAxis, Trend, Transform).Equals((other.Crs, other.TimeAxis, other.Trend, other.Transform))
         && (Nugget, Likelihood, OutlierLimit, Averaging).Equals((other.Nugget, other.Likelihood, other.OutlierLimit, other.Averaging))
         && (OverpassVariance, OverpassGap, Drift).Equals((other.OverpassVariance, other.OverpassGap, other.Drift));

@@ -11,6 +11,9 @@ internal sealed class TrendBasis
 {
     public const double SecondsPerYear = 365.2425 * 86400;
 
+    /// <summary>What the names of a secondary variable's terms start with.</summary>
+    public const string Secondary = "(mean) ";
+
     private readonly List<Term> _terms = [];
 
     /// <param name="trend">The form.</param>
@@ -20,7 +23,8 @@ internal sealed class TrendBasis
     public TrendBasis(Trend trend, ModelSpace space, Sites sites, List<Notice> notices)
     {
         List<double[]> orthonormal = [];
-        foreach ((string name, Func<Sites, double[]> read) in Readers(trend, space).Concat(CovariateReaders(trend, sites)))
+        var readers = Readers(trend, space).Concat(CovariateReaders(trend, sites)).Concat(LabelReaders(trend, space, sites));
+        foreach ((string name, Func<Sites, double[]> read) in readers)
         {
             double[] column = read(sites);
             bool constant = name == Constant;
@@ -46,6 +50,9 @@ internal sealed class TrendBasis
 
     public int Count => _terms.Count;
 
+    /// <summary>The name of the term that is a source's bias.</summary>
+    public static string Bias(string source) => $"bias of {source}";
+
     /// <summary>The columns at adopted sites.</summary>
     public double[][] Columns(Sites sites) => [.. _terms.Select(term => term.Standardize(term.Read(sites)))];
 
@@ -59,7 +66,7 @@ internal sealed class TrendBasis
             yield return (Constant, sites => Arrays.Filled(sites.Count, 1));
         }
 
-        ModelSpace still = space with { HasTime = false };
+        ModelSpace still = space with { HasTime = false, HasVariables = false };
         string[] axes = space.IsSphere ? ["towards 0°E", "towards 90°E", "towards the north pole", "z"] : ["x", "y", "z"];
         foreach (int axis in Enumerable.Range(0, trend.Linear ? still.Dimension : 0))
         {
@@ -123,6 +130,25 @@ internal sealed class TrendBasis
         return Classes.Of(sites, name).Keys.FirstOrDefault() is { } label
             ? new($"The covariate {quoted} is a number at the observations, but these points have text in it, such as {Words.Quote(label)}.")
             : new($"The model's trend needs the {(Classes.IsMarked(name) ? "classes" : "covariate")} {quoted} at every point, and these points lack it.");
+    }
+
+    /// <summary>
+    /// A level for each label that has rows: the bias of a source, or the mean of a variable. A variable also has its own slopes in
+    /// space and time. All these columns are zero at a target.
+    /// </summary>
+    private static IEnumerable<(string Name, Func<Sites, double[]> Read)> LabelReaders(Trend trend, ModelSpace space, Sites observed)
+    {
+        Trend varying = trend with { Mean = 0 };
+        foreach (int label in Enumerable.Range(1, space.Labels.Length).Where(label => RowLabels.Of(observed).Contains(label)))
+        {
+            string name = space.Labels[label - 1];
+            yield return (space.HasVariables ? $"{Secondary}{name}" : Bias(name), sites => RowLabels.Indicator(sites, label));
+            foreach ((string term, Func<Sites, double[]> read) in space.HasVariables ? Readers(varying, space) : [])
+            {
+                double center = read(observed).Average();
+                yield return ($"{Secondary}{name}: {term}", sites => [.. read(sites).Zip(RowLabels.Indicator(sites, label), (value, own) => own * (value - center))]);
+            }
+        }
     }
 
     private static double[] Times(Sites sites) =>

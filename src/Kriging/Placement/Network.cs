@@ -42,13 +42,14 @@ internal sealed class Network
     public double Unit => _frame.Unit;
 
     /// <summary>The noise variance of a sensor that has no error of its own.</summary>
-    public double Nugget => (_frame.Model.Nugget + _frame.Model.OverpassVariance) / (Unit * Unit);
+    public double Nugget => (RowLabels.Nuggets(_frame.Model)[0] + _frame.Model.OverpassVariance) / (Unit * Unit);
 
     public int SiteCount => Solutions.SiteCount;
 
     /// <summary>A field of known mean with no readings. The solvers need a site, so it has one that is a thousand ranges from the others.</summary>
     public static Network Empty(SpatialModel model, Sites near, KrigingOptions options)
     {
+        model = Coregionalization.Alone(model) with { Instruments = null };
         model = model with { Trend = new Trend { Mean = 0 }, BoxCox = null, OverpassVariance = 0, Drift = null, Nugget = model.Nugget + model.PassVariance };
         near = model.HasTime && !near.HasTime ? near.AtTime(0, model.TimeAxis) : near;
         var frame = new StandardizedData(model, new Observations(near, new double[near.Count]));
@@ -78,8 +79,15 @@ internal sealed class Network
     /// <summary>Sites with no time get the middle of the observations' span, if the model needs one.</summary>
     public ModelPoints Locate(Sites sites)
     {
-        sites = Space.Adopt(sites.HasTime ? sites : _frame.AtMiddleTime(sites));
+        sites = Space.Adopt(RowLabels.Without(sites.HasTime ? sites : _frame.AtMiddleTime(sites)));
         return new ModelPoints(Space.Embed(sites), _frame.Basis.Columns(sites));
+    }
+
+    /// <summary>The sites at which the mapped variable is read. Those of other variables are no obstacle to a sensor.</summary>
+    public PointSet Stations()
+    {
+        PointSet all = Data.Sites.Points;
+        return Space.HasVariables ? all.Subset([.. Enumerable.Range(0, all.Count).Where(site => all[site][Space.VariableAxis] == 0)]) : all;
     }
 
     /// <summary>The coordinates in which spacing is measured: no height and no time.</summary>

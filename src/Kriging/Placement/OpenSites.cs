@@ -27,7 +27,7 @@ internal sealed class OpenSites
             return;
         }
 
-        PointSet stations = network.Horizontal(network.Data.Sites.Points);
+        PointSet stations = network.Horizontal(network.Stations());
         var tree = new KdTree(stations, stations.Count, Execution.Default.Serial);
         var search = new NeighborSearch();
         for (int i = 0; i < candidates.Count; i++)

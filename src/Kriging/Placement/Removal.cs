@@ -35,6 +35,11 @@ internal sealed class Removal : IStudy
             throw new InputException("The model averages soundings along tracks, so it has no stations to remove.");
         }
 
+        if (posterior.Data.Space.Labels.Length > 0)
+        {
+            throw new InputException($"`Remove` ranks the stations of one variable and one instrument. It cannot be used with `With` or `Source`.");
+        }
+
         (_options, _execution, _network) = (options, execution, new Network(posterior));
         _stations = new DistinctPoints(_network.Horizontal(_network.Data.Rows.Covariance.Points), null);
         _firstRows = [.. Enumerable.Range(0, _stations.Labels.Length).DistinctBy(row => _stations.Labels[row])];

@@ -167,7 +167,7 @@ public sealed class Posterior
 
     /// <summary>The distribution of new observations: the field, the error that their overpass shares, and their noise.</summary>
     internal Prediction PredictObservations(Observations observations, Execution execution) =>
-        WithNoise(field => field.PredictRows(observations.Sites, execution), observations, execution);
+        WithNoise(field => field.PredictRows(RowLabels.SitesOf(Model, observations), execution), observations, execution);
 
     /// <summary>The distribution of each observation given all the others. A sounding is left out with its whole stretch.</summary>
     internal Prediction LeaveOneOut(Execution execution) => WithNoise(field => Cavities(field, execution), Observations, execution);
@@ -177,7 +177,10 @@ public sealed class Posterior
     {
         (double[] means, double[] variances) = field.LeaveOneOut(execution);
         variances = [.. variances.Zip(field.Data.Noise, (variance, noise) => Math.Max(0, variance - (noise * field.Data.Model.Variance)))];
-        return _stretches is null ? new(means, variances) : new(means.Take(_stretches.Labels), variances.Take(_stretches.Labels));
+
+        // The rows of secondary variables follow the observations.
+        int count = Observations.Count;
+        return _stretches is null ? new(means[..count], variances[..count]) : new(means.Take(_stretches.Labels), variances.Take(_stretches.Labels));
     }
 
     private int MemberAt(double share)
@@ -215,9 +218,9 @@ public sealed class Posterior
         Component[] components = [..
             from member in _members
             let moments = ofMember(member.Field)
-            let noise = member.Field.Data.Model.SoundingNoise
+            let noise = RowLabels.RowNoise(member.Field.Data.Model, rows)
             from tail in tails
-            let sds = moments.Variances.Zip(errors, (variance, error) => Math.Sqrt(variance + (tail.Factor * (noise + error))))
+            let sds = moments.Variances.Select((variance, row) => Math.Sqrt(variance + (tail.Factor * (noise[row] + errors[row]))))
             select new Component(member.Weight * tail.Weight, moments.Means, [.. sds])];
         double sill = Model.Variance;
         double Explained(int row) => 1 - components.Sum(one => one.Weight * one.Sds[row] * one.Sds[row] / sill);

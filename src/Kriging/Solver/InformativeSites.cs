@@ -61,12 +61,12 @@ internal static class InformativeSites
                 int step = 1 << (BitsPerScale * scale), offset = first == 0 ? 0 : (int)(new CounterRandom(0).Bits(first) % (uint)step);
                 for (int i = offset; i < size; i += step)
                 {
-                    if (column[i] <= least)
+                    if (Math.Abs(column[i]) <= least)
                     {
                         continue;
                     }
 
-                    queue.Enqueue(first + i, column[i]);
+                    queue.Enqueue(first + i, Math.Abs(column[i]));
                     if (queue.Count > kept)
                     {
                         queue.TryDequeue(out _, out least);

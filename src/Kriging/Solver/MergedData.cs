@@ -15,7 +15,8 @@ internal sealed class MergedData
     public MergedData(StandardizedData data, double[] noise, List<Notice> notices)
         : this(
             new FieldProblem(
-                data.Covariance, data.Metric, noise, [.. data.Basis.Columns(data.Sites), data.Values], data.Model.Trend.Covariates.Count == 0),
+                data.Covariance, data.Metric, noise, [.. data.Basis.Columns(data.Sites), data.Values],
+                SmoothTrend: data.Model.Trend.Covariates.Count + data.Space.Labels.Length == 0),
             notices)
     {
     }

@@ -10,6 +10,7 @@ internal static class PriorDraws
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
         ModelChecks.Check(model);
+        model = Coregionalization.Alone(model);
         var space = new ModelSpace(model);
         var distinct = new DistinctPoints(space.Embed(space.Adopt(sites)), null);
         OrderedPoints ordered = BlockedOrdering.Order(distinct.Points.Transform(space.Metric(model.Structures)), p: 1, null, execution);

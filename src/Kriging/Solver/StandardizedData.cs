@@ -26,6 +26,7 @@ internal sealed class StandardizedData
         }
 
         (Model, Space, Unit) = (model, new ModelSpace(model), Math.Sqrt(model.Variance));
+        (model, observations) = RowLabels.Apply(model, observations);
         Sites = Space.Adopt(observations.Sites);
         _givenAxis = givenAxis ?? observations.Sites.TimeAxis;
         _middleTime = model.NeedsTime && Sites.HasTime ? observations.Sites.MiddleTime * (observations.Sites.TimeAxis.UnitOn(_givenAxis) ?? 1) : null;
@@ -40,10 +41,12 @@ internal sealed class StandardizedData
         (Values, Noise) = model.Transform.Forward(observations);
         Offset = model.Trend.Mean ?? Values.Average();
         double errorFactor = model.ErrorFactor;
+        double[] nuggets = RowLabels.Nuggets(model);
+        ReadOnlySpan<double> labels = RowLabels.Of(Sites);
         for (int i = 0; i < Values.Length; i++)
         {
             Values[i] = (Values[i] - Offset) / Unit;
-            Noise[i] = ((errorFactor * Noise[i]) + model.Nugget) / (Unit * Unit);
+            Noise[i] = ((errorFactor * Noise[i]) + nuggets[labels.IsEmpty ? 0 : (int)labels[i]]) / (Unit * Unit);
         }
     }
 
@@ -72,7 +75,8 @@ internal sealed class StandardizedData
 
     public List<Notice> Notices { get; } = [];
 
-    public double[] Metric => Space.Metric(Model.Structures);
+    public double[] Metric =>
+        field ??= Space.HasVariables ? VariableSpacing.AddTo(Space.Metric(Model.Structures), Covariance) : Space.Metric(Model.Structures);
 
     /// <summary>What a model kriges of some observations: themselves, or their averages.</summary>
     public static StandardizedData Of(SpatialModel model, Observations observations)

@@ -28,7 +28,8 @@ public sealed class Variogram
     /// <summary>The same, sampling once there are more than <paramref name="mostPairs"/> pairs to look at.</summary>
     internal static Variogram Compute(Observations observations, VariogramOptions options, double mostPairs, Execution execution)
     {
-        SpatialModel? model = options.Model;
+        SpatialModel? model = options.Model is null ? null : Coregionalization.Alone(options.Model);
+        observations = observations.WithSecondary([]);
         StandardizedData? data = model is null ? null : new StandardizedData(model, observations);
         Sites sites = data?.Sites ?? observations.Sites.To(new ModelSpec { Metric = options.Metric }.MeasuringSystem(observations.Sites));
 

@@ -75,6 +75,12 @@ public sealed record MapJob : ModelJob<MapLayers>
         }
 
         (ObservationReader reader, Modeller modeller) = (Reader(run), Modeller(run));
+        if (tile is not null && (Reading.Source is not null || reader.Options.With.Count > 0 || Model.Saved?.Instruments is not null
+            || Observations?.Sources.Count + Observations?.Secondary.Count > 0))
+        {
+            throw new InputException($"A tile merges its far rows, which must be of one kind. `RunTile` cannot be used with `With` or `Source`.");
+        }
+
         TileWork? part = tile is null ? null : new(run, tile, reader, files[0]);
 
         Observations observations = part?.Survey() ?? reader.Read();
@@ -82,7 +88,8 @@ public sealed record MapJob : ModelJob<MapLayers>
         Timetable times = new TimeLayout(When, sites.TimeAxis).Resolve(run, sites, reader.Options);
         IPlaces places = new PlaceLayout(run, Where, sites, sites.Crs, times).Resolve(reader);
         BandRule[] rules = Bands.Rules(Style.Unit ?? observations.Unit);
-        var budget = new MemoryBudget(observations.Count, observations.Count, rules.Length * times.Steps.Count);
+        int allRows = observations.Count + observations.Secondary.Sum(variable => variable.Count);
+        var budget = new MemoryBudget(allRows, allRows, rules.Length * times.Steps.Count);
         if (places is GridPlan whole)
         {
             MemoryBudget.RequireFewCells(whole.Grid, tile?.Count ?? 1);

@@ -21,6 +21,9 @@ public sealed record ValidationJob : ModelJob<HoldOut>
     /// <summary>Chooses and fits the model anew in each fold, in place of once on all the rows.</summary>
     public bool Refit { get; init; }
 
+    /// <summary>Hides the secondary variables too at a held-out site. By default they stay known there, as where a cheap survey covers the map.</summary>
+    public bool HideWith { get; init; }
+
     /// <summary>An .html file for a report with a map of the errors.</summary>
     public string? Report { get; init; }
 
@@ -44,8 +47,13 @@ public sealed record ValidationJob : ModelJob<HoldOut>
         ObservationReader reader = Reader(run);
         Observations observations = reader.Read(
             reader.Options with { Keep = GroupColumn is { } column ? [column] : [], KeepAll = files.Length > 0 && Test is null });
-        Observations? test = Test is null ? null : reader.ReadTest(Test, keepAll: files.Length > 0, observations);
-        int[]? folds = test is not null || (LeaveOneOut && By is null && !Refit) ? null : Deal(observations);
+        Observations? test = Test is null ? null : reader.ReadTest(Test, keepAll: files.Length > 0, observations, withSecondary: !HideWith);
+        if (HideWith && observations.Secondary.Count == 0)
+        {
+            throw new InputException($"`HideWith` hides the variables of `With`, and there are none.");
+        }
+
+        int[]? folds = test is not null || (LeaveOneOut && By is null && !Refit && !HideWith) ? null : Deal(observations);
         SpatialModel model = Modeller(run).Resolve(observations);
         HoldOut result = Predict(run, model, observations, test, folds);
         run.Tell(result.Notices);
@@ -92,13 +100,19 @@ public sealed record ValidationJob : ModelJob<HoldOut>
     {
         if (test is not null)
         {
-            Posterior posterior = Modeller(run).Condition(model, observations);
+            Posterior posterior = Modeller(run).Condition(model, HideWith ? HeldOutSites.Hide(observations, test.Sites) : HeldOutSites.Show(observations, test));
             return run.Stage("predict", () => HoldOut.Test(posterior, test, run.Execution));
         }
 
         ModelSpec? spec = Refit ? Model.SpecFor(observations.Sites) : null;
         Execution inner = run.Execution.Silent;
-        Posterior Condition(Observations training) => (spec is null ? model : SpatialModel.Fit(training, spec, inner)).Condition(training, Kriging, inner);
+        spec = spec is null ? null : spec with { Reference = model.Instruments?.Reference };
+        Posterior Condition(Observations training)
+        {
+            training = HideWith ? HeldOutSites.Hide(training, observations.Sites) : training;
+            return (spec is null ? model : SpatialModel.Fit(training, spec, inner)).Condition(training, Kriging, inner);
+        }
+
         return run.Stage("predict", () => folds is null
             ? HoldOut.LeaveOneOut(model, observations, Kriging, run.Execution)
             : HoldOut.CrossValidate(observations, folds, Condition, run.Execution));
@@ -116,5 +130,11 @@ public sealed record ValidationJob : ModelJob<HoldOut>
             _ => $"{method}; the model was fitted once, on all rows (`Refit` fits it in each fold)",
         });
         run.Summary.AddJson(json => (json["held_out"], json["refitted"]) = (method, Refit && model.Report is not null));
+        if (model.Joint is not null)
+        {
+            Wording known = $"the other variables stay known at a held-out site (`HideWith` hides them)";
+            run.Summary.Add("Secondary", HideWith ? Wording.Plain("the other variables are hidden too at a held-out site") : known);
+            run.Summary.AddJson(json => json["secondary_known"] = !HideWith);
+        }
     }
 }

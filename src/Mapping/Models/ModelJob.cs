@@ -29,10 +29,18 @@ public abstract record ModelJob<T> : Job<T>
     private protected ObservationReader Reader(JobRun run)
     {
         Setting.Exclude(new(Observations), new(Inputs), new(Reading.Where), new(Reading.Quality), new(Reading.From), new(Reading.To));
+        Setting.Exclude(new(Observations), new(Reading.With), new(Reading.Source));
+        if (Inputs.Count == 0 && (Reading.With.Count > 0 || Reading.Source is not null || (Observations is null && Model.Outline.Reference is not null)))
+        {
+            throw new InputException($"`With`, `Source` and `Reference` describe observations, and there are none. Give `Inputs`.");
+        }
+
+        // A saved model knows where its secondary variables came from.
+        IReadOnlyList<string> with = Reading.With.Count == 0 && Model.Saved is { Joint: not null } saved ? RowLabels.Names(saved) : Reading.With;
         run.Outputs.Protect(Model.Path is null ? [] : [Model.Path]);
         return Reading.Covariates.Except(Model.Covariates).FirstOrDefault() is { } unused
             ? throw new InputException($"The covariate {Words.Quote(unused)} is to be read, but `Model` does not name it.")
-            : new(run, Inputs, Reading with { Covariates = [.. Model.Covariates.Distinct()] }, Observations);
+            : new(run, Inputs, Reading with { With = with, Covariates = [.. Model.Covariates.Distinct()] }, Observations);
     }
 
     private protected Modeller Modeller(JobRun run) => new(run, Model, Kriging);

@@ -53,6 +53,11 @@ internal static class ModelSummary
                 + $"one sounding scatters with variance {Figure(averaging.SoundingVariance)}{squared}";
         }
 
+        foreach (string line in LabelSummary.Lines(model))
+        {
+            yield return line;
+        }
+
         yield return TrendWords.Describe(model.Trend) + (model.BoxCox is null ? "" : $", of {TransformChoice.Describe(model.BoxCox)}")
             + (model.Floor is { } floor ? $", never under {Figure(floor)}" : "");
         if (!model.Crs.IsNone)

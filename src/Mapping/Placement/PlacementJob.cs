@@ -136,11 +136,11 @@ public sealed record PlacementJob : ModelJob<RankedSites>
     private (Observations Network, bool HasValues) ReadNetwork(JobRun run, ObservationReader reader)
     {
         bool positionsWillDo = Inputs.Count == 1 && Model.IsGiven
-            && reader.Options is { Where: null, From: null, To: null, Error: null or "none", Covariates.Count: 0 };
+            && reader.Options is { Where: null, From: null, To: null, Error: null or "none", Covariates.Count: 0, With.Count: 0, Source: null };
         if (Reading.Value == "none")
         {
             return positionsWillDo ? (ReadPositions(run, reader), false) : throw new InputException(
-                $"`Value` none takes one file of positions, with no `Where`, `From`, `To`, `Error` or covariates, "
+                $"`Value` none takes one file of positions, with no `Where`, `From`, `To`, `Error`, `With`, `Source` or covariates, "
                 + $"and a model given in full.");
         }
 

@@ -21,11 +21,15 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
     public Observations ReadQuietly(ReadOptions changed) => given ?? ReadFiles(Files, changed);
 
     /// <summary>Reads a test file as the observations were read. It keeps a system that it states, whatever is said of theirs.</summary>
-    public Observations ReadTest(string path, bool keepAll, Observations like)
+    public Observations ReadTest(string path, bool keepAll, Observations like, bool withSecondary)
     {
         ReadOptions test =
             Options with { Value = Options.Value ?? like.Name, KeepAll = keepAll, Crs = CrsOfOtherFiles, AssumedCrs = like.Sites.Crs };
         test = test with { Covariates = [.. test.Covariates.Select(name => Classes.Marked(name, like.Sites))] };
+
+        // Secondary variables in other files are known already. Where each file is a source, a test file stands for the reference.
+        string[] columns = [.. test.With.Where(variable => withSecondary && RelatedRows.FileOf(variable) is null)];
+        test = test with { With = columns, Source = RelatedRows.SourceColumn(test).Length > 0 ? test.Source : null };
         return Report(ReadFiles(InputPaths.Expand([path]), test), "Test rows", "test");
     }
 
@@ -101,6 +105,13 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
     {
         Report(
             observations.Report ?? new ReadReport(observations.Count, observations.Count, new Dictionary<string, long>(), []), label, key);
+        foreach (Observations variable in observations.Secondary)
+        {
+            run.Tell(variable.Report?.Notices.Where(notice => notice.Level == NoticeLevel.Warning) ?? []);
+            Wording? skipped = variable.Report is { Skipped.Count: > 0 } report ? (Wording)$" (skipped: {SkipReasons.Summarize(report.Skipped)})" : null;
+            run.Summary.Add("", $"with {variable.Count:N0} of {variable.Name}{skipped}");
+        }
+
         return observations;
     }
 
@@ -136,6 +147,7 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
     {
         using IDisposable stage = run.Stage("read");
         run.Outputs.Protect([.. files, .. changed.Covariates.Select(Classes.Unmarked)]);
+        run.Outputs.Protect([.. changed.With.Select(RelatedRows.FileOf).OfType<string>().Where(Path.Exists)]);
         Observations observations = ObservationFile.Read(files, changed, run.Execution.Cancellation);
         run.Tell(observations.Report!.Notices);
         return observations;

@@ -31,7 +31,7 @@ internal sealed class Reports(JobRun run, OutputFile file, string? command)
         report.AddMap(
             bands.Length == all ? scene : scene with { Notes = [.. scene.Notes, $"{bands.Length} of the {all:N0} layers are shown"] });
         report.AddHeading("Model and calibration");
-        report.AddText(method);
+        report.AddText(setup.Model.Joint is null ? method : $"{method} The other variables stayed known at the held-out sites.");
         Diagnostics.Add(report, observations, setup.Model, check, run.Execution);
         Finish(report, observations.Report);
     }

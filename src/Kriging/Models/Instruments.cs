@@ -1,0 +1,49 @@
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+/// <summary>A source of rows other than the reference. Its bias is a term of the trend.</summary>
+internal sealed record Instrument(string Name, double Nugget);
+
+/// <summary>Sources that all see one field. The map has the reference's level, and the model's own nugget is the reference's.</summary>
+internal sealed record Instruments(string Reference, IReadOnlyList<Instrument> Others)
+{
+    /// <summary>The reference first. A source's place here is its label.</summary>
+    public string[] Names => [Reference, .. Others.Select(other => other.Name)];
+
+    /// <summary>The label of each row.</summary>
+    public int[] Labels(IReadOnlyList<string> sources)
+    {
+        Dictionary<string, int> labels = Names.Index().ToDictionary(name => name.Item, name => name.Index);
+        return [.. sources.Select(source => labels.TryGetValue(source, out int label) ? label : throw new InputException(
+            $"The source {Words.Quote(source)} is not one of the model's, which are {List(Names)}. Fit a model to these rows."))];
+    }
+
+    public static string List(IEnumerable<string> names) => string.Join(", ", names.Select(name => Words.Quote(name)));
+
+    /// <summary>Refuses rows whose level cannot be set: without the reference, the map would silently take another source's.</summary>
+    public void RequireReference(Observations observations)
+    {
+        if (observations.Sources.Count > 0 && !observations.Sources.Contains(Reference))
+        {
+            throw new InputException($"No row comes from the reference {Words.Quote(Reference)}, so the map's level is unknown.");
+        }
+    }
+
+    public void Check(SpatialModel model)
+    {
+        if (Names.Distinct().Count() <= Others.Count || Others.Any(other => other.Nugget is not (>= 0 and < 1e150)))
+        {
+            throw new InputException("Each of the model's instruments needs a name of its own, and a nugget that is zero or a positive number.");
+        }
+
+        if (model is not { Averaging: null, Likelihood: Likelihood.Gaussian or Likelihood.Student })
+        {
+            throw new InputException($"`Source` is for measured values. It cannot be used with `Averaging`, or with counts or proportions.");
+        }
+    }
+
+    public bool Equals(Instruments? other) => other is not null && Reference == other.Reference && Others.SequenceEqual(other.Others);
+
+    public override int GetHashCode() => HashCode.Combine(Reference, Others.Count);
+}
