@@ -49,6 +49,7 @@ public class LikelihoodTests
         Parameter[] parameters =
         [
             .. Enum.GetValues<ParameterKind>().Where(kind => (kind, sphere, stretches) is not ((ParameterKind.Shear, true, _) or (ParameterKind.Scarcity, _, false)))
+                .Except([ParameterKind.OwnVariance, ParameterKind.Loading, ParameterKind.OwnNugget, ParameterKind.NuggetLoading])
                 .Select(kind => new Parameter(kind)),
             .. new[] { ParameterKind.Variance, ParameterKind.Range, ParameterKind.Stretch }.Select(kind => new Parameter(kind, 1)),
         ];
