@@ -59,6 +59,8 @@ internal static class ModelOptions
         OptionValue nugget = line.Value("--nugget", "V", "The noise variance of every row. A row's squared error is added to it.");
         OptionValue anisotropy = line.Value("--anisotropy", "AZIMUTH,RATIO|fit|none",
             "The long axis in degrees clockwise from north, and the short range over the long.");
+        OptionValue dip = line.Value("--dip", "DEGREES|fit",
+            "The long axis's angle below the horizontal, towards the azimuth of --anisotropy, for data with --z (default: chosen).");
         Trend? trend = ReadTrend(line);
         OptionValue transform = line.Value("--transform", "NAME",
             "log, sqrt, boxcox:POWER, boxcox (fits the power) or none (default: chosen). Results come back in the original units.");
@@ -82,6 +84,8 @@ internal static class ModelOptions
                 _ => throw new InputException("--anisotropy takes AZIMUTH,RATIO such as 40,0.5, or fit, or none."),
             },
             FitAnisotropy = anisotropy.Text?.ToLowerInvariant() == "fit",
+            Dip = dip.Text?.ToLowerInvariant() == "fit" ? null : dip.Number,
+            FitDip = dip.Text?.ToLowerInvariant() == "fit",
             Trend = trend,
             BoxCox = transform.Text?.ToLowerInvariant().Split(':', 2) is ["boxcox", string power]
                 ? (transform with { Text = power }).Number

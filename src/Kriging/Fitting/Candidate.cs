@@ -41,6 +41,17 @@ internal sealed record Candidate(SpatialModel Model, (Parameter Parameter, Prior
             select (range with { Kind = kind }, scales.Prior(kind))]);
     }
 
+    /// <summary>The same with a free dip in each structure that has a vertical range. Its direction is free too, unless a long axis is given.</summary>
+    public Candidate WithDip(ModelSpec spec, DataScales scales)
+    {
+        ParameterKind[] kinds = spec.Anisotropy is { Ratio: not 1 } ? [ParameterKind.Dip] : [ParameterKind.Dip, ParameterKind.Roll];
+        return With(Model, [..
+            from structure in Model.Structures.Index()
+            where structure.Item.VerticalRange is not null
+            from kind in kinds
+            select (new Parameter(kind, structure.Index), scales.Prior(kind))]);
+    }
+
     /// <summary>The same with another kernel in the first structure, and a range at which it starts about as correlated at short distances.</summary>
     public Candidate WithKernel(Kernel kernel)
     {

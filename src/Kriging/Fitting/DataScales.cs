@@ -44,6 +44,7 @@ internal sealed record DataScales(double Variance, double Width, double Duration
         ParameterKind.VerticalRange => new(0.2 * Height, 1.5, 1e-6 * Height, 1e3 * Height),
         ParameterKind.Smoothness => new(1, 0.8, 0.1, 6),
         ParameterKind.Stretch or ParameterKind.Shear => new(1, 0.6, 0.02, double.PositiveInfinity),
+        ParameterKind.Dip or ParameterKind.Roll => new(1, 1.5, 0, double.PositiveInfinity),
         _ => new(0.08 * Variance, 1.7, 1e-9 * Variance, 10 * Variance),
     };
 }

@@ -64,7 +64,7 @@ internal static class Doubt
             Vector<double> scores = Vector<double>.Build.Dense(free.Length, p => (k % 2 == 0 ? 1 : -1) * new CounterRandom(k / 2).Normal(p));
             double[] steps = (Widening * root * scores).ToArray();
             SpatialModel model = Parameter.MoveInLogs(rival.Model, free, steps);
-            bool allowed = rival.Priors.All(prior => prior.Parameter.Kind is ParameterKind.Shear or ParameterKind.Scarcity
+            bool allowed = rival.Priors.All(prior => prior.Parameter.IsAngle || prior.Parameter.Kind == ParameterKind.Scarcity
                 || (prior.Parameter.Value(model) >= prior.Prior.Least && prior.Parameter.Value(model) <= prior.Prior.Greatest));
             Evaluation? at = allowed ? rival.AddPriors(rival.FittedOn!.Evaluate(model, [], execution.Serial)) : null;
             draws[k] = new Draw(rival, steps, at is null ? 0 : Math.Exp(at.Objective - rival.Fit!.Objective + (scores * scores / 2)));

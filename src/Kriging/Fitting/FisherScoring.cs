@@ -100,11 +100,10 @@ internal sealed class FisherScoring(VecchiaLikelihood likelihood, Candidate cand
         (double down, double up) = parameter.Kind switch
         {
             _ when parameter.IsNoise => (0.97, 10),
-            ParameterKind.Smoothness or ParameterKind.Stretch or ParameterKind.Shear => (0.6, 0.6),
-            _ when parameter.IsLoading => (0.6, 0.6),
+            _ when parameter.IsAnisotropy || parameter.IsLoading || parameter.Kind == ParameterKind.Smoothness => (0.6, 0.6),
             _ => (1.5, 1.5),
         };
-        return parameter.Kind == ParameterKind.Shear
+        return parameter.IsAngle
             ? (-down * size, up * size)
             : (Math.Clamp(parameter.StepTo(model, prior.Least), -down * size, 0), Math.Clamp(parameter.StepTo(model, prior.Greatest), 0, up * size));
     }

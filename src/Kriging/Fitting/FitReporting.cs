@@ -83,7 +83,8 @@ internal static class FitReporting
         bool low = value <= 1.01 * prior.Least, high = value >= 0.99 * prior.Greatest;
         string? cause = parameter.Kind switch
         {
-            ParameterKind.Shear or ParameterKind.OwnVariance => null,
+            _ when parameter.IsAngle => null,
+            ParameterKind.OwnVariance => null,
             ParameterKind.Range or ParameterKind.Variance when high =>
                 "upper bound: the field does not level off within the data. The map is sound near the data; a trend may suit it better",
             _ when high => "upper bound, so the data do not determine it",
@@ -93,7 +94,7 @@ internal static class FitReporting
         return cause is null ? [] : [Notice.Warning("fit-on-bound", $"The {name} ended on its {cause}.", ("value", value))];
     }
 
-    /// <summary>A step's sd is a relative one, except for the azimuth.</summary>
+    /// <summary>A step's sd is a relative one, except for the angles.</summary>
     private static IEnumerable<Estimate> Parameters(Candidate fitted, SpatialModel model)
     {
         if (fitted.Free.Length == 0)
@@ -109,7 +110,12 @@ internal static class FitReporting
             int stretch = parameter.Kind == ParameterKind.Range ? Array.IndexOf(fitted.Free, parameter with { Kind = ParameterKind.Stretch }) : -1;
             double sd = Math.Sqrt(covariance[p, p] + (stretch < 0 ? 0 : (covariance[stretch, stretch] / 4) - covariance[p, stretch]));
             double ratio = model.Structures[parameter.Structure].Ratio;
-            double scale = parameter.Kind == ParameterKind.Shear ? double.RadiansToDegrees(ratio / (1 - (ratio * ratio))) : parameter.Value(fitted.Model);
+            double scale = parameter.Kind switch
+            {
+                ParameterKind.Shear => double.RadiansToDegrees(ratio / (1 - (ratio * ratio))),
+                ParameterKind.Dip or ParameterKind.Roll => parameter.DegreesPerStep(model.Structures[parameter.Structure]),
+                _ => parameter.Value(fitted.Model),
+            };
             yield return new Estimate(parameter.Name(model), parameter.Value(model), sd < 1e3 ? sd * scale : double.PositiveInfinity);
         }
     }

@@ -58,7 +58,7 @@ internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign d
     {
         Action[] steps = tracks is not null
             ? [TryTimeTrends, () => TryDetail(tracks), TryAnisotropyOfTracks]
-            : [TryErrorsOfPasses, TryTimeTrends, TryAnisotropy, TryKernels, TrySecondStructure, TrySlope];
+            : [TryErrorsOfPasses, TryTimeTrends, TryDip, TryAnisotropy, TryKernels, TrySecondStructure, TrySlope];
         foreach ((int index, Action step) in steps.Index())
         {
             execution.Report("fit", (index + 1.0) / (steps.Length + 2));
@@ -112,6 +112,16 @@ internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign d
         if (open && design.SiteCount >= SitesForAnisotropy)
         {
             Consider(("anisotropy", _best.WithAnisotropy(Scales).Costing(FeaturePrice)));
+        }
+    }
+
+    /// <summary>Layers that dip look like anisotropy in plan, so this comes first.</summary>
+    private void TryDip()
+    {
+        bool open = spec is { Dip: null, FitDip: false } && spec.Structures.All(structure => structure.Range is null);
+        if (open && _best.IsFree(ParameterKind.VerticalRange) && !Model.Crs.IsGeographic && design.SiteCount >= SitesForSlope)
+        {
+            Consider(("a dip", _best.WithDip(spec, Scales).Costing(FeaturePrice)));
         }
     }
 

@@ -62,6 +62,15 @@ public sealed record ModelSpec
     /// <summary>Fits an anisotropy whether or not the data clearly call for one. The ranges must not be given.</summary>
     public bool FitAnisotropy { get; init; }
 
+    /// <summary>
+    /// The <see cref="CovarianceStructure.Dip"/> of every structure, towards the azimuth of <see cref="Anisotropy"/>. If it and the
+    /// ranges are not given, a dip is chosen where the data call for one.
+    /// </summary>
+    public double? Dip { get; init; }
+
+    /// <summary>Fits a dip whether or not the data clearly call for one, and its direction too unless a long axis is given.</summary>
+    public bool FitDip { get; init; }
+
     /// <summary>The form of the mean, or null to choose it.</summary>
     public Trend? Trend { get; init; }
 
@@ -124,6 +133,13 @@ public sealed record ModelSpec
         Refuse(
             FitAnisotropy && (Anisotropy is not null || Structures.Any(structure => structure.Range is not null)),
             $"An anisotropy can be fitted only together with the ranges. Leave out the range, or give the anisotropy too.");
+        bool dips = FitDip || Dip is not (null or 0);
+        Refuse(FitDip && Dip is not null, $"The dip is given, so it cannot also be fitted.");
+        Refuse(dips && DataScales.Span(sites.Z.Span) == 0, $"`Dip` needs observations at several heights. Name their column with `Z`.");
+        Refuse(dips && MeasuringSystem(sites).IsGeographic, $"`Dip` needs a plane. Use `Metric` planar for a region.");
+        Refuse(
+            dips && !FitDip && Anisotropy is null,
+            $"`Dip` needs its direction. Give `Anisotropy` AZIMUTH,RATIO, with the ratio 1 for layers that have no long axis.");
         foreach (StructureSpec structure in Structures)
         {
             Refuse(structure is { FitSmoothness: true, Kernel: not null }, $"The kernel is given, so it cannot also be fitted.");

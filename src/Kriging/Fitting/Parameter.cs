@@ -16,6 +16,12 @@ internal enum ParameterKind
     /// <summary>Does the same at 45° to those axes, which turns them.</summary>
     Shear,
 
+    /// <summary>Lowers the long axis.</summary>
+    Dip,
+
+    /// <summary>Turns the structure about its long axis.</summary>
+    Roll,
+
     /// <summary>In a structure, what a secondary variable has of its own, and how it loads on an earlier variable's factor.</summary>
     OwnVariance,
     Loading,
@@ -47,7 +53,10 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0,
 
     public bool IsOfStructure => Kind < ParameterKind.Nugget;
 
-    public bool IsAnisotropy => Kind is ParameterKind.Stretch or ParameterKind.Shear;
+    public bool IsAnisotropy => Kind is ParameterKind.Stretch || IsAngle;
+
+    /// <summary>True for a turn, which has no bounds and which no prior pulls at.</summary>
+    public bool IsAngle => Kind is ParameterKind.Shear or ParameterKind.Dip or ParameterKind.Roll;
 
     /// <summary>True for a variance that has no kernel. Its steps are linear.</summary>
     public bool IsNoise => Kind is ParameterKind.Nugget or ParameterKind.Overpass or ParameterKind.Scarcity or ParameterKind.OwnNugget;
@@ -68,6 +77,8 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0,
         ParameterKind.Stretch when space.IsSphere => [(0, 0, Zonal(structure)), (1, 1, Zonal(structure)), (2, 2, -Zonal(structure))],
         ParameterKind.Stretch => [(0, 0, 1), (1, 1, -1)],
         ParameterKind.Shear => [(0, 1, 2)],
+        ParameterKind.Dip => [(0, 2, 2 * Flatness(structure))],
+        ParameterKind.Roll => [(1, 2, -2 * Flatness(structure))],
         _ => [],
     };
 
@@ -82,6 +93,8 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0,
         ParameterKind.Smoothness => model.Structures[Structure].Kernel.Smoothness,
         ParameterKind.Stretch => model.Structures[Structure].Ratio,
         ParameterKind.Shear => model.Structures[Structure].Azimuth,
+        ParameterKind.Dip => model.Structures[Structure].Dip,
+        ParameterKind.Roll => model.Structures[Structure].Roll,
         ParameterKind.Nugget => model.Nugget,
         ParameterKind.Overpass => model.OverpassVariance,
         ParameterKind.Scarcity => model.Averaging!.Scarcity,
@@ -93,7 +106,7 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0,
     public double Size(SpatialModel model) => Kind switch
     {
         ParameterKind.Range => Value(model) * Math.Sqrt(model.Structures[Structure].Ratio),
-        ParameterKind.Shear => 1,
+        _ when IsAngle => 1,
         _ => Value(model),
     };
 
@@ -114,6 +127,9 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0,
             _ => Kind.ToString().ToLowerInvariant(),
         } + (model.Structures.Count > 1 ? $"{beforeNumber}{Structure + 1}" : ""),
     };
+
+    /// <summary>The degrees of a unit step in a dip or a roll. The flatter a structure is, the less of a turn changes it as much.</summary>
+    public double DegreesPerStep(CovarianceStructure structure) => double.RadiansToDegrees(1 / (Aspect(structure) + (1 / Aspect(structure))));
 
     /// <summary>The step that takes the value to <paramref name="target"/>.</summary>
     public double StepTo(SpatialModel model, double target) =>
@@ -136,7 +152,7 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0,
             Averaging = model.Averaging is { } averaging ? averaging with { Scarcity = averaging.Scarcity * (1 + Step(ParameterKind.Scarcity)) } : null,
             Drift = model.Drift is not { } drift ? null
                 : new(drift.Variance * Math.Exp(Step(ParameterKind.DriftVariance)), drift.TimeRange * Math.Exp(Step(ParameterKind.DriftTime))),
-            Structures = [.. model.Structures.Select((structure, k) => Deform(structure, model.Crs.IsGeographic, Step(ParameterKind.Stretch, k), Step(ParameterKind.Shear, k)))
+            Structures = [.. model.Structures.Select((structure, k) => Reshape(structure, model.Crs.IsGeographic, kind => Step(kind, k)))
                 .Select((structure, k) => structure with
                 {
                     Kernel = Step(ParameterKind.Smoothness, k) is not 0 and double step ? new TabulatedMatern(structure.Kernel.Smoothness * Math.Exp(step)) : structure.Kernel,
@@ -151,6 +167,35 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0,
 
     private static double Zonal(CovarianceStructure structure) => structure.Azimuth % 180 != 0 ? 1 : -1;
 
+    /// <summary>The range along the axis that a dip or a roll tilts, over the vertical range.</summary>
+    private double Aspect(CovarianceStructure structure) =>
+        structure.Range * (Kind == ParameterKind.Roll ? structure.Ratio : 1) / structure.VerticalRange!.Value;
+
+    /// <summary>From −1 for an upright structure, through 0 for one that tilting does not change, to 1 for a flat one.</summary>
+    private double Flatness(CovarianceStructure structure) => Math.Tanh(Math.Log(Aspect(structure)));
+
+    /// <summary>A structure after its steps in anisotropy, which are all taken in its old axes.</summary>
+    private static CovarianceStructure Reshape(CovarianceStructure old, bool sphere, Func<ParameterKind, double> step)
+    {
+        double Degrees(ParameterKind kind) => step(kind) == 0 ? 0 : step(kind) * new Parameter(kind).DegreesPerStep(old);
+        (double dip, double roll) = (Degrees(ParameterKind.Dip), Degrees(ParameterKind.Roll));
+        (double stretch, double shear) = (step(ParameterKind.Stretch), step(ParameterKind.Shear));
+        CovarianceStructure deformed = Deform(old, sphere, stretch, shear);
+        if ((stretch, shear, roll) == (0, 0, 0) && (dip == 0 || old is { Roll: 0, Ratio: not 1 }))
+        {
+            // A given azimuth stays as it was written.
+            return old with { Dip = Math.IEEERemainder(old.Dip + dip, 180) };
+        }
+
+        if ((dip, roll) == (0, 0) && !old.IsTilted)
+        {
+            return deformed;
+        }
+
+        double turn = (stretch, shear) == (0, 0) ? 0 : deformed.Azimuth - Orientation.Heading(old);
+        return Orientation.Of(old).Tilted(dip, roll).Turned(turn).ApplyTo(deformed);
+    }
+
     /// <summary>The metric Tᵀ exp([[a, b], [b, −a]]) T, back in the form of a range, a ratio and an azimuth.</summary>
     private static CovarianceStructure Deform(CovarianceStructure structure, bool sphere, double a, double b)
     {
@@ -164,7 +209,7 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0,
         double along = structure.Ratio * (Math.Cosh(size) + (slope * a)), across = (Math.Cosh(size) - (slope * a)) / structure.Ratio, mixed = slope * b;
         double ratio = Math.Min(1, 1 / (((along + across) / 2) + double.Hypot((across - along) / 2, mixed)));
         double turn = double.RadiansToDegrees(Math.Atan2(2 * mixed, across - along) / 2);
-        double azimuth = (structure.Ratio == 1 && !sphere ? 90 : structure.Azimuth) + (sphere ? Math.Round(turn) : turn);
+        double azimuth = sphere ? structure.Azimuth + Math.Round(turn) : Orientation.Heading(structure) + turn;
         return structure with { Range = structure.Range * Math.Sqrt(structure.Ratio / ratio), Ratio = ratio, Azimuth = (azimuth + 360) % 180 };
     }
 }

@@ -37,7 +37,7 @@ internal static class StartingModel
         {
             double Free(ParameterKind kind, Prior? other = null) => priors.Add(kind, k, Nested(other ?? scales.Prior(kind), kind, k, given.Count));
             bool fitsTime = design is not null && scales.Duration > 0 && (design.SeesPlacesAgain || structure.FitTimeRange);
-            double? FirstHeight() => spec.IsComplete && !structure.FitVerticalRange ? structure.Range : Free(ParameterKind.VerticalRange);
+            double? FirstHeight() => spec.IsComplete && !structure.FitVerticalRange && !spec.FitDip ? structure.Range : Free(ParameterKind.VerticalRange);
             return new CovarianceStructure(
                 structure.FitSmoothness ? new TabulatedMatern(Free(ParameterKind.Smoothness)) : structure.Kernel ?? Kernel.Exponential,
                 structure.Variance ?? Free(ParameterKind.Variance),
@@ -45,6 +45,7 @@ internal static class StartingModel
             {
                 Azimuth = spec.Anisotropy?.Azimuth ?? 0,
                 Ratio = spec.Anisotropy?.Ratio ?? 1,
+                Dip = spec.Dip ?? 0,
                 TimeRange = structure.TimeRange ?? (fitsTime ? Free(ParameterKind.TimeRange, TimePrior(design!, scales)) : null),
                 VerticalRange = structure.VerticalRange ?? (scales.Height > 0 ? FirstHeight() : null),
             };
@@ -62,6 +63,7 @@ internal static class StartingModel
             Trend = trend with { Covariates = [.. trend.Covariates.Concat(spec.Covariates).Select(name => Classes.Marked(name, sites))] },
             BoxCox = spec.BoxCox,
         });
+        candidate = spec.FitDip ? candidate.WithDip(spec, scales) : candidate;
         return spec.FitAnisotropy ? candidate.WithAnisotropy(scales) : candidate;
     }
 

@@ -20,6 +20,17 @@ public sealed record CovarianceStructure(Kernel Kernel, double Variance, double 
     /// <summary>The range along z, in the units of z. Null if the structure does not change with z.</summary>
     public double? VerticalRange { get; init; }
 
+    /// <summary>
+    /// The angle of the long axis below the horizontal, in degrees, looking along <see cref="Azimuth"/>. The axis of
+    /// <see cref="VerticalRange"/> tilts with it. This takes z to grow upwards, in the unit of <see cref="Range"/>.
+    /// </summary>
+    public double Dip { get; init; }
+
+    /// <summary>The degrees by which the structure is then turned about its long axis, so that its right-hand side is the lower.</summary>
+    public double Roll { get; init; }
+
+    internal bool IsTilted => Dip != 0 || Roll != 0;
+
     /// <summary>The sills of the secondary variables, if the model has any.</summary>
     internal CrossSills? Cross { get; init; }
 }

@@ -55,6 +55,11 @@ internal static class ModelChecks
         Require(
             !sphere || structure.Ratio == 1 || structure.Azimuth % 90 == 0,
             $"On the sphere the long axis must be at azimuth 90 or 0, not {Words.Number(structure.Azimuth)}: no other direction is continuous at the poles. Use `Metric` planar for a region.");
+        Require(
+            Math.Abs(structure.Dip) <= 90 && Math.Abs(structure.Roll) <= 90,
+            $"A dip and a roll must be from -90 to 90 degrees, not {Words.Number(structure.Dip)} and {Words.Number(structure.Roll)}.");
+        Require(!structure.IsTilted || structure.VerticalRange is not null, $"A structure that dips needs a vertical range, and so z that varies.");
+        Require(!structure.IsTilted || !sphere, $"A dip needs a plane. Use `Metric` planar for a region.");
         int dimension = (sphere ? 3 : 2) + (structure.TimeRange is null ? 0 : 1) + (structure.VerticalRange is null ? 0 : 1);
         Require(
             dimension <= structure.Kernel.GreatestDimension,

@@ -24,7 +24,7 @@ internal static class ModelJson
         var json = new JsonObject
         {
             ["format"] = Format,
-            ["version"] = 1,
+            ["version"] = model.Structures.Any(structure => structure.IsTilted) ? 2 : 1,
             ["metric"] = MetricName(model.Crs),
             ["crs"] = model.Crs.ToString(),
             ["length_unit"] = LengthUnit(model.Crs),
@@ -199,26 +199,39 @@ internal static class ModelJson
 
     private static CovarianceStructure ReadStructure(JsonMembers json)
     {
-        json.Allow("kernel", "variance", "range", "azimuth", "ratio", "time_range", "vertical_range");
+        json.Allow("kernel", "variance", "range", "azimuth", "ratio", "time_range", "vertical_range", "dip", "roll");
         return new CovarianceStructure(Kernel.Parse(json.Text("kernel") ?? ""), json.Required("variance"), json.Required("range"))
         {
             Azimuth = json.Number("azimuth") ?? 0,
             Ratio = json.Number("ratio") ?? 1,
             TimeRange = json.Number("time_range"),
             VerticalRange = json.Number("vertical_range"),
+            Dip = json.Number("dip") ?? 0,
+            Roll = json.Number("roll") ?? 0,
         };
     }
 
-    private static JsonArray Write(IEnumerable<CovarianceStructure> structures) => new([.. structures.Select(structure => new JsonObject
+    private static JsonArray Write(IEnumerable<CovarianceStructure> structures) => new([.. structures.Select(Write)]);
+
+    private static JsonObject Write(CovarianceStructure structure)
     {
-        ["kernel"] = structure.Kernel.Name,
-        ["variance"] = structure.Variance,
-        ["range"] = structure.Range,
-        ["azimuth"] = structure.Azimuth,
-        ["ratio"] = structure.Ratio,
-        ["time_range"] = structure.TimeRange,
-        ["vertical_range"] = structure.VerticalRange,
-    })]);
+        var json = new JsonObject
+        {
+            ["kernel"] = structure.Kernel.Name,
+            ["variance"] = structure.Variance,
+            ["range"] = structure.Range,
+            ["azimuth"] = structure.Azimuth,
+            ["ratio"] = structure.Ratio,
+            ["time_range"] = structure.TimeRange,
+            ["vertical_range"] = structure.VerticalRange,
+        };
+        if (structure.IsTilted)
+        {
+            (json["dip"], json["roll"]) = (structure.Dip, structure.Roll);
+        }
+
+        return json;
+    }
 
     private static JsonObject? Write(PassDrift? drift) => drift is null ? null : new() { ["variance"] = drift.Variance, ["time_range"] = drift.TimeRange };
 

@@ -183,6 +183,16 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
             matrix[Horizontal * (n + 1)] = 1 / structure.VerticalRange ?? 0;
         }
 
+        if (HasZ && structure.IsTilted)
+        {
+            (double[] first, double[] second, double[] third) = Orientation.Of(structure);
+            for (int axis = 0; axis < 3; axis++)
+            {
+                (matrix[axis], matrix[n + axis]) = (along * first[axis], across * second[axis]);
+                matrix[(2 * n) + axis] = third[axis] / structure.VerticalRange!.Value;
+            }
+        }
+
         if (HasTime)
         {
             matrix[^1] = 1 / structure.TimeRange ?? 0;

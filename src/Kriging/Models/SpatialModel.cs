@@ -133,7 +133,7 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
 
     internal double UncheckedSemivariance(double distance, double? azimuth, double lag, double height = 0)
     {
-        if (azimuth is null && Structures.Any(structure => structure.Ratio != 1))
+        if (azimuth is null && Structures.Any(structure => structure.Ratio != 1 || structure.IsTilted))
         {
             return Enumerable.Range(0, 36).Average(step => UncheckedSemivariance(distance, 5 * (step + 0.5), lag, height));
         }
@@ -143,7 +143,9 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
         return noise + (lag > OverpassGap ? PassVariance : drift) + Structures.Sum(structure =>
         {
             (double across, double along) = double.SinCosPi(((azimuth ?? 0) - structure.Azimuth) / 180);
-            double space = distance / structure.Range * double.Hypot(along, across / structure.Ratio);
+            double space = structure.IsTilted
+                ? distance * Orientation.Reach(structure, azimuth ?? 0)
+                : distance / structure.Range * double.Hypot(along, across / structure.Ratio);
             space = double.Hypot(space, height / structure.VerticalRange ?? 0);
             return structure.Variance * (1 - structure.Kernel.Correlation(double.Hypot(space, lag / structure.TimeRange ?? 0)));
         });

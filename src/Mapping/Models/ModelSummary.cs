@@ -36,6 +36,8 @@ internal static class ModelSummary
             string kernel = structure.Kernel.Name.StartsWith("matern:", StringComparison.Ordinal) ? $"matern:{structure.Kernel.Smoothness:G3}" : structure.Kernel.Name;
             yield return $"{kernel}, variance {Figure(structure.Variance)}{squared}, range {Length(structure.Range, model.Crs)}"
                 + (structure.Ratio == 1 ? "" : $" at azimuth {structure.Azimuth:F0}° and {Length(structure.Range * structure.Ratio, model.Crs)} across")
+                + (structure.Dip == 0 ? "" : $", dipping {structure.Dip:F0}° towards azimuth {structure.Azimuth:F0}°")
+                + (structure.Roll == 0 ? "" : $", rolled {structure.Roll:F0}°")
                 + (structure.VerticalRange is { } height ? $", vertical range {Figure(height)}" : "")
                 + (structure.TimeRange is { } duration ? $", time range {model.TimeAxis.FormatDuration(duration)}" : "");
         }

@@ -33,10 +33,11 @@ public class LikelihoodTests
     public void DerivativesAgreeWithFiniteDifferences(string first, string second, int count, bool stretches, bool sphere)
     {
         Sites plane = Simulated.Tracks(6, count / 6, 2, withTime: true);
-        double unit = sphere ? 1e5 : 1;
+        double unit = sphere ? 1e5 : 1, tilt = sphere || stretches ? 0 : 25;
         var sites = new Sites(plane.X, Array.ConvertAll(plane.Y.ToArray(), y => y - 30), sphere ? CoordinateSystem.Wgs84 : null) { Time = plane.Time, Z = Simulated.Uniform(count, 3).X };
         var model = new SpatialModel([
-            new(Kernel.Parse(first), 1.3, 20 * unit) { Azimuth = sphere ? 0 : 130, Ratio = 0.5, TimeRange = 4e5, VerticalRange = 70 },
+            new(Kernel.Parse(first), 1.3, 20 * unit) { Azimuth = sphere ? 0 : 130, Ratio = 0.5, TimeRange = 4e5, VerticalRange = 70 }
+                with { Dip = tilt, Roll = -2 * tilt },
             new(Kernel.Parse(second), 0.6, 40 * unit) { TimeRange = 9e5 }])
         {
             Crs = sites.Crs,
@@ -49,6 +50,7 @@ public class LikelihoodTests
         Parameter[] parameters =
         [
             .. Enum.GetValues<ParameterKind>().Where(kind => (kind, sphere, stretches) is not ((ParameterKind.Shear, true, _) or (ParameterKind.Scarcity, _, false)))
+                .Where(kind => !sphere || kind is not (ParameterKind.Dip or ParameterKind.Roll))
                 .Except([ParameterKind.OwnVariance, ParameterKind.Loading, ParameterKind.OwnNugget, ParameterKind.NuggetLoading])
                 .Select(kind => new Parameter(kind)),
             .. new[] { ParameterKind.Variance, ParameterKind.Range, ParameterKind.Stretch }.Select(kind => new Parameter(kind, 1)),
