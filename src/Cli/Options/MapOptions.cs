@@ -4,7 +4,7 @@ namespace Geostat.Cli;
 internal static class MapOptions
 {
     public static string[] Out(Arguments line) =>
-        line.Repeated("--out", "FILE", "A file to write: .tif, .nc, .png, .csv, .parquet, .gpkg or .geojson. It may be repeated.");
+        line.Repeated("--out", "FILE", "A file to write: .tif, .nc, .vti, .png, .csv, .parquet, .gpkg or .geojson. It may be repeated.");
 
     public static string? Report(Arguments line) =>
         line.Value("--report", "FILE.html", "Write a report with an interactive map, in one file that works offline.");
@@ -53,6 +53,9 @@ internal static class MapOptions
         At = line.Value("--at", "POINTS", "A file of points in place of a grid. Its rows are written with the results added."),
         Regions = line.Value("--regions", "POLYGONS", "A file of polygons in place of a grid. Each gets its mean."),
         AtZ = line.Value("--at-z", "Z", "The height or depth of the map, for 3-D data.").Number,
+        ZCell = line.Value("--z-cell", "SIZE", "The height of a cell, in the unit of z. It makes a 3-D grid, for .nc, .vti or a table.").Number,
+        ZExtent = Heights(line.Value("--z-extent", "LOW,HIGH", "The outer edges along z of a 3-D grid or a section (default: the data's).")),
+        Section = Ends(line.Value("--section", "X1,Y1,X2,Y2", "A vertical section between two points, for a picture or a table.")),
         BlockSize = line.Value("--block", "SIZE",
             "Means over the cells in place of values at their centres. With --at, over squares of side SIZE.", isOptional: true),
         Block = line.Has("--block"),
@@ -79,6 +82,20 @@ internal static class MapOptions
         MinExplained = line.Value("--min-explained", "SHARE",
             "Leave blank the places where the data explain less than this share, such as 0.2.").Number ?? 0,
     });
+
+    private static (double, double)? Heights(OptionValue extent) => extent.Numbers switch
+    {
+        [] => null,
+        [double low, double high] => (low, high),
+        _ => throw extent.Refuse("must be two numbers: LOW,HIGH"),
+    };
+
+    private static (double, double, double, double)? Ends(OptionValue section) => section.Numbers switch
+    {
+        [] => null,
+        [double x1, double y1, double x2, double y2] => (x1, y1, x2, y2),
+        _ => throw section.Refuse("must be four numbers: X1,Y1,X2,Y2"),
+    };
 
     private static Extent? Edges(OptionValue extent) => extent.Numbers switch
     {

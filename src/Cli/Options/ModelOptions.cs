@@ -37,7 +37,8 @@ internal static class ModelOptions
             "A model that `geostat fit` saved. Without it, what the model's options give is fixed and the rest is fitted.");
         Func<Sites, ModelSpec> spec = line.Group(() => Spec(line), out string[] parameters);
         string[] covariates = line.Value("--covariates", "A,B",
-            "Columns or GeoTIFF files that the mean depends on linearly. With --model, other sources for its covariates, in order.").List;
+            "Columns or GeoTIFF files that the mean depends on. Text is a set of classes, and class:NAME makes classes of numbers. "
+            + "With --model, other sources for its covariates, in order.").List;
         line.Exclude("--model", parameters);
         if (line.Has("--mean") && covariates.Length > 0)
         {

@@ -54,6 +54,16 @@ internal sealed record Features(string Name, CoordinateSystem Crs, FeatureKind K
     public static Features Of(RasterSource source) =>
         new(source.Name, source.Grid.Crs, FeatureKind.Point, Cells(source)) { Metadata = source.Metadata };
 
+    /// <summary>The same for a 3-D grid, level after level, with z after x and y.</summary>
+    public static Features Of(Volume volume) => Of(volume.Slices[0]) with
+    {
+        Batches =
+            from level in Enumerable.Range(0, volume.Levels.Count)
+            from batch in Cells(volume.Slices[level])
+            let z = Column.OfNumbers("z", Enumerable.Repeat(volume.Levels.Centre(level), batch.Count).ToArray())
+            select batch with { Table = new([.. batch.Table.Columns.Take(2), z, .. batch.Table.Columns.Skip(2)]) },
+    };
+
     /// <summary>
     /// The column <c>time</c>, or <c>time_start</c> and <c>time_end</c>, for rows of the given bands; none for bands with no time.
     /// </summary>

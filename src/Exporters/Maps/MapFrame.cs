@@ -8,9 +8,13 @@ internal sealed record MapFrame(CoordinateSystem Crs, Extent Extent)
     /// <summary>Outlines at 1:50 million are off by kilometres, which shows on maps smaller than this many metres.</summary>
     private const double RegionalSize = 150_000;
 
+    /// <summary>The vertical section that it shows in place of a map, with no coordinate system.</summary>
+    public SectionView? Section { get; init; }
+
     /// <summary>The drawn length of a unit of y over that of a unit of x. Regional maps in degrees keep their shapes.</summary>
-    public double Aspect =>
-        Crs.IsGeographic && Extent.Height < 100 ? 1 / Math.Max(0.3, Math.Cos(double.DegreesToRadians((Extent.YMin + Extent.YMax) / 2))) : 1;
+    public double Aspect => Crs.IsGeographic && Extent.Height < 100
+        ? 1 / Math.Max(0.3, Math.Cos(double.DegreesToRadians((Extent.YMin + Extent.YMax) / 2)))
+        : Section?.Exaggeration ?? 1;
 
     /// <summary>Whether the map is on Earth and large enough for coastlines.</summary>
     public bool IsRegional =>
@@ -19,15 +23,18 @@ internal sealed record MapFrame(CoordinateSystem Crs, Extent Extent)
     /// <summary>The coordinate units in one unit of the axes, and its symbol.</summary>
     public (double Size, string Symbol) AxisUnit => Crs.MetresPerUnit switch
     {
-        null => (1, ""),
+        null => Section?.Unit ?? (1, ""),
         1 => Math.Max(Extent.Width, Extent.Height) >= 2000 ? (1000, "km") : (1, "m"),
         _ => (1, Crs.UnitName),
     };
 
-    public string XTitle =>
+    /// <summary>The same along y. It is negative where the axis counts downwards.</summary>
+    public double YUnit => Section?.Up ?? AxisUnit.Size;
+
+    public string XTitle => Section?.XTitle ??
         Crs switch { { IsNone: true } => "x", { IsGeographic: true } => "Longitude", _ => $"Easting ({AxisUnit.Symbol})" };
 
-    public string YTitle =>
+    public string YTitle => Section?.YTitle ??
         Crs switch { { IsNone: true } => "y", { IsGeographic: true } => "Latitude", _ => $"Northing ({AxisUnit.Symbol})" };
 
     /// <summary>A frame with a margin around an extent, which may be a line or a point.</summary>
@@ -46,6 +53,11 @@ internal sealed record MapFrame(CoordinateSystem Crs, Extent Extent)
     /// <summary>The sites in the map's coordinates; NaN where one has no image.</summary>
     public (double[] X, double[] Y) Place(Sites sites)
     {
+        if (Section is not null)
+        {
+            return Section.Place(sites);
+        }
+
         (double[] x, double[] y) = (sites.X.ToArray(), sites.Y.ToArray());
         sites.Crs.Transform(x, y, Crs);
         return (Crs.IsGeographic ? Array.ConvertAll(x, longitude => Longitudes.Near(longitude, (Extent.XMin + Extent.XMax) / 2)) : x, y);

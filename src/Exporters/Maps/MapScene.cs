@@ -114,7 +114,12 @@ internal sealed record MapScene(string Title, MapFrame Frame, IReadOnlyList<MapL
     {
         string?[] phrases =
         [
-            Frame.Crs.IsNone ? "Planar coordinates" : Frame.Crs.Epsg is { } code ? $"{Frame.Crs.Name} (EPSG:{code})" : Frame.Crs.Name,
+            (Frame.Section?.Line.Crs ?? Frame.Crs) switch
+            {
+                { IsNone: true } => "Planar coordinates",
+                { Epsg: { } code } crs => $"{crs.Name} (EPSG:{code})",
+                var crs => crs.Name,
+            },
             .. Notes,
             Layers[0].Band.TimeEnd is null ? null : "Averaged over the period",
             Observations is { Total: > 0 } ? Observations.Describe(Layers.Select(layer => layer.Band), TimeAxis) : null,

@@ -16,15 +16,16 @@ public static class NetCdf
     public static void Write(string path, Raster raster, Execution? execution = null) =>
         OutputSet.WriteOne(path, file => Write(file, WidenedRaster.Of(raster), execution ?? Execution.Default));
 
-    /// <summary>A variable over <paramref name="classicLimit"/> bytes makes the file CDF-5.</summary>
-    internal static void Write(OutputFile file, RasterSource source, Execution execution, long classicLimit = uint.MaxValue - 3)
+    /// <summary>A variable over <paramref name="classicLimit"/> bytes makes the file CDF-5. The source may be a level of a volume.</summary>
+    internal static void Write(
+        OutputFile file, RasterSource source, Execution execution, long classicLimit = uint.MaxValue - 3, Volume? volume = null)
     {
-        var axes = new NetCdfAxes(source);
+        var axes = new NetCdfAxes(source, volume?.Levels);
         List<NetCdfVariable> variables = [.. axes.Variables];
         foreach (IGrouping<string, int> bands in Enumerable.Range(0, source.Bands.Count).GroupBy(band => VariableName(source.Bands[band])))
         {
             string name = LegalName(bands.Key, variables.Select(variable => variable.Name));
-            variables.Add(Describe(name, [.. bands], source, axes, execution));
+            variables.Add(Describe(name, [.. bands], volume?.Slices ?? [source], axes, execution));
         }
 
         List<NetCdfAttribute> attributes = [new("Conventions", "CF-1.8"), new("title", source.Metadata.GetValueOrDefault("title", source.Name))];
@@ -42,13 +43,14 @@ public static class NetCdf
 
     private static string VariableName(BandInfo band) => band.Realization is null ? band.Name : "sim";
 
-    private static NetCdfVariable Describe(string name, int[] bands, RasterSource source, NetCdfAxes axes, Execution execution)
+    private static NetCdfVariable Describe(string name, int[] bands, IReadOnlyList<RasterSource> slices, NetCdfAxes axes, Execution execution)
     {
+        RasterSource source = slices[0];
         BandInfo first = source.Bands[bands[0]];
         NetCdfDimension[] dimensions = axes.DimensionsOf(first);
         int[] ordered = [.. bands.OrderBy(band => source.Bands[band].Realization).ThenBy(band => source.Bands[band].Time)];
         int places = bands.DistinctBy(band => (source.Bands[band].Realization, source.Bands[band].Time)).Count();
-        if (places != bands.Length || places != dimensions[..^2].Aggregate(1, (count, dimension) => count * dimension.Length))
+        if (places != bands.Length || places * slices.Count != dimensions[..^2].Aggregate(1, (count, dimension) => count * dimension.Length))
         {
             throw new InputException($"A netCDF file needs one band named {Words.Quote(first.Name)} for each of the raster's times.");
         }
@@ -68,7 +70,7 @@ public static class NetCdf
             attributes.Add(new("grid_mapping", NetCdfAxes.Mapping));
         }
 
-        string methods = $"{(source.IsCellMean ? "area: mean" : "")} {(first.TimeEnd is null ? "" : "time: mean")}".Trim();
+        string methods = $"{(source.IsCellMean ? axes.CellMean : "")} {(first.TimeEnd is null ? "" : "time: mean")}".Trim();
         if (methods.Length > 0)
         {
             attributes.Add(new("cell_methods", methods));
@@ -76,12 +78,12 @@ public static class NetCdf
 
         return new(name, NetCdfType.Float, dimensions, attributes, stream =>
         {
-            foreach (int band in ordered)
+            foreach ((int band, RasterSource slice) in ordered.SelectMany(band => slices.Select(slice => (band, slice))))
             {
                 foreach (CellWindow strip in source.Strips(StripCells))
                 {
                     execution.Checkpoint();
-                    stream.Write(NetCdfHeader.Encode(source.Read(band, strip), NetCdfType.Float));
+                    stream.Write(NetCdfHeader.Encode(slice.Read(band, strip), NetCdfType.Float));
                 }
             }
         });

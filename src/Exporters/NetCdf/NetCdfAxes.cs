@@ -10,10 +10,11 @@ internal sealed class NetCdfAxes
 
     private readonly NetCdfDimension _x;
     private readonly NetCdfDimension _y;
+    private readonly NetCdfDimension? _z;
     private readonly NetCdfDimension? _time;
     private readonly NetCdfDimension? _realization;
 
-    public NetCdfAxes(RasterSource source)
+    public NetCdfAxes(RasterSource source, Levels? levels)
     {
         Grid grid = source.Grid;
         double[] numbers = [.. source.Bands.Where(band => band.Realization is not null).Select(band => (double)band.Realization!).Distinct().Order()];
@@ -24,6 +25,7 @@ internal sealed class NetCdfAxes
 
         BandInfo[] steps = [.. source.Bands.Where(band => band.Time is not null).DistinctBy(band => band.Time).OrderBy(band => band.Time)];
         _time = steps.Length > 0 ? AddTime(steps, source.TimeAxis) : null;
+        _z = levels is null ? null : AddLevels(levels);
         _y = grid.Crs.IsGeographic
             ? AddSpace("lat", "Y", "latitude", "degrees_north", grid.Rows, grid.CenterY)
             : AddSpace("y", "Y", "projection_y_coordinate", LengthUnit(grid.Crs), grid.Rows, grid.CenterY);
@@ -38,8 +40,11 @@ internal sealed class NetCdfAxes
 
     public List<NetCdfVariable> Variables { get; } = [];
 
+    /// <summary>CF's words for a mean over a cell.</summary>
+    public string CellMean => _z is null ? "area: mean" : "area: z: mean";
+
     public NetCdfDimension[] DimensionsOf(BandInfo band) =>
-        [.. new[] { band.Realization is null ? null : _realization, band.Time is null ? null : _time, _y, _x }.OfType<NetCdfDimension>()];
+        [.. new[] { band.Realization is null ? null : _realization, band.Time is null ? null : _time, _z, _y, _x }.OfType<NetCdfDimension>()];
 
     private static string? LengthUnit(CoordinateSystem crs) => crs.MetresPerUnit is not { } metres ? null : crs.UnitName switch
     {
@@ -60,6 +65,12 @@ internal sealed class NetCdfAxes
 
         return AddAxis(name, NetCdfType.Double, [.. Enumerable.Range(0, count).Select(centre)], attributes);
     }
+
+    private NetCdfDimension AddLevels(Levels levels) => AddAxis(
+        "z",
+        NetCdfType.Double,
+        [.. Enumerable.Range(0, levels.Count).Select(levels.Centre)],
+        [new("axis", "Z"), new("positive", levels.IsDepth ? "down" : "up"), new("long_name", "z, in the unit of the observations")]);
 
     private NetCdfDimension AddTime(BandInfo[] steps, TimeAxis axis)
     {

@@ -81,9 +81,12 @@ internal sealed class MapAxes
 
     private Tick[] OwnTicks(double low, double high, int most, bool isX)
     {
-        (low, high) = (low / _frame.AxisUnit.Size, high / _frame.AxisUnit.Size);
+        double unit = isX ? _frame.AxisUnit.Size : _frame.YUnit;
+        (low, high) = (low / Math.Abs(unit), high / Math.Abs(unit));
         double[] values = _frame.Crs.IsGeographic ? Ticks.Multiples(low, high, Ticks.RoundUpDegrees((high - low) / most)) : Ticks.Between(low, high, most);
-        string[] labels = _frame.Crs.IsGeographic ? Array.ConvertAll(values, value => Ticks.Degrees(value, isX)) : Ticks.Labels(values);
+        string[] labels = _frame.Crs.IsGeographic
+            ? Array.ConvertAll(values, value => Ticks.Degrees(value, isX))
+            : Ticks.Labels(Array.ConvertAll(values, value => (Math.Sign(unit) * value) + 0.0));
         return [.. values.Zip(labels, (value, label) => new Tick((value - low) / (high - low), label))];
     }
 

@@ -168,5 +168,5 @@ public sealed class Sites
 
     internal Sites WithoutHeights() => WithHeights(default);
 
-    private Sites WithHeights(ReadOnlyMemory<double> z) => new(X, Y, Crs) { Z = z, Time = Time, TimeAxis = TimeAxis, Covariates = Covariates };
+    internal Sites WithHeights(ReadOnlyMemory<double> z) => new(X, Y, Crs) { Z = z, Time = Time, TimeAxis = TimeAxis, Covariates = Covariates };
 }

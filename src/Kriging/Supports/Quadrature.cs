@@ -5,9 +5,10 @@ namespace Geostat.Kriging;
 /// <summary>How many points stand for each mean: side × side over a block or a region, at each of so many instants of a period.</summary>
 /// <param name="Side">1 for targets that have no area.</param>
 /// <param name="Instants">1 for targets that have no period.</param>
-internal readonly record struct Resolution(int Side, int Instants)
+/// <param name="Axes">3 for blocks that have a height, with as many points along it.</param>
+internal readonly record struct Resolution(int Side, int Instants, int Axes = 2)
 {
-    public double Points => (double)Side * Side * Instants;
+    public double Points => Math.Pow(Side, Axes) * Instants;
 }
 
 /// <summary>An axis of a mean: space or time.</summary>
@@ -96,7 +97,7 @@ internal sealed class Quadrature(MeanAxis space, MeanAxis time, Func<int, Resolu
             if (!growSpace && !growTime)
             {
                 var finer = new Resolution(
-                    (space == MeanAxis.Free ? inSpace : current).Side, (time == MeanAxis.Free ? inTime : current).Instants);
+                    (space == MeanAxis.Free ? inSpace : current).Side, (time == MeanAxis.Free ? inTime : current).Instants, current.Axes);
                 return (current != first && finer.Points * means <= QuickJob ? finer : current, ofSpace, ofTime);
             }
 

@@ -92,13 +92,18 @@ internal sealed record Support(Sites Points, int[]? Starts = null, double[]? Wei
     /// <summary>The same targets as means over a period, from the middles of <paramref name="count"/> equal parts of it.</summary>
     public Support Over(double start, double end, int count, TimeAxis axis)
     {
-        int[] origins = [.. Enumerable.Range(0, checked(Points.Count * count)).Select(point => point / count)];
-        Sites repeated = Points.Subset(origins);
-        double[] times = [.. origins.Select((_, point) => double.Lerp(start, end, (point % count + 0.5) / count))];
-        return new(
-            new Sites(repeated.X, repeated.Y, repeated.Crs) { Z = repeated.Z, Time = times, TimeAxis = axis, Covariates = repeated.Covariates },
-            [.. Enumerable.Range(0, Count + 1).Select(target => Start(target) * count)],
-            Array.ConvertAll(origins, origin => (Weights?[origin] ?? 1) / count));
+        Support repeated = Repeat(count);
+        Sites at = repeated.Points;
+        double[] times = [.. Enumerable.Range(0, at.Count).Select(point => double.Lerp(start, end, (point % count + 0.5) / count))];
+        return repeated with { Points = new Sites(at.X, at.Y, at.Crs) { Z = at.Z, Time = times, TimeAxis = axis, Covariates = at.Covariates } };
+    }
+
+    /// <summary>The same targets as means over a height about their z, from the middles of <paramref name="count"/> equal parts of it.</summary>
+    public Support Through(double height, int count)
+    {
+        Support repeated = Repeat(count);
+        double[] z = [.. repeated.Points.Z.ToArray().Select((centre, point) => centre + (height * ((point % count + 0.5) / count - 0.5)))];
+        return repeated with { Points = repeated.Points.WithHeights(z) };
     }
 
     public Prediction Predict(Posterior posterior, Execution execution) =>
@@ -106,6 +111,16 @@ internal sealed record Support(Sites Points, int[]? Starts = null, double[]? Wei
 
     /// <summary>The targets' values, from a value at each point.</summary>
     public double[] Apply(double[] values) => Starts is null ? values : new NodeSums([], Starts, Weights).Apply(values);
+
+    /// <summary>The same targets with each point so many times over, and its weight shared among the copies.</summary>
+    private Support Repeat(int count)
+    {
+        int[] origins = [.. Enumerable.Range(0, checked(Points.Count * count)).Select(point => point / count)];
+        return new(
+            Points.Subset(origins),
+            [.. Enumerable.Range(0, Count + 1).Select(target => Start(target) * count)],
+            Array.ConvertAll(origins, origin => (Weights?[origin] ?? 1) / count));
+    }
 
     private int Start(int target) => Starts?[target] ?? target;
 }

@@ -1,7 +1,7 @@
 namespace Geostat.Mapping;
 
 /// <summary>Kriges observations: the posterior mean and sd, and any other bands, on a grid, at points or over regions.</summary>
-/// <remarks><see cref="Job{T}.Out"/> takes .tif, .nc, .png, .csv, .parquet, .gpkg and .geojson.</remarks>
+/// <remarks><see cref="Job{T}.Out"/> takes .tif, .nc, .vti, .png, .csv, .parquet, .gpkg and .geojson.</remarks>
 public sealed record MapJob : ModelJob<MapLayers>
 {
     /// <summary>The places.</summary>
@@ -61,7 +61,8 @@ public sealed record MapJob : ModelJob<MapLayers>
     {
         Where.Check();
         Bands.Check();
-        return (MapFiles.Reserve(run, Out, Style, Where.IsGrid), Reports.Reserve(run, Report));
+        Setting.Exclude(new(Where.Section), new Setting(Report));
+        return (MapFiles.Reserve(run, Out, Style, Where.IsGrid, Where.IsVolume), Reports.Reserve(run, Report));
     }
 
     /// <summary>The one way from observations to a map, a tile of one included. Null for a tile that was finished already.</summary>

@@ -23,7 +23,7 @@ public sealed record SimulationJob : ModelJob<MapLayers>
     {
         Where.Check();
         Setting.Within(Count, 1, MostRealisations);
-        OutputFile[] files = MapFiles.Reserve(run, Out, Style, Where.IsGrid);
+        OutputFile[] files = MapFiles.Reserve(run, Out, Style, Where.IsGrid, Where.IsVolume);
         (MapSetup setup, Target target) = SetUp(run);
         IReadOnlyList<TimeStep?> steps = setup.Times.Steps;
         Posterior? posterior = setup.Observations is null ? null : Modeller(run).Condition(setup.Model, setup.Observations);

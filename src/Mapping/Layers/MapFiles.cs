@@ -7,20 +7,27 @@ internal static class MapFiles
 
     private const int MostLevels = 1000, UsualLevels = 15;
 
-    public static OutputFile[] Reserve(JobRun run, IReadOnlyList<string> paths, MapStyle style, bool isGrid)
+    public static OutputFile[] Reserve(JobRun run, IReadOnlyList<string> paths, MapStyle style, bool isGrid, bool isVolume = false)
     {
-        OutputFile[] files = run.Reserve(paths, Extensions);
-        if (!isGrid && Array.Find(files, IsRaster) is { } raster)
+        OutputFile[] files = run.Reserve(paths, [.. Extensions, ".vti"]);
+        if (Array.Find(files, file => isVolume ? file.Extension is ".tif" or ".tiff" : file.Extension == ".vti") is { } unsuited)
+        {
+            throw new InputException(isVolume
+                ? (Wording)$"Cannot write {unsuited.Path}: a GeoTIFF holds no 3-D grid. Write .nc, .vti or a table, or one level with `AtZ`."
+                : $"Cannot write {unsuited.Path}: a .vti file holds a 3-D grid, which `ZCell` or `ZExtent` gives.");
+        }
+
+        if (!isGrid && !isVolume && Array.Find(files, IsRaster) is { } raster)
         {
             throw new InputException(
-                $"Cannot write {raster.Path}: points and regions are no raster. Write .csv, .parquet, .gpkg, .geojson or .png.");
+                $"Cannot write {raster.Path}: points, regions and sections are no raster. Write .csv, .parquet, .gpkg, .geojson or .png.");
         }
 
         Setting.Exclude(new(style.Contours is not null, nameof(style.Contours)), new Setting(style.ContourInterval));
         if (style.WantsContours && !(isGrid && files.Any(file => TableFormats.Extensions.Contains(file.Extension))))
         {
             throw new InputException(
-                $"Contour lines need a grid, and an `Out` file that can hold lines: .gpkg, .geojson, .parquet or .csv.");
+                $"Contour lines need a flat grid, and an `Out` file that can hold lines: .gpkg, .geojson, .parquet or .csv.");
         }
 
         Setting.Positive(style.ContourInterval);
@@ -58,7 +65,10 @@ internal static class MapFiles
                 QgisStyle.WriteBeside(file, layers.Raster!, run.Outputs);
                 break;
             case ".nc":
-                NetCdf.Write(file, layers.Raster!, run.Execution);
+                NetCdf.Write(file, layers.Raster!, run.Execution, volume: layers.Volume);
+                break;
+            case ".vti":
+                VtkImage.Write(file, layers.Volume!, run.Execution);
                 break;
             case ".png":
                 MapPicture.Write(
@@ -87,7 +97,7 @@ internal static class MapFiles
     /// <summary>Whether a notice is about one of the files, and not about the results.</summary>
     public static bool IsAboutAFile(Notice notice) => notice.Code.StartsWith("file-", StringComparison.Ordinal);
 
-    public static bool IsRaster(OutputFile file) => file.Extension is ".tif" or ".tiff" or ".nc";
+    public static bool IsRaster(OutputFile file) => file.Extension is ".tif" or ".tiff" or ".nc" or ".vti";
 
     /// <summary>The lowest and highest value of the first band, over all times.</summary>
     private static (double Low, double High) Range(MapLayers layers)

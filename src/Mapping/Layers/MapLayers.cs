@@ -18,6 +18,9 @@ public abstract class MapLayers : IDisposable
     /// <summary>The grid; null for points and regions.</summary>
     public Grid? Grid => Raster?.Grid;
 
+    /// <summary>The z of each level of a 3-D grid, ascending. There are none otherwise.</summary>
+    public IReadOnlyList<double> Heights => Volume?.Levels is { } levels ? [.. Enumerable.Range(0, levels.Count).Select(levels.Centre)] : [];
+
     /// <summary>The names of the bands that each time has, such as <c>mean</c>, <c>sd</c> and <c>q05</c>.</summary>
     public IReadOnlyList<string> Bands => [.. Steps[0].Select(band => Legend.Bands[band].Name)];
 
@@ -28,10 +31,16 @@ public abstract class MapLayers : IDisposable
 
     internal RasterSource? Raster { get; }
 
+    /// <summary>All the levels of a 3-D grid, of which <see cref="Raster"/> is the first.</summary>
+    internal virtual Volume? Volume => null;
+
     /// <summary>The indices of the bands of each time.</summary>
     internal int[][] Steps => field ??= BandInfo.Steps(Legend.Bands);
 
-    /// <summary>A band's values: for the cells by rows from the top, or for the points or regions in order. NaN is a blank.</summary>
+    /// <summary>
+    /// A band's values: for the cells by rows from the top, level after level of <see cref="Heights"/>, or for the points or regions in
+    /// order. NaN is a blank.
+    /// </summary>
     /// <param name="band">One of <see cref="Bands"/>.</param>
     /// <param name="time">An index into <see cref="Times"/>.</param>
     public double[] Values(string band, int time = 0)

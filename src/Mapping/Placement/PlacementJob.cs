@@ -120,6 +120,7 @@ public sealed record PlacementJob : ModelJob<RankedSites>
         {
             { Where: { At: not null } or { BlockSide: not null } } =>
                 $"Placement takes its points from `Candidates` and `Targets`, with no blocks.",
+            { Where.HasLevels: true } => $"Placement takes points at several heights from `Candidates` and `Targets`, not from a grid.",
             { Count: null, TargetSd: null, Remove: true } => $"Say how many: give `Count` or `TargetSd`.",
             { Count: null, TargetSd: null, Budget: null } => $"Say how many: give `Count`, `Budget` or `TargetSd`.",
             { Remove: true, Criterion: not PlacementCriterion.Variance } => $"`Remove` ranks stations by `Criterion` variance only.",

@@ -25,16 +25,17 @@ internal static class MeanPoints
             return setup;
         }
 
-        int side = (int)Math.Round(Math.Sqrt(places.PointsEach));
+        int side = (int)Math.Round(double.RootN(places.PointsEach, places.Axes));
         double means = cost * places.Size * times.Steps.Count;
         Execution silent = run.Execution.Silent;
         var quadrature = new Quadrature(places.Area, times.Period, (count, resolution) => Sample(tried, times, count, resolution), support =>
             posterior?.Central.PredictSums(support.Points, support.Starts!, [support.Weights!], silent, check: false)[0]
             ?? new Moments(
                 new double[support.Count], PriorVariances.Of(setup.Model, support.Points, support.Starts!, support.Weights!, silent)));
-        (Resolution chosen, QuadratureError inSpace, QuadratureError inTime) = quadrature.Choose(new(side, times.PointsPerPeriod ?? 1), means);
+        (Resolution chosen, QuadratureError inSpace, QuadratureError inTime) =
+            quadrature.Choose(new(side, times.PointsPerPeriod ?? 1, places.Axes), means);
 
-        string? area = places.Area == MeanAxis.None ? null : $"{chosen.Side} by {chosen.Side} points";
+        string? area = places.Area == MeanAxis.None ? null : $"{string.Join(" by ", Enumerable.Repeat(chosen.Side, places.Axes))} points";
         string? period = times.Period == MeanAxis.None ? null : $"{chosen.Instants:N0} instants";
         run.Summary.Add("Means", $"from {string.Join(" at ", new[] { area, period }.OfType<string>())} each");
         run.Summary.AddJson(json => json["means"] = new JsonObject { ["side"] = chosen.Side, ["instants"] = chosen.Instants });

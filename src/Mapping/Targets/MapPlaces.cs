@@ -45,6 +45,15 @@ public sealed record MapPlaces
     /// <summary>The height or depth of the results, for 3-D data.</summary>
     public double? AtZ { get; init; }
 
+    /// <summary>The height of a cell, in the unit of z. It or <see cref="ZExtent"/> makes the grid a 3-D one.</summary>
+    public double? ZCell { get; init; }
+
+    /// <summary>The outer edges along z of a 3-D grid or a section. The default covers the observations.</summary>
+    public (double Low, double High)? ZExtent { get; init; }
+
+    /// <summary>The two ends of a vertical section, in place of a grid: in <see cref="ToCrs"/>, or else in the data's coordinates.</summary>
+    public (double X1, double Y1, double X2, double Y2)? Section { get; init; }
+
     /// <summary>Gives means over the cells in place of values at their centres.</summary>
     public bool Block { get; init; }
 
@@ -54,7 +63,12 @@ public sealed record MapPlaces
     /// <summary>The points along each side of a block, from 1 to 100. By default they are as many as the means need.</summary>
     public int? BlockPoints { get; init; }
 
-    internal bool IsGrid => At is null && Regions is null;
+    /// <summary>True for a flat grid.</summary>
+    internal bool IsGrid => At is null && Regions is null && !HasLevels;
+
+    internal bool IsVolume => HasLevels && Section is null;
+
+    internal bool HasLevels => ZCell is not null || ZExtent is not null || Section is not null;
 
     internal bool AsksGrid => Setting.FirstGiven(new(Cell), new(Extent), new(Mask), new(Like), new(Grid)) is not null;
 
@@ -93,10 +107,16 @@ public sealed record MapPlaces
     {
         Setting.Exclude(new(At), new(Regions), new(Cell), new(Extent), new(Like), new(Grid), new(Mask));
         Setting.Exclude(new(Regions), new(Extent), new(Like), new(Grid), new(Mask), new(Block), new(BlockSize));
+        Setting.Exclude(new(Section), new(At), new(Regions), new(AtZ), new(Extent), new(Like), new(Grid), new(Mask), new(Block));
+        Setting.Exclude(new(ZCell), new(At), new(Regions), new(AtZ));
+        Setting.Exclude(new(ZExtent), new(At), new(Regions), new(AtZ));
+        Setting.Positive(ZCell);
         CheckPointFile(At, $"`At`");
         Setting.Within(BlockPoints, 1, 100);
         Wording? fault = this switch
         {
+            { ZExtent: (double low, double high) } when !(low < high && double.IsFinite(high - low)) =>
+                $"`ZExtent` takes the lower z and then the higher, not {low} and {high}.",
             { BlockPoints: not null, BlockSide: null } => $"`BlockPoints` needs `Block`.",
             { At: not null, Block: true, BlockSize: null } =>
                 $"With `At`, `Block` needs the side of the squares, such as `BlockSize` 100m.",

@@ -15,9 +15,10 @@ internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, Coor
     public IPlaces Resolve(ObservationReader reader)
     {
         CheckHeight(where, data);
-        if (data is { HasZ: true } && where is { AtZ: null, At: null })
+        if (data is { HasZ: true } && where is { AtZ: null, At: null, HasLevels: false })
         {
-            throw new InputException($"The observations have heights, so the map needs one too. Give `AtZ`.");
+            throw new InputException(
+                $"The observations have heights, so the map needs one too. Give `AtZ`, or `ZCell` for a 3-D grid, or `Section`.");
         }
 
         if (where.At is { } path)
@@ -26,11 +27,22 @@ internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, Coor
         }
 
         using IDisposable stage = run.Stage("targets");
+        if (where.HasLevels)
+        {
+            Levels levels = LevelLayout.Resolve(run, where, data, reader.Options.Z);
+            return where.Section is null ? Volume(levels) : new SectionTarget(where, data, crs, levels);
+        }
+
         return where.Regions is { } polygons ? Regions(RegionFile.Read(run.Input(polygons), crs)) : Plan();
     }
 
     public static void CheckHeight(MapPlaces where, Sites? data)
     {
+        if (data is { HasZ: false } && Setting.FirstGiven(new(where.Section), new(where.ZCell), new(where.ZExtent)) is { } solid)
+        {
+            throw new InputException($"{solid} needs 3-D observations. Name their column with `Z`.");
+        }
+
         if (data is { HasZ: false } && (where.AtZ is not null || where.AtColumns.Count == 3))
         {
             Wording height = where.AtZ is null ? (Wording)$"A third name in `AtColumns`" : $"`AtZ`";
@@ -41,8 +53,16 @@ internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, Coor
     private GridPlan Plan()
     {
         bool isCostly = where.Block || times.HasPeriods || times.Steps.Count > 4;
-        (Grid grid, Region? mask) = new GridLayout(run, where).Resolve(data, crs, GridLayout.UsualSide / (isCostly ? 3 : 1));
+        int side = GridLayout.UsualSide / (isCostly ? 3 : 1) / (where.IsVolume ? 4 : 1);
+        (Grid grid, Region? mask) = new GridLayout(run, where).Resolve(data, crs, side);
         return new GridPlan(grid, mask, data, where.AtZ, where.BlockSide) { Area = where.BlockArea }.WarnIfAwayFromData(run);
+    }
+
+    private VolumeTarget Volume(Levels levels)
+    {
+        GridPlan plan = Plan();
+        LevelLayout.RequireRoom((double)plan.Size * levels.Count);
+        return plan.Cells(plan.Whole) is { Count: > 0 } flat ? new(flat, levels, where.BlockSide) : throw plan.NoCell();
     }
 
     private PointTarget Points(TargetRows file)

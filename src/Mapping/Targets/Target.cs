@@ -9,6 +9,9 @@ internal interface IPlaces
     /// <summary>The usual number of points that stand for one place.</summary>
     int PointsEach { get; }
 
+    /// <summary>The axes of space that those points spread along: 3 in the blocks of a 3-D grid.</summary>
+    int Axes => 2;
+
     /// <summary>Whether the places are areas, and if so who sets their points.</summary>
     MeanAxis Area { get; }
 
@@ -37,6 +40,8 @@ internal abstract class Target : IPlaces
     public virtual long Size => Count;
 
     public abstract int PointsEach { get; }
+
+    public virtual int Axes => 2;
 
     public abstract MeanAxis Area { get; }
 

@@ -13,7 +13,8 @@ internal sealed record Tile(int Index, int Count)
         { IsValid: false } => throw new InputException(
             $"`RunTile` takes I/N, with I from 0 to N - 1 and N at most {MostTiles:N0}, such as 0/4; not {this}."),
         _ when report is not null => throw new InputException($"`RunTile` and `Report` cannot be used together."),
-        _ when !where.IsGrid => throw new InputException($"`RunTile` splits a grid, so it cannot be used with `At` or `Regions`."),
+        _ when !where.IsGrid => throw new InputException(
+            $"`RunTile` splits a grid, so it cannot be used with `At` or `Regions`, nor with `ZCell`, `ZExtent` or `Section`."),
         _ when outputs is [string path] && CovariateRasters.IsRaster(path) => this,
         _ => throw new InputException($"`RunTile` needs one `Out`, a .tif file. `MosaicJob` joins the tiles into any other format."),
     };

@@ -36,8 +36,10 @@ public class LikelihoodTests
         double unit = sphere ? 1e5 : 1, tilt = sphere || stretches ? 0 : 25;
         var sites = new Sites(plane.X, Array.ConvertAll(plane.Y.ToArray(), y => y - 30), sphere ? CoordinateSystem.Wgs84 : null) { Time = plane.Time, Z = Simulated.Uniform(count, 3).X };
         var model = new SpatialModel([
-            new(Kernel.Parse(first), 1.3, 20 * unit) { Azimuth = sphere ? 0 : 130, Ratio = 0.5, TimeRange = 4e5, VerticalRange = 70 }
-                with { Dip = tilt, Roll = -2 * tilt },
+            new(Kernel.Parse(first), 1.3, 20 * unit)
+            {
+                Azimuth = sphere ? 0 : 130, Ratio = 0.5, TimeRange = 4e5, VerticalRange = 70, Dip = tilt, Roll = -2 * tilt,
+            },
             new(Kernel.Parse(second), 0.6, 40 * unit) { TimeRange = 9e5 }])
         {
             Crs = sites.Crs,
