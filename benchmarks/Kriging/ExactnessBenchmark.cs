@@ -9,9 +9,9 @@ internal static class ExactnessBenchmark
 {
     private static readonly Execution OneThread = new() { Threads = 1 };
 
-    private static readonly (string Name, SelectionSettings? Settings)[] Patterns =
+    private static readonly (string Name, SelectionSettings Settings)[] Patterns =
     [
-        ("Aggregated (default)", null),
+        ("Aggregated (default)", new SelectionSettings()),
         ("Single columns", new SelectionSettings { GroupSize = 1 }),
         ("30 nearest", new SelectionSettings { GroupSize = 1, Nearest = true }),
     ];

@@ -19,6 +19,9 @@ internal sealed class SolvedTargets
     /// <summary>The multiply-adds of dense algebra that cost no more than the next level would, for a job that dense algebra suits at all.</summary>
     private const double WorkOfNextLevel = 8 * Solutions.CheapWork;
 
+    /// <summary>Their dense factor takes 256 MB, which is as much as a job should take unasked.</summary>
+    private const int MostDenseSites = 8000;
+
     private readonly List<Notice> _notices = [];
 
     /// <summary>The correction of the mean at each point.</summary>
@@ -55,7 +58,8 @@ internal sealed class SolvedTargets
         bool forSums = sums.Starts is not null;
         for (int level = 0; ; level++)
         {
-            if (level > 0 && solutions.IsExact(exactWork + (Math.Pow(solutions.SiteCount, 3) / 6) <= WorkOfNextLevel))
+            double work = exactWork + (Math.Pow(solutions.SiteCount, 3) / 6);
+            if (level > 0 && solutions.IsExact(solutions.SiteCount <= MostDenseSites && work <= WorkOfNextLevel))
             {
                 return new SolvedTargets(solutions.Dense(execution), points, null, forSums, execution);
             }

@@ -56,6 +56,21 @@ public class NestedStructureTests
     public void LeavingOneOutWithRepeatedRows() =>
         AssertClose(posterior => posterior.LeaveOneOut(Here), Readings.Subset([.. Arrays.Indices(Readings.Count), .. Arrays.Indices(50)]));
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(3)]
+    [InlineData(45)]
+    public void FewRowsAndNoTargets(int count)
+    {
+        var data = new StandardizedData(Weather with { Trend = Trend.Constant }, Readings.Subset(Arrays.Indices(count)));
+        GaussianPosterior By(KrigingMethod method) => new(data, Simulated.Method(method), Here);
+
+        (double mean, double sd) = RandomJob.Errors(By(KrigingMethod.Sparse).Predict(Targets, Here), By(KrigingMethod.Exact).Predict(Targets, Here));
+
+        Assert.InRange(Math.Max(mean, sd), 0, 0.07);
+        Assert.Empty(By(KrigingMethod.Sparse).CreateDrawer(Targets.Subset([]), rough: false, Here)(1, 1)[0]);
+    }
+
     [Fact]
     public void PointsOneAtATime() => AssertClose(posterior => posterior.CreateSampler(Here)(Targets));
 
