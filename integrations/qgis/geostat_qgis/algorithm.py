@@ -1,0 +1,134 @@
+"""One command of the tool as an algorithm of Processing."""
+from __future__ import annotations
+
+import html
+import json
+import os
+import tempfile
+from typing import Any
+
+from qgis.core import (
+    Qgis, QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingLayerPostProcessorInterface, QgsProcessingOutputNumber,
+    QgsProcessingOutputString, QgsProcessingParameterFeatureSource, QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterVectorDestination,
+)
+from qgis.PyQt import sip
+
+from .parameters import INPUT, NOT_FOR_LAYERS, OUTPUT, Values, define, name_of
+from .tasks import Task
+from .tool import Cancelled, GeostatError, Listener, Option, Tool, ToolError
+
+SUMMARY = "SUMMARY"
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    def __init__(self, task: Task, tool: Tool | ToolError) -> None:
+        super().__init__()
+        self._task, self._tool = task, tool
+
+    def createInstance(self) -> Algorithm:
+        return Algorithm(self._task, self._tool)
+
+    def name(self) -> str:
+        return self._task.name
+
+    def displayName(self) -> str:
+        return self._task.title
+
+    def tags(self) -> list[str]:
+        return ["kriging", "geostatistics", "interpolation", "uncertainty"]
+
+    def shortHelpString(self) -> str:
+        if isinstance(self._tool, ToolError):
+            return html.escape(str(self._tool))
+        return html.escape(
+            f"{self._tool.commands[self._task.command].help}\n\nChoose a layer and its value. What you leave empty is chosen for you.\n\n"
+            f"This runs 'geostat {self._task.command}'. A message that names --cell means the parameter cell.")
+
+    def canExecute(self) -> tuple[bool, str]:
+        return (False, str(self._tool)) if isinstance(self._tool, ToolError) else (True, "")
+
+    def initAlgorithm(self, config: object = None) -> None:
+        is_needed = isinstance(self._tool, Tool) and self._tool.commands[self._task.command].input_required
+        points = [Qgis.ProcessingSourceType.VectorPoint]
+        self.addParameter(QgsProcessingParameterFeatureSource(INPUT, "Observations", points, optional=not is_needed))
+        destination = QgsProcessingParameterRasterDestination if self._task.is_raster else QgsProcessingParameterVectorDestination
+        self.addParameter(destination(OUTPUT, "Map" if self._task.is_raster else self._task.result.capitalize()))
+        for option in self._options():
+            self.addParameter(define(option, option.usual or option.name in self._task.first))
+        for score in self._task.scores:
+            self.addOutput(QgsProcessingOutputNumber(score.upper(), score))
+        self.addOutput(QgsProcessingOutputString(SUMMARY, "The tool's summary, as JSON"))
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        if isinstance(self._tool, ToolError):
+            raise QgsProcessingException(str(self._tool))
+
+        output = self.parameterAsOutputLayer(parameters, OUTPUT, context)
+        with tempfile.TemporaryDirectory(prefix="geostat-") as folder:
+            values = Values(self, parameters, context, feedback, folder)
+            try:
+                summary = self._run(self._tool, values, output, _Feedback(feedback, folder))
+            except Cancelled:
+                context.setLayersToLoadOnCompletion({})
+                return {}
+            except GeostatError as error:
+                raise QgsProcessingException(_shortened(str(error), folder)) from None
+
+        if context.willLoadLayerOnCompletion(output):
+            self._prepare_layer(context.layerToLoadOnCompletionDetails(output), values.read("String", "VALUE"))
+        scores = {score.upper(): summary.get(score) for score in self._task.scores}
+        return {OUTPUT: output, **values.files, **scores, SUMMARY: json.dumps(summary)}
+
+    def _options(self) -> list[Option]:
+        options = self._tool.commands[self._task.command].options if isinstance(self._tool, Tool) else ()
+        return [option for option in options if option.name not in NOT_FOR_LAYERS + self._task.hidden]
+
+    def _run(self, tool: Tool, values: Values, output: str, listener: Listener) -> dict[str, Any]:
+        needed = self._task.needs_one_of
+        if needed and not any(values.has(name_of(flag)) for flag in needed):
+            raise QgsProcessingException(f"Choose a layer for {' or '.join(flag.removeprefix('--') for flag in needed)}.")
+        inputs = [values.export(INPUT)] if values.has(INPUT) else []
+        words = [word for option in self._options() for word in values.words(option)]
+        return tool.run(self._task.command, [*words, f"--out={output}"], inputs, listener)
+
+    def _prepare_layer(self, details: Any, value: str) -> None:
+        details.name, details.forceName = f"{value} {self._task.result}".strip(), True
+        styler = _Styler(self._task)
+        details.setPostProcessor(styler)
+
+        # The details own the styler from here on. Without this, Python would drop its half of the object, and no style would be applied.
+        sip.transferto(styler, styler)
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, task: Task) -> None:
+        super().__init__()
+        self._task = task
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        self._task.style(layer)
+        layer.triggerRepaint()
+
+
+class _Feedback(Listener):
+    def __init__(self, feedback: Any, folder: str) -> None:
+        self._feedback, self._folder, self._stage = feedback, folder, ""
+
+    def progress(self, percent: int, stage: str) -> None:
+        # Each text becomes a line of the log, so inner stages are left out.
+        outer = stage.partition(":")[0]
+        if outer != self._stage:
+            self._stage = outer
+            self._feedback.setProgressText(outer.capitalize())
+        self._feedback.setProgress(percent)
+
+    def warning(self, message: str) -> None:
+        self._feedback.pushWarning(_shortened(message, self._folder))
+
+    def is_cancelled(self) -> bool:
+        return bool(self._feedback.isCanceled())
+
+
+def _shortened(message: str, folder: str) -> str:
+    return message.replace(folder + os.sep, "")

@@ -1,0 +1,273 @@
+"""Installs the plugin's zip in a real QGIS with no screen, and runs it. .ci/qgis sets the environment.
+
+The pictures that QGIS draws are kept in artifacts/qgis.
+"""
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import unittest
+import zipfile
+from contextlib import ExitStack
+from pathlib import Path
+from unittest import mock
+
+import numpy
+import qgis.utils
+from osgeo import gdal
+from qgis.core import (
+    QgsApplication, QgsCoordinateReferenceSystem, QgsField, QgsLayerTreeModel, QgsLegendRenderer, QgsLegendSettings,
+    QgsMapRendererSequentialJob, QgsMapSettings, QgsProcessingContext, QgsProcessingException, QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback, QgsProject, QgsRasterLayer, QgsRenderContext, QgsVectorLayer,
+)
+from qgis.gui import QgsBrowserGuiModel, QgsLayerTreeView, QgsMapCanvas
+from qgis.PyQt.QtCore import QMetaType, QSize, QUrl
+from qgis.PyQt.QtGui import QImage, QPainter
+from qgis.PyQt.QtWidgets import QMainWindow
+
+ROOT = Path(__file__).resolve().parents[3]
+MEUSE, AREA = str(ROOT / "sample-data/meuse.csv"), str(ROOT / "sample-data/meuse-area.geojson")
+PICTURES = ROOT / "artifacts/qgis"
+MODEL = {"KERNEL": "spherical", "VARIANCE": "130000", "RANGE": "900", "NUGGET": "25000"}
+MODEL_WORDS = [word for name, value in MODEL.items() for word in (f"--{name.lower()}", value)]
+
+PROFILE = tempfile.TemporaryDirectory()
+os.environ["QGIS_CUSTOM_CONFIG_PATH"] = PROFILE.name
+APPLICATION = QgsApplication([], True, PROFILE.name)
+APPLICATION.initQgis()
+gdal.UseExceptions()
+
+# Processing needs a running application.
+import processing  # noqa: E402
+from processing.core.Processing import Processing  # noqa: E402
+from processing.gui.AlgorithmDialog import AlgorithmDialog  # noqa: E402
+
+
+def setUpModule():
+    Processing.initialize()
+    plugins = Path(PROFILE.name, "profiles/default/python/plugins")
+    built = subprocess.check_output([sys.executable, ROOT / "integrations/package.py", "qgis", "--out", PROFILE.name], text=True)
+    with zipfile.ZipFile(built.strip()) as archive:
+        archive.extractall(plugins)
+    sys.path.append(str(plugins))
+    qgis.utils.plugin_paths = [str(plugins)]
+    qgis.utils.updateAvailablePlugins()
+    assert qgis.utils.loadPlugin("geostat_qgis") and qgis.utils.startPlugin("geostat_qgis")
+    PICTURES.mkdir(parents=True, exist_ok=True)
+
+
+def tearDownModule():
+    assert qgis.utils.unloadPlugin("geostat_qgis")
+    assert QgsApplication.processingRegistry().providerById("geostat") is None
+    PROFILE.cleanup()
+
+
+def soil(crs="EPSG:28992"):
+    layer = QgsVectorLayer(f"{QUrl.fromLocalFile(MEUSE).toString()}?xField=x&yField=y", "soil", "delimitedtext")
+    layer.setCrs(QgsCoordinateReferenceSystem(crs))
+    return layer
+
+
+def band(path, number):
+    return gdal.Open(str(path)).ReadAsArray()[number - 1]
+
+
+def draw(name, layers):
+    """Saves the map of some layers beside the project's legend, and gives the colours of the map."""
+    settings = QgsMapSettings()
+    settings.setLayers(layers)
+    settings.setDestinationCrs(layers[-1].crs())
+    settings.setExtent(layers[-1].extent())
+    settings.setOutputSize(QSize(480, 600))
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    drawn = job.renderedImage()
+
+    picture = QImage(700, 600, QImage.Format.Format_RGB32)
+    picture.fill(0xFFFFFF)
+    painter = QPainter(picture)
+    painter.drawImage(0, 0, drawn)
+    painter.translate(490, 0)
+    context = QgsRenderContext.fromQPainter(painter)
+    painter.scale(context.scaleFactor(), context.scaleFactor())
+    model = QgsLayerTreeModel(QgsProject.instance().layerTreeRoot())
+    QgsLegendRenderer(model, QgsLegendSettings()).drawLegend(context)
+    painter.end()
+    picture.save(str(PICTURES / f"{name}.png"))
+    return {drawn.pixelColor(x, y).getRgb()[:3] for x in range(480) for y in range(0, 600, 2)}
+
+
+class Recorder(QgsProcessingFeedback):
+    def __init__(self, cancel_at=None):
+        super().__init__()
+        self.stages, self.warnings, self._cancel_at = [], [], cancel_at
+
+    def setProgressText(self, text):
+        self.stages.append(text)
+        if text == self._cancel_at:
+            self.cancel()
+
+    def pushWarning(self, warning):
+        self.warnings.append(warning)
+
+
+class PluginTests(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory(suffix=" -é'")))
+        self.temporary = self.enterContext(tempfile.TemporaryDirectory())
+        self.enterContext(mock.patch.object(tempfile, "tempdir", self.temporary))
+        self.project = QgsProject.instance()
+        self.soil = soil()
+        self.project.addMapLayer(self.soil, False)
+
+    def tearDown(self):
+        self.project.clear()
+        self.assertEqual([], os.listdir(self.temporary))
+
+    def run_and_load(self, name, file, feedback=None, **values):
+        values = {"INPUT": self.soil, "VALUE": "zinc", "OUTPUT": str(self.folder / file), **values}
+        context = QgsProcessingContext()
+        context.setProject(self.project)
+        return processing.runAndLoadResults(f"geostat:{name}", values, feedback=feedback or Recorder(), context=context)
+
+    def layer(self, name):
+        (layer,) = self.project.mapLayersByName(name)
+        return layer
+
+    def tool(self, *words):
+        command = [os.environ["GEOSTAT"], *map(str, words), "--crs", "EPSG:28992", "--value", "zinc", *MODEL_WORDS, "--json"]
+        return json.loads(subprocess.check_output(command))
+
+    def assert_has_colour(self, colours, wanted):
+        self.assertLess(numpy.abs(numpy.array(list(colours)) - wanted).max(axis=1).min(), 12)
+
+    def test_krige_gives_styled_layers_of_the_mean_and_the_sd(self):
+        feedback = Recorder()
+        results = self.run_and_load("krige", "zinc.tif", feedback, CELL="20m", MASK=AREA, UNIT="mg/kg", REPORT=str(self.folder / "r.html"))
+        mean, sd = self.layer("zinc mean"), self.layer("zinc sd")
+        self.assertEqual(["zinc mean", "zinc sd"], [node.name() for node in self.project.layerTreeRoot().children()])
+        self.assertEqual(([1], [2], "EPSG:28992"), (mean.renderer().usesBands(), sd.renderer().usesBands(), mean.crs().authid()))
+        colours = draw("krige", [mean])
+        for viridis in [(0x44, 0x01, 0x54), (0x21, 0x91, 0x8C), (0xFD, 0xE7, 0x25)]:
+            self.assert_has_colour(colours, viridis)
+        self.assert_has_colour(draw("sd", [sd]), (0xFC, 0xFD, 0xBF))
+        self.assertIn("Predict", feedback.stages)
+        self.assertTrue(Path(results["REPORT"]).is_file())
+
+    def test_a_selection_gives_the_tools_numbers_for_those_rows(self):
+        self.soil.selectByExpression("y > 331000")
+        chosen = QgsProcessingFeatureSourceDefinition(self.soil.id(), selectedFeaturesOnly=True)
+        results = self.run_and_load(
+            "krige", "a.tif", INPUT=chosen, CELL=100, EXTENT="179000,181000,331000,333000 [EPSG:28992]", BLOCK="yes", METHOD=2, **MODEL)
+        self.tool(
+            "krige", MEUSE, "--where", "y > 331000", "--cell", 100, "--extent", "179000,331000,181000,333000", "--block",
+            "--method", "exact", "--out", self.folder / "b.tif")
+        self.assertEqual(self.soil.selectedFeatureCount(), json.loads(results["SUMMARY"])["observations"]["used"])
+        for number in (1, 2):
+            numpy.testing.assert_array_equal(band(results["OUTPUT"], number), band(self.folder / "b.tif", number))
+
+    def test_odd_fields_and_geometry_in_another_system(self):
+        # The fields x and y now disagree with the geometry, which must win.
+        moved = processing.run("native:reprojectlayer", {"INPUT": self.soil, "TARGET_CRS": "EPSG:32631", "OUTPUT": "memory:"})["OUTPUT"]
+        moved = processing.run("native:promotetomulti", {"INPUT": moved, "OUTPUT": "memory:"})["OUTPUT"]
+        name = "-цинк \"dry\", it's"
+        moved.addExpressionField('"zinc"', QgsField(name, QMetaType.Type.Double))
+        moved.addExpressionField("7", QgsField("fid", QMetaType.Type.Int))
+        self.run_and_load("krige", "a.tif", INPUT=moved, VALUE=name, CELL="100m", **MODEL)
+        self.assertTrue(self.layer(f"{name} mean").extent().contains(moved.extent()))
+        self.assertEqual("EPSG:32631", self.layer(f"{name} mean").crs().authid())
+
+    def test_krige_at_points_and_over_polygons(self):
+        self.run_and_load("krigeat", "points.gpkg", AT=self.soil, **MODEL)
+        points = self.layer("zinc predictions")
+        self.assertEqual((155, "mean"), (points.featureCount(), points.renderer().classAttribute()))
+        self.assert_has_colour(draw("krigeat", [points]), (0xFD, 0xE7, 0x25))
+        results = self.run_and_load("krigeat", "area.gpkg", REGIONS=AREA, **MODEL)
+        self.assertTrue(300 < next(QgsVectorLayer(results["OUTPUT"]).getFeatures())["mean"] < 500)
+        with self.assertRaisesRegex(QgsProcessingException, "at or regions"):
+            self.run_and_load("krigeat", "none.gpkg")
+
+    def test_validate_gives_the_tools_scores(self):
+        results = self.run_and_load("validate", "rows.gpkg", FOLDS="loo", **MODEL)
+        self.assertEqual(self.tool("validate", MEUSE, "--folds", "loo")["rmse"], results["RMSE"])
+        self.assert_has_colour(draw("validate", [self.layer("zinc held-out rows")]), (0x20, 0x65, 0xAB))
+
+    def test_simulate_gives_a_band_for_each_realisation(self):
+        self.run_and_load("simulate", "draws.tif", COUNT=3, CELL="40m", MASK=AREA, **MODEL)
+        draws = self.layer("zinc realisations")
+        self.assertEqual(3, draws.bandCount())
+        self.assert_has_colour(draw("simulate", [draws]), (0x21, 0x91, 0x8C))
+
+    def test_place_gives_ranked_sites(self):
+        results = self.run_and_load("place", "sites.gpkg", COUNT=5, CELL="100m", MASK=AREA, **MODEL)
+        sites = self.layer("zinc sites")
+        self.assertEqual([1, 2, 3, 4, 5], [site["rank"] for site in sites.getFeatures()])
+        self.assertLess(results["SD_AFTER"], results["SD_BEFORE"])
+        self.assertTrue(sites.labelsEnabled())
+        draw("place", [sites, QgsVectorLayer(AREA)])
+
+    def test_the_dialog_runs_in_the_background_and_loads_styled_layers(self):
+        window = QMainWindow()
+        interface = mock.Mock(**{"mainWindow.return_value": window, "mapCanvas.return_value": QgsMapCanvas(window)})
+        interface.browserModel.return_value = QgsBrowserGuiModel(window)
+        interface.activeLayer.return_value = self.soil
+        interface.layerTreeView.return_value = QgsLayerTreeView(window)
+        with ExitStack() as patches:
+            for module in [module for name, module in sys.modules.items() if name.startswith("processing.") and hasattr(module, "iface")]:
+                patches.enter_context(mock.patch.object(module, "iface", interface))
+            dialog = AlgorithmDialog(QgsApplication.processingRegistry().createAlgorithmById("geostat:krige"))
+            dialog.setParameters({"INPUT": self.soil.id(), "VALUE": "zinc", "CELL": "100m"})
+            dialog.resize(900, 900)
+            dialog.grab().save(str(PICTURES / "dialog.png"))
+            dialog.runAlgorithm()
+            while QgsApplication.taskManager().countActiveTasks():
+                APPLICATION.processEvents()
+            APPLICATION.processEvents()
+        self.assertEqual([2], self.layer("zinc sd").renderer().usesBands())
+
+    def test_the_tools_style_is_found_for_the_raster_alone(self):
+        self.tool("krige", MEUSE, "--cell", 200, "--unit", "mg/kg", "--out", self.folder / "map.tif", "--out", self.folder / "map.gpkg")
+        raster, cells = QgsRasterLayer(str(self.folder / "map.tif")), QgsVectorLayer(str(self.folder / "map.gpkg"))
+        self.assertEqual("singlebandpseudocolor", raster.renderer().type())
+        self.assertRegex(raster.renderer().shader().rasterShaderFunction().legendSettings().maximumLabel(), r"^\d+ mg/kg$")
+        self.assertEqual("singleSymbol", cells.renderer().type())
+
+    def test_cancelling_leaves_no_file_and_no_layer(self):
+        self.run_and_load("krige", "large.tif", Recorder(cancel_at="Predict"), CELL="1m", **MODEL)
+        self.assertEqual(([], 1), (list(self.folder.iterdir()), self.project.count()))
+
+    def test_warnings_and_errors_are_the_tools_own(self):
+        feedback = Recorder()
+        self.soil.addExpressionField('if("zinc" > 1800, -9999, "zinc")', QgsField("filled", QMetaType.Type.Double))
+        self.run_and_load("krige", "a.tif", feedback, VALUE="filled", CELL="500m", **MODEL)
+        self.assertIn("-9999", " ".join(feedback.warnings))
+        with self.assertRaisesRegex(QgsProcessingException, "--cell"):
+            self.run_and_load("krige", "b.tif", CELL="wide", **MODEL)
+
+    def test_a_layer_with_no_system_needs_one_or_none(self):
+        with self.assertRaisesRegex(QgsProcessingException, "'soil' has no coordinate system.*Layer Properties"):
+            self.run_and_load("krige", "a.tif", INPUT=soil(crs=""), **MODEL)
+        self.run_and_load("krige", "a.tif", INPUT=soil(crs=""), CRS="none", CELL=500, **MODEL)
+        self.assertFalse(self.layer("zinc mean").crs().isValid())
+
+    def test_a_missing_or_other_tool_is_explained(self):
+        other = self.folder / "other"
+        other.write_text("#!/bin/sh\necho '{\"version\": \"99.0.0\"}'\n")
+        other.chmod(0o755)
+        provider = QgsApplication.processingRegistry().providerById("geostat")
+        self.addCleanup(provider.refreshAlgorithms)
+        for path, message in [("", "was not found"), (str(other), "is geostat 99.0.0")]:
+            with self.subTest(message), mock.patch.dict(os.environ, GEOSTAT=path, PATH="", HOME=str(self.folder)):
+                provider.refreshAlgorithms()
+                self.assertIn("unpack it", provider.algorithm("krige").shortHelpString())
+                with self.assertRaisesRegex(QgsProcessingException, message + ".*unpack it"):
+                    self.run_and_load("krige", "a.tif")
+
+    def test_qgis_process_runs_the_plugin(self):
+        subprocess.run(["qgis_process", "plugins", "enable", "geostat_qgis"], check=True, capture_output=True)
+        request = {"inputs": {"INPUT": soil().source().join(["delimitedtext://", "&crs=EPSG:28992"]), "VALUE": "zinc", "FOLDS": "loo",
+                              "OUTPUT": str(self.folder / "rows.gpkg"), **MODEL}}
+        printed = subprocess.check_output(["qgis_process", "run", "geostat:validate", "-"], input=json.dumps(request), text=True)
+        self.assertEqual(155, json.loads(printed)["results"]["COUNT"])
