@@ -19,8 +19,8 @@ internal static class TrackModel
     public static Candidate Start(SpatialModel plain, ModelSpec spec, Tracks tracks, SamplingDesign design, DataScales scales)
     {
         // The values' own variance may be mostly that of spoilt stretches, so the priors are stated in the scatter of clean ones.
-        // The field is a few times as large, or else as large as the clean stretches show it to be.
-        double scatter = tracks.Scatter, field = Math.Max(8 * scatter, 0.75 * tracks.Spread), extent = scales.Width, looseness = 1.7;
+        // The field is a few times as large, or else as large as the stretches show it to be.
+        double scatter = tracks.Scatter, field = Math.Max(8 * scatter, tracks.Spread), extent = scales.Width, looseness = 1.7;
         if (tracks.IsSpoilt)
         {
             (extent, looseness) = (Math.Max(extent, LeastExtent * tracks.Length), 1);

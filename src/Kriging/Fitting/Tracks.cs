@@ -7,7 +7,7 @@ namespace Geostat.Kriging;
 /// <param name="Length">A length of track that holds some dozens of soundings.</param>
 /// <param name="Crossing">The time that the instrument takes to cover it.</param>
 /// <param name="Scatter">The variance among neighbouring soundings where they are clean, on the Gaussian scale.</param>
-/// <param name="Spread">The variance among the levels of clean stretches, from their median deviation.</param>
+/// <param name="Spread">The variance among the levels of the stretches, from the median sounding's deviation, which spoilt ones hardly move.</param>
 /// <param name="Averaging">Null where the soundings are clean and show detail that stretches would blur.</param>
 /// <param name="IsSpoilt">True if some stretches are far rougher than others, which a stationary field does not explain.</param>
 internal sealed record Tracks(double Length, double Crossing, double Scatter, double Spread, TrackAveraging? Averaging, bool IsSpoilt)
@@ -83,12 +83,12 @@ internal sealed record Tracks(double Length, double Crossing, double Scatter, do
         clean = spoilt && full > 0 ? clean with { Count = Math.Max(clean.Count, 2 * FullCount * length / full) } : clean;
         var averaging = new TrackAveraging(length, (spoilt ? SpoiltScarcity : CleanScarcity) * clean.Variance, 0) { Clean = clean };
         double scatter = clean.Variance / (average ? 1 : detail);
-        return scatter > 0 ? new(natural, crossing, scatter, SpreadOfLevels(stretches, clean), average ? averaging : null, spoilt) : null;
+        return scatter > 0 ? new(natural, crossing, scatter, SpreadOfLevels(stretches), average ? averaging : null, spoilt) : null;
     }
 
-    private static double SpreadOfLevels(Stretches stretches, CleanStretch clean)
+    private static double SpreadOfLevels(Stretches stretches)
     {
-        (double[] levels, double[] weights) = (stretches.Medians(), [.. stretches.Counts.Zip(stretches.Spoilage(clean), (count, spoilage) => count / spoilage)]);
+        (double[] levels, double[] weights) = (stretches.Medians(), stretches.Counts);
         double middle = Quantiles.Weighted(levels, weights, 0.5);
         return Quantiles.Weighted(Array.ConvertAll(levels, level => (level - middle) * (level - middle)), weights, 0.5) / Quantiles.MedianOfSquaredNormal;
     }

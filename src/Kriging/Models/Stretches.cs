@@ -12,7 +12,7 @@ internal sealed class Stretches
     /// It is steep because spoilt neighbours share their bias, and so must not outvote a clean stretch together. The numbers minimise
     /// the error of 74 real months of unfiltered soundings; their common factor is fitted to the data in hand.
     /// </summary>
-    private const double RoughWeight = 0.12, RoughPower = 2.7, SparseWeight = 0.07;
+    private const double RoughWeight = 0.1, RoughPower = 2.7, SparseWeight = 0.05;
 
     /// <summary>A stretch's roughness starts from this many soundings' worth of a clean one's, so that one or two soundings prove nothing.</summary>
     private const double PriorDegrees = 2;
