@@ -7,6 +7,7 @@ using Geostat.Benchmarks;
     ("nested", "What a second structure and the self-check cost; a number after it sets the rows", NestedBenchmark.Run),
     ("means", "Means over regions, blocks and a period against the dense posterior", MeansBenchmark.Run),
     ("defaults", "Maps with no options against known truths, beside the median and gstat: surveys, months", DefaultsBenchmark.Run),
+    ("counts", "Counts and censored rows beside dense references, and their cost: real, cost", CountsBenchmark.Run),
     ("holdout", "The automatic model on held-out data: small, oco2, large", HoldOutBenchmark.Run),
     ("scale", "A million observations to a million cells; with `large`, ten million", ScaleBenchmark.Run),
     ("tiles", "Tiles and windows against the whole map; with `large`, three million", TilesBenchmark.Run),

@@ -52,6 +52,10 @@ public static class ObservationFile
         var observations = new Observations(all.Sites, all.Values)
         {
             Errors = all.Errors,
+            Exposures = options.Exposure is null ? default : all.Sizes,
+            Trials = options.Trials is null ? default : all.Sizes,
+            Below = all.Below,
+            Above = all.Above,
             Sources = RelatedRows.Sources(all, options),
             Name = name ?? all.Value!.Name,
             Unit = all.Value!.Unit,

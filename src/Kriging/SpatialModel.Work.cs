@@ -6,7 +6,7 @@ namespace Geostat.Kriging;
 // The ways into the library. They stand above every folder, so that a model itself knows nothing of fitting or solving.
 public sealed partial record SpatialModel
 {
-    /// <summary>Fits a model by maximum likelihood. What <paramref name="spec"/> gives is fixed, and the rest is chosen and fitted.</summary>
+    /// <summary>Chooses and fits a model. What <paramref name="spec"/> gives is fixed, and the rest is chosen and fitted.</summary>
     /// <exception cref="InputException">The observations are too few, or do not suit the specification.</exception>
     public static SpatialModel Fit(Observations observations, ModelSpec? spec = null, Execution? execution = null)
     {
@@ -25,6 +25,9 @@ public sealed partial record SpatialModel
     }
 
     /// <summary>Realisations of the field with no observations, about <see cref="Trend.Mean"/> or zero: one array of values at the sites for each.</summary>
-    public double[][] Simulate(Sites sites, int count, int seed, KrigingOptions? options = null, Execution? execution = null) =>
-        PriorDraws.Draw(this, sites, count, seed, options ?? new KrigingOptions(), execution ?? Execution.Default);
+    public double[][] Simulate(Sites sites, int count, int seed, KrigingOptions? options = null, Execution? execution = null)
+    {
+        double[][] draws = PriorDraws.Draw(this, sites, count, seed, options ?? new KrigingOptions(), execution ?? Execution.Default);
+        return Circular is { } period ? Array.ConvertAll(draws, draw => Array.ConvertAll(draw, angle => Directions.Wrap(angle, period))) : draws;
+    }
 }

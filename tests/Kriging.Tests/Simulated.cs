@@ -40,6 +40,8 @@ internal static class Simulated
 
     public static double Rmse(Prediction predicted, double[] truth) => Math.Sqrt(truth.Select((value, i) => Math.Pow(predicted.Mean.Span[i] - value, 2)).Average());
 
+    public static Observations Anywhere(double[] values) => new(Uniform(values.Length, 0), values);
+
     public static KrigingOptions Method(KrigingMethod method) => new() { Method = method };
 
     /// <summary>The RMS error of the mean in exact sds, and the median relative error of the sd.</summary>

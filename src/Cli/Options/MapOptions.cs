@@ -81,6 +81,7 @@ internal static class MapOptions
         Explained = line.Flag("--explained", "Add the share of the field's variance that the data explain, from 0 to 1."),
         MinExplained = line.Value("--min-explained", "SHARE",
             "Leave blank the places where the data explain less than this share, such as 0.2.").Number ?? 0,
+        Latent = line.Flag("--latent", "Map the Gaussian field itself, before any link or transform is undone."),
     });
 
     private static (double, double)? Heights(OptionValue extent) => extent.Numbers switch

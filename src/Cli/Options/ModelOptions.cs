@@ -65,8 +65,11 @@ internal static class ModelOptions
         Trend? trend = ReadTrend(line);
         OptionValue transform = line.Value("--transform", "NAME",
             "log, sqrt, boxcox:POWER, boxcox (fits the power) or none (default: chosen). Results come back in the original units.");
-        OptionValue likelihood = line.Value("--likelihood", "gaussian|student",
-            "student is heavy-tailed noise, under which a wrong row counts for little (default: chosen).");
+        OptionValue likelihood = line.Value("--likelihood", "gaussian|student|poisson|binomial",
+            "How a row relates to the field: with plain or heavy-tailed noise (default: chosen), as a count, or as cases among trials.");
+        OptionValue censor = line.Value("--censor-below", "V", "Values at or under V are censored, and the map never goes under V: dry days.");
+        OptionValue bounds = line.Value("--bounds", "LOW,HIGH", "The values lie between two limits, as a percentage does.");
+        OptionValue circular = line.Value("--circular", "PERIOD", "The values are directions that wrap: 360 for a wind, 180 for a strike.");
         OptionValue overpass = line.Value("--overpass", "V|none", "The variance of an error that each overpass shares (default: fitted to data in passes).");
         OptionValue outliers = line.Value("--outliers", "SD|none",
             "Down-weight rows more than this many sd from their neighbours, in place of heavy tails.");
@@ -94,6 +97,14 @@ internal static class ModelOptions
             FitBoxCox = transform.Text?.ToLowerInvariant() == "boxcox",
             NoTransform = transform.Text?.ToLowerInvariant() == "none",
             Likelihood = likelihood.Choice<Likelihood>(),
+            CensorBelow = censor.Number,
+            Bounds = bounds.Numbers switch
+            {
+                [] => null,
+                [double low, double high] => (low, high),
+                _ => throw bounds.Refuse("takes LOW,HIGH such as 0,100"),
+            },
+            Circular = circular.Number,
             OverpassVariance = overpass.Text == "none" ? 0 : overpass.Number,
             OutlierLimit = outliers.Text == "none" ? double.PositiveInfinity : outliers.Number,
         };

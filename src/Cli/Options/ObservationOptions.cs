@@ -17,6 +17,8 @@ internal static class ObservationOptions
         Time = line.Value("--time", "COLUMN|none", "The column of times (default: found by name). none ignores time."),
         Error = line.Value("--error", "COLUMN|none",
             "The column of standard errors, one sigma (default: VALUE_uncertainty or the product's own)."),
+        Exposure = line.Value("--exposure", "COLUMN", "For Poisson counts, the time, area or population of each (default: 1)."),
+        Trials = line.Value("--trials", "COLUMN", "For binomial cases, the number that each is out of (default: 1)."),
         Where = line.Value("--where", "EXPR", "Keep the rows that meet a condition, such as \"depth < 10 and state == 'VA'\"."),
         Quality = line.Value("--quality", "EXPR|none", "A condition in place of a satellite product's recommended quality filter."),
         NoData = line.Value("--nodata", "VALUE",

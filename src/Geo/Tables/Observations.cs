@@ -41,6 +41,21 @@ public sealed class Observations
         }
     }
 
+    /// <summary>For counts, the time, area or population that each was counted over; empty when it is 1 for all.</summary>
+    public ReadOnlyMemory<double> Exposures { get; init => field = value.IsEmpty ? default : Rows.Checked(value, Count, nameof(Exposures)); }
+
+    /// <summary>For cases, the trials that each number of them is out of; empty when it is 1 for all.</summary>
+    public ReadOnlyMemory<double> Trials { get; init => field = value.IsEmpty ? default : Rows.Checked(value, Count, nameof(Trials)); }
+
+    /// <summary>
+    /// For a row that is known only to lie under a limit, that limit, and NaN for any other row; empty when there is none.
+    /// Such a row's value is only a stand-in, such as half the limit.
+    /// </summary>
+    public ReadOnlyMemory<double> Below { get; init => field = Limits(value, nameof(Below)); }
+
+    /// <summary>The same as <see cref="Below"/>, for rows that are known only to lie over a limit.</summary>
+    public ReadOnlyMemory<double> Above { get; init => field = Limits(value, nameof(Above)); }
+
     /// <summary>The name of the measured quantity.</summary>
     public string Name { get; init; } = "value";
 
@@ -79,6 +94,10 @@ public sealed class Observations
         Errors = Rows.Gather(Errors.Span, rows),
         Sources = Rows.Gather<string>(_sources, rows),
         Secondary = Secondary,
+        Exposures = Rows.Gather(Exposures.Span, rows),
+        Trials = Rows.Gather(Trials.Span, rows),
+        Below = Rows.Gather(Below.Span, rows),
+        Above = Rows.Gather(Above.Span, rows),
         Name = Name,
         Unit = Unit,
         Report = Report,
@@ -93,6 +112,10 @@ public sealed class Observations
         Errors = Errors,
         Sources = Sources,
         Secondary = secondary ?? Secondary,
+        Exposures = Exposures,
+        Trials = Trials,
+        Below = Below,
+        Above = Above,
         Name = Name,
         Unit = Unit,
         Report = report ?? Report,
@@ -106,4 +129,31 @@ public sealed class Observations
 
     /// <summary>Names an observation for a message: "data.csv row 17".</summary>
     internal string DescribeRow(int index) => Origins?.Describe(index) ?? $"observation {index}";
+
+    internal double SizeAt(int row) => (Exposures.IsEmpty ? Trials : Exposures) is { IsEmpty: false } sizes ? sizes.Span[row] : 1;
+
+    internal double BelowAt(int row) => Below.IsEmpty ? double.NaN : Below.Span[row];
+
+    internal double AboveAt(int row) => Above.IsEmpty ? double.NaN : Above.Span[row];
+
+    /// <summary>The same rows with their counts divided by their exposures or trials.</summary>
+    internal Observations PerUnit() => Exposures.IsEmpty && Trials.IsEmpty ? this : new(Sites, Values.ToArray().Select((count, row) => count / SizeAt(row)).ToArray())
+    {
+        Name = Name,
+        Unit = Unit,
+        Report = Report,
+        Attributes = Attributes,
+        CoordinateNames = CoordinateNames,
+        Origins = Origins,
+    };
+
+    private ReadOnlyMemory<double> Limits(ReadOnlyMemory<double> limits, string name)
+    {
+        if (limits.IsEmpty || (limits.Length == Count && !limits.Span.ContainsAny(double.PositiveInfinity, double.NegativeInfinity)))
+        {
+            return limits.Span.ContainsAnyExcept(double.NaN) ? limits : default;
+        }
+
+        throw new InputException($"{name} must have a finite limit or NaN for each of the {Words.Count(Count)} rows.");
+    }
 }

@@ -11,6 +11,14 @@ internal sealed record Part(string File, Sites Sites, string XName, string YName
 
     public ReadOnlyMemory<double> Errors { get; init; }
 
+    /// <summary>The exposures or the trials.</summary>
+    public ReadOnlyMemory<double> Sizes { get; init; }
+
+    /// <inheritdoc cref="Observations.Below"/>
+    public ReadOnlyMemory<double> Below { get; init; }
+
+    public ReadOnlyMemory<double> Above { get; init; }
+
     public Table? Attributes { get; init; }
 
     /// <summary>Where <see cref="Attributes"/> holds every row of the files, the index there of each usable one.</summary>

@@ -37,12 +37,20 @@ internal static class PartJoin
             },
             Values = Concat(parts, part => part.Values),
             Errors = Concat(parts, part => part.Errors),
+            Sizes = Concat(parts, part => part.Sizes),
+            Below = JoinLimits(parts, part => part.Below),
+            Above = JoinLimits(parts, part => part.Above),
             Attributes = first.Attributes is null ? null : new(first.Attributes.Columns.Select(column => JoinColumn(column.Name, carrying))),
             UsedRows = first.UsedRows is null ? null : JoinUsedRows(every),
             Origins = RowOrigins.Join(Array.ConvertAll(parts, part => part.Origins!)),
             Report = report,
         };
     }
+
+    /// <summary>A file with no censored row has no limits.</summary>
+    private static double[] JoinLimits(Part[] parts, Func<Part, ReadOnlyMemory<double>> limits) => parts.All(part => limits(part).IsEmpty)
+        ? []
+        : Concat(parts, part => limits(part).IsEmpty ? Enumerable.Repeat(double.NaN, part.Values.Length).ToArray() : limits(part));
 
     private static int[] JoinUsedRows(Part[] parts)
     {

@@ -38,7 +38,7 @@ internal sealed class PartReader
         int capacity = isFiltered ? 0 : (int)Math.Clamp(source.EstimatedRows ?? 0, 0, MostReserved);
         _numeric.Add(new(plan.Position.X, CellType.Coordinate));
         _numeric.Add(new(plan.Position.Y, CellType.Coordinate));
-        foreach (SourceColumn? column in (List<SourceColumn?>)[plan.Z, plan.Value, plan.Error?.Column, .. plan.Covariates])
+        foreach (SourceColumn? column in (List<SourceColumn?>)[plan.Z, plan.Value, plan.Error?.Column, plan.Size, .. plan.Covariates])
         {
             if (column is not null && !_numeric.Exists(request => request.Column == column))
             {
@@ -176,6 +176,7 @@ internal sealed class PartReader
         }
 
         Require(batch, _plan.Error?.Column, SkipReasons.Error);
+        Require(batch, _plan.Size, SkipReasons.Size);
         for (int i = 0; i < _covariates.Length; i++)
         {
             _screen.RequireCovariate(batch.Cells[Slot(_plan.Covariates[i])], _covariates[i]);
@@ -297,6 +298,9 @@ internal sealed class PartReader
         {
             Value = _plan.Value,
             Values = Numbers(_plan.Value),
+            Sizes = Numbers(_plan.Size),
+            Below = _screen.Limits(_rowNumbers.Items, below: true),
+            Above = _screen.Limits(_rowNumbers.Items, below: false),
             Errors = _plan.Error?.Convert(Numbers(_plan.Error.Column), Numbers(_plan.Value).Span) ?? default,
             Attributes = _kept.Count == 0 ? null : new(_attributes.ConvertAll(builder => builder.Build())),
             UsedRows = _options.KeepsEveryRow ? [.. _usedRows] : null,

@@ -42,6 +42,13 @@ internal sealed class ReadPlan
         if (value is not null)
         {
             var product = Product.Recognise(source);
+            Size = (options.Exposure, options.Trials) switch
+            {
+                (null, null) => null,
+                ({ } name, null) => source.Require(name, nameof(ReadOptions.Exposure)),
+                (null, { } name) => source.Require(name, nameof(ReadOptions.Trials)),
+                _ => throw new InputException($"`Exposure` and `Trials` cannot be used together."),
+            };
             Error = ErrorColumn.Find(source, value, product, options);
             Quality = QualityFilter.Choose(source, value, product, options, Where);
             CheckValue(source, value);
@@ -66,6 +73,9 @@ internal sealed class ReadPlan
     public SourceColumn? Value { get; }
 
     public ErrorColumn? Error { get; }
+
+    /// <summary>The exposures or the trials.</summary>
+    public SourceColumn? Size { get; }
 
     public SourceColumn[] Covariates { get; }
 
@@ -128,7 +138,7 @@ internal sealed class ReadPlan
         // Any other column with more cells than the value would repeat the observations.
         List<Request> conditions = [.. Where?.Requests ?? [], .. Quality?.Requests ?? []];
         List<SourceColumn?> others =
-            [.. Coordinates, Error?.Column, .. Covariates, .. Kept, .. conditions.ConvertAll(request => request.Column)];
+            [.. Coordinates, Error?.Column, Size, .. Covariates, .. Kept, .. conditions.ConvertAll(request => request.Column)];
         if (others.Find(other => other is not null && !source.IsAlignedWith(other, [value])) is { } wider)
         {
             throw new InputException(

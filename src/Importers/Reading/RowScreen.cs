@@ -11,7 +11,9 @@ internal sealed class RowScreen(TableSource source)
 
     /// <summary>What was wrong with the first row that had text for both coordinates.</summary>
     private Wording? _firstUnplaced;
-    private (long Count, string? Example) _censored;
+
+    /// <summary>The censored cells, by the number of their row in the file.</summary>
+    private readonly Dictionary<long, Censoring> _censored = [];
 
     public Dictionary<string, long> Skipped { get; } = [];
 
@@ -98,16 +100,18 @@ internal sealed class RowScreen(TableSource source)
                 ("rows", zeros));
         }
 
-        if (_censored is (long count, { } example))
+        if (_censored.Count > 0)
         {
-            source.Warn(
-                "censored-substituted",
-                $"{Words.Count(count)} value(s) such as {Words.Quote(example)} lie beyond a detection limit. "
-                + $"One below a limit is taken as half of it, "
-                + $"and one above as the limit, so the map is less sure there than its sd says.",
-                ("rows", count));
+            source.Note(
+                "censored-rows",
+                $"{Words.Count(_censored.Count)} value(s) are censored: they are known only to lie beyond a limit.",
+                ("rows", _censored.Count));
         }
     }
+
+    /// <summary>The limit that each of some rows lies below, or above, and NaN for the others; empty if there is none at all.</summary>
+    public double[] Limits(ReadOnlyMemory<long> rowNumbers, bool below) => _censored.Count == 0 ? [] : Array.ConvertAll(
+        rowNumbers.ToArray(), row => _censored.TryGetValue(row, out Censoring cell) && cell.IsBelow == below ? cell.Limit : double.NaN);
 
     /// <summary>Whether no row holds anything that needs a closer look, which is the usual case.</summary>
     private bool AreOrdinary(double[] numbers)
@@ -148,7 +152,7 @@ internal sealed class RowScreen(TableSource source)
             && Censoring.Read(cells.Unreadable![row], cells.Column.DecimalMark) is { } censored)
         {
             cells.Numbers[row] = censored.Substitute;
-            _censored = (_censored.Count + 1, _censored.Example ?? cells.Unreadable[row]);
+            _censored[_rowNumbers[row]] = censored;
             return null;
         }
 

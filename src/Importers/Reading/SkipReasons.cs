@@ -14,6 +14,7 @@ internal static class SkipReasons
     public const string Time = "missing time";
     public const string Value = "missing value";
     public const string Error = "missing error";
+    public const string Size = "missing exposure or trials";
     public const string Covariate = "missing covariate";
     public const string Infinite = "infinite value";
     public const string NoData = "nodata value";

@@ -39,6 +39,12 @@ public sealed record ReadOptions
     /// <summary>The column of standard errors, or "none".</summary>
     public string? Error { get; init; }
 
+    /// <summary>The column of <see cref="Observations.Exposures"/>.</summary>
+    public string? Exposure { get; init; }
+
+    /// <summary>The column of <see cref="Observations.Trials"/>.</summary>
+    public string? Trials { get; init; }
+
     /// <summary>A condition that rows must meet, such as <c>depth &lt; 10 and state == 'VA'</c>.</summary>
     public string? Where { get; init; }
 

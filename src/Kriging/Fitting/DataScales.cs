@@ -10,11 +10,11 @@ namespace Geostat.Kriging;
 /// <param name="Height">The span of z.</param>
 internal sealed record DataScales(double Variance, double Width, double Duration, double Height)
 {
-    public static DataScales Of(Observations observations, double? boxCox, double? knownMean)
+    public static DataScales Of(Observations observations, ValueTransform transform, double? knownMean)
     {
         PointSet points = ModelSpace.Horizontally(observations.Sites);
         return new DataScales(
-            VarianceOf(new ValueTransform(boxCox).Forward(observations).Values, knownMean),
+            VarianceOf(transform.Forward(observations).Values, knownMean),
             Math.Sqrt(Enumerable.Range(0, points.Dimension).Sum(axis => Math.Pow(Span(points.Axis(axis)), 2))),
             Span(observations.Sites.Time.Span),
             Span(observations.Sites.Z.Span));

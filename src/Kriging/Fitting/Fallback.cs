@@ -15,7 +15,9 @@ internal static class Fallback
     public static Candidate SoundestOf(List<Candidate> leaders, Fitter fitter, List<string> choices)
     {
         int last = leaders.Count - 1;
-        for (; last > 0 && Fault(leaders[last].Model, fitter) is { } fault; last--)
+
+        // The working values of counts and censored rows lie on no scale that a map could be held against.
+        for (bool judged = leaders[0].FittedOn?.Weights?.Values is null; judged && last > 0 && Fault(leaders[last].Model, fitter) is { } fault; last--)
         {
             choices.Add($"went back on the last feature chosen: with it the map {fault}");
         }
@@ -26,7 +28,7 @@ internal static class Fallback
     private static string? Fault(SpatialModel model, Fitter fitter)
     {
         var data = new StandardizedData(model, fitter.Rows.Subset(Guard.EvenSample(fitter.Rows.Count, RowPattern.FewRows)));
-        data = RowWeights.Find(data, fitter.Execution)?.Apply(data) ?? data;
+        data = RowWeights.ForReadings(data, fitter.Execution)?.Apply(data) ?? data;
         double[] means = new GaussianPosterior(data, new KrigingOptions(), fitter.Execution).Predict(Probe(data.Sites), fitter.Execution).Means;
         if (Guard.LeavesTheData(means, Rows.Range(model.Transform.Forward(fitter.Rows).Values)).Length > 0)
         {

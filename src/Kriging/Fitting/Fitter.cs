@@ -16,6 +16,11 @@ internal sealed class Fitter(Observations rows, DataScales scales, Execution exe
     /// <summary>Rows times parameters.</summary>
     private const long CostlyWork = 500_000;
 
+    private const int MostAlternations = 40;
+
+    /// <summary>Working rows are found to about this much in the log-likelihood.</summary>
+    private const double LeastAlternationGain = 0.02;
+
     private VecchiaLikelihood? _first;
 
     public Observations Rows => rows;
@@ -65,8 +70,14 @@ internal sealed class Fitter(Observations rows, DataScales scales, Execution exe
         try
         {
             var likelihood = new VecchiaLikelihood(candidate.Model, rows, _first, neighbors, execution, weights);
+            (Evaluation Best, bool Converged)? fit = new FisherScoring(likelihood, candidate, execution).Maximize(tolerance);
+            if (_first is null && likelihood.Weights?.Values is not null)
+            {
+                fit = Alternate(candidate, fit, tolerance, ref likelihood);
+            }
+
             _first ??= likelihood;
-            if (new FisherScoring(likelihood, candidate, execution).Maximize(tolerance) is var (best, converged))
+            if (fit is var (best, converged))
             {
                 // Laplace's method for the parameters. Each of the trend's coefficients may be as large as the values' own sd.
                 double volume = (candidate.Priors.Length * Math.Log(2 * Math.PI)) - FisherScoring.LogDeterminant(best);
@@ -80,5 +91,25 @@ internal sealed class Fitter(Observations rows, DataScales scales, Execution exe
         }
 
         return candidate.With(candidate.Model);
+    }
+
+    /// <summary>
+    /// Finds the working rows of counts or censored rows anew, and fits again, until the model stays. With those rows held fixed,
+    /// the Gaussian likelihood has the true one's slope, so the two share their maximum.
+    /// </summary>
+    private (Evaluation, bool)? Alternate(Candidate candidate, (Evaluation Best, bool Converged)? fit, double tolerance, ref VecchiaLikelihood likelihood)
+    {
+        for (int round = 0; round < MostAlternations && fit is var (best, _); round++)
+        {
+            RowWeights? next = RowWeights.Find(new StandardizedData(best.Model, rows), rows, execution, likelihood.Weights);
+            likelihood = new VecchiaLikelihood(best.Model, rows, likelihood, 0, execution, next);
+            fit = new FisherScoring(likelihood, candidate with { Model = best.Model }, execution).Maximize(Math.Max(tolerance, LeastAlternationGain));
+            if (fit is null || ReferenceEquals(fit.Value.Best.Model, best.Model))
+            {
+                return fit;
+            }
+        }
+
+        return fit is var (last, _) ? (last, false) : null;
     }
 }

@@ -35,7 +35,7 @@ internal static class JointChoice
         Observations rows = RowLabels.Stack(
             [.. variables.Select(one => FitRows.WithoutExactRepeats(one, spec.Nugget == 0))], transforms, Array.ConvertAll(sds, sd => 1 / sd));
 
-        DataScales scales = DataScales.Of(rows, null, null) with { Variance = 1 };
+        DataScales scales = DataScales.Of(rows, default, null) with { Variance = 1 };
         if (scales.Width == 0)
         {
             throw new InputException($"A model cannot be fitted to rows that are all at one site. Give more observations, or a `Model`.");
@@ -109,11 +109,11 @@ internal static class JointChoice
         }
 
         var plain = new ModelSpec { Anisotropy = (0, 1) };
-        var design = new SamplingDesign(variable.Sites.Subset(Guard.EvenSample(variable.Count, 20_000)), DataScales.Of(variable, null, null).Width, execution);
+        var design = new SamplingDesign(variable.Sites.Subset(Guard.EvenSample(variable.Count, 20_000)), DataScales.Of(variable, default, null).Width, execution);
         Observations? sample = null;
         double Merit(double? power)
         {
-            DataScales scales = DataScales.Of(variable, power, null);
+            DataScales scales = DataScales.Of(variable, new(power), null);
             Candidate first = StartingModel.Create(plain with { BoxCox = power }, variable.Sites, scales, design);
             sample ??= FitRows.Sample(variable, TransformRows, first.Model, execution);
             return scales.Width == 0 ? 0 : new Fitter(sample, scales, execution).Fit(first).Evidence - (power is null ? 0 : TransformChoice.Price);

@@ -46,7 +46,7 @@ internal static class JointReport
         // The rows are a sample, so each variable's Jacobian is taken in its share.
         double[] labels = RowLabels.Of(rows.Sites).ToArray();
         double jacobian = variables.Select((one, a) =>
-            labels.Count(label => label == a) * ((transforms[a].LogJacobian(one.Values.Span) / one.Count) - Math.Log(sds[a]))).Sum();
+            labels.Count(label => label == a) * ((transforms[a].LogJacobian(one.Values.ToArray()) / one.Count) - Math.Log(sds[a]))).Sum();
         return report with { LogLikelihood = report.LogLikelihood + jacobian, Estimates = estimates, Notices = notices };
     }
 

@@ -15,14 +15,17 @@ internal sealed class ModelChoice
     private readonly Observations _observations;
     private readonly SamplingDesign _design;
     private readonly Execution _execution;
-    private readonly List<string> _choices = [];
+    private readonly List<string> _choices;
     private readonly List<Notice> _notices = [];
     private ModelSpec _spec;
     private Tracks? _tracks;
     private TrackAveraging? _averaging;
 
-    private ModelChoice(Observations observations, ModelSpec spec, SamplingDesign design, Execution execution) =>
-        (_observations, _spec, _design, _execution) = (observations, spec, design, execution);
+    private ModelChoice(Observations observations, ModelSpec spec, SamplingDesign design, List<string> choices, Execution execution) =>
+        (_observations, _spec, _design, _choices, _execution) = (observations, spec, design, choices, execution);
+
+    /// <summary>False for counts, censored rows and directions, which can be neither averaged nor judged by their values.</summary>
+    private bool HasPlainReadings { get; init; }
 
     private Execution Quiet => _execution.Silent;
 
@@ -39,15 +42,25 @@ internal sealed class ModelChoice
             return given;
         }
 
+        List<string> choices = [];
+        spec = RowChoice.Settle(spec, observations, choices);
+        SpatialModel outline = StartingModel.Create(spec, sites, unknown, null).Model;
+        ModelChecks.CheckScale(outline);
+        RowModel? kind = RowModel.Of(outline, observations);
+        RowChecks.RequireLevel(spec.Trend?.Mean is null ? kind : null, observations);
         DataScales scales = RequireEnough(observations, spec);
-        observations = FitRows.WithoutExactRepeats(FitRows.InOrder(observations), spec.Nugget == 0);
+        observations = FitRows.InOrder(observations);
+        observations = kind is null && spec.Circular is null ? FitRows.WithoutExactRepeats(observations, spec.Nugget == 0) : observations;
         var design = new SamplingDesign(observations.Sites, scales.Width, execution.Silent);
-        return scales.Variance > 0 ? new ModelChoice(observations, spec, design, execution).Run() : Constant(observations, spec, scales, design);
+        bool plain = kind is null && spec is { Circular: null, Bounds: null, CensorBelow: null };
+        return scales.Variance > 0
+            ? new ModelChoice(observations, spec, design, choices, execution) { HasPlainReadings = plain }.Run()
+            : Constant(observations, spec, scales, design);
     }
 
     private static DataScales RequireEnough(Observations observations, ModelSpec spec)
     {
-        DataScales scales = DataScales.Of(observations, spec.BoxCox, spec.Trend?.Mean);
+        DataScales scales = DataScales.Of(observations, spec.Transform, spec.Trend?.Mean);
         Trend trend = spec.Trend ?? Trend.Constant;
         int effects = trend.Covariates.Concat(spec.Covariates).Sum(name => Math.Max(1, Classes.Of(observations.Sites, name).Count - 1));
         int least = 3 + effects + (trend.Linear ? 3 : 0) + (trend.LinearInTime ? 1 : 0) + (2 * trend.Harmonics);
@@ -64,7 +77,7 @@ internal sealed class ModelChoice
     /// <summary>Values that do not vary get a variance at the limit of their precision.</summary>
     private static SpatialModel Constant(Observations observations, ModelSpec spec, DataScales scales, SamplingDesign design)
     {
-        double value = observations.Values.Span[0], size = Math.Abs(new ValueTransform(spec.BoxCox).Forward(value));
+        double value = observations.Values.Span[0], size = Math.Abs(spec.Transform.Forward(observations).Values[0]);
         scales = scales with { Variance = Math.Pow(1e-9 * (size > 1e-50 ? size : 1), 2) };
         SpatialModel model = InstrumentFit.AddTo(StartingModel.Create(spec, observations.Sites, scales, design), observations, spec, scales).Model;
         ModelChecks.Check(model);
@@ -95,7 +108,7 @@ internal sealed class ModelChoice
         var last = new Fitter(FitRows.Sample(rows, FinalRows, best.Model, _execution), start.Fitter.Scales, Quiet);
         Candidate final = last.Finish(best) is { Fit: not null } finished ? finished : best;
         SpatialModel model = final.Model.Averaging is null ? final.Model : TrackModel.Calibrate(final.Model, _observations, Quiet);
-        if (last.IsExact && flat is not { Wins: true } && !_spec.IsComplete)
+        if (last.IsExact && flat is not { Wins: true } && !_spec.IsComplete && _spec.Circular is null)
         {
             model = model with { Mixture = Doubt.Of(final, best == search.Leaders[^1] ? search.Rivals : [best], start.Fitter) };
         }
@@ -127,7 +140,7 @@ internal sealed class ModelChoice
     /// <summary>The observations, or the stretches that stand for them.</summary>
     private Observations ChooseRows()
     {
-        if (_spec.Averaging is not > 0 && (_design.Passes is null || !_spec.IsOpen))
+        if (_spec.Averaging is not > 0 && (_design.Passes is null || !_spec.IsOpen || !HasPlainReadings))
         {
             return _observations;
         }
@@ -152,7 +165,7 @@ internal sealed class ModelChoice
     /// <summary>The given model, or the plainest, fitted to at most some of the rows.</summary>
     private Fitted Start(Observations rows, int most, ModelSpec spec)
     {
-        DataScales scales = DataScales.Of(_observations, spec.BoxCox, spec.Trend?.Mean);
+        DataScales scales = DataScales.Of(_observations, spec.Transform, spec.Trend?.Mean);
         Candidate first = First(spec, scales);
         ModelChecks.Check(first.Model);
         var fitter = new Fitter(FitRows.Sample(rows, most, first.Model, _execution), scales, Quiet);
@@ -164,7 +177,7 @@ internal sealed class ModelChoice
             return robust;
         }
 
-        Candidate fitted = fitter.Fit(first.With(first.Model with { Likelihood = Likelihood.Gaussian }));
+        Candidate fitted = fitter.Fit(first.Model.Likelihood == Likelihood.Student ? first.With(first.Model with { Likelihood = Likelihood.Gaussian }) : first);
         fitted = fitter.IsExact && first.Model.OutlierLimit is null ? fitted : fitter.Renew(fitted);
         return fitted.Fit is not null ? new Fitted(fitter, fitted)
             : throw new InputException("The model's covariance is singular for these sites. Give a larger nugget, or leave it to be fitted.");
@@ -174,7 +187,7 @@ internal sealed class ModelChoice
     private Fitted WithTails(Fitted gaussian)
     {
         bool required = _spec.Likelihood == Likelihood.Student;
-        bool open = _spec is { Likelihood: null, OutlierLimit: null, Nugget: null };
+        bool open = HasPlainReadings && _spec is { Likelihood: null, OutlierLimit: null, Nugget: null };
         if (gaussian.Model.Likelihood == Likelihood.Student || !(required || open))
         {
             return gaussian;

@@ -83,11 +83,20 @@ public sealed record ModelSpec
     /// <summary>Chooses the Box–Cox power among 0, 1/4, 1/2, 3/4 and 1.</summary>
     public bool FitBoxCox { get; init; }
 
-    /// <summary>Keeps the values as they are: no transform and no <see cref="SpatialModel.Floor"/> is chosen.</summary>
+    /// <summary>Keeps the values as they are: no transform and no least value is chosen.</summary>
     public bool NoTransform { get; init; }
 
     /// <summary>How a row relates to the field. If it and the nugget are null, heavy tails are chosen where the data call for them.</summary>
     public Likelihood? Likelihood { get; init; }
+
+    /// <summary>The <see cref="SpatialModel.CensorBelow"/>. Where a transform is open to choice, many exact zeros and no negative value make it zero.</summary>
+    public double? CensorBelow { get; init; }
+
+    /// <inheritdoc cref="SpatialModel.Bounds"/>
+    public (double Low, double High)? Bounds { get; init; }
+
+    /// <inheritdoc cref="SpatialModel.Circular"/>
+    public double? Circular { get; init; }
 
     /// <summary>The <see cref="SpatialModel.OverpassVariance"/>. If it and the nugget are not given, it is fitted to data that come in passes.</summary>
     public double? OverpassVariance { get; init; }
@@ -119,7 +128,9 @@ public sealed record ModelSpec
 
     /// <summary>True if nothing is given that would lose its meaning under a transform.</summary>
     internal bool LeavesScaleOpen => !NoTransform && !FitBoxCox && (BoxCox, Nugget, OverpassVariance is > 0, Trend?.Mean) is (null, null, false, null)
-        && Structures.All(structure => structure.Variance is null);
+        && Structures.All(structure => structure.Variance is null) && Transform is { Counts: null, Bounds: null, Period: null };
+
+    internal ValueTransform Transform => ValueTransform.Of(Likelihood, BoxCox, CensorBelow, Bounds, Circular);
 
     /// <summary>Refuses what contradicts itself or does not suit the observations.</summary>
     internal void Check(Observations observations)
@@ -129,6 +140,8 @@ public sealed record ModelSpec
         Refuse(FitBoxCox && BoxCox is not null, $"The Box-Cox power is given, so it cannot also be fitted.");
         Refuse(NoTransform && (FitBoxCox || BoxCox is not null), $"A Box-Cox power is asked for together with no transform.");
         Refuse(Averaging is not (null or (>= 0 and < double.PositiveInfinity)), $"The length of averaging must be zero or a positive number.");
+        Refuse(FitBoxCox && Transform is not { Counts: null, Bounds: null, Period: null }, $"Counts, `Bounds` and `Circular` take no Box-Cox power.");
+        RowChecks.Check(Transform, Likelihood == Kriging.Likelihood.Student || OutlierLimit < double.PositiveInfinity || Averaging > 0, observations);
         Refuse(observations.Count == 0, $"There is no observation to fit a model to.");
         Refuse(
             FitAnisotropy && (Anisotropy is not null || Structures.Any(structure => structure.Range is not null)),

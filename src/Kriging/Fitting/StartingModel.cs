@@ -62,6 +62,9 @@ internal static class StartingModel
             Likelihood = spec.Likelihood ?? Likelihood.Gaussian,
             Trend = trend with { Covariates = [.. trend.Covariates.Concat(spec.Covariates).Select(name => Classes.Marked(name, sites))] },
             BoxCox = spec.BoxCox,
+            CensorBelow = spec.CensorBelow,
+            Bounds = spec.Bounds,
+            Circular = spec.Circular,
         });
         candidate = spec.FitDip ? candidate.WithDip(spec, scales) : candidate;
         return spec.FitAnisotropy ? candidate.WithAnisotropy(scales) : candidate;

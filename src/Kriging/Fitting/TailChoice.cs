@@ -82,7 +82,7 @@ internal static class TailChoice
         double[] values = candidate.Model.Transform.Forward(rows).Values;
         for (int round = 0; round < (rows.Count > GapTest.FewestRows ? MostRounds - 2 : MostRounds); round++)
         {
-            RowWeights? weights = RowWeights.Find(new StandardizedData(candidate.Model, rows), fitter.Execution);
+            RowWeights? weights = RowWeights.ForReadings(new StandardizedData(candidate.Model, rows), fitter.Execution);
             int[] suspects = weights?.Suspects ?? [];
             if (suspects.Length == 0 && !required)
             {

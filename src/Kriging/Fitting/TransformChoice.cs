@@ -26,7 +26,7 @@ internal static class TransformChoice
                 : [0, 0.25, 0.5, 0.75, 1];
         }
 
-        double least = Rows.Range(rows.Values.Span).Min;
+        double least = Math.Max(Rows.Range(rows.Values.Span).Min, spec.CensorBelow ?? double.NegativeInfinity);
         double[] sample = rows.Values.Span.Take(Guard.EvenSample(rows.Count, 10_000));
         if (!spec.LeavesScaleOpen || least < 0 || Quantiles.Of(sample, 0.95) <= TellingRatio * Quantiles.Of(sample, 0.05))
         {
@@ -42,6 +42,11 @@ internal static class TransformChoice
     public static SpatialModel WithLimits(SpatialModel model, Observations rows, ModelSpec spec, List<string> choices)
     {
         (double least, double greatest) = Rows.Range(rows.Values.Span);
+        if (model.Likelihood == Likelihood.Poisson && !spec.IsComplete)
+        {
+            return model with { LinearAbove = Enumerable.Range(0, rows.Count).Max(row => (rows.Values.Span[row] + 1) / rows.SizeAt(row)) };
+        }
+
         if (!spec.LeavesScaleOpen || least < 0)
         {
             return model;
@@ -52,7 +57,7 @@ internal static class TransformChoice
             return model with { LinearAbove = greatest };
         }
 
-        if (least > NearZero * Math.Sqrt(DataScales.VarianceOf(rows.Values.ToArray(), null)))
+        if (model.CensorBelow is not null || least > NearZero * Math.Sqrt(DataScales.VarianceOf(rows.Values.ToArray(), null)))
         {
             return model;
         }

@@ -40,19 +40,21 @@ internal sealed class VecchiaLikelihood
     public VecchiaLikelihood(SpatialModel model, Observations observations, VecchiaLikelihood? earlier, int neighbors, Execution execution, RowWeights? weights = null)
     {
         _data = new StandardizedData(model, observations);
-        Weights = weights ?? earlier?.Weights ?? RowWeights.Find(_data, execution);
-        KernelSum noisy = _data.Covariance with { Noise = (Weights?.Apply(_data) ?? _data).Noise };
+        Weights = weights ?? earlier?.Weights ?? RowWeights.Find(_data, observations, execution);
+        StandardizedData working = Weights?.Apply(_data) ?? _data;
+        KernelSum noisy = _data.Covariance with { Noise = working.Noise };
         Pattern = earlier?.Pattern ?? RowPattern.Build(noisy, _data.Metric, neighbors, RowPattern.FewRows, execution);
         int[] order = Pattern.Order;
         _ranked = _data.Covariance.Subset(order);
         _labels = _data.Space.Labels.Length == 0 ? null : Array.ConvertAll(RowLabels.Of(_data.Sites).Take(order), label => (int)label);
-        _columns = [.. _data.Basis.Columns(_data.Sites).Append(_data.Values).Select(column => column.Take(order))];
+        _columns = [.. _data.Basis.Columns(_data.Sites).Append(working.Values).Select(column => column.Take(order))];
         _errors = Array.ConvertAll(model.Transform.ErrorVariances(observations).Take(order), error => error * model.ErrorFactor / model.Variance);
         _extras = Array.ConvertAll(order, row => (Weights?.Extras[row] ?? 0) / model.Variance);
 
-        // Each suspect pays for being pointed out among the other rows.
-        int suspects = Weights?.Suspects.Length ?? 0;
-        _constant = model.Transform.LogJacobian(observations.Values.Span) - (suspects > 0 ? suspects * (1 + Math.Log((double)order.Length / suspects)) : 0);
+        // A count or a censored row has a probability, not a density, so no transform stretches it.
+        RowModel? kind = RowModel.Of(model, observations);
+        IEnumerable<double> readings = observations.Values.ToArray().Where((_, row) => kind is null || kind.FirstNoise(row, 1) == 0);
+        _constant = model.Transform.LogJacobian(readings) + (Weights?.LogCorrection ?? 0);
     }
 
     public RowWeights? Weights { get; }

@@ -64,6 +64,11 @@ public sealed class LiveMap : IDisposable
             throw new ArgumentException("A live map takes one variable from one kind of instrument.", nameof(model));
         }
 
+        if (model.Transform is not { Counts: null, Period: null } || !sensors.Below.IsEmpty || !sensors.Above.IsEmpty)
+        {
+            throw new ArgumentException("A live map takes plain readings. Counts, directions and censored rows need a new posterior for each update.", nameof(model));
+        }
+
         (_execution, _transform, _values) = (execution ?? Execution.Default, model.Transform, new double[sensors.Count]);
         _updates = new Execution { Scheduler = _execution.Scheduler, Threads = 1 };
         _buffers = new MapBuffers(mean, sd, _transform);

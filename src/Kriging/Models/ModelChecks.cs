@@ -37,11 +37,31 @@ internal static class ModelChecks
         Require(model.BoxCox is null or (>= 0 and <= 2), $"The Box-Cox power is {Words.Number(model.BoxCox ?? 0)}; it must be from 0 to 2.");
         Require(Enum.IsDefined(model.Likelihood), $"{model.Likelihood} is not a likelihood.");
         Require(model.OutlierLimit is null || model.Likelihood == Likelihood.Gaussian, $"`OutlierLimit` is for Gaussian noise. Leave it out, or `Likelihood`.");
-        Require(double.IsFinite(model.Floor ?? 0) && !(model.BoxCox is not null && model.Floor < 0), $"The floor must be finite, and under a Box-Cox power not negative.");
+        CheckScale(model);
         Require(model.LinearAbove is null || model.LinearAbove > model.Transform.Least, $"The transform must turn linear above its least value.");
         Require(double.IsFinite(model.Trend.Mean ?? 0), $"The known mean must be a finite number.");
         Require(model.Trend.Harmonics is >= 0 and <= 6, $"The trend has {model.Trend.Harmonics} harmonics; it can have from 0 to 6.");
         Require(model.Trend.Harmonics == 0 || model.TimeAxis.SecondsPerUnit is not null, $"A season needs dates, or times whose unit is known.");
+    }
+
+    /// <summary>Each kind of observation sets the scale of the field, so they do not combine, but for censoring under a Box–Cox power.</summary>
+    public static void CheckScale(SpatialModel model)
+    {
+        ValueTransform transform = model.Transform;
+        bool[] scales = [transform.Counts is not null, model.Bounds is not null, model.Circular is not null, (model.BoxCox ?? model.CensorBelow ?? model.Floor) is not null];
+        Require(
+            scales.Count(isSet => isSet) <= 1,
+            $"Counts, `Bounds` and `Circular` each set the scale of the field. None can be used with another, a transform or `CensorBelow`.");
+        bool judges = model.Likelihood == Likelihood.Student || model.OutlierLimit is not null || model.Averaging is not null;
+        Require(
+            !judges || transform is { Counts: null, Bounds: null, Period: null, Censors: false },
+            $"Heavy tails, `OutlierLimit` and `Averaging` are for plain readings, not for counts, `Bounds`, `Circular` or `CensorBelow`.");
+        Require(
+            double.IsFinite(transform.Floor ?? 0) && !(model.BoxCox is not null && transform.Floor < 0),
+            $"The least value must be finite, and under a Box-Cox power not negative.");
+        Require(model.Bounds is not var (low, high) || (low < high && double.IsFinite(high - low)), $"`Bounds` must be two finite numbers, the lower first.");
+        Positive(model.Circular ?? 1, "period");
+        Require(model.Circular is null || (model.Trend.Mean, model.Mixture) is (null, null), $"Directions cannot have a known mean, or a mixture.");
     }
 
     private static void Check(CovarianceStructure structure, bool sphere)

@@ -57,6 +57,9 @@ internal static class ModelJson
         AddSinceVersion2(json, "floor", model.Floor);
         AddSinceVersion2(json, "linear_above", model.LinearAbove);
         AddSinceVersion2(json, "likelihood", model.Likelihood == Likelihood.Gaussian ? null : Name(model.Likelihood));
+        AddSinceVersion2(json, "censor_below", model.CensorBelow);
+        AddSinceVersion2(json, "bounds", model.Bounds is var (low, high) ? new JsonObject { ["low"] = low, ["high"] = high } : null);
+        AddSinceVersion2(json, "circular", model.Circular);
         AddSinceVersion2(json, "drift", Write(model.Drift));
         AddSinceVersion2(json, "instruments", LabelJson.Write(model.Instruments));
         AddSinceVersion2(json, "with", LabelJson.WriteVariables(model));
@@ -119,7 +122,7 @@ internal static class ModelJson
 
         root.Allow([
             "format", "version", "metric", "crs", "length_unit", "time", .. VariantKeys, "overpass_gap", "outlier_limit", "averaging", "trend",
-            "box_cox", "floor", "linear_above", "likelihood", "mixture", "with", "fit"]);
+            "box_cox", "floor", "linear_above", "likelihood", "censor_below", "bounds", "circular", "mixture", "with", "fit"]);
         var crs = CoordinateSystem.Parse(root.Text("crs") ?? "none");
         if ((root.Text("metric") ?? MetricName(crs)) != MetricName(crs) || (root.Text("length_unit") ?? LengthUnit(crs)) != LengthUnit(crs))
         {
@@ -144,6 +147,9 @@ internal static class ModelJson
             OutlierLimit = root.Number("outlier_limit"),
             Averaging = root.Child("averaging") is { } averaging ? ReadAveraging(averaging) : null,
             Likelihood = ReadLikelihood(root.Text("likelihood")),
+            CensorBelow = root.Number("censor_below"),
+            Bounds = root.Child("bounds")?.Allow("low", "high") is { } bounds ? (bounds.Required("low"), bounds.Required("high")) : null,
+            Circular = root.Number("circular"),
             Floor = root.Number("floor"),
             LinearAbove = root.Number("linear_above"),
             Mixture = root.Child("mixture") is { } mixture ? ReadMixture(mixture) : null,

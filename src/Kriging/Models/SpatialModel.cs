@@ -54,8 +54,14 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>The power λ of the Box–Cox transform (y^λ − 1)/λ under which the values are Gaussian: 0 is the logarithm, and null is none.</summary>
     public double? BoxCox { get; init; }
 
-    /// <summary>The least value of the field, in the values' own units. Where the Gaussian field is lower, results are raised to it.</summary>
-    public double? Floor { get; init; }
+    /// <summary>Rows at or under this value say only that the field is that low, as on a dry day, and no result is lower.</summary>
+    public double? CensorBelow { get; init; }
+
+    /// <summary>The limits that the values lie between. The field is the log odds of a value's share of the way from one to the other.</summary>
+    public (double Low, double High)? Bounds { get; init; }
+
+    /// <summary>The period after which the values wrap, such as 360 for a wind. The variances are those of small angles.</summary>
+    public double? Circular { get; init; }
 
     /// <summary>How the model was fitted, if it was.</summary>
     public FitReport? Report { get; init; }
@@ -77,7 +83,14 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>The doubt about the parameters, as long as they are the ones that it was made for.</summary>
     internal Mixture? Mixture { get => field?.Around == Variant.Of(this) ? field : null; init; }
 
-    internal ValueTransform Transform => new(BoxCox, Floor, LinearAbove);
+    /// <summary>The least value of a result. Unlike <see cref="CensorBelow"/>, it does not change how a row is read.</summary>
+    internal double? Floor { get; init; }
+
+    internal ValueTransform Transform => ValueTransform.Of(Likelihood, BoxCox, CensorBelow, Bounds, Circular).Limited(Floor, LinearAbove);
+
+    /// <summary>The model of the Gaussian field itself.</summary>
+    internal SpatialModel Latent =>
+        this with { Likelihood = Likelihood.Gaussian, BoxCox = null, CensorBelow = null, Bounds = null, Circular = null, Floor = null, LinearAbove = null };
 
     /// <summary>What the squared errors of the rows that it kriges are multiplied by. Those of judged stretches are per unit of scarcity.</summary>
     internal double ErrorFactor => Averaging is { Clean: not null } ? Averaging.Scarcity : 1;

@@ -50,7 +50,7 @@ internal sealed class Network
     public static Network Empty(SpatialModel model, Sites near, KrigingOptions options)
     {
         model = Coregionalization.Alone(model) with { Instruments = null };
-        model = model with { Trend = new Trend { Mean = 0 }, BoxCox = null, OverpassVariance = 0, Drift = null, Nugget = model.Nugget + model.PassVariance };
+        model = model.Latent with { Trend = new Trend { Mean = 0 }, OverpassVariance = 0, Drift = null, Nugget = model.Nugget + model.PassVariance };
         near = model.HasTime && !near.HasTime ? near.AtTime(0, model.TimeAxis) : near;
         var frame = new StandardizedData(model, new Observations(near, new double[near.Count]));
         PointSet points = frame.Covariance.Points;

@@ -52,6 +52,8 @@ public static class SensorPlacement
             network.Central.Data.RequireSameClock(sites);
         }
 
-        return network.Central;
+        return network.Model.Transform.Counts is null ? network.Central : throw new InputException(
+            $"Sensors cannot be planned for counts: what a new count is worth depends on its exposure or trials and on the rate there, "
+            + $"which are not known. Plan with the latent field's model and `Likelihood` gaussian, giving the error that a new site would have.");
     }
 }

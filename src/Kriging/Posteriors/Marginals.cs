@@ -27,17 +27,17 @@ internal sealed record Component(double Weight, double[] Means, double[] Sds)
 /// <param name="Components">Their weights add up to 1.</param>
 /// <param name="Transform">The way back to the user's scale.</param>
 /// <param name="Explained">For a target, the share of its prior variance that the observations explain.</param>
-internal sealed record Marginals(Component[] Components, ValueTransform Transform, Func<int, double> Explained)
+internal record Marginals(Component[] Components, ValueTransform Transform, Func<int, double> Explained)
 {
     /// <summary>A quantile is found to this share of the mixture's least sd.</summary>
     private const double Tolerance = 1e-7;
 
     public int Count => Components[0].Means.Length;
 
-    public bool IsNormal => Components.Length == 1 && Transform.IsIdentity;
+    public virtual bool IsNormal => Components.Length == 1 && Transform.IsIdentity;
 
     /// <summary>On the user's scale.</summary>
-    public (double Mean, double Sd) Moments(int target)
+    public virtual (double Mean, double Sd) Moments(int target)
     {
         // Welford's update, which keeps the spread of the means from cancelling.
         (double weight, double mean, double squares) = (0, 0, 0);
@@ -54,9 +54,9 @@ internal sealed record Marginals(Component[] Components, ValueTransform Transfor
     }
 
     /// <summary>The probability that a target is above a value.</summary>
-    public double Exceedance(int target, double value)
+    public virtual double Exceedance(int target, double value)
     {
-        (double gaussian, double sum) = (Transform.Forward(value), 0);
+        (double gaussian, double sum) = (Transform.Forward(Unwrap(target, value)), 0);
         foreach (Component component in Components)
         {
             sum += component.Weight * Normal.CDF(0, 1, -component.Score(target, gaussian));
@@ -65,8 +65,24 @@ internal sealed record Marginals(Component[] Components, ValueTransform Transfor
         return value < Transform.Least ? 1 : Math.Min(1, sum);
     }
 
+    /// <summary>The probability of exactly a value. Only the least value has any.</summary>
+    public virtual double Mass(int target, double value) => value == Transform.Least ? 1 - Exceedance(target, value) : 0;
+
+    /// <summary>The log of the density at a value on the user's scale, or of its probability if it has one.</summary>
+    public virtual double LogDensity(int target, double value)
+    {
+        double gaussian = Transform.Forward(Unwrap(target, value));
+        return value <= Transform.Least || !double.IsFinite(gaussian)
+            ? Math.Log(Mass(target, value))
+            : Math.Log(Transform.Derivative(value)) + LogOfMixture(one => Normal.PDFLn(one.Means[target], one.Sds[target], gaussian));
+    }
+
+    /// <summary>A direction as the number that lies within half a period of a target's mean. Any other value is itself.</summary>
+    public double Unwrap(int target, double value) =>
+        Transform.Period is { } period ? Components[0].Means[target] + Math.IEEERemainder(value - Components[0].Means[target], period) : value;
+
     /// <summary>The value that a target is below as often as a standard normal variable is below a score.</summary>
-    public double AtScore(int target, double score)
+    public virtual double AtScore(int target, double score)
     {
         // The mixture's quantile lies between those of its components.
         (double low, double high, double at, double least) = (double.PositiveInfinity, double.NegativeInfinity, 0, double.PositiveInfinity);
@@ -98,5 +114,12 @@ internal sealed record Marginals(Component[] Components, ValueTransform Transfor
         }
 
         return Transform.Back(at);
+    }
+
+    protected double LogOfMixture(Func<Component, double> logOfOne)
+    {
+        double[] logs = Array.ConvertAll(Components, one => Math.Log(one.Weight) + logOfOne(one));
+        double top = logs.Max();
+        return double.IsFinite(top) ? top + Math.Log(logs.Sum(log => Math.Exp(log - top))) : top;
     }
 }

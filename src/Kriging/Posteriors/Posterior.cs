@@ -14,8 +14,12 @@ public sealed class Posterior
     private const double SpoiltRatio = 30;
 
     private readonly (double Weight, GaussianPosterior Field)[] _members;
-    private readonly (double Least, double Greatest) _observed;
     private readonly Stretches? _stretches;
+
+    // The way from the field to the user's scale, which a latent view leaves out.
+    private (double Least, double Greatest) _observed;
+    private ValueTransform _transform;
+    private Directions? _directions;
 
     /// <param name="model">The model.</param>
     /// <param name="observations">The observations.</param>
@@ -27,19 +31,21 @@ public sealed class Posterior
         SpatialModel model, Observations observations, KrigingOptions options, Execution execution, StandardizedData? data = null, TrendEstimate? trend = null)
     {
         ModelChecks.Check(model);
-        (Observations, _observed, _stretches) = (observations, Rows.Range(observations.Values.Span), data is null ? Stretches.Of(model, observations) : null);
+        (Observations, _stretches) = (observations, data is null ? Stretches.Of(model, observations) : null);
         Observations rows = _stretches?.AsObservations(model.Averaging!) ?? observations;
-        Mixture? mixture = data is null ? model.Mixture : null;
+        (Mixture? mixture, bool isTile) = (data is null ? model.Mixture : null, data is not null);
         data ??= new StandardizedData(model, rows, observations.Sites.TimeAxis);
 
         // The members share the weights of the best guess, so that they agree on which rows are wrong.
-        RowWeights? weights = RowWeights.Find(data, execution);
+        RowWeights? weights = isTile ? RowWeights.ForReadings(data, execution) : RowWeights.Find(data, rows, execution);
         GaussianPosterior Solve(StandardizedData own, Execution where) => new(weights?.Apply(own) ?? own, options, where, trend);
         Central = Solve(data, execution);
         _members = mixture is null ? [(1, Central)] : [.. mixture.Members.Select(member =>
             (member.Weight, Solve(new StandardizedData(member.Variant.ApplyTo(model), rows, observations.Sites.TimeAxis), execution.Silent)))];
+        _observed = Rows.Range(observations.PerUnit().Values.Span);
+        (_transform, _directions) = (model.Transform, model.Circular is null ? null : new Directions(Central, rows, execution));
         DownWeighted = ListSuspects(weights?.Suspects ?? []);
-        Notices = [.. data.Notices, .. Inspect(execution), .. Central.Notices];
+        Notices = [.. data.Notices, .. Inspect(plain: RowModel.Of(model, observations) is null, execution), .. Central.Notices];
     }
 
     /// <summary>The model.</summary>
@@ -57,6 +63,18 @@ public sealed class Posterior
     /// </summary>
     public IReadOnlyList<int> DownWeighted { get; }
 
+    /// <summary>The posterior of the Gaussian field itself, before any link or transform is undone. It shares all the work that was done.</summary>
+    /// <exception cref="InputException">The values are directions, which have two such fields.</exception>
+    public Posterior Latent
+    {
+        get
+        {
+            var latent = _directions is null ? (Posterior)MemberwiseClone() : throw new InputException($"Directions have no one field for `Latent` to show.");
+            (latent._transform, latent._observed, latent._directions) = (default, default, null);
+            return latent;
+        }
+    }
+
     internal Observations Observations { get; }
 
     /// <summary>The posterior under the best guess of the parameters, which placement and tiles work with.</summary>
@@ -68,7 +86,7 @@ public sealed class Posterior
     public Prediction Predict(Sites sites, Execution? execution = null)
     {
         execution ??= Execution.Default;
-        Moments[] members = Array.ConvertAll(_members, member => member.Field.Predict(sites, execution));
+        Moments[] members = Array.ConvertAll(_members, member => Ask(member.Field, field => field.Predict(sites, execution)));
         Prediction prediction = AtPoints(members, execution);
         return prediction.Checked(members, [.. Guard.LeavesTheData(prediction.Mean, _observed), .. UnseenClasses(sites)]);
     }
@@ -76,8 +94,9 @@ public sealed class Posterior
     /// <summary>Prepares for queries of one point at a time, whose cost hardly grows with the observations.</summary>
     public PointSampler CreateSampler(Execution? execution = null)
     {
-        Func<Sites, Moments>[] samplers = Array.ConvertAll(_members, member => member.Field.CreateSampler(execution ?? Execution.Default));
-        return new(Data, Observations.Sites.Crs, sites => AtPoints(Array.ConvertAll(samplers, sampler => sampler(sites)), Execution.Default.Serial));
+        GaussianPosterior[] fields = [.. _members.Select(member => member.Field), .. _directions is null ? [] : new[] { _directions.Cosines }];
+        var samplers = fields.ToDictionary(field => field, field => field.CreateSampler(execution ?? Execution.Default));
+        return new(Data, Observations.Sites.Crs, sites => AtPoints(Array.ConvertAll(_members, member => Ask(member.Field, field => samplers[field](sites))), Execution.Default.Serial));
     }
 
     /// <summary>A map of the field at the centres of a grid's cells, with the bands <c>mean</c> and <c>sd</c>.</summary>
@@ -97,7 +116,7 @@ public sealed class Posterior
     /// <summary>
     /// Weighted sums of the field, such as the means of blocks, regions or periods. Their sds include the correlation between
     /// the points. Under a transform a part of the sd comes from realisations. Quantiles then come from a lognormal distribution
-    /// of that mean and sd, or from a normal one if a weight is negative.
+    /// of that mean and sd, from a logit-normal one between bounds, or from a normal one if a weight is negative.
     /// </summary>
     /// <param name="points">The points of all the sums, one sum after another.</param>
     /// <param name="starts">The index of each sum's first point, ascending from 0, then the number of points.</param>
@@ -117,14 +136,16 @@ public sealed class Posterior
 
         execution ??= Execution.Default;
         var sums = new NodeSums([], starts, weights);
-        bool positive = Array.TrueForAll(weights, weight => weight >= 0), lognormal = positive && Model.Transform.Least >= 0;
+        bool positive = Array.TrueForAll(weights, weight => weight >= 0);
+        bool areMeans = positive && Array.TrueForAll(sums.Apply(Arrays.Filled(points.Count, 1)), total => Math.Abs(total - 1) < 1e-6);
+        ValueTransform scale = TransformedSums.ScaleOf(_transform, positive, areMeans);
         double[] explained = new double[sums.Count];
         List<Moments> solved = [];
         Component[] components = Array.ConvertAll(_members, member =>
         {
             // A mean of transformed-back values is not the transformed-back mean.
             (double weight, GaussianPosterior field) = member;
-            TransformedSums? back = Model.Transform.IsIdentity ? null : new(sums, Component.Of(weight, field.Predict(points, execution)), Model.Transform);
+            TransformedSums? back = _transform.IsIdentity ? null : new(sums, Component.Of(weight, field.Predict(points, execution)), _transform);
             Moments[] kriged = field.PredictSums(points, starts, back is null ? [weights] : [weights, back.LinearWeights], execution);
             foreach ((int sum, double prior) in field.PriorVariancesOf(points, starts, weights, execution).Index())
             {
@@ -133,11 +154,11 @@ public sealed class Posterior
 
             solved.Add(kriged[0]);
             Moments moments = back?.Result(kriged[1].Variances, field, points, execution) ?? kriged[0];
-            return Component.Of(weight, lognormal ? TransformedSums.AsLognormal(moments) : moments);
+            moments = _directions?.Combine(moments, _directions.Cosines.PredictSums(points, starts, [weights], execution)[0]) ?? moments;
+            return Component.Of(weight, TransformedSums.OnScale(moments, scale));
         });
 
-        var prediction = new Prediction(new Marginals(components, new ValueTransform(lognormal ? 0 : null), sum => explained[sum]), execution);
-        bool areMeans = positive && Array.TrueForAll(sums.Apply(Arrays.Filled(points.Count, 1)), total => Math.Abs(total - 1) < 1e-6);
+        var prediction = new Prediction(new Marginals(components, scale, sum => explained[sum]), execution);
         return prediction.Checked(solved, [.. areMeans ? Guard.LeavesTheData(prediction.Mean, _observed) : [], .. UnseenClasses(points)]);
     }
 
@@ -159,8 +180,8 @@ public sealed class Posterior
             }
         }
 
-        execution.For(count, (draw, _) => Model.Transform.Back(draws[draw]));
-        return draws;
+        execution.For(count, (draw, _) => _transform.Back(draws[draw]));
+        return _directions?.Combine(draws, sites, ~seed, execution) ?? draws;
     }
 
     internal Notice[] UnseenClasses(Sites targets) => Classes.Unseen(Model.Trend.Covariates, Observations.Sites, targets);
@@ -183,6 +204,10 @@ public sealed class Posterior
         return _stretches is null ? new(means[..count], variances[..count]) : new(means.Take(_stretches.Labels), variances.Take(_stretches.Labels));
     }
 
+    /// <summary>What a member gives. Directions ask the same of their cosines.</summary>
+    private Moments Ask(GaussianPosterior field, Func<GaussianPosterior, Moments> question) =>
+        _directions?.Combine(question(field), question(_directions.Cosines)) ?? question(field);
+
     private int MemberAt(double share)
     {
         int member = 0;
@@ -200,8 +225,8 @@ public sealed class Posterior
         Component[] components = [.. _members.Zip(members, (member, moments) => Component.Of(member.Weight, moments))];
         double[] sills = Array.ConvertAll(_members, member => member.Field.Data.Model.Variance);
         double Explained(int target) => 1 - components.Zip(sills, (one, sill) => one.Weight * one.Sds[target] * one.Sds[target] / sill).Sum();
-        var prediction = new Prediction(new Marginals(components, Model.Transform, Explained), execution);
-        for (int i = 0; Model.BoxCox is not null && i < prediction.Count; i++)
+        var prediction = new Prediction(new Marginals(components, _transform, Explained), execution);
+        for (int i = 0; _transform.Power is not null && i < prediction.Count; i++)
         {
             ValueTransform.RequireFinite(prediction.Mean.Span[i] + prediction.Sd.Span[i]);
         }
@@ -217,14 +242,15 @@ public sealed class Posterior
         double[] errors = Model.Transform.ErrorVariances(rows);
         Component[] components = [..
             from member in _members
-            let moments = ofMember(member.Field)
+            let moments = Ask(member.Field, ofMember)
             let noise = RowLabels.RowNoise(member.Field.Data.Model, rows)
             from tail in tails
             let sds = moments.Variances.Select((variance, row) => Math.Sqrt(variance + (tail.Factor * (noise[row] + errors[row]))))
             select new Component(member.Weight * tail.Weight, moments.Means, [.. sds])];
         double sill = Model.Variance;
         double Explained(int row) => 1 - components.Sum(one => one.Weight * one.Sds[row] * one.Sds[row] / sill);
-        return new Prediction(new Marginals(components, Model.Transform, Explained), execution);
+        var marginals = new Marginals(components, Model.Transform, Explained);
+        return new Prediction(Model.Transform.Counts is null ? marginals : new CountMarginals(marginals, (CountRows)RowModel.Of(Model, rows)!), execution);
     }
 
     private int[] ListSuspects(int[] rows)
@@ -239,21 +265,21 @@ public sealed class Posterior
         return [.. Enumerable.Range(0, Observations.Count).Where(row => spoilage[_stretches.Labels[row]] > SpoiltRatio)];
     }
 
-    private List<Notice> Inspect(Execution execution)
+    private List<Notice> Inspect(bool plain, Execution execution)
     {
         List<Notice> notices = [];
-        if (Observations.Count > 1 && _observed.Least == _observed.Greatest)
+        if (plain && Observations.Count > 1 && _observed.Least == _observed.Greatest)
         {
             notices.Add(Guard.Constant(_observed.Least));
         }
 
         double[] values = Data.Values;
-        if (Model is { BoxCox: not null, Report: null } && values.Length >= 10 && Simd.Dot(values, values) / values.Length is < 1e-3 or > 1e3)
+        if (plain && Model is { BoxCox: not null, Report: null } && values.Length >= 10 && Simd.Dot(values, values) / values.Length is < 1e-3 or > 1e3)
         {
             notices.Add(Notice.Warning("model-far-from-values", $"The model is far from the transformed values. {ValueTransform.ScaleAdvice}"));
         }
 
         Data.Space.WarnOfDistortion(Observations.Sites, notices);
-        return [.. notices, .. Guard.LosesToTheMedian(Data, execution)];
+        return [.. notices, .. Hints.For(Model, Observations, _observed), .. plain ? Guard.LosesToTheMedian(Data, execution) : []];
     }
 }

@@ -53,11 +53,18 @@ public sealed class Prediction
     internal Func<int, (Marginals Marginals, int Index)> Find { get; }
 
     /// <summary>The value that a target is below with some probability, which is strictly between 0 and 1.</summary>
-    public double Quantile(int target, double probability) => probability is > 0 and < 1
-        ? FromNormal(target, Normal.InvCDF(0, 1, probability))
-        : throw new ArgumentOutOfRangeException(nameof(probability), probability, "It must be above 0 and below 1.");
+    public double Quantile(int target, double probability)
+    {
+        if (probability is not (> 0 and < 1))
+        {
+            throw new ArgumentOutOfRangeException(nameof(probability), probability, "It must be above 0 and below 1.");
+        }
 
-    /// <summary>The probability that a target is above a threshold.</summary>
+        double quantile = FromNormal(target, Normal.InvCDF(0, 1, probability));
+        return Find(target).Marginals.Transform.Period is { } period ? Directions.Wrap(quantile, period) : quantile;
+    }
+
+    /// <summary>The probability that a target is above a threshold. A direction is above one that it lies less than half a turn beyond.</summary>
     public double Exceedance(int target, double threshold)
     {
         (Marginals marginals, int index) = Find(target);

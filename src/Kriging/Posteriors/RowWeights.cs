@@ -1,11 +1,15 @@
 using Geostat.Factorization;
+using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
-/// <summary>The Gaussian noise that stands in for each row's true noise, so that a row which the others contradict counts for little. None is dropped.</summary>
-/// <param name="Factors">What each row's own noise variance is multiplied by.</param>
-/// <param name="Extras">What is added to that, in squared units of the Gaussian scale. It is positive for the suspects alone.</param>
-internal sealed record RowWeights(double[] Factors, double[] Extras)
+/// <summary>
+/// The Gaussian rows that stand in for the true ones, so that one solver serves every kind of observation. A row that the others
+/// contradict gets more noise, and none is dropped. A count or a censored row also gets a working value.
+/// </summary>
+/// <param name="Factors">What each row's own noise variance is multiplied by; null for 1.</param>
+/// <param name="Extras">What is added to that, in squared units of the Gaussian scale. Among plain readings, only suspects have any.</param>
+internal sealed record RowWeights(double[]? Factors, double[] Extras)
 {
     /// <summary>A bad row makes its neighbours look bad too; they are cleared once it has lost its weight.</summary>
     private const int LimitRounds = 4, MostRounds = 10;
@@ -16,13 +20,40 @@ internal sealed record RowWeights(double[] Factors, double[] Extras)
     /// <summary>A row is suspect when its working noise is more than the field's variance there plus this many times its own noise.</summary>
     private const double SuspectFactor = 4;
 
-    /// <summary>The rows that have lost most of their weight.</summary>
-    public int[] Suspects { get; } = [.. Enumerable.Range(0, Extras.Length).Where(row => Extras[row] > 0)];
+    /// <summary>The working values, on the Gaussian scale; null if they are the rows' own.</summary>
+    public double[]? Values { get; init; }
 
-    /// <summary>The weights under a model's likelihood or outlier limit; null if its noise is plainly Gaussian.</summary>
-    public static RowWeights? Find(StandardizedData data, Execution execution)
+    /// <summary>What the log-likelihood of the true rows adds to that of the working ones.</summary>
+    public double LogCorrection { get; init; }
+
+    /// <summary>The rows that have lost most of their weight.</summary>
+    public int[] Suspects => Values is null ? [.. Enumerable.Range(0, Extras.Length).Where(row => Extras[row] > 0)] : [];
+
+    /// <summary>The weights under a model's kind of observation; null if its rows are plain readings with Gaussian noise.</summary>
+    /// <param name="data">The model and the rows.</param>
+    /// <param name="rows">The rows as they were observed.</param>
+    /// <param name="execution">Where to run.</param>
+    /// <param name="start">The weights under a similar model, which may save rounds.</param>
+    public static RowWeights? Find(StandardizedData data, Observations rows, Execution execution, RowWeights? start = null)
     {
-        if (data.Model is { Likelihood: Likelihood.Gaussian, OutlierLimit: null } || data.Values.Length <= data.Basis.Count + 1)
+        if (RowModel.Of(data.Model, rows) is not { } kind)
+        {
+            return ForReadings(data, execution);
+        }
+
+        if (data.Model.Trend.Mean is null)
+        {
+            RowChecks.RequireLevel(kind, rows);
+        }
+
+        execution.Report("rows", 0);
+        return Propagation.Run(data, kind, start, execution.Silent);
+    }
+
+    /// <summary>The weights under heavy tails or an outlier limit; null if the model has neither.</summary>
+    public static RowWeights? ForReadings(StandardizedData data, Execution execution)
+    {
+        if (data.Model is { Likelihood: not Likelihood.Student, OutlierLimit: null } || data.Values.Length <= data.Basis.Count + 1)
         {
             return null;
         }
@@ -32,10 +63,14 @@ internal sealed record RowWeights(double[] Factors, double[] Extras)
         return data.Model.OutlierLimit is { } limit ? UnderLimit(data, limit, leaveOut) : UnderStudent(data, leaveOut, execution.Silent);
     }
 
+    /// <summary>A thin pattern. A row's working value and noise change little with what the others are thought to say of it.</summary>
+    public static RowPattern Pattern(StandardizedData data, Execution execution) =>
+        RowPattern.Build(data.Covariance with { Noise = data.Noise }, data.Metric, neighbors: 16, RowPattern.FewRows, execution);
+
     /// <summary>For given noise variances, each row's residual from the others and its variance, all in standardized units.</summary>
     public static Func<double[], Moments> LeaveOneOut(StandardizedData data, Execution execution)
     {
-        var pattern = RowPattern.Build(data.Covariance with { Noise = data.Noise }, data.Metric, neighbors: 16, RowPattern.FewRows, execution);
+        RowPattern pattern = Pattern(data, execution);
         return noise =>
         {
             (double[] residuals, double[] variances) = LeaveOneOutResiduals.Compute(data, noise, pattern, execution);
@@ -43,9 +78,13 @@ internal sealed record RowWeights(double[] Factors, double[] Extras)
         };
     }
 
-    /// <summary>The same rows with their working noise.</summary>
-    public StandardizedData Apply(StandardizedData data) =>
-        data.WithNoise([.. data.Noise.Select((noise, row) => (Factors[row] * noise) + (Extras[row] / data.Unit / data.Unit))]);
+    /// <summary>The same rows with their working values and noise.</summary>
+    public StandardizedData Apply(StandardizedData data)
+    {
+        double sill = data.Unit * data.Unit;
+        double[] noise = [.. data.Noise.Select((own, row) => ((Factors?[row] ?? 1) * own) + (Extras[row] / sill))];
+        return Values is null ? data.WithNoise(noise) : data.With(Values, Array.ConvertAll(noise, variance => sill * variance));
+    }
 
     /// <summary>Raises a row's noise as far as brings its residual to the limit.</summary>
     private static RowWeights UnderLimit(StandardizedData data, double limit, Func<double[], Moments> leaveOut)
@@ -61,7 +100,7 @@ internal sealed record RowWeights(double[] Factors, double[] Extras)
         }
 
         double[] extras = [.. noise.Zip(data.Noise, (raised, own) => (raised - own) * data.Unit * data.Unit)];
-        return new(Arrays.Filled(noise.Length, 1), extras);
+        return new(null, extras);
     }
 
     /// <summary>Gives each row the Gaussian noise under which it moves the field as far as it does under Student's, given all other rows.</summary>
@@ -95,8 +134,13 @@ internal sealed record RowWeights(double[] Factors, double[] Extras)
             Settle();
         }
 
+        // Each suspect pays for being pointed out among the other rows.
+        int suspects = suspect.Count(isSuspect => isSuspect);
         return new(
             [.. noise.Select((working, row) => suspect[row] || data.Noise[row] == 0 ? 1 : working / data.Noise[row])],
-            [.. noise.Select((working, row) => suspect[row] ? (working - data.Noise[row]) * data.Unit * data.Unit : 0)]);
+            [.. noise.Select((working, row) => suspect[row] ? (working - data.Noise[row]) * data.Unit * data.Unit : 0)])
+        {
+            LogCorrection = suspects > 0 ? -suspects * (1 + Math.Log((double)count / suspects)) : 0,
+        };
     }
 }

@@ -41,11 +41,36 @@ internal sealed class TransformedSums
     /// <summary>The weights of the sums of regressions.</summary>
     public double[] LinearWeights => [.. _slopes.Select((slope, i) => slope * _sums.Weight(i))];
 
-    /// <summary>The lognormal distributions that have some means and variances, on the scale of the logarithm.</summary>
-    public static Moments AsLognormal(Moments moments)
+    /// <summary>The scale on which sums are taken to be normal: one that keeps them within what their points can be.</summary>
+    /// <param name="ofPoints">The points' transform.</param>
+    /// <param name="positive">True if no weight is negative.</param>
+    /// <param name="areMeans">True if, besides, each sum's weights add up to 1.</param>
+    public static ValueTransform ScaleOf(ValueTransform ofPoints, bool positive, bool areMeans) => ofPoints switch
     {
-        double[] variances = [.. moments.Means.Zip(moments.Variances, (mean, variance) => mean > 0 ? double.LogP1(variance / mean / mean) : 0)];
-        return new([.. moments.Means.Zip(variances, (mean, variance) => Math.Log(mean) - (variance / 2))], variances);
+        { Period: not null } => areMeans ? ofPoints : throw new ArgumentException("Directions can be averaged, but not added or subtracted."),
+        { Bounds: { } bounds } when areMeans => ValueTransform.Of(null, null, null, bounds, null),
+        { Least: >= 0 } when positive => new(0),
+        _ => default,
+    };
+
+    /// <summary>The normal distributions on a scale that come back with some means and variances.</summary>
+    public static Moments OnScale(Moments moments, ValueTransform scale)
+    {
+        (double[] means, double[] variances) = ([.. moments.Means], [.. moments.Variances]);
+        for (int i = 0; !scale.KeepsUnits && i < means.Length; i++)
+        {
+            if (scale.Bounds is null)
+            {
+                variances[i] = means[i] > 0 ? double.LogP1(variances[i] / means[i] / means[i]) : 0;
+                means[i] = Math.Log(means[i]) - (variances[i] / 2);
+            }
+            else
+            {
+                (means[i], variances[i]) = MatchLogistic(scale, means[i], Math.Sqrt(variances[i]));
+            }
+        }
+
+        return new(means, variances);
     }
 
     /// <summary>The means and variances of the sums on the user's scale.</summary>
@@ -88,5 +113,24 @@ internal sealed class TransformedSums
         {
             sumSquares[sum] += remainder * remainder;
         }
+    }
+
+    /// <summary>There is no closed form, so the centre and the spread are corrected in turn, from their first-order values.</summary>
+    private static (double Mean, double Variance) MatchLogistic(ValueTransform scale, double mean, double sd)
+    {
+        (double center, double spread) = (scale.Forward(mean), Math.Min(1, sd * scale.Derivative(mean)));
+        for (int round = 0; round < 200 && spread > 0 && double.IsFinite(center); round++)
+        {
+            (double gotMean, double gotSd) = scale.Moments(center, spread);
+            double shift = scale.Forward(mean) - scale.Forward(gotMean), stretch = sd * scale.Derivative(mean) / (gotSd * scale.Derivative(gotMean));
+            if (!(Math.Abs(shift) + Math.Abs(stretch - 1) > 1e-7) || !double.IsFinite(shift + stretch))
+            {
+                break;
+            }
+
+            (center, spread) = (center + shift, Math.Min(30, spread * Math.Clamp(stretch, 0.5, 2)));
+        }
+
+        return (center, double.IsFinite(center) ? spread * spread : 0);
     }
 }

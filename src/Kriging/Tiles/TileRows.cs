@@ -25,7 +25,7 @@ internal sealed record TileRows(StandardizedData Own, StandardizedData? Shared)
     /// <param name="execution">Where to run.</param>
     public static TileRows Choose(SpatialModel model, Observations observations, Observations? sample, TilePlace place, Execution execution)
     {
-        var rows = new Leaves(StandardizedData.Of(model, observations), execution);
+        var rows = new Leaves(Working(model, observations, execution), execution);
         var halo = new Halo(rows.Data, rows.Tree, place, observations.Sites.TimeAxis);
         StandardizedData own = rows.Merge((_, points) => PowerOfTwoBelow(Opening * halo.DistanceTo(points)));
         if (own.Basis.Count == 0)
@@ -33,7 +33,7 @@ internal sealed record TileRows(StandardizedData Own, StandardizedData? Shared)
             return new(own, null);
         }
 
-        StandardizedData shared = ForTrend(sample is null ? rows : new Leaves(StandardizedData.Of(model, sample), execution));
+        StandardizedData shared = ForTrend(sample is null ? rows : new Leaves(Working(model, sample, execution), execution));
 
         // The estimate must be in the tile's own terms. Their centre and scale do not change the trend that it stands for.
         double shift = (shared.Offset - own.Offset) / own.Unit;
@@ -43,15 +43,22 @@ internal sealed record TileRows(StandardizedData Own, StandardizedData? Shared)
     /// <summary>A posterior that is close to that of all the observations on the tile, and only there.</summary>
     public Posterior Condition(Observations observations, KrigingOptions options, Execution execution)
     {
-        // Only a model of few rows has a mixture, and every tile can krige them all.
+        // Only a model of few rows has a mixture, and every tile can krige them all. Directions cannot be merged as plain numbers.
         SpatialModel model = Own.Model;
-        if (model.Mixture is not null)
+        if (model.Mixture is not null || model.Circular is not null)
         {
             return new(model, observations, options, execution);
         }
 
         TrendEstimate? trend = Shared is null || Shared == Own ? null : new Posterior(model, observations, options, execution.Silent, Shared).Central.First.Trend;
         return new(model, observations, options, execution, Own, trend);
+    }
+
+    /// <summary>Counts and censored rows cannot be merged until they are Gaussian working rows.</summary>
+    private static StandardizedData Working(SpatialModel model, Observations observations, Execution execution)
+    {
+        var data = StandardizedData.Of(model, observations);
+        return RowModel.Of(model, observations) is null ? data : RowWeights.Find(data, observations, execution)!.Apply(data);
     }
 
     private static StandardizedData ForTrend(Leaves rows)

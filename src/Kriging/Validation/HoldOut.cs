@@ -10,11 +10,11 @@ public sealed class HoldOut
 
     private HoldOut(Observations observed, Prediction predicted, Func<double[]> distances, IEnumerable<Notice> notices)
     {
-        (Observed, Predicted, _distances, Notices) = (observed, predicted, new Lazy<double[]>(distances), [.. notices.Distinct()]);
-        Scores = new Scores(observed.Values.Span, predicted, Arrays.Indices(observed.Count));
+        (Observed, Predicted, _distances, Notices) = (observed.PerUnit(), predicted, new Lazy<double[]>(distances), [.. notices.Distinct()]);
+        Scores = new Scores(Observed, predicted, Arrays.Indices(observed.Count));
     }
 
-    /// <summary>The held-out rows.</summary>
+    /// <summary>The held-out rows. Counts are divided by their exposure or trials, as their predictions are.</summary>
     public Observations Observed { get; }
 
     /// <summary>Their predictive distributions, noise included.</summary>
@@ -118,7 +118,9 @@ public sealed class HoldOut
             }
         }
 
-        List<Notice> notices = [.. posterior.Notices];
+        
+        // Copies get a notice of their own below, which says what they do to the scores.
+        List<Notice> notices = [.. posterior.Notices.Where(notice => notice.Code != "repeated-rows")];
         if (model.Averaging is not null)
         {
             notices.Add(Notice.Warning("stretch-left-out", $"The model averages stretches of track, so each sounding is left out with its whole stretch."));
@@ -156,7 +158,7 @@ public sealed class HoldOut
                 end++;
             }
 
-            result.Add((sorted[start], sorted[end - 1], new Scores(Observed.Values.Span, Predicted, rows[start..end])));
+            result.Add((sorted[start], sorted[end - 1], new Scores(Observed, Predicted, rows[start..end])));
             (start, k) = (end, Math.Max(k, (int)Math.Round((double)end * classes / rows.Length)));
         }
 

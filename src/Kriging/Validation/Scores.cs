@@ -1,4 +1,5 @@
 using Geostat.Factorization;
+using Geostat.Geo;
 using MathNet.Numerics.Distributions;
 
 namespace Geostat.Kriging;
@@ -12,18 +13,25 @@ public sealed class Scores
     /// <summary>Each value's probability integral transform.</summary>
     private readonly double[] _transforms;
 
-    internal Scores(ReadOnlySpan<double> observed, Prediction predicted, int[] rows)
+    /// <param name="observed">On the scale of the predictions.</param>
+    /// <param name="predicted">Their distributions.</param>
+    /// <param name="rows">The ones to score.</param>
+    internal Scores(Observations observed, Prediction predicted, int[] rows)
     {
         Count = rows.Length;
         (_transforms, RowCrps) = (new double[Count], new double[Count]);
         double edge = Normal.InvCDF(0, 1, 0.975), squares = 0;
         for (int i = 0; i < Count; i++)
         {
-            (int row, double value, (Marginals marginals, int index)) = (rows[i], observed[rows[i]], predicted.Find(rows[i]));
+            (int row, (Marginals marginals, int index)) = (rows[i], predicted.Find(rows[i]));
+            double value = marginals.Unwrap(index, Math.Max(observed.Values.Span[row], marginals.Transform.Censors ? marginals.Transform.Least : double.MinValue));
             double error = predicted.Mean.Span[row] - value, low = predicted.FromNormal(row, -edge), high = predicted.FromNormal(row, edge);
+            (double under, double mass, double logScore) = Locate(marginals, index, value, observed.BelowAt(row), observed.AboveAt(row));
 
-            // The least value has a mass of its own. A random place in it keeps the transforms uniform under the model.
-            _transforms[i] = (1 - predicted.Exceedance(row, value)) * (value == marginals.Transform.Least ? new CounterRandom(0).Uniform(row) : 1);
+            // A value with a mass of its own gets a random place in it, which keeps the transforms uniform under the model.
+            _transforms[i] = under + (mass * new CounterRandom(0).Uniform(row));
+            LogScore += logScore / Count;
+            Brier = BrierOf(marginals, index, value, predicted.Mean.Span[row]) / Count + (Brier ?? 0);
             Bias += error / Count;
             Mae += Math.Abs(error) / Count;
             squares += error * error / Count;
@@ -55,6 +63,12 @@ public sealed class Scores
     /// <summary>The mean interval score of the central 95% intervals.</summary>
     public double IntervalScore { get; }
 
+    /// <summary>The mean of minus the log of each row's density, or of its probability if it is a count or censored. It is infinite if a row was ruled out.</summary>
+    public double LogScore { get; }
+
+    /// <summary>The mean squared error of the probability of a case, or of a value above the censoring limit; null for other rows.</summary>
+    public double? Brier { get; }
+
     internal double[] RowCrps { get; }
 
     /// <summary>The levels whose coverage is reported.</summary>
@@ -76,6 +90,38 @@ public sealed class Scores
         }
 
         return counts;
+    }
+
+    /// <summary>The probability that lies under a row, the probability of the row itself, and its log score.</summary>
+    private static (double Under, double Mass, double LogScore) Locate(Marginals marginals, int index, double value, double below, double above)
+    {
+        ValueTransform transform = marginals.Transform;
+        if (transform is { Bounds: var (low, high), Counts: null } && (value <= low || value >= high))
+        {
+            // A value on a bound is infinitely far on the field's scale, so it is scored as lying in the outermost hundredth.
+            (below, above) = value <= low ? (double.Lerp(low, high, 0.01), double.NaN) : (double.NaN, double.Lerp(low, high, 0.99));
+        }
+
+        if (double.IsNaN(below) && double.IsNaN(above))
+        {
+            double own = marginals.Mass(index, value);
+            return (1 - marginals.Exceedance(index, value) - own, own, -marginals.LogDensity(index, value));
+        }
+
+        double over = marginals.Exceedance(index, double.IsNaN(below) ? above : below), mass = double.IsNaN(below) ? over : 1 - over;
+        return (double.IsNaN(below) ? 1 - over : 0, mass, -Math.Log(mass));
+    }
+
+    private static double? BrierOf(Marginals marginals, int index, double value, double mean)
+    {
+        // Over a row's trials, the share of cases stands for the outcome.
+        static double Score(double probability, double outcome) => (probability * probability) - (2 * probability * outcome) + outcome;
+        return marginals.Transform switch
+        {
+            { Counts: Likelihood.Binomial } => Score(mean, value),
+            { Censors: true, Least: var floor } => Score(marginals.Exceedance(index, floor), value > floor ? 1 : 0),
+            _ => null,
+        };
     }
 
     private static double[] NormalScores(int count) => [.. Enumerable.Range(0, count).Select(k => Normal.InvCDF(0, 1, (k + 0.5) / count))];

@@ -16,6 +16,12 @@ public sealed record ConversionJob : Job<PointTable>
     {
         OutputFile[] files = run.Reserve(Out, TableFormats.Extensions);
         Observations observations = new ObservationReader(run, Inputs, Reading with { Keep = Keep }).Read();
+        if (!observations.Below.IsEmpty || !observations.Above.IsEmpty)
+        {
+            run.Warn("censored-substituted", $"Some values lie beyond a detection limit. One below a limit is written as half of it, "
+                + $"and one above as the limit. Map the original file, whose limits are used as such.");
+        }
+
         using IDisposable stage = run.Stage("write");
         Sites sites = observations.Sites.To(ToCrs ?? observations.Sites.Crs);
         var points = new PointTable(sites, ToTable(observations, sites), "x", "y");

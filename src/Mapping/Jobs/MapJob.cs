@@ -88,13 +88,13 @@ public sealed record MapJob : ModelJob<MapLayers>
         Sites sites = observations.Sites;
         Timetable times = new TimeLayout(When, sites.TimeAxis).Resolve(run, sites, reader.Options);
         IPlaces places = new PlaceLayout(run, Where, sites, sites.Crs, times).Resolve(reader);
-        BandRule[] rules = Bands.Rules(Style.Unit ?? observations.Unit);
+        BandRule[] rules = Bands.Rules(Bands.Latent ? null : Style.Unit ?? observations.Unit);
         int allRows = observations.Count + observations.Secondary.Sum(variable => variable.Count);
         var budget = new MemoryBudget(allRows, allRows, rules.Length * times.Steps.Count);
         if (places is GridPlan whole)
         {
             MemoryBudget.RequireFewCells(whole.Grid, tile?.Count ?? 1);
-            if (part?.IsFinished(observations, whole, Model, [times, rules.Select(rule => rule.Band), Bands.MinExplained, Style, Kriging]) == true)
+            if (part?.IsFinished(observations, whole, Model, [times, rules.Select(rule => rule.Band), Bands.MinExplained, Bands.Latent, Style, Kriging]) == true)
             {
                 return null;
             }
@@ -121,6 +121,7 @@ public sealed record MapJob : ModelJob<MapLayers>
 
         budget.Require(count, tiles);
         Posterior posterior = modeller.Condition(model, observations, rows);
+        posterior = Bands.Latent ? posterior.Latent : posterior;
         var predictor = new Predictor(posterior, setup, rules, Bands.MinExplained, budget);
         MapLayers layers = predictor.Map(run, part?.Area, files);
         part?.Stamp(layers, setup, posterior.Notices);

@@ -19,6 +19,9 @@ public sealed record SimulationJob : ModelJob<MapLayers>
     /// <inheritdoc cref="MapJob.Style"/>
     public MapStyle Style { get; init; } = new();
 
+    /// <summary>Draws the Gaussian field itself, before any link or transform is undone.</summary>
+    public bool Latent { get; init; }
+
     private protected override MapLayers Execute(JobRun run)
     {
         Where.Check();
@@ -27,6 +30,7 @@ public sealed record SimulationJob : ModelJob<MapLayers>
         (MapSetup setup, Target target) = SetUp(run);
         IReadOnlyList<TimeStep?> steps = setup.Times.Steps;
         Posterior? posterior = setup.Observations is null ? null : Modeller(run).Condition(setup.Model, setup.Observations);
+        posterior = Latent ? posterior?.Latent : posterior;
         double bytesPerPoint = Target.BytesPerPoint + (16.0 * Count);
 
         // All the points are held at once, with every realisation, so they cost more than a map's.
@@ -42,7 +46,7 @@ public sealed record SimulationJob : ModelJob<MapLayers>
             var support = Support.Join([.. steps.Select(step => setup.Times.Place(places, step))]);
             run.Tell(posterior?.UnseenClasses(places.Points) ?? []);
             double[][] atPoints = posterior?.Simulate(support.Points, Count, Seed, run.Execution)
-                ?? setup.Model.Simulate(support.Points, Count, Seed, Kriging, run.Execution);
+                ?? (Latent ? setup.Model.Latent : setup.Model).Simulate(support.Points, Count, Seed, Kriging, run.Execution);
             return Array.ConvertAll(atPoints, support.Apply);
         });
         double[][] values = steps.Count == 1

@@ -30,7 +30,7 @@ internal static class ModelSummary
     /// <summary>One line for each structure, then the noise, the trend and the metric.</summary>
     public static IEnumerable<string> Lines(SpatialModel model, string? unit)
     {
-        string squared = unit is null || model.BoxCox is not null ? "" : $" ({unit})²";
+        string squared = unit is null || !model.Transform.KeepsUnits ? "" : $" ({unit})²";
         foreach (CovarianceStructure structure in model.Structures)
         {
             string kernel = structure.Kernel.Name.StartsWith("matern:", StringComparison.Ordinal) ? $"matern:{structure.Kernel.Smoothness:G3}" : structure.Kernel.Name;
@@ -60,8 +60,15 @@ internal static class ModelSummary
             yield return line;
         }
 
-        yield return TrendWords.Describe(model.Trend) + (model.BoxCox is null ? "" : $", of {TransformChoice.Describe(model.BoxCox)}")
-            + (model.Floor is { } floor ? $", never under {Figure(floor)}" : "");
+        yield return TrendWords.Describe(model.Trend) + model switch
+        {
+            { Likelihood: Likelihood.Poisson } => ", of the logarithm of the rate of Poisson counts",
+            { Likelihood: Likelihood.Binomial } => ", of the log odds of binomial cases",
+            { Bounds: var (low, high) } => $", of the log odds of the way from {Figure(low)} to {Figure(high)}",
+            { Circular: { } period } => $", of the sine and cosine of directions with a period of {Figure(period)}",
+            { BoxCox: not null } => $", of {TransformChoice.Describe(model.BoxCox)}",
+            _ => "",
+        } + (model.Transform.Floor is { } floor ? $", never under {Figure(floor)}" : "");
         if (!model.Crs.IsNone)
         {
             yield return model.Crs.IsGeographic ? "distances are chords of the sphere" : $"distances in {model.Crs.Label}";

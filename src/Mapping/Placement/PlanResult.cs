@@ -43,12 +43,12 @@ internal sealed class PlanResult
 
     private string Name => _network?.Name ?? "field";
 
-    private string? Unit => _model.BoxCox is null ? _network?.Unit : null;
+    private string? Unit => _model.Transform.KeepsUnits ? _network?.Unit : null;
 
     public void Summarize()
     {
         Summary summary = _run.Summary;
-        string unit = _model.BoxCox is null ? $" {Unit}".TrimEnd() : ", on the transformed scale";
+        string unit = _model.Transform.KeepsUnits ? $" {Unit}".TrimEnd() : ", on the transformed scale";
         summary.Add(Removes ? "Removed" : "Placed",
             $"{Count:N0} {(Removes ? "station(s)" : "sensor(s)")} by the criterion {FrontEnd.Word(_options.Criterion)}"
             + (_options.Costs.IsEmpty || Count == 0 ? "" : $", at a cost of {_figures[^1].GetNumber(Count - 1):G6}"));

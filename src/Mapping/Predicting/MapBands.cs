@@ -18,6 +18,9 @@ public sealed record MapBands
     /// <summary>Leaves blank the places where the data explain less than this share.</summary>
     public double MinExplained { get; init; }
 
+    /// <summary>Gives every band for the Gaussian field itself, before any link or transform is undone.</summary>
+    public bool Latent { get; init; }
+
     internal void Check()
     {
         if (MinExplained is not (>= 0 and < 1))

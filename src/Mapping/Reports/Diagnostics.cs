@@ -24,10 +24,12 @@ internal static class Diagnostics
             Words.Count(scores.Count),
             .. new[] { scores.Bias, scores.Mae, scores.Rmse, scores.Crps }.Select(
                 score => score.ToString(format, CultureInfo.InvariantCulture)),
+            .. new[] { scores.LogScore, scores.Brier }.OfType<double>().Select(ModelSummary.Figure),
             .. new[] { scores.Coverage(0.5), scores.Coverage(0.9), scores.Coverage(0.95) }.Select(share => $"{100 * share:F1}%"),
         ];
+        string[] proper = holdOut.Scores.Brier is null ? ["CRPS", "Log score"] : ["CRPS", "Log score", "Brier score"];
         report.AddTable(
-            ["Distance to the nearest observation used", "Rows", "Bias", "MAE", "RMSE", "CRPS", "In 50% interval", "In 90%", "In 95%"],
+            ["Distance to the nearest observation used", "Rows", "Bias", "MAE", "RMSE", .. proper, "In 50% interval", "In 90%", "In 95%"],
             [
                 Line("Any", holdOut.Scores),
                 .. holdOut.ByDistance().Select(part =>
@@ -47,7 +49,7 @@ internal static class Diagnostics
         bool isMetric = model.Crs.IsGeographic || model.Crs.MetresPerUnit == 1;
         double unit = isMetric && classes.Any(bin => bin.Distance > 2000) ? 1000 : 1;
         double[] distances = [.. classes.Select(bin => bin.Distance / unit)];
-        string squared = observations.Unit is null || model.BoxCox is not null ? "" : $" ({observations.Unit})²";
+        string squared = observations.Unit is null || !model.Transform.KeepsUnits ? "" : $" ({observations.Unit})²";
         Series[] series =
         [
             new("Observations", SeriesStyle.Points, distances, [.. classes.Select(bin => bin.Gamma)]),
@@ -57,7 +59,7 @@ internal static class Diagnostics
         string pairs = lag is null ? "" : $", for pairs up to {axis.FormatDuration(lag.Value)} apart";
         return new("Variogram", model.Crs.IsNone ? "Distance" : $"Distance ({unitName})", "Semivariance" + squared, series)
         {
-            Note = $"Of the {(model.BoxCox is null ? "" : "transformed ")}values less their trend{pairs}."
+            Note = $"Of the {(model.Transform.KeepsUnits ? "" : "transformed ")}values less their trend{pairs}."
                 + (model.Report is null ? "" : " The model was fitted by likelihood, not to these points."),
         };
     }

@@ -10,7 +10,8 @@ internal static class ScoreSummary
         static string Figure(double value) => ModelSummary.Figure(value);
         summary.Add("Held out", $"{Words.Count(scores.Count)} rows, {method}");
         summary.Add("Errors", $"bias {Figure(scores.Bias)}, MAE {Figure(scores.Mae)}, RMSE {Figure(scores.Rmse)}, "
-            + $"CRPS {Figure(scores.Crps)}, interval score {Figure(scores.IntervalScore)}");
+            + $"CRPS {Figure(scores.Crps)}, interval score {Figure(scores.IntervalScore)}, log score {Figure(scores.LogScore)}"
+            + (scores.Brier is { } brier ? $", Brier score {Figure(brier)}" : ""));
         summary.Add(
             "Coverage", string.Join(", ", Scores.Levels.Select(level => $"{100 * scores.Coverage(level):F1}% at {100 * level:F0}%")));
         IEnumerable<string> tenths = scores.PitHistogram().Select(count => $"{100.0 * count / scores.Count:F0}");
@@ -41,6 +42,8 @@ internal static class ScoreSummary
         json["rmse"] = scores.Rmse;
         json["crps"] = scores.Crps;
         json["interval_score"] = scores.IntervalScore;
+        json["log_score"] = double.IsFinite(scores.LogScore) ? scores.LogScore : null;
+        json["brier"] = scores.Brier;
         json["coverage"] =
             new JsonObject(Scores.Levels.Select(level => KeyValuePair.Create(Words.Number(level), (JsonNode?)scores.Coverage(level))));
         return json;

@@ -87,7 +87,7 @@ public sealed class GuessTests : IDisposable
 
     [Fact]
     public void LimitMayHaveADecimalCommaAndIsCounted() =>
-        Reads.Told(Reads.Text("x;y;v\n1;2;<0,5\n3;4;<0,5\n5;6;1,5\n"), "censored-substituted", "2 value(s) such as '<0,5'");
+        Reads.Told(Reads.Text("x;y;v\n1;2;<0,5\n3;4;<0,5\n5;6;1,5\n"), "censored-rows", "2 value(s) are censored");
 
     [Theory]
     [InlineData("ppb", "ppm", 1e-3)]

@@ -271,7 +271,7 @@ def tables():
         case(f"substances by {column}", path, notice="mixed-quantities", **rows(value=mixed))
         case(f"one substance by {column}", path, dict(Where=f"'{column}' == '{labels[0]}'"), **rows(GOOD))
     case("classes of one quantity", table("trees", lon=X, lat=Y, species=np.where(GOOD, "oak", "ash"), height=V), **rows())
-    case("detection limits", table("limits", lon=X, lat=Y, As=np.where(GOOD, "< 0.2", V)), notice="censored-substituted",
+    case("detection limits", table("limits", lon=X, lat=Y, As=np.where(GOOD, "< 0.2", V)), notice="censored-rows",
          **rows(value=np.where(GOOD, 0.1, V)))
     case("not detected", table("nd", lon=X, lat=Y, As=np.where(GOOD, V, "n.d.")), refusal=["detection limit", "bias"])
     np.savetxt("commas.dat", np.c_[X, Y, V] * 100, delimiter=", ", header="Samples, simulated\n3\nX\nY\nAu", comments="")

@@ -62,7 +62,7 @@ public class MixtureTests
 
         double expected = GaussLegendreRule.Integrate(x => Math.Pow(Below(x), 2), -9, 1.2, 200) + GaussLegendreRule.Integrate(x => Math.Pow(1 - Below(x), 2), 1.2, 9, 200);
 
-        Assert.Equal(expected, new Scores([1.2], predicted, [0]).Crps, 1e-8);
+        Assert.Equal(expected, new Scores(Simulated.Anywhere([1.2]), predicted, [0]).Crps, 1e-8);
     }
 
     [Fact]

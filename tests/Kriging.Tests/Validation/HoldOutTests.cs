@@ -68,7 +68,7 @@ public class HoldOutTests
         var transform = new ValueTransform(0.5);
         double[] observed = [.. Enumerable.Range(0, 4000).Select(_ => transform.Back(Normal.Sample(random, -3, 1)))];
 
-        var scores = new Scores(observed, Simulated.Predicted(transform, new Component(1, Arrays.Filled(4000, -3), Arrays.Filled(4000, 1))), Arrays.Indices(4000));
+        var scores = new Scores(Simulated.Anywhere(observed), Simulated.Predicted(transform, new Component(1, Arrays.Filled(4000, -3), Arrays.Filled(4000, 1))), Arrays.Indices(4000));
 
         Assert.InRange(observed.Count(value => value == 0), 3200, 3500);
         Assert.Equal(0.5, scores.Coverage(0.5), 0.03);
@@ -84,7 +84,7 @@ public class HoldOutTests
         double[] means = [0, 0.5, 1], sds = [1, 0.3, 0.2], observed = [.. new[] { 0.1, 0.9, 0.3 }.Select(transform.Back)];
         var predicted = Simulated.Predicted(transform, new Component(1, means, sds));
 
-        var scores = new Scores(observed, predicted, [0, 1, 2]);
+        var scores = new Scores(Simulated.Anywhere(observed), predicted, [0, 1, 2]);
 
         double Below(int i, double x) => Normal.CDF(means[i], sds[i], transform.Forward(x));
         double Crps(int i) => Integrate.OnClosedInterval(x => Math.Pow(Below(i, x), 2), transform.Back(-9), observed[i])
