@@ -55,7 +55,7 @@ internal static class ModelCommands
             NoFit = line.Flag("--no-fit", "Show the values' own variogram, with no model."),
         };
         Job<Variogram> job = line.Group(() => ModelOptions.AddTo(line, classes, conditions: false), out string[] ofModel);
-        line.Exclude("--no-fit", ofModel.Except(["--metric"]));
+        line.Exclude("--no-fit", ofModel.Except(["--metric", "--with"]));
         string? file = line.Value("--out", "FILE.csv",
             "The columns pairs, distance and gamma, then azimuth, dip, lag and model where they apply.");
         return session => session.Run(job with { Out = file is null ? [] : [file] });

@@ -26,23 +26,28 @@ internal sealed class PairCounter
 
     // By slot of the tree.
     private readonly PointSet _points;
-    private readonly double[] _values, _times;
+    private readonly double[] _values, _partners, _times;
 
-    /// <param name="sites">The sites.</param>
-    /// <param name="values">Their values.</param>
+    /// <summary>Two slots make a pair only if they differ in this; null if any two do.</summary>
+    private readonly bool[]? _sides;
+
+    /// <param name="rows">The rows.</param>
     /// <param name="classes">The classes.</param>
     /// <param name="bands">
     /// The sums for each class: one for each half octave of lag, down from the longest, and of height, so that a model can be averaged over
     /// them. </param>
     /// <param name="execution">Where to run.</param>
-    public PairCounter(Sites sites, double[] values, PairClasses classes, (int OfLag, int OfHeight) bands, Execution execution)
+    public PairCounter(PairedRows rows, PairClasses classes, (int OfLag, int OfHeight) bands, Execution execution)
     {
+        Sites sites = rows.Sites;
         ((_lagBands, _heightBands), _topBand) = (bands, Band(Math.Min(classes.TimeCutoff, DataScales.Span(sites.Time.Span))));
         PointSet points = Place(sites);
         (_classes, _sphere, _hasZ, _tree) = (classes, sites.Crs.IsGeographic, sites.HasZ, new KdTree(points, points.Count, execution));
         _leaves = [.. Enumerable.Range(0, _tree.NodeCount).Where(node => _tree.SlotCount(node) == Leaf).OrderBy(_tree.FirstSlot)];
         int[] order = [.. Enumerable.Range(0, points.Count).Select(_tree.Label)];
-        (_points, _values) = (points.Subset(order), values.Take(order));
+        (_points, _values) = (points.Subset(order), rows.Values.Take(order));
+        _partners = rows.Partners == rows.Values ? _values : rows.Partners.Take(order);
+        _sides = rows.Split == 0 ? null : Array.ConvertAll(order, row => row < rows.Split);
         _times = sites.HasTime ? sites.Time.Span.Take(order) : new double[order.Length];
     }
 
@@ -117,7 +122,7 @@ internal sealed class PairCounter
         {
             double distance = Math.Sqrt(PointSet.SquaredDistance(point, _points[other]));
             double lag = Math.Abs(_times[slot] - _times[other]);
-            if (distance > classes.Cutoff || lag > classes.TimeCutoff)
+            if (distance > classes.Cutoff || lag > classes.TimeCutoff || (_sides is not null && _sides[slot] == _sides[other]))
             {
                 continue;
             }
@@ -134,7 +139,7 @@ internal sealed class PairCounter
             ref PairSums sum = ref sums[(index * _heightBands) + Math.Clamp(Band(distance) - Band(height), 0, _heightBands - 1)];
             sum.Pairs++;
             sum.Distance += distance;
-            sum.Squares += (_values[slot] - _values[other]) * (_values[slot] - _values[other]);
+            sum.Squares += (_values[slot] - _values[other]) * (_partners[slot] - _partners[other]);
             sum.Lag += lag;
             sum.Height += height;
         }

@@ -20,6 +20,18 @@ public sealed class Variogram
     /// <summary>The system that distances are measured in; a geographic one means chords in metres.</summary>
     public CoordinateSystem Crs { get; }
 
+    /// <summary>The names of the two variables. They are the same unless this is a cross-variogram.</summary>
+    public (string First, string Second) Variables { get; private init; }
+
+    /// <summary>
+    /// True for two variables that are not measured together. A class then holds half the mean squared difference between one variable
+    /// at one site and the other at the other, each in its own sds. Otherwise it holds half the mean product of their differences.
+    /// </summary>
+    public bool IsPseudo { get; private init; }
+
+    /// <summary>For each of the <see cref="Observations.Secondary"/> variables: its cross-variogram with each one before it, then its own.</summary>
+    public IReadOnlyList<Variogram> Secondary { get; private init; } = [];
+
     /// <summary>Counts the pairs of some observations.</summary>
     /// <exception cref="InputException">The options make no sense for these observations.</exception>
     public static Variogram Compute(Observations observations, VariogramOptions? options = null, Execution? execution = null) =>
@@ -28,14 +40,25 @@ public sealed class Variogram
     /// <summary>The same, sampling once there are more than <paramref name="mostPairs"/> pairs to look at.</summary>
     internal static Variogram Compute(Observations observations, VariogramOptions options, double mostPairs, Execution execution)
     {
-        SpatialModel? model = options.Model is null ? null : Coregionalization.Alone(options.Model);
-        observations = observations.WithSecondary([]);
-        StandardizedData? data = model is null ? null : new StandardizedData(model, observations);
-        Sites sites = data?.Sites ?? observations.Sites.To(new ModelSpec { Metric = options.Metric }.MeasuringSystem(observations.Sites));
+        PairedRows[] variables = PairedRows.OfEach(observations, options);
+        PairClasses classes = ClassesOf(variables[0].Sites, options);
+        IEnumerable<Observations> named = options.Model is null ? observations.Secondary.Prepend(observations) : RowLabels.Variables(options.Model, observations);
+        string[] names = [.. named.Select(variable => variable.Name)];
+        Variogram Of(int a, int b, IReadOnlyList<Variogram> others)
+        {
+            PairedRows rows = a == b ? variables[a] : PairedRows.Cross(variables, a, b, options.Model);
+            (List<VariogramClass> counted, double share) = Count(rows, classes, mostPairs, execution);
+            return new Variogram(counted, share, rows.Sites.Crs) { Variables = (names[a], names[b]), IsPseudo = rows.Split > 0, Secondary = others };
+        }
 
-        // Lags stay on the observations' axis.
-        double toModel = model is null ? 1 : observations.Sites.TimeAxis.UnitOn(model.TimeAxis) ?? 1;
-        sites = new Sites(sites.X, sites.Y, sites.Crs) { Z = sites.Z, Time = observations.Sites.Time, TimeAxis = observations.Sites.TimeAxis };
+        return Of(0, 0, [..
+            from b in Enumerable.Range(1, variables.Length - 1)
+            from a in Enumerable.Range(0, b + 1)
+            select Of(a, b, [])]);
+    }
+
+    private static PairClasses ClassesOf(Sites sites, VariogramOptions options)
+    {
         PointSet points = PairCounter.Place(sites);
         double extent = Math.Sqrt(Enumerable.Range(0, points.Dimension).Sum(axis => Math.Pow(DataScales.Span(points.Axis(axis)), 2)));
         double cutoff = options.Cutoff ?? (extent > 0 ? extent / 3 : 1), width = options.Width ?? cutoff / 15;
@@ -59,12 +82,23 @@ public sealed class Variogram
             throw new InputException($"Classes of time lag need a time column. Name it with `Time`.");
         }
 
-        int lagBands = data is { Space.UsesTime: true } && classes.Count <= MostClasses / 20 ? 48 : 1;
-        int heightBands = data is not null && sites.HasZ && classes.Count * lagBands <= MostClasses / 5 ? PairCounter.HeightBands : 1;
-        double[] values = data is null ? observations.Values.ToArray() : Residuals(data);
-        var counter = new PairCounter(sites, values, classes, (lagBands, heightBands), execution);
+        return classes;
+    }
+
+    private static (List<VariogramClass> Classes, double Share) Count(PairedRows rows, PairClasses classes, double mostPairs, Execution execution)
+    {
+        if (rows.Sites.Count == 0)
+        {
+            return ([], 1);
+        }
+
+        // Lags stay on the observations' axis.
+        (Sites sites, SpatialModel? model) = (rows.Sites, rows.Model);
+        double toModel = model is null ? 1 : sites.TimeAxis.UnitOn(model.TimeAxis) ?? 1;
+        int lagBands = model is not null && new ModelSpace(model).UsesTime && classes.Count <= MostClasses / 20 ? 48 : 1;
+        int heightBands = model is not null && sites.HasZ && classes.Count * lagBands <= MostClasses / 5 ? PairCounter.HeightBands : 1;
+        var counter = new PairCounter(rows, classes, (lagBands, heightBands), execution);
         (PairSums[][] parts, double share) = counter.Count(mostPairs, execution);
-        double errors = data is null ? 0 : (data.Noise.Average() * model!.Variance) - model.Nugget;
         List<VariogramClass> result = [];
         for (int index = 0; index < classes.Count; index++)
         {
@@ -74,7 +108,7 @@ public sealed class Variogram
             if (pairs > 0)
             {
                 double? azimuth = classes.Azimuth(index);
-                double? expected = model is null ? null : errors + (sums.Sum(part => Expected(model, part, azimuth, toModel)) / pairs);
+                double? expected = model is null ? null : rows.Constant + (sums.Sum(part => Expected(model, part, azimuth, toModel)) / pairs);
                 double Mean(Func<PairSums, double> total) => sums.Sum(total) / pairs;
                 (double distance, double gamma, double lag) =
                     (Mean(part => part.Distance), Mean(part => part.Squares) / 2, Mean(part => part.Lag));
@@ -82,7 +116,7 @@ public sealed class Variogram
             }
         }
 
-        return new Variogram(result, share, sites.Crs);
+        return (result, share);
     }
 
     /// <summary>What a model expects of some pairs, times their number. They have about the same distance, height and lag.</summary>
@@ -106,12 +140,5 @@ public sealed class Variogram
         }
 
         return total;
-    }
-
-    private static double[] Residuals(StandardizedData data)
-    {
-        double[][] columns = data.Basis.Columns(data.Sites);
-        double[] coefficients = new TrendEstimate(TrendEstimate.Gram([.. columns, data.Values])).Coefficients;
-        return [.. data.Values.Select((value, row) => data.Unit * (value - Solution.Along(coefficients, columns, row)))];
     }
 }

@@ -71,11 +71,18 @@ public sealed record VariogramJob : ModelJob<Variogram>
 
     private static Table ToTable(Variogram variogram, VariogramOptions options, bool hasTime)
     {
+        Variogram[] all = [variogram, .. variogram.Secondary];
+        VariogramClass[] classes = [.. all.SelectMany(one => one.Classes)];
         Column Numbers(string name, Func<VariogramClass, double?> value) =>
-            Column.OfNumbers(name, variogram.Classes.Select(one => value(one) ?? double.NaN).ToArray());
+            Column.OfNumbers(name, classes.Select(one => value(one) ?? double.NaN).ToArray());
+        Column? Text(string name, Func<Variogram, string?> text) =>
+            all.Length == 1 ? null : Column.OfText(name, all.SelectMany(one => one.Classes.Select(_ => text(one))).ToArray());
         Column?[] columns =
         [
-            Column.OfIntegers("pairs", variogram.Classes.Select(one => (long?)one.Pairs).ToArray()),
+            Text("first", one => one.Variables.First),
+            Text("second", one => one.Variables.Second),
+            Text("kind", Kind),
+            Column.OfIntegers("pairs", classes.Select(one => (long?)one.Pairs).ToArray()),
             Numbers("distance", one => one.Distance),
             Numbers("gamma", one => one.Gamma),
             options.Directions > 1 ? Numbers("azimuth", one => one.Azimuth) : null,
@@ -86,21 +93,33 @@ public sealed record VariogramJob : ModelJob<Variogram>
         return new Table(columns.OfType<Column>());
     }
 
+    private static string Kind(Variogram variogram) => variogram switch
+    {
+        { IsPseudo: true } => "pseudo",
+        _ when variogram.Variables.First != variogram.Variables.Second => "cross",
+        _ => "direct",
+    };
+
     private static void Summarize(Summary summary, Table table, Variogram variogram, TimeAxis axis)
     {
         IEnumerable<int> rows = Enumerable.Range(0, table.RowCount);
         string Show(Column column, int row) => column.Name switch
         {
+            _ when column.Kind == ColumnKind.Text => column.GetText(row)!,
             _ when double.IsNaN(column.GetNumber(row)) => "",
             "pairs" => Words.Count(column.GetNumber(row)),
             "distance" => ModelSummary.Length(column.GetNumber(row), variogram.Crs),
             "lag" => axis.FormatDuration(column.GetNumber(row)),
             _ => ModelSummary.Figure(column.GetNumber(row)),
         };
-        JsonNode? Number(Column column, int row) => double.IsNaN(column.GetNumber(row)) ? null : column.GetNumber(row);
+        JsonNode? Cell(Column column, int row) => column.Kind switch
+        {
+            ColumnKind.Text => column.GetText(row),
+            _ => double.IsNaN(column.GetNumber(row)) ? null : column.GetNumber(row),
+        };
         string[] Cells(int row) => [.. table.Columns.Select(column => Show(column, row))];
         summary.AddTable([[.. table.Columns.Select(column => column.Name)], .. rows.Select(Cells)]);
         summary.AddJson(json => json["variogram"] = new JsonArray([.. rows.Select(row =>
-            new JsonObject(table.Columns.Select(column => KeyValuePair.Create(column.Name, Number(column, row)))))]));
+            new JsonObject(table.Columns.Select(column => KeyValuePair.Create(column.Name, Cell(column, row)))))]));
     }
 }

@@ -8,14 +8,14 @@ internal static class Diagnostics
 
     public static void Add(HtmlReport report, Observations observations, SpatialModel model, HoldOut? holdOut, Execution execution)
     {
-        Chart variogram = VariogramChart(observations, model, execution);
+        Chart[] variograms = VariogramCharts(observations, model, execution);
         if (holdOut is null)
         {
-            report.AddCharts([variogram]);
+            report.AddCharts(variograms);
             return;
         }
 
-        report.AddCharts([variogram, Calibration(holdOut.Scores), Histogram(holdOut.Scores)]);
+        report.AddCharts([variograms[0], Calibration(holdOut.Scores), Histogram(holdOut.Scores), .. variograms[1..]]);
         double rmse = holdOut.Scores.Rmse;
         string format = rmse is > 1e-4 and < 1e9 ? $"N{Math.Max(0, 2 - (int)Math.Floor(Math.Log10(rmse)))}" : "0.00e0";
         string[] Line(string rows, Scores scores) =>
@@ -37,7 +37,7 @@ internal static class Diagnostics
             ]);
     }
 
-    private static Chart VariogramChart(Observations observations, SpatialModel model, Execution execution)
+    private static Chart[] VariogramCharts(Observations observations, SpatialModel model, Execution execution)
     {
         TimeAxis axis = observations.Sites.TimeAxis;
 
@@ -45,21 +45,35 @@ internal static class Diagnostics
         double? timeRange = model.Structures.MaxBy(structure => structure.Variance)!.TimeRange;
         double? lag = observations.Sites.HasTime ? timeRange / 4 * (model.TimeAxis.UnitOn(axis) ?? 1) : null;
         var options = new VariogramOptions { Model = model, TimeWidth = lag, TimeCutoff = lag };
-        IReadOnlyList<VariogramClass> classes = Variogram.Compute(observations, options, MostPairs, execution).Classes;
+        Variogram mapped = Variogram.Compute(observations, options, MostPairs, execution);
+        string pairs = lag is null ? "" : $", for pairs up to {axis.FormatDuration(lag.Value)} apart";
+        string squared = observations.Unit is null || !model.Transform.KeepsUnits ? "" : $" ({observations.Unit})²";
+        return [VariogramChart(mapped, model, "Variogram", "Semivariance" + squared, pairs), .. mapped.Secondary.Select(other => other switch
+        {
+            { IsPseudo: true, Variables: var (first, second) } =>
+                VariogramChart(other, model, $"Pseudo cross-variogram of {first} and {second}", "Semivariance of the standardized values", pairs),
+            { Variables: var (first, second) } when first != second =>
+                VariogramChart(other, model, $"Cross-variogram of {first} and {second}", "Cross semivariance", pairs),
+            _ => VariogramChart(other, model, $"Variogram of {other.Variables.First}", "Semivariance", pairs),
+        })];
+    }
+
+    private static Chart VariogramChart(Variogram variogram, SpatialModel model, string title, string quantity, string pairs)
+    {
+        IReadOnlyList<VariogramClass> classes = variogram.Classes;
+        bool transformed = !model.Transform.KeepsUnits || model.Joint?.Variables.Any(variable => variable.Transform.Power is not null) == true;
         bool isMetric = model.Crs.IsGeographic || model.Crs.MetresPerUnit == 1;
         double unit = isMetric && classes.Any(bin => bin.Distance > 2000) ? 1000 : 1;
         double[] distances = [.. classes.Select(bin => bin.Distance / unit)];
-        string squared = observations.Unit is null || !model.Transform.KeepsUnits ? "" : $" ({observations.Unit})²";
         Series[] series =
         [
             new("Observations", SeriesStyle.Points, distances, [.. classes.Select(bin => bin.Gamma)]),
             new("Model", SeriesStyle.Line, distances, [.. classes.Select(bin => bin.Model!.Value)]),
         ];
         string metres = unit == 1 ? "m" : "km", unitName = isMetric ? metres : model.Crs.UnitName;
-        string pairs = lag is null ? "" : $", for pairs up to {axis.FormatDuration(lag.Value)} apart";
-        return new("Variogram", model.Crs.IsNone ? "Distance" : $"Distance ({unitName})", "Semivariance" + squared, series)
+        return new(title, model.Crs.IsNone ? "Distance" : $"Distance ({unitName})", quantity, series)
         {
-            Note = $"Of the {(model.Transform.KeepsUnits ? "" : "transformed ")}values less their trend{pairs}."
+            Note = $"Of the {(transformed ? "transformed " : "")}values less their trend{pairs}."
                 + (model.Report is null ? "" : " The model was fitted by likelihood, not to these points."),
         };
     }
