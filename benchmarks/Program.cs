@@ -5,6 +5,7 @@ using Geostat.Benchmarks;
     ("peers", "MODIS prediction and fitting beside gstat and GpGp", PeersBenchmark.Run),
     ("exactness", "The sparse patterns against the dense posterior", ExactnessBenchmark.Run),
     ("nested", "What a second structure and the self-check cost; a number after it sets the rows", NestedBenchmark.Run),
+    ("cokriging", "Two variables against dense algebra, gstat and one variable of as many rows: exact, pair, scale", CokrigingBenchmark.Run),
     ("means", "Means over regions, blocks and a period against the dense posterior", MeansBenchmark.Run),
     ("defaults", "Maps with no options against known truths, beside the median and gstat: surveys, months", DefaultsBenchmark.Run),
     ("counts", "Counts and censored rows beside dense references, and their cost: real, cost", CountsBenchmark.Run),

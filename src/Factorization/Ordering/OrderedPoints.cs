@@ -48,6 +48,15 @@ internal sealed class OrderedPoints
 
     public Schedule Schedule { get; }
 
+    /// <summary>
+    /// For points of several variables: the places of the mapped one, in an order of their own, and the number of points at those places,
+    /// which hold the first ranks. Null for one variable.
+    /// </summary>
+    public (OrderedPoints Places, int Count)? Leading { get; init; }
+
+    /// <summary>How many points share a position, on average, if they are of several variables.</summary>
+    public double PointsPerPlace { get; init; } = 1;
+
     /// <summary>The tree of all the points, labelled by rank.</summary>
     public KdTree Tree => _trees[0];
 

@@ -64,6 +64,7 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
             int wanted = (int)((amongObservations ? TargetsAmongSites : TargetsInGaps) * neighbors);
             int found = Offer(own, last, wanted + members.Length, _center);
             CoverEdges(own, last, members, found, TargetsOfMember * neighbors);
+            OfferLeading(initial, initial.Count, neighbors, _center);
         }
 
         return CollectionsMarshal.AsSpan(_ranks);
@@ -124,6 +125,17 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
         {
             // The three thinned searches together offer as many as the first.
             Offer(own, limit / fraction, (int)(NearestSites * neighbors / 3), center);
+        }
+
+        OfferLeading(own, limit, neighbors, center);
+    }
+
+    /// <summary>Where other variables outnumber the mapped one, its points get a search of their own.</summary>
+    private void OfferLeading(OrderedPoints points, int limit, double neighbors, ReadOnlySpan<double> center)
+    {
+        if (points.Leading is (_, int count) && 3 * count < 2 * limit)
+        {
+            Offer(points, count, (int)neighbors, center);
         }
     }
 

@@ -13,7 +13,7 @@ internal sealed record SiteFactors
     /// <param name="execution">Where to run.</param>
     public SiteFactors(KernelSum covariance, PointSet scaled, SelectionSettings settings, Execution execution)
     {
-        Sites = BlockedOrdering.Order(scaled, p: 1, null, execution);
+        Sites = SiteOrdering.Order(covariance, scaled, execution);
         (Covariance, Settings) = (covariance.Subset(Sites.Order, execution), settings);
     }
 
@@ -33,7 +33,7 @@ internal sealed record SiteFactors
 
     /// <summary>The columns of the coarsest sites, up to a wave boundary.</summary>
     public RankedFactor OfSites(int count, Execution execution) =>
-        MultiScalePattern.Factor(Sites, count, null, Covariance, Settings, execution);
+        MultiScalePattern.Factor(Sites, count, null, Covariance, SiteOrdering.ForSites(Settings, Sites), execution);
 
     /// <summary>Orders targets after the sites. They are distinct from the sites and from each other.</summary>
     /// <param name="points">The targets.</param>
@@ -42,15 +42,16 @@ internal sealed record SiteFactors
     /// <param name="execution">Where to run.</param>
     public OrderedTargets Order(PointSet points, int[]? batches, PointSet scaled, Execution execution)
     {
-        OrderedPoints targets = BlockedOrdering.Order(scaled, p: 1, Sites, execution);
-        return new(Sites, targets, Covariance.Concat(points.Subset(targets.Order, execution), batches?.Take(targets.Order)), Settings);
+        OrderedPoints targets = BlockedOrdering.Order(scaled, p: 1, Sites.Leading?.Places ?? Sites, execution);
+        SelectionSettings settings = SiteOrdering.ForTargets(Settings, Sites);
+        return new(Sites, targets, Covariance.Concat(points.Subset(targets.Order, execution), batches?.Take(targets.Order)), settings);
     }
 
     /// <summary>The columns of targets. A mean's sd is smaller than its points', so targets that will be averaged get more effort.</summary>
     public TargetFactor Extend(PointSet points, int[]? batches, PointSet scaled, bool forSums, Execution execution)
     {
         OrderedTargets targets = Order(points, batches, scaled, execution);
-        return (forSums ? targets with { Settings = Settings.Finer() with { Noise = 0 } } : targets).Factor(points.Count, execution);
+        return (forSums ? targets with { Settings = targets.Settings.Finer() with { Noise = 0 } } : targets).Factor(points.Count, execution);
     }
 }
 

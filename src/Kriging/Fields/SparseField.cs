@@ -33,6 +33,9 @@ internal sealed class SparseField : ConditionedField
     /// <summary>Exact sites this many ranges apart tell all that the finer ones do about a smooth trend.</summary>
     private const double TrendSpacing = 0.2;
 
+    /// <summary>Columns of several variables cost more, and where sites are dense, a mean that is a little less sure changes no map.</summary>
+    private const double JointTrendSpacing = 1;
+
     /// <summary>So many sites cost little, and a small job then has its whole factor, which its check needs.</summary>
     private const int LeastTrendSites = 4096;
 
@@ -177,7 +180,16 @@ internal sealed class SparseField : ConditionedField
             return Sites.Count;
         }
 
-        return Sites.WaveBoundary(Math.Max(LeastTrendSites, _columns.Length == 1 ? 0 : Sites.CountCoarserThan(TrendSpacing)));
+        if (Sites.Leading is not (OrderedPoints places, int leading))
+        {
+            return Sites.WaveBoundary(Math.Max(LeastTrendSites, _columns.Length == 1 ? 0 : Sites.CountCoarserThan(TrendSpacing)));
+        }
+
+        // Each variable has a mean to estimate, so the coarse places serve only if nearly every place has them all.
+        int variables = Covariance.Terms[0].Sills!.Matrix.Length;
+        return leading < (variables - 0.2) * places.Count
+            ? Sites.Count
+            : Sites.WaveBoundary(Math.Max(LeastTrendSites, variables * places.CountCoarserThan(JointTrendSpacing)));
     }
 
     private (SiteFactors Factors, NoisyFactors Noisy) TakeInNoise(SiteFactors plain, double share, Execution execution)

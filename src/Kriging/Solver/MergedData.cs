@@ -16,7 +16,7 @@ internal sealed class MergedData
         : this(
             new FieldProblem(
                 data.Covariance, data.Metric, noise, [.. data.Basis.Columns(data.Sites), data.Values],
-                SmoothTrend: data.Model.Trend.Covariates.Count + data.Space.Labels.Length == 0),
+                SmoothTrend: data.Model is { Trend.Covariates.Count: 0, Instruments: null }),
             notices)
     {
     }

@@ -75,8 +75,7 @@ internal sealed class StandardizedData
 
     public List<Notice> Notices { get; } = [];
 
-    public double[] Metric =>
-        field ??= Space.HasVariables ? VariableSpacing.AddTo(Space.Metric(Model.Structures), Covariance) : Space.Metric(Model.Structures);
+    public double[] Metric => Space.Metric(Model.Structures);
 
     /// <summary>What a model kriges of some observations: themselves, or their averages.</summary>
     public static StandardizedData Of(SpatialModel model, Observations observations)
