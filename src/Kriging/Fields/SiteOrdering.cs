@@ -35,13 +35,8 @@ internal static class SiteOrdering
 
         (List<int> order, List<double> scales, List<int> chunkStarts, List<int> waveStarts) = (new(labels.Length), new(labels.Length), [0], [0]);
         (OrderedPoints Places, int Sites)? leading = null;
-        foreach (int[] tier in new[] { true, false }.Select(mapped => Array.FindAll(Arrays.Indices(count), place => isMapped[place] == mapped)))
+        foreach (int[] tier in Arrays.Indices(count).GroupBy(place => isMapped[place]).OrderBy(tier => !tier.Key).Select(tier => tier.ToArray()))
         {
-            if (tier.Length == 0)
-            {
-                continue;
-            }
-
             OrderedPoints own = BlockedOrdering.Order(places.Points.Subset(tier, execution), p: 1, leading?.Places, execution);
             waveStarts.AddRange([.. own.Schedule.WaveStarts.Skip(1).Select(start => chunkStarts.Count - 1 + start)]);
             for (int rank = 0, chunk = 1; chunk <= own.Schedule.ChunkCount; chunk++)

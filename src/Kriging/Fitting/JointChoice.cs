@@ -47,6 +47,10 @@ internal static class JointChoice
         Candidate first = Start(StartingModel.Create(scaled, rows.Sites, scales, design), others, rows.Sites, scales);
         ModelChecks.Check(first.Model);
         var fitter = new Fitter(FitRows.Sample(rows, SearchRows, first.Model, execution), scales, quiet);
+
+        // The first candidate sets the pattern. Uncorrelated variables would pick none of each other's rows, and never find a correlation.
+        Parameter[] loadings = Array.FindAll(first.Free, free => free is { Kind: ParameterKind.Loading, Factor: 0 });
+        fitter.Fit(new Candidate(Parameter.Move(first.Model, loadings, Arrays.Filled(loadings.Length, 1.5)), []));
         Candidate best = fitter.Fit(first);
         best = fitter.IsExact ? best : fitter.Renew(best);
         if (best.Fit is null)

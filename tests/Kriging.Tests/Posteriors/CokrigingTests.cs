@@ -64,8 +64,8 @@ public class CokrigingTests
         Sites candidates = Targets.Subset(Arrays.Indices(10));
         SensorPlan plan = SensorPlacement.Add(Model.Condition(Data.Rows), candidates, new PlacementOptions { Count = 1, Targets = Targets });
 
-        Assert.Equal(Enumerable.Range(0, 10).MinBy(Left), plan.Steps[0].Index);
-        Assert.Equal(Math.Sqrt(Left(plan.Steps[0].Index) / Targets.Count), plan.Steps[0].Sd, 1e-6);
+        Assert.Equal(Enumerable.Range(0, 10).MinBy(Left), plan.Choices[0].Index);
+        Assert.Equal(Math.Sqrt(Left(plan.Choices[0].Index) / Targets.Count), plan.Choices[0].Sd, 1e-6);
     }
 
     [Theory]
