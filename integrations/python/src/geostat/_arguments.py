@@ -6,6 +6,7 @@ import json
 import numbers
 import os
 import sys
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -92,7 +93,9 @@ class Arguments:
         unusual = frame.select_dtypes(["category", "timedelta", "geometry"]).columns.drop(frame.geometry.name)
         frame = frame.assign(**{column: frame[column].astype(object).map(str, na_action="ignore") for column in unusual})
         path = self._folder / f"{name}.gpkg"
-        frame.to_file(path, driver="GPKG", index=False, FID="geostat_fid", SPATIAL_INDEX="NO")
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "'crs' was not provided")
+            frame.to_file(path, driver="GPKG", index=False, FID="geostat_fid", SPATIAL_INDEX="NO")
         return str(path)
 
 

@@ -36,10 +36,8 @@ def read_table(path: Path, with_geometry: bool) -> Any:
     import geopandas
 
     # GeoPackage's systems -1 and 0 both mean that there is none.
-    shapes = geopandas.read_file(path).geometry
-    if system <= 0:
-        shapes.crs = None
-    return geopandas.GeoDataFrame(table, geometry=shapes)
+    layer = geopandas.read_file(path)
+    return geopandas.GeoDataFrame(table, geometry=list(layer.geometry), crs=layer.crs if system > 0 else None)
 
 
 def numbered(targets: Any) -> Any:
@@ -51,4 +49,6 @@ def join(targets: Any, table: Any) -> Any:
     """The user's own rows, with their index, types and geometry, and the results. A series repeats them for each time."""
     added = table.columns[table.columns.get_loc(ROW) + 1:]
     rows = targets.iloc[table[ROW].astype(int)].rename(columns={name: f"{name}_input" for name in added})
-    return rows.assign(**{name: table[name].array for name in added})
+
+    # Without a copy pandas 3 may give read-only geometry, on which shapely fails.
+    return rows.assign(**{name: table[name].array for name in added}).copy()

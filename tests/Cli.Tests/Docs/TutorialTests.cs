@@ -1,0 +1,62 @@
+using System.Text.RegularExpressions;
+
+namespace Geostat.Cli.Tests;
+
+/// <summary>Runs the commands of each tutorial as they are printed. With GEOSTAT_REDRAW=1 it also replaces the tutorials' pictures.</summary>
+public sealed partial class TutorialTests : IDisposable
+{
+    private static readonly string Tutorials = Path.Combine(TestData.Root, "docs", "tutorials");
+
+    private readonly ScratchFolder _folder = new();
+
+    public static TheoryData<string> Pages => [.. Directory.GetFiles(Tutorials, "*.md").Select(page => Path.GetFileName(page)).Order()];
+
+    public void Dispose() => _folder.Dispose();
+
+    [Theory]
+    [MemberData(nameof(Pages))]
+    public void TheCommandsRunWithoutAWarningAndDrawThePictures(string name)
+    {
+        string page = File.ReadAllText(Path.Combine(Tutorials, name));
+        MatchCollection commands = Command().Matches(page.Replace("\\\n", "", StringComparison.Ordinal));
+        Assert.NotEmpty(commands);
+        foreach (Match command in commands)
+        {
+            string[] words = [.. Word().Matches(command.Groups[1].Value).Select(word => Located(word.Value.Trim('"')))];
+            Assert.Equal("", Tool.Succeed(words).Errors);
+        }
+
+        string[] pictures = [.. Picture().Matches(page).Select(match => match.Groups[1].Value)];
+        Assert.NotEmpty(pictures);
+        foreach (string picture in pictures)
+        {
+            string shown = Path.Combine(Tutorials, "images", picture);
+            if (Environment.GetEnvironmentVariable("GEOSTAT_REDRAW") == "1")
+            {
+                File.Copy(_folder[picture], shown, overwrite: true);
+            }
+
+            Assert.True(File.Exists(_folder[picture]) && File.Exists(shown), $"{picture} is not drawn by a command, or not committed.");
+        }
+    }
+
+    [GeneratedRegex("^geostat (.*)$", RegexOptions.Multiline)]
+    private static partial Regex Command();
+
+    [GeneratedRegex("\"[^\"]*\"|[^ ]+")]
+    private static partial Regex Word();
+
+    [GeneratedRegex(@"\]\(images/([^)]+)\)")]
+    private static partial Regex Picture();
+
+    [GeneratedRegex(@"^[\w-]+\.[a-z]+$")]
+    private static partial Regex FileName();
+
+    /// <summary>Tests share a working folder, so the files of a command get full paths.</summary>
+    private string Located(string word) => word switch
+    {
+        _ when word.StartsWith("sample-data/", StringComparison.Ordinal) => Path.Combine(TestData.Root, word),
+        _ when FileName().IsMatch(word) => _folder[word],
+        _ => word,
+    };
+}
