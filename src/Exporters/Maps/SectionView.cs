@@ -8,7 +8,7 @@ namespace Geostat.Exporters;
 internal sealed record SectionView(SectionLine Line, Levels Levels)
 {
     /// <summary>A section that would be flatter or taller than this, as height over length, is stretched.</summary>
-    private const double Flattest = 0.2, Tallest = 1.5;
+    private const double Flattest = 0.25, Tallest = 1.5;
 
     /// <summary>Observations within this distance of the section are shown on it.</summary>
     public double Corridor => Ticks.RoundUp(Line.Length / 100);

@@ -105,7 +105,7 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
     private void DrawObservations()
     {
         bool isValue = layer.Band.Kind == BandKind.Value;
-        if (scene.Observations is not { } dots || (isValue && !dots.AreFew && scene.Layers.Any(other => other.Band.Kind != BandKind.Value)))
+        if (scene.Observations is not { } dots || (isValue && !dots.AreFew && scene.Frame.Section is null && scene.Layers.Any(other => other.Band.Kind != BandKind.Value)))
         {
             return;
         }
@@ -115,7 +115,13 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
             foreach (int dot in Enumerable.Range(0, dots.X.Length).Where(dot => dots.IsNear(dot, layer.Band) == near))
             {
                 (double X, double Y) place = Pixel(dots.X[dot], dots.Y[dot]);
-                if (near && isValue && dots.AreFew)
+                if (near && isValue && scene.Frame.Section is not null)
+                {
+                    // The samples of a hole touch, so a ring about each would hide the last one's colour. They get a rail instead.
+                    canvas.Fill(new((int)place.X - 3, (int)place.Y - 1, 7, 2), Lettering.Ink);
+                    canvas.Fill(new((int)place.X - 2, (int)place.Y - 1, 5, 2), layer.Scale.ColorOf(dots.Values[dot]));
+                }
+                else if (near && isValue && dots.AreFew)
                 {
                     double radius = dots.Total <= 300 ? 4 : 2.4;
                     int color = layer.Scale.ColorOf(dots.Values[dot]);
