@@ -122,7 +122,7 @@ internal sealed record MapScene(string Title, MapFrame Frame, IReadOnlyList<MapL
             },
             .. Notes,
             Layers[0].Band.TimeEnd is null ? null : "Averaged over the period",
-            Observations is { Total: > 0 } ? Observations.Describe(Layers.Select(layer => layer.Band), TimeAxis) : null,
+            Observations is { Total: > 0 } ? Observations.Describe(Layers.Select(layer => layer.Band), TimeAxis, Frame.Section?.Nearness) : null,
             Lines.Any(line => line.Kind <= LineKind.State) ? "Outlines: Natural Earth" : null,
             Credit?.TrimEnd('.'),
         ];

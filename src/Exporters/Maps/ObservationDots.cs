@@ -44,11 +44,11 @@ internal sealed record ObservationDots(double[] X, double[] Y, double[] Values, 
         Times.Length == 0 || band.Time is not { } start || (Times[dot] >= start - TimeReach && Times[dot] <= (band.TimeEnd ?? start) + TimeReach);
 
     /// <summary>A phrase for the map's caption.</summary>
-    public string Describe(IEnumerable<BandInfo> bands, TimeAxis axis)
+    public string Describe(IEnumerable<BandInfo> bands, TimeAxis axis, string? where = null)
     {
         string count = X.Length < Total ? $"{Words.Count(X.Length)} of the {Words.Count(Total)}" : Words.Count(Total);
         bool fades = bands.Any(band => Enumerable.Range(0, X.Length).Any(dot => !IsNear(dot, band)));
         string faint = TimeReach > 0 ? $"more than {axis.FormatDuration(TimeReach)} from the time shown" : "outside the period shown";
-        return $"Dots: {count} observations{(fades ? $", faint when {faint}" : "")}";
+        return $"Dots: {count} observations{where}{(fades ? $", faint when {faint}" : "")}";
     }
 }

@@ -41,8 +41,10 @@ internal sealed record SectionView(SectionLine Line, Levels Levels)
     [
         $"A vertical section {Ends}",
         Exaggeration == 1 ? "Both axes have one scale" : $"A unit of z is drawn {Exaggeration:G6} times as long as a unit of distance",
-        $"Observations within {$"{Corridor / Unit.Size:G6} {Unit.Symbol}".Trim()} of it are shown",
     ];
+
+    /// <summary>Ends the caption's phrase about the observations.</summary>
+    public string Nearness => $" within {Corridor / Unit.Size:G6} {Unit.Symbol}".TrimEnd() + " of the section";
 
     /// <summary>The sites in the frame's coordinates; NaN for those that lie off the section.</summary>
     public (double[] X, double[] Y) Place(Sites sites)

@@ -27,9 +27,12 @@ internal sealed class ModelChoice
     /// <summary>False for counts, censored rows and directions, which can be neither averaged nor judged by their values.</summary>
     private bool HasPlainReadings { get; init; }
 
+    /// <summary>False for composites, which are not composited again.</summary>
+    private bool MayBeHoles { get; init; }
+
     private Execution Quiet => _execution.Silent;
 
-    public static SpatialModel Fit(Observations observations, ModelSpec spec, Execution execution)
+    public static SpatialModel Fit(Observations observations, ModelSpec spec, Execution execution, bool mayBeHoles = true)
     {
         observations = observations.With(observations.Sites.To(spec.MeasuringSystem(observations.Sites)));
         Sites sites = observations.Sites;
@@ -54,7 +57,7 @@ internal sealed class ModelChoice
         var design = new SamplingDesign(observations.Sites, scales.Width, execution.Silent);
         bool plain = kind is null && spec is { Circular: null, Bounds: null, CensorBelow: null };
         return scales.Variance > 0
-            ? new ModelChoice(observations, spec, design, choices, execution) { HasPlainReadings = plain }.Run()
+            ? new ModelChoice(observations, spec, design, choices, execution) { HasPlainReadings = plain, MayBeHoles = mayBeHoles }.Run()
             : Constant(observations, spec, scales, design);
     }
 
@@ -92,6 +95,10 @@ internal sealed class ModelChoice
         Observations rows = ChooseRows();
         Fitted start = early is not null && _tracks is null && early.Fitter.Rows == rows ? early : WithTails(Start(rows, SearchRows, _spec));
         ExplainStart(start);
+        if (FitInHoles(start, asked) is { } ofHoles)
+        {
+            return ofHoles;
+        }
 
         var search = new ModelSearch(start, _spec, _design, Gaps(start), _choices);
         (Candidate Flat, bool Wins)? flat = _tracks is null ? ModelSearch.Flat(start.Fitter, start.Candidate) : null;
@@ -114,6 +121,36 @@ internal sealed class ModelChoice
         }
 
         return FitReporting.Report(TransformChoice.WithLimits(model, _observations, asked, _choices), final, _choices, _notices);
+    }
+
+    /// <summary>The model of rows that lie in holes; null for other rows, and where gross errors would spoil composites.</summary>
+    private SpatialModel? FitInHoles(Fitted start, ModelSpec asked)
+    {
+        bool isPlain = HasPlainReadings && start.Model is { Likelihood: Likelihood.Gaussian, OutlierLimit: null };
+        if (!isPlain || !MayBeHoles || !HoleChoice.IsOpen(_spec) || Holes.Find(_observations, Quiet) is not { } holes)
+        {
+            return null;
+        }
+
+        var choice = new HoleChoice(holes, _spec, (composites, spec) => Fit(composites, spec, Quiet, mayBeHoles: false), _choices, Quiet);
+        if (choice.Between(asked.LeavesScaleOpen) is not { } between)
+        {
+            return null;
+        }
+
+        _execution.Report("fit", 0.7);
+        DataScales scales = DataScales.Of(_observations, between.Transform, _spec.Trend?.Mean);
+        Candidate first = choice.Within(between, scales);
+        Candidate final = new Fitter(FitRows.Sample(_observations, SearchRows, first.Model, _execution), scales, Quiet).Finish(first);
+        if (final.Fit is null)
+        {
+            return null;
+        }
+
+        _notices.AddRange(between.Report!.Notices);
+        SpatialModel model = TransformChoice.WithLimits(final.Model, _observations, asked, _choices);
+        FitReport report = FitReporting.Report(model, final, _choices, _notices).Report!;
+        return model with { Report = report with { Estimates = [.. report.Estimates, .. HoleChoice.HeldEstimates(between, final)] } };
     }
 
     /// <summary>Fixes the power in the specification. Where there was a choice, it gives the winning fit.</summary>

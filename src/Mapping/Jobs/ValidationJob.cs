@@ -92,7 +92,7 @@ public sealed record ValidationJob : ModelJob<HoldOut>
             "day" => Folds.Days(observations, count, Seed),
             _ => observations.Attributes?.Find(GroupColumn!) is { } groups
                 ? Folds.ByGroup([.. Enumerable.Range(0, observations.Count).Select(row => groups.GetText(row) ?? "")], count, Seed)
-                : throw new InputException($"`By` {Words.Quote(By)} names a column, and observations in memory have none."),
+                : throw new InputException($"`By` {Words.Quote(By)} names a column that the observations do not have."),
         };
     }
 

@@ -30,6 +30,17 @@ public class DipTests
     }
 
     [Fact]
+    public void AStoredDipKeepsItsMeaning()
+    {
+        const string Stored = """
+            {"format": "geostat-model", "version": 2, "structures": [
+                {"kernel": "exponential", "variance": 1, "range": 60, "azimuth": 120, "ratio": 0.4, "vertical_range": 8, "dip": 30, "roll": 20}]}
+            """;
+
+        Assert.Equal(Layers with { Ratio = 0.4, Roll = 20 }, Assert.Single(SpatialModel.FromJson(Stored).Structures));
+    }
+
+    [Fact]
     public void AnglesComeBackFromTheirAxes()
     {
         var random = new Random(1);
