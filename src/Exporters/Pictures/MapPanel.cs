@@ -105,7 +105,8 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
     private void DrawObservations()
     {
         bool isValue = layer.Band.Kind == BandKind.Value;
-        if (scene.Observations is not { } dots || (isValue && !dots.AreFew && scene.Frame.Section is null && scene.Layers.Any(other => other.Band.Kind != BandKind.Value)))
+        bool hasOtherHome = scene.Frame.Section is null && scene.Layers.Any(other => other.Band.Kind != BandKind.Value);
+        if (scene.Observations is not { } dots || (isValue && !dots.AreFew && hasOtherHome))
         {
             return;
         }

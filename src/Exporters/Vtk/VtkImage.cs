@@ -18,11 +18,12 @@ internal static class VtkImage
     {
         RasterSource first = volume.Slices[0];
         long bytes = sizeof(float) * first.Grid.CellCount * volume.Levels.Count;
+        string image = Describe(first, volume.Levels, sizeof(long) + bytes).ToString().ReplaceLineEndings("\n");
         file.Write(stream =>
         {
             stream.Write(Encoding.UTF8.GetBytes(
                 "<?xml version=\"1.0\"?>\n<VTKFile type=\"ImageData\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\">\n"
-                + $"{Describe(first, volume.Levels, sizeof(long) + bytes).ToString().ReplaceLineEndings("\n")}\n<AppendedData encoding=\"raw\">\n_"));
+                + $"{image}\n<AppendedData encoding=\"raw\">\n_"));
             byte[] length = new byte[sizeof(long)];
             BinaryPrimitives.WriteInt64LittleEndian(length, bytes);
             for (int band = 0; band < first.Bands.Count; band++)
@@ -52,12 +53,13 @@ internal static class VtkImage
             new XAttribute("Name", Name(band)),
             new XAttribute("format", "appended"),
             new XAttribute("offset", index * bytesEach)));
+        var cells = new XElement("CellData", new XAttribute("Scalars", Name(source.Bands[0])), arrays);
         return new XElement(
             "ImageData",
             new XAttribute("WholeExtent", extent),
             new XAttribute("Origin", List(grid.XMin, grid.Extent.YMin, levels.Low)),
             new XAttribute("Spacing", List(grid.CellWidth, grid.CellHeight, levels.Step)),
-            new XElement("Piece", new XAttribute("Extent", extent), new XElement("CellData", new XAttribute("Scalars", Name(source.Bands[0])), arrays)));
+            new XElement("Piece", new XAttribute("Extent", extent), cells));
     }
 
     /// <summary>A raster's rows run from the north, and VTK's along its y axis.</summary>

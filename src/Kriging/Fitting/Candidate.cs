@@ -41,7 +41,7 @@ internal sealed record Candidate(SpatialModel Model, (Parameter Parameter, Prior
             select (range with { Kind = kind }, scales.Prior(kind))]);
     }
 
-    /// <summary>The same with a free dip in each structure that has a vertical range. Its direction is free too, unless a long axis is given.</summary>
+    /// <summary>The same with a free dip wherever there is a vertical range, and a free direction unless a long axis is given.</summary>
     public Candidate WithDip(ModelSpec spec, DataScales scales)
     {
         ParameterKind[] kinds = spec.Anisotropy is { Ratio: not 1 } ? [ParameterKind.Dip] : [ParameterKind.Dip, ParameterKind.Roll];

@@ -37,7 +37,8 @@ internal static class StartingModel
         {
             double Free(ParameterKind kind, Prior? other = null) => priors.Add(kind, k, Nested(other ?? scales.Prior(kind), kind, k, given.Count));
             bool fitsTime = design is not null && scales.Duration > 0 && (design.SeesPlacesAgain || structure.FitTimeRange);
-            double? FirstHeight() => spec.IsComplete && !structure.FitVerticalRange && !spec.FitDip ? structure.Range : Free(ParameterKind.VerticalRange);
+            double? FirstHeight() =>
+                spec.IsComplete && !structure.FitVerticalRange && !spec.FitDip ? structure.Range : Free(ParameterKind.VerticalRange);
             return new CovarianceStructure(
                 structure.FitSmoothness ? new TabulatedMatern(Free(ParameterKind.Smoothness)) : structure.Kernel ?? Kernel.Exponential,
                 structure.Variance ?? Free(ParameterKind.Variance),

@@ -78,7 +78,7 @@ internal static class ModelChecks
         Require(
             Math.Abs(structure.Dip) <= 90 && Math.Abs(structure.Roll) <= 90,
             $"A dip and a roll must be from -90 to 90 degrees, not {Words.Number(structure.Dip)} and {Words.Number(structure.Roll)}.");
-        Require(!structure.IsTilted || structure.VerticalRange is not null, $"A structure that dips needs a vertical range, and so z that varies.");
+        Require(!structure.IsTilted || structure.VerticalRange is not null, $"A structure that dips needs a vertical range.");
         Require(!structure.IsTilted || !sphere, $"A dip needs a plane. Use `Metric` planar for a region.");
         int dimension = (sphere ? 3 : 2) + (structure.TimeRange is null ? 0 : 1) + (structure.VerticalRange is null ? 0 : 1);
         Require(

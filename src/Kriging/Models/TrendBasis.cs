@@ -111,7 +111,12 @@ internal sealed class TrendBasis
     private static double[] Membership(Sites sites, string name, string label, Dictionary<string, double> shares)
     {
         var classes = Classes.Of(sites, name);
-        double[] column = classes.Count > 0 || sites.Count == 0 ? new double[sites.Count] : throw Lacks(Classes.Prefix + Classes.Unmarked(name), sites);
+        if (classes.Count == 0 && sites.Count > 0)
+        {
+            throw Lacks(Classes.Prefix + Classes.Unmarked(name), sites);
+        }
+
+        double[] column = new double[sites.Count];
         foreach ((string own, ReadOnlyMemory<double> inside) in classes.Where(one => one.Key == label || !shares.ContainsKey(one.Key)))
         {
             double weight = own == label ? 1 : shares[label];
@@ -126,10 +131,10 @@ internal sealed class TrendBasis
 
     private static InputException Lacks(string name, Sites sites)
     {
-        string quoted = Words.Quote(Classes.Unmarked(name));
+        (string kind, string quoted) = (Classes.IsMarked(name) ? "classes" : "covariate", Words.Quote(Classes.Unmarked(name)));
         return Classes.Of(sites, name).Keys.FirstOrDefault() is { } label
             ? new($"The covariate {quoted} is a number at the observations, but these points have text in it, such as {Words.Quote(label)}.")
-            : new($"The model's trend needs the {(Classes.IsMarked(name) ? "classes" : "covariate")} {quoted} at every point, and these points lack it.");
+            : new($"The model's trend needs the {kind} {quoted} at every point, and these points lack it.");
     }
 
     /// <summary>

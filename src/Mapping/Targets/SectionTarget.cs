@@ -72,7 +72,8 @@ internal sealed class SectionTarget : Target
                 Column.OfNumbers("x", points.X),
                 Column.OfNumbers("y", points.Y),
                 Column.OfNumbers("z", points.Z)]);
-            return new(Legend.Name, points.Crs, FeatureKind.Point, Steps.Select(step => new FeatureBatch(Extend(table, step, false), points, null)));
+            IEnumerable<FeatureBatch> batches = Steps.Select(step => new FeatureBatch(Extend(table, step, hasOwnTimes: false), points, null));
+            return new(Legend.Name, points.Crs, FeatureKind.Point, batches);
         }
 
         internal override MapScene ToScene(int[] bands, int mostCells)

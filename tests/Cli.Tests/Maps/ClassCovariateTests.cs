@@ -66,8 +66,10 @@ public sealed class ClassCovariateTests : MapFixture
     {
         string targets = Folder.Write("at.csv", "x,y,v,soil\n1.2,1,10,clay\n2.2,1,30,peat\n");
 
+        string survey = Survey("a.csv", "clay", "silt", "sand");
+
         ToolResult result = Tool.Succeed(
-            [command, Survey("a.csv", "clay", "silt", "sand"), .. Levels, "--covariates", "soil", .. options, targets, "--out", Folder["out.csv"]]);
+            [command, survey, .. Levels, "--covariates", "soil", .. options, targets, "--out", Folder["out.csv"]]);
 
         Assert.Contains("'peat' of 'soil'", result.Errors);
     }
@@ -85,6 +87,7 @@ public sealed class ClassCovariateTests : MapFixture
     private string Survey(string name, params string[] soils)
     {
         int[] levels = [10, 20, 50];
-        return Folder.Write(name, "x,y,v,soil\n" + string.Concat(Enumerable.Range(0, 12).Select(x => $"{x}.5,{x % 3}.5,{levels[x / 4]},{soils[x / 4]}\n")));
+        IEnumerable<string> rows = Enumerable.Range(0, 12).Select(x => $"{x}.5,{x % 3}.5,{levels[x / 4]},{soils[x / 4]}\n");
+        return Folder.Write(name, "x,y,v,soil\n" + string.Concat(rows));
     }
 }

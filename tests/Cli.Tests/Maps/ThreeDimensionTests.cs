@@ -64,7 +64,8 @@ public sealed class ThreeDimensionTests : MapFixture
         string[] command = ["krige", .. Solid(trend: "constant")];
         Dictionary<string, double[]> blocks = Table([.. command, .. Box, "--block", "--block-points", "2"]);
 
-        Dictionary<string, double[]> points = Table([.. command, "--cell", "1", "--extent", "2,1,10,7", "--z-cell", "0.75", "--z-extent", "-4,-1"]);
+        Dictionary<string, double[]> points =
+            Table([.. command, "--cell", "1", "--extent", "2,1,10,7", "--z-cell", "0.75", "--z-extent", "-4,-1"]);
 
         double Average(string band, int block) => points[band]
             .Where((_, point) => "xyz".All(axis => Math.Abs(points[$"{axis}"][point] - blocks[$"{axis}"][block]) < 0.6)).Average();
@@ -139,6 +140,7 @@ public sealed class ThreeDimensionTests : MapFixture
         }
 
         string path = Folder.Write("solid.csv", "x,y,z,v\n" + string.Concat(Enumerable.Range(0, 60).Select(_ => Row())));
-        return [path, "--value", "v", "--z", "z", "--kernel", "exponential", "--variance", "1e-5", "--range", "3", "--nugget", "0", "--trend", trend];
+        string[] model = ["--kernel", "exponential", "--variance", "1e-5", "--range", "3", "--nugget", "0", "--trend", trend];
+        return [path, "--value", "v", "--z", "z", .. model];
     }
 }

@@ -51,7 +51,8 @@ public class DipTests
         for (int trial = 0; trial < 100; trial++)
         {
             double Angle(double most) => most * ((2 * random.NextDouble()) - 1);
-            CovarianceStructure given = Layers with { Azimuth = Angle(360), Dip = Angle(180), Roll = Angle(180), Ratio = trial % 2 == 0 ? 1 : 0.3 };
+            CovarianceStructure given =
+                Layers with { Azimuth = Angle(360), Dip = Angle(180), Roll = Angle(180), Ratio = trial % 2 == 0 ? 1 : 0.3 };
 
             CovarianceStructure back = Orientation.Of(given).ApplyTo(given);
 
