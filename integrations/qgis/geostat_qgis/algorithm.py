@@ -5,11 +5,12 @@ import html
 import json
 import os
 import tempfile
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     Qgis, QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingLayerPostProcessorInterface, QgsProcessingOutputNumber,
-    QgsProcessingOutputString, QgsProcessingParameterFeatureSource, QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterFeatureSource, QgsProcessingParameterFileDestination, QgsProcessingParameterRasterDestination,
     QgsProcessingParameterVectorDestination,
 )
 from qgis.PyQt import sip
@@ -41,9 +42,12 @@ class Algorithm(QgsProcessingAlgorithm):
     def shortHelpString(self) -> str:
         if isinstance(self._tool, ToolError):
             return html.escape(str(self._tool))
-        return html.escape(
-            f"{self._tool.commands[self._task.command].help}\n\nChoose a layer and its value. What you leave empty is chosen for you.\n\n"
-            f"This runs 'geostat {self._task.command}'. A message that names --cell means the parameter cell.")
+        paragraphs = [
+            f"{self._tool.commands[self._task.command].help} Choose a layer and its value. What you leave empty is chosen for you.",
+            *(f"{option.name.removeprefix('--')}: {option.help}" for option in self._options() if self._is_usual(option)),
+            f"This runs 'geostat {self._task.command}'. A message that names --cell means the parameter cell.",
+        ]
+        return html.escape("\n".join(paragraphs))
 
     def canExecute(self) -> tuple[bool, str]:
         return (False, str(self._tool)) if isinstance(self._tool, ToolError) else (True, "")
@@ -55,10 +59,11 @@ class Algorithm(QgsProcessingAlgorithm):
         destination = QgsProcessingParameterRasterDestination if self._task.is_raster else QgsProcessingParameterVectorDestination
         self.addParameter(destination(OUTPUT, "Map" if self._task.is_raster else self._task.result.capitalize()))
         for option in self._options():
-            self.addParameter(define(option, option.usual or option.name in self._task.first))
+            self.addParameter(define(option, self._is_usual(option)))
         for score in self._task.scores:
             self.addOutput(QgsProcessingOutputNumber(score.upper(), score))
-        self.addOutput(QgsProcessingOutputString(SUMMARY, "The tool's summary, as JSON"))
+        self.addParameter(
+            QgsProcessingParameterFileDestination(SUMMARY, "Summary", "JSON files (*.json)", optional=True, createByDefault=False))
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         if isinstance(self._tool, ToolError):
@@ -78,11 +83,19 @@ class Algorithm(QgsProcessingAlgorithm):
         if context.willLoadLayerOnCompletion(output):
             self._prepare_layer(context.layerToLoadOnCompletionDetails(output), values.read("String", "VALUE"))
         scores = {score.upper(): summary.get(score) for score in self._task.scores}
-        return {OUTPUT: output, **values.files, **scores, SUMMARY: json.dumps(summary)}
+        for line in _account(summary):
+            feedback.pushInfo(_shortened(line, folder))
+        if values.has(SUMMARY):
+            values.files[SUMMARY] = values.read("FileOutput", SUMMARY)
+            Path(values.files[SUMMARY]).write_text(json.dumps(summary, indent=2), "utf-8")
+        return {OUTPUT: output, **values.files, **scores}
 
     def _options(self) -> list[Option]:
         options = self._tool.commands[self._task.command].options if isinstance(self._tool, Tool) else ()
         return [option for option in options if option.name not in NOT_FOR_LAYERS + self._task.hidden]
+
+    def _is_usual(self, option: Option) -> bool:
+        return option.usual or option.name in self._task.first
 
     def _run(self, tool: Tool, values: Values, output: str, listener: Listener) -> dict[str, Any]:
         needed = self._task.needs_one_of
@@ -128,6 +141,18 @@ class _Feedback(Listener):
 
     def is_cancelled(self) -> bool:
         return bool(self._feedback.isCanceled())
+
+
+def _account(summary: dict[str, Any]) -> list[str]:
+    """What a user should know of a run: the rows that were used, and what was chosen unasked."""
+    rows = summary.get("observations") or {}
+    fit = (summary.get("model") or {}).get("fit") or {}
+    return [
+        *([f"Used {rows['used']} of {rows['read']} rows."] if rows else []),
+        *(f"Skipped {count}: {reason}" for reason, count in rows.get("skipped", {}).items()),
+        *(notice["message"] for notice in summary["notices"] if notice["level"] == "note"),
+        *(f"Fit: {choice}" for choice in fit.get("choices", [])),
+    ]
 
 
 def _shortened(message: str, folder: str) -> str:

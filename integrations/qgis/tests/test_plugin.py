@@ -154,17 +154,19 @@ class PluginTests(unittest.TestCase):
             self.assert_has_colour(colours, viridis)
         self.assert_has_colour(draw("sd", [sd]), (0xFC, 0xFD, 0xBF))
         self.assertIn("Predict", feedback.stages)
+        self.assertRegex(feedback.textLog(), "(?s)Used 155 of 155 rows.*Fit: chose")
         self.assertTrue(Path(results["REPORT"]).is_file())
 
     def test_a_selection_gives_the_tools_numbers_for_those_rows(self):
         self.soil.selectByExpression("y > 331000")
         chosen = QgsProcessingFeatureSourceDefinition(self.soil.id(), selectedFeaturesOnly=True)
         results = self.run_and_load(
-            "krige", "a.tif", INPUT=chosen, CELL=100, EXTENT="179000,181000,331000,333000 [EPSG:28992]", BLOCK="yes", METHOD=2, **MODEL)
+            "krige", "a.tif", INPUT=chosen, CELL=100, EXTENT="179000,181000,331000,333000 [EPSG:28992]", BLOCK="yes", METHOD=2,
+            SUMMARY=str(self.folder / "a.json"), **MODEL)
         self.tool(
             "krige", MEUSE, "--where", "y > 331000", "--cell", 100, "--extent", "179000,331000,181000,333000", "--block",
             "--method", "exact", "--out", self.folder / "b.tif")
-        self.assertEqual(self.soil.selectedFeatureCount(), json.loads(results["SUMMARY"])["observations"]["used"])
+        self.assertEqual(self.soil.selectedFeatureCount(), json.loads(Path(results["SUMMARY"]).read_text())["observations"]["used"])
         for number in (1, 2):
             numpy.testing.assert_array_equal(band(results["OUTPUT"], number), band(self.folder / "b.tif", number))
 
