@@ -27,7 +27,7 @@ internal sealed class Session : IDisposable
         _isQuiet = line.Flag("--quiet", "Print no progress and no summary. Warnings and errors remain.");
         int? threads = line.Value("--threads", "N", "The most threads to use (default: one per core). Results do not depend on it.")
             .Integer(least: 1, most: MostThreads);
-        line.Seed = line.Value("--seed", "N", "The seed of every random choice (default: 0).").Integer(least: 0) ?? 0;
+        line.Seed = line.Value("--seed", "N", "The seed of realisations, folds and random designs (default: 0).").Integer(least: 0) ?? 0;
         _progress = terminal.IsInteractive && !_isQuiet ? new ProgressDisplay(terminal.Errors) : null;
         IProgress<StageProgress>? progress = terminal.IsSupervised && !_isQuiet ? new ProgressLines(terminal) : _progress;
         Execution = new Execution { Threads = threads, Cancellation = cancellation, Progress = progress };
