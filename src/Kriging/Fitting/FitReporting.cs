@@ -85,6 +85,7 @@ internal static class FitReporting
         {
             _ when parameter.IsAngle => null,
             ParameterKind.OwnVariance => null,
+            ParameterKind.Variance when high && model.Likelihood == Likelihood.Binomial => null,
             ParameterKind.Range or ParameterKind.Variance when high =>
                 "upper bound: the field does not level off within the data. The map is sound near the data; a trend may suit it better",
             _ when high => "upper bound, so the data do not determine it",

@@ -19,6 +19,9 @@ internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign d
     /// <summary>The fewest places that can show a direction and a slope, and the fewest rows that can show two structures or none.</summary>
     private const int SitesForAnisotropy = 30, SitesForSlope = 15, RowsForTwoStructures = 100, RowsForNoStructure = 60;
 
+    /// <summary>A survey's width over its length.</summary>
+    private const double ThinSurvey = 0.1;
+
     private readonly Fitter _fitter = start.Fitter;
     private Candidate _best = start.Candidate;
 
@@ -111,8 +114,28 @@ internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign d
         bool open = spec.Anisotropy is null && !spec.FitAnisotropy && spec.Structures.All(structure => structure.Range is null);
         if (open && design.SiteCount >= SitesForAnisotropy)
         {
-            Consider(("anisotropy", _best.WithAnisotropy(Scales).Costing(FeaturePrice)));
+            Candidate round = _best.WithAnisotropy(Scales).Costing(FeaturePrice);
+            Consider([("anisotropy", round), .. AlongTheSurvey(round).Select(drawn => ("anisotropy along the survey", drawn))]);
         }
+    }
+
+    /// <summary>
+    /// A long, thin survey follows a road or a river, and so may its field, more narrowly than any field is otherwise believed to.
+    /// A fit that starts from a circle does not find that. There is no such candidate for a survey of ordinary shape.
+    /// </summary>
+    private Candidate[] AlongTheSurvey(Candidate round)
+    {
+        (double azimuth, double ratio) = SamplingDesign.Shape(_fitter.Rows.Sites);
+        if (ratio is < 1e-4 or > ThinSurvey || Model.Crs.IsGeographic)
+        {
+            return [];
+        }
+
+        (Parameter, Prior)[] priors = [..
+            from free in round.Priors
+            where free.Parameter.Kind == ParameterKind.Stretch
+            select (free.Parameter, free.Prior with { Center = ratio, Spread = 1, Least = ratio / 20 })];
+        return [round.With(Model with { Structures = [.. Model.Structures.Select(one => one with { Azimuth = azimuth, Ratio = ratio })] }, priors)];
     }
 
     /// <summary>Layers that dip look like anisotropy in plan, so this comes first.</summary>

@@ -59,6 +59,15 @@ internal sealed class SamplingDesign
     /// <summary><see cref="SeesPlacesAgain"/> for sites in any order.</summary>
     public static bool TellsTimeFromPlace(Sites sites, Execution execution) => new SamplingDesign(sites, 0, execution.Silent).SeesPlacesAgain;
 
+    /// <summary>The azimuth of the longer principal axis of some planar sites, and their sd across it over that along it.</summary>
+    public static (double Azimuth, double Ratio) Shape(Sites sites)
+    {
+        (double[] x, double[] y) = (sites.X.ToArray(), sites.Y.ToArray());
+        (double east, double north) = (DataScales.VarianceOf(x, null), DataScales.VarianceOf(y, null));
+        double mixed = DataScales.VarianceOf([.. x.Zip(y, (a, b) => a + b)], null) - east - north, split = double.Hypot(north - east, mixed);
+        return ((double.RadiansToDegrees(Math.Atan2(mixed, north - east)) / 2 + 180) % 180, Math.Sqrt(Math.Max(0, east + north - split) / (east + north + split)));
+    }
+
     /// <summary>The trends in time that these places and times can support.</summary>
     public IEnumerable<Trend> TimeTrends(Trend trend)
     {

@@ -25,6 +25,9 @@ internal static class StartingModel
     /// <summary>Nested structures start this factor apart in range, the first the shortest.</summary>
     private const double NestingFactor = 8;
 
+    /// <summary>Log odds of this variance make a mask with all but sharp edges. A fit to a sharp one would otherwise raise it for ever.</summary>
+    private const double SharpLogOdds = 50;
+
     /// <param name="spec">What is given.</param>
     /// <param name="sites">The sites, in the system that the model measures in.</param>
     /// <param name="scales">The data's scales.</param>
@@ -33,6 +36,8 @@ internal static class StartingModel
     {
         IReadOnlyList<StructureSpec> given = spec.Structures.Count > 0 ? spec.Structures : [new StructureSpec()];
         var priors = new PriorList(scales);
+        Prior variance = scales.Prior(ParameterKind.Variance);
+        variance = spec.Likelihood == Likelihood.Binomial ? variance with { Greatest = SharpLogOdds } : variance;
         CovarianceStructure Start(StructureSpec structure, int k)
         {
             double Free(ParameterKind kind, Prior? other = null) => priors.Add(kind, k, Nested(other ?? scales.Prior(kind), kind, k, given.Count));
@@ -41,7 +46,7 @@ internal static class StartingModel
                 spec.IsComplete && !structure.FitVerticalRange && !spec.FitDip ? structure.Range : Free(ParameterKind.VerticalRange);
             return new CovarianceStructure(
                 structure.FitSmoothness ? new TabulatedMatern(Free(ParameterKind.Smoothness)) : structure.Kernel ?? Kernel.Exponential,
-                structure.Variance ?? Free(ParameterKind.Variance),
+                structure.Variance ?? Free(ParameterKind.Variance, variance),
                 structure.Range ?? Free(ParameterKind.Range))
             {
                 Azimuth = spec.Anisotropy?.Azimuth ?? 0,

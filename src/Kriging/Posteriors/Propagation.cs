@@ -6,14 +6,14 @@ namespace Geostat.Kriging;
 /// <summary>
 /// Expectation propagation (Minka 2001): each row that is no plain reading gets a working value and a Gaussian noise that give its
 /// latent value the mean and variance which its true likelihood would, given all other rows. Unlike Laplace's method it stays true for
-/// binary and heavily censored rows. All rows are updated together, from one leave-one-out pass on a pattern that is built once.
+/// binary and heavily censored rows. All rows are updated together, from one solve on a prior factor that is built once.
 /// </summary>
 internal static class Propagation
 {
     private const int MostRounds = 100;
 
     /// <summary>The rounds end when no latent mean or sd is off by more than this share of that sd, but for one straggler in so many.</summary>
-    private const double Tolerance = 0.02, RowsPerStraggler = 1000;
+    private const double Tolerance = 0.03, RowsPerStraggler = 1000;
 
     /// <summary>Neighbours that all move at once overshoot, so each goes only this share of the way, and less after a setback.</summary>
     private const double FirstStep = 0.85, LeastStep = 0.2;
@@ -22,10 +22,13 @@ internal static class Propagation
     private const double GreatestNoise = 1e5;
 
     /// <summary>
-    /// The field's variance at a row is a difference from that row's noise. Where the noise dwarfs it, the pattern's error can make it
-    /// negative. So it is at least the smaller of these shares of the usual variance and of the noise.
+    /// What the others say of a row is its posterior with its own part divided out. Where that part is nearly all, the quotient would
+    /// magnify the factor's error, and hardly matters. So it counts as at most this share.
     /// </summary>
-    private const double LeastShareOfUsual = 0.4, LeastShareOfNoise = 0.05;
+    private const double GreatestOwnShare = 0.95;
+
+    /// <summary>A row's working value and noise change little with what the others are thought to say of it, so a thin factor will do.</summary>
+    private static readonly KrigingOptions Effort = new() { Neighbors = 12 };
 
     /// <param name="data">The rows, with their first working values.</param>
     /// <param name="kind">Their likelihood.</param>
@@ -38,21 +41,20 @@ internal static class Propagation
         double[] noise = start?.Values is null ? [.. Enumerable.Range(0, count).Select(row => kind.FirstNoise(row, sill))] : [.. start.Extras];
         (double[] misses, double[] corrections) = (new double[count], new double[count]);
         var weights = new RowWeights(null, noise) { Values = values };
-        RowPattern pattern = RowWeights.Pattern(weights.Apply(data), execution);
+        ConditionedField? field = null;
         for ((int round, double step, double before) = (0, FirstStep, double.PositiveInfinity); round < MostRounds; round++)
         {
             StandardizedData working = weights.Apply(data);
-            (double[] residuals, double[] variances) = LeaveOneOutResiduals.Compute(working, working.Noise, pattern, execution);
-            double usual = Quantiles.Of(Guard.EvenSample(count, 1000).Select(row => variances[row] - working.Noise[row]), 0.5);
+            Moments posterior = AtRows(working, ref field, execution);
             execution.ForRanges(count, 1024, (first, end, _) =>
             {
                 for (int row = first; row < end; row++)
                 {
-                    double least = Math.Max(1e-9, Math.Min(LeastShareOfUsual * usual, LeastShareOfNoise * working.Noise[row]));
-                    double variance = sill * (data.Noise[row] + Math.Max(variances[row] - working.Noise[row], least));
                     if (noise[row] > 0)
                     {
-                        double mean = values[row] - (data.Unit * residuals[row]);
+                        double others = 1 - Math.Min(GreatestOwnShare, posterior.Variances[row] / working.Noise[row]);
+                        double mean = values[row] - (data.Unit * (working.Values[row] - posterior.Means[row]) / others);
+                        double variance = sill * (data.Noise[row] + Math.Max(1e-9, working.Noise[row] * (1 - others) / others));
                         (misses[row], corrections[row]) = Update(kind, row, mean, variance, step, ref values[row], ref noise[row]);
                     }
                 }
@@ -70,6 +72,22 @@ internal static class Propagation
         throw new InputException(
             $"The rows and the model could not be brought to agree in {MostRounds} rounds, so there is no map. "
             + $"Give a larger `Nugget`, a smaller `Variance`, or leave them to be fitted.");
+    }
+
+    /// <summary>The posterior of the field at each row, in standardized units. The first call builds the factor, and later ones reuse it.</summary>
+    private static Moments AtRows(StandardizedData working, ref ConditionedField? field, Execution execution)
+    {
+        var merged = new MergedData(working, working.Noise, []);
+        var solutions = new Solutions(merged, Effort);
+        Solution solution = field switch
+        {
+            not null => new(merged, field.With(merged.Problem, execution)),
+            _ when solutions.SiteCount <= Solutions.AlwaysCheapSites => solutions.Dense(execution),
+            _ => solutions.SingleFactor(noiseMayChange: true, execution),
+        };
+        field = solution.Field;
+        JointField joint = field.Extend(merged.Sites.Points.Subset([]), null, execution);
+        return solution.Krige(joint, new NodeSums(merged.Sites.Labels), working.Basis.Columns(working.Sites), execution);
     }
 
     /// <summary>Moves a row's working value and noise. Gives how far they were off, and the log of its true likelihood over its working one.</summary>

@@ -63,14 +63,10 @@ internal sealed record RowWeights(double[]? Factors, double[] Extras)
         return data.Model.OutlierLimit is { } limit ? UnderLimit(data, limit, leaveOut) : UnderStudent(data, leaveOut, execution.Silent);
     }
 
-    /// <summary>A thin pattern. A row's working value and noise change little with what the others are thought to say of it.</summary>
-    public static RowPattern Pattern(StandardizedData data, Execution execution) =>
-        RowPattern.Build(data.Covariance with { Noise = data.Noise }, data.Metric, neighbors: 16, RowPattern.FewRows, execution);
-
     /// <summary>For given noise variances, each row's residual from the others and its variance, all in standardized units.</summary>
     public static Func<double[], Moments> LeaveOneOut(StandardizedData data, Execution execution)
     {
-        RowPattern pattern = Pattern(data, execution);
+        var pattern = RowPattern.Build(data.Covariance with { Noise = data.Noise }, data.Metric, neighbors: 16, RowPattern.FewRows, execution);
         return noise =>
         {
             (double[] residuals, double[] variances) = LeaveOneOutResiduals.Compute(data, noise, pattern, execution);

@@ -108,6 +108,19 @@ public class DirtyDataTests
     }
 
     [Fact]
+    public void AFieldThatFollowsARoadIsFound()
+    {
+        Sites square = Simulated.Uniform(130, 8);
+        var road = new Sites(square.X.ToArray().Zip(square.Y.ToArray(), (along, across) => along + (across / 100)).ToArray(), square.X);
+        var truth = new SpatialModel([new(Kernel.Exponential, 1, 50) { Azimuth = 45, Ratio = 0.004 }]) { Nugget = 0.05 };
+
+        CovarianceStructure fitted = SpatialModel.Fit(Simulated.Observe(truth, road, 8)).Structures[0];
+
+        Assert.Equal(45, fitted.Azimuth, 1.0);
+        Assert.InRange(fitted.Ratio, 0.001, 0.015);
+    }
+
+    [Fact]
     public void TheOrderOfTheRowsDoesNotChangeTheModel()
     {
         (Observations rows, _, _) = Survey(2500, 7);

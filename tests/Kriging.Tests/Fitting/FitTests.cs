@@ -145,7 +145,7 @@ public class FitTests
     [Fact]
     public void ARangeThatEndsOnItsBoundIsReported()
     {
-        Sites sites = Simulated.Uniform(80, 10);
+        Sites sites = Simulated.Uniform(300, 10);
 
         SpatialModel model = SpatialModel.Fit(new Observations(sites, sites.X), Plain);
 
