@@ -33,6 +33,10 @@ class TextTests(Case):
                 assert_array_equal(geostat.krige(renamed, value=name, cell=500, **MODEL)["mean"], wanted)
         self.assertFalse(os.path.exists("made"))
 
+    def test_numbers_for_names_never_become_an_observation(self):
+        with self.assertRaisesRegex(geostat.InputError, "only numbers for names"):
+            geostat.krige(self.soil[["x", "y", "zinc"]].set_axis(range(3), axis=1), x="column1", y="column2", value="column3")
+
     def test_a_comma_in_an_item_of_a_list_is_refused(self):
         with self.assertRaisesRegex(geostat.InputError, "commas"):
             geostat.krige(self.soil, value="zinc", covariates=["lead,copper"])

@@ -79,6 +79,9 @@ class Arguments:
         frame = frame.astype({column: "Int8" for column in frame.select_dtypes(["bool", "boolean"])})
         if is_spatial(frame):
             return self._write_layer(frame, name)
+        if pandas.to_numeric(frame.columns.to_series(), errors="coerce").notna().all():
+            # In a text file such a header would be read as one more row.
+            raise InputError(f"The columns of the table given as {name} have only numbers for names. Name them, such as x, y and value.")
         path = self._folder / f"{name}.csv"
         frame.to_csv(path, index=False)
         return str(path)
