@@ -13,9 +13,6 @@ namespace Geostat.Kriging;
 /// <param name="weights">The rows' weights until the first renewal, if they are not to be found under the first candidate.</param>
 internal sealed class Fitter(Observations rows, DataScales scales, Execution execution, RowWeights? weights = null)
 {
-    /// <summary>Rows times parameters.</summary>
-    private const long CostlyWork = 500_000;
-
     private const int MostAlternations = 40;
 
     /// <summary>Working rows are found to about this much in the log-likelihood.</summary>
@@ -59,10 +56,7 @@ internal sealed class Fitter(Observations rows, DataScales scales, Execution exe
     public Candidate Finish(Candidate candidate)
     {
         (_first, weights) = (null, null);
-
-        // The cost grows with the parameters and the square of the neighbours, and many rows forgive a thinner pattern.
-        bool costly = (long)rows.Count * candidate.Priors.Length > CostlyWork;
-        return Fit(candidate, Math.Max(1e-3, (costly ? 1e-5 : 1e-6) * rows.Count), costly ? 20 : SelectionSettings.DefaultNeighbors);
+        return Fit(candidate, Math.Max(1e-3, 1e-6 * rows.Count), SelectionSettings.DefaultNeighbors);
     }
 
     private Candidate Fit(Candidate candidate, double tolerance, int neighbors)
