@@ -61,9 +61,12 @@ internal sealed class MultiScaleCandidates(OrderedPoints own, OrderedPoints? ini
         else
         {
             bool amongObservations = OfferInitial(initial, members, neighbors) >= neighbors / 2;
-            int wanted = (int)((amongObservations ? TargetsAmongSites : TargetsInGaps) * neighbors);
+
+            // The neighbours count points of all the variables, and targets are of one.
+            double places = neighbors / initial.PointsPerPlace;
+            int wanted = (int)((amongObservations ? TargetsAmongSites : TargetsInGaps) * places);
             int found = Offer(own, last, wanted + members.Length, _center);
-            CoverEdges(own, last, members, found, TargetsOfMember * neighbors);
+            CoverEdges(own, last, members, found, TargetsOfMember * places);
             OfferLeading(initial, initial.Count, neighbors, _center);
         }
 

@@ -9,6 +9,12 @@ namespace Geostat.Kriging;
 /// </summary>
 internal static class JointChoice
 {
+    /// <summary>
+    /// The log odds against a second structure, which are here in its favour. One structure claims that the variables have the same
+    /// shape and the same correlation on every scale. Data are slow to refute that, and where it is false the sds are too small.
+    /// </summary>
+    public const double SecondStructurePrice = -10;
+
     /// <summary>The most rows of one variable in choosing its transform, and of all in the search and in the last fit.</summary>
     private const int TransformRows = 1500, SearchRows = 12_000, FinalRows = 60_000;
 

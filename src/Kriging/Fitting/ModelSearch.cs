@@ -191,7 +191,7 @@ internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign d
         Candidate two = _best.With(Model with { Structures = [Scaled(0.3), Scaled(4) with { Kernel = Kernel.Exponential }] }, priors);
 
         // With many rows each further fit of two structures costs as much as the search so far, and hardly changes how gaps are filled.
-        if (Consider(("a second structure", two.Costing(FeaturePrice))) && gaps is null)
+        if (Consider(("a second structure", two.Costing(Model.Joint is null ? FeaturePrice : JointChoice.SecondStructurePrice))) && gaps is null)
         {
             TryKernels();
         }
