@@ -6,6 +6,9 @@ internal static class MeanPoints
     /// <summary>The cells that are drawn from a grid which is not listed. A mask may leave few of them.</summary>
     private const int CellsDrawn = 4096;
 
+    /// <summary>What a point of a 3-D block costs beside one of a flat map, as measured on drillholes under three structures.</summary>
+    private const double CostInVolume = 30;
+
     /// <param name="run">The run.</param>
     /// <param name="setup">The places and times, with the points that they start from.</param>
     /// <param name="posterior">The posterior; null for realisations of the model alone.</param>
@@ -26,7 +29,7 @@ internal static class MeanPoints
         }
 
         int side = (int)Math.Round(double.RootN(places.PointsEach, places.Axes));
-        double means = cost * places.Size * times.Steps.Count;
+        double means = cost * (places.Axes == 3 ? CostInVolume : 1) * places.Size * times.Steps.Count;
         Execution silent = run.Execution.Silent;
         var quadrature = new Quadrature(places.Area, times.Period, (count, resolution) => Sample(tried, times, count, resolution), support =>
             posterior?.Central.PredictSums(support.Points, support.Starts!, [support.Weights!], silent, check: false)[0]
