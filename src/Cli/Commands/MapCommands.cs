@@ -59,7 +59,8 @@ internal static class MapCommands
         return session => Run(session, job);
     }
 
-    private static int? Number(string text) => int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int number) ? number : null;
+    private static int? Number(string text) =>
+        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int number) ? number : null;
 
     private static void Run(Session session, Job<MapLayers> job, string? report = null)
     {

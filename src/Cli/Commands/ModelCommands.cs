@@ -49,7 +49,9 @@ internal static class ModelCommands
             Width = line.Value("--width", "LENGTH", "The width of a class of distance (default: a fifteenth of the cutoff)."),
             Directions = line.Value("--directions", "N",
                 "Split the pairs into N sectors of direction, the first centred on north.").Integer() ?? 1,
-            Vertical = line.Flag("--vertical", "With --z, set the vertical pairs apart from the horizontal ones, each within 22.5 degrees."),
+            Vertical = line.Flag(
+                "--vertical",
+                "With --z, set the vertical pairs apart from the horizontal ones, each within 22.5 degrees."),
             TimeWidth = line.Value("--time-width", "DURATION", "Split the pairs into classes of time lag of this width."),
             TimeCutoff = line.Value("--time-cutoff", "DURATION", "The greatest time lag (default: ten widths, or none)."),
             NoFit = line.Flag("--no-fit", "Show the values' own variogram, with no model."),

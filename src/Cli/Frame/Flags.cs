@@ -21,5 +21,6 @@ internal static class Flags
         ["RunTile"] = "--tile",
     };
 
-    public static string Of(string setting) => Irregular.GetValueOrDefault(setting) ?? "--" + JsonNamingPolicy.KebabCaseLower.ConvertName(setting);
+    public static string Of(string setting) =>
+        Irregular.GetValueOrDefault(setting) ?? "--" + JsonNamingPolicy.KebabCaseLower.ConvertName(setting);
 }

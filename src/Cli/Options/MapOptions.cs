@@ -53,8 +53,10 @@ internal static class MapOptions
         At = line.Value("--at", "POINTS", "A file of points in place of a grid. Its rows are written with the results added."),
         Regions = line.Value("--regions", "POLYGONS", "A file of polygons in place of a grid. Each gets its mean."),
         AtZ = line.Value("--at-z", "Z", "The height or depth of the map, for 3-D data.").Number,
-        ZCell = line.Value("--z-cell", "SIZE", "The height of a cell, in the unit of z. It makes a 3-D grid, for .nc, .vti or a table.").Number,
-        ZExtent = Heights(line.Value("--z-extent", "LOW,HIGH", "The outer edges along z of a 3-D grid or a section (default: the data's).")),
+        ZCell = line.Value("--z-cell", "SIZE", "The height of a cell, in the unit of z. It makes a 3-D grid, for .nc, .vti or a table.")
+            .Number,
+        ZExtent = Heights(
+            line.Value("--z-extent", "LOW,HIGH", "The outer edges along z of a 3-D grid or a section (default: the data's).")),
         Section = Ends(line.Value("--section", "X1,Y1,X2,Y2", "A vertical section between two points, for a picture or a table.")),
         BlockSize = line.Value("--block", "SIZE",
             "Means over the cells in place of values at their centres. With --at, over squares of side SIZE.", isOptional: true),

@@ -9,7 +9,9 @@ internal static class Classes
     /// <summary>Marks the name of a column or raster as that of a set of classes.</summary>
     public const string Prefix = "class:";
 
-    /// <summary>Each class is a column of the trend, and a column with more than this many is likelier a measurement or an identifier.</summary>
+    /// <summary>
+    /// Each class is a column of the trend, and a column with more than this many is likelier a measurement or an identifier.
+    /// </summary>
     private const int Most = 200;
 
     /// <summary>Stands between the set's name and the class's in a covariate's name. No column's name has it.</summary>
@@ -101,8 +103,8 @@ internal static class Classes
         string more = unseen.Length > 10 ? $" and {unseen.Length - 10} more" : "";
         return unseen.Length == 0 ? [] : [Notice.Warning(
             "class-unseen",
-            $"No observation is in the class {string.Join(", nor in ", unseen.Take(10))}{more}. Targets there get the average effect of the "
-            + $"observed classes, and their sd leaves out how far their own may differ.",
+            $"No observation is in the class {string.Join(", nor in ", unseen.Take(10))}{more}. "
+            + $"Targets there get the average effect of the observed classes, and their sd leaves out how far their own may differ.",
             ("classes", unseen.Length))];
     }
 }

@@ -25,7 +25,12 @@ public sealed class Column
     private readonly ReadOnlyMemory<long?> _integers;
     private readonly ReadOnlyMemory<string?> _texts;
 
-    private Column(string name, ColumnKind kind, ReadOnlyMemory<double> numbers = default, ReadOnlyMemory<long?> integers = default, ReadOnlyMemory<string?> texts = default)
+    private Column(
+        string name,
+        ColumnKind kind,
+        ReadOnlyMemory<double> numbers = default,
+        ReadOnlyMemory<long?> integers = default,
+        ReadOnlyMemory<string?> texts = default)
     {
         ArgumentNullException.ThrowIfNull(name);
         (Name, Kind) = (name, kind);

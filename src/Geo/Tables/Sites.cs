@@ -2,7 +2,9 @@ using System.Collections.ObjectModel;
 
 namespace Geostat.Geo;
 
-/// <summary>Positions in space, and optionally height and time, held as columns. The arrays are shared, not copied: do not change them.</summary>
+/// <summary>
+/// Positions in space, and optionally height and time, held as columns. The arrays are shared, not copied: do not change them.
+/// </summary>
 public sealed class Sites
 {
     /// <summary>Creates sites from their coordinates.</summary>
@@ -20,7 +22,8 @@ public sealed class Sites
         {
             if (Math.Abs(latitudes[i]) > 90)
             {
-                throw new InputException($"Latitude {Words.Number(latitudes[i])} at index {i} is impossible. X and Y may be swapped, or not in degrees.");
+                throw new InputException(
+                    $"Latitude {Words.Number(latitudes[i])} at index {i} is impossible. X and Y may be swapped, or not in degrees.");
             }
         }
     }
@@ -53,7 +56,9 @@ public sealed class Sites
         init
         {
             ArgumentNullException.ThrowIfNull(value);
-            field = value.Count == 0 ? field : value.ToDictionary(pair => pair.Key, pair => Rows.Checked(pair.Value, Count, $"Covariate {Words.Quote(pair.Key)}"));
+            field = value.Count == 0
+                ? field
+                : value.ToDictionary(pair => pair.Key, pair => Rows.Checked(pair.Value, Count, $"Covariate {Words.Quote(pair.Key)}"));
         }
     } = ReadOnlyDictionary<string, ReadOnlyMemory<double>>.Empty;
 
@@ -141,7 +146,13 @@ public sealed class Sites
 
     /// <summary>The same sites with one more covariate, or with new values for one.</summary>
     public Sites WithCovariate(string name, ReadOnlyMemory<double> values) =>
-        new(X, Y, Crs) { Z = Z, Time = Time, TimeAxis = TimeAxis, Covariates = new Dictionary<string, ReadOnlyMemory<double>>(Covariates) { [name] = values } };
+        new(X, Y, Crs)
+        {
+            Z = Z,
+            Time = Time,
+            TimeAxis = TimeAxis,
+            Covariates = new Dictionary<string, ReadOnlyMemory<double>>(Covariates) { [name] = values },
+        };
 
     /// <summary>
     /// The same sites with a covariate that is a set of classes, such as kinds of rock. A trend that names it has an effect for each class.
@@ -168,5 +179,6 @@ public sealed class Sites
 
     internal Sites WithoutHeights() => WithHeights(default);
 
-    internal Sites WithHeights(ReadOnlyMemory<double> z) => new(X, Y, Crs) { Z = z, Time = Time, TimeAxis = TimeAxis, Covariates = Covariates };
+    internal Sites WithHeights(ReadOnlyMemory<double> z) =>
+        new(X, Y, Crs) { Z = z, Time = Time, TimeAxis = TimeAxis, Covariates = Covariates };
 }

@@ -22,7 +22,8 @@ public sealed class Table
 
     /// <summary>The column with this name, or failing that with this name in another letter case; null if there is none.</summary>
     public Column? Find(string name) =>
-        Columns.FirstOrDefault(column => column.Name == name) ?? Columns.FirstOrDefault(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+        Columns.FirstOrDefault(column => column.Name == name)
+            ?? Columns.FirstOrDefault(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>The given rows, in that order.</summary>
     public Table Subset(ReadOnlySpan<int> rows)
@@ -36,7 +37,9 @@ public sealed class Table
         return new(columns);
     }
 
-    /// <summary>The table with one more column at the end. A column that had its name is kept, with <c>_input</c> added to the name.</summary>
+    /// <summary>
+    /// The table with one more column at the end. A column that had its name is kept, with <c>_input</c> added to the name.
+    /// </summary>
     public Table With(Column column)
     {
         ArgumentNullException.ThrowIfNull(column);
@@ -46,6 +49,7 @@ public sealed class Table
             spare += "_input";
         }
 
-        return new([.. Columns.Select(old => old.Name.Equals(column.Name, StringComparison.OrdinalIgnoreCase) ? old.Renamed(spare) : old), column]);
+        Column Kept(Column old) => old.Name.Equals(column.Name, StringComparison.OrdinalIgnoreCase) ? old.Renamed(spare) : old;
+        return new([.. Columns.Select(Kept), column]);
     }
 }

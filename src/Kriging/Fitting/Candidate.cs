@@ -16,7 +16,9 @@ internal sealed record Candidate(SpatialModel Model, (Parameter Parameter, Prior
     /// <summary>The likelihood that it was fitted on.</summary>
     public VecchiaLikelihood? FittedOn { get; init; }
 
-    /// <summary>The log of its probability given the data, but for a constant: the parameters are integrated out, and the price is paid.</summary>
+    /// <summary>
+    /// The log of its probability given the data, but for a constant: the parameters are integrated out, and the price is paid.
+    /// </summary>
     public double Evidence { get; init; } = double.NegativeInfinity;
 
     public Parameter[] Free => Array.ConvertAll(Priors, free => free.Parameter);
@@ -52,7 +54,9 @@ internal sealed record Candidate(SpatialModel Model, (Parameter Parameter, Prior
             select (new Parameter(kind, structure.Index), scales.Prior(kind))]);
     }
 
-    /// <summary>The same with another kernel in the first structure, and a range at which it starts about as correlated at short distances.</summary>
+    /// <summary>
+    /// The same with another kernel in the first structure, and a range at which it starts about as correlated at short distances.
+    /// </summary>
     public Candidate WithKernel(Kernel kernel)
     {
         static double Reach(Kernel kernel) => kernel.Smoothness <= 0.5 ? 1 : Math.Min(2.6, 1.2 + (kernel.Smoothness / 2));

@@ -26,12 +26,21 @@ internal static class Doubt
     public static Mixture? Of(Candidate best, IEnumerable<Candidate> rivals, Fitter fitter)
     {
         int members = Math.Clamp(MemberRows / fitter.Rows.Count, FewestMembers, MostMembers);
-        Candidate[] alike = [.. rivals.Where(rival => rival.Fit is not null && rival.Model.Trend == best.Model.Trend).OrderByDescending(rival => rival.Evidence).Take(members)];
+        Candidate[] alike =
+        [
+            .. rivals.Where(rival => rival.Fit is not null && rival.Model.Trend == best.Model.Trend)
+                .OrderByDescending(rival => rival.Evidence)
+                .Take(members),
+        ];
         double[] odds = Array.ConvertAll(alike, rival => Math.Exp(rival.Evidence - alike[0].Evidence));
         List<Draw[]> parts = [..
             from rival in alike.Zip(odds, (candidate, own) => (Candidate: candidate, Weight: own / odds.Sum()))
             where rival.Weight >= LeastWeight && rival.Candidate.Priors.Length > 0
-            select Sample(rival.Candidate, rival.Weight, (int)Math.Ceiling(DrawsPerMember * members * Math.Sqrt(rival.Weight) / 2), fitter.Execution)];
+            select Sample(
+                rival.Candidate,
+                rival.Weight,
+                (int)Math.Ceiling(DrawsPerMember * members * Math.Sqrt(rival.Weight) / 2),
+                fitter.Execution)];
         parts.RemoveAll(part => part.Length == 0);
         while (parts.Count < members && parts.Where(part => part.Length > 1).MaxBy(Weight) is { } heaviest)
         {
@@ -40,7 +49,9 @@ internal static class Doubt
         }
 
         double total = parts.Sum(Weight);
-        return parts.Count < 2 ? null : new Mixture(Variant.Of(best.Model), [.. parts.OrderByDescending(Weight).Select(part => (Weight(part) / total, Mean(part)))]);
+        return parts.Count < 2
+            ? null
+            : new Mixture(Variant.Of(best.Model), [.. parts.OrderByDescending(Weight).Select(part => (Weight(part) / total, Mean(part)))]);
     }
 
     private static double Weight(Draw[] part) => part.Sum(draw => draw.Weight);
@@ -57,11 +68,14 @@ internal static class Doubt
             information[shared, shared] = 1e12;
         }
 
-        Matrix<double> covariance = FisherScoring.Covariance(information), root = ((covariance + covariance.Transpose()) / 2).Cholesky().Factor;
+        Matrix<double> covariance = FisherScoring.Covariance(information);
+        Matrix<double> root = ((covariance + covariance.Transpose()) / 2).Cholesky().Factor;
         var draws = new Draw[2 * pairs];
         execution.For(draws.Length, (k, _) =>
         {
-            Vector<double> scores = Vector<double>.Build.Dense(free.Length, p => (k % 2 == 0 ? 1 : -1) * new CounterRandom(k / 2).Normal(p));
+            var random = new CounterRandom(k / 2);
+            int sign = k % 2 == 0 ? 1 : -1;
+            Vector<double> scores = Vector<double>.Build.Dense(free.Length, p => sign * random.Normal(p));
             double[] steps = (Widening * root * scores).ToArray();
             SpatialModel model = Parameter.MoveInLogs(rival.Model, free, steps);
             bool allowed = rival.Priors.All(prior => prior.Parameter.IsAngle || prior.Parameter.Kind == ParameterKind.Scarcity
@@ -72,7 +86,10 @@ internal static class Doubt
 
         // Truncation keeps one lucky draw from taking over (Ionides 2008).
         double greatest = Weight(draws) / Math.Sqrt(draws.Length);
-        draws = [.. draws.Where(draw => draw.Weight > 1e-4 * greatest).Select(draw => draw with { Weight = Math.Min(draw.Weight, greatest) })];
+        draws =
+        [
+            .. draws.Where(draw => draw.Weight > 1e-4 * greatest).Select(draw => draw with { Weight = Math.Min(draw.Weight, greatest) }),
+        ];
         double total = Weight(draws);
         return Array.ConvertAll(draws, draw => draw with { Weight = draw.Weight * weight / total });
     }
@@ -81,7 +98,8 @@ internal static class Doubt
     private static Draw[][] Halve(Draw[] part)
     {
         double Average(Func<double[], double> of) => part.Sum(draw => draw.Weight * of(draw.Steps)) / Weight(part);
-        int widest = Enumerable.Range(0, part[0].Steps.Length).MaxBy(p => Average(steps => steps[p] * steps[p]) - Math.Pow(Average(steps => steps[p]), 2));
+        double Spread(int p) => Average(steps => steps[p] * steps[p]) - Math.Pow(Average(steps => steps[p]), 2);
+        int widest = Enumerable.Range(0, part[0].Steps.Length).MaxBy(Spread);
         (Draw[] sorted, double middle) = ([.. part.OrderBy(draw => draw.Steps[widest])], Average(steps => steps[widest]));
         int cut = Math.Clamp(sorted.Count(draw => draw.Steps[widest] < middle), 1, part.Length - 1);
         return [sorted[..cut], sorted[cut..]];
@@ -92,7 +110,8 @@ internal static class Doubt
     {
         Parameter[] free = part[0].Rival.Free;
         double Average(Func<double, double> of, int p) => part.Sum(draw => draw.Weight * of(draw.Steps[p])) / Weight(part);
-        double[] steps = [.. free.Select((parameter, p) => parameter.IsAnisotropy ? Average(step => step, p) : Math.Log(Average(Math.Exp, p)))];
+        double[] steps =
+            [.. free.Select((parameter, p) => parameter.IsAnisotropy ? Average(step => step, p) : Math.Log(Average(Math.Exp, p)))];
         return Variant.Of(Parameter.MoveInLogs(part[0].Rival.Model, free, steps));
     }
 

@@ -17,7 +17,8 @@ internal static class Fallback
         int last = leaders.Count - 1;
 
         // The working values of counts and censored rows lie on no scale that a map could be held against.
-        for (bool judged = leaders[0].FittedOn?.Weights?.Values is null; judged && last > 0 && Fault(leaders[last].Model, fitter) is { } fault; last--)
+        bool judged = leaders[0].FittedOn?.Weights?.Values is null;
+        for (; judged && last > 0 && Fault(leaders[last].Model, fitter) is { } fault; last--)
         {
             choices.Add($"went back on the last feature chosen: with it the map {fault}");
         }
@@ -29,7 +30,8 @@ internal static class Fallback
     {
         var data = new StandardizedData(model, fitter.Rows.Subset(Guard.EvenSample(fitter.Rows.Count, RowPattern.FewRows)));
         data = RowWeights.ForReadings(data, fitter.Execution)?.Apply(data) ?? data;
-        double[] means = new GaussianPosterior(data, new KrigingOptions(), fitter.Execution).Predict(Probe(data.Sites), fitter.Execution).Means;
+        var posterior = new GaussianPosterior(data, new KrigingOptions(), fitter.Execution);
+        double[] means = posterior.Predict(Probe(data.Sites), fitter.Execution).Means;
         if (Guard.LeavesTheData(means, Rows.Range(model.Transform.Forward(fitter.Rows).Values)).Length > 0)
         {
             return "went far outside the observed values";
@@ -38,14 +40,18 @@ internal static class Fallback
         return Guard.LosesToTheMedian(data, fitter.Execution).Length > 0 ? "lost to the median on held-out rows" : null;
     }
 
-    /// <summary>Points of the sites' box in space and time, made larger. They have the heights and covariates of some of the sites.</summary>
+    /// <summary>
+    /// Points of the sites' box in space and time, made larger. They have the heights and covariates of some of the sites.
+    /// </summary>
     private static Sites Probe(Sites sites)
     {
         double[] Spread(ReadOnlyMemory<double> column, int axis, double reach)
         {
             (double least, double greatest) = Rows.Range(column.Span);
             var random = new CounterRandom(0, axis);
-            return column.IsEmpty ? [] : [.. Enumerable.Range(0, Probes).Select(k => double.Lerp(least, greatest, 0.5 + (reach * (random.Uniform(k) - 0.5))))];
+            return column.IsEmpty
+                ? []
+                : [.. Enumerable.Range(0, Probes).Select(k => double.Lerp(least, greatest, 0.5 + (reach * (random.Uniform(k) - 0.5))))];
         }
 
         Sites some = sites.Subset([.. Enumerable.Range(0, Probes).Select(k => k % sites.Count)]);

@@ -3,14 +3,18 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Geostat.Kriging;
 
-/// <summary>Maximises a likelihood times its priors by Newton steps with the expected information, kept within bounds and shortened until they gain.</summary>
+/// <summary>
+/// Maximises a likelihood times its priors by Newton steps with the expected information, kept within bounds and shortened until they gain.
+/// </summary>
 internal sealed class FisherScoring(VecchiaLikelihood likelihood, Candidate candidate, Execution execution)
 {
     private const int MostSteps = 60;
 
     private readonly Parameter[] _parameters = candidate.Free;
 
-    /// <summary>Gives the best model found, and whether the gain left is below <paramref name="tolerance"/>; null if the start is not valid.</summary>
+    /// <summary>
+    /// Gives the best model found, and whether the gain left is below <paramref name="tolerance"/>; null if the start is not valid.
+    /// </summary>
     public (Evaluation Best, bool Converged)? Maximize(double tolerance)
     {
         if (Evaluate(candidate.Model) is not { } current)
@@ -66,17 +70,21 @@ internal sealed class FisherScoring(VecchiaLikelihood likelihood, Candidate cand
     private double[] Step(Evaluation current, double damping, double boldness)
     {
         Matrix<double> curvature = Damped(current.Information, damping) / boldness;
-        (double Low, double High)[] box = Array.ConvertAll(candidate.Priors, free => Box(free.Parameter, free.Prior, current.Model, Math.Min(1, boldness)));
+        (double Low, double High)[] box =
+            Array.ConvertAll(candidate.Priors, free => Box(free.Parameter, free.Prior, current.Model, Math.Min(1, boldness)));
         double[] step = new double[_parameters.Length];
-        List<int> free = [.. Enumerable.Range(0, step.Length).Where(p => Math.Abs(current.Gradient[p] > 0 ? box[p].High : box[p].Low) > 1e-9)];
+        List<int> free =
+            [.. Enumerable.Range(0, step.Length).Where(p => Math.Abs(current.Gradient[p] > 0 ? box[p].High : box[p].Low) > 1e-9)];
         while (free.Count > 0)
         {
-            Vector<double> pull = Vector<double>.Build.DenseOfArray(current.Gradient) - (curvature * Vector<double>.Build.DenseOfArray(step));
+            Vector<double> pull =
+                Vector<double>.Build.DenseOfArray(current.Gradient) - (curvature * Vector<double>.Build.DenseOfArray(step));
             Vector<double> move = Matrix<double>.Build.Dense(free.Count, free.Count, (a, b) => curvature[free[a], free[b]])
                 .Solve(Vector<double>.Build.Dense(free.Count, a => pull[free[a]]));
 
             // Going only as far as the first wall never lowers the quadratic model.
-            double Room(int a) => move[a] == 0 ? 1 : ((move[a] > 0 ? box[free[a]].High : box[free[a]].Low) - step[free[a]]) / move[a];
+            double Wall(int a) => move[a] > 0 ? box[free[a]].High : box[free[a]].Low;
+            double Room(int a) => move[a] == 0 ? 1 : (Wall(a) - step[free[a]]) / move[a];
             int first = Enumerable.Range(0, free.Count).MinBy(Room);
             double share = Math.Clamp(Room(first), 0, 1);
             for (int a = 0; a < free.Count; a++)
@@ -103,8 +111,13 @@ internal sealed class FisherScoring(VecchiaLikelihood likelihood, Candidate cand
             _ when parameter.IsAnisotropy || parameter.IsLoading || parameter.Kind == ParameterKind.Smoothness => (0.6, 0.6),
             _ => (1.5, 1.5),
         };
-        return parameter.IsAngle
-            ? (-down * size, up * size)
-            : (Math.Clamp(parameter.StepTo(model, prior.Least), -down * size, 0), Math.Clamp(parameter.StepTo(model, prior.Greatest), 0, up * size));
+        if (parameter.IsAngle)
+        {
+            return (-down * size, up * size);
+        }
+
+        double low = Math.Clamp(parameter.StepTo(model, prior.Least), -down * size, 0);
+        double high = Math.Clamp(parameter.StepTo(model, prior.Greatest), 0, up * size);
+        return (low, high);
     }
 }

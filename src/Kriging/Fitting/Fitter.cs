@@ -41,7 +41,9 @@ internal sealed class Fitter(Observations rows, DataScales scales, Execution exe
         }
 
         var fitted = new Candidate[candidates.Length];
-        execution.For(fitted.Length, (k, _) => fitted[k] = new Fitter(rows, scales, execution.Serial) { _first = _first }.Fit(candidates[k]));
+        execution.For(
+            fitted.Length,
+            (k, _) => fitted[k] = new Fitter(rows, scales, execution.Serial) { _first = _first }.Fit(candidates[k]));
         return fitted;
     }
 
@@ -91,13 +93,18 @@ internal sealed class Fitter(Observations rows, DataScales scales, Execution exe
     /// Finds the working rows of counts or censored rows anew, and fits again, until the model stays. With those rows held fixed,
     /// the Gaussian likelihood has the true one's slope, so the two share their maximum.
     /// </summary>
-    private (Evaluation, bool)? Alternate(Candidate candidate, (Evaluation Best, bool Converged)? fit, double tolerance, ref VecchiaLikelihood likelihood)
+    private (Evaluation, bool)? Alternate(
+        Candidate candidate,
+        (Evaluation Best, bool Converged)? fit,
+        double tolerance,
+        ref VecchiaLikelihood likelihood)
     {
         for (int round = 0; round < MostAlternations && fit is var (best, _); round++)
         {
             RowWeights? next = RowWeights.Find(new StandardizedData(best.Model, rows), rows, execution, likelihood.Weights);
             likelihood = new VecchiaLikelihood(best.Model, rows, likelihood, 0, execution, next);
-            fit = new FisherScoring(likelihood, candidate with { Model = best.Model }, execution).Maximize(Math.Max(tolerance, LeastAlternationGain));
+            var scoring = new FisherScoring(likelihood, candidate with { Model = best.Model }, execution);
+            fit = scoring.Maximize(Math.Max(tolerance, LeastAlternationGain));
             if (fit is null || ReferenceEquals(fit.Value.Best.Model, best.Model))
             {
                 return fit;

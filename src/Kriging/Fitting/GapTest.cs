@@ -9,7 +9,9 @@ namespace Geostat.Kriging;
 /// </summary>
 internal sealed class GapTest
 {
-    /// <summary>Beyond this many rows the evidence speaks only of near neighbours, and held-out blocks are large enough to judge by.</summary>
+    /// <summary>
+    /// Beyond this many rows the evidence speaks only of near neighbours, and held-out blocks are large enough to judge by.
+    /// </summary>
     public const int FewestRows = 2000;
 
     /// <summary>A change must be this many standard errors: a one-sided test at 5%.</summary>
@@ -49,7 +51,10 @@ internal sealed class GapTest
             (Array.FindAll(all, row => folds[row] != fold), Array.FindAll(all, row => folds[row] == fold && random.Uniform(row) < share)))];
     }
 
-    /// <summary>Why a challenger must not take the lead, if it fills gaps clearly worse. A near tie is left to the evidence, which noise does not sway.</summary>
+    /// <summary>
+    /// Why a challenger must not take the lead, if it fills gaps clearly worse.
+    /// A near tie is left to the evidence, which noise does not sway.
+    /// </summary>
     public string? Objection(SpatialModel holder, SpatialModel challenger)
     {
         (double[] before, double[] after) = (Losses(holder), Losses(challenger));
@@ -59,14 +64,20 @@ internal sealed class GapTest
         double[] scatter = [.. _folds.SelectMany(fold => fold.Test).Index()
             .GroupBy(row => _groups[row.Item], row => after[row.Index] - before[row.Index] - mean).Select(group => group.Sum())];
         double error = Math.Sqrt(scatter.Sum(sum => sum * sum) * scatter.Length / Math.Max(1, scatter.Length - 1)) / before.Length;
-        return rise > ClearLoss && mean > Significance * error ? $"it suits near neighbours, but its CRPS on {_name} is {100 * rise:F0}% worse" : null;
+        return rise > ClearLoss && mean > Significance * error
+            ? $"it suits near neighbours, but its CRPS on {_name} is {100 * rise:F0}% worse"
+            : null;
     }
 
     /// <summary>The CRPS of each held-out row.</summary>
     private double[] Losses(SpatialModel model)
     {
-        double[] OfFold((int[] Training, int[] Test) fold) =>
-            HoldOut.Test(new Posterior(model, _rows.Subset(fold.Training), Quick, _execution), _rows.Subset(fold.Test), _execution).Scores.RowCrps;
+        double[] OfFold((int[] Training, int[] Test) fold)
+        {
+            var posterior = new Posterior(model, _rows.Subset(fold.Training), Quick, _execution);
+            return HoldOut.Test(posterior, _rows.Subset(fold.Test), _execution).Scores.RowCrps;
+        }
+
         return _losses.TryGetValue(model, out double[]? known) ? known : _losses[model] = [.. _folds.SelectMany(OfFold)];
     }
 }

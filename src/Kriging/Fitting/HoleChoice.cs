@@ -58,14 +58,18 @@ internal sealed class HoleChoice(
             priors.Add(kind, structure, scales.Prior(kind) with { Center = centre, Spread = 1.5 });
         double left = Math.Max(scales.Variance - between.Variance, 0.1 * scales.Variance);
         Kernel kernel = (spec.Structures is [var first, ..] ? first.Kernel : null) ?? Kernel.Exponential;
-        var shortest = new CovarianceStructure(kernel, Free(ParameterKind.Variance, 0, 0.8 * left), Free(ParameterKind.Range, 0, 2 * holes.Step))
+        var shortest = new CovarianceStructure(
+            kernel,
+            Free(ParameterKind.Variance, 0, 0.8 * left),
+            Free(ParameterKind.Range, 0, 2 * holes.Step))
         {
             VerticalRange = Free(ParameterKind.VerticalRange, 0, 2 * holes.Step),
             Azimuth = spec.Anisotropy?.Azimuth ?? 0,
             Ratio = spec.Anisotropy?.Ratio ?? 1,
             Dip = spec.Dip ?? 0,
         };
-        CovarianceStructure Freed(CovarianceStructure held, int k) => held with { Variance = Free(ParameterKind.Variance, k + 1, held.Variance) };
+        CovarianceStructure Freed(CovarianceStructure held, int k) =>
+            held with { Variance = Free(ParameterKind.Variance, k + 1, held.Variance) };
         return priors.For(between with
         {
             Structures = [shortest, .. between.Structures.Select(Freed)],
@@ -91,8 +95,12 @@ internal sealed class HoleChoice(
     {
         Observations rows = FitRows.Sample(holes.Composites, MostCompositesHeldOut, plain, execution);
         int[] folds = Folds.ByGroup(Folds.BlockLabels(rows.Sites, rows.Count / CompositesPerBlock), FoldCount);
-        Scores Score(SpatialModel model) =>
-            HoldOut.CrossValidate(rows, folds, training => new Posterior(model, training, new KrigingOptions(), execution), execution).Scores;
+        Scores Score(SpatialModel model)
+        {
+            Posterior Condition(Observations training) => new(model, training, new KrigingOptions(), execution);
+            return HoldOut.CrossValidate(rows, folds, Condition, execution).Scores;
+        }
+
         (Scores with, Scores without) = (Score(transformed), Score(plain));
         bool keep = with.Rmse < (1 - GainInMeans) * without.Rmse || with.Crps < (1 - GainInIntervals) * without.Crps;
         choices.Add($"{(keep ? "kept" : "went back on")} {TransformChoice.Describe(transformed.BoxCox)}: on held-out holes it changes "

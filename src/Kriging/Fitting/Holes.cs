@@ -45,7 +45,8 @@ internal sealed record Holes(double Step, Observations Composites)
         }
 
         (double Step, double Ratio, double Steepness)[] looks = Array.ConvertAll(Guard.EvenSample(distinct.Count, SampleRows), Look);
-        if (Quantiles.Of(looks.Select(look => look.Ratio), 0.5) < LineRatio || Quantiles.Of(looks.Select(look => look.Steepness), 0.5) < 0.5)
+        if (Quantiles.Of(looks.Select(look => look.Ratio), 0.5) < LineRatio
+            || Quantiles.Of(looks.Select(look => look.Steepness), 0.5) < 0.5)
         {
             return null;
         }
@@ -58,7 +59,8 @@ internal sealed record Holes(double Step, Observations Composites)
     /// <summary>The averages within cubes. That needs no names of holes, and takes in branches that have hardly parted.</summary>
     private static Observations Composite(Observations rows, ModelSpace space, PointSet points, double side)
     {
-        double[] corners = [.. Enumerable.Range(0, rows.Count).SelectMany(row => points[row].ToArray()).Select(at => Math.Floor(at / side))];
+        double[] corners =
+            [.. Enumerable.Range(0, rows.Count).SelectMany(row => points[row].ToArray()).Select(at => Math.Floor(at / side))];
         var cubes = new DistinctPoints(PointSet.Wrap(corners, points.Dimension), null);
         int[] counts = new int[cubes.Points.Count];
         Array.ForEach(cubes.Labels, cube => counts[cube]++);

@@ -56,7 +56,10 @@ public sealed record ModelSpec
     /// <inheritdoc cref="SpatialModel.Nugget"/>
     public double? Nugget { get; init; }
 
-    /// <summary>The <see cref="CovarianceStructure.Azimuth"/> and <see cref="CovarianceStructure.Ratio"/> of every structure; a ratio of 1 is isotropy.</summary>
+    /// <summary>
+    /// The <see cref="CovarianceStructure.Azimuth"/> and <see cref="CovarianceStructure.Ratio"/> of every structure;
+    /// a ratio of 1 is isotropy.
+    /// </summary>
     public (double Azimuth, double Ratio)? Anisotropy { get; init; }
 
     /// <summary>Fits an anisotropy whether or not the data clearly call for one. The ranges must not be given.</summary>
@@ -77,7 +80,9 @@ public sealed record ModelSpec
     /// <summary>Covariates to add to the trend, whether that is given or chosen.</summary>
     public IReadOnlyList<string> Covariates { get; init; } = [];
 
-    /// <summary>The <see cref="SpatialModel.BoxCox"/> power. If it is null and nothing is given in the values' units, a transform is chosen.</summary>
+    /// <summary>
+    /// The <see cref="SpatialModel.BoxCox"/> power. If it is null and nothing is given in the values' units, a transform is chosen.
+    /// </summary>
     public double? BoxCox { get; init; }
 
     /// <summary>Chooses the Box–Cox power among 0, 1/4, 1/2, 3/4 and 1.</summary>
@@ -86,10 +91,15 @@ public sealed record ModelSpec
     /// <summary>Keeps the values as they are: no transform and no least value is chosen.</summary>
     public bool NoTransform { get; init; }
 
-    /// <summary>How a row relates to the field. If it and the nugget are null, heavy tails are chosen where the data call for them.</summary>
+    /// <summary>
+    /// How a row relates to the field. If it and the nugget are null, heavy tails are chosen where the data call for them.
+    /// </summary>
     public Likelihood? Likelihood { get; init; }
 
-    /// <summary>The <see cref="SpatialModel.CensorBelow"/>. Where a transform is open to choice, many exact zeros and no negative value make it zero.</summary>
+    /// <summary>
+    /// The <see cref="SpatialModel.CensorBelow"/>. Where a transform is open to choice,
+    /// many exact zeros and no negative value make it zero.
+    /// </summary>
     public double? CensorBelow { get; init; }
 
     /// <inheritdoc cref="SpatialModel.Bounds"/>
@@ -98,7 +108,9 @@ public sealed record ModelSpec
     /// <inheritdoc cref="SpatialModel.Circular"/>
     public double? Circular { get; init; }
 
-    /// <summary>The <see cref="SpatialModel.OverpassVariance"/>. If it and the nugget are not given, it is fitted to data that come in passes.</summary>
+    /// <summary>
+    /// The <see cref="SpatialModel.OverpassVariance"/>. If it and the nugget are not given, it is fitted to data that come in passes.
+    /// </summary>
     public double? OverpassVariance { get; init; }
 
     /// <summary>The <see cref="SpatialModel.OutlierLimit"/>, or infinity for none. With either, heavy tails are not chosen.</summary>
@@ -127,7 +139,8 @@ public sealed record ModelSpec
     internal bool IsOpen => Structures.Count == 0 && Nugget is null;
 
     /// <summary>True if nothing is given that would lose its meaning under a transform.</summary>
-    internal bool LeavesScaleOpen => !NoTransform && !FitBoxCox && (BoxCox, Nugget, OverpassVariance is > 0, Trend?.Mean) is (null, null, false, null)
+    internal bool LeavesScaleOpen =>
+        !NoTransform && !FitBoxCox && (BoxCox, Nugget, OverpassVariance is > 0, Trend?.Mean) is (null, null, false, null)
         && Structures.All(structure => structure.Variance is null) && Transform is { Counts: null, Bounds: null, Period: null };
 
     internal ValueTransform Transform => ValueTransform.Of(Likelihood, BoxCox, CensorBelow, Bounds, Circular);
@@ -139,9 +152,16 @@ public sealed record ModelSpec
         Sites sites = observations.Sites;
         Refuse(FitBoxCox && BoxCox is not null, $"The Box-Cox power is given, so it cannot also be fitted.");
         Refuse(NoTransform && (FitBoxCox || BoxCox is not null), $"A Box-Cox power is asked for together with no transform.");
-        Refuse(Averaging is not (null or (>= 0 and < double.PositiveInfinity)), $"The length of averaging must be zero or a positive number.");
-        Refuse(FitBoxCox && Transform is not { Counts: null, Bounds: null, Period: null }, $"Counts, `Bounds` and `Circular` take no Box-Cox power.");
-        RowChecks.Check(Transform, Likelihood == Kriging.Likelihood.Student || OutlierLimit < double.PositiveInfinity || Averaging > 0, observations);
+        Refuse(
+            Averaging is not (null or (>= 0 and < double.PositiveInfinity)),
+            $"The length of averaging must be zero or a positive number.");
+        Refuse(
+            FitBoxCox && Transform is not { Counts: null, Bounds: null, Period: null },
+            $"Counts, `Bounds` and `Circular` take no Box-Cox power.");
+        RowChecks.Check(
+            Transform,
+            Likelihood == Kriging.Likelihood.Student || OutlierLimit < double.PositiveInfinity || Averaging > 0,
+            observations);
         Refuse(observations.Count == 0, $"There is no observation to fit a model to.");
         Refuse(
             FitAnisotropy && (Anisotropy is not null || Structures.Any(structure => structure.Range is not null)),
@@ -156,8 +176,12 @@ public sealed record ModelSpec
         foreach (StructureSpec structure in Structures)
         {
             Refuse(structure is { FitSmoothness: true, Kernel: not null }, $"The kernel is given, so it cannot also be fitted.");
-            Refuse(structure is { FitVerticalRange: true, VerticalRange: not null }, $"The vertical range is given, so it cannot also be fitted.");
-            Refuse(structure.TimeRange is not null && !sites.HasTime, $"A time range is given, but the observations have no time. Name its column with `Time`.");
+            Refuse(
+                structure is { FitVerticalRange: true, VerticalRange: not null },
+                $"The vertical range is given, so it cannot also be fitted.");
+            Refuse(
+                structure.TimeRange is not null && !sites.HasTime,
+                $"A time range is given, but the observations have no time. Name its column with `Time`.");
             Refuse(
                 (structure.VerticalRange is not null || structure.FitVerticalRange) && !sites.HasZ,
                 $"A vertical range is given, but the observations have no z. Name its column with `Z`.");
@@ -167,11 +191,13 @@ public sealed record ModelSpec
     /// <summary>The system in which a model of these sites measures.</summary>
     internal CoordinateSystem MeasuringSystem(Sites sites) => (Metric, sites.Crs) switch
     {
-        (DistanceMetric.Sphere, { IsNone: true }) => throw new InputException($"The sphere needs points with a coordinate system. Give theirs with `Crs`."),
+        (DistanceMetric.Sphere, { IsNone: true }) =>
+            throw new InputException($"The sphere needs points with a coordinate system. Give theirs with `Crs`."),
         (DistanceMetric.Sphere, _) => sites.Crs.IsGeographic ? sites.Crs : CoordinateSystem.Wgs84,
         (_, { IsGeographic: false }) => sites.Crs,
         (DistanceMetric.Planar, _) => LocalProjections.For(sites)
-            ?? throw new InputException($"The points span too much of the globe for one plane. Use `Metric` sphere, or project them first."),
+            ?? throw new InputException(
+                $"The points span too much of the globe for one plane. Use `Metric` sphere, or project them first."),
         _ => LocalProjections.For(sites) ?? sites.Crs,
     };
 }

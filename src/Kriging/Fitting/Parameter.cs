@@ -68,7 +68,9 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0,
         _ => IsNoise ? -1 : Structure,
     };
 
-    /// <summary>The derivative of the squared scaled distance, as a sum of products of two scaled axes; empty if the metric does not change.</summary>
+    /// <summary>
+    /// The derivative of the squared scaled distance, as a sum of products of two scaled axes; empty if the metric does not change.
+    /// </summary>
     public (int First, int Second, double Factor)[] MetricSlope(ModelSpace space, CovarianceStructure structure) => Kind switch
     {
         ParameterKind.Range => [.. Enumerable.Range(0, space.Horizontal).Select(axis => (axis, axis, -2.0))],
@@ -129,7 +131,8 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0,
     };
 
     /// <summary>The degrees of a unit step in a dip or a roll. The flatter a structure is, the less of a turn changes it as much.</summary>
-    public double DegreesPerStep(CovarianceStructure structure) => double.RadiansToDegrees(1 / (Aspect(structure) + (1 / Aspect(structure))));
+    public double DegreesPerStep(CovarianceStructure structure) =>
+        double.RadiansToDegrees(1 / (Aspect(structure) + (1 / Aspect(structure))));
 
     /// <summary>The step that takes the value to <paramref name="target"/>.</summary>
     public double StepTo(SpatialModel model, double target) =>
@@ -149,13 +152,19 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0,
         {
             Nugget = model.Nugget * (1 + Step(ParameterKind.Nugget)),
             OverpassVariance = model.OverpassVariance * (1 + Step(ParameterKind.Overpass)),
-            Averaging = model.Averaging is { } averaging ? averaging with { Scarcity = averaging.Scarcity * (1 + Step(ParameterKind.Scarcity)) } : null,
+            Averaging = model.Averaging is { } averaging
+                ? averaging with { Scarcity = averaging.Scarcity * (1 + Step(ParameterKind.Scarcity)) }
+                : null,
             Drift = model.Drift is not { } drift ? null
-                : new(drift.Variance * Math.Exp(Step(ParameterKind.DriftVariance)), drift.TimeRange * Math.Exp(Step(ParameterKind.DriftTime))),
+                : new(
+                    drift.Variance * Math.Exp(Step(ParameterKind.DriftVariance)),
+                    drift.TimeRange * Math.Exp(Step(ParameterKind.DriftTime))),
             Structures = [.. model.Structures.Select((structure, k) => Reshape(structure, model.Crs.IsGeographic, kind => Step(kind, k)))
                 .Select((structure, k) => structure with
                 {
-                    Kernel = Step(ParameterKind.Smoothness, k) is not 0 and double step ? new TabulatedMatern(structure.Kernel.Smoothness * Math.Exp(step)) : structure.Kernel,
+                    Kernel = Step(ParameterKind.Smoothness, k) is not 0 and double step
+                        ? new TabulatedMatern(structure.Kernel.Smoothness * Math.Exp(step))
+                        : structure.Kernel,
                     Variance = structure.Variance * Math.Exp(Step(ParameterKind.Variance, k)),
                     Range = structure.Range * Math.Exp(Step(ParameterKind.Range, k)),
                     TimeRange = structure.TimeRange * Math.Exp(Step(ParameterKind.TimeRange, k)),
@@ -206,10 +215,17 @@ internal readonly record struct Parameter(ParameterKind Kind, int Structure = 0,
 
         // In the old principal axes, and in units of the old ranges' geometric mean, the metric has determinant 1.
         double size = double.Hypot(a, b), slope = Math.Sinh(size) / size;
-        double along = structure.Ratio * (Math.Cosh(size) + (slope * a)), across = (Math.Cosh(size) - (slope * a)) / structure.Ratio, mixed = slope * b;
+        double along = structure.Ratio * (Math.Cosh(size) + (slope * a));
+        double across = (Math.Cosh(size) - (slope * a)) / structure.Ratio;
+        double mixed = slope * b;
         double ratio = Math.Min(1, 1 / (((along + across) / 2) + double.Hypot((across - along) / 2, mixed)));
         double turn = double.RadiansToDegrees(Math.Atan2(2 * mixed, across - along) / 2);
         double azimuth = sphere ? structure.Azimuth + Math.Round(turn) : Orientation.Heading(structure) + turn;
-        return structure with { Range = structure.Range * Math.Sqrt(structure.Ratio / ratio), Ratio = ratio, Azimuth = (azimuth + 360) % 180 };
+        return structure with
+        {
+            Range = structure.Range * Math.Sqrt(structure.Ratio / ratio),
+            Ratio = ratio,
+            Azimuth = (azimuth + 360) % 180,
+        };
     }
 }

@@ -15,7 +15,9 @@ internal sealed class SamplingDesign
     /// <summary>The fewest rows that can show passes, in all and on average in each.</summary>
     private const int FewestRows = 30, FewestInPass = 10;
 
-    /// <summary>A moving instrument's usual step is less than this share of the extent. Rows in no such order are a third of it apart.</summary>
+    /// <summary>
+    /// A moving instrument's usual step is less than this share of the extent. Rows in no such order are a third of it apart.
+    /// </summary>
     private const double LongestStep = 0.1;
 
     private const int FewestOccasionsForSlope = 6, FewestMonthsForSeason = 9;
@@ -38,12 +40,16 @@ internal sealed class SamplingDesign
 
         double[] times = sites.Time.ToArray();
         bool stations = SiteCount <= sites.Count / 2;
-        SeesPlacesAgain = (stations && ShareWithin(times, distinct.Labels) >= ShareAtStations) || ShareNotForetold(times, places, execution) >= ShareAmongNeighbors;
+        SeesPlacesAgain = (stations && ShareWithin(times, distinct.Labels) >= ShareAtStations)
+            || ShareNotForetold(times, places, execution) >= ShareAmongNeighbors;
         if (width > 0 && !stations && sites.Count >= FewestRows && sites.TimeAxis.SecondsPerUnit is not null)
         {
             var passes = new Overpasses(sites, SpatialModel.UsualOverpassGap(sites.TimeAxis));
-            double step = Quantiles.Of(Guard.EvenSample(sites.Count - 1, SampleRows).Select(row => PointSet.SquaredDistance(places[row], places[row + 1])), 0.5);
-            Passes = sites.Count >= FewestInPass * passes.Count && passes.Longest > 0 && Math.Sqrt(step) < LongestStep * width ? passes : null;
+            double SquaredStep(int row) => PointSet.SquaredDistance(places[row], places[row + 1]);
+            double step = Quantiles.Of(Guard.EvenSample(sites.Count - 1, SampleRows).Select(SquaredStep), 0.5);
+            Passes = sites.Count >= FewestInPass * passes.Count && passes.Longest > 0 && Math.Sqrt(step) < LongestStep * width
+                ? passes
+                : null;
         }
     }
 
@@ -57,15 +63,18 @@ internal sealed class SamplingDesign
     public Overpasses? Passes { get; }
 
     /// <summary><see cref="SeesPlacesAgain"/> for sites in any order.</summary>
-    public static bool TellsTimeFromPlace(Sites sites, Execution execution) => new SamplingDesign(sites, 0, execution.Silent).SeesPlacesAgain;
+    public static bool TellsTimeFromPlace(Sites sites, Execution execution) =>
+        new SamplingDesign(sites, 0, execution.Silent).SeesPlacesAgain;
 
     /// <summary>The azimuth of the longer principal axis of some planar sites, and their sd across it over that along it.</summary>
     public static (double Azimuth, double Ratio) Shape(Sites sites)
     {
         (double[] x, double[] y) = (sites.X.ToArray(), sites.Y.ToArray());
         (double east, double north) = (DataScales.VarianceOf(x, null), DataScales.VarianceOf(y, null));
-        double mixed = DataScales.VarianceOf([.. x.Zip(y, (a, b) => a + b)], null) - east - north, split = double.Hypot(north - east, mixed);
-        return ((double.RadiansToDegrees(Math.Atan2(mixed, north - east)) / 2 + 180) % 180, Math.Sqrt(Math.Max(0, east + north - split) / (east + north + split)));
+        double mixed = DataScales.VarianceOf([.. x.Zip(y, (a, b) => a + b)], null) - east - north;
+        double split = double.Hypot(north - east, mixed);
+        double azimuth = (double.RadiansToDegrees(Math.Atan2(mixed, north - east)) / 2 + 180) % 180;
+        return (azimuth, Math.Sqrt(Math.Max(0, east + north - split) / (east + north + split)));
     }
 
     /// <summary>The trends in time that these places and times can support.</summary>
@@ -78,8 +87,9 @@ internal sealed class SamplingDesign
         }
 
         yield return trend with { LinearInTime = true };
+        static double Month(double year) => Math.Floor(12 * (year - Math.Floor(year)));
         if (_sites.TimeAxis.SecondsPerUnit / TrendBasis.SecondsPerYear is { } years
-            && times.Select(time => Math.Floor(12 * ((time * years) - Math.Floor(time * years)))).Distinct().Count() >= FewestMonthsForSeason)
+            && times.Select(time => Month(time * years)).Distinct().Count() >= FewestMonthsForSeason)
         {
             yield return trend with { Harmonics = 1 };
             yield return trend with { Harmonics = 2 };
@@ -94,9 +104,12 @@ internal sealed class SamplingDesign
     private static double ShareNotForetold(double[] allTimes, PointSet allPlaces, Execution execution)
     {
         int[] rows = Guard.EvenSample(allTimes.Length, SampleRows);
-        (double[] times, PointSet places, int count) = (allTimes.Take(rows), allPlaces.Subset(rows), Math.Clamp(rows.Length / 5, 1, Neighbors));
+        double[] times = allTimes.Take(rows);
+        PointSet places = allPlaces.Subset(rows);
+        int count = Math.Clamp(rows.Length / 5, 1, Neighbors);
         (var tree, var search) = (new KdTree(places, places.Count, execution), new NeighborSearch());
-        double Foretold(int row) => search.Nearest(tree, places[row], count + 1).ToArray().Where(other => other != row).Average(other => times[other]);
+        double Foretold(int row) =>
+            search.Nearest(tree, places[row], count + 1).ToArray().Where(other => other != row).Average(other => times[other]);
         return times.Select((time, row) => Math.Pow(time - Foretold(row), 2)).Average() / DataScales.VarianceOf(times, null);
     }
 }

@@ -25,7 +25,9 @@ internal static class StartingModel
     /// <summary>Nested structures start this factor apart in range, the first the shortest.</summary>
     private const double NestingFactor = 8;
 
-    /// <summary>Log odds of this variance make a mask with all but sharp edges. A fit to a sharp one would otherwise raise it for ever.</summary>
+    /// <summary>
+    /// Log odds of this variance make a mask with all but sharp edges. A fit to a sharp one would otherwise raise it for ever.
+    /// </summary>
     private const double SharpLogOdds = 50;
 
     /// <param name="spec">What is given.</param>
@@ -40,7 +42,8 @@ internal static class StartingModel
         variance = spec.Likelihood == Likelihood.Binomial ? variance with { Greatest = SharpLogOdds } : variance;
         CovarianceStructure Start(StructureSpec structure, int k)
         {
-            double Free(ParameterKind kind, Prior? other = null) => priors.Add(kind, k, Nested(other ?? scales.Prior(kind), kind, k, given.Count));
+            double Free(ParameterKind kind, Prior? other = null) =>
+                priors.Add(kind, k, Nested(other ?? scales.Prior(kind), kind, k, given.Count));
             bool fitsTime = design is not null && scales.Duration > 0 && (design.SeesPlacesAgain || structure.FitTimeRange);
             double? FirstHeight() =>
                 spec.IsComplete && !structure.FitVerticalRange && !spec.FitDip ? structure.Range : Free(ParameterKind.VerticalRange);

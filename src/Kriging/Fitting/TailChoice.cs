@@ -67,7 +67,8 @@ internal static class TailChoice
         double[] squares = SquaredScores(RowWeights.LeaveOneOut(data, execution)(weights.Apply(data).Noise));
         PointSet points = data.Covariance.Points.Transform(data.Metric);
         (var tree, var search) = (new KdTree(points, points.Count, execution), new NeighborSearch());
-        IEnumerable<int> beside = weights.Suspects.SelectMany(row => search.Nearest(tree, points[row], 6).ToArray().Where(other => other != row));
+        IEnumerable<int> beside =
+            weights.Suspects.SelectMany(row => search.Nearest(tree, points[row], 6).ToArray().Where(other => other != row));
         return Quantiles.Of(beside.Select(row => squares[row]), 0.5) < RoughRatio * Quantiles.Of(squares, 0.5);
     }
 
@@ -95,7 +96,9 @@ internal static class TailChoice
                 break;
             }
 
-            double variance = DataScales.VarianceOf([.. values.Where((_, row) => !(weights?.Extras[row] > 0)).DefaultIfEmpty()], candidate.Model.Trend.Mean);
+            double variance = DataScales.VarianceOf(
+                [.. values.Where((_, row) => !(weights?.Extras[row] > 0)).DefaultIfEmpty()],
+                candidate.Model.Trend.Mean);
             if (start is not null && variance > 0 && variance < Swamped * scales.Variance)
             {
                 Candidate fresh = start(scales = scales with { Variance = variance });
@@ -109,9 +112,12 @@ internal static class TailChoice
         return candidate.Fit is null ? null : new Fitted(fitter, candidate);
     }
 
-    private static double[] SquaredScores(Moments residuals) => [.. residuals.Means.Zip(residuals.Variances, (residual, variance) => residual * residual / variance)];
+    private static double[] SquaredScores(Moments residuals) =>
+        [.. residuals.Means.Zip(residuals.Variances, (residual, variance) => residual * residual / variance)];
 
-    /// <summary>True if suspects lie beyond the other values by more than half their span. One such row spoils a map, however many are right.</summary>
+    /// <summary>
+    /// True if suspects lie beyond the other values by more than half their span. One such row spoils a map, however many are right.
+    /// </summary>
     private static bool IsWild(double[] values, Func<int, bool> isSuspect) =>
         DataScales.Span(values) > 1.5 * DataScales.Span([.. values.Where((_, row) => !isSuspect(row))]);
 }

@@ -9,7 +9,9 @@ namespace Geostat.Kriging;
 /// </summary>
 internal static class TrackModel
 {
-    /// <summary>Spoilt tracks count as at least this many stretches long, so that a few clear patches do not make the field look small.</summary>
+    /// <summary>
+    /// Spoilt tracks count as at least this many stretches long, so that a few clear patches do not make the field look small.
+    /// </summary>
     private const double LeastExtent = 35;
 
     /// <summary>The normal score of a central 90% interval.</summary>
@@ -37,11 +39,17 @@ internal static class TrackModel
                 VerticalRange = scales.Height > 0 ? priors.Add(ParameterKind.VerticalRange, k) : null,
             };
 
-        List<CovarianceStructure> structures = [Structure(0, Kernel.Matern32, Variance(ParameterKind.Variance, 0, field, 0.6), 0.45 * extent)];
+        List<CovarianceStructure> structures =
+            [Structure(0, Kernel.Matern32, Variance(ParameterKind.Variance, 0, field, 0.6), 0.45 * extent)];
         if (design.Passes?.Count > 1 || design.SeesPlacesAgain)
         {
-            Prior time = StartingModel.TimePrior(design, scales) with { Center = Math.Max(design.Passes?.UsualPause ?? 0, scales.Duration / 10), Spread = 0.7 };
-            CovarianceStructure passing = Structure(1, Kernel.Exponential, Variance(ParameterKind.Variance, 1, field / 10, 0.8), 0.7 * extent);
+            Prior time = StartingModel.TimePrior(design, scales) with
+            {
+                Center = Math.Max(design.Passes?.UsualPause ?? 0, scales.Duration / 10),
+                Spread = 0.7,
+            };
+            CovarianceStructure passing =
+                Structure(1, Kernel.Exponential, Variance(ParameterKind.Variance, 1, field / 10, 0.8), 0.7 * extent);
             structures.Add(passing with { TimeRange = priors.Add(ParameterKind.TimeRange, 1, time) });
         }
 
@@ -65,7 +73,9 @@ internal static class TrackModel
 
         // What is left of a spoilt pass can look like a strong field, so there the priors hold firm.
         Candidate start = spec.FitAnisotropy ? priors.For(model).WithAnisotropy(scales) : priors.For(model);
-        return tracks.IsSpoilt ? start.With(model, [.. start.Priors.Select(free => (free.Parameter, free.Prior with { Degrees = 100 }))]) : start;
+        return tracks.IsSpoilt
+            ? start.With(model, [.. start.Priors.Select(free => (free.Parameter, free.Prior with { Degrees = 100 }))])
+            : start;
     }
 
     /// <summary>The same with a lasting structure of short range: detail along the tracks.</summary>
@@ -75,8 +85,13 @@ internal static class TrackModel
         var detail = new CovarianceStructure(
             Kernel.Matern32,
             priors.Add(ParameterKind.Variance, k, scales.Prior(ParameterKind.Variance) with { Center = 2 * tracks.Scatter, Spread = 1.5 }),
-            priors.Add(ParameterKind.Range, k, scales.Prior(ParameterKind.Range) with { Center = tracks.Length, Least = ShortestRange(tracks) }));
-        return candidate.With(candidate.Model with { Structures = [.. candidate.Model.Structures, detail] }, priors.For(candidate.Model).Priors);
+            priors.Add(
+                ParameterKind.Range,
+                k,
+                scales.Prior(ParameterKind.Range) with { Center = tracks.Length, Least = ShortestRange(tracks) }));
+        return candidate.With(
+            candidate.Model with { Structures = [.. candidate.Model.Structures, detail] },
+            priors.For(candidate.Model).Priors);
     }
 
     /// <summary>

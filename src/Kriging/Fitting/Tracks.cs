@@ -7,7 +7,9 @@ namespace Geostat.Kriging;
 /// <param name="Length">A length of track that holds some dozens of soundings.</param>
 /// <param name="Crossing">The time that the instrument takes to cover it.</param>
 /// <param name="Scatter">The variance among neighbouring soundings where they are clean, on the Gaussian scale.</param>
-/// <param name="Spread">The variance among the levels of the stretches, from the median sounding's deviation, which spoilt ones hardly move.</param>
+/// <param name="Spread">
+/// The variance among the levels of the stretches, from the median sounding's deviation, which spoilt ones hardly move.
+/// </param>
 /// <param name="Averaging">Null where the soundings are clean and show detail that stretches would blur.</param>
 /// <param name="IsSpoilt">True if some stretches are far rougher than others, which a stationary field does not explain.</param>
 internal sealed record Tracks(double Length, double Crossing, double Scatter, double Spread, TrackAveraging? Averaging, bool IsSpoilt)
@@ -24,13 +26,17 @@ internal sealed record Tracks(double Length, double Crossing, double Scatter, do
     /// <summary>Cells twice as wide hold twice the soundings of a line, and four times those of an area.</summary>
     private const double NarrowGrowth = 2.9;
 
-    /// <summary>The fewest soundings in a stretch that say something of its roughness, and the fewest such stretches that could show detail.</summary>
+    /// <summary>
+    /// The fewest soundings in a stretch that say something of its roughness, and the fewest such stretches that could show detail.
+    /// </summary>
     private const int Filled = 6, FewestFilled = 16;
 
     /// <summary>The jitter of the roughest tenth of the soundings over that of the smoother third. Gaussian noise gives about 2.</summary>
     private const double SpoiltRatio = 2.4;
 
-    /// <summary>With this much detail the field outweighs the noise from one sounding to the next, and a rough stretch is a steep one.</summary>
+    /// <summary>
+    /// With this much detail the field outweighs the noise from one sounding to the next, and a rough stretch is a steep one.
+    /// </summary>
     private const double SignalDetail = 4;
 
     /// <summary>
@@ -42,7 +48,9 @@ internal sealed record Tracks(double Length, double Crossing, double Scatter, do
     /// <summary>Clean soundings are averaged only to save time, so their stretches are halved until there are this many.</summary>
     private const int AffordableStretches = 300;
 
-    /// <summary>The error variance of a stretch times its count, over the scatter: 1 if errors are independent, and far more if they are not.</summary>
+    /// <summary>
+    /// The error variance of a stretch times its count, over the scatter: 1 if errors are independent, and far more if they are not.
+    /// </summary>
     private const double CleanScarcity = 1.3, SpoiltScarcity = 15;
 
     /// <summary>Null if the rows fill an area or are too thin, unless a length is given.</summary>
@@ -79,22 +87,32 @@ internal sealed record Tracks(double Length, double Crossing, double Scatter, do
 
         bool average = given is null ? spoilt || detail <= allowed : given > 0;
 
-        // Under heavy cloud not even the best stretches are full. A full track has about two stretches' soundings within a length of a point.
+        // Under heavy cloud not even the best stretches are full.
+        // A full track has about two stretches' soundings within a length of a point.
         clean = spoilt && full > 0 ? clean with { Count = Math.Max(clean.Count, 2 * FullCount * length / full) } : clean;
         var averaging = new TrackAveraging(length, (spoilt ? SpoiltScarcity : CleanScarcity) * clean.Variance, 0) { Clean = clean };
         double scatter = clean.Variance / (average ? 1 : detail);
-        return scatter > 0 ? new(natural, crossing, scatter, SpreadOfLevels(stretches), average ? averaging : null, spoilt) : null;
+        if (scatter > 0)
+        {
+            return new(natural, crossing, scatter, SpreadOfLevels(stretches), average ? averaging : null, spoilt);
+        }
+
+        return null;
     }
 
     private static double SpreadOfLevels(Stretches stretches)
     {
         (double[] levels, double[] weights) = (stretches.Medians(), stretches.Counts);
         double middle = Quantiles.Weighted(levels, weights, 0.5);
-        return Quantiles.Weighted(Array.ConvertAll(levels, level => (level - middle) * (level - middle)), weights, 0.5) / Quantiles.MedianOfSquaredNormal;
+        double[] squares = Array.ConvertAll(levels, level => (level - middle) * (level - middle));
+        return Quantiles.Weighted(squares, weights, 0.5) / Quantiles.MedianOfSquaredNormal;
     }
 
-    private static double WayOverLag(PointSet places) => places.Count <= Lag ? 0
-        : Math.Sqrt(Quantiles.Of(Guard.EvenSample(places.Count - Lag, 2000).Select(row => PointSet.SquaredDistance(places[row], places[row + Lag])), 0.25));
+    private static double WayOverLag(PointSet places)
+    {
+        double SquaredWay(int row) => PointSet.SquaredDistance(places[row], places[row + Lag]);
+        return places.Count <= Lag ? 0 : Math.Sqrt(Quantiles.Of(Guard.EvenSample(places.Count - Lag, 2000).Select(SquaredWay), 0.25));
+    }
 
     private static bool IsNarrow(PointSet places, int[] passes, double length)
     {
@@ -103,7 +121,8 @@ internal sealed record Tracks(double Length, double Crossing, double Scatter, do
     }
 
     /// <summary>The size of the average row's group.</summary>
-    private static double Typical(int[] labels) => labels.CountBy(label => label).Sum(group => (double)group.Value * group.Value) / labels.Length;
+    private static double Typical(int[] labels) =>
+        labels.CountBy(label => label).Sum(group => (double)group.Value * group.Value) / labels.Length;
 
     private static double CrossingTime(Stretches stretches, double[] times)
     {
@@ -120,7 +139,8 @@ internal sealed record Tracks(double Length, double Crossing, double Scatter, do
     /// <summary>Too few filled stretches count as rough too, since they cannot show that they are clean.</summary>
     private static bool VariesInRoughness(Stretches stretches, double[] values)
     {
-        (double[] jitters, double[] weights) = (Jitters(stretches, values), Array.ConvertAll(stretches.Counts, count => count >= Filled ? count : 0));
+        double[] jitters = Jitters(stretches, values);
+        double[] weights = Array.ConvertAll(stretches.Counts, count => count >= Filled ? count : 0);
         return weights.Count(weight => weight > 0) < FewestFilled
             || Quantiles.Weighted(jitters, weights, 0.9) > SpoiltRatio * Quantiles.Weighted(jitters, weights, 0.3);
     }
@@ -131,7 +151,9 @@ internal sealed record Tracks(double Length, double Crossing, double Scatter, do
             .Select(stretch => stretches.Variances[stretch.Index] / stretch.Item).DefaultIfEmpty(1),
         0.5);
 
-    /// <summary>Half the squared differences of a stretch's successive soundings, over its count: its variance, were there no field.</summary>
+    /// <summary>
+    /// Half the squared differences of a stretch's successive soundings, over its count: its variance, were there no field.
+    /// </summary>
     private static double[] Jitters(Stretches stretches, double[] values)
     {
         (double[] jitters, double[] last) = (new double[stretches.Counts.Length], Arrays.Filled(stretches.Counts.Length, double.NaN));

@@ -3,7 +3,9 @@ using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
-/// <summary>The scales that some values may be Gaussian on, and the limits that keep a map of positive values positive and finite.</summary>
+/// <summary>
+/// The scales that some values may be Gaussian on, and the limits that keep a map of positive values positive and finite.
+/// </summary>
 internal static class TransformChoice
 {
     /// <summary>The log odds against a transform that nobody asked for.</summary>
@@ -22,7 +24,8 @@ internal static class TransformChoice
         {
             return rows.Values.Span.IndexOfAnyInRange(double.MinValue, 0) is >= 0 and int row
                 ? throw new InputException(
-                    $"Fitting a Box-Cox power needs positive values, but {rows.DescribeRow(row)} has {Words.Number(rows.Values.Span[row])}. Give the power instead.")
+                    $"Fitting a Box-Cox power needs positive values, "
+                        + $"but {rows.DescribeRow(row)} has {Words.Number(rows.Values.Span[row])}. Give the power instead.")
                 : [0, 0.25, 0.5, 0.75, 1];
         }
 

@@ -5,16 +5,22 @@ namespace Geostat.Kriging;
 /// <summary>One structure of a nested covariance.</summary>
 /// <param name="Kernel">The shape of the correlation.</param>
 /// <param name="Variance">The structure's share of the sill, in squared units of the (transformed) values.</param>
-/// <param name="Range">The range along the long axis, in the units of <see cref="SpatialModel.Crs"/>; metres of chord on the sphere.</param>
+/// <param name="Range">
+/// The range along the long axis, in the units of <see cref="SpatialModel.Crs"/>; metres of chord on the sphere.
+/// </param>
 public sealed record CovarianceStructure(Kernel Kernel, double Variance, double Range)
 {
-    /// <summary>The direction of the long axis, in degrees clockwise from north. On the sphere it is 90 (along the parallels) or 0.</summary>
+    /// <summary>
+    /// The direction of the long axis, in degrees clockwise from north. On the sphere it is 90 (along the parallels) or 0.
+    /// </summary>
     public double Azimuth { get; init; }
 
     /// <summary>The short range over the long one: 1 for an isotropic structure.</summary>
     public double Ratio { get; init; } = 1;
 
-    /// <summary>The range in time, in the units of <see cref="SpatialModel.TimeAxis"/>. Null if the structure does not change with time.</summary>
+    /// <summary>
+    /// The range in time, in the units of <see cref="SpatialModel.TimeAxis"/>. Null if the structure does not change with time.
+    /// </summary>
     public double? TimeRange { get; init; }
 
     /// <summary>The range along z, in the units of z. Null if the structure does not change with z.</summary>

@@ -15,7 +15,9 @@ public sealed record FitReport
     {
     }
 
-    /// <summary>The log-likelihood of the rows used, on the scale of the original values. Under heavy tails it is an approximation.</summary>
+    /// <summary>
+    /// The log-likelihood of the rows used, on the scale of the original values. Under heavy tails it is an approximation.
+    /// </summary>
     public double LogLikelihood { get; internal init; }
 
     /// <summary>True if the fit used the restricted likelihood, which allows for what the trend takes from the data.</summary>

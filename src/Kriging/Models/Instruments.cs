@@ -34,12 +34,14 @@ internal sealed record Instruments(string Reference, IReadOnlyList<Instrument> O
     {
         if (Names.Distinct().Count() <= Others.Count || Others.Any(other => other.Nugget is not (>= 0 and < 1e150)))
         {
-            throw new InputException("Each of the model's instruments needs a name of its own, and a nugget that is zero or a positive number.");
+            throw new InputException(
+                "Each of the model's instruments needs a name of its own, and a nugget that is zero or a positive number.");
         }
 
         if (model is not { Averaging: null, Likelihood: Likelihood.Gaussian or Likelihood.Student })
         {
-            throw new InputException($"`Source` is for measured values. It cannot be used with `Averaging`, or with counts or proportions.");
+            throw new InputException(
+                $"`Source` is for measured values. It cannot be used with `Averaging`, or with counts or proportions.");
         }
     }
 

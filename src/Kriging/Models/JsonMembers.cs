@@ -10,7 +10,8 @@ internal sealed class JsonMembers(JsonElement json, string name)
     {
         foreach (JsonProperty property in Object.EnumerateObject().Where(property => !keys.Contains(property.Name)))
         {
-            throw new InputException($"{name} has the unknown key {Words.Quote(property.Name)}.{(Words.Nearest(property.Name, keys) is { } near ? $" Did you mean '{near}'?" : "")}");
+            string hint = Words.Nearest(property.Name, keys) is { } near ? $" Did you mean '{near}'?" : "";
+            throw new InputException($"{name} has the unknown key {Words.Quote(property.Name)}.{hint}");
         }
 
         return this;
@@ -18,8 +19,12 @@ internal sealed class JsonMembers(JsonElement json, string name)
 
     public double? Number(string key) => Get(key, "a number", JsonValueKind.Number)?.GetDouble();
 
-    public int? Whole(string key) => Number(key) is not { } number ? null
-        : number == (int)number ? (int)number : throw new InputException($"{name}: \"{key}\" must be a whole number.");
+    public int? Whole(string key) => Number(key) switch
+    {
+        null => null,
+        double number when number == (int)number => (int)number,
+        _ => throw new InputException($"{name}: \"{key}\" must be a whole number."),
+    };
 
     public double Required(string key) => Number(key) ?? throw new InputException($"{name} lacks \"{key}\".");
 
@@ -27,9 +32,11 @@ internal sealed class JsonMembers(JsonElement json, string name)
 
     public bool? Flag(string key) => Get(key, "true or false", JsonValueKind.True, JsonValueKind.False)?.GetBoolean();
 
-    public JsonMembers? Child(string key) => Get(key, "an object", JsonValueKind.Object) is { } child ? new JsonMembers(child, $"The model's \"{key}\"") : null;
+    public JsonMembers? Child(string key) =>
+        Get(key, "an object", JsonValueKind.Object) is { } child ? new JsonMembers(child, $"The model's \"{key}\"") : null;
 
-    public IEnumerable<JsonMembers> Children(string key) => Items(key).Select(item => new JsonMembers(item, $"An item of the model's \"{key}\""));
+    public IEnumerable<JsonMembers> Children(string key) =>
+        Items(key).Select(item => new JsonMembers(item, $"An item of the model's \"{key}\""));
 
     public string[] Texts(string key) => [.. Items(key).Select(item => item.ToString())];
 
@@ -42,12 +49,18 @@ internal sealed class JsonMembers(JsonElement json, string name)
     private double AsNumber(JsonElement item, string key) =>
         item.ValueKind == JsonValueKind.Number ? item.GetDouble() : throw new InputException($"{name}: \"{key}\" must hold numbers.");
 
-    private JsonElement Object => json.ValueKind == JsonValueKind.Object ? json : throw new InputException($"{name} must be a JSON object.");
+    private JsonElement Object =>
+        json.ValueKind == JsonValueKind.Object ? json : throw new InputException($"{name} must be a JSON object.");
 
     private JsonElement[] Items(string key) => Get(key, "a list", JsonValueKind.Array) is { } list ? [.. list.EnumerateArray()] : [];
 
-    private JsonElement? Get(string key, string what, params JsonValueKind[] kinds) =>
-        !Object.TryGetProperty(key, out JsonElement value) || value.ValueKind == JsonValueKind.Null ? null
-        : kinds.Contains(value.ValueKind) ? value
-        : throw new InputException($"{name}: \"{key}\" must be {what}.");
+    private JsonElement? Get(string key, string what, params JsonValueKind[] kinds)
+    {
+        if (!Object.TryGetProperty(key, out JsonElement value) || value.ValueKind == JsonValueKind.Null)
+        {
+            return null;
+        }
+
+        return kinds.Contains(value.ValueKind) ? value : throw new InputException($"{name}: \"{key}\" must be {what}.");
+    }
 }

@@ -12,7 +12,9 @@ public enum Likelihood
     /// </summary>
     Student,
 
-    /// <summary>A row is a count whose mean is its exposure times the exponential of the field. Results are rates per unit of exposure.</summary>
+    /// <summary>
+    /// A row is a count whose mean is its exposure times the exponential of the field. Results are rates per unit of exposure.
+    /// </summary>
     Poisson,
 
     /// <summary>A row is a number of cases among its trials, and the field is their log odds. Results are probabilities.</summary>

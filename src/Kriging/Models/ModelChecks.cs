@@ -11,7 +11,9 @@ internal static class ModelChecks
         {
             Positive(weight, "weight of a member of the mixture");
             SpatialModel member = variant.ApplyTo(model);
-            Require((member.HasTime, member.HasZ) == (model.HasTime, model.HasZ), $"Every member of the mixture must use time and z as the model does.");
+            Require(
+                (member.HasTime, member.HasZ) == (model.HasTime, model.HasZ),
+                $"Every member of the mixture must use time and z as the model does.");
             Check(member);
         }
 
@@ -33,25 +35,44 @@ internal static class ModelChecks
         Positive(model.Averaging?.Length ?? 1, "length of averaging");
         NotNegative(model.Averaging?.Scarcity ?? 0, "scarcity");
         NotNegative(model.Averaging?.SoundingVariance ?? 0, "sounding variance");
-        Require(model.OutlierLimit is null or >= 2, $"The outlier limit is {Words.Number(model.OutlierLimit ?? 0)} sd; it must be at least 2.");
-        Require(model.BoxCox is null or (>= 0 and <= 2), $"The Box-Cox power is {Words.Number(model.BoxCox ?? 0)}; it must be from 0 to 2.");
+        Require(
+            model.OutlierLimit is null or >= 2,
+            $"The outlier limit is {Words.Number(model.OutlierLimit ?? 0)} sd; it must be at least 2.");
+        Require(
+            model.BoxCox is null or (>= 0 and <= 2),
+            $"The Box-Cox power is {Words.Number(model.BoxCox ?? 0)}; it must be from 0 to 2.");
         Require(Enum.IsDefined(model.Likelihood), $"{model.Likelihood} is not a likelihood.");
-        Require(model.OutlierLimit is null || model.Likelihood == Likelihood.Gaussian, $"`OutlierLimit` is for Gaussian noise. Leave it out, or `Likelihood`.");
+        Require(
+            model.OutlierLimit is null || model.Likelihood == Likelihood.Gaussian,
+            $"`OutlierLimit` is for Gaussian noise. Leave it out, or `Likelihood`.");
         CheckScale(model);
-        Require(model.LinearAbove is null || model.LinearAbove > model.Transform.Least, $"The transform must turn linear above its least value.");
+        Require(
+            model.LinearAbove is null || model.LinearAbove > model.Transform.Least,
+            $"The transform must turn linear above its least value.");
         Require(double.IsFinite(model.Trend.Mean ?? 0), $"The known mean must be a finite number.");
         Require(model.Trend.Harmonics is >= 0 and <= 6, $"The trend has {model.Trend.Harmonics} harmonics; it can have from 0 to 6.");
-        Require(model.Trend.Harmonics == 0 || model.TimeAxis.SecondsPerUnit is not null, $"A season needs dates, or times whose unit is known.");
+        Require(
+            model.Trend.Harmonics == 0 || model.TimeAxis.SecondsPerUnit is not null,
+            $"A season needs dates, or times whose unit is known.");
     }
 
-    /// <summary>Each kind of observation sets the scale of the field, so they do not combine, but for censoring under a Box–Cox power.</summary>
+    /// <summary>
+    /// Each kind of observation sets the scale of the field, so they do not combine, but for censoring under a Box–Cox power.
+    /// </summary>
     public static void CheckScale(SpatialModel model)
     {
         ValueTransform transform = model.Transform;
-        bool[] scales = [transform.Counts is not null, model.Bounds is not null, model.Circular is not null, (model.BoxCox ?? model.CensorBelow ?? model.Floor) is not null];
+        bool[] scales =
+        [
+            transform.Counts is not null,
+            model.Bounds is not null,
+            model.Circular is not null,
+            (model.BoxCox ?? model.CensorBelow ?? model.Floor) is not null,
+        ];
         Require(
             scales.Count(isSet => isSet) <= 1,
-            $"Counts, `Bounds` and `Circular` each set the scale of the field. None can be used with another, a transform or `CensorBelow`.");
+            $"Counts, `Bounds` and `Circular` each set the scale of the field. "
+                + $"None can be used with another, a transform or `CensorBelow`.");
         bool judges = model.Likelihood == Likelihood.Student || model.OutlierLimit is not null || model.Averaging is not null;
         Require(
             !judges || transform is { Counts: null, Bounds: null, Period: null, Censors: false },
@@ -59,9 +80,13 @@ internal static class ModelChecks
         Require(
             double.IsFinite(transform.Floor ?? 0) && !(model.BoxCox is not null && transform.Floor < 0),
             $"The least value must be finite, and under a Box-Cox power not negative.");
-        Require(model.Bounds is not var (low, high) || (low < high && double.IsFinite(high - low)), $"`Bounds` must be two finite numbers, the lower first.");
+        Require(
+            model.Bounds is not var (low, high) || (low < high && double.IsFinite(high - low)),
+            $"`Bounds` must be two finite numbers, the lower first.");
         Positive(model.Circular ?? 1, "period");
-        Require(model.Circular is null || (model.Trend.Mean, model.Mixture) is (null, null), $"Directions cannot have a known mean, or a mixture.");
+        Require(
+            model.Circular is null || (model.Trend.Mean, model.Mixture) is (null, null),
+            $"Directions cannot have a known mean, or a mixture.");
     }
 
     private static void Check(CovarianceStructure structure, bool sphere)
@@ -70,11 +95,14 @@ internal static class ModelChecks
         Positive(structure.Range, "range");
         Positive(structure.TimeRange ?? 1, "time range");
         Positive(structure.VerticalRange ?? 1, "vertical range");
-        Require(structure.Ratio is > 0 and <= 1, $"The anisotropy ratio is {Words.Number(structure.Ratio)}; it is the short range over the long, so above 0 and at most 1.");
+        Require(
+            structure.Ratio is > 0 and <= 1,
+            $"The anisotropy ratio is {Words.Number(structure.Ratio)}; it is the short range over the long, so above 0 and at most 1.");
         Require(double.IsFinite(structure.Azimuth), $"The azimuth must be a finite number of degrees.");
         Require(
             !sphere || structure.Ratio == 1 || structure.Azimuth % 90 == 0,
-            $"On the sphere the long axis must be at azimuth 90 or 0, not {Words.Number(structure.Azimuth)}: no other direction is continuous at the poles. Use `Metric` planar for a region.");
+            $"On the sphere the long axis must be at azimuth 90 or 0, not {Words.Number(structure.Azimuth)}: "
+                + $"no other direction is continuous at the poles. Use `Metric` planar for a region.");
         Require(
             Math.Abs(structure.Dip) <= 90 && Math.Abs(structure.Roll) <= 90,
             $"A dip and a roll must be from -90 to 90 degrees, not {Words.Number(structure.Dip)} and {Words.Number(structure.Roll)}.");
@@ -83,14 +111,17 @@ internal static class ModelChecks
         int dimension = (sphere ? 3 : 2) + (structure.TimeRange is null ? 0 : 1) + (structure.VerticalRange is null ? 0 : 1);
         Require(
             dimension <= structure.Kernel.GreatestDimension,
-            $"The {structure.Kernel} kernel is a valid covariance in at most 3 dimensions, and this model has {dimension} (the sphere counts as 3). Use exponential, which is as rough.");
+            $"The {structure.Kernel} kernel is a valid covariance in at most 3 dimensions, "
+                + $"and this model has {dimension} (the sphere counts as 3). Use exponential, which is as rough.");
     }
 
     private static void Positive(double value, string name) =>
         Require(value is > 1e-150 and < 1e150, $"The {name} is {Words.Number(value)}; it must be a positive number.");
 
     private static void NotNegative(double value, string name) =>
-        Require(value is >= 0 and < 1e150, $"The {name} is {Words.Number(value)}; it is a variance, so it must be zero or a positive number.");
+        Require(
+            value is >= 0 and < 1e150,
+            $"The {name} is {Words.Number(value)}; it is a variance, so it must be zero or a positive number.");
 
     private static void Require(bool condition, Wording message)
     {

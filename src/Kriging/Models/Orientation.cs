@@ -40,7 +40,9 @@ internal sealed record Orientation(double[] Along, double[] Across, double[] Nor
         return new(along, across, Normal);
     }
 
-    /// <summary>The structure with these axes, in angles whose dip is not negative. A round one points down the slope of its plane.</summary>
+    /// <summary>
+    /// The structure with these axes, in angles whose dip is not negative. A round one points down the slope of its plane.
+    /// </summary>
     public CovarianceStructure ApplyTo(CovarianceStructure structure)
     {
         static double Angle(double opposite, double adjacent) => 180 * double.Atan2Pi(opposite, adjacent);
@@ -48,7 +50,12 @@ internal sealed record Orientation(double[] Along, double[] Across, double[] Nor
         double up = Normal[2] < 0 ? -1 : 1, down = Along[2] > 0 ? -1 : 1;
         if (structure.Ratio == 1)
         {
-            return structure with { Azimuth = Bearing(Normal, up), Dip = Angle(double.Hypot(Normal[0], Normal[1]), up * Normal[2]), Roll = 0 };
+            return structure with
+            {
+                Azimuth = Bearing(Normal, up),
+                Dip = Angle(double.Hypot(Normal[0], Normal[1]), up * Normal[2]),
+                Roll = 0,
+            };
         }
 
         return structure with

@@ -12,7 +12,8 @@ internal sealed class Overpasses
     {
         if (!sites.HasTime)
         {
-            throw new InputException($"The model works overpass by overpass, but the observations have no time. Name its column with `Time`.");
+            throw new InputException(
+                $"The model works overpass by overpass, but the observations have no time. Name its column with `Time`.");
         }
 
         double[] times = sites.Time.ToArray();

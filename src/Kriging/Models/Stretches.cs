@@ -14,7 +14,9 @@ internal sealed class Stretches
     /// </summary>
     private const double RoughWeight = 0.1, RoughPower = 2.7, SparseWeight = 0.05;
 
-    /// <summary>A stretch's roughness starts from this many soundings' worth of a clean one's, so that one or two soundings prove nothing.</summary>
+    /// <summary>
+    /// A stretch's roughness starts from this many soundings' worth of a clean one's, so that one or two soundings prove nothing.
+    /// </summary>
     private const double PriorDegrees = 2;
 
     /// <summary>Soundings at these quantiles of roughness and of density count as clean. Most of a cloudy month can be spoilt.</summary>
@@ -74,18 +76,28 @@ internal sealed class Stretches
 
     /// <summary>The variance of the soundings in the smoother stretches, and the count about the fuller ones.</summary>
     public CleanStretch FindClean() => new(
-        Quantiles.Weighted([.. Variances.Zip(Counts, (variance, count) => variance * count / Math.Max(1, count - 1))], [.. Counts.Select(count => count - 1)], SmoothShare),
+        Quantiles.Weighted(
+            [.. Variances.Zip(Counts, (variance, count) => variance * count / Math.Max(1, count - 1))],
+            [.. Counts.Select(count => count - 1)],
+            SmoothShare),
         Quantiles.Weighted([.. _surroundings.Value.Select(around => around.Count)], Counts, FullShare));
 
-    /// <summary>For each stretch, its error variance over that of a clean one with as many soundings. It is near 1 where nothing is spoilt.</summary>
+    /// <summary>
+    /// For each stretch, its error variance over that of a clean one with as many soundings. It is near 1 where nothing is spoilt.
+    /// </summary>
     public double[] Spoilage(CleanStretch clean) => [.. _surroundings.Value.Select((around, i) =>
     {
-        double roughness = ((around.Squares / clean.Variance) + PriorDegrees) / (around.Degrees + PriorDegrees), sparseness = clean.Count / around.Count;
-        double added = (RoughWeight * Math.Pow(Math.Max(0, roughness - 1), RoughPower)) + (SparseWeight * Math.Pow(Math.Max(0, sparseness - 1), 2));
+        double roughness = ((around.Squares / clean.Variance) + PriorDegrees) / (around.Degrees + PriorDegrees);
+        double sparseness = clean.Count / around.Count;
+        double added = (RoughWeight * Math.Pow(Math.Max(0, roughness - 1), RoughPower))
+            + (SparseWeight * Math.Pow(Math.Max(0, sparseness - 1), 2));
         return roughness + (added * Counts[i]);
     })];
 
-    /// <summary>The stretches as rows, with values and errors that the transform takes back to the Gaussian scale. See <see cref="SpatialModel.ErrorFactor"/>.</summary>
+    /// <summary>
+    /// The stretches as rows, with values and errors that the transform takes back to the Gaussian scale. See
+    /// <see cref="SpatialModel.ErrorFactor"/>.
+    /// </summary>
     public Observations AsObservations(TrackAveraging averaging)
     {
         double[] ownErrors = Average(_errors), spoilage = averaging.Clean is { } clean ? Spoilage(clean) : [];
@@ -95,8 +107,12 @@ internal sealed class Stretches
 
         // A rough stretch has wild soundings, which its median ignores. In a smooth one the mean is the more exact.
         double[] medians = averaging.Clean is null ? [] : Medians();
-        double[] values = [.. _means.Select((mean, i) => _transform.Back(Variances[i] > RoughRatio * averaging.Clean?.Variance ? medians[i] : mean))];
-        return new Observations(Centers, values) { Errors = values.Select((value, i) => Math.Sqrt(Variance(i)) / _transform.Derivative(value)).ToArray() };
+        double[] values =
+            [.. _means.Select((mean, i) => _transform.Back(Variances[i] > RoughRatio * averaging.Clean?.Variance ? medians[i] : mean))];
+        return new Observations(Centers, values)
+        {
+            Errors = values.Select((value, i) => Math.Sqrt(Variance(i)) / _transform.Derivative(value)).ToArray(),
+        };
     }
 
     public double[] Medians()
@@ -124,7 +140,10 @@ internal sealed class Stretches
         return means;
     }
 
-    /// <summary>Sums over the stretches of one pass that lie within a length of each. A cell may hold a mere sliver of the track, which alone says little.</summary>
+    /// <summary>
+    /// Sums over the stretches of one pass that lie within a length of each.
+    /// A cell may hold a mere sliver of the track, which alone says little.
+    /// </summary>
     private (double Squares, double Degrees, double Count)[] Surroundings(PointSet centers, int[] passes, double length)
     {
         double[] times = Centers.Time.ToArray();
@@ -135,7 +154,8 @@ internal sealed class Stretches
             ref var sum = ref sums[order[place]];
             foreach (int other in order.AsSpan(Math.Max(0, place - MostNeighbors)..Math.Min(order.Length, place + MostNeighbors + 1)))
             {
-                if (passes[other] == passes[order[place]] && PointSet.SquaredDistance(centers[other], centers[order[place]]) <= length * length)
+                if (passes[other] == passes[order[place]]
+                    && PointSet.SquaredDistance(centers[other], centers[order[place]]) <= length * length)
                 {
                     double variance = Variances[other] + (StepShare * Math.Pow(_means[other] - _means[order[place]], 2));
                     sum = (sum.Squares + (variance * Counts[other]), sum.Degrees + Counts[other] - 1, sum.Count + Counts[other]);

@@ -1,6 +1,8 @@
 namespace Geostat.Kriging;
 
-/// <summary>The form of the mean. Its coefficients are estimated by generalised least squares, and their uncertainty is part of every sd.</summary>
+/// <summary>
+/// The form of the mean. Its coefficients are estimated by generalised least squares, and their uncertainty is part of every sd.
+/// </summary>
 public sealed record Trend
 {
     /// <summary>An unknown constant: ordinary kriging.</summary>

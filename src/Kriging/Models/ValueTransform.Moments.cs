@@ -51,11 +51,15 @@ internal readonly partial record struct ValueTransform
     private (double Mean, double Sd, double Slope) Summarize(Piece sum, double mean, double sd) =>
         (Math.Max(Least, Back(mean) + sum.First), Math.Sqrt(Math.Max(0, sum.Second - (sum.First * sum.First))), sum.WithScore / sd);
 
-    /// <summary>The quadrature is spent where the curve rises, however large the sd. Beyond these log odds it is flat to nine digits.</summary>
+    /// <summary>
+    /// The quadrature is spent where the curve rises, however large the sd. Beyond these log odds it is flat to nine digits.
+    /// </summary>
     private Piece Logistic(double mean, double sd)
     {
         const double flat = 21;
-        (double low, double high, double center) = (Math.Clamp((-flat - mean) / sd, -Far, Far), Math.Clamp((flat - mean) / sd, -Far, Far), Back(mean));
+        double low = Math.Clamp((-flat - mean) / sd, -Far, Far);
+        double high = Math.Clamp((flat - mean) / sd, -Far, Far);
+        double center = Back(mean);
         return Integrate(mean, sd, low, high, center)
             + Piece.Polynomial(Back(mean + (sd * low)) - center, 0, 0, double.NegativeInfinity, low)
             + Piece.Polynomial(Back(mean + (sd * high)) - center, 0, 0, high, double.PositiveInfinity);
@@ -104,7 +108,8 @@ internal readonly partial record struct ValueTransform
             (double from, double to) = (Math.Clamp(low, -Far, Far), Math.Clamp(high, -Far, Far));
             (double left, double right) = (Density(low), Density(high));
             double m0 = Mass(low, high), m1 = left - right, m2 = m0 + (from * left) - (to * right);
-            double m3 = (2 * m1) + (from * from * left) - (to * to * right), m4 = (3 * m2) + (from * from * from * left) - (to * to * to * right);
+            double m3 = (2 * m1) + (from * from * left) - (to * to * right);
+            double m4 = (3 * m2) + (from * from * from * left) - (to * to * to * right);
             return new(
                 (a * m0) + (b * m1) + (c * m2),
                 (a * a * m0) + (2 * a * b * m1) + (((b * b) + (2 * a * c)) * m2) + (2 * b * c * m3) + (c * c * m4),
@@ -117,12 +122,16 @@ internal readonly partial record struct ValueTransform
             double whole = Math.Exp(mean + (sd * sd / 2)), mass = Mass(low, high), first = whole * Mass(low - sd, high - sd);
             double second = Math.Exp((2 * (mean + (sd * sd))) + Math.Log(Mass(low - (2 * sd), high - (2 * sd))));
             double withScore = (sd * first) + (whole * (Normal.PDF(0, 1, low - sd) - Normal.PDF(0, 1, high - sd)));
-            return new(first - (center * mass), second - (2 * center * first) + (center * center * mass), withScore - (center * (Density(low) - Density(high))));
+            return new(
+                first - (center * mass),
+                second - (2 * center * first) + (center * center * mass),
+                withScore - (center * (Density(low) - Density(high))));
         }
 
         private static double Density(double z) => Math.Abs(z) < Far ? Math.Exp(-z * z / 2) / Math.Sqrt(2 * Math.PI) : 0;
 
-        private static double Mass(double low, double high) => (high < Far ? Normal.CDF(0, 1, high) : 1) - (low > -Far ? Normal.CDF(0, 1, low) : 0);
+        private static double Mass(double low, double high) =>
+            (high < Far ? Normal.CDF(0, 1, high) : 1) - (low > -Far ? Normal.CDF(0, 1, low) : 0);
     }
 
     private static class Quadrature

@@ -22,7 +22,9 @@ internal readonly partial record struct ValueTransform(double? Power, double? Fl
     /// <summary>The likelihood of the rows, if they are counts. Their rates are what is transformed.</summary>
     public Likelihood? Counts { get; private init; }
 
-    /// <summary>The period of directions. Their rows become sines, and only a posterior, which has the cosines too, can take those back.</summary>
+    /// <summary>
+    /// The period of directions. Their rows become sines, and only a posterior, which has the cosines too, can take those back.
+    /// </summary>
     public double? Period { get; private init; }
 
     /// <summary>True if the field is in the values' own units.</summary>
@@ -72,7 +74,9 @@ internal readonly partial record struct ValueTransform(double? Power, double? Fl
             0 => Math.Exp(gaussian),
             double power => Math.Pow(Math.Max(0, 1 + (power * gaussian)), 1 / power),
         };
-        return Power is not null && LinearAbove is { } top && value > top ? top + ((gaussian - Forward(top)) / Derivative(top)) : Math.Max(value, Least);
+        return Power is not null && LinearAbove is { } top && value > top
+            ? top + ((gaussian - Forward(top)) / Derivative(top))
+            : Math.Max(value, Least);
     }
 
     /// <summary>The inverse, in place.</summary>
@@ -120,7 +124,9 @@ internal readonly partial record struct ValueTransform(double? Power, double? Fl
         return radius * Math.Atan2(sines, cosines);
     }
 
-    /// <summary>The values on the Gaussian scale, and the variances of their errors. A count or a censored row gets a first guess.</summary>
+    /// <summary>
+    /// The values on the Gaussian scale, and the variances of their errors. A count or a censored row gets a first guess.
+    /// </summary>
     public (double[] Values, double[] ErrorVariances) Forward(Observations observations)
     {
         double[] values = observations.Values.ToArray();
@@ -144,7 +150,8 @@ internal readonly partial record struct ValueTransform(double? Power, double? Fl
             if (Power is { } power && Counts is null && (value < 0 || (value == 0 && (power == 0 || hasError))))
             {
                 throw new InputException(
-                    $"The {(power == 0 ? "log" : "Box-Cox")} transform needs positive values, but {observations.DescribeRow(i)} has {Words.Number(values[i])}. "
+                    $"The {(power == 0 ? "log" : "Box-Cox")} transform needs positive values, "
+                    + $"but {observations.DescribeRow(i)} has {Words.Number(values[i])}. "
                     + $"Leave such rows out with `Where`, or use a Box-Cox power above 0, which takes zeros that have no error.");
             }
 
@@ -154,7 +161,9 @@ internal readonly partial record struct ValueTransform(double? Power, double? Fl
         return (values, ErrorVariances(observations));
     }
 
-    /// <summary>The variances of the rows' own errors on the Gaussian scale, to first order; zero where the transform has no slope.</summary>
+    /// <summary>
+    /// The variances of the rows' own errors on the Gaussian scale, to first order; zero where the transform has no slope.
+    /// </summary>
     public double[] ErrorVariances(Observations observations)
     {
         double[] variances = new double[observations.Count];

@@ -2,7 +2,9 @@ using Geostat.Factorization;
 
 namespace Geostat.Kriging;
 
-/// <summary>Tells a real peak from gross errors. Errors strike rows one by one, so suspects that agree with their nearest neighbours are field.</summary>
+/// <summary>
+/// Tells a real peak from gross errors. Errors strike rows one by one, so suspects that agree with their nearest neighbours are field.
+/// </summary>
 internal static class Confirmation
 {
     /// <summary>A row needs two of its three nearest independent rows on its side. One would often be there by chance.</summary>
@@ -24,11 +26,14 @@ internal static class Confirmation
         }
 
         PointSet points = data.Covariance.Points.Transform(data.Metric), places = ModelSpace.Horizontally(data.Sites);
-        (var tree, var search, int[]? passes) = (new KdTree(points, points.Count, execution), new NeighborSearch(), data.Covariance.Batches);
+        var tree = new KdTree(points, points.Count, execution);
+        var search = new NeighborSearch();
+        int[]? passes = data.Covariance.Batches;
         foreach (int row in suspects)
         {
             // A stuck sensor repeats its error at one place, and a spoilt pass along its track.
-            bool IsIndependent(int other) => PointSet.SquaredDistance(places[row], places[other]) > 0 && (passes is null || passes[row] != passes[other]);
+            bool IsIndependent(int other) =>
+                PointSet.SquaredDistance(places[row], places[other]) > 0 && (passes is null || passes[row] != passes[other]);
             confirmed[row] = search.Nearest(tree, points[row], Searched).ToArray().Where(IsIndependent)
                 .OrderBy(other => PointSet.SquaredDistance(points[row], points[other])).Take(Asked)
                 .Count(other => suspect[other] && residuals[other] / residuals[row] > Likeness) >= Needed;

@@ -44,7 +44,9 @@ internal sealed record CountMarginals(Marginals Latent, CountRows Rows) : Margin
             return last.Item2;
         }
 
-        (double[] rates, double shift, double goldenStep) = (new double[Size], new CounterRandom(0).Uniform(target), (Math.Sqrt(5) - 1) / 2);
+        double[] rates = new double[Size];
+        double shift = new CounterRandom(0).Uniform(target);
+        double goldenStep = (Math.Sqrt(5) - 1) / 2;
         for (int k = 0; k < Size; k++)
         {
             double probability = Math.Clamp((shift + (k * goldenStep)) % 1, 1e-9, 1 - 1e-9);

@@ -28,17 +28,25 @@ internal sealed class Directions
     /// <summary>From 0 up to the period.</summary>
     public static double Wrap(double angle, double period) => (angle - (period * Math.Floor(angle / period))) % period;
 
-    /// <summary>Where the rows disagree the mean vector is short, and an error across it turns it the more, up to not knowing at all.</summary>
+    /// <summary>
+    /// Where the rows disagree the mean vector is short, and an error across it turns it the more, up to not knowing at all.
+    /// </summary>
     public Moments Combine(Moments sines, Moments cosines) => sines with
     {
         Means = [.. sines.Means.Zip(cosines.Means, Angle)],
         Variances = [.. sines.Variances.Select((variance, i) =>
-            Math.Min(_period * _period / 12, variance * Math.Pow(Radius / Math.Max(1e-9 * Radius, double.Hypot(sines.Means[i], cosines.Means[i])), 2)))],
+            Math.Min(
+                _period * _period / 12,
+                variance * Math.Pow(Radius / Math.Max(1e-9 * Radius, double.Hypot(sines.Means[i], cosines.Means[i])), 2)))],
     };
 
     /// <summary>Realisations of the directions, from those of their sines.</summary>
     public double[][] Combine(double[][] sines, Sites sites, int seed, Execution execution) =>
-        [.. sines.Zip(Cosines.CreateDrawer(sites, rough: false, execution)(sines.Length, seed), (sine, cosine) => sine.Zip(cosine, Angle).ToArray())];
+        [
+            .. sines.Zip(
+                Cosines.CreateDrawer(sites, rough: false, execution)(sines.Length, seed),
+                (sine, cosine) => sine.Zip(cosine, Angle).ToArray()),
+        ];
 
     private double Angle(double sine, double cosine) => Wrap(_center + (Radius * Math.Atan2(sine, cosine)), _period);
 }

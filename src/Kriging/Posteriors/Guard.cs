@@ -11,7 +11,9 @@ internal static class Guard
 
     private const int FewestRows = 15;
 
-    /// <summary>A model loses when its errors are this many times the median's, and it is worse in more rows than chance allows, by this many sd.</summary>
+    /// <summary>
+    /// A model loses when its errors are this many times the median's, and it is worse in more rows than chance allows, by this many sd.
+    /// </summary>
     private const double LosingRatio = 1.15, Significance = 2.5;
 
     public static Notice Constant(double value) =>
@@ -24,8 +26,9 @@ internal static class Guard
         double span = greatest - least, beyond = Math.Max(least - lowest, highest - greatest);
         return means.IsEmpty || span == 0 || beyond <= span ? [] : [Notice.Warning(
             "map-leaves-data",
-            $"The map goes far outside the observed values, which run from {least:G4} to {greatest:G4}. The model is carried beyond what the data "
-            + $"support there. Map nearer the observations in space and time, or use a simpler `Trend` or a rougher kernel.",
+            $"The map goes far outside the observed values, which run from {least:G4} to {greatest:G4}. "
+            + $"The model is carried beyond what the data support there. "
+            + $"Map nearer the observations in space and time, or use a simpler `Trend` or a rougher kernel.",
             ("least_value", least), ("greatest_value", greatest), ("spans_outside", beyond / span))];
     }
 
@@ -39,7 +42,8 @@ internal static class Guard
         }
 
         double[] values = data.Values.Take(rows), residuals;
-        StandardizedData sample = data.WithRows(data.Sites.Subset(rows), values, data.Noise.Take(rows), data.Covariance.Batches?.Take(rows));
+        StandardizedData sample =
+            data.WithRows(data.Sites.Subset(rows), values, data.Noise.Take(rows), data.Covariance.Batches?.Take(rows));
         try
         {
             residuals = RowWeights.LeaveOneOut(sample, execution.Serial.Silent)(sample.Noise).Means;

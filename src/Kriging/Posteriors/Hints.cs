@@ -27,10 +27,13 @@ internal static class Hints
         {
             return [Notice.Warning(
                 "looks-like-bearings",
-                $"The values look like compass bearings, but are mapped as plain numbers, for which 359 is far from 1. If they wrap, give `Circular` 360.")];
+                $"The values look like compass bearings, but are mapped as plain numbers, for which 359 is far from 1. "
+                    + $"If they wrap, give `Circular` 360.")];
         }
 
-        Wording remedy = range.Greatest == 1 ? (Wording)$"If they say no and yes, give `Likelihood` binomial" : $"If they are counts, give `Likelihood` poisson";
+        Wording remedy = range.Greatest == 1
+            ? (Wording)$"If they say no and yes, give `Likelihood` binomial"
+            : $"If they are counts, give `Likelihood` poisson";
         return model.Report is not null && range.Greatest > 0 && sample.All(double.IsInteger) && IsCommon(value => value == 0)
             ? [Notice.Note("looks-like-counts", $"The values are whole numbers with many zeros. {remedy}.")]
             : [];

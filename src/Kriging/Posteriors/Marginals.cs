@@ -79,7 +79,9 @@ internal record Marginals(Component[] Components, ValueTransform Transform, Func
 
     /// <summary>A direction as the number that lies within half a period of a target's mean. Any other value is itself.</summary>
     public double Unwrap(int target, double value) =>
-        Transform.Period is { } period ? Components[0].Means[target] + Math.IEEERemainder(value - Components[0].Means[target], period) : value;
+        Transform.Period is { } period
+            ? Components[0].Means[target] + Math.IEEERemainder(value - Components[0].Means[target], period)
+            : value;
 
     /// <summary>The value that a target is below as often as a standard normal variable is below a score.</summary>
     public virtual double AtScore(int target, double score)

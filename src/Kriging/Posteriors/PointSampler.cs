@@ -13,7 +13,8 @@ public sealed class PointSampler
     private readonly CoordinateSystem _crs;
     private readonly Func<Sites, Prediction> _predict;
 
-    internal PointSampler(StandardizedData data, CoordinateSystem crs, Func<Sites, Prediction> predict) => (_data, _crs, _predict) = (data, crs, predict);
+    internal PointSampler(StandardizedData data, CoordinateSystem crs, Func<Sites, Prediction> predict) =>
+        (_data, _crs, _predict) = (data, crs, predict);
 
     /// <summary>The mean and sd at a point in the observations' coordinate system, at the middle of their times.</summary>
     /// <exception cref="InputException">The model needs a z or covariates. Use <see cref="Predict"/>.</exception>

@@ -40,10 +40,14 @@ public sealed class Prediction
     /// <summary>The posterior means. Under a transform they are true means, not transformed-back medians.</summary>
     public ReadOnlyMemory<double> Mean { get; }
 
-    /// <summary>The posterior standard deviations, with the uncertainty of the trend and any doubt that the model carries about its parameters.</summary>
+    /// <summary>
+    /// The posterior standard deviations, with the uncertainty of the trend and any doubt that the model carries about its parameters.
+    /// </summary>
     public ReadOnlyMemory<double> Sd { get; }
 
-    /// <summary>The sparse method's estimate of how far these means are from the exact posterior's, in posterior sds. Null if they are exact.</summary>
+    /// <summary>
+    /// The sparse method's estimate of how far these means are from the exact posterior's, in posterior sds. Null if they are exact.
+    /// </summary>
     public double? Accuracy { get; private set; }
 
     /// <summary>What a user should know before trusting these results, such as means far outside the observed values.</summary>
@@ -64,7 +68,9 @@ public sealed class Prediction
         return Find(target).Marginals.Transform.Period is { } period ? Directions.Wrap(quantile, period) : quantile;
     }
 
-    /// <summary>The probability that a target is above a threshold. A direction is above one that it lies less than half a turn beyond.</summary>
+    /// <summary>
+    /// The probability that a target is above a threshold. A direction is above one that it lies less than half a turn beyond.
+    /// </summary>
     public double Exceedance(int target, double threshold)
     {
         (Marginals marginals, int index) = Find(target);
@@ -80,7 +86,10 @@ public sealed class Prediction
         return Math.Clamp(marginals.Explained(index), 0, 1);
     }
 
-    /// <summary>Takes in what the solver found for each member of the mixture, and a guard's notices. It is called once, before the result is shared.</summary>
+    /// <summary>
+    /// Takes in what the solver found for each member of the mixture, and a guard's notices.
+    /// It is called once, before the result is shared.
+    /// </summary>
     internal Prediction Checked(IReadOnlyList<Moments> members, IEnumerable<Notice> notices)
     {
         Accuracy = members.Max(member => member.Accuracy);

@@ -12,7 +12,9 @@ internal static class Propagation
 {
     private const int MostRounds = 100;
 
-    /// <summary>The rounds end when no latent mean or sd is off by more than this share of that sd, but for one straggler in so many.</summary>
+    /// <summary>
+    /// The rounds end when no latent mean or sd is off by more than this share of that sd, but for one straggler in so many.
+    /// </summary>
     private const double Tolerance = 0.03, RowsPerStraggler = 1000;
 
     /// <summary>Neighbours that all move at once overshoot, so each goes only this share of the way, and less after a setback.</summary>
@@ -27,7 +29,9 @@ internal static class Propagation
     /// </summary>
     private const double GreatestOwnShare = 0.95;
 
-    /// <summary>A row's working value and noise change little with what the others are thought to say of it, so a thin factor will do.</summary>
+    /// <summary>
+    /// A row's working value and noise change little with what the others are thought to say of it, so a thin factor will do.
+    /// </summary>
     private static readonly KrigingOptions Effort = new() { Neighbors = 12 };
 
     /// <param name="data">The rows, with their first working values.</param>
@@ -37,8 +41,12 @@ internal static class Propagation
     public static RowWeights Run(StandardizedData data, RowModel kind, RowWeights? start, Execution execution)
     {
         (int count, double sill) = (data.Values.Length, data.Unit * data.Unit);
-        double[] values = start?.Values is { } known ? [.. known] : Array.ConvertAll(data.Values, value => data.Offset + (data.Unit * value));
-        double[] noise = start?.Values is null ? [.. Enumerable.Range(0, count).Select(row => kind.FirstNoise(row, sill))] : [.. start.Extras];
+        double[] values = start?.Values is { } known
+            ? [.. known]
+            : Array.ConvertAll(data.Values, value => data.Offset + (data.Unit * value));
+        double[] noise = start?.Values is null
+            ? [.. Enumerable.Range(0, count).Select(row => kind.FirstNoise(row, sill))]
+            : [.. start.Extras];
         (double[] misses, double[] corrections) = (new double[count], new double[count]);
         var weights = new RowWeights(null, noise) { Values = values };
         ConditionedField? field = null;
@@ -74,7 +82,9 @@ internal static class Propagation
             + $"Give a larger `Nugget`, a smaller `Variance`, or leave them to be fitted.");
     }
 
-    /// <summary>The posterior of the field at each row, in standardized units. The first call builds the factor, and later ones reuse it.</summary>
+    /// <summary>
+    /// The posterior of the field at each row, in standardized units. The first call builds the factor, and later ones reuse it.
+    /// </summary>
     private static Moments AtRows(StandardizedData working, ref ConditionedField? field, Execution execution)
     {
         var merged = new MergedData(working, working.Noise, []);
@@ -90,8 +100,17 @@ internal static class Propagation
         return solution.Krige(joint, new NodeSums(merged.Sites.Labels), working.Basis.Columns(working.Sites), execution);
     }
 
-    /// <summary>Moves a row's working value and noise. Gives how far they were off, and the log of its true likelihood over its working one.</summary>
-    private static (double Miss, double LogCorrection) Update(RowModel kind, int row, double mean, double variance, double step, ref double value, ref double noise)
+    /// <summary>
+    /// Moves a row's working value and noise. Gives how far they were off, and the log of its true likelihood over its working one.
+    /// </summary>
+    private static (double Miss, double LogCorrection) Update(
+        RowModel kind,
+        int row,
+        double mean,
+        double variance,
+        double step,
+        ref double value,
+        ref double noise)
     {
         Tilted tilted = kind.Tilt(row, mean, variance);
         double share = variance / (variance + noise), sd = Math.Sqrt(tilted.Variance);
@@ -99,7 +118,8 @@ internal static class Propagation
 
         // The step is taken in the precision and in the pull, where it is linear. Both are measured from the cavity's mean.
         double wanted = Math.Max((1 / tilted.Variance) - (1 / variance), 1 / (GreatestNoise * variance));
-        double precision = double.Lerp(1 / noise, wanted, step), pull = double.Lerp((value - mean) / noise, (tilted.Mean - mean) * (wanted + (1 / variance)), step);
+        double precision = double.Lerp(1 / noise, wanted, step);
+        double pull = double.Lerp((value - mean) / noise, (tilted.Mean - mean) * (wanted + (1 / variance)), step);
         (value, noise) = (mean + (pull / precision), 1 / precision);
         return (miss, tilted.LogMass - MathNet.Numerics.Distributions.Normal.PDFLn(mean, Math.Sqrt(variance + noise), value));
     }

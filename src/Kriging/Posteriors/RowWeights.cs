@@ -8,16 +8,22 @@ namespace Geostat.Kriging;
 /// contradict gets more noise, and none is dropped. A count or a censored row also gets a working value.
 /// </summary>
 /// <param name="Factors">What each row's own noise variance is multiplied by; null for 1.</param>
-/// <param name="Extras">What is added to that, in squared units of the Gaussian scale. Among plain readings, only suspects have any.</param>
+/// <param name="Extras">
+/// What is added to that, in squared units of the Gaussian scale. Among plain readings, only suspects have any.
+/// </param>
 internal sealed record RowWeights(double[]? Factors, double[] Extras)
 {
     /// <summary>A bad row makes its neighbours look bad too; they are cleared once it has lost its weight.</summary>
     private const int LimitRounds = 4, MostRounds = 10;
 
-    /// <summary>The rounds end when no row's predictive variance changes by more than this share, but for one straggler in so many.</summary>
+    /// <summary>
+    /// The rounds end when no row's predictive variance changes by more than this share, but for one straggler in so many.
+    /// </summary>
     private const double Settled = 0.1, RowsPerStraggler = 1000;
 
-    /// <summary>A row is suspect when its working noise is more than the field's variance there plus this many times its own noise.</summary>
+    /// <summary>
+    /// A row is suspect when its working noise is more than the field's variance there plus this many times its own noise.
+    /// </summary>
     private const double SuspectFactor = 4;
 
     /// <summary>The working values, on the Gaussian scale; null if they are the rows' own.</summary>
@@ -66,7 +72,12 @@ internal sealed record RowWeights(double[]? Factors, double[] Extras)
     /// <summary>For given noise variances, each row's residual from the others and its variance, all in standardized units.</summary>
     public static Func<double[], Moments> LeaveOneOut(StandardizedData data, Execution execution)
     {
-        var pattern = RowPattern.Build(data.Covariance with { Noise = data.Noise }, data.Metric, neighbors: 16, RowPattern.FewRows, execution);
+        var pattern = RowPattern.Build(
+            data.Covariance with { Noise = data.Noise },
+            data.Metric,
+            neighbors: 16,
+            RowPattern.FewRows,
+            execution);
         return noise =>
         {
             (double[] residuals, double[] variances) = LeaveOneOutResiduals.Compute(data, noise, pattern, execution);
@@ -99,7 +110,9 @@ internal sealed record RowWeights(double[]? Factors, double[] Extras)
         return new(null, extras);
     }
 
-    /// <summary>Gives each row the Gaussian noise under which it moves the field as far as it does under Student's, given all other rows.</summary>
+    /// <summary>
+    /// Gives each row the Gaussian noise under which it moves the field as far as it does under Student's, given all other rows.
+    /// </summary>
     private static RowWeights UnderStudent(StandardizedData data, Func<double[], Moments> leaveOut, Execution execution)
     {
         int count = data.Noise.Length;
@@ -108,7 +121,8 @@ internal sealed record RowWeights(double[]? Factors, double[] Extras)
 
         void Settle()
         {
-            for (int round = 0; round < 3 || (round < MostRounds && changes.Count(change => change > Settled) > count / RowsPerStraggler); round++)
+            bool IsUnsettled() => changes.Count(change => change > Settled) > count / RowsPerStraggler;
+            for (int round = 0; round < 3 || (round < MostRounds && IsUnsettled()); round++)
             {
                 (residuals, double[] variances) = leaveOut(noise);
                 execution.ForRanges(count, 1024, (start, end, _) =>

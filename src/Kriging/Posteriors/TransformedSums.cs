@@ -30,7 +30,9 @@ internal sealed class TransformedSums
     public TransformedSums(NodeSums sums, Component points, ValueTransform transform)
     {
         (_sums, _points, _transform) = (sums, points, transform);
-        (_means, _slopes, _remainderSds) = (new double[points.Means.Length], new double[points.Means.Length], new double[points.Means.Length]);
+        _means = new double[points.Means.Length];
+        _slopes = new double[points.Means.Length];
+        _remainderSds = new double[points.Means.Length];
         for (int i = 0; i < _means.Length; i++)
         {
             (_means[i], double sd, _slopes[i]) = transform.Describe(points.Means[i], points.Sds[i]);
@@ -47,7 +49,8 @@ internal sealed class TransformedSums
     /// <param name="areMeans">True if, besides, each sum's weights add up to 1.</param>
     public static ValueTransform ScaleOf(ValueTransform ofPoints, bool positive, bool areMeans) => ofPoints switch
     {
-        { Period: not null } => areMeans ? ofPoints : throw new ArgumentException("Directions can be averaged, but not added or subtracted."),
+        { Period: not null } =>
+            areMeans ? ofPoints : throw new ArgumentException("Directions can be averaged, but not added or subtracted."),
         { Bounds: { } bounds } when areMeans => ValueTransform.Of(null, null, null, bounds, null),
         { Least: >= 0 } when positive => new(0),
         _ => default,
@@ -122,7 +125,8 @@ internal sealed class TransformedSums
         for (int round = 0; round < 200 && spread > 0 && double.IsFinite(center); round++)
         {
             (double gotMean, double gotSd) = scale.Moments(center, spread);
-            double shift = scale.Forward(mean) - scale.Forward(gotMean), stretch = sd * scale.Derivative(mean) / (gotSd * scale.Derivative(gotMean));
+            double shift = scale.Forward(mean) - scale.Forward(gotMean);
+            double stretch = sd * scale.Derivative(mean) / (gotSd * scale.Derivative(gotMean));
             if (!(Math.Abs(shift) + Math.Abs(stretch - 1) > 1e-7) || !double.IsFinite(shift + stretch))
             {
                 break;

@@ -41,7 +41,8 @@ internal sealed class CensoredRows : RowModel
             limits[row] = transform.Forward(limit);
             if (sides[row] != 0 && !double.IsFinite(limits[row]))
             {
-                throw new InputException($"The limit of {rows.DescribeRow(row)} is {Words.Number(limit)}, which the model's transform cannot take.");
+                throw new InputException(
+                    $"The limit of {rows.DescribeRow(row)} is {Words.Number(limit)}, which the model's transform cannot take.");
             }
         }
 
@@ -59,6 +60,7 @@ internal sealed class CensoredRows : RowModel
         double logDensity = Normal.PDFLn(0, 1, z);
         double hazard = z < FarTail ? -z * (1 + inverse - (2 * inverse * inverse)) : Math.Exp(logDensity) / Normal.CDF(0, 1, z);
         double left = z < FarTail ? inverse * (1 - (6 * inverse)) : 1 - (hazard * (hazard + z));
-        return new(z < FarTail ? logDensity - Math.Log(hazard) : Math.Log(Normal.CDF(0, 1, z)), mean + (_sides[row] * sd * hazard), variance * left);
+        double logMass = z < FarTail ? logDensity - Math.Log(hazard) : Math.Log(Normal.CDF(0, 1, z));
+        return new(logMass, mean + (_sides[row] * sd * hazard), variance * left);
     }
 }

@@ -55,7 +55,8 @@ internal abstract class CountRows(Observations rows) : RowModel
 
             for (int k = 0; k < Rule.Order; k++)
             {
-                double offset = reach * Rule.GetAbscissa(k), weight = Math.Abs(reach) * Rule.GetWeight(k) * Math.Exp(LogDensity(peak + offset) - top);
+                double offset = reach * Rule.GetAbscissa(k);
+                double weight = Math.Abs(reach) * Rule.GetWeight(k) * Math.Exp(LogDensity(peak + offset) - top);
                 (mass, first, second) = (mass + weight, first + (weight * offset), second + (weight * offset * offset));
             }
         }
@@ -64,7 +65,9 @@ internal abstract class CountRows(Observations rows) : RowModel
         return new(logMass, peak + (first / mass), (second / mass) - (first * first / mass / mass));
     }
 
-    /// <summary>The first count at which a distribution reaches a probability, from the mass of zero and the ratios of successive masses.</summary>
+    /// <summary>
+    /// The first count at which a distribution reaches a probability, from the mass of zero and the ratios of successive masses.
+    /// </summary>
     protected static double Search(double probability, double ofZero, double most, Func<double, double> ratio)
     {
         double count = 0;
@@ -102,7 +105,9 @@ internal sealed class PoissonRows(Observations rows) : CountRows(rows)
     public override double Quantile(int row, double rate, double probability)
     {
         double mean = rate * Size(row);
-        return mean < 30 ? Search(probability, Math.Exp(-mean), 200, count => mean / count) : Approximate(probability, mean, mean, 1, double.MaxValue);
+        return mean < 30
+            ? Search(probability, Math.Exp(-mean), 200, count => mean / count)
+            : Approximate(probability, mean, mean, 1, double.MaxValue);
     }
 
     protected override double Cumulant(double latent) => Math.Exp(latent);
@@ -128,7 +133,11 @@ internal sealed class BinomialRows(Observations rows) : CountRows(rows)
         }
 
         return mean < 30
-            ? Search(probability, Math.Pow(1 - rate, trials), Math.Min(trials, 200), count => (trials - count + 1) / count * rate / (1 - rate))
+            ? Search(
+                probability,
+                Math.Pow(1 - rate, trials),
+                Math.Min(trials, 200),
+                count => (trials - count + 1) / count * rate / (1 - rate))
             : Approximate(probability, mean, mean * (1 - rate), 1 - (2 * rate), trials);
     }
 
@@ -141,5 +150,7 @@ internal sealed class BinomialRows(Observations rows) : CountRows(rows)
     }
 
     protected override double LogWays(double count, double size) =>
-        size == 1 ? 0 : SpecialFunctions.GammaLn(size + 1) - SpecialFunctions.GammaLn(count + 1) - SpecialFunctions.GammaLn(size - count + 1);
+        size == 1
+            ? 0
+            : SpecialFunctions.GammaLn(size + 1) - SpecialFunctions.GammaLn(count + 1) - SpecialFunctions.GammaLn(size - count + 1);
 }

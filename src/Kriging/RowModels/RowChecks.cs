@@ -12,16 +12,25 @@ internal static class RowChecks
     {
         static void Refuse(bool condition, Wording message) => _ = condition ? throw new InputException(message) : 0;
         bool censored = !rows.Below.IsEmpty || !rows.Above.IsEmpty;
+        bool isPlain = !censored
+            && rows.Secondary.All(other => other.Below.IsEmpty && other.Above.IsEmpty)
+            && transform is { Counts: null, Bounds: null, Period: null, Censors: false };
         Refuse(
-            (rows.Secondary.Count > 0 || rows.Sources.Count > 0) && (censored || rows.Secondary.Any(other => !other.Below.IsEmpty || !other.Above.IsEmpty)
-                || transform is not { Counts: null, Bounds: null, Period: null, Censors: false }),
+            (rows.Secondary.Count > 0 || rows.Sources.Count > 0) && !isPlain,
             $"`With` and `Source` are for plain readings. They cannot be used with counts, censored rows, `Bounds` or `Circular`.");
-        Refuse(!rows.Exposures.IsEmpty && transform.Counts != Likelihood.Poisson, $"`Exposure` is for counts. Give `Likelihood` poisson, or leave it out.");
-        Refuse(!rows.Trials.IsEmpty && transform.Counts != Likelihood.Binomial, $"`Trials` is for cases. Give `Likelihood` binomial, or leave it out.");
-        Refuse(censored && (transform.Counts is not null || transform.Period is not null), $"Counts and directions cannot lie beyond a limit, as in <5.");
+        Refuse(
+            !rows.Exposures.IsEmpty && transform.Counts != Likelihood.Poisson,
+            $"`Exposure` is for counts. Give `Likelihood` poisson, or leave it out.");
+        Refuse(
+            !rows.Trials.IsEmpty && transform.Counts != Likelihood.Binomial,
+            $"`Trials` is for cases. Give `Likelihood` binomial, or leave it out.");
+        Refuse(
+            censored && (transform.Counts is not null || transform.Period is not null),
+            $"Counts and directions cannot lie beyond a limit, as in <5.");
         Refuse(
             censored && needsReadings,
-            $"Some rows lie beyond a limit, so they cannot be averaged or judged by their value. Leave out `Likelihood`, `OutlierLimit` and `Averaging`.");
+            $"Some rows lie beyond a limit, so they cannot be averaged or judged by their value. "
+                + $"Leave out `Likelihood`, `OutlierLimit` and `Averaging`.");
         Refuse(transform.Counts is not null && !rows.Errors.IsEmpty, $"A count's error follows from the count itself. Give `Error` none.");
         for (int row = 0; (transform.Counts is not null || transform.Bounds is not null) && row < rows.Count; row++)
         {
@@ -56,7 +65,8 @@ internal static class RowChecks
         null => null,
         _ when value < 0 || !double.IsInteger(value) => $"has the count {Words.Number(value)}, and a count is a whole number from 0 up",
         Likelihood.Poisson when size <= 0 => $"has an exposure of {Words.Number(size)}, and it must be above 0",
-        Likelihood.Binomial when size < 1 || !double.IsInteger(size) => $"has {Words.Number(size)} trials, and they must be a whole number from 1 up",
+        Likelihood.Binomial when size < 1 || !double.IsInteger(size) =>
+            $"has {Words.Number(size)} trials, and they must be a whole number from 1 up",
         Likelihood.Binomial when value > size => $"has more cases ({Words.Number(value)}) than trials ({Words.Number(size)})",
         _ => null,
     };

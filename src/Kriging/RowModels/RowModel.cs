@@ -14,7 +14,10 @@ internal abstract class RowModel
     /// <summary>Null if every row reads its latent value. It refuses rows that do not suit the model.</summary>
     public static RowModel? Of(SpatialModel model, Observations rows)
     {
-        RowChecks.Check(model.Transform, model.Likelihood == Likelihood.Student || model.OutlierLimit is not null || model.Averaging is not null, rows);
+        RowChecks.Check(
+            model.Transform,
+            model.Likelihood == Likelihood.Student || model.OutlierLimit is not null || model.Averaging is not null,
+            rows);
         return model.Likelihood switch
         {
             Likelihood.Poisson => new PoissonRows(rows),

@@ -38,7 +38,9 @@ internal static class CellMerger
         double[] Average(ReadOnlySpan<double> column) => [.. sums.Apply(column.Take(members)).Zip(totals, (sum, total) => sum / total)];
 
         double[] noise = new double[totals.Length];
-        execution.For(noise.Length, (cell, _) => noise[cell] = (1 / totals[cell]) + Unrepresented(data.Covariance, members.AsSpan(starts[cell]..starts[cell + 1])));
+        execution.For(
+            noise.Length,
+            (cell, _) => noise[cell] = (1 / totals[cell]) + Unrepresented(data.Covariance, members.AsSpan(starts[cell]..starts[cell + 1])));
         Sites centroids = data.Space.Centroids(data.Sites, Average);
         int[] firsts = [.. kept, .. members.Take(starts[..^1])];
         return data.WithRows(

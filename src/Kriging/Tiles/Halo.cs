@@ -56,7 +56,8 @@ internal sealed class Halo
     }
 
     /// <summary>About the tile's diagonal, in the model's metric.</summary>
-    public double TileSize => Enumerable.Range(0, _probes.Count).Select(probe => Distance(_probes[0], _probes[probe])).DefaultIfEmpty().Max();
+    public double TileSize =>
+        Enumerable.Range(0, _probes.Count).Select(probe => Distance(_probes[0], _probes[probe])).DefaultIfEmpty().Max();
 
     /// <summary>Places in the model's system, at the map's height and some time, in the model's metric.</summary>
     public PointSet Embed(Sites sites, double time)

@@ -35,9 +35,15 @@ internal sealed record TileRows(StandardizedData Own, StandardizedData? Shared)
 
         StandardizedData shared = ForTrend(sample is null ? rows : new Leaves(Working(model, sample, execution), execution));
 
+        if (sample is null)
+        {
+            return new(own, shared);
+        }
+
         // The estimate must be in the tile's own terms. Their centre and scale do not change the trend that it stands for.
         double shift = (shared.Offset - own.Offset) / own.Unit;
-        return new(own, sample is null ? shared : own.WithRows(shared.Sites, Array.ConvertAll(shared.Values, value => value + shift), shared.Noise, shared.Covariance.Batches));
+        double[] shifted = Array.ConvertAll(shared.Values, value => value + shift);
+        return new(own, own.WithRows(shared.Sites, shifted, shared.Noise, shared.Covariance.Batches));
     }
 
     /// <summary>A posterior that is close to that of all the observations on the tile, and only there.</summary>
@@ -50,7 +56,9 @@ internal sealed record TileRows(StandardizedData Own, StandardizedData? Shared)
             return new(model, observations, options, execution);
         }
 
-        TrendEstimate? trend = Shared is null || Shared == Own ? null : new Posterior(model, observations, options, execution.Silent, Shared).Central.First.Trend;
+        TrendEstimate? trend = Shared is null || Shared == Own
+            ? null
+            : new Posterior(model, observations, options, execution.Silent, Shared).Central.First.Trend;
         return new(model, observations, options, execution, Own, trend);
     }
 
@@ -68,18 +76,23 @@ internal sealed record TileRows(StandardizedData Own, StandardizedData? Shared)
             return rows.Data;
         }
 
-        (double side, double single) = (TrendSide(rows.Points), rows.Data.Model.Trend.Covariates.Count > 0 ? RowsForCovariates / rows.Points.Count : 0);
+        double side = TrendSide(rows.Points);
+        double single = rows.Data.Model.Trend.Covariates.Count > 0 ? RowsForCovariates / rows.Points.Count : 0;
         return rows.Merge((leaf, _) => new CounterRandom(0).Uniform(leaf) < single ? 0 : side);
     }
 
     private static double PowerOfTwoBelow(double value) => value > 0 ? Math.ScaleB(1, Math.ILogB(value)) : 0;
 
-    /// <summary>The finest lattice that the points fill no more than <see cref="MostTrendCells"/> cells of, judged by a sample of them.</summary>
+    /// <summary>
+    /// The finest lattice that the points fill no more than <see cref="MostTrendCells"/> cells of, judged by a sample of them.
+    /// </summary>
     private static double TrendSide(PointSet points)
     {
         int count = Math.Min(points.Count, 8 * MostTrendCells);
-        PointSet sample = count == points.Count ? points : points.Subset([.. Enumerable.Range(0, count).Select(i => (int)(new CounterRandom(1).Uniform(i) * points.Count))]);
-        int Filled(double side) => new DistinctPoints(PointSet.Wrap(Array.ConvertAll(sample.Coordinates, value => Math.Floor(value / side)), sample.Dimension), null).Points.Count;
+        int RandomRow(int draw) => (int)(new CounterRandom(1).Uniform(draw) * points.Count);
+        PointSet sample = count == points.Count ? points : points.Subset([.. Enumerable.Range(0, count).Select(RandomRow)]);
+        double[] Cells(double side) => Array.ConvertAll(sample.Coordinates, value => Math.Floor(value / side));
+        int Filled(double side) => new DistinctPoints(PointSet.Wrap(Cells(side), sample.Dimension), null).Points.Count;
         double width = Enumerable.Range(0, sample.Dimension).Select(sample.Axis).Max(axis => axis.Max() - axis.Min());
         double side = PowerOfTwoBelow(width);
         while (side > 1e-6 * width && Filled(side / 2) <= MostTrendCells)

@@ -10,7 +10,8 @@ public sealed class HoldOut
 
     private HoldOut(Observations observed, Prediction predicted, Func<double[]> distances, IEnumerable<Notice> notices)
     {
-        (Observed, Predicted, _distances, Notices) = (observed.PerUnit(), predicted, new Lazy<double[]>(distances), [.. notices.Distinct()]);
+        (Observed, Predicted, _distances, Notices) =
+            (observed.PerUnit(), predicted, new Lazy<double[]>(distances), [.. notices.Distinct()]);
         Scores = new Scores(Observed, predicted, Arrays.Indices(observed.Count));
     }
 
@@ -51,7 +52,11 @@ public sealed class HoldOut
     /// <param name="folds">The fold of each row, from <see cref="Folds"/>.</param>
     /// <param name="condition">Gives the posterior of a fold's training rows: from one model for all folds, or by fitting anew.</param>
     /// <param name="execution">Where to predict.</param>
-    public static HoldOut CrossValidate(Observations observations, IReadOnlyList<int> folds, Func<Observations, Posterior> condition, Execution? execution = null)
+    public static HoldOut CrossValidate(
+        Observations observations,
+        IReadOnlyList<int> folds,
+        Func<Observations, Posterior> condition,
+        Execution? execution = null)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(folds.Count, observations.Count);
         Execution where = execution ?? Execution.Default;
@@ -61,7 +66,8 @@ public sealed class HoldOut
             throw new InputException("Cross-validation needs at least two folds.");
         }
 
-        (int[] Training, int[] Test) Split(int label) => (Array.FindAll(all, row => folds[row] != label), Array.FindAll(all, row => folds[row] == label));
+        (int[] Training, int[] Test) Split(int label) =>
+            (Array.FindAll(all, row => folds[row] != label), Array.FindAll(all, row => folds[row] == label));
         var targets = new (Prediction From, int Index)[all.Length];
         List<Notice> notices = [];
         SpatialModel? model = null;
@@ -98,8 +104,15 @@ public sealed class HoldOut
         return new HoldOut(observations, new Prediction(targets), AllDistances, notices);
     }
 
-    /// <summary>Predicts each row from all the others, at the cost of one factor: by default exactly for up to 2,000 rows, and by a sparse factor beyond.</summary>
-    public static HoldOut LeaveOneOut(SpatialModel model, Observations observations, KrigingOptions? options = null, Execution? execution = null)
+    /// <summary>
+    /// Predicts each row from all the others, at the cost of one factor: by default exactly for up to 2,000 rows,
+    /// and by a sparse factor beyond.
+    /// </summary>
+    public static HoldOut LeaveOneOut(
+        SpatialModel model,
+        Observations observations,
+        KrigingOptions? options = null,
+        Execution? execution = null)
     {
         Execution where = execution ?? Execution.Default;
         var posterior = new Posterior(model, observations, options ?? new KrigingOptions(), where);
@@ -123,14 +136,18 @@ public sealed class HoldOut
         List<Notice> notices = [.. posterior.Notices.Where(notice => notice.Code != "repeated-rows")];
         if (model.Averaging is not null)
         {
-            notices.Add(Notice.Warning("stretch-left-out", $"The model averages stretches of track, so each sounding is left out with its whole stretch."));
+            notices.Add(
+                Notice.Warning(
+                    "stretch-left-out",
+                    $"The model averages stretches of track, so each sounding is left out with its whole stretch."));
         }
 
         if (observations.Count - Folds.Copies(observations).Max() - 1 is > 0 and int copies)
         {
             notices.Add(Notice.Warning(
                 "copies-flatter-scores",
-                $"{Words.Count(copies)} row(s) are exact copies of another, and are predicted from it, which flatters the scores. Random folds keep copies together.",
+                $"{Words.Count(copies)} row(s) are exact copies of another, and are predicted from it, which flatters the scores. "
+                    + $"Random folds keep copies together.",
                 ("rows", copies)));
         }
 

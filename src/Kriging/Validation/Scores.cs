@@ -4,7 +4,9 @@ using MathNet.Numerics.Distributions;
 
 namespace Geostat.Kriging;
 
-/// <summary>How well predictive distributions match held-out values (Gneiting and Raftery 2007). Lower is better, except for coverage.</summary>
+/// <summary>
+/// How well predictive distributions match held-out values (Gneiting and Raftery 2007). Lower is better, except for coverage.
+/// </summary>
 public sealed class Scores
 {
     /// <summary>Normal scores at evenly spaced probabilities. A mixture's quantiles cost more, so it gets fewer.</summary>
@@ -24,7 +26,8 @@ public sealed class Scores
         for (int i = 0; i < Count; i++)
         {
             (int row, (Marginals marginals, int index)) = (rows[i], predicted.Find(rows[i]));
-            double value = marginals.Unwrap(index, Math.Max(observed.Values.Span[row], marginals.Transform.Censors ? marginals.Transform.Least : double.MinValue));
+            double least = marginals.Transform.Censors ? marginals.Transform.Least : double.MinValue;
+            double value = marginals.Unwrap(index, Math.Max(observed.Values.Span[row], least));
             double error = predicted.Mean.Span[row] - value, low = predicted.FromNormal(row, -edge), high = predicted.FromNormal(row, edge);
             (double under, double mass, double logScore) = Locate(marginals, index, value, observed.BelowAt(row), observed.AboveAt(row));
 
@@ -36,9 +39,10 @@ public sealed class Scores
             Mae += Math.Abs(error) / Count;
             squares += error * error / Count;
             IntervalScore += (high - low + (40 * (Math.Max(0, low - value) + Math.Max(0, value - high)))) / Count;
+            double[] levels = marginals.Components.Length == 1 ? FineScores : CoarseScores;
             RowCrps[i] = marginals.Transform.IsIdentity
                 ? MixtureCrps(marginals.Components, index, value)
-                : QuantileLoss(predicted, row, value, marginals.Components.Length == 1 ? FineScores : CoarseScores);
+                : QuantileLoss(predicted, row, value, levels);
             Crps += RowCrps[i] / Count;
         }
 
@@ -63,10 +67,15 @@ public sealed class Scores
     /// <summary>The mean interval score of the central 95% intervals.</summary>
     public double IntervalScore { get; }
 
-    /// <summary>The mean of minus the log of each row's density, or of its probability if it is a count or censored. It is infinite if a row was ruled out.</summary>
+    /// <summary>
+    /// The mean of minus the log of each row's density, or of its probability if it is a count or censored.
+    /// It is infinite if a row was ruled out.
+    /// </summary>
     public double LogScore { get; }
 
-    /// <summary>The mean squared error of the probability of a case, or of a value above the censoring limit; null for other rows.</summary>
+    /// <summary>
+    /// The mean squared error of the probability of a case, or of a value above the censoring limit; null for other rows.
+    /// </summary>
     public double? Brier { get; }
 
     internal double[] RowCrps { get; }
@@ -79,7 +88,9 @@ public sealed class Scores
         ? (double)_transforms.Count(transform => Math.Abs(transform - 0.5) <= level / 2) / Count
         : throw new ArgumentOutOfRangeException(nameof(level), level, "It must be from 0 to 1.");
 
-    /// <summary>The counts of the probability integral transforms in equal bins from 0 to 1. They are level when the distributions are right.</summary>
+    /// <summary>
+    /// The counts of the probability integral transforms in equal bins from 0 to 1. They are level when the distributions are right.
+    /// </summary>
     public int[] PitHistogram(int bins = 10)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(bins, 1);
@@ -93,7 +104,12 @@ public sealed class Scores
     }
 
     /// <summary>The probability that lies under a row, the probability of the row itself, and its log score.</summary>
-    private static (double Under, double Mass, double LogScore) Locate(Marginals marginals, int index, double value, double below, double above)
+    private static (double Under, double Mass, double LogScore) Locate(
+        Marginals marginals,
+        int index,
+        double value,
+        double below,
+        double above)
     {
         ValueTransform transform = marginals.Transform;
         if (transform is { Bounds: var (low, high), Counts: null } && (value <= low || value >= high))
@@ -138,7 +154,8 @@ public sealed class Scores
             sum += weight * MeanSize(means[target] - value, sds[target]);
             foreach (Component other in components)
             {
-                sum -= weight * other.Weight * MeanSize(means[target] - other.Means[target], double.Hypot(sds[target], other.Sds[target])) / 2;
+                double distance = MeanSize(means[target] - other.Means[target], double.Hypot(sds[target], other.Sds[target]));
+                sum -= weight * other.Weight * distance / 2;
             }
         }
 

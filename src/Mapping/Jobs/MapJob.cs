@@ -22,7 +22,9 @@ public sealed record MapJob : ModelJob<MapLayers>
     /// <summary>A table for the rows that count for little, with their positions.</summary>
     public string? Suspects { get; init; }
 
-    /// <summary>Computes one tile of the grid into the one .tif file of <see cref="Job{T}.Out"/>, for a <see cref="MosaicJob"/> to join.</summary>
+    /// <summary>
+    /// Computes one tile of the grid into the one .tif file of <see cref="Job{T}.Out"/>, for a <see cref="MosaicJob"/> to join.
+    /// </summary>
     /// <param name="index">The tile's number, from 0.</param>
     /// <param name="count">The number of tiles.</param>
     /// <param name="execution">The threads, the progress and the cancellation.</param>
@@ -40,7 +42,9 @@ public sealed record MapJob : ModelJob<MapLayers>
     }
 
     /// <summary>Refuses all that can be refused without reading a row, for a job that will wait in a queue. It writes nothing.</summary>
-    /// <exception cref="InputException">A setting contradicts another, or does not suit the first input's columns, system or times.</exception>
+    /// <exception cref="InputException">
+    /// A setting contradicts another, or does not suit the first input's columns, system or times.
+    /// </exception>
     public void Check()
     {
         using var run = new JobRun(Execution.Default, null);
@@ -79,7 +83,8 @@ public sealed record MapJob : ModelJob<MapLayers>
         if (tile is not null && (Reading.Source is not null || reader.Options.With.Count > 0 || Model.Saved?.Instruments is not null
             || Observations?.Sources.Count + Observations?.Secondary.Count > 0))
         {
-            throw new InputException($"A tile merges its far rows, which must be of one kind. `RunTile` cannot be used with `With` or `Source`.");
+            throw new InputException(
+                $"A tile merges its far rows, which must be of one kind. `RunTile` cannot be used with `With` or `Source`.");
         }
 
         TileWork? part = tile is null ? null : new(run, tile, reader, files[0]);
@@ -94,7 +99,11 @@ public sealed record MapJob : ModelJob<MapLayers>
         if (places is GridPlan whole)
         {
             MemoryBudget.RequireFewCells(whole.Grid, tile?.Count ?? 1);
-            if (part?.IsFinished(observations, whole, Model, [times, rules.Select(rule => rule.Band), Bands.MinExplained, Bands.Latent, Style, Kriging]) == true)
+            if (part?.IsFinished(
+                observations,
+                whole,
+                Model,
+                [times, rules.Select(rule => rule.Band), Bands.MinExplained, Bands.Latent, Style, Kriging]) == true)
             {
                 return null;
             }

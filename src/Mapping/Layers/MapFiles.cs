@@ -13,7 +13,8 @@ internal static class MapFiles
         if (Array.Find(files, file => isVolume ? file.Extension is ".tif" or ".tiff" : file.Extension == ".vti") is { } unsuited)
         {
             throw new InputException(isVolume
-                ? (Wording)$"Cannot write {unsuited.Path}: a GeoTIFF holds no 3-D grid. Write .nc, .vti or a table, or one level with `AtZ`."
+                ? (Wording)$"Cannot write {unsuited.Path}: a GeoTIFF holds no 3-D grid. "
+                + $"Write .nc, .vti or a table, or one level with `AtZ`."
                 : $"Cannot write {unsuited.Path}: a .vti file holds a 3-D grid, which `ZCell` or `ZExtent` gives.");
         }
 

@@ -19,7 +19,8 @@ public abstract class MapLayers : IDisposable
     public Grid? Grid => Raster?.Grid;
 
     /// <summary>The z of each level of a 3-D grid, ascending. There are none otherwise.</summary>
-    public IReadOnlyList<double> Heights => Volume?.Levels is { } levels ? [.. Enumerable.Range(0, levels.Count).Select(levels.Centre)] : [];
+    public IReadOnlyList<double> Heights =>
+        Volume?.Levels is { } levels ? [.. Enumerable.Range(0, levels.Count).Select(levels.Centre)] : [];
 
     /// <summary>The names of the bands that each time has, such as <c>mean</c>, <c>sd</c> and <c>q05</c>.</summary>
     public IReadOnlyList<string> Bands => [.. Steps[0].Select(band => Legend.Bands[band].Name)];

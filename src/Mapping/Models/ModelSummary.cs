@@ -33,9 +33,12 @@ internal static class ModelSummary
         string squared = unit is null || !model.Transform.KeepsUnits ? "" : $" ({unit})²";
         foreach (CovarianceStructure structure in model.Structures)
         {
-            string kernel = structure.Kernel.Name.StartsWith("matern:", StringComparison.Ordinal) ? $"matern:{structure.Kernel.Smoothness:G3}" : structure.Kernel.Name;
+            string kernel = structure.Kernel.Name.StartsWith("matern:", StringComparison.Ordinal)
+                ? $"matern:{structure.Kernel.Smoothness:G3}"
+                : structure.Kernel.Name;
+            string across = Length(structure.Range * structure.Ratio, model.Crs);
             yield return $"{kernel}, variance {Figure(structure.Variance)}{squared}, range {Length(structure.Range, model.Crs)}"
-                + (structure.Ratio == 1 ? "" : $" at azimuth {structure.Azimuth:F0}° and {Length(structure.Range * structure.Ratio, model.Crs)} across")
+                + (structure.Ratio == 1 ? "" : $" at azimuth {structure.Azimuth:F0}° and {across} across")
                 + (structure.Dip == 0 ? "" : $", dipping {structure.Dip:F0}° towards azimuth {structure.Azimuth:F0}°")
                 + (structure.Roll == 0 ? "" : $", rolled {structure.Roll:F0}°")
                 + (structure.VerticalRange is { } height ? $", vertical range {Figure(height)}" : "")
@@ -46,7 +49,8 @@ internal static class ModelSummary
             + (model.OverpassVariance > 0 ? $", offset per overpass of variance {Figure(model.OverpassVariance)}{squared}" : "");
         if (model.Drift is { } drift)
         {
-            yield return $"error along a pass of variance {Figure(drift.Variance)}{squared}, time range {model.TimeAxis.FormatDuration(drift.TimeRange)}";
+            yield return $"error along a pass of variance {Figure(drift.Variance)}{squared}, "
+                + $"time range {model.TimeAxis.FormatDuration(drift.TimeRange)}";
         }
 
         if (model.Averaging is { } averaging)
@@ -76,10 +80,13 @@ internal static class ModelSummary
     }
 
     /// <summary>A length of a model that measures in <paramref name="crs"/>.</summary>
-    public static string Length(double length, CoordinateSystem crs) =>
-        crs.IsNone ? Figure(length)
-        : !crs.IsGeographic && crs.MetresPerUnit != 1 ? $"{Figure(length)} {crs.UnitName}"
-        : length >= 1000 ? $"{Figure(length / 1000)} km" : $"{Figure(length)} m";
+    public static string Length(double length, CoordinateSystem crs) => crs switch
+    {
+        { IsNone: true } => Figure(length),
+        { IsGeographic: false, MetresPerUnit: not 1 } => $"{Figure(length)} {crs.UnitName}",
+        _ when length >= 1000 => $"{Figure(length / 1000)} km",
+        _ => $"{Figure(length)} m",
+    };
 
     /// <summary>Four digits, with no exponent for everyday sizes.</summary>
     public static string Figure(double value) => Math.Abs(value) is >= 1e4 and < 1e9 ? $"{value:F0}" : $"{value:G4}";

@@ -25,7 +25,9 @@ internal sealed class Modeller(JobRun run, ModelSource source, KrigingOptions kr
             ModelSpec spec = source.SpecFor(observations.Sites);
             model = run.Stage("fit", () => SpatialModel.Fit(observations, settle?.Invoke(spec) ?? spec, run.Execution));
         }
-        else if (!model.NeedsTime && Varies(observations.Sites.Time) && SamplingDesign.TellsTimeFromPlace(observations.Sites, run.Execution))
+        else if (!model.NeedsTime
+            && Varies(observations.Sites.Time)
+            && SamplingDesign.TellsTimeFromPlace(observations.Sites, run.Execution))
         {
             run.Warn("times-pooled", $"The observations have times, but the saved model has no time range, so all times are pooled. "
                 + $"`Time` none says that this is meant.");
@@ -52,7 +54,8 @@ internal sealed class Modeller(JobRun run, ModelSource source, KrigingOptions kr
             Wording? more = lacksTimeRange ? (Wording)$", and `TimeRange`" : null;
             model = spec.IsComplete && !lacksTimeRange && !spec.FitBoxCox
                 ? SpatialModel.Fit(new Observations(sites, new double[sites.Count]), spec, run.Execution)
-                : throw new InputException($"With no values to fit a model to, give `Model`, or all of `Kernel`, `Variance` and `Range`{more}.");
+                : throw new InputException(
+                    $"With no values to fit a model to, give `Model`, or all of `Kernel`, `Variance` and `Range`{more}.");
         }
 
         model = adjust?.Invoke(model) ?? model;
@@ -64,7 +67,8 @@ internal sealed class Modeller(JobRun run, ModelSource source, KrigingOptions kr
     public Posterior Condition(SpatialModel model, Observations observations, TileRows? tile = null)
     {
         using IDisposable stage = run.Stage("condition");
-        Posterior posterior = tile?.Condition(observations, kriging, run.Execution) ?? model.Condition(observations, kriging, run.Execution);
+        Posterior posterior = tile?.Condition(observations, kriging, run.Execution)
+            ?? model.Condition(observations, kriging, run.Execution);
         run.Tell(posterior.Notices);
         SuspectRows.Describe(run, posterior, isTile: tile is not null);
         return posterior;

@@ -26,7 +26,11 @@ internal static class SuspectRows
         (IReadOnlyList<int> rows, Observations all) = (posterior.DownWeighted, posterior.Observations);
         double share = (double)rows.Count / (isTile ? posterior.Data.Values.Length : all.Count);
         string named = rows.Count <= MostNamed && !isTile ? $": {string.Join(", ", rows.Select(all.DescribeRow))}" : "";
-        run.Summary.Add("Suspects", rows.Count == 0 ? "none" : $"{rows.Count:N0} rows ({100 * share:F1}%) are down-weighted, and none dropped, because {cause}{named}");
+        run.Summary.Add(
+            "Suspects",
+            rows.Count == 0
+                ? "none"
+                : $"{rows.Count:N0} rows ({100 * share:F1}%) are down-weighted, and none dropped, because {cause}{named}");
         run.Summary.AddJson(json => json["down_weighted"] = rows.Count);
     }
 

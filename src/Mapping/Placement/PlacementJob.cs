@@ -137,7 +137,16 @@ public sealed record PlacementJob : ModelJob<RankedSites>
     private (Observations Network, bool HasValues) ReadNetwork(JobRun run, ObservationReader reader)
     {
         bool positionsWillDo = Inputs.Count == 1 && Model.IsGiven
-            && reader.Options is { Where: null, From: null, To: null, Error: null or "none", Covariates.Count: 0, With.Count: 0, Source: null };
+            && reader.Options is
+            {
+                Where: null,
+                From: null,
+                To: null,
+                Error: null or "none",
+                Covariates.Count: 0,
+                With.Count: 0,
+                Source: null,
+            };
         if (Reading.Value == "none")
         {
             return positionsWillDo ? (ReadPositions(run, reader), false) : throw new InputException(

@@ -31,7 +31,8 @@ internal static class MeanPoints
         int side = (int)Math.Round(double.RootN(places.PointsEach, places.Axes));
         double means = cost * (places.Axes == 3 ? CostInVolume : 1) * places.Size * times.Steps.Count;
         Execution silent = run.Execution.Silent;
-        var quadrature = new Quadrature(places.Area, times.Period, (count, resolution) => Sample(tried, times, count, resolution), support =>
+        var quadrature =
+            new Quadrature(places.Area, times.Period, (count, resolution) => Sample(tried, times, count, resolution), support =>
             posterior?.Central.PredictSums(support.Points, support.Starts!, [support.Weights!], silent, check: false)[0]
             ?? new Moments(
                 new double[support.Count], PriorVariances.Of(setup.Model, support.Points, support.Starts!, support.Weights!, silent)));
@@ -72,8 +73,8 @@ internal static class MeanPoints
             string sds = error.Sd < 1 ? $"about {100 * error.Sd:F0}%" : "a factor of two or more";
             run.Warn(
                 code,
-                $"The field changes faster than {points} can follow, so the means are off by about {error.Mean:G2} sd, and their sds by {sds}. "
-                + $"{remedy}, or ask for fewer places.",
+                $"The field changes faster than {points} can follow, so the means are off by about {error.Mean:G2} sd, "
+                + $"and their sds by {sds}. {remedy}, or ask for fewer places.",
                 ("mean_error", error.Mean),
                 ("sd_error", error.Sd));
         }

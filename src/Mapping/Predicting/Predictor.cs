@@ -6,7 +6,12 @@ namespace Geostat.Mapping;
 /// <param name="rules">The bands of each time.</param>
 /// <param name="leastExplained">The share below which a place is blank.</param>
 /// <param name="budget">The memory that is left for targets.</param>
-internal sealed class Predictor(Posterior posterior, MapSetup setup, IReadOnlyList<BandRule> rules, double leastExplained, MemoryBudget budget)
+internal sealed class Predictor(
+    Posterior posterior,
+    MapSetup setup,
+    IReadOnlyList<BandRule> rules,
+    double leastExplained,
+    MemoryBudget budget)
 {
     /// <summary>A place counts as informed where the data explain this share of the variance.</summary>
     private const double Informed = 0.5;
@@ -32,12 +37,15 @@ internal sealed class Predictor(Posterior posterior, MapSetup setup, IReadOnlyLi
             : InWindows(run, (GridPlan)setup.Places, tile, legend, files);
 
         // Each part of a map judges itself, and the worst speaks for all.
-        run.Tell(_notices.GroupBy(notice => notice.Code).Select(same => same.MaxBy(notice => notice.Values.GetValueOrDefault("accuracy"))!));
+        run.Tell(
+            _notices.GroupBy(notice => notice.Code).Select(same => same.MaxBy(notice => notice.Values.GetValueOrDefault("accuracy"))!));
         double accuracy = Math.Sqrt(_squaredErrors / Math.Max(1, _predicted));
         run.Summary.AddJson(json => json["accuracy"] = accuracy);
         if (accuracy > 0)
         {
-            run.Summary.Add("Accuracy", $"the means are about {accuracy:G2} sd from the exact posterior's, by the sparse method's own check");
+            run.Summary.Add(
+                "Accuracy",
+                $"the means are about {accuracy:G2} sd from the exact posterior's, by the sparse method's own check");
         }
 
         Describe(run, isTile: tile is not null);
@@ -106,20 +114,29 @@ internal sealed class Predictor(Posterior posterior, MapSetup setup, IReadOnlyLi
         return values;
     }
 
-    /// <summary>Says how far the data reach, since a map looks as sure of itself in a gap as on a track. A tile may well lie wholly in one.</summary>
+    /// <summary>
+    /// Says how far the data reach, since a map looks as sure of itself in a gap as on a track. A tile may well lie wholly in one.
+    /// </summary>
     private void Describe(JobRun run, bool isTile)
     {
         (double informed, double explained) = ((double)_informed / Math.Max(1, _count), _explained / Math.Max(1, _count));
         (string noun, long places) = (setup.Places.Noun, _count / setup.Times.Steps.Count);
         run.Summary.Add("Informed",
-            $"{100 * informed:F0}% of the {noun} have at least half their variance explained by the data (on average {100 * explained:F0}%)");
+            $"{100 * informed:F0}% of the {noun} have at least half their variance explained by the data "
+            + $"(on average {100 * explained:F0}%)");
         if (leastExplained > 0)
         {
             run.Summary.Add("", $"{_blank:N0} left blank, with less than {100 * leastExplained:G3}% explained");
         }
 
         run.Summary.AddJson(json =>
-            json["targets"] = new JsonObject { ["count"] = places, ["informed"] = informed, ["explained"] = explained, ["blank"] = _blank });
+            json["targets"] = new JsonObject
+            {
+                ["count"] = places,
+                ["informed"] = informed,
+                ["explained"] = explained,
+                ["blank"] = _blank,
+            });
         if (!isTile && _blank == _count)
         {
             run.Warn("all-blank", $"`MinExplained` leaves all the {noun} blank: the most that the data explain is {100 * _most:F0}%.",
@@ -128,7 +145,8 @@ internal sealed class Predictor(Posterior posterior, MapSetup setup, IReadOnlyLi
         else if (!isTile && _most < Uninformed)
         {
             run.Warn(
-                "targets-uninformed", $"The data say almost nothing about these {noun}: they lie beyond the model's range in space or time, "
+                "targets-uninformed",
+                $"The data say almost nothing about these {noun}: they lie beyond the model's range in space or time, "
                 + $"or the noise hides the field, so the result is little more than the trend.", ("explained", _most));
         }
     }

@@ -48,20 +48,27 @@ internal static class Diagnostics
         Variogram mapped = Variogram.Compute(observations, options, MostPairs, execution);
         string pairs = lag is null ? "" : $", for pairs up to {axis.FormatDuration(lag.Value)} apart";
         string squared = observations.Unit is null || !model.Transform.KeepsUnits ? "" : $" ({observations.Unit})²";
-        return [VariogramChart(mapped, model, "Variogram", "Semivariance" + squared, pairs), .. mapped.Secondary.Select(other => other switch
+        var main = VariogramChart(mapped, model, "Variogram", "Semivariance" + squared, pairs);
+        var others = mapped.Secondary.Select(other => other switch
         {
-            { IsPseudo: true, Variables: var (first, second) } =>
-                VariogramChart(other, model, $"Pseudo cross-variogram of {first} and {second}", "Semivariance of the standardized values", pairs),
+            { IsPseudo: true, Variables: var (first, second) } => VariogramChart(
+                other,
+                model,
+                $"Pseudo cross-variogram of {first} and {second}",
+                "Semivariance of the standardized values",
+                pairs),
             { Variables: var (first, second) } when first != second =>
                 VariogramChart(other, model, $"Cross-variogram of {first} and {second}", "Cross semivariance", pairs),
             _ => VariogramChart(other, model, $"Variogram of {other.Variables.First}", "Semivariance", pairs),
-        })];
+        });
+        return [main, .. others];
     }
 
     private static Chart VariogramChart(Variogram variogram, SpatialModel model, string title, string quantity, string pairs)
     {
         IReadOnlyList<VariogramClass> classes = variogram.Classes;
-        bool transformed = !model.Transform.KeepsUnits || model.Joint?.Variables.Any(variable => variable.Transform.Power is not null) == true;
+        bool transformed = !model.Transform.KeepsUnits
+            || model.Joint?.Variables.Any(variable => variable.Transform.Power is not null) == true;
         bool isMetric = model.Crs.IsGeographic || model.Crs.MetresPerUnit == 1;
         double unit = isMetric && classes.Any(bin => bin.Distance > 2000) ? 1000 : 1;
         double[] distances = [.. classes.Select(bin => bin.Distance / unit)];

@@ -31,7 +31,9 @@ internal sealed record GridPlan(Grid Grid, Region? Mask = null, Sites? Data = nu
 
     public IPlaces WithSide(int side) => this with { BlockSide = side };
 
-    /// <summary>Those that get a value among some cells of a window, drawn at random. They are for trials, and are not numbered as cells.</summary>
+    /// <summary>
+    /// Those that get a value among some cells of a window, drawn at random. They are for trials, and are not numbered as cells.
+    /// </summary>
     public GridTarget Sample(CellWindow window, int count)
     {
         (Grid grid, var random) = (Part(window), new CounterRandom(0));

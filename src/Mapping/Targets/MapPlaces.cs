@@ -51,7 +51,9 @@ public sealed record MapPlaces
     /// <summary>The outer edges along z of a 3-D grid or a section. The default covers the observations.</summary>
     public (double Low, double High)? ZExtent { get; init; }
 
-    /// <summary>The two ends of a vertical section, in place of a grid: in <see cref="ToCrs"/>, or else in the data's coordinates.</summary>
+    /// <summary>
+    /// The two ends of a vertical section, in place of a grid: in <see cref="ToCrs"/>, or else in the data's coordinates.
+    /// </summary>
     public (double X1, double Y1, double X2, double Y2)? Section { get; init; }
 
     /// <summary>Gives means over the cells in place of values at their centres.</summary>

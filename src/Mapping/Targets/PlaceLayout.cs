@@ -77,7 +77,9 @@ internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, Coor
             rows = rows with { Table = rows.Table.With(Moved("x", rows.Points.X)).With(Moved("y", rows.Points.Y)) };
         }
 
-        (double, int)? block = where.BlockSize is { } size ? (sites.Crs.ParseLength(size, $"`BlockSize`", crs), where.BlockSide!.Value) : null;
+        (double, int)? block = where.BlockSize is { } size
+            ? (sites.Crs.ParseLength(size, $"`BlockSize`", crs), where.BlockSide!.Value)
+            : null;
         return new(rows, sites, block, where.BlockArea);
     }
 

@@ -5,7 +5,11 @@ namespace Geostat.Mapping;
 /// <param name="sites">The points as they were read, with all that the model needs.</param>
 /// <param name="block">The side of the squares, in the sites' unit or in metres on the globe, and the points along it.</param>
 /// <param name="area">Who sets those points.</param>
-internal sealed class PointTarget(FeatureBatch rows, Sites sites, (double Size, int Side)? block = null, MeanAxis area = MeanAxis.None) : Target
+internal sealed class PointTarget(
+    FeatureBatch rows,
+    Sites sites,
+    (double Size, int Side)? block = null,
+    MeanAxis area = MeanAxis.None) : Target
 {
     public override int Count => sites.Count;
 

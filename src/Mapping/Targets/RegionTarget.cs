@@ -24,7 +24,8 @@ internal sealed class RegionTarget(RegionTable regions, Func<Range, int, Support
 
     public override IPlaces WithSide(int side) => new RegionTarget(regions, fill, side, MeanAxis.Free);
 
-    public override void Describe(Summary summary) => summary.Add("Targets", $"means over {Count:N0} {(Count == 1 ? "region" : "regions")}");
+    public override void Describe(Summary summary) =>
+        summary.Add("Targets", $"means over {Count:N0} {(Count == 1 ? "region" : "regions")}");
 
     public override MapLayers With(Legend legend, IReadOnlyList<double[]> values) => new Layers(legend, values, regions);
 

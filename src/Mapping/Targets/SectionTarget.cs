@@ -21,7 +21,9 @@ internal sealed class SectionTarget : Target
         var line = new SectionLine(new Sites(new[] { x1, x2 }, new[] { y1, y2 }, where.ToCrs ?? crs));
 
         // The columns fill the line exactly, so they may be a little narrower than was asked.
-        double columns = where.Cell is { } cell ? Math.Ceiling((line.Length / line.Crs.ParseLength(cell, $"`Cell`", crs)) - 1e-9) : UsualColumns;
+        double columns = where.Cell is { } cell
+            ? Math.Ceiling((line.Length / line.Crs.ParseLength(cell, $"`Cell`", crs)) - 1e-9)
+            : UsualColumns;
         columns = Math.Max(1, columns);
         LevelLayout.RequireRoom(columns * levels.Count);
         _view = new SectionView(line, levels);
@@ -72,7 +74,8 @@ internal sealed class SectionTarget : Target
                 Column.OfNumbers("x", points.X),
                 Column.OfNumbers("y", points.Y),
                 Column.OfNumbers("z", points.Z)]);
-            IEnumerable<FeatureBatch> batches = Steps.Select(step => new FeatureBatch(Extend(table, step, hasOwnTimes: false), points, null));
+            IEnumerable<FeatureBatch> batches =
+                Steps.Select(step => new FeatureBatch(Extend(table, step, hasOwnTimes: false), points, null));
             return new(Legend.Name, points.Crs, FeatureKind.Point, batches);
         }
 

@@ -58,7 +58,10 @@ internal sealed class VolumeTarget(GridTarget flat, Levels levels, int? side) : 
         internal override MapScene ToScene(int[] bands, int mostCells)
         {
             MapScene scene = slices[levels.Count / 2].ToScene(bands, mostCells);
-            return scene with { Notes = [.. scene.Notes, $"At z = {levels.Centre(levels.Count / 2):G9}, the middle of {levels.Count:N0} levels"] };
+            return scene with
+            {
+                Notes = [.. scene.Notes, $"At z = {levels.Centre(levels.Count / 2):G9}, the middle of {levels.Count:N0} levels"],
+            };
         }
     }
 }
