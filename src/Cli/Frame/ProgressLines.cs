@@ -3,7 +3,7 @@ using System.Globalization;
 
 namespace Geostat.Cli;
 
-/// <summary>Progress for a program that runs the tool: a line such as "progress: 42 predict" whenever the stage or the percentage changes.</summary>
+/// <summary>Progress for a program that runs the tool: a line such as "progress: 42 predict" at each change.</summary>
 internal sealed class ProgressLines(Terminal terminal) : IProgress<StageProgress>
 {
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(100);

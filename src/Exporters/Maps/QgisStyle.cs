@@ -80,8 +80,8 @@ internal static class QgisStyle
             double share = stop / (scale.Stops.Length - 1.0);
             double value = scale.IsLogarithmic ? scale.Low * Math.Pow(scale.High / scale.Low, share) : double.Lerp(scale.Low, scale.High, share);
             labels.Add(Rounded(value, digits) + unit);
-            items.Append(FormattableString.Invariant(
-                $"          <item value=\"{NumberText.Format(value)}\" label=\"{labels[^1]}\" color=\"#{scale.Stops[stop]:x6}\" alpha=\"255\"/>\n"));
+            items.Append(CultureInfo.InvariantCulture, $"          <item value=\"{NumberText.Format(value)}\" label=\"{labels[^1]}\"")
+                .Append(CultureInfo.InvariantCulture, $" color=\"#{scale.Stops[stop]:x6}\" alpha=\"255\"/>\n");
         }
 
         // QGIS also offers this file to map.gpkg beside map.tif, which it would leave undrawn. The geometry type "none" makes it decline.
@@ -89,7 +89,8 @@ internal static class QgisStyle
             {Mark}
             <qgis version="3.22.0" styleCategories="Symbology">
               <pipe>
-                <rasterrenderer type="singlebandpseudocolor" band="1" opacity="1" alphaBand="-1" classificationMin="{low}" classificationMax="{high}">
+                <rasterrenderer type="singlebandpseudocolor" band="1" opacity="1" alphaBand="-1"
+                    classificationMin="{low}" classificationMax="{high}">
                   <rastershader>
                     <colorrampshader colorRampType="INTERPOLATED" classificationMode="1" clip="0" minimumValue="{low}" maximumValue="{high}">
             {items}          <rampLegendSettings useContinuousLegend="1" minimumLabel="{labels[0]}" maximumLabel="{labels[^1]}" orientation="2"/>
