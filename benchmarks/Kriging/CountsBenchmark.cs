@@ -7,7 +7,9 @@ using MathNet.Numerics.Distributions;
 
 namespace Geostat.Benchmarks;
 
-/// <summary>Counts and censored rows: the likelihood beside Laplace's and the true one, a cloud mask, and the cost beside Gaussian rows.</summary>
+/// <summary>
+/// Counts and censored rows: the likelihood beside Laplace's and the true one, a cloud mask, and the cost beside Gaussian rows.
+/// </summary>
 internal static class CountsBenchmark
 {
     public static void Run(string[] arguments)
@@ -31,8 +33,11 @@ internal static class CountsBenchmark
         static void Show(string name, Observations rows, SpatialModel model, double laplace, double sampled)
         {
             // The references are for the transformed values, with no Jacobian.
-            double jacobian = model.BoxCox is null ? 0 : model.Transform.LogJacobian(rows.Values.ToArray().Where((_, row) => double.IsNaN(rows.BelowAt(row))));
-            double given = new VecchiaLikelihood(model, rows, null, 30, Execution.Default).Evaluate(model, [], Execution.Default)!.LogLikelihood;
+            double jacobian = model.BoxCox is null
+                ? 0
+                : model.Transform.LogJacobian(rows.Values.ToArray().Where((_, row) => double.IsNaN(rows.BelowAt(row))));
+            var likelihood = new VecchiaLikelihood(model, rows, null, 30, Execution.Default);
+            double given = likelihood.Evaluate(model, [], Execution.Default)!.LogLikelihood;
             CovarianceStructure one = model.Structures[0];
             SpatialModel fitted = SpatialModel.Fit(rows, new()
             {
@@ -49,10 +54,20 @@ internal static class CountsBenchmark
         Bench.Header("Data", "Dense Laplace", "Sampled", "Geostat, same parameters", "Geostat, fitted");
         Observations counts = Read("rongelap", new() { Value = "counts", Exposure = "exposure" });
         Show("Rongelap", counts, Model(1.8306, 0.2964, 103.27, 0) with { Likelihood = Likelihood.Poisson }, -1317.99, -1317.98);
-        Show("Rongelap, with a nugget", counts, Model(1.8215, 0.2649, 151.86, 0.0353) with { Likelihood = Likelihood.Poisson }, -1317.195, -1317.19);
+        Show(
+            "Rongelap, with a nugget",
+            counts,
+            Model(1.8215, 0.2649, 151.86, 0.0353) with { Likelihood = Likelihood.Poisson },
+            -1317.195,
+            -1317.19);
         Observations cases = Read("loaloa", new() { Value = "infected", Trials = "examined" });
         Show("Loa loa", cases, Model(-2.2915, 2.5226, 0.6818, 0) with { Likelihood = Likelihood.Binomial }, -683.865, -683.3);
-        Show("Loa loa, with a nugget", cases, Model(-2.3048, 2.5062, 0.7512, 0.0382) with { Likelihood = Likelihood.Binomial }, -683.52, -683.0);
+        Show(
+            "Loa loa, with a nugget",
+            cases,
+            Model(-2.3048, 2.5062, 0.7512, 0.0382) with { Likelihood = Likelihood.Binomial },
+            -683.52,
+            -683.0);
         Observations dioxin = Read("missouri-dioxin", new() { Value = "dioxin" });
         dioxin = dioxin.With(new Sites(Array.ConvertAll(dioxin.Sites.X.ToArray(), x => x / 100), dioxin.Sites.Y));
         Show("Missouri dioxin", dioxin, Model(-2.801, 6.758, 18.85, 0.349) with { BoxCox = 0 }, -145.666, -143.7);
@@ -70,9 +85,12 @@ internal static class CountsBenchmark
 
         string predicted = Bench.Scratch("cloud.csv");
         JsonNode scores = JsonNode.Parse(Bench.Run(
-            Bench.Tool, "validate", Part("train"), "--test", Part("test"), "--value", "cloud", "--crs", "none", "--likelihood", "binomial", "--out", predicted, "--json"))!;
+            Bench.Tool, "validate", Part("train"), "--test", Part("test"),
+            "--value", "cloud", "--crs", "none", "--likelihood", "binomial", "--out", predicted, "--json"))!;
         double[] probabilities = NumberFile.Read(predicted)["mean"];
-        Console.WriteLine($"\nMODIS cloud: Brier score {(double)scores["brier"]!:F4}, with probabilities from {probabilities.Min():G2} to 1 - {1 - probabilities.Max():G2}.");
+        Console.WriteLine(
+            $"\nMODIS cloud: Brier score {(double)scores["brier"]!:F4}, "
+                + $"with probabilities from {probabilities.Min():G2} to 1 - {1 - probabilities.Max():G2}.");
     }
 
     /// <summary>The simulated field of <see cref="ScaleBenchmark"/>, read as it is and as the logarithm of a rate.</summary>
@@ -83,12 +101,18 @@ internal static class CountsBenchmark
         {
             var random = new Random(1);
             string input = NumberFile.Write(
-                Bench.Scratch("counts.csv"), "x,y,value,count", ScaleBenchmark.Rows(count, tracks: false).Select(row => (double[])[.. row, Poisson.Sample(random, Math.Exp(row[2]))]));
+                Bench.Scratch("counts.csv"),
+                "x,y,value,count",
+                ScaleBenchmark.Rows(count, tracks: false).Select(row => (double[])[.. row, Poisson.Sample(random, Math.Exp(row[2]))]));
             Cost Krige(params string[] kind) => Bench.Measure(
                 Bench.Tool,
                 ["krige", input, .. kind, "--kernel", "exponential", "--variance", "1", "--range", $"{ScaleBenchmark.Range}", "--nugget", "0.25",
                     "--cell", "1", "--out", Bench.Scratch("counts.tif")]).Cost;
-            Cost[][] runs = [.. Enumerable.Range(0, 3).Select(_ => new[] { Krige("--value", "value"), Krige("--value", "count", "--likelihood", "poisson") })];
+            Cost[][] runs =
+            [
+                .. Enumerable.Range(0, 3)
+                    .Select(_ => new[] { Krige("--value", "value"), Krige("--value", "count", "--likelihood", "poisson") }),
+            ];
             Bench.Row([$"{count:N0}", .. Enumerable.Range(0, 2).Select(k => runs.Select(run => run[k]).OrderBy(cost => cost.Wall).ElementAt(1))
                 .SelectMany(cost => new[] { $"{cost.Wall:F2}", $"{cost.Cpu:F2}", $"{cost.PeakMegabytes:F0}" })]);
         }

@@ -7,7 +7,9 @@ using MathNet.Numerics.Distributions;
 
 namespace Geostat.Benchmarks;
 
-/// <summary>Maps made with no options against their known truths, beside a flat map of the median and gstat's automatic variogram fit.</summary>
+/// <summary>
+/// Maps made with no options against their known truths, beside a flat map of the median and gstat's automatic variogram fit.
+/// </summary>
 internal static class DefaultsBenchmark
 {
     private const int Repeats = 20, Targets = 300;
@@ -22,8 +24,12 @@ internal static class DefaultsBenchmark
             Score("30 samples", seed => Survey(Rough, 30, 0.3, seed));
             Score("30 skewed samples", seed => Survey(Rough, 30, 0.3, seed, Math.Exp));
             Score("150 samples", seed => Survey(Smooth, 150, 0.1, seed, value => 20 + value));
-            Score("The same with one slipped decimal point", seed => Spoil(Survey(Smooth, 150, 0.1, seed, value => 20 + value), 1, value => 10 * value));
-            Score("400 sensors, 16 of them faulty", seed => Spoil(Survey(Smooth, 400, 0.1, seed), 16, value => value + Math.CopySign(6, Math.Sin(1e3 * value))));
+            Score(
+                "The same with one slipped decimal point",
+                seed => Spoil(Survey(Smooth, 150, 0.1, seed, value => 20 + value), 1, value => 10 * value));
+            Score(
+                "400 sensors, 16 of them faulty",
+                seed => Spoil(Survey(Smooth, 400, 0.1, seed), 16, value => value + Math.CopySign(6, Math.Sin(1e3 * value))));
             Score("A harvester's 2,000 readings, with a clock", Harvest);
         }
 
@@ -40,8 +46,11 @@ internal static class DefaultsBenchmark
     {
         Prediction[] maps = Array.ConvertAll(cases, one => one.Map(SpatialModel.Fit(one.Rows).Condition(one.Rows)));
         double[] truth = [.. cases.SelectMany(one => one.Truth)];
-        string Error(IEnumerable<double> means) => $"{Math.Sqrt(means.Zip(truth, (mean, value) => (mean - value) * (mean - value)).Average()):G3}";
-        double held = cases.Zip(maps).SelectMany(pair => pair.First.Truth.Select((value, i) => pair.Second.Exceedance(i, value) is > 0.05 and < 0.95 ? 1.0 : 0)).Average();
+        string Error(IEnumerable<double> means) =>
+            $"{Math.Sqrt(means.Zip(truth, (mean, value) => (mean - value) * (mean - value)).Average()):G3}";
+        double held = cases.Zip(maps)
+            .SelectMany(pair => pair.First.Truth.Select((value, i) => pair.Second.Exceedance(i, value) is > 0.05 and < 0.95 ? 1.0 : 0))
+            .Average();
         Bench.Row(
             name,
             Error(maps.SelectMany(map => map.Mean.ToArray())),
@@ -90,15 +99,23 @@ internal static class DefaultsBenchmark
     private static Case Observe(SpatialModel field, Sites sites, double[] noise, int seed, Func<double, double> scale)
     {
         Sites targets = Scatter(Targets, new Random(-seed - 1000));
-        double[] values = field.Simulate(new Sites((double[])[.. sites.X.Span, .. targets.X.Span], (double[])[.. sites.Y.Span, .. targets.Y.Span]), 1, seed)[0];
+        double[] values = field.Simulate(
+            new Sites((double[])[.. sites.X.Span, .. targets.X.Span], (double[])[.. sites.Y.Span, .. targets.Y.Span]),
+            1,
+            seed)[0];
         var rows = new Observations(sites, noise.Select((error, i) => scale(values[i] + error)).ToArray());
         return new(rows, targets, [.. values[sites.Count..].Select(scale)], posterior => posterior.Predict(targets));
     }
 
     private static Case Spoil(Case clean, int count, Func<double, double> change) =>
-        clean with { Rows = new(clean.Rows.Sites, clean.Rows.Values.ToArray().Select((value, i) => i < count ? change(value) : value).ToArray()) };
+        clean with
+        {
+            Rows = new(clean.Rows.Sites, clean.Rows.Values.ToArray().Select((value, i) => i < count ? change(value) : value).ToArray()),
+        };
 
-    /// <summary>Each month's mean map. Its truth is the month's level on a seasonal curve through all six years, plus the pattern.</summary>
+    /// <summary>
+    /// Each month's mean map. Its truth is the month's level on a seasonal curve through all six years, plus the pattern.
+    /// </summary>
     private static Case[] Months(double patternSd)
     {
         Observations all = ObservationFile.ReadAsync(Bench.Data("oco2-ohio.parquet"), new() { Value = "xco2" }).Result;
@@ -108,13 +125,18 @@ internal static class DefaultsBenchmark
         {
             var first = DateTimeOffset.Parse($"{cells[0]}-01T00:00Z", CultureInfo.InvariantCulture);
             (double start, double end, var random) = (first.ToUnixTimeSeconds(), first.AddMonths(1).ToUnixTimeSeconds(), new Random(seed));
-            Observations rows = all.Subset([.. Enumerable.Range(0, all.Count).Where(row => all.Sites.Time.Span[row] >= start && all.Sites.Time.Span[row] < end)]);
+            Observations rows = all.Subset(
+                [.. Enumerable.Range(0, all.Count).Where(row => all.Sites.Time.Span[row] >= start && all.Sites.Time.Span[row] < end)]);
 
             // Random waves make a Gaussian kernel of range 200 km.
             (double X, double Y, double Phase)[] waves =
-                [.. Enumerable.Range(0, 60).Select(_ => (Normal.Sample(random, 0, 5e-6), Normal.Sample(random, 0, 5e-6), 2 * Math.PI * random.NextDouble()))];
-            double[] Add(Sites at, Func<int, double> level) => [.. Enumerable.Range(0, at.Count).Select(i =>
-                level(i) + (patternSd * Math.Sqrt(2.0 / waves.Length) * waves.Sum(wave => Math.Cos((wave.X * at.X.Span[i]) + (wave.Y * at.Y.Span[i]) + wave.Phase))))];
+                [
+                    .. Enumerable.Range(0, 60)
+                        .Select(_ => (Normal.Sample(random, 0, 5e-6), Normal.Sample(random, 0, 5e-6), 2 * Math.PI * random.NextDouble())),
+                ];
+            double Pattern(Sites at, int i) => patternSd * Math.Sqrt(2.0 / waves.Length)
+                * waves.Sum(wave => Math.Cos((wave.X * at.X.Span[i]) + (wave.Y * at.Y.Span[i]) + wave.Phase));
+            double[] Add(Sites at, Func<int, double> level) => [.. Enumerable.Range(0, at.Count).Select(i => level(i) + Pattern(at, i))];
 
             Sites sites = rows.Sites.To(plane);
             return new Case(
@@ -130,8 +152,14 @@ internal static class DefaultsBenchmark
         const int instants = 60;
         int[] points = Arrays.Indices(targets.Count * instants);
         Sites repeated = targets.Subset(Array.ConvertAll(points, point => point / instants));
-        var sites = new Sites(repeated.X, repeated.Y, repeated.Crs) { Time = Array.ConvertAll(points, point => double.Lerp(start, end, ((point % instants) + 0.5) / instants)) };
-        return posterior.PredictMeans(sites, [.. Enumerable.Range(0, targets.Count + 1).Select(target => target * instants)], Arrays.Filled(points.Length, 1.0 / instants));
+        var sites = new Sites(repeated.X, repeated.Y, repeated.Crs)
+        {
+            Time = Array.ConvertAll(points, point => double.Lerp(start, end, ((point % instants) + 0.5) / instants)),
+        };
+        return posterior.PredictMeans(
+            sites,
+            [.. Enumerable.Range(0, targets.Count + 1).Select(target => target * instants)],
+            Arrays.Filled(points.Length, 1.0 / instants));
     }
 
     private sealed record Case(Observations Rows, Sites Sites, double[] Truth, Func<Posterior, Prediction> Map);

@@ -17,7 +17,8 @@ public sealed class RowKindTests : IDisposable
             double field = Math.Sin(x / 15) + Math.Cos(y / 20), read = field + (0.3 * random.NextDouble());
             int cases = Enumerable.Range(0, people).Count(_ => random.NextDouble() < 1 / (1 + Math.Exp(2 - field)));
             string lead = read < 0 ? "<1" : FormattableString.Invariant($"{Math.Exp(read)}");
-            return FormattableString.Invariant($"{x},{y},{cases},{people},{lead},{Math.Max(0, read)},{(360 + (15 * read)) % 360},{(i == 6 ? 10 : 1) * (20 + read)}\n");
+            return FormattableString.Invariant(
+                $"{x},{y},{cases},{people},{lead},{Math.Max(0, read)},{(360 + (15 * read)) % 360},{(i == 6 ? 10 : 1) * (20 + read)}\n");
         })));
     }
 
@@ -31,7 +32,8 @@ public sealed class RowKindTests : IDisposable
     [InlineData("--value rain --bounds 0,3", 0, 2.5)]
     public void AMapStaysInItsRangeAndItsSavedModelGivesItAgainInTiles(string line, double least, double greatest)
     {
-        string[] options = line.Split(' '), reading = [.. options.Chunk(2).Where(pair => pair[0] is "--value" or "--trials" or "--exposure").SelectMany(pair => pair)];
+        string[] options = line.Split(' ');
+        string[] reading = [.. options.Chunk(2).Where(pair => pair[0] is "--value" or "--trials" or "--exposure").SelectMany(pair => pair)];
         string[] saved = ["krige", _data, .. reading, "--model", _folder["model.json"], "--cell", "10"];
         Tool.Succeed(["fit", _data, .. options, "--out", _folder["model.json"]]);
 
@@ -49,7 +51,8 @@ public sealed class RowKindTests : IDisposable
     [Fact]
     public void CensoredCellsAreLimitsAndTheLatentFieldGoesUnderThem()
     {
-        JsonNode said = Tool.Json("krige", _data, "--value", "lead", "--transform", "log", "--latent", "--at", _data, "--out", _folder["map.csv"]);
+        JsonNode said =
+            Tool.Json("krige", _data, "--value", "lead", "--transform", "log", "--latent", "--at", _data, "--out", _folder["map.csv"]);
 
         Dictionary<string, double[]> map = TestData.Columns(_folder["map.csv"]);
         Assert.Contains("censored-rows", Codes(said));
@@ -62,7 +65,8 @@ public sealed class RowKindTests : IDisposable
     [Fact]
     public void ValidationScoresCasesByTheirProbability()
     {
-        JsonNode scores = Tool.Json("validate", _data, "--value", "cases", "--likelihood", "binomial", "--trials", "people", "--report", _folder["check.html"]);
+        JsonNode scores = Tool.Json(
+            "validate", _data, "--value", "cases", "--likelihood", "binomial", "--trials", "people", "--report", _folder["check.html"]);
 
         Assert.InRange((double)scores["brier"]!, 0.08, 0.16);
         Assert.InRange((double)scores["log_score"]!, 1.3, 2.2);
@@ -96,7 +100,8 @@ public sealed class RowKindTests : IDisposable
     [Fact]
     public void ASlippedDecimalPointIsCountedAndListed()
     {
-        JsonNode said = Tool.Json("krige", _data, "--value", "level", "--cell", "20", "--out", _folder["map.csv"], "--suspects", _folder["suspects.csv"]);
+        JsonNode said = Tool.Json(
+            "krige", _data, "--value", "level", "--cell", "20", "--out", _folder["map.csv"], "--suspects", _folder["suspects.csv"]);
 
         Assert.Equal(1, (int)said["down_weighted"]!);
         Assert.Equal(TestData.Columns(_data)["x"][6], Assert.Single(TestData.Columns(_folder["suspects.csv"])["x"]), 1e-6);

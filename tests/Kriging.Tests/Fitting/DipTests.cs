@@ -34,7 +34,8 @@ public class DipTests
     {
         const string Stored = """
             {"format": "geostat-model", "version": 2, "structures": [
-                {"kernel": "exponential", "variance": 1, "range": 60, "azimuth": 120, "ratio": 0.4, "vertical_range": 8, "dip": 30, "roll": 20}]}
+                {"kernel": "exponential", "variance": 1, "range": 60, "azimuth": 120, "ratio": 0.4, "vertical_range": 8,
+                 "dip": 30, "roll": 20}]}
             """;
 
         Assert.Equal(Layers with { Ratio = 0.4, Roll = 20 }, Assert.Single(SpatialModel.FromJson(Stored).Structures));
@@ -106,7 +107,8 @@ public class DipTests
         Assert.Contains("heights", Assert.Throws<InputException>(() => SpatialModel.Fit(flat, new ModelSpec { FitDip = true })).Message);
     }
 
-    private static Sites Cube(int count, int seed) => Simulated.Uniform(count, seed).WithHeights(Simulated.Uniform(count, seed + 100, 60).X);
+    private static Sites Cube(int count, int seed) =>
+        Simulated.Uniform(count, seed).WithHeights(Simulated.Uniform(count, seed + 100, 60).X);
 
     /// <summary>A vector's parts along an axis that is turned from the first towards the second, and across it.</summary>
     private static (double Along, double Across) Turn(double first, double second, double degrees)

@@ -17,14 +17,19 @@ public class DirtyDataTests
     public void GrossErrorsAreListedAndCostLittle(int count, int wrong, double size)
     {
         (Observations clean, Sites targets, double[] truth) = Survey(count, 1);
-        var rows = new Observations(clean.Sites, clean.Values.ToArray().Select((value, i) => value + (i < wrong ? size * double.CosPi(i) : 0)).ToArray());
+        var rows = new Observations(
+            clean.Sites,
+            clean.Values.ToArray().Select((value, i) => value + (i < wrong ? size * double.CosPi(i) : 0)).ToArray());
 
         Posterior posterior = SpatialModel.Fit(rows).Condition(rows);
 
         Assert.Equal(Likelihood.Student, posterior.Model.Likelihood);
         Assert.Equal(Arrays.Indices(wrong), posterior.DownWeighted.Take(wrong));
         Assert.InRange(posterior.DownWeighted.Count - wrong, 0, count / 100);
-        Assert.InRange(Simulated.Rmse(posterior.Predict(targets), truth) / Simulated.Rmse(Smooth.Condition(clean).Predict(targets), truth), 0, 1.15);
+        Assert.InRange(
+            Simulated.Rmse(posterior.Predict(targets), truth) / Simulated.Rmse(Smooth.Condition(clean).Predict(targets), truth),
+            0,
+            1.15);
     }
 
     [Fact]
@@ -36,7 +41,10 @@ public class DirtyDataTests
         {
             double Density(double value) => Normal.PDF(0, 1, value) * StudentT.PDF(value, 0.5, 4, residual);
 
-            Assert.Equal(field.Sum(value => value * Density(value)) / field.Sum(Density), residual / (1 + StudentNoise.Match(residual, 1, 0.25)), 2e-3);
+            Assert.Equal(
+                field.Sum(value => value * Density(value)) / field.Sum(Density),
+                residual / (1 + StudentNoise.Match(residual, 1, 0.25)),
+                2e-3);
         }
     }
 
@@ -48,7 +56,10 @@ public class DirtyDataTests
         Sites spread = Simulated.Uniform(250, 2);
         double[] Gather(ReadOnlyMemory<double> axis) => [.. axis.ToArray().Select((at, i) => i < 5 ? 48.5 + (0.03 * at) : at)];
         (double[] x, double[] y, var random) = (Gather(spread.X), Gather(spread.Y), new Random(2));
-        Observations rows = Simulated.Of(x, y, [.. x.Zip(y, (a, b) => Normal.Sample(random, 5, 0.1) + (10 * Math.Exp(-(Math.Pow(a - 50, 2) + Math.Pow(b - 50, 2)) / 32)))]);
+        Observations rows = Simulated.Of(
+            x,
+            y,
+            [.. x.Zip(y, (a, b) => Normal.Sample(random, 5, 0.1) + (10 * Math.Exp(-(Math.Pow(a - 50, 2) + Math.Pow(b - 50, 2)) / 32)))]);
 
         Prediction peak = SpatialModel.Fit(rows, new() { Likelihood = likelihood }).Condition(rows).Predict(Simulated.Lattice(1));
 
@@ -60,7 +71,9 @@ public class DirtyDataTests
     {
         (Observations calm, _, _) = Survey(3000, 3);
         double[] front = new SpatialModel(Kernel.Exponential, 0.5, 0.7).Simulate(calm.Sites, 1, 3)[0];
-        var rows = new Observations(calm.Sites, calm.Values.ToArray().Select((value, i) => value + (calm.Sites.X.Span[i] < 8 ? front[i] : 0)).ToArray());
+        var rows = new Observations(
+            calm.Sites,
+            calm.Values.ToArray().Select((value, i) => value + (calm.Sites.X.Span[i] < 8 ? front[i] : 0)).ToArray());
 
         Assert.Equal(Likelihood.Gaussian, SpatialModel.Fit(rows).Likelihood);
     }
@@ -75,8 +88,11 @@ public class DirtyDataTests
         Posterior posterior = model.Condition(rows);
 
         Assert.Equal(0, model.BoxCox);
-        Assert.InRange(Math.Sqrt(posterior.Predict(targets).Mean.ToArray().Zip(truth, (mean, value) => Math.Pow(Math.Log(mean) - (2 * value), 2)).Average()), 0, 0.7);
-        Assert.All(posterior.Predict(Simulated.Lattice(6, 2000)).Mean.ToArray(), mean => Assert.InRange(mean, 1e-3, rows.Values.ToArray().Max()));
+        double[] means = posterior.Predict(targets).Mean.ToArray();
+        Assert.InRange(Math.Sqrt(means.Zip(truth, (mean, value) => Math.Pow(Math.Log(mean) - (2 * value), 2)).Average()), 0, 0.7);
+        Assert.All(
+            posterior.Predict(Simulated.Lattice(6, 2000)).Mean.ToArray(),
+            mean => Assert.InRange(mean, 1e-3, rows.Values.ToArray().Max()));
         Assert.Null(SpatialModel.Fit(rows, new() { NoTransform = true }).BoxCox);
         Assert.Null(SpatialModel.Fit(rows, new() { Nugget = 0.1 }).BoxCox);
     }
@@ -99,7 +115,9 @@ public class DirtyDataTests
     public void AClockThatFollowsThePlaceIsLeftOut()
     {
         (Observations plain, Sites targets, _) = Survey(200, 6);
-        var timed = new Observations(new Sites(plain.Sites.X, plain.Sites.Y) { Time = Array.ConvertAll(plain.Sites.X.ToArray(), x => 3600 * x) }, plain.Values);
+        var timed = new Observations(
+            new Sites(plain.Sites.X, plain.Sites.Y) { Time = Array.ConvertAll(plain.Sites.X.ToArray(), x => 3600 * x) },
+            plain.Values);
 
         Prediction Map(Observations rows) => SpatialModel.Fit(rows).Condition(rows).Predict(targets);
 
@@ -133,6 +151,9 @@ public class DirtyDataTests
     private static (Observations Rows, Sites Targets, double[] Truth) Survey(int count, int seed)
     {
         Sites sites = Simulated.Uniform(count + 300, seed);
-        return (Simulated.Observe(Smooth, sites, seed).Subset(Arrays.Indices(count)), sites.Subset(Arrays.Indices(300, count)), Smooth.Simulate(sites, 1, seed)[0][count..]);
+        return (
+            Simulated.Observe(Smooth, sites, seed).Subset(Arrays.Indices(count)),
+            sites.Subset(Arrays.Indices(300, count)),
+            Smooth.Simulate(sites, 1, seed)[0][count..]);
     }
 }

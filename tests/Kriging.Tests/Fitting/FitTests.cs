@@ -7,14 +7,34 @@ namespace Geostat.Kriging.Tests;
 /// <summary>Fits to simulated data.</summary>
 public class FitTests
 {
-    private static readonly ModelSpec Plain = new() { Structures = [new() { Kernel = Kernel.Exponential }], Anisotropy = (0, 1), Trend = Trend.Constant };
+    private static readonly ModelSpec Plain = new()
+    {
+        Structures = [new() { Kernel = Kernel.Exponential }],
+        Anisotropy = (0, 1),
+        Trend = Trend.Constant,
+    };
 
     [Fact]
     public void KnownParametersComeBackWithinTheirStandardErrors()
     {
         var truth = new SpatialModel([new(Kernel.Matern(1.2), 2, 8) { Azimuth = 140, Ratio = 0.4 }]) { Nugget = 0.05 };
-        Dictionary<string, double> expected = new() { ["variance"] = 2, ["range"] = 8, ["smoothness"] = 1.2, ["ratio"] = 0.4, ["azimuth"] = 140, ["nugget"] = 0.05, ["slope x"] = 0, ["slope y"] = 0 };
-        var spec = new ModelSpec { Structures = [new() { FitSmoothness = true }], FitAnisotropy = true, Trend = new Trend { Linear = true } };
+        Dictionary<string, double> expected = new()
+        {
+            ["variance"] = 2,
+            ["range"] = 8,
+            ["smoothness"] = 1.2,
+            ["ratio"] = 0.4,
+            ["azimuth"] = 140,
+            ["nugget"] = 0.05,
+            ["slope x"] = 0,
+            ["slope y"] = 0,
+        };
+        var spec = new ModelSpec
+        {
+            Structures = [new() { FitSmoothness = true }],
+            FitAnisotropy = true,
+            Trend = new Trend { Linear = true },
+        };
 
         double[] scores = [.. Enumerable.Range(1, 5).SelectMany(seed =>
         {
@@ -33,8 +53,10 @@ public class FitTests
     {
         Observations rows = Simulated.Observe(new SpatialModel(Kernel.Exponential, 1, 15, 0.1), Simulated.Uniform(150, 1), 1);
 
-        SpatialModel partly = SpatialModel.Fit(rows, Plain with { Structures = [new() { Kernel = Kernel.Matern32, Range = 7 }], Nugget = 0.25 });
-        SpatialModel wholly = SpatialModel.Fit(rows, new() { Structures = [new() { Kernel = Kernel.Matern32, Range = 7, Variance = 3 }], Nugget = 0.25 });
+        SpatialModel partly =
+            SpatialModel.Fit(rows, Plain with { Structures = [new() { Kernel = Kernel.Matern32, Range = 7 }], Nugget = 0.25 });
+        SpatialModel wholly =
+            SpatialModel.Fit(rows, new() { Structures = [new() { Kernel = Kernel.Matern32, Range = 7, Variance = 3 }], Nugget = 0.25 });
 
         Assert.Equal(new SpatialModel(Kernel.Matern32, partly.Variance, 7, 0.25), partly);
         Assert.Equal("variance", Assert.Single(partly.Report!.Estimates).Name);
@@ -50,7 +72,9 @@ public class FitTests
         Observations rows = Simulated.Observe(new SpatialModel(Kernel.Exponential, 1, 15, 0.1), Simulated.Uniform(150, 2), 2);
         static double[] Times(ReadOnlyMemory<double> values, double factor) => Array.ConvertAll(values.ToArray(), v => v * factor);
 
-        SpatialModel expected = SpatialModel.Fit(rows), actual = SpatialModel.Fit(Simulated.Of(Times(rows.Sites.X, length), Times(rows.Sites.Y, length), Times(rows.Values, value)));
+        SpatialModel expected = SpatialModel.Fit(rows);
+        SpatialModel actual =
+            SpatialModel.Fit(Simulated.Of(Times(rows.Sites.X, length), Times(rows.Sites.Y, length), Times(rows.Values, value)));
 
         Assert.Equal(expected.Structures[0].Kernel, actual.Structures[0].Kernel);
         Assert.Equal(1, actual.Structures[0].Range / (length * expected.Structures[0].Range), 1e-6);
@@ -77,7 +101,8 @@ public class FitTests
     [Fact]
     public void ThePlainModelStaysPlain()
     {
-        SpatialModel model = SpatialModel.Fit(Simulated.Observe(new SpatialModel(Kernel.Exponential, 1, 8, 0.1), Simulated.Uniform(900, 4), 4));
+        SpatialModel model =
+            SpatialModel.Fit(Simulated.Observe(new SpatialModel(Kernel.Exponential, 1, 8, 0.1), Simulated.Uniform(900, 4), 4));
 
         Assert.Equal(new SpatialModel(Kernel.Exponential, model.Variance, model.Structures[0].Range, model.Nugget), model);
         Assert.Empty(model.Report!.Warnings);
@@ -102,7 +127,9 @@ public class FitTests
         double[] field = Simulated.Observe(new SpatialModel(Kernel.Exponential, 0.5, 8, 0.1), sites, 6).Values.ToArray();
 
         SpatialModel model = SpatialModel.Fit(new Observations(
-            sites, field.Select((value, i) => value + (0.2 * sites.X.Span[i]) + (3 * double.SinPi(sites.Time.Span[i] / (182.62 * 86400)))).ToArray()));
+            sites,
+            field.Select((value, i) =>
+                value + (0.2 * sites.X.Span[i]) + (3 * double.SinPi(sites.Time.Span[i] / (182.62 * 86400)))).ToArray()));
 
         Assert.Equal(new Trend { Linear = true, Harmonics = 1 }, model.Trend);
         Assert.Equal(0.2, model.Report!.Estimates.Single(estimate => estimate.Name == "slope x").Value, 0.02);
@@ -119,7 +146,9 @@ public class FitTests
 
         Assert.Equal([FitReporting.NoStructure], model.Report!.Warnings);
         Assert.Equal(4, model.Nugget, 0.8);
-        Assert.All(model.Condition(rows).Predict(Simulated.Lattice(10)).Mean.ToArray(), mean => Assert.Equal(rows.Values.ToArray().Average(), mean, 1e-3));
+        Assert.All(
+            model.Condition(rows).Predict(Simulated.Lattice(10)).Mean.ToArray(),
+            mean => Assert.Equal(rows.Values.ToArray().Average(), mean, 1e-3));
     }
 
     [Theory]
@@ -139,7 +168,9 @@ public class FitTests
     public void OneRowOrOneSiteIsRefused()
     {
         Assert.Contains("one row", Assert.Throws<InputException>(() => SpatialModel.Fit(Simulated.Of([1], [1], [1]))).Message);
-        Assert.Contains("one site", Assert.Throws<InputException>(() => SpatialModel.Fit(Simulated.Of([1, 1, 1, 1], [2, 2, 2, 2], [1, 2, 3, 4]))).Message);
+        Assert.Contains(
+            "one site",
+            Assert.Throws<InputException>(() => SpatialModel.Fit(Simulated.Of([1, 1, 1, 1], [2, 2, 2, 2], [1, 2, 3, 4]))).Message);
     }
 
     [Fact]
@@ -165,7 +196,8 @@ public class FitTests
     {
         Observations logs = Simulated.Observe(new SpatialModel(Kernel.Exponential, 1, 10, 0.1), Simulated.Uniform(200, 12), 12);
 
-        Assert.Equal(0, SpatialModel.Fit(new Observations(logs.Sites, Array.ConvertAll(logs.Values.ToArray(), Math.Exp)), Plain with { FitBoxCox = true }).BoxCox);
+        var exponentials = new Observations(logs.Sites, Array.ConvertAll(logs.Values.ToArray(), Math.Exp));
+        Assert.Equal(0, SpatialModel.Fit(exponentials, Plain with { FitBoxCox = true }).BoxCox);
     }
 
     [Fact]

@@ -13,14 +13,23 @@ public class LikelihoodTests
     {
         var model = new SpatialModel(Kernel.Exponential, 2, 20, 0.3) { Trend = new Trend { Linear = true } };
         Observations rows = Simulated.Observe(model, Simulated.Uniform(90, 1), 1);
-        Matrix<double> covariance = Matrix<double>.Build.Dense(90, 90, (i, j) => (2 * Math.Exp(-Textbook.Distance(rows.Sites, i, rows.Sites, j) / 20)) + (i == j ? 0.3 : 0));
-        Matrix<double> design = Matrix<double>.Build.DenseOfColumnArrays(Arrays.Filled(90, 1), rows.Sites.X.ToArray(), rows.Sites.Y.ToArray()), inverse = covariance.Inverse();
+        Matrix<double> covariance = Matrix<double>.Build.Dense(
+            90,
+            90,
+            (i, j) => (2 * Math.Exp(-Textbook.Distance(rows.Sites, i, rows.Sites, j) / 20)) + (i == j ? 0.3 : 0));
+        Matrix<double> design =
+            Matrix<double>.Build.DenseOfColumnArrays(Arrays.Filled(90, 1), rows.Sites.X.ToArray(), rows.Sites.Y.ToArray());
+        Matrix<double> inverse = covariance.Inverse();
         Vector<double> values = Vector<double>.Build.DenseOfArray(rows.Values.ToArray());
         Vector<double> residuals = values - (design * (design.Transpose() * inverse * design).Solve(design.Transpose() * inverse * values));
 
-        Evaluation actual = new VecchiaLikelihood(model, rows, null, 30, Here).Evaluate(model, [new Parameter(ParameterKind.Nugget)], Here)!;
+        Evaluation actual =
+            new VecchiaLikelihood(model, rows, null, 30, Here).Evaluate(model, [new Parameter(ParameterKind.Nugget)], Here)!;
 
-        Assert.Equal(-(covariance.Cholesky().DeterminantLn + (residuals * (inverse * residuals)) + (90 * Math.Log(2 * Math.PI))) / 2, actual.LogLikelihood, 1e-6);
+        Assert.Equal(
+            -(covariance.Cholesky().DeterminantLn + (residuals * (inverse * residuals)) + (90 * Math.Log(2 * Math.PI))) / 2,
+            actual.LogLikelihood,
+            1e-6);
         Assert.Equal(0.3 * 0.3 * (inverse * inverse).Trace() / 2, actual.Information[0, 0], 1e-6);
     }
 
@@ -34,7 +43,11 @@ public class LikelihoodTests
     {
         Sites plane = Simulated.Tracks(6, count / 6, 2, withTime: true);
         double unit = sphere ? 1e5 : 1, tilt = sphere || stretches ? 0 : 25;
-        var sites = new Sites(plane.X, Array.ConvertAll(plane.Y.ToArray(), y => y - 30), sphere ? CoordinateSystem.Wgs84 : null) { Time = plane.Time, Z = Simulated.Uniform(count, 3).X };
+        var sites = new Sites(plane.X, Array.ConvertAll(plane.Y.ToArray(), y => y - 30), sphere ? CoordinateSystem.Wgs84 : null)
+        {
+            Time = plane.Time,
+            Z = Simulated.Uniform(count, 3).X,
+        };
         var model = new SpatialModel([
             new(Kernel.Parse(first), 1.3, 20 * unit)
             {
@@ -51,13 +64,17 @@ public class LikelihoodTests
         };
         Parameter[] parameters =
         [
-            .. Enum.GetValues<ParameterKind>().Where(kind => (kind, sphere, stretches) is not ((ParameterKind.Shear, true, _) or (ParameterKind.Scarcity, _, false)))
+            .. Enum.GetValues<ParameterKind>()
+                .Where(kind => (kind, sphere, stretches) is not ((ParameterKind.Shear, true, _) or (ParameterKind.Scarcity, _, false)))
                 .Where(kind => !sphere || kind is not (ParameterKind.Dip or ParameterKind.Roll))
                 .Except([ParameterKind.OwnVariance, ParameterKind.Loading, ParameterKind.OwnNugget, ParameterKind.NuggetLoading])
                 .Select(kind => new Parameter(kind)),
             .. new[] { ParameterKind.Variance, ParameterKind.Range, ParameterKind.Stretch }.Select(kind => new Parameter(kind, 1)),
         ];
-        var rows = new Observations(sites, Simulated.Observe(model, sites, 2).Values) { Errors = Array.ConvertAll(plane.X.ToArray(), x => x / 200) };
+        var rows = new Observations(sites, Simulated.Observe(model, sites, 2).Values)
+        {
+            Errors = Array.ConvertAll(plane.X.ToArray(), x => x / 200),
+        };
         var likelihood = new VecchiaLikelihood(model, rows, null, 10, Here);
 
         double[] gradient = likelihood.Evaluate(model, parameters, Here)!.Gradient;

@@ -42,15 +42,22 @@ public class TrackTests
         var random = new Random(3);
         static bool Cloudy(int row) => row / 24 * 7 % 20 < 5;
         int[] kept = [.. Enumerable.Range(0, Tracks.Count).Where(row => !Cloudy(row) || row % 4 == 0)];
-        Observations clean = Spoil((_, value) => value), rows = Spoil((row, value) => Cloudy(row) ? value - Normal.Sample(random, 10, 3) : value).Subset(kept);
+        Observations clean = Spoil((_, value) => value);
+        Observations rows = Spoil((row, value) => Cloudy(row) ? value - Normal.Sample(random, 10, 3) : value).Subset(kept);
         double Error(SpatialModel model) => Math.Sqrt(
-            model.Condition(rows).Predict(Tracks).Mean.ToArray().Zip(clean.Values.ToArray(), (mean, value) => (mean - value) * (mean - value)).Average());
+            model.Condition(rows)
+                .Predict(Tracks).Mean.ToArray()
+                .Zip(clean.Values.ToArray(), (mean, value) => (mean - value) * (mean - value))
+                .Average());
 
         SpatialModel model = SpatialModel.Fit(rows);
 
         Assert.NotNull(model.Averaging);
         Assert.InRange(Error(model), 0, Error(Field) / 2);
-        Assert.InRange(HoldOut.CrossValidate(rows, Folds.Days(rows, 4), training => model.Condition(training)).Scores.Coverage(0.9), 0.85, 0.95);
+        Assert.InRange(
+            HoldOut.CrossValidate(rows, Folds.Days(rows, 4), training => model.Condition(training)).Scores.Coverage(0.9),
+            0.85,
+            0.95);
         Assert.InRange(HoldOut.LeaveOneOut(model, rows).Scores.Coverage(0.9), 0.86, 0.95);
     }
 
@@ -81,8 +88,13 @@ public class TrackTests
         Posterior posterior = model.Condition(rows);
 
         Assert.False(model.NeedsTime);
-        Assert.InRange(Simulated.Rmse(posterior.Predict(new Sites(sites.X, sites.Y)), Array.ConvertAll(sites.Y.ToArray(), y => 400 + (y / 20))), 0, 0.2);
-        Assert.All(posterior.Predict(Simulated.Lattice(5).AtTime(3e6, TimeAxis.Calendar)).Mean.ToArray(), mean => Assert.InRange(mean, 399, 406));
+        Assert.InRange(
+            Simulated.Rmse(posterior.Predict(new Sites(sites.X, sites.Y)), Array.ConvertAll(sites.Y.ToArray(), y => 400 + (y / 20))),
+            0,
+            0.2);
+        Assert.All(
+            posterior.Predict(Simulated.Lattice(5).AtTime(3e6, TimeAxis.Calendar)).Mean.ToArray(),
+            mean => Assert.InRange(mean, 399, 406));
     }
 
     [Fact]
@@ -107,7 +119,10 @@ public class TrackTests
     public void StationsThatReportTogetherAreNotTracks()
     {
         Sites stations = Simulated.Uniform(40, 4).Subset([.. Enumerable.Range(0, 400).Select(i => i % 40)]);
-        var sites = new Sites(stations.X, stations.Y) { Time = Enumerable.Range(0, 400).Select(i => (i / 40 * 86400.0) + (i % 40)).ToArray() };
+        var sites = new Sites(stations.X, stations.Y)
+        {
+            Time = Enumerable.Range(0, 400).Select(i => (i / 40 * 86400.0) + (i % 40)).ToArray(),
+        };
 
         var design = new SamplingDesign(sites, 141, Execution.Default);
 

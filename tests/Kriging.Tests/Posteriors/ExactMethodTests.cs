@@ -18,7 +18,9 @@ public class ExactMethodTests
         Sites block = Simulated.Lattice(side);
         (double X, double Y)[] points = [.. block.X.ToArray().Zip(block.Y.ToArray())];
         double prior = points.Average(a => points.Average(b => 2 * Math.Exp(-double.Hypot(a.X - b.X, a.Y - b.Y) / 20)));
-        Prediction Mean(double x) => model.Condition(Simulated.Of([x], [50], [1])).PredictMeans(block, [0, block.Count], Arrays.Filled(block.Count, 1.0 / block.Count));
+        Prediction Mean(double x) =>
+            model.Condition(Simulated.Of([x], [50], [1]))
+                .PredictMeans(block, [0, block.Count], Arrays.Filled(block.Count, 1.0 / block.Count));
 
         Assert.Equal(0, Mean(5000).Explained(0), tolerance);
         Assert.Equal(1 - (Math.Pow(Mean(50).Sd.Span[0], 2) / prior), Mean(50).Explained(0), tolerance);
@@ -35,7 +37,8 @@ public class ExactMethodTests
         var blocks = Support.Blocks(Simulated.Lattice(6, size: 3000), _ => (side, side), 4);
         (double X, double Y)[] points = [.. blocks.Points.X.ToArray().Zip(blocks.Points.Y.ToArray()).Take(16)];
         double Covariance(double c) => power == 0 ? Math.Exp(40.7) * (Math.Exp(c) - 1) : (121 * c) + (c * c / 8);
-        double sd = Math.Sqrt(points.Average(a => points.Average(b => Covariance(0.7 * Math.Exp(-double.Hypot(a.X - b.X, a.Y - b.Y) / 20)))));
+        double sd = Math.Sqrt(
+            points.Average(a => points.Average(b => Covariance(0.7 * Math.Exp(-double.Hypot(a.X - b.X, a.Y - b.Y) / 20)))));
 
         Prediction means = blocks.Predict(model.Condition(Simulated.Of([-9000], [0], [1])), Execution.Default);
 
@@ -45,7 +48,10 @@ public class ExactMethodTests
     [Fact]
     public void AModelInTheWrongUnitsForItsTransformIsRefused()
     {
-        Observations rows = Simulated.Of([.. Enumerable.Range(0, 12).Select(i => 10.0 * i)], new double[12], [.. Enumerable.Range(0, 12).Select(i => 100.0 + (50 * (i % 5)))]);
+        Observations rows = Simulated.Of(
+            [.. Enumerable.Range(0, 12).Select(i => 10.0 * i)],
+            new double[12],
+            [.. Enumerable.Range(0, 12).Select(i => 100.0 + (50 * (i % 5)))]);
 
         Posterior posterior = (new SpatialModel(Kernel.Exponential, 130_000, 20, 1000) with { BoxCox = 0 }).Condition(rows);
 
@@ -69,7 +75,8 @@ public class ExactMethodTests
         static double Covariance(Sites a, int i, Sites b, int j)
         {
             (double distance, double lag) = (Textbook.Distance(a, i, b, j), a.Time.Span[i] - b.Time.Span[j]);
-            return (2 * Math.Exp(-double.Hypot(distance / 30, lag / 4e5))) + Math.Exp(-Math.Pow(double.Hypot(distance / 5, lag / 1e5), 2) / 2);
+            return (2 * Math.Exp(-double.Hypot(distance / 30, lag / 4e5)))
+                + Math.Exp(-Math.Pow(double.Hypot(distance / 5, lag / 1e5), 2) / 2);
         }
 
         Textbook.Matches(
@@ -84,17 +91,24 @@ public class ExactMethodTests
     [Fact]
     public void TheSphereUsesChordsWithNoSeam()
     {
-        Sites Globe(int count) => new(Array.ConvertAll(Draw(count), u => (720 * u) - 180), Array.ConvertAll(Draw(count), u => (180 * u) - 90), CoordinateSystem.Wgs84);
+        Sites Globe(int count) =>
+            new(
+                Array.ConvertAll(Draw(count), u => (720 * u) - 180),
+                Array.ConvertAll(Draw(count), u => (180 * u) - 90),
+                CoordinateSystem.Wgs84);
         var observations = new Observations(Globe(80), Draw(80));
         var targets = new Sites(new[] { 180.0, -180, 0, 123, 540 }, new[] { 10.0, 10, 90, 90, -45 }, CoordinateSystem.Wgs84);
         static double Covariance(Sites a, int i, Sites b, int j)
         {
             static double Haversine(double degrees) => Math.Pow(double.SinPi(degrees / 360), 2);
-            double half = Haversine(a.Y.Span[i] - b.Y.Span[j]) + (double.CosPi(a.Y.Span[i] / 180) * double.CosPi(b.Y.Span[j] / 180) * Haversine(a.X.Span[i] - b.X.Span[j]));
+            double half = Haversine(a.Y.Span[i] - b.Y.Span[j])
+                + (double.CosPi(a.Y.Span[i] / 180) * double.CosPi(b.Y.Span[j] / 180) * Haversine(a.X.Span[i] - b.X.Span[j]));
             return Math.Exp(-2 * 6_371_008.8 * Math.Sqrt(half) / 3e6);
         }
 
-        Prediction prediction = (new SpatialModel(Kernel.Exponential, 1, 3e6, 0.1) with { Crs = CoordinateSystem.Wgs84 }).Condition(observations).Predict(targets);
+        Prediction prediction = (new SpatialModel(Kernel.Exponential, 1, 3e6, 0.1) with { Crs = CoordinateSystem.Wgs84 })
+            .Condition(observations)
+            .Predict(targets);
 
         Textbook.Matches(Textbook.Krige(observations, targets, Covariance, (i, j) => i == j ? 0.1 : 0, (_, _) => [1]), prediction, 1e-7);
         Assert.Equal(prediction.Mean.Span[0], prediction.Mean.Span[1]);
@@ -110,7 +124,9 @@ public class ExactMethodTests
 
         Textbook.Matches(
             Textbook.Krige(
-                observations, targets, (a, i, b, j) => Math.Exp(-double.Hypot(Textbook.Distance(a, i, b, j) / 0.7, (a.Z.Span[i] - b.Z.Span[j]) / 0.1)),
+                observations,
+                targets,
+                (a, i, b, j) => Math.Exp(-double.Hypot(Textbook.Distance(a, i, b, j) / 0.7, (a.Z.Span[i] - b.Z.Span[j]) / 0.1)),
                 (_, _) => 0, (at, i) => [1, at.X.Span[i], at.Y.Span[i], at.Z.Span[i]]),
             model.Condition(observations).Predict(targets),
             1e-7);
@@ -140,14 +156,20 @@ public class ExactMethodTests
         var model = new SpatialModel(Kernel.Matern32, 1, 25, 0.3) { Trend = new Trend { Linear = true } };
         Observations observations = Simulated.Observe(model, Simulated.Tracks(3, 130, 4), 4);
         Sites targets = Simulated.Lattice(7);
-        static double Covariance(Sites a, int i, Sites b, int j) => Math.Sqrt(3) * Textbook.Distance(a, i, b, j) / 25 is var x ? (1 + x) * Math.Exp(-x) : 0;
-        (Vector<double> mean, Matrix<double> covariance) = Textbook.Krige(observations, targets, Covariance, (i, j) => i == j ? 0.3 : 0, (at, i) => [1, at.X.Span[i], at.Y.Span[i]]);
+        static double Covariance(Sites a, int i, Sites b, int j) =>
+            Math.Sqrt(3) * Textbook.Distance(a, i, b, j) / 25 is var x ? (1 + x) * Math.Exp(-x) : 0;
+        (Vector<double> mean, Matrix<double> covariance) =
+            Textbook.Krige(observations, targets, Covariance, (i, j) => i == j ? 0.3 : 0, (at, i) => [1, at.X.Span[i], at.Y.Span[i]]);
         Posterior posterior = model.Condition(observations, Simulated.Method(method));
 
         double[] weights = Draw(49);
         Prediction sums = posterior.PredictMeans(targets, [0, 1, 20, 49], weights);
-        Matrix<double> summing = Matrix<double>.Build.Dense(3, 49, (sum, i) => sum == (i < 1 ? 0 : i < 20 ? 1 : 2) ? weights[i] : 0);
-        Textbook.Matches((summing * mean, summing * covariance * summing.Transpose()), sums, method == KrigingMethod.Exact ? 1e-7 : 0.02 * sums.Sd.Span[2]);
+        static int SumOf(int point) => point switch { < 1 => 0, < 20 => 1, _ => 2 };
+        Matrix<double> summing = Matrix<double>.Build.Dense(3, 49, (sum, i) => sum == SumOf(i) ? weights[i] : 0);
+        Textbook.Matches(
+            (summing * mean, summing * covariance * summing.Transpose()),
+            sums,
+            method == KrigingMethod.Exact ? 1e-7 : 0.02 * sums.Sd.Span[2]);
 
         // Whitened by the exact posterior, 2,000 realisations are standard normal: means within 1/√2000 and covariances likewise.
         const int count = 2000;

@@ -10,7 +10,10 @@ namespace Geostat.Kriging.Tests;
 public class MixtureTests
 {
     private static readonly SpatialModel Short = new(Kernel.Exponential, 1, 5, 0.3), Long = new(Kernel.Matern32, 4, 40, 0.01);
-    private static readonly SpatialModel Mixed = Short with { Mixture = new(Variant.Of(Short), [(0.7, Variant.Of(Short)), (0.3, Variant.Of(Long))]) };
+    private static readonly SpatialModel Mixed = Short with
+    {
+        Mixture = new(Variant.Of(Short), [(0.7, Variant.Of(Short)), (0.3, Variant.Of(Long))]),
+    };
     private static readonly Observations Rows = Simulated.Observe(Long, Simulated.Uniform(25, 1), 1);
     private static readonly Sites Targets = Simulated.Lattice(3);
 
@@ -27,7 +30,10 @@ public class MixtureTests
             double Expect(Func<Prediction, double> of) => (0.7 * of(a)) + (0.3 * of(b));
             double mean = Expect(one => one.Mean.Span[i]), quantile = mixed.Quantile(i, 0.05);
             Assert.Equal(mean, mixed.Mean.Span[i], 1e-12);
-            Assert.Equal(Math.Sqrt(Expect(one => Math.Pow(one.Sd.Span[i], 2) + Math.Pow(one.Mean.Span[i] - mean, 2))), mixed.Sd.Span[i], 1e-12);
+            Assert.Equal(
+                Math.Sqrt(Expect(one => Math.Pow(one.Sd.Span[i], 2) + Math.Pow(one.Mean.Span[i] - mean, 2))),
+                mixed.Sd.Span[i],
+                1e-12);
             Assert.Equal(Expect(one => one.Exceedance(i, 0.5)), mixed.Exceedance(i, 0.5), 1e-12);
             Assert.Equal(0.95, Expect(one => one.Exceedance(i, quantile)), 1e-7);
         }
@@ -60,7 +66,8 @@ public class MixtureTests
         Prediction predicted = Simulated.Predicted(default, new Component(0.6, [0], [1]), new Component(0.4, [2], [0.3]));
         static double Below(double x) => (0.6 * Normal.CDF(0, 1, x)) + (0.4 * Normal.CDF(2, 0.3, x));
 
-        double expected = GaussLegendreRule.Integrate(x => Math.Pow(Below(x), 2), -9, 1.2, 200) + GaussLegendreRule.Integrate(x => Math.Pow(1 - Below(x), 2), 1.2, 9, 200);
+        double expected = GaussLegendreRule.Integrate(x => Math.Pow(Below(x), 2), -9, 1.2, 200)
+            + GaussLegendreRule.Integrate(x => Math.Pow(1 - Below(x), 2), 1.2, 9, 200);
 
         Assert.Equal(expected, new Scores(Simulated.Anywhere([1.2]), predicted, [0]).Crps, 1e-8);
     }
@@ -82,7 +89,8 @@ public class MixtureTests
         double held = Enumerable.Range(1, 30).Average(seed =>
         {
             Sites sites = Simulated.Uniform(90, seed);
-            (double[] field, Observations rows) = (truth.Simulate(sites, 1, seed)[0], Simulated.Observe(truth, sites, seed).Subset([.. Enumerable.Range(0, 30)]));
+            double[] field = truth.Simulate(sites, 1, seed)[0];
+            Observations rows = Simulated.Observe(truth, sites, seed).Subset([.. Enumerable.Range(0, 30)]);
             SpatialModel model = SpatialModel.Fit(rows);
             Prediction map = model.Condition(rows).Predict(sites);
             Simulated.Equal(map.Sd, SpatialModel.FromJson(model.ToJson()).Condition(rows).Predict(sites).Sd, 0);

@@ -65,7 +65,8 @@ public class NestedStructureTests
         var data = new StandardizedData(Weather with { Trend = Trend.Constant }, Readings.Subset(Arrays.Indices(count)));
         GaussianPosterior By(KrigingMethod method) => new(data, Simulated.Method(method), Here);
 
-        (double mean, double sd) = RandomJob.Errors(By(KrigingMethod.Sparse).Predict(Targets, Here), By(KrigingMethod.Exact).Predict(Targets, Here));
+        (double mean, double sd) =
+            RandomJob.Errors(By(KrigingMethod.Sparse).Predict(Targets, Here), By(KrigingMethod.Exact).Predict(Targets, Here));
 
         Assert.InRange(Math.Max(mean, sd), 0, 0.07);
         Assert.Empty(By(KrigingMethod.Sparse).CreateDrawer(Targets.Subset([]), rough: false, Here)(1, 1)[0]);
@@ -77,7 +78,8 @@ public class NestedStructureTests
     [Fact]
     public void OtherValuesAndNoiseOnTheSameFactors()
     {
-        double[] values = [.. Readings.Values.ToArray().Select(value => 3 - value)], noise = [.. values.Select((_, row) => 0.5 + (row % 7))];
+        double[] values = [.. Readings.Values.ToArray().Select(value => 3 - value)];
+        double[] noise = [.. values.Select((_, row) => 0.5 + (row % 7))];
         AssertClose(posterior => posterior.With(values, noise, Here).Predict(Targets, Here));
     }
 
@@ -86,7 +88,8 @@ public class NestedStructureTests
     {
         var model = new SpatialModel([new(Kernel.Exponential, 1, 300), new(Kernel.Exponential, 6, 20_000) { Azimuth = 45, Ratio = 0.05 }]);
         var data = new StandardizedData(model, Simulated.Observe(model, Simulated.Lattice(45), 1));
-        Moments Krige(KrigingMethod method) => new GaussianPosterior(data, Simulated.Method(method), Here).Predict(Simulated.Uniform(200, 1), Here);
+        Moments Krige(KrigingMethod method) =>
+            new GaussianPosterior(data, Simulated.Method(method), Here).Predict(Simulated.Uniform(200, 1), Here);
 
         (double mean, double sd) = RandomJob.Errors(Krige(KrigingMethod.Sparse), Krige(KrigingMethod.Exact));
 
@@ -112,7 +115,8 @@ public class NestedStructureTests
         double[] Run(int threads, int draws)
         {
             var execution = new Execution { Threads = threads };
-            var posterior = new GaussianPosterior(new StandardizedData(Weather, Readings), Simulated.Method(KrigingMethod.Sparse), execution);
+            var posterior =
+                new GaussianPosterior(new StandardizedData(Weather, Readings), Simulated.Method(KrigingMethod.Sparse), execution);
             posterior.Predict(Readings.Sites.Subset(Arrays.Indices(draws)), execution);
             Moments moments = posterior.Predict(Targets, execution);
             double[] second = posterior.CreateDrawer(Targets, false, execution)(draws, 1)[1];
@@ -134,7 +138,8 @@ public class NestedStructureTests
             new KernelSum(space.Embed(sites), terms) { Nugget = 1e-10, Batches = [.. Enumerable.Range(0, 360).Select(row => row / 60)] };
         var problem = new FieldProblem(
             covariance, terms[0].Transform, Arrays.Filled(360, 0.2), [Arrays.Filled(360, 1), observations.Values.ToArray()], true);
-        double Error(int i, int j) => (i == j ? 0.2 : 0) + (i / 60 == j / 60 ? 0.5 * Math.Exp(-Textbook.Distance(sites, i, sites, j) / 8) : 0);
+        double Error(int i, int j) =>
+            (i == j ? 0.2 : 0) + (i / 60 == j / 60 ? 0.5 * Math.Exp(-Textbook.Distance(sites, i, sites, j) / 8) : 0);
         var (means, variances) =
             Textbook.Krige(observations, targets, (a, i, b, j) => Math.Exp(-Textbook.Distance(a, i, b, j) / 30), Error, (_, _) => [1]);
 

@@ -18,7 +18,8 @@ public class QuadratureTests
         Func<Support, Moments> krige = Kriger(model, Simulated.Observe(model, Simulated.Uniform(300, 1), 1));
         Support Blocks(int count, Resolution resolution) => Support.Blocks(Simulated.Lattice(3), _ => (size, size), resolution.Side);
 
-        var (chosen, inSpace, _) = new Quadrature(MeanAxis.Free, MeanAxis.None, Blocks, krige).Choose(new(Quadrature.FirstBlockSide, 1), 1e3);
+        var (chosen, inSpace, _) =
+            new Quadrature(MeanAxis.Free, MeanAxis.None, Blocks, krige).Choose(new(Quadrature.FirstBlockSide, 1), 1e3);
 
         (double mean, double sd) = RandomJob.Errors(krige(Blocks(9, chosen)), krige(Blocks(9, new(70, 1))));
         Assert.InRange(mean, 0, 0.07);
@@ -53,7 +54,8 @@ public class QuadratureTests
         Func<Support, Moments> krige = Kriger(model, Simulated.Observe(model, Simulated.Uniform(300, 1), 1));
         Support Blocks(int count, Resolution resolution) => Support.Blocks(Simulated.Lattice(3), _ => (30, 30), resolution.Side);
 
-        var (chosen, inSpace, _) = new Quadrature(MeanAxis.Free, MeanAxis.None, Blocks, krige).Choose(new(Quadrature.FirstBlockSide, 1), 1e6);
+        var (chosen, inSpace, _) =
+            new Quadrature(MeanAxis.Free, MeanAxis.None, Blocks, krige).Choose(new(Quadrature.FirstBlockSide, 1), 1e6);
 
         Assert.InRange(chosen.Points, 16, 64);
         Assert.True(inSpace.IsLarge);

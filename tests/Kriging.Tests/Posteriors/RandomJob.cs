@@ -119,12 +119,17 @@ internal sealed class RandomJob
         };
     }
 
-    /// <summary>From the dense factor of the field, the offsets and the noise, so that the values owe nothing to the sparse method.</summary>
+    /// <summary>
+    /// From the dense factor of the field, the offsets and the noise, so that the values owe nothing to the sparse method.
+    /// </summary>
     private double[] Values(Sites sites, int seed)
     {
         var data = new StandardizedData(Model, new Observations(sites, new double[sites.Count]));
         TiledCholesky factor = new DenseField(new MergedData(data, data.Noise, []).Rows with { Columns = [] }, Execution.Default).Cholesky;
         double[] normals = [.. Enumerable.Range(0, sites.Count).Select(row => new CounterRandom(seed).Normal(row))];
-        return [.. normals.Select((_, row) => data.Unit * Enumerable.Range(0, row + 1).Sum(column => factor[row, column] * normals[column]))];
+        return
+        [
+            .. normals.Select((_, row) => data.Unit * Enumerable.Range(0, row + 1).Sum(column => factor[row, column] * normals[column])),
+        ];
     }
 }

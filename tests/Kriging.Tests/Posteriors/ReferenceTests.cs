@@ -19,8 +19,10 @@ public class ReferenceTests
     [InlineData("errors")]
     public void MeuseIsKrigedAsGstatDoes(string name)
     {
-        Dictionary<string, double[]> rows = TestData.Columns(TestData.Shared("reference/meuse.csv")), expected = TestData.Columns(TestData.Shared("reference/meuse-kriged.csv"));
-        static Sites SitesOf(Dictionary<string, double[]> table) => new Sites(table["x"], table["y"]).WithCovariate("sqrt_dist", table["sqrt_dist"]);
+        Dictionary<string, double[]> rows = TestData.Columns(TestData.Shared("reference/meuse.csv"));
+        Dictionary<string, double[]> expected = TestData.Columns(TestData.Shared("reference/meuse-kriged.csv"));
+        static Sites SitesOf(Dictionary<string, double[]> table) =>
+            new Sites(table["x"], table["y"]).WithCovariate("sqrt_dist", table["sqrt_dist"]);
         var plain = new SpatialModel(Kernel.Exponential, 0.6, 400, 0.05);
         SpatialModel model = name switch
         {
@@ -49,10 +51,12 @@ public class ReferenceTests
     [SkippableFact]
     public void TheSparseMethodFollowsTheDensePosteriorOnTracks()
     {
-        Dictionary<string, double[]> rows = TestData.Columns(TestData.Shared("reference/tracks.csv")), exact = TestData.Columns(TestData.Shared("reference/tracks-exact.csv"));
+        Dictionary<string, double[]> rows = TestData.Columns(TestData.Shared("reference/tracks.csv"));
+        Dictionary<string, double[]> exact = TestData.Columns(TestData.Shared("reference/tracks-exact.csv"));
         var model = new SpatialModel(Kernel.Matern32, 1, 150, 0.3) { Trend = new Trend { Mean = 0 } };
 
-        Prediction sparse = model.Condition(Simulated.Of(rows["x"], rows["y"], rows["value"]), Simulated.Method(KrigingMethod.Sparse)).Predict(new Sites(exact["x"], exact["y"]));
+        Prediction sparse = model.Condition(Simulated.Of(rows["x"], rows["y"], rows["value"]), Simulated.Method(KrigingMethod.Sparse))
+            .Predict(new Sites(exact["x"], exact["y"]));
 
         (double mean, double sd) = Simulated.Errors(sparse, exact["exact_mean"], exact["exact_sd"]);
         Assert.InRange(mean, 0, 0.07);

@@ -32,7 +32,8 @@ public class SparseMethodTests
         Compare(new SpatialModel(Kernel.Parse(kernel), 1, range, nugget), Simulated.Uniform(2000, 9), Simulated.Lattice(25));
 
     [Fact]
-    public void ASmoothFieldWithNoNoise() => Compare(new SpatialModel(Kernel.Matern52, 1, 15), Simulated.Uniform(2000, 9), Simulated.Lattice(40));
+    public void ASmoothFieldWithNoNoise() =>
+        Compare(new SpatialModel(Kernel.Matern52, 1, 15), Simulated.Uniform(2000, 9), Simulated.Lattice(40));
 
     [Fact]
     public void AnUnstableIncompleteFactorIsReplacedAndTargetsOnSitesStayFreeOfNoise()
@@ -57,7 +58,9 @@ public class SparseMethodTests
 
     [Fact]
     public void ExactDataEstimateTheTrendFromCoarseSites() => Compare(
-        new SpatialModel(Kernel.Exponential, 1, 15) { Trend = new Trend { Linear = true } }, Simulated.Uniform(5500, 3), Simulated.Lattice(15, size: 150));
+        new SpatialModel(Kernel.Exponential, 1, 15) { Trend = new Trend { Linear = true } },
+        Simulated.Uniform(5500, 3),
+        Simulated.Lattice(15, size: 150));
 
     [Fact]
     public void ExactAndNoisyRowsMix()
@@ -66,7 +69,12 @@ public class SparseMethodTests
         Observations exact = Simulated.Observe(model, Simulated.Uniform(800, 4), 4);
         var mixed = new Observations(exact.Sites, exact.Values) { Errors = Enumerable.Range(0, 800).Select(i => i % 3 * 0.4).ToArray() };
 
-        Assert.InRange(Simulated.Errors(model.Condition(mixed, Sparse).Predict(Simulated.Lattice(20)), model.Condition(mixed, Exact).Predict(Simulated.Lattice(20))).Mean, 0, 0.07);
+        Assert.InRange(
+            Simulated.Errors(
+                model.Condition(mixed, Sparse).Predict(Simulated.Lattice(20)),
+                model.Condition(mixed, Exact).Predict(Simulated.Lattice(20))).Mean,
+            0,
+            0.07);
         Assert.Equal(exact.Values.Span[3], model.Condition(mixed, Sparse).Predict(exact.Sites.Subset([3])).Mean.Span[0], 1e-6);
     }
 
@@ -76,7 +84,8 @@ public class SparseMethodTests
         var model = new SpatialModel(Kernel.Exponential, 1, 20, 0.2);
         Observations observations = Simulated.Observe(model, Simulated.Tracks(4, 300, 5), 5);
         int[] starts = [0, 16, 200, 1000, 3600];
-        double[] weights = [.. starts.Zip(starts.Skip(1)).SelectMany(sum => Enumerable.Repeat(1.0 / (sum.Second - sum.First), sum.Second - sum.First))];
+        double[] weights =
+            [.. starts.Zip(starts.Skip(1)).SelectMany(sum => Enumerable.Repeat(1.0 / (sum.Second - sum.First), sum.Second - sum.First))];
 
         Prediction sparse = model.Condition(observations, Sparse).PredictMeans(Simulated.Lattice(60), starts, weights);
         Prediction exact = model.Condition(observations, Exact).PredictMeans(Simulated.Lattice(60), starts, weights);
@@ -95,15 +104,20 @@ public class SparseMethodTests
         (Sites sites, Sites targets) = (Simulated.Tracks(4, 100, 6), Simulated.Lattice(15));
         var both = new Sites((double[])[.. sites.X.Span, .. targets.X.Span], (double[])[.. sites.Y.Span, .. targets.Y.Span]);
         var random = new Random(6);
-        static double Covariance(Sites at, int i, int j) => Math.Sqrt(3) * Textbook.Distance(at, i, at, j) / 8 is var x ? (1 + x) * Math.Exp(-x) : 0;
-        var root = MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.Dense(both.Count, both.Count, (i, j) => Covariance(both, i, j)).Cholesky().Factor;
+        static double Covariance(Sites at, int i, int j) =>
+            Math.Sqrt(3) * Textbook.Distance(at, i, at, j) / 8 is var x ? (1 + x) * Math.Exp(-x) : 0;
+        var dense = MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.Dense(both.Count, both.Count, (i, j) => Covariance(both, i, j));
+        var root = dense.Cholesky().Factor;
 
         double coverage = Enumerable.Range(0, 150).Average(_ =>
         {
-            double[] field = [.. root * MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(both.Count, _ => Normal.Sample(random, 0, 1))];
-            var observations = new Observations(sites, Array.ConvertAll(field[..sites.Count], value => 5 + Normal.Sample(random, value, Math.Sqrt(0.3))));
+            double[] field =
+                [.. root * MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(both.Count, _ => Normal.Sample(random, 0, 1))];
+            var observations =
+                new Observations(sites, Array.ConvertAll(field[..sites.Count], value => 5 + Normal.Sample(random, value, Math.Sqrt(0.3))));
             Prediction prediction = model.Condition(observations, Sparse).Predict(targets);
-            return field[sites.Count..].Select((value, i) => 5 + value > prediction.Quantile(i, 0.05) && 5 + value < prediction.Quantile(i, 0.95) ? 1.0 : 0).Average();
+            return field[sites.Count..].Select((value, i) =>
+                5 + value > prediction.Quantile(i, 0.05) && 5 + value < prediction.Quantile(i, 0.95) ? 1.0 : 0).Average();
         });
 
         Assert.InRange(coverage, 0.89, 0.91);
@@ -131,14 +145,16 @@ public class SparseMethodTests
         var execution = new Execution { Cancellation = new CancellationToken(canceled: true) };
         Observations observations = new(Simulated.Uniform(100, 8), new double[100]);
 
-        Assert.Throws<OperationCanceledException>(() => new SpatialModel(Kernel.Exponential, 1, 10).Condition(observations, Sparse, execution));
+        Assert.Throws<OperationCanceledException>(() =>
+            new SpatialModel(Kernel.Exponential, 1, 10).Condition(observations, Sparse, execution));
     }
 
     private static void Compare(SpatialModel model, Sites sites, Sites targets)
     {
         Observations observations = Simulated.Observe(model, sites, 11);
 
-        (double mean, double sd) = Simulated.Errors(model.Condition(observations, Sparse).Predict(targets), model.Condition(observations, Exact).Predict(targets));
+        (double mean, double sd) =
+            Simulated.Errors(model.Condition(observations, Sparse).Predict(targets), model.Condition(observations, Exact).Predict(targets));
 
         Assert.InRange(mean, 0, 0.07);
         Assert.InRange(sd, 0, 0.05);

@@ -18,8 +18,10 @@ public class RowModelTests
     {
         Sites sites = Simulated.Uniform(9, 1, 30);
         double[][] draws = Field.Simulate(sites, 150_000, 1, Simulated.Method(KrigingMethod.Exact));
-        (SpatialModel model, Observations rows, Func<int, double, double> likelihood) = Observe(kind, sites.Subset(Arrays.Indices(6)), draws[0], 1);
-        double[] weights = Array.ConvertAll(draws, draw => Enumerable.Range(0, 6).Aggregate(1.0, (product, row) => product * likelihood(row, draw[row])));
+        (SpatialModel model, Observations rows, Func<int, double, double> likelihood) =
+            Observe(kind, sites.Subset(Arrays.Indices(6)), draws[0], 1);
+        double[] weights =
+            Array.ConvertAll(draws, draw => Enumerable.Range(0, 6).Aggregate(1.0, (product, row) => product * likelihood(row, draw[row])));
         double Expect(Func<double[], double> of) => draws.Zip(weights, (draw, weight) => weight * of(draw)).Sum() / weights.Sum();
 
         Posterior posterior = model.Condition(rows);
@@ -33,7 +35,10 @@ public class RowModelTests
             Assert.Equal(Expect(draw => model.Transform.Back(draw[i])), own.Mean.Span[i], 0.05 * own.Sd.Span[i]);
         }
 
-        Assert.Equal(Math.Log(weights.Average()), new VecchiaLikelihood(model, rows, null, 30, Execution.Default).Evaluate(model, [], Execution.Default)!.LogLikelihood, 0.05);
+        Assert.Equal(
+            Math.Log(weights.Average()),
+            new VecchiaLikelihood(model, rows, null, 30, Execution.Default).Evaluate(model, [], Execution.Default)!.LogLikelihood,
+            0.05);
     }
 
     [Theory]
@@ -45,7 +50,16 @@ public class RowModelTests
         (SpatialModel truth, Observations all, _) = Observe(kind, sites, field, 2);
         (Observations rows, Observations test) = (all.Subset(Arrays.Indices(500)), all.Subset(Arrays.Indices(600, 500)));
 
-        SpatialModel model = SpatialModel.Fit(rows, new() { Structures = [new()], Anisotropy = (0, 1), Likelihood = truth.Likelihood, CensorBelow = truth.CensorBelow, NoTransform = true });
+        SpatialModel model = SpatialModel.Fit(
+            rows,
+            new()
+            {
+                Structures = [new()],
+                Anisotropy = (0, 1),
+                Likelihood = truth.Likelihood,
+                CensorBelow = truth.CensorBelow,
+                NoTransform = true,
+            });
         Posterior posterior = SpatialModel.FromJson(model.ToJson()).Condition(rows);
         (Scores fitted, Scores best) = (HoldOut.Test(posterior, test).Scores, HoldOut.Test(truth.Condition(rows), test).Scores);
 
@@ -53,7 +67,10 @@ public class RowModelTests
         Assert.Equal(0.9, fitted.Coverage(0.9), 0.04);
         Assert.Equal(0.5, HoldOut.LeaveOneOut(model, rows).Scores.Coverage(0.5), 0.06);
         Assert.Equal(kind is "binomial" or "binary" or "floor", fitted.Brier is not null);
-        Assert.InRange(Simulated.Rmse(posterior.Latent.Predict(test.Sites), field[500..]), 0, 1.15 * Simulated.Rmse(truth.Condition(rows).Latent.Predict(test.Sites), field[500..]));
+        Assert.InRange(
+            Simulated.Rmse(posterior.Latent.Predict(test.Sites), field[500..]),
+            0,
+            1.15 * Simulated.Rmse(truth.Condition(rows).Latent.Predict(test.Sites), field[500..]));
     }
 
     [Theory]
@@ -77,12 +94,19 @@ public class RowModelTests
     public void TheScoresOfACountAreThoseOfItsOwnDistribution()
     {
         // With a field that is all but known, a new count is plainly Poisson.
-        var model = new SpatialModel(Kernel.Exponential, 1e-8, 1) { Likelihood = Likelihood.Poisson, Trend = new() { Mean = Math.Log(1.5) } };
+        var model = new SpatialModel(Kernel.Exponential, 1e-8, 1)
+        {
+            Likelihood = Likelihood.Poisson,
+            Trend = new() { Mean = Math.Log(1.5) },
+        };
         var rows = new Observations(Simulated.Uniform(40, 4), Arrays.Filled(40, 5)) { Exposures = Arrays.Filled(40, 2) };
 
         HoldOut held = HoldOut.Test(model.Condition(rows), rows);
 
-        Simulated.Equal(new[] { 2.5, 1.5, Math.Sqrt(3) / 2 }, new[] { held.Observed.Values.Span[0], held.Predicted.Mean.Span[0], held.Predicted.Sd.Span[0] }, 1e-4);
+        Simulated.Equal(
+            new[] { 2.5, 1.5, Math.Sqrt(3) / 2 },
+            new[] { held.Observed.Values.Span[0], held.Predicted.Mean.Span[0], held.Predicted.Sd.Span[0] },
+            1e-4);
         Assert.Equal(-Poisson.PMFLn(3, 5), held.Scores.LogScore, 1e-3);
         Assert.Equal(Enumerable.Range(0, 40).Sum(k => Math.Pow(Poisson.CDF(3, k) - (k >= 5 ? 1 : 0), 2)) / 2, held.Scores.Crps, 0.01);
     }
@@ -91,7 +115,9 @@ public class RowModelTests
     public void SharesStayBetweenTheirBoundsEvenWhereRowsTouchThem()
     {
         Observations logits = Simulated.Observe(Field with { Nugget = 0.02 }, Simulated.Uniform(150, 5), 5);
-        var rows = new Observations(logits.Sites, Array.ConvertAll(logits.Values.ToArray(), logit => Math.Round(100 / (1 + Math.Exp(-4 * logit)))));
+        var rows = new Observations(
+            logits.Sites,
+            Array.ConvertAll(logits.Values.ToArray(), logit => Math.Round(100 / (1 + Math.Exp(-4 * logit)))));
 
         Posterior posterior = SpatialModel.Fit(rows, new() { Bounds = (0, 100) }).Condition(rows);
         Prediction map = posterior.Predict(Simulated.Lattice(12));
@@ -106,8 +132,10 @@ public class RowModelTests
     [InlineData(180)]
     public void DirectionsDoNotDependOnWhereTheCompassStarts(double period)
     {
-        (Observations field, Sites targets) = (Simulated.Observe(Field with { Nugget = 0.02 }, Simulated.Uniform(120, 6), 6), Simulated.Lattice(6));
-        Observations Turned(double by) => new(field.Sites, Array.ConvertAll(field.Values.ToArray(), value => Directions.Wrap((period / 20 * value) + by, period)));
+        Observations field = Simulated.Observe(Field with { Nugget = 0.02 }, Simulated.Uniform(120, 6), 6);
+        Sites targets = Simulated.Lattice(6);
+        Observations Turned(double by) =>
+            new(field.Sites, Array.ConvertAll(field.Values.ToArray(), value => Directions.Wrap((period / 20 * value) + by, period)));
         Posterior Condition(Observations rows, double? circular) => SpatialModel.Fit(rows, new() { Circular = circular }).Condition(rows);
 
         (Posterior north, Prediction plain) = (Condition(Turned(0), period), Condition(Turned(period / 2), null).Predict(targets));
@@ -121,7 +149,9 @@ public class RowModelTests
         }
 
         Assert.InRange(HoldOut.LeaveOneOut(north.Model, Turned(0)).Scores.Rmse, 0, period / 25);
-        Assert.All(north.Simulate(targets, 3, 1).SelectMany(draw => draw), angle => Assert.InRange(Math.Abs(Math.IEEERemainder(angle, period)), 0, period / 3));
+        Assert.All(
+            north.Simulate(targets, 3, 1).SelectMany(draw => draw),
+            angle => Assert.InRange(Math.Abs(Math.IEEERemainder(angle, period)), 0, period / 3));
     }
 
     [Theory]
@@ -141,24 +171,32 @@ public class RowModelTests
         };
 
         Assert.Contains(message, Assert.Throws<InputException>(() => SpatialModel.Fit(rows, new() { Likelihood = likelihood })).Message);
-        Assert.Contains(message, Assert.Throws<InputException>(() => (Field with { Likelihood = likelihood, Trend = Trend.Constant }).Condition(rows)).Message);
+        Assert.Contains(
+            message,
+            Assert.Throws<InputException>(() => (Field with { Likelihood = likelihood, Trend = Trend.Constant }).Condition(rows)).Message);
     }
 
     [Fact]
     public void RowsThatAreAllCensoredAreRefused() => Assert.Contains(
         "Every row is censored",
-        Assert.Throws<InputException>(() => SpatialModel.Fit(new Observations(Simulated.Uniform(9, 8), Arrays.Filled(9, 0.5)) { Below = Arrays.Filled(9, 1) })).Message);
+        Assert.Throws<InputException>(() =>
+            SpatialModel.Fit(new Observations(Simulated.Uniform(9, 8), Arrays.Filled(9, 0.5)) { Below = Arrays.Filled(9, 1) })).Message);
 
     /// <summary>The true model, rows of a kind from some field, and each row's likelihood given the field there.</summary>
-    private static (SpatialModel Model, Observations Rows, Func<int, double, double> Likelihood) Observe(string kind, Sites sites, double[] field, int seed)
+    private static (SpatialModel Model, Observations Rows, Func<int, double, double> Likelihood) Observe(
+        string kind, Sites sites, double[] field, int seed)
     {
         const double noise = 0.6;
         var random = new Random(seed);
         double[] Each(Func<int, double> of) => [.. Enumerable.Range(0, sites.Count).Select(of)];
         static double Logistic(double logit) => 1 / (1 + Math.Exp(-logit));
         double[] sizes = Each(_ => kind == "binary" ? 1 : random.Next(1, 5)), read = Each(row => Normal.Sample(random, field[row], noise));
-        double[] counts = Each(row => kind == "poisson" ? Poisson.Sample(random, sizes[row] * Math.Exp(field[row])) : Binomial.Sample(random, Logistic(field[row]), (int)sizes[row]));
-        (double low, double high) = (read.Order().ElementAt(read.Length / 2), kind == "floor" ? double.PositiveInfinity : read.Order().ElementAt(read.Length * 7 / 8));
+        double[] counts = Each(row =>
+            kind == "poisson"
+                ? Poisson.Sample(random, sizes[row] * Math.Exp(field[row]))
+                : Binomial.Sample(random, Logistic(field[row]), (int)sizes[row]));
+        double low = read.Order().ElementAt(read.Length / 2);
+        double high = kind == "floor" ? double.PositiveInfinity : read.Order().ElementAt(read.Length * 7 / 8);
         double Censored(int row, double at) => read[row] switch
         {
             double value when value <= low => Normal.CDF(at, noise, low),
@@ -169,13 +207,23 @@ public class RowModelTests
         var clipped = new Observations(sites, Each(row => Math.Clamp(read[row], low, high)));
         return kind switch
         {
-            "poisson" => (Field with { Likelihood = Likelihood.Poisson }, new(sites, counts) { Exposures = sizes }, (row, at) => Poisson.PMF(sizes[row] * Math.Exp(at), (int)counts[row])),
+            "poisson" => (
+                Field with { Likelihood = Likelihood.Poisson },
+                new(sites, counts) { Exposures = sizes },
+                (row, at) => Poisson.PMF(sizes[row] * Math.Exp(at), (int)counts[row])),
             "floor" => (Field with { Nugget = noise * noise, CensorBelow = low }, clipped, Censored),
             "limits" => (
                 Field with { Nugget = noise * noise },
-                new(sites, clipped.Values) { Below = Each(row => read[row] <= low ? low : double.NaN), Above = Each(row => read[row] >= high ? high : double.NaN) },
+                new(sites, clipped.Values)
+                {
+                    Below = Each(row => read[row] <= low ? low : double.NaN),
+                    Above = Each(row => read[row] >= high ? high : double.NaN),
+                },
                 Censored),
-            _ => (Field with { Likelihood = Likelihood.Binomial }, new(sites, counts) { Trials = sizes }, (row, at) => Binomial.PMF(Logistic(at), (int)sizes[row], (int)counts[row])),
+            _ => (
+                Field with { Likelihood = Likelihood.Binomial },
+                new(sites, counts) { Trials = sizes },
+                (row, at) => Binomial.PMF(Logistic(at), (int)sizes[row], (int)counts[row])),
         };
     }
 }
