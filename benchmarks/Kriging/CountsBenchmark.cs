@@ -106,15 +106,19 @@ internal static class CountsBenchmark
                 ScaleBenchmark.Rows(count, tracks: false).Select(row => (double[])[.. row, Poisson.Sample(random, Math.Exp(row[2]))]));
             Cost Krige(params string[] kind) => Bench.Measure(
                 Bench.Tool,
-                ["krige", input, .. kind, "--kernel", "exponential", "--variance", "1", "--range", $"{ScaleBenchmark.Range}", "--nugget", "0.25",
-                    "--cell", "1", "--out", Bench.Scratch("counts.tif")]).Cost;
+                [
+                    "krige", input, .. kind,
+                    "--kernel", "exponential", "--variance", "1", "--range", $"{ScaleBenchmark.Range}", "--nugget", "0.25",
+                    "--cell", "1", "--out", Bench.Scratch("counts.tif"),
+                ]).Cost;
             Cost[][] runs =
             [
                 .. Enumerable.Range(0, 3)
                     .Select(_ => new[] { Krige("--value", "value"), Krige("--value", "count", "--likelihood", "poisson") }),
             ];
-            Bench.Row([$"{count:N0}", .. Enumerable.Range(0, 2).Select(k => runs.Select(run => run[k]).OrderBy(cost => cost.Wall).ElementAt(1))
-                .SelectMany(cost => new[] { $"{cost.Wall:F2}", $"{cost.Cpu:F2}", $"{cost.PeakMegabytes:F0}" })]);
+            Cost Median(int k) => runs.Select(run => run[k]).OrderBy(cost => cost.Wall).ElementAt(1);
+            static string[] Cells(Cost cost) => [$"{cost.Wall:F2}", $"{cost.Cpu:F2}", $"{cost.PeakMegabytes:F0}"];
+            Bench.Row([$"{count:N0}", .. Cells(Median(0)), .. Cells(Median(1))]);
         }
     }
 }

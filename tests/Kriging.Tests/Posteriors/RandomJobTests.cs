@@ -32,7 +32,8 @@ public class RandomJobTests(ITestOutputHelper output)
 
         (int means, int sds) = (results.Count(one => one.Mean <= 0.07), results.Count(one => one.Sd <= 0.08));
         int estimates = results.Count(one => one.Ratio is >= 0.5 and <= 2);
-        output.WriteLine($"Of {jobs}: {means} means within 0.07 sd (worst {results.Max(one => one.Mean):F3}), {sds} with 95% of sds within 8%, "
+        output.WriteLine(
+            $"Of {jobs}: {means} means within 0.07 sd (worst {results.Max(one => one.Mean):F3}), {sds} with 95% of sds within 8%, "
             + $"{estimates} estimates within a factor of 2.");
         Assert.InRange(means, 0.95 * jobs, jobs);
         Assert.InRange(sds, 0.9 * jobs, jobs);
