@@ -11,7 +11,8 @@ internal static class CokrigingBenchmark
     /// <summary>The sills that gstat fits to the simulated pair. Its Matérn range of 0.03 is 0.03 √3 here.</summary>
     private const string PairModel = """
         {"format": "geostat-model", "version": 2,
-         "structures": [{"kernel": "exponential", "variance": 0.6768, "range": 0.03}, {"kernel": "matern32", "variance": 0.4823, "range": 0.0519615}],
+         "structures": [{"kernel": "exponential", "variance": 0.6768, "range": 0.03},
+                        {"kernel": "matern32", "variance": 0.4823, "range": 0.0519615}],
          "with": [{"name": "z2", "sills": [[0.1524, 0.03503], [0.6893, 1.005]]}]}
         """;
 
@@ -62,7 +63,8 @@ internal static class CokrigingBenchmark
             (Prediction exact, Prediction sparse) = (By(KrigingMethod.Exact), By(KrigingMethod.Sparse));
             IEnumerable<int> cells = Enumerable.Range(0, grid.Count);
             double error = Math.Sqrt(cells.Average(i => Math.Pow((sparse.Mean.Span[i] - exact.Mean.Span[i]) / exact.Sd.Span[i], 2)));
-            Bench.Row(name, $"{error:F3}", $"{cells.Select(i => Math.Abs((sparse.Sd.Span[i] / exact.Sd.Span[i]) - 1)).Order().ElementAt(grid.Count / 2):P1}");
+            double ofSd = cells.Select(i => Math.Abs((sparse.Sd.Span[i] / exact.Sd.Span[i]) - 1)).Order().ElementAt(grid.Count / 2);
+            Bench.Row(name, $"{error:F3}", $"{ofSd:P1}");
         }
     }
 
@@ -86,9 +88,11 @@ internal static class CokrigingBenchmark
 
         string[] krige = ["krige", rows, "--value", "z1", "--with", "z2", "--crs", "none", "--at", targets, "--out", result];
         Cost ours = Show("Geostat, gstat's model", 3, Bench.Tool, [.. krige, "--model", model]).Cost;
-        (Cost gstat, string call) = Show("gstat, 30 neighbours of each", 3, "Rscript", PeersBenchmark.Script("cokriging.R"), rows, targets, result);
+        (Cost gstat, string call) = Show(
+            "gstat, 30 neighbours of each", 3, "Rscript", PeersBenchmark.Script("cokriging.R"), rows, targets, result);
         Show("Geostat, choosing the model", 1, Bench.Tool, krige);
-        Console.WriteLine($"\nGeostat's whole process is {gstat.Wall / ours.Wall:F1} times as fast as gstat's, and takes 1/{gstat.Cpu / ours.Cpu:F1} of "
+        Console.WriteLine(
+            $"\nGeostat's whole process is {gstat.Wall / ours.Wall:F1} times as fast as gstat's, and takes 1/{gstat.Cpu / ours.Cpu:F1} of "
             + $"its CPU time. gstat's predict call alone takes {double.Parse(call, CultureInfo.InvariantCulture):F2} s of CPU.");
     }
 
@@ -101,17 +105,21 @@ internal static class CokrigingBenchmark
             .Select(double[] (row, i) => [.. row, (Math.Sin(row[0] / 17) * Math.Cos(row[1] / 23)) + (0.5 * new CounterRandom(2).Normal(i))]));
         string model = Bench.Scratch("two.json");
         File.WriteAllText(model, $$"""
-            {"format": "geostat-model", "version": 2, "nugget": 0.25, "structures": [{"kernel": "exponential", "variance": 1, "range": {{ScaleBenchmark.Range}}}],
+            {"format": "geostat-model", "version": 2, "nugget": 0.25,
+             "structures": [{"kernel": "exponential", "variance": 1, "range": {{ScaleBenchmark.Range}}}],
              "with": [{"name": "other", "sills": [[0.7, 1]], "nugget": [0, 0.25]}]}
             """);
         double side = Math.Sqrt(count);
         string[] map = ["--value", "value", "--cell", $"{side / 500:R}", "--extent", $"0,0,{side:R},{side:R}", "--out", Bench.Scratch("two.tif")];
         string[] given = ["--kernel", "exponential", "--variance", "1", "--range", $"{ScaleBenchmark.Range}", "--nugget", "0.25"];
-        Cost alone = Bench.Measure(Bench.Tool, ["krige", one, .. given, .. map]).Cost, both = Bench.Measure(Bench.Tool, ["krige", two, "--model", model, .. map]).Cost;
+        Cost alone = Bench.Measure(Bench.Tool, ["krige", one, .. given, .. map]).Cost,
+            both = Bench.Measure(Bench.Tool, ["krige", two, "--model", model, .. map]).Cost;
         Bench.Header("Rows", "Wall s", "CPU s", "Peak MB");
         Bench.Row("500,000 of one variable", $"{alone.Wall:F1}", $"{alone.Cpu:F1}", $"{alone.PeakMegabytes:F0}");
         Bench.Row("250,000 of each of two", $"{both.Wall:F1}", $"{both.Cpu:F1}", $"{both.PeakMegabytes:F0}");
-        Console.WriteLine($"\nTwo variables take {both.Cpu / alone.Cpu:F2} times the CPU time and {both.PeakMegabytes / alone.PeakMegabytes:F2} times the memory.");
+        Console.WriteLine(
+            $"\nTwo variables take {both.Cpu / alone.Cpu:F2} times the CPU time and "
+            + $"{both.PeakMegabytes / alone.PeakMegabytes:F2} times the memory.");
         Array.ForEach([one, two], File.Delete);
     }
 }

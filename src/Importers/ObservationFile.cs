@@ -21,7 +21,8 @@ public static class ObservationFile
     internal static Observations Read(IReadOnlyList<string> inputs, ReadOptions options, CancellationToken cancellation = default)
     {
         Observations mapped = ReadOne(inputs, options, null, cancellation);
-        if (options.With.Prepend(mapped.Name).CountBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(name => name.Value > 1).Key is { } twice)
+        HashSet<string> named = new(StringComparer.OrdinalIgnoreCase) { mapped.Name };
+        if (options.With.FirstOrDefault(name => !named.Add(name)) is { } twice)
         {
             throw new InputException($"The variable {Words.Quote(twice)} is named twice in `Value` and `With`.");
         }

@@ -9,8 +9,13 @@ internal static class ModelOptions
     /// <param name="line">The arguments.</param>
     /// <param name="job">The job, which has the method's defaults for its targets.</param>
     /// <param name="conditions">False for a command that computes no posterior.</param>
-    public static ModelJob<T> AddTo<T>(Arguments line, ModelJob<T> job, bool conditions = true) =>
-        job with { Model = Source(line), Kriging = conditions ? Method(line, job.Kriging) : job.Kriging, Seed = line.Seed, Reading = Related(line, job.Reading) };
+    public static ModelJob<T> AddTo<T>(Arguments line, ModelJob<T> job, bool conditions = true) => job with
+    {
+        Model = Source(line),
+        Kriging = conditions ? Method(line, job.Kriging) : job.Kriging,
+        Seed = line.Seed,
+        Reading = Related(line, job.Reading),
+    };
 
     /// <summary>The options that read other variables and sources beside the mapped rows.</summary>
     private static ReadOptions Related(Arguments line, ReadOptions reading) => reading with

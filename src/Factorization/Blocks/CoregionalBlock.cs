@@ -70,7 +70,8 @@ internal sealed unsafe class CoregionalBlock(KernelSum matrix) : MatrixBlock
             double* sills = SillsWith(term, (int)Variables[column]);
             for (int i = start; i < end; i += NativeLanes.Count)
             {
-                NativeLanes sum = NativeLanes.MulAdd(NativeLanes.Load(correlations + i), NativeLanes.Load(sills + i), NativeLanes.Load(destination + i));
+                NativeLanes sum = NativeLanes.MulAdd(
+                    NativeLanes.Load(correlations + i), NativeLanes.Load(sills + i), NativeLanes.Load(destination + i));
                 NativeLanes.Store(destination + i, sum);
             }
         }

@@ -62,7 +62,9 @@ public sealed class Observations
     /// <summary>Its unit, if known.</summary>
     public string? Unit { get; init; }
 
-    /// <summary>The instrument or network that each row comes from; empty if there is one. Each source gets a bias and a noise of its own.</summary>
+    /// <summary>
+    /// The instrument or network that each row comes from; empty if there is one. Each source gets a bias and a noise of its own.
+    /// </summary>
     public IReadOnlyList<string> Sources
     {
         get => _sources;

@@ -29,7 +29,8 @@ internal static class RelatedRows
             ?? throw new InputException($"`Source` {Words.Quote(name)} is no column of {all.File}. Name a column, or use `Source` file.");
         Dictionary<string, string> seen = [];
         return [.. rows.Select(row => column.GetText(row)?.Trim() is [_, ..] text ? Once(seen, text) : throw new InputException(
-            $"{all.Origins!.Describe(row)} has no {Words.Quote(name)}, so its source is unknown. Fill it in, or leave such rows out with `Where`."))];
+            $"{all.Origins!.Describe(row)} has no {Words.Quote(name)}, so its source is unknown. Fill it in, or leave such rows "
+            + $"out with `Where`."))];
     }
 
     /// <summary>Where to read a secondary variable, and how.</summary>
@@ -71,7 +72,8 @@ internal static class RelatedRows
 
     /// <summary>The file, folder or glob of FILE:COLUMN; null for a column alone, whose name may hold a colon too.</summary>
     public static string? FileOf(string variable) =>
-        variable.LastIndexOf(':') is > 0 and int colon && variable[..colon] is var file && (Path.Exists(file) || file.AsSpan().ContainsAny("*./\\"))
+        variable.LastIndexOf(':') is > 0 and int colon && variable[..colon] is var file
+            && (Path.Exists(file) || file.AsSpan().ContainsAny("*./\\"))
             ? file
             : null;
 

@@ -66,10 +66,14 @@ public sealed record ReadOptions
     /// <summary>The columns to read as covariates.</summary>
     public IReadOnlyList<string> Covariates { get; init; } = [];
 
-    /// <summary>The <see cref="Observations.Secondary"/> variables: columns of the same files, or FILE:COLUMN. Any of their cells may be blank.</summary>
+    /// <summary>
+    /// The <see cref="Observations.Secondary"/> variables: columns of the same files, or FILE:COLUMN. Any of their cells may be blank.
+    /// </summary>
     public IReadOnlyList<string> With { get; init; } = [];
 
-    /// <summary>The column of <see cref="Observations.Sources"/>, or "file" to make each file a source. A column of that name is "column:file".</summary>
+    /// <summary>
+    /// The column of <see cref="Observations.Sources"/>, or "file" to make each file a source. A column of that name is "column:file".
+    /// </summary>
     public string? Source { get; init; }
 
     /// <summary>The order of day and month, for a file whose dates do not settle it.</summary>

@@ -26,7 +26,8 @@ internal sealed record RowPattern(int[] Order, SparsityPattern Pattern)
             return new RowPattern(Arrays.Indices(count), SparsityPattern.Full(count));
         }
 
-        OrderedPoints ordered = SiteOrdering.Order(covariance, covariance.Points.Transform(TermFamily.CommonMetric(covariance, metric)), execution);
+        OrderedPoints ordered = SiteOrdering.Order(
+            covariance, covariance.Points.Transform(TermFamily.CommonMetric(covariance, metric)), execution);
         SelectionSettings settings = SiteOrdering.ForSites(new(neighbors) { PicksPerNeighbor = 1.2, Tolerance = 1e-5 }, ordered);
         return new RowPattern(
             ordered.Order, MultiScalePattern.Build(ordered, count, null, covariance.Subset(ordered.Order), settings, execution));

@@ -80,10 +80,10 @@ internal static class SiteOrdering
     /// its partner is picked too, so smaller gains count. Targets are spaced by the mapped variable's sites, and where others lie between
     /// those, each target leans on its own and few can share their rows.
     /// </summary>
-    public static SelectionSettings ForTargets(SelectionSettings settings, OrderedPoints sites) => sites.Leading is not (_, int leading) ? settings : settings with
+    public static SelectionSettings ForTargets(SelectionSettings settings, OrderedPoints sites) => sites.Leading is null ? settings : settings with
     {
         Neighbors = (int)(settings.Neighbors * sites.PointsPerPlace),
         Tolerance = settings.Tolerance / SmallerGains,
-        GroupSize = 2 * leading < sites.Count ? 2 : settings.GroupSize,
+        GroupSize = 2 * sites.Leading.Value.Count < sites.Count ? 2 : settings.GroupSize,
     };
 }

@@ -21,7 +21,8 @@ internal sealed unsafe class CovarianceSlopes : MatrixBlock
     /// <param name="noise">The parts of each row's noise that are in proportion to the nugget and to the scarcity.</param>
     /// <param name="parameters">The directions of the derivatives.</param>
     /// <param name="labels">Null if the rows have no labels.</param>
-    public CovarianceSlopes(KernelSum covariance, SpatialModel model, (double Nugget, double[] Errors) noise, Parameter[] parameters, LabelSlopes? labels)
+    public CovarianceSlopes(
+        KernelSum covariance, SpatialModel model, (double Nugget, double[] Errors) noise, Parameter[] parameters, LabelSlopes? labels)
     {
         (_covariance, _noise, _parameters, _labels) = (covariance, noise, parameters, labels);
         _terms = [.. parameters.Select((parameter, p) => labels?.Owns(p) == true ? -1 : parameter.Term(model))];

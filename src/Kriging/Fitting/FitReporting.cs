@@ -105,7 +105,8 @@ internal static class FitReporting
 
         Matrix<double> covariance = FisherScoring.Covariance(fitted.Fit!.Information);
         var reported = fitted.Free.Index().Where(free => free.Item.Label == 0 || model.Joint is null);
-        foreach ((int p, Parameter parameter) in reported.OrderBy(free => (free.Item.Kind >= ParameterKind.Nugget, free.Item.Structure, free.Item.Kind)))
+        foreach ((int p, Parameter parameter) in reported.OrderBy(
+            free => (free.Item.Kind >= ParameterKind.Nugget, free.Item.Structure, free.Item.Kind)))
         {
             // Stretching shortens the long axis by half its step.
             int stretch = parameter.Kind == ParameterKind.Range ? Array.IndexOf(fitted.Free, parameter with { Kind = ParameterKind.Stretch }) : -1;
@@ -128,5 +129,6 @@ internal static class FitReporting
         let isBias = RowLabels.Names(model).Select(TrendBasis.Bias).Contains(description.Name)
         let factor = likelihood.Unit / description.Scale
         select new Estimate(
-            isBias ? description.Name : $"slope {description.Name}", factor * trend.Coefficients[term], factor * Math.Sqrt(trend.Covariance(term, term)));
+            isBias ? description.Name : $"slope {description.Name}", factor * trend.Coefficients[term],
+                factor * Math.Sqrt(trend.Covariance(term, term)));
 }

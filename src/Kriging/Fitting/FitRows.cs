@@ -81,9 +81,11 @@ internal static class FitRows
 
         // Each source or variable has an equal part of the sample, so that a few reference rows are not lost among many others.
         int[] labels = Array.ConvertAll(RowLabels.Of(RowLabels.SitesOf(model, rows)).ToArray(), label => (int)label);
-        double[] shares = [.. Enumerable.Range(0, space.Labels.Length + 1).Select(label => 0.5 * most / (space.Labels.Length + 1) / labels.AsSpan().Count(label))];
+        double[] shares = [.. Enumerable.Range(0, space.Labels.Length + 1).Select(
+            label => 0.5 * most / (space.Labels.Length + 1) / labels.AsSpan().Count(label))];
+        double ShareOf(int slot) => labels.Length == 0 ? share : shares[labels[tree.Label(slot)]];
         bool IsTaken(int slot) => leaves.Contains(slot / KdTree.LeafSize)
-            || Math.Min(single.Uniform(slot), cluster.Uniform(slot / KdTree.LeafSize)) < (labels.Length == 0 ? share : shares[labels[tree.Label(slot)]]);
+            || Math.Min(single.Uniform(slot), cluster.Uniform(slot / KdTree.LeafSize)) < ShareOf(slot);
         return rows.Subset([.. Enumerable.Range(0, rows.Count).Where(IsTaken).Select(tree.Label).Order()]);
     }
 }

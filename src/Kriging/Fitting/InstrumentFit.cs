@@ -16,7 +16,9 @@ internal static class InstrumentFit
     {
         if (observations.Sources.Count == 0)
         {
-            return spec.Reference is null ? spec : throw new InputException($"`Reference` names a source, and the rows have none. Give `Source`.");
+            return spec.Reference is null
+                ? spec
+                : throw new InputException($"`Reference` names a source, and the rows have none. Give `Source`.");
         }
 
         string[] names = [.. observations.Sources.CountBy(name => name).OrderByDescending(source => source.Value)
@@ -44,7 +46,8 @@ internal static class InstrumentFit
 
         Prior prior = scales.Prior(ParameterKind.Nugget);
         Instrument[] others = [..
-            observations.Sources.Distinct().Where(name => name != reference).Order(StringComparer.Ordinal).Select(name => new Instrument(name, prior.Start))];
+            observations.Sources.Distinct().Where(name => name != reference).Order(StringComparer.Ordinal).Select(
+                name => new Instrument(name, prior.Start))];
         return candidate.With(
             candidate.Model with { Instruments = new Instruments(reference, others) },
             [.. others.Select((_, k) => (new Parameter(ParameterKind.OwnNugget, Label: k + 1), prior))]);
@@ -53,10 +56,12 @@ internal static class InstrumentFit
     /// <summary>A warning for each source whose bias the rows do not determine.</summary>
     public static IEnumerable<Notice> Doubts(SpatialModel model, Estimate[] estimates) =>
         from other in model.Instruments?.Others ?? []
-        let error = estimates.Where(one => one.Name == TrendBasis.Bias(other.Name)).Select(one => one.StandardError).DefaultIfEmpty(double.MaxValue).First()
+        let error = estimates.Where(one => one.Name == TrendBasis.Bias(other.Name))
+            .Select(one => one.StandardError).FirstOrDefault(double.MaxValue)
         where error > Doubtful * Math.Sqrt(model.Variance + other.Nugget)
         select Notice.Warning(
             "bias-confounded",
-            $"The bias of the source {Words.Quote(other.Name)} cannot be told from the field or the trend, so its rows say little about the map's "
-            + $"level. It needs rows near those of the reference {Words.Quote(model.Instruments!.Reference)}, in place and time.");
+            $"The bias of the source {Words.Quote(other.Name)} cannot be told from the field or the trend, so its rows say "
+            + $"little about the map's level. It needs rows near those of the reference "
+            + $"{Words.Quote(model.Instruments!.Reference)}, in place and time.");
 }

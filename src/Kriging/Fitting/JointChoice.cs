@@ -86,14 +86,17 @@ internal static class JointChoice
             throw new InputException($"`With` and `Source` cannot be used together. An instrument can be given as a variable of its own.");
         }
 
-        if (spec.Likelihood is not (null or Likelihood.Gaussian) || spec.OutlierLimit < double.PositiveInfinity || spec.Averaging > 0 || spec.OverpassVariance > 0)
+        if (spec.Likelihood is not (null or Likelihood.Gaussian) || spec.OutlierLimit < double.PositiveInfinity || spec.Averaging > 0
+            || spec.OverpassVariance > 0)
         {
-            throw new InputException($"`With` needs Gaussian noise. It cannot be used with another `Likelihood`, `OutlierLimit`, `Averaging` or `Overpass`.");
+            throw new InputException(
+                $"`With` needs Gaussian noise. It cannot be used with another `Likelihood`, `OutlierLimit`, `Averaging` or `Overpass`.");
         }
 
         if (observations.Secondary.Count >= MostVariables)
         {
-            throw new InputException($"`With` takes at most {MostVariables - 1} variables in a fit. Choose those that say most about the mapped one.");
+            throw new InputException(
+                $"`With` takes at most {MostVariables - 1} variables in a fit. Choose those that say most about the mapped one.");
         }
 
         foreach (Observations one in observations.Secondary.Prepend(observations))
@@ -101,7 +104,8 @@ internal static class JointChoice
             if (one.Count < (one == observations ? 3 : FewestRows) || DataScales.Span(one.Values.Span) == 0)
             {
                 throw new InputException(
-                    $"The variable {Words.Quote(one.Name)} has {one.Count} row(s), which are too few or too alike to show how it goes with the others.");
+                    $"The variable {Words.Quote(one.Name)} has {one.Count} row(s), which are too few or too alike to show how "
+                    + $"it goes with the others.");
             }
         }
     }
@@ -126,7 +130,9 @@ internal static class JointChoice
             DataScales scales = DataScales.Of(variable, new(power), null);
             Candidate first = StartingModel.Create(plain with { BoxCox = power }, variable.Sites, scales, design);
             sample ??= FitRows.Sample(variable, TransformRows, first.Model, execution);
-            return scales.Width == 0 ? 0 : new Fitter(sample, scales, execution).Fit(first).Evidence - (power is null ? 0 : TransformChoice.Price);
+            return scales.Width == 0
+                ? 0
+                : new Fitter(sample, scales, execution).Fit(first).Evidence - (power is null ? 0 : TransformChoice.Price);
         }
 
         double? best = powers.MaxBy(Merit);
@@ -148,7 +154,8 @@ internal static class JointChoice
         const double slight = 0.01;
         SpatialModel model = alone.Model;
         (int count, int structures) = (others.Length + 1, model.Structures.Count);
-        Prior variance = scales.Prior(ParameterKind.Variance) with { Center = 0.5 / structures, Spread = 1.5 }, nugget = scales.Prior(ParameterKind.Nugget);
+        Prior variance = scales.Prior(ParameterKind.Variance) with { Center = 0.5 / structures, Spread = 1.5 };
+        Prior nugget = scales.Prior(ParameterKind.Nugget);
         int[,] shared = SharedSites(sites, count);
         bool Shares(int a, int b) => shared[a, b] >= FewestRows && (b > 0 || model.Nugget > 0);
         List<(Parameter, Prior)> priors = [];
@@ -172,7 +179,8 @@ internal static class JointChoice
         return alone.With(
             model with
             {
-                Structures = [.. model.Structures.Select(one => one with { Cross = CrossSills.Of(count, (a, b) => a == b ? 1.0 / structures : 0) })],
+                Structures = [..
+                    model.Structures.Select(one => one with { Cross = CrossSills.Of(count, (a, b) => a == b ? 1.0 / structures : 0) })],
                 Joint = new Coregionalization(others, CrossSills.OfLoadings(nuggets)),
             },
             [.. priors]);
@@ -205,8 +213,11 @@ internal static class JointChoice
             return shared;
         }
 
-        SpatialModel model = shared.Model with { Joint = joint with { Nugget = CrossSills.Of(joint.Count, (a, b) => a == b ? joint.Nugget.Rows[a - 1][a] : 0) } };
-        Candidate own = fitter.Fit(new Candidate(model, [.. shared.Priors.Where(free => free.Parameter.Kind != ParameterKind.NuggetLoading)]) { Price = shared.Price });
+        CrossSills diagonal = CrossSills.Of(joint.Count, (a, b) => a == b ? joint.Nugget.Rows[a - 1][a] : 0);
+        Candidate own = fitter.Fit(shared.With(shared.Model with { Joint = joint with { Nugget = diagonal } }) with
+        {
+            Priors = [.. shared.Priors.Where(free => free.Parameter.Kind != ParameterKind.NuggetLoading)],
+        });
         double gain = shared.Evidence - own.Evidence;
         choices.Add($"{(gain > 0 ? "chose" : "left out")} a correlation between the variables' nuggets: {FitReporting.Verdict(gain)}");
         return gain > 0 ? shared : own;

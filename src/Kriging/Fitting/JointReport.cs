@@ -16,13 +16,15 @@ internal static class JointReport
     /// <param name="transforms">Their transforms.</param>
     /// <param name="sds">The sds of their transformed values.</param>
     /// <param name="choices">What was chosen.</param>
-    public static FitReport Of(Candidate fitted, Observations rows, Observations[] variables, ValueTransform[] transforms, double[] sds, List<string> choices)
+    public static FitReport Of(
+        Candidate fitted, Observations rows, Observations[] variables, ValueTransform[] transforms, double[] sds, List<string> choices)
     {
         FitReport report = FitReporting.Report(fitted.Model, fitted, choices, []).Report!;
         Matrix<double> covariance = FisherScoring.Covariance(fitted.Fit!.Information);
         Estimate Measure(string name, Func<SpatialModel, double> quantity)
         {
-            var slopes = Vector<double>.Build.DenseOfEnumerable(fitted.Free.Select(free => LabelParameters.Slope(fitted.Model, free, at => [quantity(at)])[0]));
+            var slopes = Vector<double>.Build.DenseOfEnumerable(
+                fitted.Free.Select(free => LabelParameters.Slope(fitted.Model, free, at => [quantity(at)])[0]));
             return new Estimate(name, quantity(fitted.Model), Math.Sqrt(slopes * covariance * slopes));
         }
 
@@ -75,8 +77,8 @@ internal static class JointReport
         {
             return [Notice.Warning(
                 "variable-apart",
-                $"The variable {name} does not overlap the mapped one in {(inPlace ? "space" : "time")}, so little shows how the two go together. "
-                + $"Check its coordinates, or leave it out of `With`.")];
+                $"The variable {name} does not overlap the mapped one in {(inPlace ? "space" : "time")}, so little shows how "
+                + $"the two go together. Check its coordinates, or leave it out of `With`.")];
         }
 
         return helps ? [] : [Notice.Warning(

@@ -15,7 +15,9 @@ internal static class LabelParameters
         }
 
         CovarianceStructure structure = model.Structures[parameter.Structure];
-        double[] loadings = (parameter.IsOfStructure ? structure.Cross!.Loadings(structure.Variance) : model.Joint!.Nugget.Loadings(model.Nugget))![parameter.Label];
+        double[] loadings = (parameter.IsOfStructure
+            ? structure.Cross!.Loadings(structure.Variance)
+            : model.Joint!.Nugget.Loadings(model.Nugget))![parameter.Label];
         return parameter.IsLoading ? Math.Exp(loadings[parameter.Factor]) : loadings[parameter.Label] * loadings[parameter.Label];
     }
 
@@ -32,7 +34,8 @@ internal static class LabelParameters
         }
 
         Dictionary<Parameter, double> given = parameters.Zip(steps).ToDictionary();
-        double Step(ParameterKind kind, int structure, int label, int factor = 0) => given.GetValueOrDefault(new Parameter(kind, structure, label, factor));
+        double Step(ParameterKind kind, int structure, int label, int factor = 0) =>
+            given.GetValueOrDefault(new Parameter(kind, structure, label, factor));
         double NuggetGrowth(int label) => 1 + Step(ParameterKind.OwnNugget, 0, label);
         if (before.Instruments is { } instruments)
         {
@@ -46,7 +49,8 @@ internal static class LabelParameters
             label => Math.Exp(Step(ParameterKind.OwnVariance, k, label)),
             (label, factor) => Step(ParameterKind.Loading, k, label, factor));
         CrossSills nugget = Moved(
-            before.Joint!.Nugget.Loadings(before.Nugget)!, after.Nugget, NuggetGrowth, (label, factor) => Step(ParameterKind.NuggetLoading, 0, label, factor));
+            before.Joint!.Nugget.Loadings(before.Nugget)!, after.Nugget, NuggetGrowth, (label, factor) =>
+                Step(ParameterKind.NuggetLoading, 0, label, factor));
         return after with
         {
             Structures = [.. after.Structures.Select((structure, k) => structure with { Cross = OfStructure(k) })],

@@ -18,20 +18,23 @@ internal sealed unsafe class LabelSlopes(int[] labels, KernelTerm[] terms, Label
     /// <param name="model">The model that they come from.</param>
     /// <param name="parameters">The directions of the derivatives.</param>
     /// <param name="units">What the sills and the nuggets are divided by.</param>
-    public static Func<LabelSlopes> Prepare(int[] labels, KernelTerm[] terms, SpatialModel model, Parameter[] parameters, (double Sill, double Noise) units)
+    public static Func<LabelSlopes> Prepare(
+        int[] labels, KernelTerm[] terms, SpatialModel model, Parameter[] parameters, (double Sill, double Noise) units)
     {
         Change Of(Parameter parameter)
         {
             double[] noise = LabelParameters.Slope(model, parameter, moved => RowLabels.Nuggets(moved).Select(nugget => nugget / units.Noise));
             int term = parameter.IsOfStructure ? parameter.Structure : model.Structures.Count;
-            IEnumerable<double> Sills(SpatialModel moved) => Coregionalization.Matrices(moved)[term].SelectMany(row => row).Select(sill => sill / units.Sill);
+            IEnumerable<double> Sills(SpatialModel moved) =>
+                Coregionalization.Matrices(moved)[term].SelectMany(row => row).Select(sill => sill / units.Sill);
             return model.Joint is null || term == terms.Length
                 ? new Change(noise, -1, [])
                 : new Change(noise, term, [.. LabelParameters.Slope(model, parameter, Sills).Chunk(noise.Length)]);
         }
 
         bool Concerns(Parameter parameter) =>
-            parameter.Label > 0 || parameter.Kind == ParameterKind.Nugget || (parameter.Kind == ParameterKind.Variance && model.Joint is not null);
+            parameter.Label > 0 || parameter.Kind == ParameterKind.Nugget
+                || (parameter.Kind == ParameterKind.Variance && model.Joint is not null);
         Change?[] changes = Array.ConvertAll(parameters, parameter => Concerns(parameter) ? Of(parameter) : null);
         return () => new LabelSlopes(labels, terms, changes);
     }

@@ -82,7 +82,8 @@ internal sealed class ModelChoice
     {
         double value = observations.Values.Span[0], size = Math.Abs(spec.Transform.Forward(observations).Values[0]);
         scales = scales with { Variance = Math.Pow(1e-9 * (size > 1e-50 ? size : 1), 2) };
-        SpatialModel model = InstrumentFit.AddTo(StartingModel.Create(spec, observations.Sites, scales, design), observations, spec, scales).Model;
+        SpatialModel model = InstrumentFit.AddTo(StartingModel.Create(spec, observations.Sites, scales, design), observations, spec, scales)
+            .Model;
         ModelChecks.Check(model);
         return model with { Report = new FitReport { LogLikelihood = double.NaN, Converged = true, Rows = observations.Count, Notices = [Guard.Constant(value)] } };
     }

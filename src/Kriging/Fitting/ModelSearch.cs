@@ -218,7 +218,13 @@ internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign d
         double gain = best.Evidence - _best.Evidence;
         string? objection = Objection(best, gain > 0);
         bool keep = gain > 0 && objection is null;
-        choices.Add($"{(keep ? "chose" : "left out")} {feature}: {objection ?? FitReporting.Verdict(gain)}");
+
+        // A feature with a negative price is kept without the data's support, and the report must not claim it.
+        double ofData = gain - Math.Max(0, _best.Price - best.Price);
+        string verdict = keep && ofData <= 0
+            ? $"it is usual, and the data do not rule it out (log odds {ofData:F1})"
+            : FitReporting.Verdict(ofData);
+        choices.Add($"{(keep ? "chose" : "left out")} {feature}: {objection ?? verdict}");
         if (objection is null)
         {
             Rivals.Add(best);

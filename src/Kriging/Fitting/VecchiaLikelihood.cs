@@ -80,8 +80,11 @@ internal sealed class VecchiaLikelihood
             Noise = [.. errors.Select((error, rank) => nuggets[_labels?[rank] ?? 0] + error + _extras[rank])],
             BatchVariance = model.OverpassVariance / unit,
         };
-        Func<LabelSlopes>? labels = _labels is null ? null : LabelSlopes.Prepare(_labels, covariance.Terms, model, parameters, (unit, unit / core));
-        if (Sum(() => new CovarianceSlopes(covariance, model, (nugget, errors), parameters, labels?.Invoke()), parameters.Length, execution) is not { } sums)
+        Func<LabelSlopes>? labels = _labels is null
+            ? null
+            : LabelSlopes.Prepare(_labels, covariance.Terms, model, parameters, (unit, unit / core));
+        CovarianceSlopes CreateSlopes() => new(covariance, model, (nugget, errors), parameters, labels?.Invoke());
+        if (Sum(CreateSlopes, parameters.Length, execution) is not { } sums)
         {
             return null;
         }

@@ -31,7 +31,8 @@ internal sealed record Coregionalization(IReadOnlyList<SecondaryVariable> Variab
     /// <summary>The model after each variable's transformed values are multiplied by its scale.</summary>
     public static SpatialModel Scaled(SpatialModel model, double[] scales) => model with
     {
-        Structures = [.. model.Structures.Select(one => one with { Variance = one.Variance * scales[0] * scales[0], Cross = one.Cross!.Scaled(scales) })],
+        Structures = [..
+            model.Structures.Select(one => one with { Variance = one.Variance * scales[0] * scales[0], Cross = one.Cross!.Scaled(scales) })],
         Nugget = model.Nugget * scales[0] * scales[0],
         Joint = model.Joint! with { Nugget = model.Joint.Nugget.Scaled(scales) },
         Trend = model.Trend with { Mean = model.Trend.Mean * scales[0] },
@@ -70,10 +71,12 @@ internal sealed record Coregionalization(IReadOnlyList<SecondaryVariable> Variab
             return;
         }
 
-        if (model is not { Likelihood: Likelihood.Gaussian, OutlierLimit: null, Averaging: null, PassVariance: 0, Instruments: null, Mixture: null })
+        if (model is not { Likelihood: Likelihood.Gaussian, OutlierLimit: null, Averaging: null }
+            or not { PassVariance: 0, Instruments: null, Mixture: null })
         {
             throw new InputException(
-                "A model of several variables has Gaussian noise, with no outlier limit, averaging, errors of overpasses, instruments or mixture.");
+                "A model of several variables has Gaussian noise, with no outlier limit, averaging, errors of overpasses, "
+                + "instruments or mixture.");
         }
 
         foreach ((int index, CovarianceStructure structure) in model.Structures.Index())
@@ -86,7 +89,8 @@ internal sealed record Coregionalization(IReadOnlyList<SecondaryVariable> Variab
         {
             if (!(Sill(model, index + 1, index + 1) is > 1e-150 and < 1e150) || variable.Transform.Power is < 0 or > 2)
             {
-                throw new InputException($"The variable {Words.Quote(variable.Name)} needs a positive sill, and a Box-Cox power from 0 to 2 or none.");
+                throw new InputException(
+                    $"The variable {Words.Quote(variable.Name)} needs a positive sill, and a Box-Cox power from 0 to 2 or none.");
             }
         }
     }
@@ -103,7 +107,8 @@ internal sealed record Coregionalization(IReadOnlyList<SecondaryVariable> Variab
             if (sills?.Rows.ElementAtOrDefault(index)?.Length != index + 2)
             {
                 throw new InputException(
-                    $"The variable {name} needs {index + 2} sills in {where}: with the mapped variable, with each one listed before it, and its own.");
+                    $"The variable {name} needs {index + 2} sills in {where}: with the mapped variable, with each one listed "
+                    + $"before it, and its own.");
             }
 
             if (new CrossSills(sills.Rows[..(index + 1)]).Loadings(first) is null)

@@ -28,7 +28,9 @@ internal sealed record CrossSills(double[][] Rows)
         return Array.ConvertAll(all, a => Array.ConvertAll(all, b => Sill(Math.Max(a, b), Math.Min(a, b))));
     }
 
-    /// <summary>The Cholesky factor, by which each variable loads on its own factor and those of the earlier ones. Null if there is none.</summary>
+    /// <summary>
+    /// The Cholesky factor, by which each variable loads on its own factor and those of the earlier ones. Null if there is none.
+    /// </summary>
     public double[][]? Loadings(double first)
     {
         double[][] sills = Whole(first), loadings = Array.ConvertAll(sills, row => new double[row.Length]);
@@ -74,7 +76,8 @@ internal sealed record CrossSills(double[][] Rows)
             return [.. sills.Select((row, a) => row[a])];
         }
 
-        Matrix<double> inverse = Matrix<double>.Build.Dense(sills.Length, sills.Length, (a, b) => a == b ? 1 + 1e-12 : Correlation(a, b)).Inverse();
+        Matrix<double> inverse = Matrix<double>.Build.Dense(sills.Length, sills.Length, (a, b) => a == b ? 1 + 1e-12 : Correlation(a, b))
+            .Inverse();
         return [.. sills.Select((row, a) => row[a] / Math.Max(1, inverse.Row(a).L1Norm()))];
     }
 

@@ -34,15 +34,20 @@ internal static class LabelJson
             return model;
         }
 
-        double[][][] sills = Array.ConvertAll(variables, variable => variable.NumberLists("sills") is var lists && lists.Length == model.Structures.Count
-            ? lists
-            : throw new InputException($"The variable {Words.Quote(Name(variable))} needs a list of \"sills\" for each of the {model.Structures.Count} structure(s)."));
+        double[][][] sills = Array.ConvertAll(variables, variable => variable.NumberLists("sills"));
+        if (Array.FindIndex(sills, lists => lists.Length != model.Structures.Count) is >= 0 and int wrong)
+        {
+            throw new InputException($"The variable {Words.Quote(Name(variables[wrong]))} needs a list of \"sills\" "
+                + $"for each of the {model.Structures.Count} structure(s).");
+        }
+
         return model with
         {
             Structures = [.. model.Structures.Select((structure, k) => structure with { Cross = new(Array.ConvertAll(sills, own => own[k])) })],
             Joint = new Coregionalization(
                 Array.ConvertAll(variables, variable => new SecondaryVariable(Name(variable), new ValueTransform(variable.Number("box_cox")))),
-                new CrossSills([.. variables.Select((variable, index) => variable.Numbers("nugget") is [_, ..] own ? own : new double[index + 2])])),
+                new CrossSills(
+                    [.. variables.Select((variable, index) => variable.Numbers("nugget") is [_, ..] own ? own : new double[index + 2])])),
         };
     }
 

@@ -17,8 +17,15 @@ internal sealed record Variant(IReadOnlyList<CovarianceStructure> Structures, do
     public static Variant Of(SpatialModel model) =>
         new(model.Structures, model.Nugget, model.OverpassVariance, model.Drift) { Instruments = model.Instruments };
 
-    public SpatialModel ApplyTo(SpatialModel model) =>
-        model with { Structures = Structures, Nugget = Nugget, OverpassVariance = OverpassVariance, Drift = Drift, Instruments = Instruments, Mixture = null };
+    public SpatialModel ApplyTo(SpatialModel model) => model with
+    {
+        Structures = Structures,
+        Nugget = Nugget,
+        OverpassVariance = OverpassVariance,
+        Drift = Drift,
+        Instruments = Instruments,
+        Mixture = null,
+    };
 
     public bool Equals(Variant? other) => other is not null && Structures.SequenceEqual(other.Structures)
         && (Nugget, OverpassVariance, Drift, Instruments) == (other.Nugget, other.OverpassVariance, other.Drift, other.Instruments);

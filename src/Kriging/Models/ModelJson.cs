@@ -170,7 +170,9 @@ internal static class ModelJson
         [.. json.Children("structures").Select(ReadStructure)],
         json.Number("nugget") ?? 0,
         json.Number("overpass_variance") ?? 0,
-        json.Child("drift")?.Allow("variance", "time_range") is { } drift ? new PassDrift(drift.Required("variance"), drift.Required("time_range")) : null)
+        json.Child("drift")?.Allow("variance", "time_range") is { } drift
+            ? new PassDrift(drift.Required("variance"), drift.Required("time_range"))
+            : null)
     {
         Instruments = LabelJson.ReadInstruments(json.Child("instruments")),
     };

@@ -5,7 +5,8 @@ namespace Geostat.Kriging;
 
 /// <summary>
 /// The coordinates in which a model's structures are stationary: x and y in its plane, or three of the sphere in metres;
-/// then z; then the index of the variable; then time. Distances on the sphere are chords, for which every kernel that is valid in three dimensions is valid.
+/// then z; then the index of the variable; then time. Distances on the sphere are chords, for which every kernel that is valid in three
+/// dimensions is valid.
 /// </summary>
 internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime, TimeAxis TimeAxis)
 {

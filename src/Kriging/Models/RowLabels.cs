@@ -66,12 +66,16 @@ internal static class RowLabels
         return (Coregionalization.Scaled(model, scales) with { BoxCox = null, Floor = null, LinearAbove = null }, rows);
     }
 
-    /// <summary>The observations of each of a model's variables. They are matched by name if the names are the model's, and else in order.</summary>
+    /// <summary>
+    /// The observations of each of a model's variables. They are matched by name if the names are the model's, and else in order.
+    /// </summary>
     public static Observations[] Variables(SpatialModel model, Observations observations)
     {
         string[] names = Names(model);
         bool byName = names.Order().SequenceEqual(observations.Secondary.Select(one => one.Name).Order());
-        IEnumerable<Observations> others = byName ? observations.Secondary.OrderBy(one => Array.IndexOf(names, one.Name)) : observations.Secondary;
+        IEnumerable<Observations> others = byName
+            ? observations.Secondary.OrderBy(one => Array.IndexOf(names, one.Name))
+            : observations.Secondary;
         return [observations.WithSecondary([]), .. others];
     }
 
@@ -106,7 +110,8 @@ internal static class RowLabels
             TimeAxis = first.TimeAxis,
             Covariates = covariates,
         };
-        return new Observations(all, Join(a => Array.ConvertAll(parts[a].Values, value => (scales[0] * means[0]) + (scales[a] * (value - means[a])))))
+        return new Observations(
+            all, Join(a => Array.ConvertAll(parts[a].Values, value => (scales[0] * means[0]) + (scales[a] * (value - means[a])))))
         {
             Errors = variables.All(variable => variable.Errors.IsEmpty)
                 ? null
@@ -140,7 +145,8 @@ internal static class RowLabels
         if (model.Instruments is null != (observations.Sources.Count == 0))
         {
             throw model.Instruments is { } instruments
-                ? new InputException($"The model has the instruments {Instruments.List(instruments.Names)}. Say which rows are whose with `Source`.")
+                ? new InputException(
+                    $"The model has the instruments {Instruments.List(instruments.Names)}. Say which rows are whose with `Source`.")
                 : new InputException($"The rows have sources, but the model has no instruments. Fit one with `Source`, or leave that out.");
         }
 

@@ -95,6 +95,9 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>What the squared errors of the rows that it kriges are multiplied by. Those of judged stretches are per unit of scarcity.</summary>
     internal double ErrorFactor => Averaging is { Clean: not null } ? Averaging.Scarcity : 1;
 
+    /// <summary>What a target has before any observation: the field's variance, and any of the nugget that other variables share.</summary>
+    internal double TargetVariance => Variance + (Nugget - (Joint?.Nugget.OwnNoise(Nugget)[0] ?? Nugget));
+
     /// <summary>The variance of the errors that rows of one overpass share.</summary>
     internal double PassVariance => OverpassVariance + (Drift?.Variance ?? 0);
 

@@ -151,7 +151,8 @@ internal sealed class TrendBasis
             foreach ((string term, Func<Sites, double[]> read) in space.HasVariables ? Readers(varying, space) : [])
             {
                 double center = read(observed).Average();
-                yield return ($"{Secondary}{name}: {term}", sites => [.. read(sites).Zip(RowLabels.Indicator(sites, label), (value, own) => own * (value - center))]);
+                yield return ($"{Secondary}{name}: {term}", sites =>
+                    [.. read(sites).Zip(RowLabels.Indicator(sites, label), (value, own) => own * (value - center))]);
             }
         }
     }

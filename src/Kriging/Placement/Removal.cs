@@ -37,7 +37,8 @@ internal sealed class Removal : IStudy
 
         if (posterior.Data.Space.Labels.Length > 0)
         {
-            throw new InputException($"`Remove` ranks the stations of one variable and one instrument. It cannot be used with `With` or `Source`.");
+            throw new InputException(
+                $"`Remove` ranks the stations of one variable and one instrument. It cannot be used with `With` or `Source`.");
         }
 
         (_options, _execution, _network) = (options, execution, new Network(posterior));

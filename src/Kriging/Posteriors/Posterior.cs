@@ -201,7 +201,9 @@ public sealed class Posterior
 
         // The rows of secondary variables follow the observations.
         int count = Observations.Count;
-        return _stretches is null ? new(means[..count], variances[..count]) : new(means.Take(_stretches.Labels), variances.Take(_stretches.Labels));
+        return _stretches is null
+            ? new(means[..count], variances[..count])
+            : new(means.Take(_stretches.Labels), variances.Take(_stretches.Labels));
     }
 
     /// <summary>What a member gives. Directions ask the same of their cosines.</summary>
@@ -223,7 +225,7 @@ public sealed class Posterior
     private Prediction AtPoints(Moments[] members, Execution execution)
     {
         Component[] components = [.. _members.Zip(members, (member, moments) => Component.Of(member.Weight, moments))];
-        double[] sills = Array.ConvertAll(_members, member => member.Field.Data.Model.Variance);
+        double[] sills = Array.ConvertAll(_members, member => member.Field.Data.Model.TargetVariance);
         double Explained(int target) => 1 - components.Zip(sills, (one, sill) => one.Weight * one.Sds[target] * one.Sds[target] / sill).Sum();
         var prediction = new Prediction(new Marginals(components, _transform, Explained), execution);
         for (int i = 0; _transform.Power is not null && i < prediction.Count; i++)
@@ -247,7 +249,7 @@ public sealed class Posterior
             from tail in tails
             let sds = moments.Variances.Select((variance, row) => Math.Sqrt(variance + (tail.Factor * (noise[row] + errors[row]))))
             select new Component(member.Weight * tail.Weight, moments.Means, [.. sds])];
-        double sill = Model.Variance;
+        double sill = Model.TargetVariance;
         double Explained(int row) => 1 - components.Sum(one => one.Weight * one.Sds[row] * one.Sds[row] / sill);
         var marginals = new Marginals(components, Model.Transform, Explained);
         return new Prediction(Model.Transform.Counts is null ? marginals : new CountMarginals(marginals, (CountRows)RowModel.Of(Model, rows)!), execution);

@@ -36,7 +36,12 @@ internal static class HeldOutSites
             Time = Both(first.Time, second.Time),
             TimeAxis = first.TimeAxis,
         };
-        return new Observations(sites, Both(own.Values, more.Values)) { Errors = Both(Errors(own), Errors(more)), Name = own.Name, Unit = own.Unit };
+        return new Observations(sites, Both(own.Values, more.Values))
+        {
+            Errors = Both(Errors(own), Errors(more)),
+            Name = own.Name,
+            Unit = own.Unit,
+        };
     }
 
     /// <summary>With a height and a time only if <paramref name="like"/> has them.</summary>

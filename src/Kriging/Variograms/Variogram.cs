@@ -29,7 +29,9 @@ public sealed class Variogram
     /// </summary>
     public bool IsPseudo { get; private init; }
 
-    /// <summary>For each of the <see cref="Observations.Secondary"/> variables: its cross-variogram with each one before it, then its own.</summary>
+    /// <summary>
+    /// For each of the <see cref="Observations.Secondary"/> variables: its cross-variogram with each one before it, then its own.
+    /// </summary>
     public IReadOnlyList<Variogram> Secondary { get; private init; } = [];
 
     /// <summary>Counts the pairs of some observations.</summary>
@@ -42,13 +44,20 @@ public sealed class Variogram
     {
         PairedRows[] variables = PairedRows.OfEach(observations, options);
         PairClasses classes = ClassesOf(variables[0].Sites, options);
-        IEnumerable<Observations> named = options.Model is null ? observations.Secondary.Prepend(observations) : RowLabels.Variables(options.Model, observations);
+        IEnumerable<Observations> named = options.Model is null
+            ? observations.Secondary.Prepend(observations)
+            : RowLabels.Variables(options.Model, observations);
         string[] names = [.. named.Select(variable => variable.Name)];
         Variogram Of(int a, int b, IReadOnlyList<Variogram> others)
         {
             PairedRows rows = a == b ? variables[a] : PairedRows.Cross(variables, a, b, options.Model);
             (List<VariogramClass> counted, double share) = Count(rows, classes, mostPairs, execution);
-            return new Variogram(counted, share, rows.Sites.Crs) { Variables = (names[a], names[b]), IsPseudo = rows.Split > 0, Secondary = others };
+            return new Variogram(counted, share, rows.Sites.Crs)
+            {
+                Variables = (names[a], names[b]),
+                IsPseudo = rows.Split > 0,
+                Secondary = others,
+            };
         }
 
         return Of(0, 0, [..

@@ -21,7 +21,9 @@ public sealed record ValidationJob : ModelJob<HoldOut>
     /// <summary>Chooses and fits the model anew in each fold, in place of once on all the rows.</summary>
     public bool Refit { get; init; }
 
-    /// <summary>Hides the secondary variables too at a held-out site. By default they stay known there, as where a cheap survey covers the map.</summary>
+    /// <summary>
+    /// Hides the secondary variables too at a held-out site. By default they stay known there, as where a cheap survey covers the map.
+    /// </summary>
     public bool HideWith { get; init; }
 
     /// <summary>An .html file for a report with a map of the errors.</summary>
@@ -100,7 +102,8 @@ public sealed record ValidationJob : ModelJob<HoldOut>
     {
         if (test is not null)
         {
-            Posterior posterior = Modeller(run).Condition(model, HideWith ? HeldOutSites.Hide(observations, test.Sites) : HeldOutSites.Show(observations, test));
+            Posterior posterior = Modeller(run).Condition(
+                model, HideWith ? HeldOutSites.Hide(observations, test.Sites) : HeldOutSites.Show(observations, test));
             return run.Stage("predict", () => HoldOut.Test(posterior, test, run.Execution));
         }
 

@@ -25,9 +25,11 @@ internal static class LabelSummary
         foreach ((int index, SecondaryVariable variable) in (model.Joint?.Variables ?? []).Index())
         {
             int own = index + 1;
-            double variance = Coregionalization.Sill(model, own, own), correlation = Coregionalization.Sill(model, 0, own) / Math.Sqrt(variance * model.Variance);
+            double variance = Coregionalization.Sill(model, own, own);
+            double correlation = Coregionalization.Sill(model, 0, own) / Math.Sqrt(variance * model.Variance);
             string transform = variable.Transform.Power is null ? "" : $", of {TransformChoice.Describe(variable.Transform.Power)}";
-            yield return $"with {variable.Name}: correlation {Estimated($"correlation with {variable.Name}", value => $"{value:F2}") ?? $"{correlation:F2}"}, "
+            string shown = Estimated($"correlation with {variable.Name}", value => $"{value:F2}") ?? $"{correlation:F2}";
+            yield return $"with {variable.Name}: correlation {shown}, "
                 + $"variance {Figure(variance)}, nugget {Figure(model.Joint!.Nugget.Rows[index][own])}{transform}";
         }
     }

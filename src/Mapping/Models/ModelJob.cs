@@ -30,7 +30,8 @@ public abstract record ModelJob<T> : Job<T>
     {
         Setting.Exclude(new(Observations), new(Inputs), new(Reading.Where), new(Reading.Quality), new(Reading.From), new(Reading.To));
         Setting.Exclude(new(Observations), new(Reading.With), new(Reading.Source));
-        if (Inputs.Count == 0 && (Reading.With.Count > 0 || Reading.Source is not null || (Observations is null && Model.Outline.Reference is not null)))
+        if (Inputs.Count == 0
+            && (Reading.With.Count > 0 || Reading.Source is not null || (Observations is null && Model.Outline.Reference is not null)))
         {
             throw new InputException($"`With`, `Source` and `Reference` describe observations, and there are none. Give `Inputs`.");
         }

@@ -108,7 +108,9 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
         foreach (Observations variable in observations.Secondary)
         {
             run.Tell(variable.Report?.Notices.Where(notice => notice.Level == NoticeLevel.Warning) ?? []);
-            Wording? skipped = variable.Report is { Skipped.Count: > 0 } report ? (Wording)$" (skipped: {SkipReasons.Summarize(report.Skipped)})" : null;
+            Wording? skipped = variable.Report is { Skipped.Count: > 0 } report
+                ? (Wording)$" (skipped: {SkipReasons.Summarize(report.Skipped)})"
+                : null;
             run.Summary.Add("", $"with {variable.Count:N0} of {variable.Name}{skipped}");
         }
 

@@ -13,12 +13,14 @@ public sealed class SeveralVariablesTests : IDisposable
     public SeveralVariablesTests()
     {
         var random = new Random(1);
-        (double X, double Y, double Field)[] rows = [.. Enumerable.Range(0, 120).Select(_ => (100 * random.NextDouble(), 100 * random.NextDouble()))
+        (double X, double Y, double Field)[] rows = [..
+            Enumerable.Range(0, 120).Select(_ => (100 * random.NextDouble(), 100 * random.NextDouble()))
             .Select(at => (at.Item1, at.Item2, Math.Sin(at.Item1 / 6) + Math.Cos(at.Item2 / 7)))];
         double[] cheap = [.. rows.Select(row => (-30 * row.Field) + (3 * random.NextDouble()))];
         _data = _folder.Write("data.csv", "x,y,dear,cheap,mixed,network\n" + string.Concat(rows.Select((row, i) => FormattableString.Invariant(
             $"{row.X},{row.Y},{(i < 60 ? row.Field : null)},{cheap[i]},{row.Field + (i < 40 ? 0 : 5 + (0.2 * random.NextDouble()))},{(i < 40 ? "good" : "high")}\n"))));
-        _other = _folder.Write("other.csv", "easting,northing,w\n" + string.Concat(rows.Select((row, i) => FormattableString.Invariant($"{row.X},{row.Y},{cheap[i]}\n"))));
+        _other = _folder.Write("other.csv",
+            "easting,northing,w\n" + string.Concat(rows.Select((row, i) => FormattableString.Invariant($"{row.X},{row.Y},{cheap[i]}\n"))));
     }
 
     public void Dispose() => _folder.Dispose();
@@ -48,9 +50,11 @@ public sealed class SeveralVariablesTests : IDisposable
         value = option == "--test" ? _folder.Write(value, string.Join('\n', lines[..21])) : value;
         (bool Known, double Error) Validate(params string[] more)
         {
-            JsonNode result = Tool.Json(["validate", training, "--value", "dear", "--with", "cheap", .. Quick, option, value, .. more, "--out", _folder["rows.csv"]]);
+            JsonNode result = Tool.Json(
+                ["validate", training, "--value", "dear", "--with", "cheap", .. Quick, option, value, .. more, "--out", _folder["rows.csv"]]);
             Dictionary<string, double[]> rows = TestData.Columns(_folder["rows.csv"]);
-            return ((bool)result["secondary_known"]!, rows["observed"].Zip(rows["mean"], (observed, mean) => Math.Abs(observed - mean)).Average());
+            return ((bool)result["secondary_known"]!,
+                rows["observed"].Zip(rows["mean"], (observed, mean) => Math.Abs(observed - mean)).Average());
         }
 
         ((bool Known, double Error) shown, (bool Known, double Error) hidden) = (Validate(), Validate("--hide-with"));
@@ -62,9 +66,11 @@ public sealed class SeveralVariablesTests : IDisposable
     [Fact]
     public void TheVariogramListsEveryPairOfVariables()
     {
-        JsonArray classes = Tool.Json("variogram", _data, "--value", "dear", "--with", "cheap", "--no-fit", "--width", "100")["variogram"]!.AsArray();
+        JsonArray classes = Tool.Json(
+            "variogram", _data, "--value", "dear", "--with", "cheap", "--no-fit", "--width", "100")["variogram"]!.AsArray();
 
-        Assert.Equal(["dear dear direct", "dear cheap cross", "cheap cheap direct"], classes.Select(one => $"{one!["first"]} {one["second"]} {one["kind"]}"));
+        Assert.Equal(["dear dear direct", "dear cheap cross", "cheap cheap direct"],
+            classes.Select(one => $"{one!["first"]} {one["second"]} {one["kind"]}"));
         Assert.Equal(-30, (double)classes[1]!["gamma"]! / (double)classes[0]!["gamma"]!, 1.0);
     }
 
@@ -74,7 +80,8 @@ public sealed class SeveralVariablesTests : IDisposable
     public void TheMapHasTheLevelOfTheReference(string reference, double level)
     {
         string summary = Tool.Succeed(
-            ["krige", _data, "--value", "mixed", "--source", "network", "--reference", reference, .. Quick, "--transform", "none", "--at", _data, "--out", _folder["map.csv"]]).Output;
+            ["krige", _data, "--value", "mixed", "--source", "network", "--reference", reference, .. Quick, "--transform", "none", "--at",
+                _data, "--out", _folder["map.csv"]]).Output;
 
         Dictionary<string, double[]> map = TestData.Columns(_folder["map.csv"]);
         Assert.Equal(level, Enumerable.Range(0, 60).Average(row => map["mean"][row] - map["dear"][row]), 0.2);
@@ -85,7 +92,8 @@ public sealed class SeveralVariablesTests : IDisposable
     public void EachFileCanBeASource()
     {
         string[] lines = File.ReadAllLines(_data);
-        (string good, string high) = (_folder.Write("good.csv", string.Join('\n', lines[..41])), _folder.Write("high.csv", string.Join('\n', [lines[0], .. lines[41..]])));
+        (string good, string high) = (_folder.Write("good.csv", string.Join('\n', lines[..41])),
+            _folder.Write("high.csv", string.Join('\n', [lines[0], .. lines[41..]])));
 
         JsonNode instruments = Tool.Json(["fit", good, high, "--value", "mixed", "--source", "file", .. Quick])["model"]!["instruments"]!;
 

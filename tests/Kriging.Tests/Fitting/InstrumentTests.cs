@@ -114,7 +114,8 @@ public class InstrumentTests
     private static Observations Observe(Sites sites, int monitors)
     {
         var random = new Random(1);
-        double[] values = [.. Field.Simulate(sites, 1, 1)[0].Select((value, row) => value + Normal.Sample(random, row < monitors ? 0 : 1.5, Math.Sqrt(Noise(row < monitors))))];
+        double[] values = [.. Field.Simulate(sites, 1, 1)[0].Select(
+            (value, row) => value + Normal.Sample(random, row < monitors ? 0 : 1.5, Math.Sqrt(Noise(row < monitors))))];
         return new Observations(sites, values) { Sources = [.. values.Select((_, row) => row < monitors ? "monitor" : "sensor")] };
     }
 }

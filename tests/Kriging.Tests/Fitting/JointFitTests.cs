@@ -7,7 +7,8 @@ namespace Geostat.Kriging.Tests;
 /// <summary>Fits to several variables.</summary>
 public class JointFitTests
 {
-    private static readonly ModelSpec Plain = new() { Structures = [new() { Kernel = Kernel.Exponential }], Anisotropy = (0, 1), Trend = Trend.Constant };
+    private static readonly ModelSpec Plain =
+        new() { Structures = [new() { Kernel = Kernel.Exponential }], Anisotropy = (0, 1), Trend = Trend.Constant };
 
     private static readonly SpatialModel Field = new(Kernel.Exponential, 1, 15, 0.05);
 
@@ -15,17 +16,22 @@ public class JointFitTests
     public void TheLikelihoodIsTheDenseOneAndItsDerivativesAreRight()
     {
         (_, Observations table) = TwoVariables.Observe(Simulated.Uniform(60, 1).Subset(Arrays.Indices(30)), Simulated.Uniform(60, 1), 1);
-        Matrix<double> covariance = Matrix<double>.Build.Dense(90, 90, (i, j) => TwoVariables.Covariance(table.Sites, i, table.Sites, j)), inverse = covariance.Inverse();
+        Matrix<double> covariance = Matrix<double>.Build.Dense(90, 90, (i, j) => TwoVariables.Covariance(table.Sites, i, table.Sites, j)),
+            inverse = covariance.Inverse();
         Matrix<double> design = Matrix<double>.Build.Dense(90, 2, (row, a) => TwoVariables.Variable(table.Sites, row) == a ? 1 : 0);
         Vector<double> values = Vector<double>.Build.DenseOfArray(table.Values.ToArray());
         Vector<double> residuals = values - (design * (design.Transpose() * inverse * design).Solve(design.Transpose() * inverse * values));
-        Observations Part(int start, int count) => new(new Sites(table.Sites.X.Slice(start, count), table.Sites.Y.Slice(start, count)), table.Values.Slice(start, count));
+        Observations Part(int start, int count) =>
+            new(new Sites(table.Sites.X.Slice(start, count), table.Sites.Y.Slice(start, count)), table.Values.Slice(start, count));
         SpatialModel model = Coregionalization.Scaled(TwoVariables.Model, [1, 1e-3]);
-        var likelihood = new VecchiaLikelihood(model, RowLabels.Stack([Part(0, 30), Part(30, 60)], [default, default], [1, 1e-3]), null, 30, Execution.Default);
+        var likelihood = new VecchiaLikelihood(
+            model, RowLabels.Stack([Part(0, 30), Part(30, 60)], [default, default], [1, 1e-3]), null, 30, Execution.Default);
         Parameter[] parameters =
         [
-            new(ParameterKind.Variance), new(ParameterKind.Variance, 1), new(ParameterKind.Range, 1), new(ParameterKind.Shear), new(ParameterKind.Nugget),
-            new(ParameterKind.OwnVariance, 0, 1), new(ParameterKind.Loading, 1, 1), new(ParameterKind.OwnNugget, 0, 1), new(ParameterKind.NuggetLoading, 0, 1),
+            new(ParameterKind.Variance), new(ParameterKind.Variance, 1), new(ParameterKind.Range, 1), new(ParameterKind.Shear),
+                new(ParameterKind.Nugget),
+            new(ParameterKind.OwnVariance, 0, 1), new(ParameterKind.Loading, 1, 1), new(ParameterKind.OwnNugget, 0, 1),
+                new(ParameterKind.NuggetLoading, 0, 1),
         ];
 
         Evaluation actual = likelihood.Evaluate(model, parameters, Execution.Default)!;
@@ -43,10 +49,12 @@ public class JointFitTests
     public void VariablesThatAreNeverMeasuredTogetherAreLinkedInAnyUnits()
     {
         Sites all = Simulated.Uniform(760, 1), targets = all.Subset(Arrays.Indices(100, 660));
-        Observations truth = Simulated.Observe(Field, all, 1), dear = truth.Subset(Arrays.Indices(60)), cheap = truth.Subset(Arrays.Indices(600, 60));
+        Observations truth = Simulated.Observe(Field, all, 1), dear = truth.Subset(Arrays.Indices(60)),
+            cheap = truth.Subset(Arrays.Indices(600, 60));
         (Prediction Map, SpatialModel Model) Fit(double scale)
         {
-            Observations rows = dear.WithSecondary([new(cheap.Sites, Array.ConvertAll(cheap.Values.ToArray(), value => scale * value)) { Name = "cheap" }]);
+            Observations rows = dear.WithSecondary(
+                [new(cheap.Sites, Array.ConvertAll(cheap.Values.ToArray(), value => scale * value)) { Name = "cheap" }]);
             SpatialModel model = SpatialModel.Fit(rows, Plain);
             return (model.Condition(rows).Predict(targets), model);
         }
@@ -54,7 +62,8 @@ public class JointFitTests
         (Prediction map, SpatialModel model) = Fit(-1e4);
 
         double[] values = truth.Values[660..].ToArray();
-        Assert.InRange(Simulated.Rmse(map, values) / Simulated.Rmse(Field.Condition(truth.Subset(Arrays.Indices(660))).Predict(targets), values), 0.9, 1.1);
+        Assert.InRange(Simulated.Rmse(map, values) / Simulated.Rmse(
+            Field.Condition(truth.Subset(Arrays.Indices(660))).Predict(targets), values), 0.9, 1.1);
         Assert.InRange(model.Report!.Estimates.Single(one => one.Name == "correlation with cheap").Value, -1, -0.9);
         Assert.Empty(model.Report.Notices);
         Simulated.Equal(map.Mean, Fit(-1e-3).Map.Mean, 1e-4);
@@ -83,7 +92,8 @@ public class JointFitTests
         Observations first = Simulated.Observe(Field, Simulated.Uniform(120, 1), 1);
         var sites = new Sites(Array.ConvertAll(first.Sites.X.ToArray(), x => x + shift), first.Sites.Y);
 
-        SpatialModel model = SpatialModel.Fit(first.WithSecondary([new(sites, Simulated.Observe(Field, sites, 5).Values) { Name = "rain" }]), Plain);
+        SpatialModel model = SpatialModel.Fit(
+            first.WithSecondary([new(sites, Simulated.Observe(Field, sites, 5).Values) { Name = "rain" }]), Plain);
 
         Assert.Contains("'rain'", Assert.Single(model.Report!.Notices, notice => notice.Code == code).Message);
     }

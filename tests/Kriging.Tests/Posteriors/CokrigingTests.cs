@@ -19,7 +19,8 @@ public class CokrigingTests
     [InlineData(false)]
     [InlineData(true)]
     public void TheExactMethodIsTextbookCokriging(bool linear) => Textbook.Matches(
-        TwoVariables.Krige(Data.Table, Targets, linear), (Model with { Trend = new Trend { Linear = linear } }).Condition(Data.Rows).Predict(Targets), 1e-6);
+        TwoVariables.Krige(Data.Table, Targets, linear),
+            (Model with { Trend = new Trend { Linear = linear } }).Condition(Data.Rows).Predict(Targets), 1e-6);
 
     [Fact]
     public void MeansAndRealisationsHaveTheJointCovariance()
@@ -29,7 +30,8 @@ public class CokrigingTests
         Posterior posterior = Model.Condition(Data.Rows);
 
         Prediction average = posterior.PredictMeans(Targets, [0, Targets.Count], Arrays.Filled(Targets.Count, 1.0 / Targets.Count));
-        double[] drawn = [.. Model.Condition(Data.Rows, Simulated.Method(KrigingMethod.Sparse)).Simulate(Targets, 2000, 1).Select(draw => draw.Average())];
+        double[] drawn = [..
+            Model.Condition(Data.Rows, Simulated.Method(KrigingMethod.Sparse)).Simulate(Targets, 2000, 1).Select(draw => draw.Average())];
 
         Assert.Equal(mean.Average(), average.Mean.Span[0], 1e-6);
         Assert.Equal(sd, average.Sd.Span[0], 1e-6);
@@ -57,7 +59,8 @@ public class CokrigingTests
         double Left(int candidate)
         {
             Matrix<double> covariance = TwoVariables.Krige(Data.Table, Targets).Covariance;
-            return covariance.Trace() - (covariance.Row(candidate) * covariance.Row(candidate) / (covariance[candidate, candidate] + TwoVariables.NoiseOfFirst));
+            double reading = covariance[candidate, candidate] + TwoVariables.NoiseOfFirst;
+            return covariance.Trace() - (covariance.Row(candidate) * covariance.Row(candidate) / reading);
         }
 
         // The second variable's sites are open to a sensor of the first.
@@ -76,7 +79,8 @@ public class CokrigingTests
     {
         Observations rows = TwoVariables.Observe(
             Simulated.Uniform(800, 1).Subset(Arrays.Indices(first)), Simulated.Uniform(800, seedOfSecond).Subset(Arrays.Indices(second)), 2).Rows;
-        Prediction By(KrigingMethod method, Execution execution) => Model.Condition(rows, Simulated.Method(method), execution).Predict(Simulated.Lattice(20), execution);
+        Prediction By(KrigingMethod method, Execution execution) =>
+            Model.Condition(rows, Simulated.Method(method), execution).Predict(Simulated.Lattice(20), execution);
 
         Prediction sparse = By(KrigingMethod.Sparse, new Execution { Threads = 3 });
 
@@ -100,7 +104,8 @@ public class CokrigingTests
         };
         SpatialModel model = SpatialModel.FromJson("""
             {"format": "geostat-model", "version": 2, "nugget": 0.538398,
-             "structures": [{"kernel": "spherical", "variance": 0.451339, "range": 0.2}, {"kernel": "spherical", "variance": 0.249589, "range": 1.3}],
+             "structures": [{"kernel": "spherical", "variance": 0.451339, "range": 0.2},
+                            {"kernel": "spherical", "variance": 0.249589, "range": 1.3}],
              "with": [{"name": "Ni", "sills": [[-0.219643, 0.657309], [3.74879, 70.2285]], "nugget": [1.25196, 11.6151]},
                       {"name": "Zn", "sills": [[1.8916, 13.5089, 395.968], [8.48911, 145.124, 391.091]], "nugget": [7.61612, 23.2553, 113.303]}]}
             """);
@@ -119,7 +124,10 @@ public class CokrigingTests
     public void ACrossVariogramIsHalfTheMeanProductOfDifferences()
     {
         (double[] a, double[] b) = (Data.Rows.Values.ToArray(), Data.Rows.Secondary[0].Values.ToArray());
-        double expected = (from i in Enumerable.Range(0, 40) from j in Enumerable.Range(0, i) where Textbook.Distance(All, i, All, j) <= 30 select (a[i] - a[j]) * (b[i] - b[j]) / 2).Average();
+        double expected = (from i in Enumerable.Range(0, 40)
+                           from j in Enumerable.Range(0, i)
+                           where Textbook.Distance(All, i, All, j) <= 30
+                           select (a[i] - a[j]) * (b[i] - b[j]) / 2).Average();
 
         Variogram cross = Variogram.Compute(Data.Rows, new VariogramOptions { Cutoff = 30, Width = 30, Model = Model }).Secondary[0];
 
@@ -141,9 +149,11 @@ public class CokrigingTests
     {
         (Sites first, Sites second) = (Simulated.Uniform(50, 1), Simulated.Uniform(70, 2));
         Observations rows = TwoVariables.Observe(first, second, 1).Rows;
-        static double[] Scores(double[] values) => [.. values.Select(value => (value - values.Average()) / Math.Sqrt(DataScales.VarianceOf(values, null)))];
+        static double[] Scores(double[] values) =>
+            [.. values.Select(value => (value - values.Average()) / Math.Sqrt(DataScales.VarianceOf(values, null)))];
         (double[] a, double[] b) = (Scores(rows.Values.ToArray()), Scores(rows.Secondary[0].Values.ToArray()));
-        double[] halves = [.. from i in Enumerable.Range(0, 50) from j in Enumerable.Range(0, 70) where Textbook.Distance(first, i, second, j) <= 30 select Math.Pow(a[i] - b[j], 2) / 2];
+        double[] halves = [.. from i in Enumerable.Range(0, 50) from j in Enumerable.Range(0, 70)
+            where Textbook.Distance(first, i, second, j) <= 30 select Math.Pow(a[i] - b[j], 2) / 2];
 
         Variogram cross = Variogram.Compute(rows, new VariogramOptions { Cutoff = 30, Width = 30 }).Secondary[0];
 
@@ -151,6 +161,10 @@ public class CokrigingTests
         Assert.Equal(halves.Length, cross.Classes[0].Pairs);
         Assert.Equal(halves.Average(), cross.Classes[0].Gamma, 1e-9);
     }
+
+    [Fact]
+    public void FarFromTheDataNothingIsExplainedThoughTheNuggetIsShared() => Assert.Equal(
+        0, (Model with { Trend = new Trend { Mean = 0 } }).Condition(Data.Rows).Predict(Simulated.Lattice(1, 1e5)).Explained(0), 1e-6);
 
     [Fact]
     public void TheModelFileKeepsEverySill() => Assert.Equal(Model, SpatialModel.FromJson(Model.ToJson()));
@@ -169,7 +183,8 @@ public class CokrigingTests
     public void AModelAndItsRowsMustHaveTheSameVariables()
     {
         Assert.Contains("'b'", Assert.Throws<InputException>(() => Model.Condition(Data.Rows.WithSecondary([]))).Message);
-        Assert.Contains("no secondary variable", Assert.Throws<InputException>(() => new SpatialModel(Kernel.Exponential, 1, 9).Condition(Data.Rows)).Message);
+        Assert.Contains("no secondary variable",
+            Assert.Throws<InputException>(() => new SpatialModel(Kernel.Exponential, 1, 9).Condition(Data.Rows)).Message);
         Assert.Throws<ArgumentException>(() => new LiveMap(Model, Data.Rows, Targets, new float[Targets.Count]));
     }
 }

@@ -13,7 +13,8 @@ internal static class TwoVariables
     /// <summary>The nuggets have a correlation of 0.4, so 0.6 of each is noise and the rest is shared.</summary>
     public const double NoiseOfFirst = 0.06;
 
-    private static readonly double[,] Rough = { { 0.6, 300 }, { 300, 4e5 } }, Smooth = { { 0.4, -500 }, { -500, 9e5 } }, Nugget = { { 0.1, 40 }, { 40, 1e5 } };
+    private static readonly double[,] Rough = { { 0.6, 300 }, { 300, 4e5 } }, Smooth = { { 0.4, -500 }, { -500, 9e5 } },
+        Nugget = { { 0.1, 40 }, { 40, 1e5 } };
 
     public static string Json { get; } = File.ReadAllText(Path.Combine(TestData.Root, "tests", "Kriging.Tests", "Models", "model-v2-with.json"));
 
@@ -40,7 +41,8 @@ internal static class TwoVariables
         Matrix<double> root = Matrix<double>.Build.Dense(all.Count, all.Count, (i, j) => Covariance(all, i, all, j)).Cholesky().Factor;
         Vector<double> field = root * Vector<double>.Build.Random(all.Count, new Normal(new Random(seed)));
         double[] values = [.. field.Select((value, row) => value + (5000 * variables[row]))];
-        var rows = new Observations(first, values.AsMemory(..first.Count)) { Secondary = [new(second, values.AsMemory(first.Count..)) { Name = "b" }] };
+        var other = new Observations(second, values.AsMemory(first.Count..)) { Name = "b" };
+        var rows = new Observations(first, values.AsMemory(..first.Count)) { Secondary = [other] };
         return (rows, new Observations(all, values));
     }
 
