@@ -142,7 +142,7 @@ internal static class DefaultsBenchmark
             return new Case(
                 new Observations(sites, Add(sites, i => rows.Values.Span[i])) { Errors = rows.Errors },
                 targets,
-                Add(targets, _ => double.Parse(cells[1], CultureInfo.InvariantCulture)),
+                Add(targets, _ => double.Parse(cells[3], CultureInfo.InvariantCulture)),
                 posterior => MonthlyMeans(posterior, targets, start, end));
         })];
     }

@@ -49,7 +49,8 @@ internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign d
         {
             Structures = [best.Model.Structures[0] with { Variance = scales.Prior(ParameterKind.Variance).Least }],
             Nugget = priors.Add(ParameterKind.Nugget, 0, scales.Prior(ParameterKind.Nugget) with { Center = scales.Variance }),
-        }) with { Price = best.Price });
+        }) with
+        { Price = best.Price });
 
         // With few rows a flat map's small sd is the greater risk, so they never get one.
         return (flat, fitter.Rows.Count >= RowsForNoStructure && flat.Evidence > best.Evidence - 1);

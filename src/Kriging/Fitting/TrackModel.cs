@@ -88,7 +88,12 @@ internal static class TrackModel
             priors.Add(
                 ParameterKind.Range,
                 k,
-                scales.Prior(ParameterKind.Range) with { Center = tracks.Length, Least = ShortestRange(tracks) }));
+                scales.Prior(ParameterKind.Range) with { Center = tracks.Length, Least = ShortestRange(tracks) }))
+        {
+            Azimuth = candidate.Model.Structures[0].Azimuth,
+            Ratio = candidate.Model.Structures[0].Ratio,
+            VerticalRange = scales.Height > 0 ? priors.Add(ParameterKind.VerticalRange, k) : null,
+        };
         return candidate.With(
             candidate.Model with { Structures = [.. candidate.Model.Structures, detail] },
             priors.For(candidate.Model).Priors);

@@ -112,8 +112,11 @@ internal readonly partial record struct ValueTransform(double? Power, double? Fl
         return ((low + least) / 2, (high + greatest) / 2);
     }
 
-    /// <summary>The direction of the sum of some directions' unit vectors.</summary>
-    public double MeanDirection(ReadOnlySpan<double> values)
+    /// <summary>
+    /// The direction that sines are taken about: the mean direction, or across it if the cosines would vary more, as those of
+    /// opposed directions do. The model is fitted to the sines, so they must show the field.
+    /// </summary>
+    public double CenterOf(ReadOnlySpan<double> values)
     {
         (double sines, double cosines, double radius) = (0, 0, Period!.Value / (2 * Math.PI));
         foreach (double value in values)
@@ -121,7 +124,14 @@ internal readonly partial record struct ValueTransform(double? Power, double? Fl
             (sines, cosines) = (sines + Math.Sin(value / radius), cosines + Math.Cos(value / radius));
         }
 
-        return radius * Math.Atan2(sines, cosines);
+        (double mean, double squaredSines) = (Math.Atan2(sines, cosines), 0);
+        foreach (double value in values)
+        {
+            squaredSines += Math.Pow(Math.Sin((value / radius) - mean), 2);
+        }
+
+        double cosineScatter = values.Length - squaredSines - (((sines * sines) + (cosines * cosines)) / values.Length);
+        return radius * (cosineScatter > squaredSines + 1e-9 ? mean + (Math.PI / 2) : mean);
     }
 
     /// <summary>
@@ -132,7 +142,7 @@ internal readonly partial record struct ValueTransform(double? Power, double? Fl
         double[] values = observations.Values.ToArray();
         if (Period / (2 * Math.PI) is { } radius)
         {
-            double center = MeanDirection(values);
+            double center = CenterOf(values);
             return (Array.ConvertAll(values, value => radius * Math.Sin((value - center) / radius)), ErrorVariances(observations));
         }
 
@@ -152,7 +162,8 @@ internal readonly partial record struct ValueTransform(double? Power, double? Fl
                 throw new InputException(
                     $"The {(power == 0 ? "log" : "Box-Cox")} transform needs positive values, "
                     + $"but {observations.DescribeRow(i)} has {Words.Number(values[i])}. "
-                    + $"Leave such rows out with `Where`, or use a Box-Cox power above 0, which takes zeros that have no error.");
+                    + $"Leave such rows out with `Where`, or use a Box-Cox power above 0, which takes zeros that have no error. "
+                    + $"A saved model keeps its transform, so fit another.");
             }
 
             values[i] = Forward(value);

@@ -4,7 +4,7 @@ using Geostat.Geo;
 namespace Geostat.Kriging;
 
 /// <summary>
-/// Turns kriged sines into directions. The sine and the cosine about the rows' mean direction are kriged with one model, so with
+/// Turns kriged sines into directions. The sine and the cosine about one direction are kriged with one model, so with
 /// the same weights. Both are scaled so that a small sine is the angle itself.
 /// </summary>
 internal sealed class Directions
@@ -16,7 +16,7 @@ internal sealed class Directions
     /// <param name="execution">Where to run.</param>
     public Directions(GaussianPosterior sines, Observations rows, Execution execution)
     {
-        (_period, _center) = (sines.Data.Model.Circular!.Value, sines.Data.Model.Transform.MeanDirection(rows.Values.Span));
+        (_period, _center) = (sines.Data.Model.Circular!.Value, sines.Data.Model.Transform.CenterOf(rows.Values.Span));
         double[] cosines = Array.ConvertAll(rows.Values.ToArray(), value => Radius * Math.Cos((value - _center) / Radius));
         Cosines = sines.With(cosines, Array.ConvertAll(sines.Data.Noise, noise => noise * sines.Data.Model.Variance), execution);
     }
@@ -27,6 +27,14 @@ internal sealed class Directions
 
     /// <summary>From 0 up to the period.</summary>
     public static double Wrap(double angle, double period) => (angle - (period * Math.Floor(angle / period))) % period;
+
+    /// <summary>Averages directions as unit vectors, by a rule that averages plain numbers.</summary>
+    public static double[] Average(double[] angles, double period, Func<double[], double[]> average)
+    {
+        double[] sines = average(Array.ConvertAll(angles, angle => double.SinPi(2 * angle / period)));
+        double[] cosines = average(Array.ConvertAll(angles, angle => double.CosPi(2 * angle / period)));
+        return [.. sines.Zip(cosines, (sine, cosine) => Wrap(period * double.Atan2Pi(sine, cosine) / 2, period))];
+    }
 
     /// <summary>
     /// Where the rows disagree the mean vector is short, and an error across it turns it the more, up to not knowing at all.

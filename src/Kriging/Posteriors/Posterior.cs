@@ -31,6 +31,7 @@ public sealed class Posterior
         SpatialModel model, Observations observations, KrigingOptions options, Execution execution, StandardizedData? data = null, TrendEstimate? trend = null)
     {
         ModelChecks.Check(model);
+        model = data is null ? TransformChoice.ReachingTheRates(model, observations) : model;
         (Observations, _stretches) = (observations, data is null ? Stretches.Of(model, observations) : null);
         Observations rows = _stretches?.AsObservations(model.Averaging!) ?? observations;
         (Mixture? mixture, bool isTile) = (data is null ? model.Mixture : null, data is not null);
@@ -273,6 +274,14 @@ public sealed class Posterior
         if (plain && Observations.Count > 1 && _observed.Least == _observed.Greatest)
         {
             notices.Add(Guard.Constant(_observed.Least));
+        }
+
+        if (Model.Floor is { } floor && _observed.Least < floor)
+        {
+            notices.Add(Notice.Warning(
+                "rows-under-floor",
+                $"The model keeps the map at or above {Words.Number(floor)}, but the values go down to {Words.Number(_observed.Least)}. "
+                + $"The map is cut off there. Fit a model to these rows instead."));
         }
 
         double[] values = Data.Values;

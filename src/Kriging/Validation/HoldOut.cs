@@ -131,7 +131,7 @@ public sealed class HoldOut
             }
         }
 
-        
+
         // Copies get a notice of their own below, which says what they do to the scores.
         List<Notice> notices = [.. posterior.Notices.Where(notice => notice.Code != "repeated-rows")];
         if (model.Averaging is not null)

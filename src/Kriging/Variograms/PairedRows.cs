@@ -38,6 +38,8 @@ internal sealed record PairedRows(Sites Sites, double[] Values)
         var data = new StandardizedData(model, observations);
         double[][] columns = data.Basis.Columns(data.Sites);
         double[] coefficients = new TrendEstimate(TrendEstimate.Gram([.. columns, data.Values])).Coefficients;
+        RowModel? counts = model.Transform.Counts is null ? null : RowModel.Of(model, observations);
+        double Noise(int row, double sill) => (sill * data.Noise[row]) + (counts?.FirstNoise(row, sill) ?? 0);
         int start = 0;
         return [.. RowLabels.Variables(model, observations).Select((one, a) =>
         {
@@ -48,7 +50,7 @@ internal sealed record PairedRows(Sites Sites, double[] Values)
             return new PairedRows(Placed(RowLabels.Beside(observations.Sites, one).To(model.Crs), observations.Sites), residuals)
             {
                 Model = Between(model, a, a, 1),
-                Constant = rows.Length == 0 ? 0 : (sill * rows.Average(row => data.Noise[row])) - RowLabels.Nuggets(model)[a],
+                Constant = rows.Length == 0 ? 0 : rows.Average(row => Noise(row, sill)) - RowLabels.Nuggets(model)[a],
             };
         })];
     }

@@ -47,7 +47,9 @@ public sealed record SimulationJob : ModelJob<MapLayers>
             run.Tell(posterior?.UnseenClasses(places.Points) ?? []);
             double[][] atPoints = posterior?.Simulate(support.Points, Count, Seed, run.Execution)
                 ?? (Latent ? setup.Model.Latent : setup.Model).Simulate(support.Points, Count, Seed, Kriging, run.Execution);
-            return Array.ConvertAll(atPoints, support.Apply);
+            double? period = Latent ? null : setup.Model.Circular;
+            return Array.ConvertAll(
+                atPoints, draw => period is null ? support.Apply(draw) : Directions.Average(draw, period.Value, support.Apply));
         });
         double[][] values = steps.Count == 1
             ? draws

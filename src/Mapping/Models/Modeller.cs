@@ -38,6 +38,13 @@ internal sealed class Modeller(JobRun run, ModelSource source, KrigingOptions kr
             run.Warn("heights-pooled", $"The observations have a z, but the saved model has no vertical range, so all heights are pooled.");
         }
 
+        (double? fittedTop, model) = (model.LinearAbove, TransformChoice.ReachingTheRates(model, observations));
+        if (model.LinearAbove > 5 * fittedTop)
+        {
+            run.Warn("model-far-from-values", $"The rates reach {model.LinearAbove / fittedTop:F0} times those that the model was fitted to. "
+                + $"If it was fitted with `Exposure`, give that here too.");
+        }
+
         ModelSummary.Add(run, model, observations.Unit);
         return run.Model = model;
     }

@@ -78,7 +78,11 @@ public sealed record PlacementJob : ModelJob<RankedSites>
             Excluded = Exclude is null ? null : RegionFile.Read(Exclude, known.Crs).Union(),
         };
         double spacing = Spacing is null or "0" ? 0 : known.Crs.ParseLength(Spacing, $"`Spacing`");
-        SpatialModel model = hasValues ? modeller.Resolve(network!) : modeller.ResolveWithoutData(known);
+
+        // Sds and errors are on the field's scale, so a transform that nobody asked for would change their unit.
+        SpatialModel model = hasValues
+            ? modeller.Resolve(network!, spec => spec with { NoTransform = spec.BoxCox is null && !spec.FitBoxCox })
+            : modeller.ResolveWithoutData(known);
         options = options with { Spacing = model.Crs.IsNone ? spacing : spacing * Metres(known.Crs) / Metres(model.Crs) };
         area.Describe(run.Summary, model);
         if (!Remove && network is { Errors.IsEmpty: false } && SensorError is null)

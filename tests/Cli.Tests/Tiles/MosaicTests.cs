@@ -104,8 +104,11 @@ public sealed class MosaicTests : TileFixture
         var job = new MapJob
         {
             Inputs = [data[1]],
-            Model = new ModelSpec { Structures = [new() { Kernel = Kernel.Exponential, Variance = 4, Range = 8e4, TimeRange = 6 * 86400 }],
-                Nugget = 0.1 },
+            Model = new ModelSpec
+            {
+                Structures = [new() { Kernel = Kernel.Exponential, Variance = 4, Range = 8e4, TimeRange = 6 * 86400 }],
+                Nugget = 0.1
+            },
             Where = new() { Cell = "30km" },
             When = new() { AtTime = "2020-02-01" },
             Bands = new() { Quantiles = [0.5] },
