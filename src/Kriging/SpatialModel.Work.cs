@@ -24,10 +24,14 @@ public sealed partial record SpatialModel
         return new(this, observations, options ?? new KrigingOptions(), execution ?? Execution.Default);
     }
 
-    /// <summary>Realisations of the field with no observations, about <see cref="Trend.Mean"/> or zero: one array of values at the sites for each.</summary>
+    /// <summary>
+    /// Realisations of the field with no observations, about <see cref="Trend.Mean"/> or zero: one array of values at the sites for each.
+    /// </summary>
     public double[][] Simulate(Sites sites, int count, int seed, KrigingOptions? options = null, Execution? execution = null)
     {
         double[][] draws = PriorDraws.Draw(this, sites, count, seed, options ?? new KrigingOptions(), execution ?? Execution.Default);
-        return Circular is { } period ? Array.ConvertAll(draws, draw => Array.ConvertAll(draw, angle => Directions.Wrap(angle, period))) : draws;
+        return Circular is { } period
+            ? Array.ConvertAll(draws, draw => Array.ConvertAll(draw, angle => Directions.Wrap(angle, period)))
+            : draws;
     }
 }

@@ -20,7 +20,10 @@ internal static class ModelOptions
     /// <summary>The options that read other variables and sources beside the mapped rows.</summary>
     private static ReadOptions Related(Arguments line, ReadOptions reading) => reading with
     {
-        With = line.Value("--with", "A,B", "Other variables to cokrige with: columns of the input, or FILE:COLUMN. Any cell may be blank.").List,
+        With = line.Value(
+            "--with",
+            "A,B",
+            "Other variables to cokrige with: columns of the input, or FILE:COLUMN. Any cell may be blank.").List,
         Source = line.Value("--source", "COLUMN|file", "The rows come from several instruments, each with a bias and a noise of its own."),
     };
 
@@ -30,9 +33,14 @@ internal static class ModelOptions
 
     private static KrigingOptions ReadMethod(Arguments line, KrigingOptions usual)
     {
-        usual = usual with { Method = line.Value("--method", "auto|sparse|exact", "auto is exact while that is cheap.").Choice<KrigingMethod>() ?? usual.Method };
+        usual = usual with
+        {
+            Method = line.Value("--method", "auto|sparse|exact", "auto is exact while that is cheap.").Choice<KrigingMethod>()
+                ?? usual.Method,
+        };
         OptionValue neighbors = line.Value("--neighbors", "S",
-            $"The accuracy of the sparse method, from 4 to 500 (default: {usual.Neighbors}, and more where the method finds its error too large).");
+            $"The accuracy of the sparse method, from 4 to 500 (default: "
+                + $"{usual.Neighbors}, and more where the method finds its error too large).");
         return neighbors.Integer(4, 500) is { } given ? usual with { Neighbors = given } : usual;
     }
 
@@ -72,10 +80,12 @@ internal static class ModelOptions
             "log, sqrt, boxcox:POWER, boxcox (fits the power) or none (default: chosen). Results come back in the original units.");
         OptionValue likelihood = line.Value("--likelihood", "gaussian|student|poisson|binomial",
             "How a row relates to the field: with plain or heavy-tailed noise (default: chosen), as a count, or as cases among trials.");
-        OptionValue censor = line.Value("--censor-below", "V", "Values at or under V are censored, and the map never goes under V: dry days.");
+        OptionValue censor =
+            line.Value("--censor-below", "V", "Values at or under V are censored, and the map never goes under V: dry days.");
         OptionValue bounds = line.Value("--bounds", "LOW,HIGH", "The values lie between two limits, as a percentage does.");
         OptionValue circular = line.Value("--circular", "PERIOD", "The values are directions that wrap: 360 for a wind, 180 for a strike.");
-        OptionValue overpass = line.Value("--overpass", "V|none", "The variance of an error that each overpass shares (default: fitted to data in passes).");
+        OptionValue overpass =
+            line.Value("--overpass", "V|none", "The variance of an error that each overpass shares (default: fitted to data in passes).");
         OptionValue outliers = line.Value("--outliers", "SD|none",
             "Down-weight rows more than this many sd from their neighbours, in place of heavy tails.");
         OptionValue averaging = line.Value("--averaging", "LENGTH|none",
@@ -118,7 +128,11 @@ internal static class ModelOptions
             // On the sphere lengths are in metres, whatever the unit of the sites.
             double unit = spec.Metric == DistanceMetric.Sphere ? sites.Crs.MetresPerUnit ?? 1 : 1;
             double? Length(OptionValue option) => option.Text is null ? null : sites.Crs.ParseLength(option.Text, option.Name) * unit;
-            return spec with { Structures = structures(Length, sites.TimeAxis), Averaging = averaging.Text == "none" ? 0 : Length(averaging) };
+            return spec with
+            {
+                Structures = structures(Length, sites.TimeAxis),
+                Averaging = averaging.Text == "none" ? 0 : Length(averaging),
+            };
         };
     }
 
@@ -156,7 +170,10 @@ internal static class ModelOptions
     {
         OptionValue terms = line.Value("--trend", "TERMS",
             "constant, or any of linear, time and season (season:N for N harmonics), separated by commas.");
-        var constant = new Trend { Mean = line.Value("--mean", "VALUE", "A known mean; under a transform, that of the transformed values.").Number };
+        var constant = new Trend
+        {
+            Mean = line.Value("--mean", "VALUE", "A known mean; under a transform, that of the transformed values.").Number,
+        };
         Trend trend = constant;
         foreach (string term in terms.List.SelectMany(item => item.ToLowerInvariant().Split('+')))
         {
@@ -166,7 +183,8 @@ internal static class ModelOptions
                 ["linear"] => trend with { Linear = true },
                 ["time"] => trend with { LinearInTime = true },
                 ["season"] => trend with { Harmonics = 2 },
-                ["season", string text] when int.TryParse(text, CultureInfo.InvariantCulture, out int count) => trend with { Harmonics = count },
+                ["season", string text] when int.TryParse(text, CultureInfo.InvariantCulture, out int count) =>
+                    trend with { Harmonics = count },
                 _ => throw (terms with { Text = term }).Refuse(
                     "takes constant, linear, time, season or season:N", FrontEnd.Suggest(term, ["constant", "linear", "time", "season"])),
             };

@@ -112,9 +112,12 @@ internal static class EpsgTable
     private static DatumShift[] ToShifts(string ids, Ellipsoid ellipsoid) => ids == "-" ? Datum.PresumedShifts(ellipsoid) : Array.ConvertAll(ids.Split(' '), id =>
     {
         double[] terms = Array.ConvertAll(Row("shift", Integer(id))![2..], Number);
-        return DatumShift.FromTerms(terms)
-            with
-        { Area = new(terms[7], terms[8], terms[9], terms[10]), Accuracy = terms[11], IsOffshore = terms[12] != 0 };
+        return DatumShift.FromTerms(terms) with
+        {
+            Area = new(terms[7], terms[8], terms[9], terms[10]),
+            Accuracy = terms[11],
+            IsOffshore = terms[12] != 0,
+        };
     });
 
     private static string[]? Row(string kind, int number)

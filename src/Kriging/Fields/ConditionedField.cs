@@ -13,7 +13,9 @@ internal sealed record FieldProblem(KernelSum Covariance, double[] Metric, doubl
 /// <summary>One thread's simple kriging of a set of one point. It writes each column's kriged value, and gives the variance.</summary>
 internal delegate double PointKriger(PointSet point, double[] kriged);
 
-/// <summary>A solved <see cref="FieldProblem"/>: simple kriging, by a dense or a sparse method. It is safe to share between threads.</summary>
+/// <summary>
+/// A solved <see cref="FieldProblem"/>: simple kriging, by a dense or a sparse method. It is safe to share between threads.
+/// </summary>
 internal abstract class ConditionedField
 {
     /// <summary>uᵀ (K + noise)⁻¹ v for each pair of the problem's columns.</summary>
@@ -71,7 +73,9 @@ internal abstract class ConditionedField
 /// <summary>The posterior at nodes: the observed sites in their order, then the new sites in theirs.</summary>
 internal abstract class JointField
 {
-    /// <summary>The relative error that sampling has left in the sds of the last <see cref="Variances"/>, in the root mean square.</summary>
+    /// <summary>
+    /// The relative error that sampling has left in the sds of the last <see cref="Variances"/>, in the root mean square.
+    /// </summary>
     public virtual double SdScatter => 0;
 
     /// <summary>For each of the problem's columns, its kriged value for each sum.</summary>

@@ -89,7 +89,8 @@ internal sealed unsafe class DenseField : ConditionedField
         public override double[][] Draw(int[] nodes, int count, int seed, Execution execution)
         {
             int[] distinct = [.. nodes.Distinct()], rows = [.. Arrays.Indices(SiteCount), .. distinct];
-            TiledCholesky joint = Factor(covariance.Subset(rows) with { Noise = dense._problem.Noise.Extended(distinct.Length) }, execution);
+            TiledCholesky joint =
+                Factor(covariance.Subset(rows) with { Noise = dense._problem.Noise.Extended(distinct.Length) }, execution);
             Dictionary<int, int> places = distinct.Index().ToDictionary(entry => entry.Item, entry => entry.Index);
             int[] placeOf = [.. nodes.Select(node => places[node])];
             double[][] rowsOfFactor =

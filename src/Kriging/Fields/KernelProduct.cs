@@ -112,7 +112,8 @@ internal sealed class KernelProduct
             double squared = 0;
             for (int axis = 0; axis < first.Boxes[term].Length; axis++)
             {
-                ((double Least, double Greatest) a, (double Least, double Greatest) b) = (first.Boxes[term][axis], second.Boxes[term][axis]);
+                (double Least, double Greatest) a = first.Boxes[term][axis];
+                (double Least, double Greatest) b = second.Boxes[term][axis];
                 double gap = Math.Max(0, Math.Max(a.Least - b.Greatest, b.Least - a.Greatest));
                 squared += gap * gap;
             }

@@ -34,7 +34,11 @@ internal sealed class LatentPart
             Nugget = Math.Max(sites.Nugget, NoiseInField * Math.Min(1, leastNoise)),
             Batches = family.WithinBatch ? sites.Batches!.Take(firsts) : null,
         };
-        _factors = new SiteFactors(covariance, _nodes.Points, SiteFactors.Suit(settings, covariance) with { Noise = leastNoise }, execution);
+        _factors = new SiteFactors(
+            covariance,
+            _nodes.Points,
+            SiteFactors.Suit(settings, covariance) with { Noise = leastNoise },
+            execution);
         Prior = _factors.OfSites(firsts.Length, execution);
         Ranks = Array.ConvertAll(_nodes.Labels, node => node == Absent ? -1 : _factors.Sites.Ranks[node]);
     }

@@ -17,7 +17,9 @@ internal sealed class NestedField : ConditionedField
     /// </summary>
     private const double DrawEnergyOfSite = 3e-6, LeastDrawEnergy = 0.003;
 
-    /// <summary>The mean square of the residual that they leave. It serves means whose variance is down to a thousandth of a row's.</summary>
+    /// <summary>
+    /// The mean square of the residual that they leave. It serves means whose variance is down to a thousandth of a row's.
+    /// </summary>
     private const double MeanSquare = 2e-6, DrawSquare = 1e-4;
 
     /// <summary>

@@ -132,7 +132,9 @@ internal sealed class NestedJointField : JointField
         }
     }
 
-    /// <summary>The sums in each part's own ranks. The instants of a period share one node of a lasting part, and become one term.</summary>
+    /// <summary>
+    /// The sums in each part's own ranks. The instants of a period share one node of a lasting part, and become one term.
+    /// </summary>
     private Part[] Split(NodeSums sums) => [.. _extensions.Select(extension =>
     {
         (List<int> ranks, List<double> weights, int[] starts) = ([], [], new int[sums.Count + 1]);

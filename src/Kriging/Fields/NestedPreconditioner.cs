@@ -67,7 +67,9 @@ internal sealed unsafe class NestedPreconditioner
     /// <summary>The nodes that enter exactly.</summary>
     public int NodeCount { get; }
 
-    /// <summary>An order and a pattern for P. A part lends its own if it has a node for every row, and sees the rows much as P does.</summary>
+    /// <summary>
+    /// An order and a pattern for P. A part lends its own if it has a node for every row, and sees the rows much as P does.
+    /// </summary>
     /// <param name="rows">The covariance with the noise, in the sites' order.</param>
     /// <param name="parts">Its parts, in that order too.</param>
     /// <param name="neighbors">The effort of the parts.</param>
@@ -76,7 +78,8 @@ internal sealed unsafe class NestedPreconditioner
     {
         LatentPart[] inFactor = [.. parts.Except(WithFewNodes(parts))];
         rows = Only(rows, inFactor);
-        double[] metric = TermFamily.CommonMetric(rows, (inFactor.FirstOrDefault(part => !part.Family.WithinBatch) ?? parts[0]).Family.Metric);
+        double[] metric =
+            TermFamily.CommonMetric(rows, (inFactor.FirstOrDefault(part => !part.Family.WithinBatch) ?? parts[0]).Family.Metric);
         bool CanLend(LatentPart part) =>
             part.NodeCount == rows.Points.Count && !part.Family.WithinBatch && TermFamily.Agree(
                 part.Family.Metric, metric, rows.Points.Dimension);

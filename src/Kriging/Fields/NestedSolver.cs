@@ -57,7 +57,8 @@ internal sealed class NestedSolver(LatentPart[] parts, double[] noise, NestedPre
             if (iteration == MostIterations)
             {
                 throw new ArithmeticException(
-                    $"The posterior mean did not converge in {iteration} iterations. A rougher kernel or a larger nugget is better conditioned.");
+                    $"The posterior mean did not converge in {iteration} iterations. "
+                        + $"A rougher kernel or a larger nugget is better conditioned.");
             }
 
             Multiply(_direction, _work, execution);

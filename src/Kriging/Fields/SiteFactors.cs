@@ -47,11 +47,14 @@ internal sealed record SiteFactors
         return new(Sites, targets, Covariance.Concat(points.Subset(targets.Order, execution), batches?.Take(targets.Order)), settings);
     }
 
-    /// <summary>The columns of targets. A mean's sd is smaller than its points', so targets that will be averaged get more effort.</summary>
+    /// <summary>
+    /// The columns of targets. A mean's sd is smaller than its points', so targets that will be averaged get more effort.
+    /// </summary>
     public TargetFactor Extend(PointSet points, int[]? batches, PointSet scaled, bool forSums, Execution execution)
     {
         OrderedTargets targets = Order(points, batches, scaled, execution);
-        return (forSums ? targets with { Settings = targets.Settings.Finer() with { Noise = 0 } } : targets).Factor(points.Count, execution);
+        targets = forSums ? targets with { Settings = targets.Settings.Finer() with { Noise = 0 } } : targets;
+        return targets.Factor(points.Count, execution);
     }
 }
 

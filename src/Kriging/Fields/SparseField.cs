@@ -33,7 +33,9 @@ internal sealed class SparseField : ConditionedField
     /// <summary>Exact sites this many ranges apart tell all that the finer ones do about a smooth trend.</summary>
     private const double TrendSpacing = 0.2;
 
-    /// <summary>Columns of several variables cost more, and where sites are dense, a mean that is a little less sure changes no map.</summary>
+    /// <summary>
+    /// Columns of several variables cost more, and where sites are dense, a mean that is a little less sure changes no map.
+    /// </summary>
     private const double JointTrendSpacing = 1;
 
     /// <summary>So many sites cost little, and a small job then has its whole factor, which its check needs.</summary>

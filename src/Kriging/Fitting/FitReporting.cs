@@ -6,7 +6,8 @@ namespace Geostat.Kriging;
 /// <summary>Turns a finished fit into a model with its report.</summary>
 internal static class FitReporting
 {
-    public const string NoStructure = "No spatial structure was found: the values look like noise about the trend, so the map shows only the trend.";
+    public const string NoStructure =
+        "No spatial structure was found: the values look like noise about the trend, so the map shows only the trend.";
 
     /// <summary>Evidence beyond this log ratio, odds of 150 to 1, counts as clear.</summary>
     private const double Clear = 5;
@@ -29,7 +30,8 @@ internal static class FitReporting
             { Wins: true } => [Notice.Warning("no-structure", $"{NoStructure}")],
             not null when gain < 1 => [Notice.Warning(
                 "little-structure",
-                $"The data support little more than a level: noise about the trend explains them about as well. Trust the map's pattern no further than its sd allows.",
+                $"The data support little more than a level: noise about the trend explains them about as well. "
+                    + $"Trust the map's pattern no further than its sd allows.",
                 ("log_odds", gain))],
             _ => [],
         };
@@ -43,14 +45,21 @@ internal static class FitReporting
     {
         if (!fitted.Converged)
         {
-            notices.Add(Notice.Warning("fit-not-converged", $"The fit did not converge; the best model found is used. Fix some parameters, or use a simpler model."));
+            notices.Add(
+                Notice.Warning(
+                    "fit-not-converged",
+                    $"The fit did not converge; the best model found is used. Fix some parameters, or use a simpler model."));
         }
 
         int rows = fitted.FittedOn!.Pattern.Order.Length;
         if (rows < 20)
         {
             string what = model.Averaging is null ? "rows" : "stretches of track";
-            notices.Add(Notice.Warning("few-rows", $"{rows} {what} say little about a model, so the map leans on what is usual for data of this spread.", ("rows", rows)));
+            notices.Add(
+                Notice.Warning(
+                    "few-rows",
+                    $"{rows} {what} say little about a model, so the map leans on what is usual for data of this spread.",
+                    ("rows", rows)));
         }
 
         if (model.Mixture is { } mixture)
@@ -109,7 +118,9 @@ internal static class FitReporting
             free => (free.Item.Kind >= ParameterKind.Nugget, free.Item.Structure, free.Item.Kind)))
         {
             // Stretching shortens the long axis by half its step.
-            int stretch = parameter.Kind == ParameterKind.Range ? Array.IndexOf(fitted.Free, parameter with { Kind = ParameterKind.Stretch }) : -1;
+            int stretch = parameter.Kind == ParameterKind.Range
+                ? Array.IndexOf(fitted.Free, parameter with { Kind = ParameterKind.Stretch })
+                : -1;
             double sd = Math.Sqrt(covariance[p, p] + (stretch < 0 ? 0 : (covariance[stretch, stretch] / 4) - covariance[p, stretch]));
             double ratio = model.Structures[parameter.Structure].Ratio;
             double scale = parameter.Kind switch

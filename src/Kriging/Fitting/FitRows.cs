@@ -10,7 +10,8 @@ internal static class FitRows
     public static Observations InOrder(Observations rows)
     {
         Sites sites = rows.Sites;
-        ReadOnlyMemory<double>[] columns = [.. new[] { sites.Time, sites.X, sites.Y, sites.Z, rows.Values, rows.Errors }.Where(column => !column.IsEmpty)];
+        ReadOnlyMemory<double>[] columns =
+            [.. new[] { sites.Time, sites.X, sites.Y, sites.Z, rows.Values, rows.Errors }.Where(column => !column.IsEmpty)];
         (int[] order, double[] keys) = (Arrays.Indices(rows.Count), new double[rows.Count]);
         void Sort(int start, int end, int column)
         {
@@ -45,7 +46,9 @@ internal static class FitRows
     /// </summary>
     public static Observations WithoutExactRepeats(Observations rows, bool noNugget)
     {
-        var distinct = new DistinctPoints(new ModelSpace(rows.Sites.Crs, rows.Sites.HasZ, rows.Sites.HasTime, rows.Sites.TimeAxis).Embed(rows.Sites), null);
+        var distinct = new DistinctPoints(
+            new ModelSpace(rows.Sites.Crs, rows.Sites.HasZ, rows.Sites.HasTime, rows.Sites.TimeAxis).Embed(rows.Sites),
+            null);
         if (distinct.Points.Count == rows.Count || rows.Sources.Count > 0 || rows.Errors.Span.ContainsAnyExcept(0))
         {
             return rows;
@@ -58,12 +61,15 @@ internal static class FitRows
             return rows;
         }
 
-        return new Observations(rows.Sites.Subset([.. sites.Select(site => site[0])]), sites.Select(site => site.Average(row => values[row])).ToArray());
+        return new Observations(
+            rows.Sites.Subset([.. sites.Select(site => site[0])]),
+            sites.Select(site => site.Average(row => values[row])).ToArray());
     }
 
     /// <summary>
     /// At most about <paramref name="most"/> rows. Half are spread evenly, and tell the long ranges. Half come in small clusters,
-    /// and tell the nugget and the smoothness. The clusters of the least and the greatest value are among them, as a gross error may be either.
+    /// and tell the nugget and the smoothness. The clusters of the least and the greatest value are among them,
+    /// as a gross error may be either.
     /// </summary>
     public static Observations Sample(Observations rows, int most, SpatialModel model, Execution execution)
     {
@@ -74,10 +80,15 @@ internal static class FitRows
 
         var space = new ModelSpace(model);
         var tree = new KdTree(space.Embed(rows.Sites).Transform(space.Metric(model.Structures)), rows.Count, execution);
-        (CounterRandom single, CounterRandom cluster, double share) = (new CounterRandom(0, 1), new CounterRandom(0, 2), 0.5 * most / rows.Count);
+        CounterRandom single = new CounterRandom(0, 1);
+        CounterRandom cluster = new CounterRandom(0, 2);
+        double share = 0.5 * most / rows.Count;
         (double least, double greatest) = Rows.Range(rows.Values.Span);
         int[] extremes = [rows.Values.Span.IndexOf(least), rows.Values.Span.IndexOf(greatest)];
-        int[] leaves = [.. Enumerable.Range(0, rows.Count).Where(slot => extremes.Contains(tree.Label(slot))).Select(slot => slot / KdTree.LeafSize)];
+        int[] leaves =
+        [
+            .. Enumerable.Range(0, rows.Count).Where(slot => extremes.Contains(tree.Label(slot))).Select(slot => slot / KdTree.LeafSize),
+        ];
 
         // Each source or variable has an equal part of the sample, so that a few reference rows are not lost among many others.
         int[] labels = Array.ConvertAll(RowLabels.Of(RowLabels.SitesOf(model, rows)).ToArray(), label => (int)label);

@@ -5,7 +5,9 @@ namespace Geostat.Kriging;
 /// <summary>What several instruments add to a fit: a nugget for each to start from, and the report of their biases.</summary>
 internal static class InstrumentFit
 {
-    /// <summary>Each source costs a column of the trend and a parameter. Hundreds are a column of station names, not of instruments.</summary>
+    /// <summary>
+    /// Each source costs a column of the trend and a parameter. Hundreds are a column of station names, not of instruments.
+    /// </summary>
     private const int MostSources = 24;
 
     /// <summary>A bias is in doubt when its standard error is over this share of the field's sd.</summary>

@@ -36,10 +36,16 @@ internal static class JointChoice
         variables[0] = variables[0].With(variables[0].Sites.To(spec.MeasuringSystem(observations.Sites)));
         variables = [.. variables.Select(one => one.With(Match(one, observations.Sites, variables[0].Sites.Crs)))];
         List<string> choices = [];
-        ValueTransform[] transforms = [.. variables.Select((one, a) => ChooseTransform(one, a == 0 ? spec : new ModelSpec(), choices, quiet))];
-        double[] sds = [.. variables.Zip(transforms, (one, transform) => Math.Sqrt(DataScales.VarianceOf(transform.Forward(one).Values, null)))];
+        ValueTransform[] transforms =
+            [.. variables.Select((one, a) => ChooseTransform(one, a == 0 ? spec : new ModelSpec(), choices, quiet))];
+        double[] sds =
+        [
+            .. variables.Zip(transforms, (one, transform) => Math.Sqrt(DataScales.VarianceOf(transform.Forward(one).Values, null))),
+        ];
         Observations rows = RowLabels.Stack(
-            [.. variables.Select(one => FitRows.WithoutExactRepeats(one, spec.Nugget == 0))], transforms, Array.ConvertAll(sds, sd => 1 / sd));
+            [.. variables.Select(one => FitRows.WithoutExactRepeats(one, spec.Nugget == 0))],
+            transforms,
+            Array.ConvertAll(sds, sd => 1 / sd));
 
         DataScales scales = DataScales.Of(rows, default, null) with { Variance = 1 };
         if (scales.Width == 0)
@@ -75,7 +81,11 @@ internal static class JointChoice
         var last = new Fitter(FitRows.Sample(rows, FinalRows, best.Model, execution), scales, quiet);
         Candidate final = last.Finish(best) is { Fit: not null } finished ? finished : best;
         SpatialModel model = Coregionalization.Scaled(final.Model, sds) with { BoxCox = transforms[0].Power };
-        model = TransformChoice.WithLimits(model with { Trend = model.Trend with { Mean = spec.Trend?.Mean } }, observations, spec, choices);
+        model = TransformChoice.WithLimits(
+            model with { Trend = model.Trend with { Mean = spec.Trend?.Mean } },
+            observations,
+            spec,
+            choices);
         return model with { Report = JointReport.Of(final, last.Rows, variables, transforms, sds, choices) };
     }
 
@@ -110,9 +120,13 @@ internal static class JointChoice
         }
     }
 
-    /// <summary>A variable's sites in the model's system, by way of the mapped variable's, so that shared sites stay the very same.</summary>
+    /// <summary>
+    /// A variable's sites in the model's system, by way of the mapped variable's, so that shared sites stay the very same.
+    /// </summary>
     private static Sites Match(Observations variable, Sites mapped, CoordinateSystem crs) =>
-        variable.Sites.Crs == crs && variable.Sites.TimeAxis == mapped.TimeAxis ? variable.Sites : RowLabels.Beside(mapped, variable).To(crs);
+        variable.Sites.Crs == crs && variable.Sites.TimeAxis == mapped.TimeAxis
+            ? variable.Sites
+            : RowLabels.Beside(mapped, variable).To(crs);
 
     private static ValueTransform ChooseTransform(Observations variable, ModelSpec spec, List<string> choices, Execution execution)
     {
@@ -123,7 +137,10 @@ internal static class JointChoice
         }
 
         var plain = new ModelSpec { Anisotropy = (0, 1) };
-        var design = new SamplingDesign(variable.Sites.Subset(Guard.EvenSample(variable.Count, 20_000)), DataScales.Of(variable, default, null).Width, execution);
+        var design = new SamplingDesign(
+            variable.Sites.Subset(Guard.EvenSample(variable.Count, 20_000)),
+            DataScales.Of(variable, default, null).Width,
+            execution);
         Observations? sample = null;
         double Merit(double? power)
         {

@@ -83,7 +83,8 @@ internal static class JointReport
 
         return helps ? [] : [Notice.Warning(
             "variable-uncorrelated",
-            $"The variable {name} shows no correlation with the mapped one ({correlation.Value:F2} ± {correlation.StandardError:F2}), so it adds "
+            $"The variable {name} shows no correlation with the mapped one ({correlation.Value:F2} ± "
+                + $"{correlation.StandardError:F2}), so it adds "
             + $"little to the map. Leave it out of `With`.",
             ("correlation", correlation.Value))];
     }

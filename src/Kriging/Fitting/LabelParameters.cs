@@ -26,7 +26,11 @@ internal static class LabelParameters
     /// <param name="after">The model after the steps of the parameters that have no label.</param>
     /// <param name="parameters">All the parameters.</param>
     /// <param name="steps">Their steps.</param>
-    public static SpatialModel Move(SpatialModel before, SpatialModel after, IReadOnlyList<Parameter> parameters, IReadOnlyList<double> steps)
+    public static SpatialModel Move(
+        SpatialModel before,
+        SpatialModel after,
+        IReadOnlyList<Parameter> parameters,
+        IReadOnlyList<double> steps)
     {
         if (before is { Instruments: null, Joint: null })
         {

@@ -23,7 +23,8 @@ internal sealed unsafe class LabelSlopes(int[] labels, KernelTerm[] terms, Label
     {
         Change Of(Parameter parameter)
         {
-            double[] noise = LabelParameters.Slope(model, parameter, moved => RowLabels.Nuggets(moved).Select(nugget => nugget / units.Noise));
+            double[] noise =
+                LabelParameters.Slope(model, parameter, moved => RowLabels.Nuggets(moved).Select(nugget => nugget / units.Noise));
             int term = parameter.IsOfStructure ? parameter.Structure : model.Structures.Count;
             IEnumerable<double> Sills(SpatialModel moved) =>
                 Coregionalization.Matrices(moved)[term].SelectMany(row => row).Select(sill => sill / units.Sill);

@@ -9,7 +9,9 @@ namespace Geostat.Kriging;
 /// </summary>
 internal sealed class ModelChoice
 {
-    /// <summary>The most rows in choosing a transform, in the search, and in the last fit. More would only confirm what these show.</summary>
+    /// <summary>
+    /// The most rows in choosing a transform, in the search, and in the last fit. More would only confirm what these show.
+    /// </summary>
     private const int TransformRows = 1500, SearchRows = 40_000, FinalRows = 120_000;
 
     private readonly Observations _observations;
@@ -73,7 +75,9 @@ internal sealed class ModelChoice
         }
 
         string oneSite = observations.Count == 1 ? "one row" : "rows that are all at one site";
-        string cause = scales.Width == 0 ? $"A model cannot be fitted to {oneSite}" : $"Fitting this model needs at least {least} rows, and there are {observations.Count}";
+        string cause = scales.Width == 0
+            ? $"A model cannot be fitted to {oneSite}"
+            : $"Fitting this model needs at least {least} rows, and there are {observations.Count}";
         throw new InputException($"{cause}. Give more observations, or the whole model: `Kernel`, `Variance`, `Range` and `Nugget`.");
     }
 
@@ -85,7 +89,16 @@ internal sealed class ModelChoice
         SpatialModel model = InstrumentFit.AddTo(StartingModel.Create(spec, observations.Sites, scales, design), observations, spec, scales)
             .Model;
         ModelChecks.Check(model);
-        return model with { Report = new FitReport { LogLikelihood = double.NaN, Converged = true, Rows = observations.Count, Notices = [Guard.Constant(value)] } };
+        return model with
+        {
+            Report = new FitReport
+            {
+                LogLikelihood = double.NaN,
+                Converged = true,
+                Rows = observations.Count,
+                Notices = [Guard.Constant(value)],
+            },
+        };
     }
 
     private SpatialModel Run()
@@ -94,7 +107,9 @@ internal sealed class ModelChoice
         ModelSpec asked = _spec;
         Fitted? early = ChooseTransform();
         Observations rows = ChooseRows();
-        Fitted start = early is not null && _tracks is null && early.Fitter.Rows == rows ? early : WithTails(Start(rows, SearchRows, _spec));
+        Fitted start = early is not null && _tracks is null && early.Fitter.Rows == rows
+            ? early
+            : WithTails(Start(rows, SearchRows, _spec));
         ExplainStart(start);
         if (FitInHoles(start, asked) is { } ofHoles)
         {
@@ -186,10 +201,13 @@ internal sealed class ModelChoice
         DataScales scales = RequireEnough(_observations, _spec);
         SpatialModel plain = StartingModel.Create(_spec, _observations.Sites, scales, _design).Model;
         _tracks = _spec.IsComplete ? null : Tracks.Find(_observations, plain, _spec.Averaging, scales.Width);
-        _averaging = _tracks is null && _spec.Averaging is > 0 and double length ? TrackModel.PlainAveraging(plain, _observations, length) : _tracks?.Averaging;
+        _averaging = _tracks is null && _spec.Averaging is > 0 and double length
+            ? TrackModel.PlainAveraging(plain, _observations, length)
+            : _tracks?.Averaging;
         Observations rows = Stretches.RowsOf(plain with { Averaging = _averaging }, _observations);
         return _spec.Averaging is not > 0 || rows.Count >= 10 ? rows
-            : throw new InputException($"Averaging over that length leaves {rows.Count} stretches, and a fit needs 10. Use a shorter length.");
+            : throw new InputException(
+                $"Averaging over that length leaves {rows.Count} stretches, and a fit needs 10. Use a shorter length.");
     }
 
     private Candidate First(ModelSpec spec, DataScales scales)
@@ -210,15 +228,21 @@ internal sealed class ModelChoice
 
         // A Gaussian fit would take what is left of a spoilt pass for field, and never let go of it.
         if (_tracks is { IsSpoilt: true } && spec is { Likelihood: not Likelihood.Gaussian, OutlierLimit: null }
-            && TailChoice.Settle(fitter, first.With(first.Model with { Likelihood = Likelihood.Student }), null, required: true) is { } robust)
+            && TailChoice.Settle(
+                fitter,
+                first.With(first.Model with { Likelihood = Likelihood.Student }),
+                null,
+                required: true) is { } robust)
         {
             return robust;
         }
 
-        Candidate fitted = fitter.Fit(first.Model.Likelihood == Likelihood.Student ? first.With(first.Model with { Likelihood = Likelihood.Gaussian }) : first);
+        Candidate fitted = fitter.Fit(
+            first.Model.Likelihood == Likelihood.Student ? first.With(first.Model with { Likelihood = Likelihood.Gaussian }) : first);
         fitted = fitter.IsExact && first.Model.OutlierLimit is null ? fitted : fitter.Renew(fitted);
         return fitted.Fit is not null ? new Fitted(fitter, fitted)
-            : throw new InputException("The model's covariance is singular for these sites. Give a larger nugget, or leave it to be fitted.");
+            : throw new InputException(
+                "The model's covariance is singular for these sites. Give a larger nugget, or leave it to be fitted.");
     }
 
     /// <summary>The same, or its rival with heavy-tailed noise if that is given or the data call for it.</summary>
@@ -234,20 +258,27 @@ internal sealed class ModelChoice
         Fitted? student = TailChoice.Student(gaussian, scales => First(_spec with { BoxCox = gaussian.Model.BoxCox }, scales), required);
         if (required)
         {
-            return student ?? throw new InputException("Heavy-tailed noise cannot be fitted to these rows. Give a larger nugget, or leave it to be fitted.");
+            return student
+                ?? throw new InputException(
+                    "Heavy-tailed noise cannot be fitted to these rows. Give a larger nugget, or leave it to be fitted.");
         }
 
-        return student is not null && student.Candidate.Evidence > gaussian.Candidate.Evidence && TailChoice.AreErrors(student) ? student : gaussian;
+        return student is not null && student.Candidate.Evidence > gaussian.Candidate.Evidence && TailChoice.AreErrors(student)
+            ? student
+            : gaussian;
     }
 
     private GapTest? Gaps(Fitted fit) =>
-        fit.Fitter.Rows.Count > GapTest.FewestRows && _tracks is null && _averaging is null ? new GapTest(fit.Fitter.Rows, _design.Passes, Quiet) : null;
+        fit.Fitter.Rows.Count > GapTest.FewestRows && _tracks is null && _averaging is null
+            ? new GapTest(fit.Fitter.Rows, _design.Passes, Quiet)
+            : null;
 
     private void ExplainStart(Fitted start)
     {
         if (start.Fitter.Scales.Duration > 0 && !start.Model.NeedsTime)
         {
-            _choices.Add("left out time: each place was seen only once or briefly, so a change in time cannot be told from a change in place");
+            _choices.Add(
+                "left out time: each place was seen only once or briefly, so a change in time cannot be told from a change in place");
         }
 
         if (_tracks is not null && _spec.IsOpen)

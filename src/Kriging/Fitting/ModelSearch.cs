@@ -13,10 +13,14 @@ namespace Geostat.Kriging;
 /// <param name="choices">Receives a sentence for each feature tried.</param>
 internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign design, GapTest? gaps, List<string> choices)
 {
-    /// <summary>The log odds against a feature before the data are seen. Most real fields are rough, and most surveys have none of these.</summary>
+    /// <summary>
+    /// The log odds against a feature before the data are seen. Most real fields are rough, and most surveys have none of these.
+    /// </summary>
     private const double FeaturePrice = 1.5, PricePerSmoothness = 0.5, SpoiltDetailPrice = 4;
 
-    /// <summary>The fewest places that can show a direction and a slope, and the fewest rows that can show two structures or none.</summary>
+    /// <summary>
+    /// The fewest places that can show a direction and a slope, and the fewest rows that can show two structures or none.
+    /// </summary>
     private const int SitesForAnisotropy = 30, SitesForSlope = 15, RowsForTwoStructures = 100, RowsForNoStructure = 60;
 
     /// <summary>A survey's width over its length.</summary>
@@ -38,19 +42,21 @@ internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign d
     /// <summary>The candidate with no structure, and whether the values are plainly nothing more; null where that is not open.</summary>
     public static (Candidate Flat, bool Wins)? Flat(Fitter fitter, Candidate best)
     {
-        if (!best.IsFree(ParameterKind.Nugget) || best.Model.Instruments is not null || best.Model.Structures.Where((_, k) => !best.IsFree(ParameterKind.Variance, k)).Any())
+        if (!best.IsFree(ParameterKind.Nugget)
+            || best.Model.Instruments is not null
+            || best.Model.Structures.Where((_, k) => !best.IsFree(ParameterKind.Variance, k)).Any())
         {
             return null;
         }
 
         DataScales scales = fitter.Scales;
         var priors = new PriorList(scales);
-        Candidate flat = fitter.Fit(priors.For(best.Model with
+        SpatialModel noise = best.Model with
         {
             Structures = [best.Model.Structures[0] with { Variance = scales.Prior(ParameterKind.Variance).Least }],
             Nugget = priors.Add(ParameterKind.Nugget, 0, scales.Prior(ParameterKind.Nugget) with { Center = scales.Variance }),
-        }) with
-        { Price = best.Price });
+        };
+        Candidate flat = fitter.Fit(priors.For(noise) with { Price = best.Price });
 
         // With few rows a flat map's small sd is the greater risk, so they never get one.
         return (flat, fitter.Rows.Count >= RowsForNoStructure && flat.Evidence > best.Evidence - 1);
@@ -82,7 +88,8 @@ internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign d
         var drift = new PassDrift(
             priors.Add(ParameterKind.DriftVariance),
             priors.Add(ParameterKind.DriftTime, 0, new(10 * step, 1.5, step / 10, passes.Longest / 4)));
-        Consider(("an error that drifts along a pass", _best.With(Model with { Drift = drift }, priors.For(Model).Priors).Costing(FeaturePrice)));
+        Candidate drifting = _best.With(Model with { Drift = drift }, priors.For(Model).Priors);
+        Consider(("an error that drifts along a pass", drifting.Costing(FeaturePrice)));
         if (passes.Count > 1 && spec.OverpassVariance is null)
         {
             priors = new PriorList(Scales);
@@ -98,8 +105,11 @@ internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign d
     }
 
     /// <summary>What is left of spoilt stretches can pass for detail, so there it costs more.</summary>
-    private void TryDetail(Tracks tracks) =>
-        Consider(("detail along the tracks", TrackModel.WithDetail(_best, tracks, Scales).Costing(tracks.IsSpoilt ? SpoiltDetailPrice : FeaturePrice)));
+    private void TryDetail(Tracks tracks)
+    {
+        Candidate detailed = TrackModel.WithDetail(_best, tracks, Scales);
+        Consider(("detail along the tracks", detailed.Costing(tracks.IsSpoilt ? SpoiltDetailPrice : FeaturePrice)));
+    }
 
     /// <summary>A few parallel tracks say nothing about direction.</summary>
     private void TryAnisotropyOfTracks()
@@ -136,7 +146,12 @@ internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign d
             from free in round.Priors
             where free.Parameter.Kind == ParameterKind.Stretch
             select (free.Parameter, free.Prior with { Center = ratio, Spread = 1, Least = ratio / 20 })];
-        return [round.With(Model with { Structures = [.. Model.Structures.Select(one => one with { Azimuth = azimuth, Ratio = ratio })] }, priors)];
+        return
+        [
+            round.With(
+                Model with { Structures = [.. Model.Structures.Select(one => one with { Azimuth = azimuth, Ratio = ratio })] },
+                priors),
+        ];
     }
 
     /// <summary>Layers that dip look like anisotropy in plan, so this comes first.</summary>
@@ -157,7 +172,8 @@ internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign d
             return;
         }
 
-        foreach (Kernel kernel in new[] { Kernel.Matern32, Kernel.Matern52, Kernel.Gaussian }.Where(kernel => kernel.Smoothness > Model.Structures[0].Kernel.Smoothness))
+        Kernel[] kernels = [Kernel.Matern32, Kernel.Matern52, Kernel.Gaussian];
+        foreach (Kernel kernel in kernels.Where(kernel => kernel.Smoothness > Model.Structures[0].Kernel.Smoothness))
         {
             string feature = $"the smoother {kernel} kernel" + (Model.Structures.Count > 1 ? " for the first structure" : "");
             if (!Consider((feature, _best.WithKernel(kernel).Costing(PricePerSmoothness))))
@@ -192,7 +208,8 @@ internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign d
         Candidate two = _best.With(Model with { Structures = [Scaled(0.3), Scaled(4) with { Kernel = Kernel.Exponential }] }, priors);
 
         // With many rows each further fit of two structures costs as much as the search so far, and hardly changes how gaps are filled.
-        if (Consider(("a second structure", two.Costing(Model.Joint is null ? FeaturePrice : JointChoice.SecondStructurePrice))) && gaps is null)
+        if (Consider(("a second structure", two.Costing(Model.Joint is null ? FeaturePrice : JointChoice.SecondStructurePrice)))
+            && gaps is null)
         {
             TryKernels();
         }
@@ -215,7 +232,8 @@ internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign d
         }
 
         Candidate[] fitted = _fitter.Fit([.. challengers.Select(challenger => challenger.Candidate)]);
-        (string feature, Candidate best) = challengers.Zip(fitted, (challenger, fit) => (challenger.Feature, fit)).MaxBy(pair => pair.fit.Evidence);
+        (string feature, Candidate best) =
+            challengers.Zip(fitted, (challenger, fit) => (challenger.Feature, fit)).MaxBy(pair => pair.fit.Evidence);
         double gain = best.Evidence - _best.Evidence;
         string? objection = Objection(best, gain > 0);
         bool keep = gain > 0 && objection is null;
@@ -247,7 +265,8 @@ internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign d
             return "its covariance is singular for these sites";
         }
 
-        if (!spec.FitAnisotropy && challenger.Priors.Any(free => free.Parameter.Kind == ParameterKind.Stretch && free.Parameter.Value(challenger.Model) <= 1.01 * free.Prior.Least))
+        if (!spec.FitAnisotropy
+            && challenger.Priors.Any(free => free.Parameter.Kind == ParameterKind.Stretch && free.Parameter.Value(challenger.Model) <= 1.01 * free.Prior.Least))
         {
             return "a structure shrinks to a line, which would stripe the map";
         }

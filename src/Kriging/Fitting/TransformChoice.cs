@@ -69,7 +69,9 @@ internal static class TransformChoice
         return model with { Floor = 0 };
     }
 
-    /// <summary>The likelihood of counts knows no straight tail, so a model's tail must start above the rates of the rows in hand.</summary>
+    /// <summary>
+    /// The likelihood of counts knows no straight tail, so a model's tail must start above the rates of the rows in hand.
+    /// </summary>
     public static SpatialModel ReachingTheRates(SpatialModel model, Observations rows) =>
         model is { Likelihood: Likelihood.Poisson, LinearAbove: { } top } && rows.Count > 0
             ? model with { LinearAbove = Math.Max(top, GreatestRate(rows)) }

@@ -10,7 +10,13 @@ namespace Geostat.Kriging;
 /// <param name="Gradient">Of the objective.</param>
 /// <param name="Information">The expected information.</param>
 /// <param name="Trend">In units of the model's sd.</param>
-internal sealed record Evaluation(SpatialModel Model, double LogLikelihood, double Objective, double[] Gradient, double[,] Information, TrendEstimate Trend);
+internal sealed record Evaluation(
+    SpatialModel Model,
+    double LogLikelihood,
+    double Objective,
+    double[] Gradient,
+    double[,] Information,
+    TrendEstimate Trend);
 
 /// <summary>
 /// The Vecchia likelihood of some observations on a fixed order and pattern, for models that differ from a first one only in
@@ -33,11 +39,19 @@ internal sealed class VecchiaLikelihood
 
     /// <param name="model">The first model.</param>
     /// <param name="observations">The rows.</param>
-    /// <param name="earlier">A likelihood of the same rows whose pattern and weights to keep, so that the two compare; null to find them under the first model.</param>
+    /// <param name="earlier">
+    /// A likelihood of the same rows whose pattern and weights to keep, so that the two compare; null to find them under the first model.
+    /// </param>
     /// <param name="neighbors">About the rows of a column in a new pattern.</param>
     /// <param name="execution">Where to run.</param>
     /// <param name="weights">The rows' weights, if they are known.</param>
-    public VecchiaLikelihood(SpatialModel model, Observations observations, VecchiaLikelihood? earlier, int neighbors, Execution execution, RowWeights? weights = null)
+    public VecchiaLikelihood(
+        SpatialModel model,
+        Observations observations,
+        VecchiaLikelihood? earlier,
+        int neighbors,
+        Execution execution,
+        RowWeights? weights = null)
     {
         _data = new StandardizedData(model, observations);
         Weights = weights ?? earlier?.Weights ?? RowWeights.Find(_data, observations, execution);
@@ -48,7 +62,9 @@ internal sealed class VecchiaLikelihood
         _ranked = _data.Covariance.Subset(order);
         _labels = _data.Space.Labels.Length == 0 ? null : Array.ConvertAll(RowLabels.Of(_data.Sites).Take(order), label => (int)label);
         _columns = [.. _data.Basis.Columns(_data.Sites).Append(working.Values).Select(column => column.Take(order))];
-        _errors = Array.ConvertAll(model.Transform.ErrorVariances(observations).Take(order), error => error * model.ErrorFactor / model.Variance);
+        _errors = Array.ConvertAll(
+            model.Transform.ErrorVariances(observations).Take(order),
+            error => error * model.ErrorFactor / model.Variance);
         _extras = Array.ConvertAll(order, row => (Weights?.Extras[row] ?? 0) / model.Variance);
 
         // A count or a censored row has a probability, not a density, so no transform stretches it.
@@ -69,7 +85,8 @@ internal sealed class VecchiaLikelihood
     /// <summary>Null where the model's covariance is not positive definite in floating point.</summary>
     public Evaluation? Evaluate(SpatialModel model, Parameter[] parameters, Execution execution)
     {
-        // Under heavy tails all rows but the suspects count alike. Weights that follow each row's residual would hold the fit where it started.
+        // Under heavy tails all rows but the suspects count alike.
+        // Weights that follow each row's residual would hold the fit where it started.
         double unit = Unit * Unit, core = model.Likelihood == Likelihood.Student ? StudentNoise.CoreVariance : 1;
         double nugget = core * model.Nugget / unit, errorFactor = core * model.ErrorFactor / _data.Model.ErrorFactor;
         double[] errors = Array.ConvertAll(_errors, error => errorFactor * error);
@@ -111,7 +128,9 @@ internal sealed class VecchiaLikelihood
 
         double value = _constant - ((sums.LogDeterminant + trend.Misfit + (_errors.Length * Math.Log(2 * Math.PI * unit))) / 2);
         double objective = value - ((trend.LogDeterminant - (Basis.Count * Math.Log(unit))) / 2);
-        return double.IsFinite(objective + gradient.Sum()) ? new Evaluation(model, value, objective, gradient, sums.Information, trend) : null;
+        return double.IsFinite(objective + gradient.Sum())
+            ? new Evaluation(model, value, objective, gradient, sums.Information, trend)
+            : null;
     }
 
     private LikelihoodSums? Sum(Func<CovarianceSlopes> createSlopes, int parameters, Execution execution)

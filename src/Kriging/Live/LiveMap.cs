@@ -27,9 +27,18 @@ public sealed class LiveMap : IDisposable
     private LiveSensors? _sensors, _sensorsOfSd;
     private bool _hasWaitingValues, _isDisposed;
 
-    /// <summary>Prepares a map of a grid's cells, row by row from the top. A space-time model maps the middle of the sensors' times.</summary>
+    /// <summary>
+    /// Prepares a map of a grid's cells, row by row from the top. A space-time model maps the middle of the sensors' times.
+    /// </summary>
     /// <inheritdoc cref="LiveMap(SpatialModel, Observations, Sites, Memory{float}, Memory{float}, KrigingOptions?, Execution?)"/>
-    public LiveMap(SpatialModel model, Observations sensors, Grid targets, Memory<float> mean, Memory<float> sd = default, KrigingOptions? options = null, Execution? execution = null)
+    public LiveMap(
+        SpatialModel model,
+        Observations sensors,
+        Grid targets,
+        Memory<float> mean,
+        Memory<float> sd = default,
+        KrigingOptions? options = null,
+        Execution? execution = null)
         : this(model, sensors, targets.Centers, targets.CellCount, mean, sd, options, execution)
     {
     }
@@ -41,17 +50,36 @@ public sealed class LiveMap : IDisposable
     /// <param name="mean">Receives the posterior mean at each target.</param>
     /// <param name="sd">Receives the posterior sd, which comes last. Leaving it empty saves that work.</param>
     /// <param name="options">The accuracy.</param>
-    /// <param name="execution">Where <see cref="Complete"/> runs. Updates use its scheduler if it has one, and else the calling thread.</param>
-    public LiveMap(SpatialModel model, Observations sensors, Sites targets, Memory<float> mean, Memory<float> sd = default, KrigingOptions? options = null, Execution? execution = null)
+    /// <param name="execution">
+    /// Where <see cref="Complete"/> runs. Updates use its scheduler if it has one, and else the calling thread.
+    /// </param>
+    public LiveMap(
+        SpatialModel model,
+        Observations sensors,
+        Sites targets,
+        Memory<float> mean,
+        Memory<float> sd = default,
+        KrigingOptions? options = null,
+        Execution? execution = null)
         : this(model, sensors, () => targets, targets.Count, mean, sd, options, execution)
     {
     }
 
-    private LiveMap(SpatialModel model, Observations sensors, Func<Sites> targets, long count, Memory<float> mean, Memory<float> sd, KrigingOptions? options, Execution? execution)
+    private LiveMap(
+        SpatialModel model,
+        Observations sensors,
+        Func<Sites> targets,
+        long count,
+        Memory<float> mean,
+        Memory<float> sd,
+        KrigingOptions? options,
+        Execution? execution)
     {
         if (mean.Length != count || (!sd.IsEmpty && sd.Length != count))
         {
-            throw new ArgumentException($"There are {count} targets, but the buffers hold {mean.Length} means and {sd.Length} sds.", mean.Length != count ? nameof(mean) : nameof(sd));
+            throw new ArgumentException(
+                $"There are {count} targets, but the buffers hold {mean.Length} means and {sd.Length} sds.",
+                mean.Length != count ? nameof(mean) : nameof(sd));
         }
 
         if (options?.Method == KrigingMethod.Exact)
@@ -66,7 +94,9 @@ public sealed class LiveMap : IDisposable
 
         if (model.Transform is not { Counts: null, Period: null } || !sensors.Below.IsEmpty || !sensors.Above.IsEmpty)
         {
-            throw new ArgumentException("A live map takes plain readings. Counts, directions and censored rows need a new posterior for each update.", nameof(model));
+            throw new ArgumentException(
+                "A live map takes plain readings. Counts, directions and censored rows need a new posterior for each update.",
+                nameof(model));
         }
 
         (_execution, _transform, _values) = (execution ?? Execution.Default, model.Transform, new double[sensors.Count]);
@@ -79,7 +109,9 @@ public sealed class LiveMap : IDisposable
     /// <summary>The share of the targets that have a mean of their own. The others show the nearest that has.</summary>
     public double Refinement { get; private set; }
 
-    /// <summary>True when the buffers hold the final mean and sd for the latest values. A sensor that drops out or returns makes it false.</summary>
+    /// <summary>
+    /// True when the buffers hold the final mean and sd for the latest values. A sensor that drops out or returns makes it false.
+    /// </summary>
     public bool IsComplete => _sensors is not null && !_hasWaitingValues && (_sensorsOfSd == _sensors || !_buffers.NeedsSd);
 
     /// <summary>Works on one core for about a budget of time. With nothing left to do it returns at once.</summary>
@@ -117,7 +149,9 @@ public sealed class LiveMap : IDisposable
     /// sensors report also factors their noise again, which allocates, and leaves the old sd until further steps replace it.
     /// </summary>
     /// <param name="values">One for each sensor; NaN for one that has dropped out.</param>
-    /// <exception cref="InputException">A value is impossible, or too few sensors report to fix the trend. The map stays as it was.</exception>
+    /// <exception cref="InputException">
+    /// A value is impossible, or too few sensors report to fix the trend. The map stays as it was.
+    /// </exception>
     public void Update(ReadOnlySpan<double> values)
     {
         ObjectDisposedException.ThrowIf(_isDisposed, this);
@@ -155,7 +189,9 @@ public sealed class LiveMap : IDisposable
             if (!double.IsNaN(values[sensor]) && !double.IsFinite(_transform.Forward(values[sensor])))
             {
                 throw new InputException(
-                    $"Sensor {sensor} reads {Words.Number(values[sensor])}, which {(double.IsFinite(values[sensor]) ? "the model's transform cannot take" : "is not finite")}. Give NaN to leave it out.");
+                    $"Sensor {sensor} reads {Words.Number(values[sensor])}, "
+                        + $"which {(double.IsFinite(values[sensor]) ? "the model's transform cannot take" : "is not finite")}. "
+                        + $"Give NaN to leave it out.");
             }
         }
 
@@ -173,7 +209,9 @@ public sealed class LiveMap : IDisposable
         _buffers.Show(_updates);
     }
 
-    /// <summary>The long work. While it is paused, an update may replace the sensors, and it then ends with the sd of the old ones.</summary>
+    /// <summary>
+    /// The long work. While it is paused, an update may replace the sensors, and it then ends with the sd of the old ones.
+    /// </summary>
     private bool Advance(Execution execution)
     {
         if (_sensors is null)

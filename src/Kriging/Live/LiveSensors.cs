@@ -78,7 +78,9 @@ internal sealed class LiveSensors
         if (_data.Basis.Count > 0
             && new TrendBasis(_data.Model.Trend, _data.Space, _data.Sites.Subset(reporting), []).Count < _data.Basis.Count)
         {
-            throw new InputException($"The {Words.Count(reporting.Length)} sensor(s) that report cannot fix the {_data.Basis.Count} terms of the trend. A simpler trend needs fewer.");
+            throw new InputException(
+                $"The {Words.Count(reporting.Length)} sensor(s) that report cannot fix the {_data.Basis.Count} terms of the trend. "
+                    + $"A simpler trend needs fewer.");
         }
 
         FieldProblem rows = Solution.Data.Rows;
@@ -108,7 +110,9 @@ internal sealed class LiveSensors
         for (int k = 0; k < _terms.Length; k++)
         {
             _products[k] =
-                Simd.Dot(_terms[k].OfMean, _means) + Simd.Dot(_terms[k].OfResidual, residuals) + Simd.Dot(_terms[k].OfSensors, _sensorValues);
+                Simd.Dot(_terms[k].OfMean, _means)
+                    + Simd.Dot(_terms[k].OfResidual, residuals)
+                    + Simd.Dot(_terms[k].OfSensors, _sensorValues);
         }
 
         _means.CopyTo(field);
@@ -133,11 +137,17 @@ internal sealed class LiveSensors
     private (double[] OfMean, double[] OfResidual, double[] OfSensors) Prepare(int term, FactorSweeps sweeps, Execution execution)
     {
         (RankedFactor prior, _, double[] precisions) = _field.Noisy!;
-        double[] smoothed = _field.Means[term], atSites = Solution.Data.Problem.Columns[term].Take(_field.Sites.Order), ofMean = new double[smoothed.Length];
+        double[] smoothed = _field.Means[term];
+        double[] atSites = Solution.Data.Problem.Columns[term].Take(_field.Sites.Order);
+        double[] ofMean = new double[smoothed.Length];
         sweeps.MultiplyTransposed(prior, smoothed, ofMean, execution);
         sweeps.Multiply(prior, ofMean, ofMean, execution);
         double[] ofResidual = [.. precisions.Select((precision, rank) => precision * (atSites[rank] - smoothed[rank]))];
-        double[] ofSensors = [.. Solution.Data.Rows.Columns[term].Select((entry, sensor) => _noise[sensor] > MergedData.Exact ? (entry - atSites[_ranks[sensor]]) / _noise[sensor] : 0)];
+        double[] ofSensors =
+        [
+            .. Solution.Data.Rows.Columns[term].Select((entry, sensor) =>
+                _noise[sensor] > MergedData.Exact ? (entry - atSites[_ranks[sensor]]) / _noise[sensor] : 0),
+        ];
         return (ofMean, ofResidual, ofSensors);
     }
 }

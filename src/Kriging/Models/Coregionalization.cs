@@ -32,7 +32,8 @@ internal sealed record Coregionalization(IReadOnlyList<SecondaryVariable> Variab
     public static SpatialModel Scaled(SpatialModel model, double[] scales) => model with
     {
         Structures = [..
-            model.Structures.Select(one => one with { Variance = one.Variance * scales[0] * scales[0], Cross = one.Cross!.Scaled(scales) })],
+            model.Structures.Select(one =>
+                one with { Variance = one.Variance * scales[0] * scales[0], Cross = one.Cross!.Scaled(scales) })],
         Nugget = model.Nugget * scales[0] * scales[0],
         Joint = model.Joint! with { Nugget = model.Joint.Nugget.Scaled(scales) },
         Trend = model.Trend with { Mean = model.Trend.Mean * scales[0] },
@@ -43,7 +44,8 @@ internal sealed record Coregionalization(IReadOnlyList<SecondaryVariable> Variab
     {
         CrossSills nugget = model.Joint!.Nugget;
         double[] own = nugget.OwnNoise(model.Nugget);
-        double[][] shared = [.. nugget.Whole(model.Nugget).Select((row, a) => row.Select((sill, b) => a == b ? sill - own[a] : sill).ToArray())];
+        double[][] shared =
+            [.. nugget.Whole(model.Nugget).Select((row, a) => row.Select((sill, b) => a == b ? sill - own[a] : sill).ToArray())];
         double[][][] structures = [.. model.Structures.Select(structure => structure.Cross!.Whole(structure.Variance))];
         return nugget.IsShared ? [.. structures, shared] : structures;
     }

@@ -40,7 +40,9 @@ internal sealed record CrossSills(double[][] Rows)
             {
                 double left = sills[a][b] - Enumerable.Range(0, b).Sum(factor => loadings[a][factor] * loadings[b][factor]);
                 double slack = Rounding * Math.Sqrt(sills[a][a] * sills[b][b]);
-                if (!double.IsFinite(left + slack) || (a == b && left < -slack) || (a != b && loadings[b][b] == 0 && Math.Abs(left) > slack))
+                if (!double.IsFinite(left + slack)
+                    || (a == b && left < -slack)
+                    || (a != b && loadings[b][b] == 0 && Math.Abs(left) > slack))
                 {
                     return null;
                 }
@@ -84,7 +86,8 @@ internal sealed record CrossSills(double[][] Rows)
     /// <summary>True if any two variables are correlated.</summary>
     public bool IsShared => Rows.Any(row => row.AsSpan(..^1).ContainsAnyExcept(0));
 
-    public bool Equals(CrossSills? other) => other is not null && Rows.SelectMany(row => row).SequenceEqual(other.Rows.SelectMany(row => row));
+    public bool Equals(CrossSills? other) =>
+        other is not null && Rows.SelectMany(row => row).SequenceEqual(other.Rows.SelectMany(row => row));
 
     public override int GetHashCode() => Rows.Length;
 }

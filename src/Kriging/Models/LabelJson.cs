@@ -9,7 +9,8 @@ internal static class LabelJson
     public static JsonObject? Write(Instruments? instruments) => instruments is null ? null : new()
     {
         ["reference"] = instruments.Reference,
-        ["others"] = new JsonArray([.. instruments.Others.Select(other => new JsonObject { ["name"] = other.Name, ["nugget"] = other.Nugget })]),
+        ["others"] = new JsonArray(
+            [.. instruments.Others.Select(other => new JsonObject { ["name"] = other.Name, ["nugget"] = other.Nugget })]),
     };
 
     public static Instruments? ReadInstruments(JsonMembers? json) => json?.Allow("reference", "others") is null ? null : new(
@@ -43,9 +44,14 @@ internal static class LabelJson
 
         return model with
         {
-            Structures = [.. model.Structures.Select((structure, k) => structure with { Cross = new(Array.ConvertAll(sills, own => own[k])) })],
+            Structures =
+            [
+                .. model.Structures.Select((structure, k) => structure with { Cross = new(Array.ConvertAll(sills, own => own[k])) }),
+            ],
             Joint = new Coregionalization(
-                Array.ConvertAll(variables, variable => new SecondaryVariable(Name(variable), new ValueTransform(variable.Number("box_cox")))),
+                Array.ConvertAll(
+                    variables,
+                    variable => new SecondaryVariable(Name(variable), new ValueTransform(variable.Number("box_cox")))),
                 new CrossSills(
                     [.. variables.Select((variable, index) => variable.Numbers("nugget") is [_, ..] own ? own : new double[index + 2])])),
         };

@@ -2,7 +2,9 @@ using Geostat.Factorization;
 
 namespace Geostat.Kriging;
 
-/// <summary>An error that drifts along a pass: rows of one overpass share it as far as they are close in time. No map includes it.</summary>
+/// <summary>
+/// An error that drifts along a pass: rows of one overpass share it as far as they are close in time. No map includes it.
+/// </summary>
 internal sealed record PassDrift(double Variance, double TimeRange)
 {
     /// <summary>That of a track's field, so that only crossings and priors tell the two apart, and not a nicer fit of the shape.</summary>
@@ -34,7 +36,9 @@ internal sealed record Variant(IReadOnlyList<CovarianceStructure> Structures, do
 }
 
 /// <summary>Doubt about a model's parameters, as a few other values of them with weights.</summary>
-/// <param name="Around">The best guess that it was made for. A model that is given other values drops its mixture, since what is given is fixed.</param>
+/// <param name="Around">
+/// The best guess that it was made for. A model that is given other values drops its mixture, since what is given is fixed.
+/// </param>
 /// <param name="Members">The weights add up to 1.</param>
 internal sealed record Mixture(Variant Around, IReadOnlyList<(double Weight, Variant Variant)> Members)
 {

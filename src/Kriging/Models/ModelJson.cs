@@ -35,7 +35,12 @@ internal static class ModelJson
             ["overpass_gap"] = model.OverpassGap,
             ["outlier_limit"] = model.OutlierLimit,
             ["averaging"] = model.Averaging is not { } averaging ? null
-                : new JsonObject { ["length"] = averaging.Length, ["scarcity"] = averaging.Scarcity, ["sounding_variance"] = averaging.SoundingVariance },
+                : new JsonObject
+                {
+                    ["length"] = averaging.Length,
+                    ["scarcity"] = averaging.Scarcity,
+                    ["sounding_variance"] = averaging.SoundingVariance,
+                },
             ["trend"] = new JsonObject
             {
                 ["mean"] = model.Trend.Mean,
@@ -91,7 +96,14 @@ internal static class ModelJson
 
         try
         {
-            using JsonDocument document = JsonDocument.Parse(text, new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, AllowDuplicateProperties = false });
+            using JsonDocument document = JsonDocument.Parse(
+                text,
+                new JsonDocumentOptions
+                {
+                    AllowTrailingCommas = true,
+                    CommentHandling = JsonCommentHandling.Skip,
+                    AllowDuplicateProperties = false,
+                });
             var root = new JsonMembers(document.RootElement, "The model");
             SpatialModel model = LabelJson.WithVariables(Read(root), root.Children("with"));
             ModelChecks.Check(model);
@@ -117,23 +129,39 @@ internal static class ModelJson
 
         if (root.Required("version") is not (1 or Version) and double version)
         {
-            throw new InputException($"The model has format version {Words.Number(version)}, and this release reads up to version {Version}. Install a newer Geostat.");
+            throw new InputException(
+                $"The model has format version {Words.Number(version)}, and this release reads up to version {Version}. "
+                    + $"Install a newer Geostat.");
         }
 
         root.Allow([
-            "format", "version", "metric", "crs", "length_unit", "time", .. VariantKeys, "overpass_gap", "outlier_limit", "averaging", "trend",
+            "format",
+            "version",
+            "metric",
+            "crs",
+            "length_unit",
+            "time",
+            .. VariantKeys,
+            "overpass_gap",
+            "outlier_limit",
+            "averaging",
+            "trend",
             "box_cox", "floor", "linear_above", "likelihood", "censor_below", "bounds", "circular", "mixture", "with", "fit"]);
         var crs = CoordinateSystem.Parse(root.Text("crs") ?? "none");
         if ((root.Text("metric") ?? MetricName(crs)) != MetricName(crs) || (root.Text("length_unit") ?? LengthUnit(crs)) != LengthUnit(crs))
         {
-            throw new InputException($"The model's \"crs\" means the metric \"{MetricName(crs)}\" and the length unit \"{LengthUnit(crs)}\", but the model states others.");
+            throw new InputException(
+                $"The model's \"crs\" means the metric \"{MetricName(crs)}\" and the length unit \"{LengthUnit(crs)}\", "
+                    + $"but the model states others.");
         }
 
         JsonMembers? time = root.Child("time")?.Allow("calendar", "seconds_per_unit");
         JsonMembers? trend = root.Child("trend")?.Allow("mean", "linear", "linear_in_time", "harmonics", "covariates");
         TimeAxis axis = time?.Flag("calendar") == false ? TimeAxis.Numbers(time.Number("seconds_per_unit"))
             : time?.Number("seconds_per_unit") is null or 1 ? TimeAxis.Calendar
-            : throw new InputException("The model's \"time\" is on the calendar, whose unit is the second, so \"seconds_per_unit\" must be 1. Give the time ranges in seconds.");
+            : throw new InputException(
+                "The model's \"time\" is on the calendar, whose unit is the second, so \"seconds_per_unit\" must be 1. "
+                    + "Give the time ranges in seconds.");
         Variant variant = ReadVariant(root);
         return new SpatialModel(variant.Structures)
         {
@@ -179,9 +207,13 @@ internal static class ModelJson
 
     private static Mixture ReadMixture(JsonMembers json)
     {
-        JsonMembers around = json.Allow("around", "members").Child("around") ?? throw new InputException("The model's \"mixture\" lacks \"around\".");
+        JsonMembers around = json.Allow("around", "members").Child("around")
+            ?? throw new InputException("The model's \"mixture\" lacks \"around\".");
         (double Weight, Variant Variant)[] members =
-            [.. json.Children("members").Select(member => (member.Allow([.. VariantKeys, "weight"]).Required("weight"), ReadVariant(member)))];
+            [
+                .. json.Children("members")
+                    .Select(member => (member.Allow([.. VariantKeys, "weight"]).Required("weight"), ReadVariant(member))),
+            ];
         return Math.Abs(members.Sum(member => member.Weight) - 1) < 1e-6
             ? new Mixture(ReadVariant(around.Allow(VariantKeys)), members)
             : throw new InputException("The weights of the model's \"mixture\" must add up to 1.");
@@ -200,7 +232,9 @@ internal static class ModelJson
     {
         string[] names = Array.ConvertAll(Enum.GetValues<Likelihood>(), Name);
         int index = Array.IndexOf(names, name ?? names[0]);
-        return index >= 0 ? (Likelihood)index : throw new InputException($"The model's \"likelihood\" must be one of {string.Join(", ", names)}.");
+        return index >= 0
+            ? (Likelihood)index
+            : throw new InputException($"The model's \"likelihood\" must be one of {string.Join(", ", names)}.");
     }
 
     private static string Name(Likelihood likelihood) => likelihood.ToString().ToLowerInvariant();
@@ -241,7 +275,8 @@ internal static class ModelJson
         return json;
     }
 
-    private static JsonObject? Write(PassDrift? drift) => drift is null ? null : new() { ["variance"] = drift.Variance, ["time_range"] = drift.TimeRange };
+    private static JsonObject? Write(PassDrift? drift) =>
+        drift is null ? null : new() { ["variance"] = drift.Variance, ["time_range"] = drift.TimeRange };
 
     private static JsonObject Write(Variant variant, JsonObject json)
     {
@@ -278,9 +313,15 @@ internal static class ModelJson
         Converged = json.Flag("converged") ?? false,
         Rows = (int)(json.Number("rows") ?? 0),
         Estimates = [.. json.Children("estimates").Select(estimate =>
-            new Estimate(estimate.Text("name") ?? "", estimate.Required("value"), estimate.Number("standard_error") ?? double.PositiveInfinity))],
+            new Estimate(
+                estimate.Text("name") ?? "",
+                estimate.Required("value"),
+                estimate.Number("standard_error") ?? double.PositiveInfinity))],
         Choices = json.Texts("choices"),
-        Notices = [.. json.Texts("warnings").Select((text, k) => Notice.Warning(json.Texts("codes").ElementAtOrDefault(k) ?? Uncoded, $"{text}"))],
+        Notices =
+        [
+            .. json.Texts("warnings").Select((text, k) => Notice.Warning(json.Texts("codes").ElementAtOrDefault(k) ?? Uncoded, $"{text}")),
+        ],
     };
 
     private static double? Finite(double value) => double.IsFinite(value) ? value : null;
@@ -289,5 +330,6 @@ internal static class ModelJson
 
     private static string MetricName(CoordinateSystem crs) => crs.IsGeographic ? "sphere" : "planar";
 
-    private static string LengthUnit(CoordinateSystem crs) => crs.IsGeographic || crs.MetresPerUnit == 1 ? "m" : crs.IsNone ? "data" : $"{Words.Number(crs.MetresPerUnit!.Value)} m";
+    private static string LengthUnit(CoordinateSystem crs) =>
+        crs.IsGeographic || crs.MetresPerUnit == 1 ? "m" : crs.IsNone ? "data" : $"{Words.Number(crs.MetresPerUnit!.Value)} m";
 }

@@ -49,14 +49,17 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
         {
             throw Crs.IsNone
                 ? new InputException(
-                    $"The model has no coordinate system, but the points are in {sites.Crs.Label}. State the observations' system with `Crs` "
+                    $"The model has no coordinate system, but the points are in {sites.Crs.Label}. "
+                        + $"State the observations' system with `Crs` "
                     + $"(a saved model needs its own), or take all points as planar with `Crs` none.")
-                : new InputException($"The model measures in {Crs.Label}, but the points have no coordinate system. Give theirs with `Crs`.");
+                : new InputException(
+                    $"The model measures in {Crs.Label}, but the points have no coordinate system. Give theirs with `Crs`.");
         }
 
         if (UsesTime && sites.HasTime && sites.TimeAxis.SecondsPerUnit is null != TimeAxis.SecondsPerUnit is null)
         {
-            throw new InputException("The model's times and the points' times cannot be compared: one has a unit and the other is plain numbers.");
+            throw new InputException(
+                "The model's times and the points' times cannot be compared: one has a unit and the other is plain numbers.");
         }
 
         sites = sites.To(Crs);
@@ -81,11 +84,18 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
         double step = metresInStep / metres;
         Sites sample = sites.Subset([.. Enumerable.Range(0, 64).Select(i => (int)((long)i * (sites.Count - 1) / 63))]).To(Crs);
         double worst = sample.X.ToArray().Zip(sample.Y.ToArray())
-            .SelectMany(at => new[] { Crs.GroundLength(at.First, at.Second, at.First + step, at.Second), Crs.GroundLength(at.First, at.Second, at.First, at.Second + step) })
+            .SelectMany(at =>
+                new[]
+                {
+                    Crs.GroundLength(at.First, at.Second, at.First + step, at.Second),
+                    Crs.GroundLength(at.First, at.Second, at.First, at.Second + step),
+                })
             .Select(ground => Math.Abs((metresInStep / ground) - 1)).Where(double.IsFinite).DefaultIfEmpty().Max();
         if (worst > 0.1)
         {
-            Wording remedy = sites.Crs == Crs ? $"`Metric` sphere measures true distances." : Wording.Plain("Fit a model to their own region.");
+            Wording remedy = sites.Crs == Crs
+                ? $"`Metric` sphere measures true distances."
+                : Wording.Plain("Fit a model to their own region.");
             notices.Add(Notice.Warning(
                 "distorted-distances",
                 $"The model measures in {Crs.Label}, which distorts distances among these observations by up to {100 * worst:F0}%, "
@@ -150,13 +160,17 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
         PointSet points = Horizontally(sites);
         double[][] axes = [.. Enumerable.Range(0, Horizontal).Select(axis => average(points.Axis(axis)))];
         double[] x = IsSphere ? [.. axes[1].Zip(axes[0], (east, greenwich) => 180 * double.Atan2Pi(east, greenwich))] : axes[0];
-        double[] y = IsSphere ? [.. axes[2].Select((north, i) => 180 * double.Atan2Pi(north, double.Hypot(axes[0][i], axes[1][i])))] : axes[1];
+        double[] y = IsSphere
+            ? [.. axes[2].Select((north, i) => 180 * double.Atan2Pi(north, double.Hypot(axes[0][i], axes[1][i])))]
+            : axes[1];
         return new Sites(x, y, sites.Crs)
         {
             Z = sites.HasZ ? average(sites.Z.Span) : null,
             Time = sites.HasTime ? average(sites.Time.Span) : null,
             TimeAxis = sites.TimeAxis,
-            Covariates = sites.Covariates.ToDictionary(covariate => covariate.Key, covariate => (ReadOnlyMemory<double>)average(covariate.Value.Span)),
+            Covariates = sites.Covariates.ToDictionary(
+                covariate => covariate.Key,
+                covariate => (ReadOnlyMemory<double>)average(covariate.Value.Span)),
         };
     }
 
@@ -240,7 +254,8 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
         {
             CovarianceStructure[] having = [.. structures.Where(structure => other(structure) is not null)];
             return having.Length == 0 ? null
-                : range * Math.Exp(having.Sum(one => one.Variance * Math.Log(other(one)!.Value / one.Range)) / having.Sum(one => one.Variance));
+                : range * Math.Exp(
+                    having.Sum(one => one.Variance * Math.Log(other(one)!.Value / one.Range)) / having.Sum(one => one.Variance));
         }
 
         return Transform(structures.MaxBy(structure => structure.Variance)! with

@@ -60,9 +60,11 @@ internal static class RowLabels
             return (model, model.Instruments is null ? observations : observations.With(SitesOf(model, observations)));
         }
 
-        double[] scales = [.. Enumerable.Range(0, joint.Count).Select(a => Math.Sqrt(model.Variance / Coregionalization.Sill(model, a, a)))];
+        double[] scales =
+            [.. Enumerable.Range(0, joint.Count).Select(a => Math.Sqrt(model.Variance / Coregionalization.Sill(model, a, a)))];
         scales[0] = 1;
-        Observations rows = Stack(Variables(model, observations), [model.Transform, .. joint.Variables.Select(one => one.Transform)], scales);
+        Observations rows =
+            Stack(Variables(model, observations), [model.Transform, .. joint.Variables.Select(one => one.Transform)], scales);
         return (Coregionalization.Scaled(model, scales) with { BoxCox = null, Floor = null, LinearAbove = null }, rows);
     }
 
@@ -79,7 +81,9 @@ internal static class RowLabels
         return [observations.WithSecondary([]), .. others];
     }
 
-    /// <summary>One table of several variables, transformed and scaled, at the first one's mean, in its system and on its time axis.</summary>
+    /// <summary>
+    /// One table of several variables, transformed and scaled, at the first one's mean, in its system and on its time axis.
+    /// </summary>
     public static Observations Stack(Observations[] variables, ValueTransform[] transforms, double[] scales)
     {
         Sites first = variables[0].Sites;
@@ -101,7 +105,8 @@ internal static class RowLabels
         // Covariates are the mapped variable's. A constant stands in for them elsewhere, and each variable's own mean takes it up.
         Dictionary<string, ReadOnlyMemory<double>> covariates = first.Covariates.ToDictionary(
             covariate => covariate.Key,
-            covariate => (ReadOnlyMemory<double>)Join(a => a == 0 ? covariate.Value : Arrays.Filled(sites[a].Count, covariate.Value.Span[0])));
+            covariate =>
+                (ReadOnlyMemory<double>)Join(a => a == 0 ? covariate.Value : Arrays.Filled(sites[a].Count, covariate.Value.Span[0])));
         covariates[Key] = Join(a => Arrays.Filled(sites[a].Count, a));
         var all = new Sites(Join(a => sites[a].X), Join(a => sites[a].Y), first.Crs)
         {
@@ -137,7 +142,9 @@ internal static class RowLabels
             fault = $"Only one of the variable {name} and the mapped one has a coordinate system. Give both theirs, or use `Crs` none.";
         }
 
-        return fault is null ? new ModelSpace(first.Crs, false, first.HasTime, first.TimeAxis).Adopt(sites) : throw new InputException(fault);
+        return fault is null
+            ? new ModelSpace(first.Crs, false, first.HasTime, first.TimeAxis).Adopt(sites)
+            : throw new InputException(fault);
     }
 
     private static void RequireMatch(SpatialModel model, Observations observations)

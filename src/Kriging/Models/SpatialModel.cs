@@ -21,7 +21,9 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>The structures whose covariances add up to the field's.</summary>
     public IReadOnlyList<CovarianceStructure> Structures { get; init => field = [.. value]; } = [.. Structures];
 
-    /// <summary>The system in which distances are measured; sites in others are transformed to it. A geographic one means chords of the sphere.</summary>
+    /// <summary>
+    /// The system in which distances are measured; sites in others are transformed to it. A geographic one means chords of the sphere.
+    /// </summary>
     public CoordinateSystem Crs { get; init; } = CoordinateSystem.None;
 
     /// <summary>The axis of the time ranges.</summary>
@@ -33,7 +35,9 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>The variance of an error that all the soundings of one overpass share. It is noise: no map includes it.</summary>
     public double OverpassVariance { get; init; }
 
-    /// <summary>The pause between soundings that ends an overpass, in the units of <see cref="TimeAxis"/>. The default is ten minutes.</summary>
+    /// <summary>
+    /// The pause between soundings that ends an overpass, in the units of <see cref="TimeAxis"/>. The default is ten minutes.
+    /// </summary>
     public double OverpassGap { get => _overpassGap ?? UsualOverpassGap(TimeAxis); init => _overpassGap = value; }
 
     /// <summary>
@@ -51,13 +55,17 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>The form of the mean.</summary>
     public Trend Trend { get; init; } = Trend.Constant;
 
-    /// <summary>The power λ of the Box–Cox transform (y^λ − 1)/λ under which the values are Gaussian: 0 is the logarithm, and null is none.</summary>
+    /// <summary>
+    /// The power λ of the Box–Cox transform (y^λ − 1)/λ under which the values are Gaussian: 0 is the logarithm, and null is none.
+    /// </summary>
     public double? BoxCox { get; init; }
 
     /// <summary>Rows at or under this value say only that the field is that low, as on a dry day, and no result is lower.</summary>
     public double? CensorBelow { get; init; }
 
-    /// <summary>The limits that the values lie between. The field is the log odds of a value's share of the way from one to the other.</summary>
+    /// <summary>
+    /// The limits that the values lie between. The field is the log odds of a value's share of the way from one to the other.
+    /// </summary>
     public (double Low, double High)? Bounds { get; init; }
 
     /// <summary>The period after which the values wrap, such as 360 for a wind. The variances are those of small angles.</summary>
@@ -69,7 +77,9 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>The field's variance: the sum over the structures.</summary>
     public double Variance => Structures.Sum(structure => structure.Variance);
 
-    /// <summary>Above this value the way back from <see cref="BoxCox"/> is a straight line, so that a large sd cannot blow up a mean.</summary>
+    /// <summary>
+    /// Above this value the way back from <see cref="BoxCox"/> is a straight line, so that a large sd cannot blow up a mean.
+    /// </summary>
     internal double? LinearAbove { get; init; }
 
     internal PassDrift? Drift { get; init; }
@@ -90,9 +100,20 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
 
     /// <summary>The model of the Gaussian field itself.</summary>
     internal SpatialModel Latent =>
-        this with { Likelihood = Likelihood.Gaussian, BoxCox = null, CensorBelow = null, Bounds = null, Circular = null, Floor = null, LinearAbove = null };
+        this with
+        {
+            Likelihood = Likelihood.Gaussian,
+            BoxCox = null,
+            CensorBelow = null,
+            Bounds = null,
+            Circular = null,
+            Floor = null,
+            LinearAbove = null,
+        };
 
-    /// <summary>What the squared errors of the rows that it kriges are multiplied by. Those of judged stretches are per unit of scarcity.</summary>
+    /// <summary>
+    /// What the squared errors of the rows that it kriges are multiplied by. Those of judged stretches are per unit of scarcity.
+    /// </summary>
     internal double ErrorFactor => Averaging is { Clean: not null } ? Averaging.Scarcity : 1;
 
     /// <summary>What a target has before any observation: the field's variance, and any of the nugget that other variables share.</summary>
@@ -134,7 +155,9 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
         return UncheckedSemivariance(distance, azimuth, Math.Abs(lag));
     }
 
-    /// <summary>Two models are equal when their parameters describe the same field and noise, however they were fitted and however sure they are.</summary>
+    /// <summary>
+    /// Two models are equal when their parameters describe the same field and noise, however they were fitted and however sure they are.
+    /// </summary>
     public bool Equals(SpatialModel? other) => other is not null && Structures.SequenceEqual(other.Structures)
         && (Instruments, Joint).Equals((other.Instruments, other.Joint))
         && (Crs, TimeAxis, Trend, Transform).Equals((other.Crs, other.TimeAxis, other.Trend, other.Transform))

@@ -40,7 +40,8 @@ internal sealed class TrendBasis
             {
                 notices.Add(Notice.Warning(
                     "trend-term-left-out",
-                    $"The trend's term {Words.Quote(name)} is left out: over the observations it is constant or follows from the other terms."));
+                    $"The trend's term {Words.Quote(name)} is left out: "
+                        + $"over the observations it is constant or follows from the other terms."));
             }
         }
     }
@@ -81,12 +82,18 @@ internal sealed class TrendBasis
         double cyclesPerUnit = (space.TimeAxis.SecondsPerUnit ?? 0) / SecondsPerYear;
         foreach (int harmonic in Enumerable.Range(1, trend.Harmonics))
         {
-            yield return ($"season cos {harmonic}", sites => Array.ConvertAll(Times(sites), time => double.CosPi(2 * harmonic * cyclesPerUnit * time)));
-            yield return ($"season sin {harmonic}", sites => Array.ConvertAll(Times(sites), time => double.SinPi(2 * harmonic * cyclesPerUnit * time)));
+            yield return (
+                $"season cos {harmonic}",
+                sites => Array.ConvertAll(Times(sites), time => double.CosPi(2 * harmonic * cyclesPerUnit * time)));
+            yield return (
+                $"season sin {harmonic}",
+                sites => Array.ConvertAll(Times(sites), time => double.SinPi(2 * harmonic * cyclesPerUnit * time)));
         }
     }
 
-    /// <summary>A slope for each number, and an effect for each observed class. The constant stands for the commonest class of a set.</summary>
+    /// <summary>
+    /// A slope for each number, and an effect for each observed class. The constant stands for the commonest class of a set.
+    /// </summary>
     private static IEnumerable<(string Name, Func<Sites, double[]> Read)> CovariateReaders(Trend trend, Sites observed)
     {
         foreach (string name in trend.Covariates)
@@ -94,7 +101,9 @@ internal sealed class TrendBasis
             var shares = Classes.Of(observed, name).ToDictionary(one => one.Key, one => one.Value.ToArray().Average());
             if (shares.Count == 0)
             {
-                yield return (name, sites => sites.Covariates.TryGetValue(name, out var values) ? values.ToArray() : throw Lacks(name, sites));
+                yield return (
+                    name,
+                    sites => sites.Covariates.TryGetValue(name, out var values) ? values.ToArray() : throw Lacks(name, sites));
                 continue;
             }
 
@@ -133,7 +142,8 @@ internal sealed class TrendBasis
     {
         (string kind, string quoted) = (Classes.IsMarked(name) ? "classes" : "covariate", Words.Quote(Classes.Unmarked(name)));
         return Classes.Of(sites, name).Keys.FirstOrDefault() is { } label
-            ? new($"The covariate {quoted} is a number at the observations, but these points have text in it, such as {Words.Quote(label)}.")
+            ? new(
+                $"The covariate {quoted} is a number at the observations, but these points have text in it, such as {Words.Quote(label)}.")
             : new($"The model's trend needs the {kind} {quoted} at every point, and these points lack it.");
     }
 
@@ -158,7 +168,9 @@ internal sealed class TrendBasis
     }
 
     private static double[] Times(Sites sites) =>
-        sites.HasTime || sites.Count == 0 ? sites.Time.ToArray() : throw new InputException("The model's trend changes with time, but the points have no time.");
+        sites.HasTime || sites.Count == 0
+            ? sites.Time.ToArray()
+            : throw new InputException("The model's trend changes with time, but the points have no time.");
 
     /// <summary>One step of Gram–Schmidt, on a column of mean square 1.</summary>
     private static bool IsNew(double[] column, List<double[]> orthonormal)

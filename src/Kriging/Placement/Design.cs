@@ -76,7 +76,8 @@ internal sealed class Design
     {
         (ImplicitMatrix matrix, int[] rows) = _study.Covariance([.. Chosen], execution);
         (Covariance, IsExact) = (new ConditionedMatrix(matrix, execution.Silent), matrix is DenseCovariance);
-        (CandidateRows, TargetRows, RowWeights) = (rows[.._study.Candidates.Count], rows[_study.Candidates.Count..], new double[matrix.Count]);
+        (CandidateRows, TargetRows, RowWeights) =
+            (rows[.._study.Candidates.Count], rows[_study.Candidates.Count..], new double[matrix.Count]);
         for (int target = 0; target < TargetRows.Length; target++)
         {
             RowWeights[TargetRows[target]] += _study.Targets.Weights[target];

@@ -17,7 +17,8 @@ internal sealed class GreedyPlacement(Study study, PlacementOptions options, Exe
                 $"The budget is {Words.Number(options.Budget.Value)}; it must be above 0.",
             { TargetSd: not (null or (> 0 and < double.PositiveInfinity)) } =>
                 $"The target sd is {Words.Number(options.TargetSd.Value)}; it must be above 0.",
-            { Spacing: not (>= 0 and < double.PositiveInfinity) } => $"The spacing is {Words.Number(options.Spacing)}; it must be 0 or more.",
+            { Spacing: not (>= 0 and < double.PositiveInfinity) } =>
+                $"The spacing is {Words.Number(options.Spacing)}; it must be 0 or more.",
             _ => Enum.IsDefined(options.Criterion) ? null : $"{options.Criterion} is not a criterion.",
         };
         if (fault is not null)
@@ -71,13 +72,16 @@ internal sealed class GreedyPlacement(Study study, PlacementOptions options, Exe
         if (options is { Budget: null, TargetSd: null } && options.Count > most)
         {
             throw new InputException(
-                $"{Words.Count(options.Count.Value)} sensors were asked for, but only {Words.Count(most)} distinct candidate sites can be chosen.{study.RuledOut} "
+                $"{Words.Count(options.Count.Value)} sensors were asked for, "
+                    + $"but only {Words.Count(most)} distinct candidate sites can be chosen.{study.RuledOut} "
                 + $"Ask for at most {Words.Count(most)}, or give more candidates.");
         }
 
         if (study.Costs.Min() > options.Budget)
         {
-            throw new InputException($"The budget of {Words.Number(options.Budget!.Value)} buys no sensor: the cheapest site costs {Words.Number(study.Costs.Min())}.");
+            throw new InputException(
+                $"The budget of {Words.Number(options.Budget!.Value)} buys no sensor: "
+                    + $"the cheapest site costs {Words.Number(study.Costs.Min())}.");
         }
 
         if (options is { Count: null, Budget: null, TargetSd: { } goal })
@@ -87,7 +91,8 @@ internal sealed class GreedyPlacement(Study study, PlacementOptions options, Exe
             if (least > goal)
             {
                 throw new InputException(
-                    $"The target sd of {Words.Number(goal)} cannot be reached: a sensor at each of the {Words.Count(all.Length)} candidate sites would leave {least:G4}.{study.RuledOut} "
+                    $"The target sd of {Words.Number(goal)} cannot be reached: "
+                        + $"a sensor at each of the {Words.Count(all.Length)} candidate sites would leave {least:G4}.{study.RuledOut} "
                     + "Ask for more than that, or give more candidates or better sensors.");
             }
         }
@@ -100,14 +105,16 @@ internal sealed class GreedyPlacement(Study study, PlacementOptions options, Exe
         {
             double safe = study.Unspaced.SafeSpacing(options.Count.Value);
             throw new InputException(
-                $"At a spacing of {study.Length(options.Spacing)}, the best {count} site(s) leave room for no more, and {Words.Count(options.Count.Value)} were asked for. "
+                $"At a spacing of {study.Length(options.Spacing)}, the best {count} site(s) leave room for no more, "
+                    + $"and {Words.Count(options.Count.Value)} were asked for. "
                 + $"Ask for at most {count}, or a smaller spacing" + (safe > 0 ? $": {study.Length(safe)} is sure to fit." : "."));
         }
 
         if (options is { Count: null, Budget: null, TargetSd: { } unmet })
         {
             throw new InputException(
-                $"The target sd of {Words.Number(unmet)} cannot be reached: {count} sensor(s) leave {choices[^1].Sd:G4} and room for no more. "
+                $"The target sd of {Words.Number(unmet)} cannot be reached: "
+                    + $"{count} sensor(s) leave {choices[^1].Sd:G4} and room for no more. "
                 + "Ask for more than that, or give more candidates or a smaller spacing.");
         }
 
@@ -115,7 +122,8 @@ internal sealed class GreedyPlacement(Study study, PlacementOptions options, Exe
         {
             notices.Add(Notice.Warning(
                 "target-not-reached",
-                $"The target sd of {Words.Number(goal)} is not reached: the {count} sensor(s) that the limits allow leave {choices[^1].Sd:G4}.",
+                $"The target sd of {Words.Number(goal)} is not reached: "
+                    + $"the {count} sensor(s) that the limits allow leave {choices[^1].Sd:G4}.",
                 ("sd", choices[^1].Sd)));
         }
         else if (choices.Count < options.Count)

@@ -45,7 +45,12 @@ internal sealed class GreedyRun
         double initialSd = _design.Sd;
         while (!IsDone)
         {
-            double?[] shares = [(double)_choices.Count / _options.Count, _spent / _options.Budget, (initialSd - _design.Sd) / (initialSd - _options.TargetSd)];
+            double?[] shares =
+            [
+                (double)_choices.Count / _options.Count,
+                _spent / _options.Budget,
+                (initialSd - _design.Sd) / (initialSd - _options.TargetSd),
+            ];
             _execution.Report("placement", shares.Max() ?? 0);
             if (_design.Refresh())
             {
@@ -72,7 +77,11 @@ internal sealed class GreedyRun
         do
         {
             _criterion.Evaluate(shortlist, gains);
-            double[] merits = [.. shortlist.Select((candidate, lane) => IsAllowed(candidate, Left) ? Merit(candidate, gains[lane]) : double.NegativeInfinity)];
+            double[] merits =
+            [
+                .. shortlist.Select((candidate, lane) =>
+                    IsAllowed(candidate, Left) ? Merit(candidate, gains[lane]) : double.NegativeInfinity),
+            ];
             int best = Array.IndexOf(merits, merits.Max()), chosen = shortlist[best];
             if (merits[best] < NearlyAsGood * first)
             {

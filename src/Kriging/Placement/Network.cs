@@ -12,7 +12,8 @@ internal sealed record ModelPoints(PointSet Points, double[][] Columns)
 
     public ModelPoints Subset(int[] indices) => new(Points.Subset(indices), [.. Columns.Select(column => column.Take(indices))]);
 
-    public ModelPoints Concat(ModelPoints other) => new(Points.Concat(other.Points), [.. Columns.Zip(other.Columns, double[] (first, second) => [.. first, .. second])]);
+    public ModelPoints Concat(ModelPoints other) =>
+        new(Points.Concat(other.Points), [.. Columns.Zip(other.Columns, double[] (first, second) => [.. first, .. second])]);
 }
 
 /// <summary>The posterior covariance of some points, with the uncertainty of the trend, and the row of each point in it.</summary>
@@ -25,7 +26,8 @@ internal sealed class Network
 
     public Network(GaussianPosterior posterior) => (_frame, Solutions) = (posterior.Data, posterior.Solutions);
 
-    private Network(StandardizedData frame, KrigingOptions options, MergedData data) => (_frame, Solutions) = (frame, new Solutions(data, options));
+    private Network(StandardizedData frame, KrigingOptions options, MergedData data) =>
+        (_frame, Solutions) = (frame, new Solutions(data, options));
 
     public Solutions Solutions { get; }
 
@@ -46,17 +48,30 @@ internal sealed class Network
 
     public int SiteCount => Solutions.SiteCount;
 
-    /// <summary>A field of known mean with no readings. The solvers need a site, so it has one that is a thousand ranges from the others.</summary>
+    /// <summary>
+    /// A field of known mean with no readings. The solvers need a site, so it has one that is a thousand ranges from the others.
+    /// </summary>
     public static Network Empty(SpatialModel model, Sites near, KrigingOptions options)
     {
         model = Coregionalization.Alone(model) with { Instruments = null };
-        model = model.Latent with { Trend = new Trend { Mean = 0 }, OverpassVariance = 0, Drift = null, Nugget = model.Nugget + model.PassVariance };
+        model = model.Latent with
+        {
+            Trend = new Trend { Mean = 0 },
+            OverpassVariance = 0,
+            Drift = null,
+            Nugget = model.Nugget + model.PassVariance,
+        };
         near = model.HasTime && !near.HasTime ? near.AtTime(0, model.TimeAxis) : near;
         var frame = new StandardizedData(model, new Observations(near, new double[near.Count]));
         PointSet points = frame.Covariance.Points;
         double[] far = points[Enumerable.Range(0, points.Count).MaxBy(i => points[i][0])].ToArray();
         far[0] += 1000 * model.Structures.Max(structure => structure.Range);
-        var problem = new FieldProblem(frame.Covariance with { Points = PointSet.Wrap(far, far.Length) }, frame.Metric, [frame.Noise[0]], [[0]], SmoothTrend: true);
+        var problem = new FieldProblem(
+            frame.Covariance with { Points = PointSet.Wrap(far, far.Length) },
+            frame.Metric,
+            [frame.Noise[0]],
+            [[0]],
+            SmoothTrend: true);
         return new Network(frame, options, new MergedData(problem, [])) { IsEmpty = true };
     }
 
@@ -74,7 +89,10 @@ internal sealed class Network
 
     /// <summary>One vector for each independent error of the coefficients: what it does at each point.</summary>
     public static double[][] TrendErrors(TrendEstimate trend, double[][] columns) =>
-        [.. trend.ErrorDirections.Select(direction => Enumerable.Range(0, columns[0].Length).Select(i => Solution.Along(direction, columns, i)).ToArray())];
+        [
+            .. trend.ErrorDirections.Select(direction =>
+                Enumerable.Range(0, columns[0].Length).Select(i => Solution.Along(direction, columns, i)).ToArray()),
+        ];
 
     /// <summary>Sites with no time get the middle of the observations' span, if the model needs one.</summary>
     public ModelPoints Locate(Sites sites)
@@ -103,13 +121,19 @@ internal sealed class Network
     }
 
     /// <summary>The network with more readings.</summary>
-    public Network With(ModelPoints points, double[] noise) => points.Count == 0 ? this : new(_frame, Options, new MergedData(Append(Data.Rows, points, noise), []));
+    public Network With(ModelPoints points, double[] noise) =>
+        points.Count == 0 ? this : new(_frame, Options, new MergedData(Append(Data.Rows, points, noise), []));
 
     /// <summary>The network with only some of its rows.</summary>
     public Network Keeping(int[] rows)
     {
         FieldProblem all = Data.Rows;
-        FieldProblem kept = all with { Covariance = all.Covariance.Subset(rows), Noise = all.Noise.Take(rows), Columns = [.. all.Columns.Select(column => column.Take(rows))] };
+        FieldProblem kept = all with
+        {
+            Covariance = all.Covariance.Subset(rows),
+            Noise = all.Noise.Take(rows),
+            Columns = [.. all.Columns.Select(column => column.Take(rows))],
+        };
         return new Network(_frame, Options, new MergedData(kept, []));
     }
 
@@ -132,8 +156,14 @@ internal sealed class Network
         double[][] errors = TrendErrors(solution.Trend, unexplained);
         (ImplicitMatrix matrix, int[] rows) = (solution.Field, joint) switch
         {
-            (SparseField sites, SparseJointField sparse) => (new SparseCovariance(sites.Noisy?.Posterior, sparse.Factor.Columns), sparse.Factor.Ranks(nodes)),
-            _ => ((ImplicitMatrix)new DenseCovariance(Data.Problem.Covariance.Concat(added.Points, null), ((DenseField)solution.Field).Cholesky), nodes),
+            (SparseField sites, SparseJointField sparse) =>
+                (new SparseCovariance(sites.Noisy?.Posterior, sparse.Factor.Columns), sparse.Factor.Ranks(nodes)),
+            _ =>
+                (
+                    (ImplicitMatrix)new DenseCovariance(
+                        Data.Problem.Covariance.Concat(added.Points, null),
+                        ((DenseField)solution.Field).Cholesky),
+                    nodes),
         };
 
         matrix.TrendVectors = [.. errors.Select(_ => new double[matrix.Count])];

@@ -41,10 +41,19 @@ internal sealed class OpenSites
 
     /// <summary>Sites with no sensor near them.</summary>
     public OpenSites(PointSet horizontal) => (_horizontal, _labels, _clearances, _taken) =
-        (horizontal, Arrays.Indices(horizontal.Count), Arrays.Filled(horizontal.Count, double.PositiveInfinity), new bool[horizontal.Count]);
+        (
+            horizontal,
+            Arrays.Indices(horizontal.Count),
+            Arrays.Filled(horizontal.Count, double.PositiveInfinity),
+            new bool[horizontal.Count]);
 
     private OpenSites(OpenSites source, int[] indices) => (_horizontal, _squaredSpacing, _labels, _clearances, _taken) =
-        (source._horizontal.Subset(indices), source._squaredSpacing, source._labels.Take(indices), source._clearances.Take(indices), source._taken.Take(indices));
+        (
+            source._horizontal.Subset(indices),
+            source._squaredSpacing,
+            source._labels.Take(indices),
+            source._clearances.Take(indices),
+            source._taken.Take(indices));
 
     public int Count => _taken.Length;
 

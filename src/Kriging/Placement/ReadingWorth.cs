@@ -43,7 +43,10 @@ internal sealed unsafe class ReadingWorth
     }
 
     private ReadingWorth(ReadingWorth source, int[] rows) => (_precision, _gram, _least) =
-        (Array.ConvertAll(rows, row => source._precision[row].Take(rows)), Array.ConvertAll(rows, row => source._gram[row].Take(rows)), source._least.Take(rows));
+        (
+            Array.ConvertAll(rows, row => source._precision[row].Take(rows)),
+            Array.ConvertAll(rows, row => source._gram[row].Take(rows)),
+            source._least.Take(rows));
 
     public int Count => _least.Length;
 

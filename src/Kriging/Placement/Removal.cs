@@ -72,7 +72,9 @@ internal sealed class Removal : IStudy
             (double loss, int station) = left.Min(station => (worth.Loss(_readings[station]), station));
             if (double.IsInfinity(loss) && _options.TargetSd is null)
             {
-                throw new InputException($"Only {Words.Count(choices.Count)} station(s) can go: the trend needs the other {Words.Count(left.Count)}. Remove fewer, or use a simpler trend.");
+                throw new InputException(
+                    $"Only {Words.Count(choices.Count)} station(s) can go: the trend needs the other {Words.Count(left.Count)}. "
+                        + $"Remove fewer, or use a simpler trend.");
             }
 
             variance += loss;
@@ -120,7 +122,8 @@ internal sealed class Removal : IStudy
 
     private void Check()
     {
-        if (_options is not { Budget: null, Costs.IsEmpty: true, Errors.IsEmpty: true, Spacing: 0, Excluded: null, Criterion: PlacementCriterion.Variance })
+        if (_options
+            is not { Budget: null, Costs.IsEmpty: true, Errors.IsEmpty: true, Spacing: 0, Excluded: null, Criterion: PlacementCriterion.Variance })
         {
             throw new InputException(
                 "Stations are removed by the variance criterion, with no budget, cost, sensor error, spacing or excluded area.");
@@ -130,7 +133,9 @@ internal sealed class Removal : IStudy
         int count = _firstRows.Length;
         if (count > MostStations)
         {
-            throw new InputException($"Removal takes at most {Words.Count(MostStations)} stations, and the observations lie at {Words.Count(count)} positions. Study one part of the network at a time.");
+            throw new InputException(
+                $"Removal takes at most {Words.Count(MostStations)} stations, and the observations lie at {Words.Count(count)} positions. "
+                    + $"Study one part of the network at a time.");
         }
 
         if (count == 1 || _options is { TargetSd: null } && _options.Count >= count)
@@ -145,7 +150,9 @@ internal sealed class Removal : IStudy
         string goal = Words.Number(_options.TargetSd!.Value);
         if (Sd(_initialVariance) > _options.TargetSd)
         {
-            throw new InputException($"The targets' sd is {Sd(_initialVariance):G4} with every station, which is above the target of {goal}. Ask for more than that.");
+            throw new InputException(
+                $"The targets' sd is {Sd(_initialVariance):G4} with every station, which is above the target of {goal}. "
+                    + $"Ask for more than that.");
         }
 
         if (removed == 0 || _options.Count is not null)
@@ -169,7 +176,8 @@ internal sealed class Removal : IStudy
         if (!_network.Space.HasTime || _network.Options.Method == KrigingMethod.Exact)
         {
             return _network.SiteCount <= 2 * MostStations ? _network : throw new InputException(
-                $"Removal takes at most {Words.Count(2 * MostStations)} readings in full, and there are {Words.Count(_network.SiteCount)}. Study a part of them.");
+                $"Removal takes at most {Words.Count(2 * MostStations)} readings in full, and there are {Words.Count(_network.SiteCount)}. "
+                    + $"Study a part of them.");
         }
 
         PointSet rows = _network.Data.Rows.Covariance.Points;
@@ -186,7 +194,12 @@ internal sealed class Removal : IStudy
             "record-shortened",
             $"The record is long, so each station is judged by its {Words.Count(each)} reading(s) nearest in time to the targets.",
             ("readings", each)));
-        return _network.Keeping([.. Enumerable.Range(0, rows.Count).GroupBy(row => _stations.Labels[row]).SelectMany(station => station.OrderBy(Lag).Take(each))]);
+        return _network.Keeping(
+            [
+                .. Enumerable.Range(0, rows.Count)
+                    .GroupBy(row => _stations.Labels[row])
+                    .SelectMany(station => station.OrderBy(Lag).Take(each)),
+            ]);
     }
 
     private TargetSet Sample(TargetSet targets, int most)

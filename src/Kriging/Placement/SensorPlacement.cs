@@ -15,7 +15,10 @@ public static class SensorPlacement
     /// <param name="execution">Where to run.</param>
     /// <exception cref="InputException">The request cannot be met. The message says what can.</exception>
     public static SensorPlan Add(Posterior network, Sites candidates, PlacementOptions options, Execution? execution = null) =>
-        new GreedyPlacement(new Study(new Network(OnOneClock(network, candidates, options.Targets)), candidates, options), options, execution ?? Execution.Default).Plan([]);
+        new GreedyPlacement(
+            new Study(new Network(OnOneClock(network, candidates, options.Targets)), candidates, options),
+            options,
+            execution ?? Execution.Default).Plan([]);
 
     /// <summary>
     /// Chooses the sites of a new network. With no observation a trend's uncertainty is infinite, so the mean is taken as known.
@@ -33,7 +36,8 @@ public static class SensorPlacement
         var study = new Study(Network.Empty(model, candidates, kriging ?? new KrigingOptions()), candidates, options);
         bool isKnown = model.Trend.Mean is { } mean && model.Trend == new Trend { Mean = mean };
         Notice meanKnown = Notice.Warning(
-            "mean-taken-as-known", $"There are no observations, so the mean is taken as known: the sds leave out the uncertainty of the trend.");
+            "mean-taken-as-known",
+            $"There are no observations, so the mean is taken as known: the sds leave out the uncertainty of the trend.");
         return new GreedyPlacement(study, options, execution ?? Execution.Default).Plan(isKnown ? [] : [meanKnown]);
     }
 
@@ -54,6 +58,7 @@ public static class SensorPlacement
 
         return network.Model.Transform.Counts is null ? network.Central : throw new InputException(
             $"Sensors cannot be planned for counts: what a new count is worth depends on its exposure or trials and on the rate there, "
-            + $"which are not known. Plan with the latent field's model and `Likelihood` gaussian, giving the error that a new site would have.");
+            + $"which are not known. Plan with the latent field's model and `Likelihood` gaussian, "
+            + $"giving the error that a new site would have.");
     }
 }

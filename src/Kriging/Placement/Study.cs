@@ -22,18 +22,30 @@ internal sealed class Study : IStudy
         ModelPoints all = network.Locate(candidates);
         Targets = TargetSet.Of(options.Targets is null ? all : network.Locate(options.Targets), options.Weights);
         double[] costs = PerPoint(options.Costs, all.Count, fallback: 1, "cost", "candidate", zeroAllowed: false);
-        double[] errors = PerPoint(options.Errors.Length == 1 ? Arrays.Filled(all.Count, options.Errors.Span[0]) : options.Errors, all.Count, 0, "error", "candidate", true);
+        double[] errors = PerPoint(
+            options.Errors.Length == 1 ? Arrays.Filled(all.Count, options.Errors.Span[0]) : options.Errors,
+            all.Count,
+            0,
+            "error",
+            "candidate",
+            true);
 
         var open = new OpenSites(network, all.Points, options.Spacing);
         bool[] excluded = options.Excluded?.Contains(candidates) ?? new bool[all.Count];
         Indices = [.. Enumerable.Range(0, all.Count).Where(i => open.IsOpen(i) && !excluded[i])];
         int inArea = excluded.Count(inside => inside), crowded = all.Count - inArea - Indices.Length;
         RuledOut = (inArea > 0 ? $" {Words.Count(inArea)} of the {Words.Count(all.Count)} candidates lie in the excluded area." : "")
-            + (crowded > 0 ? $" {Words.Count(crowded)} of the {Words.Count(all.Count)} candidates lie {(options.Spacing > 0 ? "within the spacing of" : "on")} an existing station." : "");
+            + (
+                crowded > 0
+                    ? $" {Words.Count(crowded)} of the {Words.Count(all.Count)} candidates lie "
+                    + $"{(options.Spacing > 0 ? "within the spacing of" : "on")} an existing station."
+                    : "");
         if (Indices.Length == 0)
         {
             double farthest = Enumerable.Range(0, all.Count).Max(i => excluded[i] ? 0 : open.Clearance(i));
-            throw new InputException($"No candidate can be chosen.{RuledOut}" + (farthest > 0 ? $" The farthest from any station is {Length(farthest)} away." : ""));
+            throw new InputException(
+                $"No candidate can be chosen.{RuledOut}"
+                    + (farthest > 0 ? $" The farthest from any station is {Length(farthest)} away." : ""));
         }
 
         (Candidates, Costs, Sites) = (all.Subset(Indices), costs.Take(Indices), open.Subset(Indices));
@@ -86,14 +98,19 @@ internal sealed class Study : IStudy
         double[] result = values.IsEmpty ? Arrays.Filled(count, fallback) : Rows.Checked(values, count, $"The {point}s' {name}").ToArray();
         int bad = Array.FindIndex(result, value => value < 0 || (value == 0 && !zeroAllowed));
         return bad < 0 ? result : throw new InputException(
-            $"The {name} of the {point} at index {bad} is {Words.Number(result[bad])}; it must be {(zeroAllowed ? "0 or more" : "above 0")}.");
+            $"The {name} of the {point} at index {bad} is {Words.Number(result[bad])}; "
+                + $"it must be {(zeroAllowed ? "0 or more" : "above 0")}.");
     }
 
     /// <summary>A length for a message, rounded down so that it can be asked for.</summary>
     public string Length(double length)
     {
         double step = Math.Pow(10, Math.Floor(Math.Log10(length)) - 2);
-        return Words.Number(Math.Floor(length / step) * step) + (Network.Space.Crs.IsNone ? "" : Network.Space.IsSphere || Network.Space.Crs.MetresPerUnit == 1 ? " m" : $" {Network.Space.Crs.UnitName}");
+        return Words.Number(Math.Floor(length / step) * step)
+            + (
+                Network.Space.Crs.IsNone
+                    ? ""
+                    : Network.Space.IsSphere || Network.Space.Crs.MetresPerUnit == 1 ? " m" : $" {Network.Space.Crs.UnitName}");
     }
 
     public Network With(int[] chosen) => Network.With(Candidates.Subset(chosen), Noise.Take(chosen));

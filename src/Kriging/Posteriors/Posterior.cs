@@ -28,7 +28,8 @@ public sealed class Posterior
     /// <param name="data">Rows that stand for the observations, as a tile's do. They ignore a mixture.</param>
     /// <param name="trend">A trend that was estimated elsewhere.</param>
     internal Posterior(
-        SpatialModel model, Observations observations, KrigingOptions options, Execution execution, StandardizedData? data = null, TrendEstimate? trend = null)
+        SpatialModel model, Observations observations, KrigingOptions options, Execution execution, StandardizedData? data =
+            null, TrendEstimate? trend = null)
     {
         ModelChecks.Check(model);
         model = data is null ? TransformChoice.ReachingTheRates(model, observations) : model;
@@ -42,7 +43,9 @@ public sealed class Posterior
         GaussianPosterior Solve(StandardizedData own, Execution where) => new(weights?.Apply(own) ?? own, options, where, trend);
         Central = Solve(data, execution);
         _members = mixture is null ? [(1, Central)] : [.. mixture.Members.Select(member =>
-            (member.Weight, Solve(new StandardizedData(member.Variant.ApplyTo(model), rows, observations.Sites.TimeAxis), execution.Silent)))];
+            (
+                member.Weight,
+                Solve(new StandardizedData(member.Variant.ApplyTo(model), rows, observations.Sites.TimeAxis), execution.Silent)))];
         _observed = Rows.Range(observations.PerUnit().Values.Span);
         (_transform, _directions) = (model.Transform, model.Circular is null ? null : new Directions(Central, rows, execution));
         DownWeighted = ListSuspects(weights?.Suspects ?? []);
@@ -64,13 +67,17 @@ public sealed class Posterior
     /// </summary>
     public IReadOnlyList<int> DownWeighted { get; }
 
-    /// <summary>The posterior of the Gaussian field itself, before any link or transform is undone. It shares all the work that was done.</summary>
+    /// <summary>
+    /// The posterior of the Gaussian field itself, before any link or transform is undone. It shares all the work that was done.
+    /// </summary>
     /// <exception cref="InputException">The values are directions, which have two such fields.</exception>
     public Posterior Latent
     {
         get
         {
-            var latent = _directions is null ? (Posterior)MemberwiseClone() : throw new InputException($"Directions have no one field for `Latent` to show.");
+            var latent = _directions is null
+                ? (Posterior)MemberwiseClone()
+                : throw new InputException($"Directions have no one field for `Latent` to show.");
             (latent._transform, latent._observed, latent._directions) = (default, default, null);
             return latent;
         }
@@ -95,9 +102,16 @@ public sealed class Posterior
     /// <summary>Prepares for queries of one point at a time, whose cost hardly grows with the observations.</summary>
     public PointSampler CreateSampler(Execution? execution = null)
     {
-        GaussianPosterior[] fields = [.. _members.Select(member => member.Field), .. _directions is null ? [] : new[] { _directions.Cosines }];
+        GaussianPosterior[] fields =
+            [.. _members.Select(member => member.Field), .. _directions is null ? [] : new[] { _directions.Cosines }];
         var samplers = fields.ToDictionary(field => field, field => field.CreateSampler(execution ?? Execution.Default));
-        return new(Data, Observations.Sites.Crs, sites => AtPoints(Array.ConvertAll(_members, member => Ask(member.Field, field => samplers[field](sites))), Execution.Default.Serial));
+        return new(
+            Data,
+            Observations.Sites.Crs,
+            sites =>
+                AtPoints(
+                    Array.ConvertAll(_members, member => Ask(member.Field, field => samplers[field](sites))),
+                    Execution.Default.Serial));
     }
 
     /// <summary>A map of the field at the centres of a grid's cells, with the bands <c>mean</c> and <c>sd</c>.</summary>
@@ -125,9 +139,14 @@ public sealed class Posterior
     /// <param name="execution">Where to run.</param>
     public Prediction PredictMeans(Sites points, int[] starts, double[] weights, Execution? execution = null)
     {
-        if (weights.Length != points.Count || starts is not [0, ..] || starts[^1] != points.Count || starts.Zip(starts.Skip(1)).Any(pair => pair.First >= pair.Second))
+        if (weights.Length != points.Count
+            || starts is not [0, ..]
+            || starts[^1] != points.Count
+            || starts.Zip(starts.Skip(1)).Any(pair => pair.First >= pair.Second))
         {
-            throw new ArgumentException("There must be one weight for each point, and the starts must ascend from 0 to the number of points.", nameof(starts));
+            throw new ArgumentException(
+                "There must be one weight for each point, and the starts must ascend from 0 to the number of points.",
+                nameof(starts));
         }
 
         if (!Array.TrueForAll(weights, double.IsFinite))
@@ -146,7 +165,9 @@ public sealed class Posterior
         {
             // A mean of transformed-back values is not the transformed-back mean.
             (double weight, GaussianPosterior field) = member;
-            TransformedSums? back = _transform.IsIdentity ? null : new(sums, Component.Of(weight, field.Predict(points, execution)), _transform);
+            TransformedSums? back = _transform.IsIdentity
+                ? null
+                : new(sums, Component.Of(weight, field.Predict(points, execution)), _transform);
             Moments[] kriged = field.PredictSums(points, starts, back is null ? [weights] : [weights, back.LinearWeights], execution);
             foreach ((int sum, double prior) in field.PriorVariancesOf(points, starts, weights, execution).Index())
             {
@@ -163,7 +184,9 @@ public sealed class Posterior
         return prediction.Checked(solved, [.. areMeans ? Guard.LeavesTheData(prediction.Mean, _observed) : [], .. UnseenClasses(points)]);
     }
 
-    /// <summary>Realisations of the field, with the uncertainty of the trend and the parameters: one array of values at the sites for each.</summary>
+    /// <summary>
+    /// Realisations of the field, with the uncertainty of the trend and the parameters: one array of values at the sites for each.
+    /// </summary>
     public double[][] Simulate(Sites sites, int count, int seed, Execution? execution = null)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
@@ -175,7 +198,9 @@ public sealed class Posterior
         foreach (IGrouping<int, int> own in Enumerable.Range(0, count).GroupBy(draw => MemberAt((first + (draw * goldenStep)) % 1)))
         {
             int ownSeed = own.Key == 0 ? seed : (int)new CounterRandom(seed, int.MinValue).Bits(own.Key);
-            foreach ((int draw, double[] field) in own.Zip(_members[own.Key].Field.CreateDrawer(sites, rough: false, execution)(own.Count(), ownSeed)))
+            foreach (
+                (int draw, double[] field) in own.Zip(
+                    _members[own.Key].Field.CreateDrawer(sites, rough: false, execution)(own.Count(), ownSeed)))
             {
                 draws[draw] = field;
             }
@@ -227,7 +252,8 @@ public sealed class Posterior
     {
         Component[] components = [.. _members.Zip(members, (member, moments) => Component.Of(member.Weight, moments))];
         double[] sills = Array.ConvertAll(_members, member => member.Field.Data.Model.TargetVariance);
-        double Explained(int target) => 1 - components.Zip(sills, (one, sill) => one.Weight * one.Sds[target] * one.Sds[target] / sill).Sum();
+        double Explained(int target) =>
+            1 - components.Zip(sills, (one, sill) => one.Weight * one.Sds[target] * one.Sds[target] / sill).Sum();
         var prediction = new Prediction(new Marginals(components, _transform, Explained), execution);
         for (int i = 0; _transform.Power is not null && i < prediction.Count; i++)
         {
@@ -241,7 +267,9 @@ public sealed class Posterior
     private Prediction WithNoise(Func<GaussianPosterior, Moments> ofMember, Observations rows, Execution execution)
     {
         // Where stretches are kriged, the heavy tails are theirs and not a sounding's.
-        IReadOnlyList<(double Factor, double Weight)> tails = Model is { Likelihood: Likelihood.Student, Averaging: null } ? StudentNoise.Coarse : [(1, 1)];
+        IReadOnlyList<(double Factor, double Weight)> tails = Model is { Likelihood: Likelihood.Student, Averaging: null }
+            ? StudentNoise.Coarse
+            : [(1, 1)];
         double[] errors = Model.Transform.ErrorVariances(rows);
         Component[] components = [..
             from member in _members
@@ -253,7 +281,9 @@ public sealed class Posterior
         double sill = Model.TargetVariance;
         double Explained(int row) => 1 - components.Sum(one => one.Weight * one.Sds[row] * one.Sds[row] / sill);
         var marginals = new Marginals(components, Model.Transform, Explained);
-        return new Prediction(Model.Transform.Counts is null ? marginals : new CountMarginals(marginals, (CountRows)RowModel.Of(Model, rows)!), execution);
+        return new Prediction(
+            Model.Transform.Counts is null ? marginals : new CountMarginals(marginals, (CountRows)RowModel.Of(Model, rows)!),
+            execution);
     }
 
     private int[] ListSuspects(int[] rows)
@@ -285,9 +315,13 @@ public sealed class Posterior
         }
 
         double[] values = Data.Values;
-        if (plain && Model is { BoxCox: not null, Report: null } && values.Length >= 10 && Simd.Dot(values, values) / values.Length is < 1e-3 or > 1e3)
+        if (plain
+            && Model is { BoxCox: not null, Report: null }
+            && values.Length >= 10
+            && Simd.Dot(values, values) / values.Length is < 1e-3 or > 1e3)
         {
-            notices.Add(Notice.Warning("model-far-from-values", $"The model is far from the transformed values. {ValueTransform.ScaleAdvice}"));
+            notices.Add(
+                Notice.Warning("model-far-from-values", $"The model is far from the transformed values. {ValueTransform.ScaleAdvice}"));
         }
 
         Data.Space.WarnOfDistortion(Observations.Sites, notices);

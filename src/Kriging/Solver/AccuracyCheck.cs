@@ -134,10 +134,17 @@ internal sealed class AccuracyCheck
         return RootMeanSquare(near.Select((sites, probe) =>
         {
             double[] own = Array.ConvertAll(sites, site => residuals[Array.BinarySearch(all, site)]);
-            var problem = _problem with { Covariance = _problem.Covariance.Subset(sites), Noise = _problem.Noise.Take(sites), Columns = [own] };
+            var problem = _problem with
+            {
+                Covariance = _problem.Covariance.Subset(sites),
+                Noise = _problem.Noise.Take(sites),
+                Columns = [own],
+            };
             JointField local = new DenseField(problem, execution.Serial).Extend(probes.Subset([probe]), null, execution.Serial);
             var target = new NodeSums([sites.Length]);
-            return (direct[probe] + local.Krige(target, execution.Serial)[0][0] - kriged[probe], local.Variances(target, execution.Serial)[0]);
+            return (
+                direct[probe] + local.Krige(target, execution.Serial)[0][0] - kriged[probe],
+                local.Variances(target, execution.Serial)[0]);
         }));
     }
 
@@ -151,7 +158,8 @@ internal sealed class AccuracyCheck
     }
 
     /// <summary>kᵀ at some points, with the true kernel.</summary>
-    private KernelProduct Product(PointSet points, int[]? batches, Execution execution) => new(_problem, _weighted, points, batches, execution);
+    private KernelProduct Product(PointSet points, int[]? batches, Execution execution) =>
+        new(_problem, _weighted, points, batches, execution);
 
     /// <summary>The same check for the kriging of every site's residual.</summary>
     private AccuracyCheck OfResiduals(Execution execution) => LazyInitializer.EnsureInitialized(ref _ofResiduals, () =>

@@ -49,7 +49,8 @@ internal sealed class GaussianPosterior
         {
             _notices.Add(Notice.Warning(
                 "nugget-raised",
-                $"The kernel is too smooth for these values and would overshoot them wildly, so {_addedNoise * Sill:G3} is added to the nugget. "
+                $"The kernel is too smooth for these values and would overshoot them wildly, "
+                    + $"so {_addedNoise * Sill:G3} is added to the nugget. "
                 + $"Leave out `Nugget` to fit it, or use a rougher kernel.",
                 ("added", _addedNoise * Sill)));
         }
@@ -115,7 +116,12 @@ internal sealed class GaussianPosterior
     public Moments LeaveOneOut(Execution execution)
     {
         int exactUpTo = IsExact(0) ? int.MaxValue : 0;
-        _rowPattern ??= RowPattern.Build(Data.Covariance with { Noise = Data.Noise }, Data.Metric, 2 * Options.Neighbors, exactUpTo, execution);
+        _rowPattern ??= RowPattern.Build(
+            Data.Covariance with { Noise = Data.Noise },
+            Data.Metric,
+            2 * Options.Neighbors,
+            exactUpTo,
+            execution);
         Solution? better = IsExact(0) || !First.Field.HasAllWeights ? null : First;
         (double[] residuals, double[] variances) = LeaveOneOutResiduals.Compute(Data, Data.Noise, _rowPattern, execution, better);
         return Data.Restore(new Moments([.. Data.Values.Zip(residuals, (value, residual) => value - residual)], variances));

@@ -3,7 +3,9 @@ using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
-/// <summary>Rows at one site and time, merged by precision weights. That leaves the posterior of the field and of the trend as it is.</summary>
+/// <summary>
+/// Rows at one site and time, merged by precision weights. That leaves the posterior of the field and of the trend as it is.
+/// </summary>
 internal sealed class MergedData
 {
     /// <summary>The noise that stands for none: exact rows outweigh all others, and share equally among themselves.</summary>

@@ -22,7 +22,9 @@ internal static class Overshoot
 
         (JointField joint, int[] nodes) = solution.Extend(Probe(sites), null, execution);
         double[] means = joint.Krige(new NodeSums(nodes), execution)[^1];
-        double least = Math.Min(0, problem.Columns[^1].Min()), greatest = Math.Max(0, problem.Columns[^1].Max()), margin = (greatest - least) / 2;
+        double least = Math.Min(0, problem.Columns[^1].Min());
+        double greatest = Math.Max(0, problem.Columns[^1].Max());
+        double margin = (greatest - least) / 2;
         return !(means.Min() >= least - margin && means.Max() <= greatest + margin);
     }
 

@@ -14,7 +14,9 @@ internal static class PriorDraws
         var space = new ModelSpace(model);
         var distinct = new DistinctPoints(space.Embed(space.Adopt(sites)), null);
         OrderedPoints ordered = BlockedOrdering.Order(distinct.Points.Transform(space.Metric(model.Structures)), p: 1, null, execution);
-        var covariance = new KernelSum(distinct.Points.Subset(ordered.Order), space.Terms(model.Structures, model.Variance)) { Nugget = StandardizedData.Floor(model) };
+        var covariance = new KernelSum(
+            distinct.Points.Subset(ordered.Order),
+            space.Terms(model.Structures, model.Variance)) { Nugget = StandardizedData.Floor(model) };
         if (options.Method == KrigingMethod.Exact)
         {
             GaussianPosterior.RequireExact(ordered.Count, "targets");

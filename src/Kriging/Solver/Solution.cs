@@ -33,7 +33,8 @@ internal sealed class Solution
 
     /// <summary>The way to judge this solution's means; null if they are exact.</summary>
     public AccuracyCheck? Check(Execution execution) => Field is DenseField ? null : LazyInitializer.EnsureInitialized(
-        ref _check, () => new AccuracyCheck(Data.Problem, Field, [.. Trend.Coefficients.Select(coefficient => -coefficient), 1], execution));
+        ref _check,
+        () => new AccuracyCheck(Data.Problem, Field, [.. Trend.Coefficients.Select(coefficient => -coefficient), 1], execution));
 
     /// <summary>The distinct targets that are no sites, labelled by node.</summary>
     public DistinctPoints NewNodes(PointSet targets, int[]? batches, Execution execution) =>

@@ -69,7 +69,8 @@ internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEs
     {
         FieldProblem problem = level == 0 ? data.Problem : data.Problem with { SmoothTrend = false };
         bool splits = IsNested || (level > 0 && IsMildlyNested);
-        return Complete(splits ? new NestedField(problem, Settings(level), execution) : new SparseField(problem, Settings(level), execution));
+        return Complete(
+            splits ? new NestedField(problem, Settings(level), execution) : new SparseField(problem, Settings(level), execution));
     });
 
     /// <summary>
@@ -79,7 +80,9 @@ internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEs
     /// <param name="noiseMayChange">True to prepare for other noise, however small this is.</param>
     /// <param name="execution">Where to run.</param>
     public Solution SingleFactor(bool noiseMayChange, Execution execution) => IsNested || noiseMayChange
-        ? LazyInitializer.EnsureInitialized(ref _single, () => Complete(new SparseField(data.Problem, Settings(0), execution, noiseMayChange)))
+        ? LazyInitializer.EnsureInitialized(
+            ref _single,
+            () => Complete(new SparseField(data.Problem, Settings(0), execution, noiseMayChange)))
         : Sparse(0, execution);
 
     public SelectionSettings Settings(int level) =>

@@ -10,13 +10,17 @@ namespace Geostat.Kriging;
 /// </summary>
 internal sealed class SolvedTargets
 {
-    /// <summary>A correction leaves the sds as they are. Their error is about the square of the means', so up to this it is small.</summary>
+    /// <summary>
+    /// A correction leaves the sds as they are. Their error is about the square of the means', so up to this it is small.
+    /// </summary>
     private const double Correctable = 0.24;
 
     /// <summary>With more scatter than this, over one sd in twenty is off by 8%.</summary>
     private const double LargeScatter = 0.042;
 
-    /// <summary>The multiply-adds of dense algebra that cost no more than the next level would, for a job that dense algebra suits at all.</summary>
+    /// <summary>
+    /// The multiply-adds of dense algebra that cost no more than the next level would, for a job that dense algebra suits at all.
+    /// </summary>
     private const double WorkOfNextLevel = 8 * Solutions.CheapWork;
 
     /// <summary>Their dense factor takes 256 MB, which is as much as a job should take unasked.</summary>
@@ -81,7 +85,9 @@ internal sealed class SolvedTargets
         return Shifted(Solution.Means(Joint.Krige(points, execution), columns), points);
     }
 
-    /// <summary>The moments of the points, or of sums of them. The trend's columns at single points become their unexplained parts.</summary>
+    /// <summary>
+    /// The moments of the points, or of sums of them. The trend's columns at single points become their unexplained parts.
+    /// </summary>
     public Moments Krige(int[]? starts, double[]? weights, double[][] columns, Execution execution)
     {
         var sums = new NodeSums(Nodes, starts, weights);

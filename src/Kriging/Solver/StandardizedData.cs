@@ -29,7 +29,9 @@ internal sealed class StandardizedData
         (model, observations) = RowLabels.Apply(model, observations);
         Sites = Space.Adopt(observations.Sites);
         _givenAxis = givenAxis ?? observations.Sites.TimeAxis;
-        _middleTime = model.NeedsTime && Sites.HasTime ? observations.Sites.MiddleTime * (observations.Sites.TimeAxis.UnitOn(_givenAxis) ?? 1) : null;
+        _middleTime = model.NeedsTime && Sites.HasTime
+            ? observations.Sites.MiddleTime * (observations.Sites.TimeAxis.UnitOn(_givenAxis) ?? 1)
+            : null;
         Overpasses = model.PassVariance > 0 ? new Overpasses(Sites, model.OverpassGap) : null;
         Covariance = new KernelSum(Space.Embed(Sites), Space.RowTerms(model, model.Variance))
         {
@@ -109,7 +111,9 @@ internal sealed class StandardizedData
         return other;
     }
 
-    /// <summary>Takes means and variances from standardized units to the Gaussian scale, in place. Sums come with their total weights.</summary>
+    /// <summary>
+    /// Takes means and variances from standardized units to the Gaussian scale, in place. Sums come with their total weights.
+    /// </summary>
     public Moments Restore(Moments moments, double[]? totals = null)
     {
         (double[] means, double[] variances) = moments;
@@ -134,7 +138,8 @@ internal sealed class StandardizedData
 
     /// <summary>Plain numbers have no known origin, so they cannot be set among dates, even if their unit is known.</summary>
     public Sites RequireSameClock(Sites sites) => Space.UsesTime && sites.HasTime && sites.TimeAxis.IsCalendar != _givenAxis.IsCalendar
-        ? throw new InputException("The points to predict and the observations cannot be matched in time: one has dates and the other plain numbers.")
+        ? throw new InputException(
+            "The points to predict and the observations cannot be matched in time: one has dates and the other plain numbers.")
         : sites;
 
     /// <summary>The variance added to the diagonal, as a share of the sill, so that rounding cannot make a pivot negative.</summary>

@@ -18,7 +18,9 @@ internal static class RegionPoints
     public static Support Fill(IReadOnlyList<Region> regions, int pointsEach, double? spacing, Execution execution)
     {
         var parts = new Support[regions.Count];
-        execution.For(parts.Length, (index, _) => parts[index] = Fill(regions[index], spacing ?? Math.Sqrt(Area(regions[index]) / pointsEach)));
+        execution.For(
+            parts.Length,
+            (index, _) => parts[index] = Fill(regions[index], spacing ?? Math.Sqrt(Area(regions[index]) / pointsEach)));
         return Support.Join(parts);
     }
 
@@ -37,7 +39,10 @@ internal static class RegionPoints
         foreach (Envelope bounds in whole.Area > 0 ? region.Geometry.Geometries.Select(polygon => polygon.EnvelopeInternal) : [])
         {
             (long left, long bottom) = ((long)((bounds.MinX - whole.MinX) / step), (long)((bounds.MinY - whole.MinY) / step));
-            double[] x = [.. Enumerable.Range(0, (int)(bounds.Width / step) + 2).Select(column => whole.MinX + (left + column + 0.5) * step)];
+            double[] x =
+            [
+                .. Enumerable.Range(0, (int)(bounds.Width / step) + 2).Select(column => whole.MinX + (left + column + 0.5) * step),
+            ];
             for (long row = bottom; whole.MinY + (row + 0.5) * step <= bounds.MaxY; row++)
             {
                 double y = whole.MinY + (row + 0.5) * step;
@@ -61,7 +66,10 @@ internal static class RegionPoints
         (double Area, double X, double Y)[] sums = cells.Count > 0
             ? [.. cells.OrderBy(cell => cell.Key).Select(cell => cell.Value)]
             : [(1, inner.X, inner.Y)];
-        var points = new Sites(Array.ConvertAll(sums, sum => sum.X / sum.Area), Array.ConvertAll(sums, sum => sum.Y / sum.Area), region.Crs);
+        var points = new Sites(
+            Array.ConvertAll(sums, sum => sum.X / sum.Area),
+            Array.ConvertAll(sums, sum => sum.Y / sum.Area),
+            region.Crs);
         return Support.Means(points, [0, sums.Length], Array.ConvertAll(sums, sum => sum.Area));
     }
 }

@@ -32,8 +32,17 @@ internal sealed record Support(Sites Points, int[]? Starts = null, double[]? Wei
             y[point] = centres.Crs.IsGeographic ? Math.Clamp(y[point], -90, 90) : y[point];
         }
 
-        var points = new Sites(x, y, centres.Crs) { Z = repeated.Z, Time = repeated.Time, TimeAxis = repeated.TimeAxis, Covariates = repeated.Covariates };
-        return Means(points, [.. Enumerable.Range(0, centres.Count + 1).Select(block => block * each)], Array.ConvertAll(y, at => AreaAt(centres.Crs, at)));
+        var points = new Sites(x, y, centres.Crs)
+        {
+            Z = repeated.Z,
+            Time = repeated.Time,
+            TimeAxis = repeated.TimeAxis,
+            Covariates = repeated.Covariates,
+        };
+        return Means(
+            points,
+            [.. Enumerable.Range(0, centres.Count + 1).Select(block => block * each)],
+            Array.ConvertAll(y, at => AreaAt(centres.Crs, at)));
     }
 
     /// <summary>Runs of points, with their areas scaled in place to weights that add up to 1.</summary>
@@ -95,10 +104,15 @@ internal sealed record Support(Sites Points, int[]? Starts = null, double[]? Wei
         Support repeated = Repeat(count);
         Sites at = repeated.Points;
         double[] times = [.. Enumerable.Range(0, at.Count).Select(point => double.Lerp(start, end, (point % count + 0.5) / count))];
-        return repeated with { Points = new Sites(at.X, at.Y, at.Crs) { Z = at.Z, Time = times, TimeAxis = axis, Covariates = at.Covariates } };
+        return repeated with
+        {
+            Points = new Sites(at.X, at.Y, at.Crs) { Z = at.Z, Time = times, TimeAxis = axis, Covariates = at.Covariates },
+        };
     }
 
-    /// <summary>The same targets as means over a height about their z, from the middles of <paramref name="count"/> equal parts of it.</summary>
+    /// <summary>
+    /// The same targets as means over a height about their z, from the middles of <paramref name="count"/> equal parts of it.
+    /// </summary>
     public Support Through(double height, int count)
     {
         Support repeated = Repeat(count);

@@ -12,16 +12,21 @@ internal static class HeldOutSites
     /// <param name="sites">The held-out sites. Those of the training rows may be among them, and are passed over.</param>
     public static Observations Hide(Observations training, Sites sites)
     {
-        Site[] Of(Sites others) => Keys(RowLabels.Beside(training.Sites, new Observations(others, new double[others.Count])), training.Sites);
+        Site[] Of(Sites others) =>
+            Keys(RowLabels.Beside(training.Sites, new Observations(others, new double[others.Count])), training.Sites);
         HashSet<Site> kept = [.. Of(training.Sites)], held = [.. Of(sites).Where(site => !kept.Contains(site))];
         HashSet<Site> places = [.. held.Select(site => site.Place).Except(kept.Select(site => site.Place))];
         return training.WithSecondary([.. training.Secondary.Select(variable => variable.Subset([..
-            Of(variable.Sites).Index().Where(row => !held.Contains(row.Item) && !places.Contains(row.Item.Place)).Select(row => row.Index)]))]);
+            Of(variable.Sites)
+                .Index()
+                .Where(row => !held.Contains(row.Item) && !places.Contains(row.Item.Place))
+                .Select(row => row.Index)]))]);
     }
 
     /// <summary>The training rows with the test's secondary rows too, at the sites where the variable is not known already.</summary>
     public static Observations Show(Observations training, Observations test) => training.WithSecondary([..
-        training.Secondary.Select(own => test.Secondary.FirstOrDefault(other => other.Name == own.Name) is { } more ? Join(own, more) : own)]);
+        training.Secondary.Select(own =>
+            test.Secondary.FirstOrDefault(other => other.Name == own.Name) is { } more ? Join(own, more) : own)]);
 
     private static Observations Join(Observations own, Observations more)
     {

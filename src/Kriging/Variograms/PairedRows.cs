@@ -11,13 +11,17 @@ internal sealed record PairedRows(Sites Sites, double[] Values)
     /// <summary>With fewer shared sites than this, two variables get a pseudo cross-variogram.</summary>
     private const int FewestShared = 30;
 
-    /// <summary>A pair's difference in <see cref="Values"/> is multiplied by its difference in these: the same, or a second variable's.</summary>
+    /// <summary>
+    /// A pair's difference in <see cref="Values"/> is multiplied by its difference in these: the same, or a second variable's.
+    /// </summary>
     public double[] Partners { get; private init; } = Values;
 
     /// <summary>Only a row before this one and a row from it on make a pair. With zero, any two do.</summary>
     public int Split { get; private init; }
 
-    /// <summary>The model whose semivariance the pairs are expected to have, less <see cref="Constant"/>. Its sills may be negative.</summary>
+    /// <summary>
+    /// The model whose semivariance the pairs are expected to have, less <see cref="Constant"/>. Its sills may be negative.
+    /// </summary>
     public SpatialModel? Model { get; private init; }
 
     /// <summary>What is expected of every pair besides, such as its rows' own errors.</summary>
@@ -46,7 +50,8 @@ internal sealed record PairedRows(Sites Sites, double[] Values)
             int[] rows = Arrays.Indices(one.Count, start);
             start += rows.Length;
             double sill = model.Joint is null ? model.Variance : Coregionalization.Sill(model, a, a);
-            double[] residuals = Array.ConvertAll(rows, row => Math.Sqrt(sill) * (data.Values[row] - Solution.Along(coefficients, columns, row)));
+            double[] residuals =
+                Array.ConvertAll(rows, row => Math.Sqrt(sill) * (data.Values[row] - Solution.Along(coefficients, columns, row)));
             return new PairedRows(Placed(RowLabels.Beside(observations.Sites, one).To(model.Crs), observations.Sites), residuals)
             {
                 Model = Between(model, a, a, 1),

@@ -80,7 +80,14 @@ public sealed class Variogram
         // An upright pair has no azimuth, so sectors of direction always come with the vertical.
         bool vertical = sites.HasZ && (options.Vertical || options.Directions > 1);
         var classes = new PairClasses(cutoff, width, options.Directions, vertical, timeCutoff, options.TimeWidth ?? timeCutoff);
-        if (!(cutoff > 0 && width > 0 && timeCutoff > 0 && classes.TimeWidth > 0 && options.Directions >= 1 && classes.Count <= MostClasses))
+        if (
+            !(
+                cutoff > 0
+                    && width > 0
+                    && timeCutoff > 0
+                    && classes.TimeWidth > 0
+                    && options.Directions >= 1
+                    && classes.Count <= MostClasses))
         {
             throw new InputException(
                 $"The variogram's cutoffs and widths must be positive, and give at most {Words.Count(MostClasses)} classes.");
@@ -94,7 +101,11 @@ public sealed class Variogram
         return classes;
     }
 
-    private static (List<VariogramClass> Classes, double Share) Count(PairedRows rows, PairClasses classes, double mostPairs, Execution execution)
+    private static (List<VariogramClass> Classes, double Share) Count(
+        PairedRows rows,
+        PairClasses classes,
+        double mostPairs,
+        Execution execution)
     {
         if (rows.Sites.Count == 0)
         {
@@ -112,12 +123,18 @@ public sealed class Variogram
         for (int index = 0; index < classes.Count; index++)
         {
             PairSums[] sums =
-                [.. Enumerable.Range(index * counter.Bands, counter.Bands).Select(band => Total(parts, band)).Where(part => part.Pairs > 0)];
+                [
+                    .. Enumerable.Range(index * counter.Bands, counter.Bands)
+                        .Select(band => Total(parts, band))
+                        .Where(part => part.Pairs > 0),
+                ];
             long pairs = sums.Sum(part => part.Pairs);
             if (pairs > 0)
             {
                 double? azimuth = classes.Azimuth(index);
-                double? expected = model is null ? null : rows.Constant + (sums.Sum(part => Expected(model, part, azimuth, toModel)) / pairs);
+                double? expected = model is null
+                    ? null
+                    : rows.Constant + (sums.Sum(part => Expected(model, part, azimuth, toModel)) / pairs);
                 double Mean(Func<PairSums, double> total) => sums.Sum(total) / pairs;
                 (double distance, double gamma, double lag) =
                     (Mean(part => part.Distance), Mean(part => part.Squares) / 2, Mean(part => part.Lag));

@@ -1,6 +1,8 @@
 namespace Geostat.Mapping;
 
-/// <summary>Scores a model on held-out observations. The tables of <see cref="Job{T}.Out"/> get those rows with their predictions.</summary>
+/// <summary>
+/// Scores a model on held-out observations. The tables of <see cref="Job{T}.Out"/> get those rows with their predictions.
+/// </summary>
 public sealed record ValidationJob : ModelJob<HoldOut>
 {
     private const int UsualFolds = 10;
@@ -14,7 +16,9 @@ public sealed record ValidationJob : ModelJob<HoldOut>
     /// <summary>Leaves out one row, or one group of <see cref="By"/>, at a time.</summary>
     public bool LeaveOneOut { get; init; }
 
-    /// <summary>What a fold is made of: <c>random</c> rows (the default), a <c>block</c> of space, a <c>day</c>, or a column's groups.</summary>
+    /// <summary>
+    /// What a fold is made of: <c>random</c> rows (the default), a <c>block</c> of space, a <c>day</c>, or a column's groups.
+    /// </summary>
     /// <remarks>A column may also be named as <c>column:NAME</c>, which one that is itself called random, block or day must be.</remarks>
     public string? By { get; init; }
 

@@ -9,7 +9,9 @@ internal static class LabelSummary
     {
         // A given model has no estimates, and a saved one has those of its fit.
         string? Estimated(string name, Func<double, string> show) =>
-            model.Report?.Estimates.Where(one => one.Name == name).Select(one => $"{show(one.Value)} ± {one.StandardError:G2}").FirstOrDefault();
+            model.Report?.Estimates.Where(one => one.Name == name)
+                .Select(one => $"{show(one.Value)} ± {one.StandardError:G2}")
+                .FirstOrDefault();
 
         if (model.Instruments is { } instruments)
         {

@@ -37,7 +37,9 @@ public abstract record ModelJob<T> : Job<T>
         }
 
         // A saved model knows where its secondary variables came from.
-        IReadOnlyList<string> with = Reading.With.Count == 0 && Model.Saved is { Joint: not null } saved ? RowLabels.Names(saved) : Reading.With;
+        IReadOnlyList<string> with = Reading.With.Count == 0 && Model.Saved is { Joint: not null } saved
+            ? RowLabels.Names(saved)
+            : Reading.With;
         run.Outputs.Protect(Model.Path is null ? [] : [Model.Path]);
         return Reading.Covariates.Except(Model.Covariates).FirstOrDefault() is { } unused
             ? throw new InputException($"The covariate {Words.Quote(unused)} is to be read, but `Model` does not name it.")

@@ -20,7 +20,8 @@ internal sealed class MutualInformationCriterion : InformationCriterion
     {
         // A site counts once, as its first candidate, or else as a target read with the model's nugget.
         ModelPoints points = study.Candidates.Concat(study.Targets.Points);
-        int[] stations = Array.ConvertAll(study.Network.Data.Sites.Find(points.Points, null, execution), site => site >= 0 ? int.MaxValue : -1);
+        int[] stations =
+            Array.ConvertAll(study.Network.Data.Sites.Find(points.Points, null, execution), site => site >= 0 ? int.MaxValue : -1);
         int[] labels = new DistinctPoints(points.Points, null, stations).Labels;
         int[] firsts = [.. Enumerable.Range(0, labels.Length).Where(i => labels[i] != int.MaxValue).DistinctBy(i => labels[i])];
         double[] noise = Array.ConvertAll(

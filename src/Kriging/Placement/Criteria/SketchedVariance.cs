@@ -49,7 +49,12 @@ internal sealed class SketchedVariance : VarianceCriterion
     /// <summary>The least known candidates of eight parts of the list are like those that will be chosen.</summary>
     public override void Restart()
     {
-        int[] typical = [.. Enumerable.Range(0, Reaches.Length).Chunk((Reaches.Length + Panel.Lanes - 1) / Panel.Lanes).Select(part => part.MaxBy(Design.ReadingVariance))];
+        int[] typical =
+        [
+            .. Enumerable.Range(0, Reaches.Length)
+                .Chunk((Reaches.Length + Panel.Lanes - 1) / Panel.Lanes)
+                .Select(part => part.MaxBy(Design.ReadingVariance)),
+        ];
         Design.Load(typical);
         double[][] columns = [.. typical.Select(_ => new double[Design.Covariance.Count])];
         for (int lane = 0; lane < columns.Length; lane++)

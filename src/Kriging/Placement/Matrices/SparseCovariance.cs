@@ -5,7 +5,8 @@ namespace Geostat.Kriging;
 /// <summary>The posterior covariance (L Lᵀ)⁻¹ of a sparse factor, by rank: two triangular sweeps for eight vectors.</summary>
 /// <param name="sites">The posterior's columns for the sites; null where the field is known there.</param>
 /// <param name="points">The columns of the other points.</param>
-internal sealed class SparseCovariance(RankedFactor? sites, RankedFactor points) : ImplicitMatrix(points.Pattern.First + points.Pattern.Count)
+internal sealed class SparseCovariance(RankedFactor? sites, RankedFactor points) : ImplicitMatrix(
+    points.Pattern.First + points.Pattern.Count)
 {
     protected override void MultiplyMain(Panel panel, Execution execution)
     {
