@@ -20,6 +20,11 @@ internal static class TrackModel
     /// <summary>Replaces the structures of a plain start.</summary>
     public static Candidate Start(SpatialModel plain, ModelSpec spec, Tracks tracks, SamplingDesign design, DataScales scales)
     {
+        if (spec.FitDip || spec.Dip is not (null or 0))
+        {
+            throw new InputException($"The rows lie on narrow tracks, which cannot show a `Dip`. Leave it out, or give the model in full.");
+        }
+
         // The values' own variance may be mostly that of spoilt stretches, so the priors are stated in the scatter of clean ones.
         // The field is a few times as large, or else as large as the stretches show it to be.
         double scatter = tracks.Scatter, field = Math.Max(8 * scatter, tracks.Spread), extent = scales.Width, looseness = 1.7;

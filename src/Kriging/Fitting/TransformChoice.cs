@@ -47,7 +47,7 @@ internal static class TransformChoice
         (double least, double greatest) = Rows.Range(rows.Values.Span);
         if (model.Likelihood == Likelihood.Poisson && !spec.IsComplete)
         {
-            return model with { LinearAbove = GreatestRate(rows) };
+            return (model with { LinearAbove = 0 }).ReachingTheRates(rows);
         }
 
         if (!spec.LeavesScaleOpen || least < 0)
@@ -69,14 +69,6 @@ internal static class TransformChoice
         return model with { Floor = 0 };
     }
 
-    /// <summary>
-    /// The likelihood of counts knows no straight tail, so a model's tail must start above the rates of the rows in hand.
-    /// </summary>
-    public static SpatialModel ReachingTheRates(SpatialModel model, Observations rows) =>
-        model is { Likelihood: Likelihood.Poisson, LinearAbove: { } top } && rows.Count > 0
-            ? model with { LinearAbove = Math.Max(top, GreatestRate(rows)) }
-            : model;
-
     public static string Describe(double? power) => power switch
     {
         null => "the values as they are",
@@ -84,7 +76,4 @@ internal static class TransformChoice
         0.5 => "the square root of the values",
         _ => $"the values to the Box-Cox power {power:G3}",
     };
-
-    private static double GreatestRate(Observations rows) =>
-        Enumerable.Range(0, rows.Count).Max(row => (rows.Values.Span[row] + 1) / rows.SizeAt(row));
 }

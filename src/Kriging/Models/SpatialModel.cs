@@ -170,6 +170,18 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>Ten minutes; where the unit is unknown, any pause at all.</summary>
     internal static double UsualOverpassGap(TimeAxis axis) => 600 / axis.SecondsPerUnit ?? 1e-9;
 
+    /// <summary>The likelihood of counts knows no straight tail, so the tail must start above the rates of the rows in hand.</summary>
+    internal SpatialModel ReachingTheRates(Observations rows)
+    {
+        if (Likelihood != Likelihood.Poisson || LinearAbove is not { } top)
+        {
+            return this;
+        }
+
+        IEnumerable<double> rates = Enumerable.Range(0, rows.Count).Select(row => (rows.Values.Span[row] + 1) / rows.SizeAt(row));
+        return this with { LinearAbove = rates.Append(top).Max() };
+    }
+
     internal double UncheckedSemivariance(double distance, double? azimuth, double lag, double height = 0)
     {
         if (azimuth is null && Structures.Any(structure => structure.Ratio != 1 || structure.IsTilted))

@@ -32,7 +32,7 @@ public sealed class Posterior
             null, TrendEstimate? trend = null)
     {
         ModelChecks.Check(model);
-        model = data is null ? TransformChoice.ReachingTheRates(model, observations) : model;
+        model = data is null ? model.ReachingTheRates(observations) : model;
         (Observations, _stretches) = (observations, data is null ? Stretches.Of(model, observations) : null);
         Observations rows = _stretches?.AsObservations(model.Averaging!) ?? observations;
         (Mixture? mixture, bool isTile) = (data is null ? model.Mixture : null, data is not null);

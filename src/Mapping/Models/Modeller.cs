@@ -38,7 +38,7 @@ internal sealed class Modeller(JobRun run, ModelSource source, KrigingOptions kr
             run.Warn("heights-pooled", $"The observations have a z, but the saved model has no vertical range, so all heights are pooled.");
         }
 
-        (double? fittedTop, model) = (model.LinearAbove, TransformChoice.ReachingTheRates(model, observations));
+        (double? fittedTop, model) = (model.LinearAbove, model.ReachingTheRates(observations));
         if (model.LinearAbove > 5 * fittedTop)
         {
             run.Warn("model-far-from-values", $"The rates reach {model.LinearAbove / fittedTop:F0} times those that the model was fitted to. "
