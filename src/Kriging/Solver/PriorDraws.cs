@@ -16,7 +16,10 @@ internal static class PriorDraws
         OrderedPoints ordered = BlockedOrdering.Order(distinct.Points.Transform(space.Metric(model.Structures)), p: 1, null, execution);
         var covariance = new KernelSum(
             distinct.Points.Subset(ordered.Order),
-            space.Terms(model.Structures, model.Variance)) { Nugget = StandardizedData.Floor(model) };
+            space.Terms(model.Structures, model.Variance))
+        {
+            Nugget = StandardizedData.Floor(model),
+        };
         if (options.Method == KrigingMethod.Exact)
         {
             GaussianPosterior.RequireExact(ordered.Count, "targets");
