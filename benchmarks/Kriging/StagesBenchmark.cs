@@ -35,7 +35,7 @@ internal static class StagesBenchmark
         }
 
         Bench.Row(["seconds", .. jobs.Select(job => $"{job.Values.Sum():F2}")]);
-        double peak = Simd.Wide ? Peak<WideLanes>() : Peak<NativeLanes>(), selection = SelectionRate();
+        double peak = Simd.Wide ? Peak<WideLanes<double>>() : Peak<NativeLanes<double>>(), selection = SelectionRate();
         Console.WriteLine($"\nOne core's peak is {peak / 1e9:F0} GFLOP/s. Partial selection runs at {selection / 1e9:F0}, or {100 * selection / peak:F0}% of it.");
     }
 

@@ -68,11 +68,11 @@ internal sealed unsafe class CoregionalBlock(KernelSum matrix) : MatrixBlock
         {
             _correlations[term].Column(column, start, end, correlations);
             double* sills = SillsWith(term, (int)Variables[column]);
-            for (int i = start; i < end; i += NativeLanes.Count)
+            for (int i = start; i < end; i += NativeLanes<double>.Count)
             {
-                NativeLanes sum = NativeLanes.MulAdd(
-                    NativeLanes.Load(correlations + i), NativeLanes.Load(sills + i), NativeLanes.Load(destination + i));
-                NativeLanes.Store(destination + i, sum);
+                NativeLanes<double> sum = NativeLanes<double>.MulAdd(
+                    NativeLanes<double>.Load(correlations + i), NativeLanes<double>.Load(sills + i), NativeLanes<double>.Load(destination + i));
+                NativeLanes<double>.Store(destination + i, sum);
             }
         }
 

@@ -32,10 +32,10 @@ internal sealed unsafe class CorrelationBlock(MatrixBlock covariance) : MatrixBl
     {
         covariance.Column(column, start, end, destination);
         double* scales = _scales.Pointer;
-        for (int i = start; i < end; i += NativeLanes.Count)
+        for (int i = start; i < end; i += NativeLanes<double>.Count)
         {
-            NativeLanes scaled = NativeLanes.Load(destination + i) * NativeLanes.Load(scales + i);
-            NativeLanes.Store(destination + i, scaled * NativeLanes.All(scales[column]));
+            NativeLanes<double> scaled = NativeLanes<double>.Load(destination + i) * NativeLanes<double>.Load(scales + i);
+            NativeLanes<double>.Store(destination + i, scaled * NativeLanes<double>.All(scales[column]));
         }
     }
 }

@@ -5,75 +5,90 @@ namespace Geostat.Factorization;
 
 /// <summary>
 /// A window on a <see cref="KernelSum"/>. Gathering copies the points axis by axis and scales them once for each term, so that a column
-/// is a few passes of whole vectors over memory that is in the first-level cache. Rows that pad the last tile repeat the first point.
+/// is a few passes of whole vectors over memory that is in the first-level cache. Rows that pad the last tiles repeat the first point.
 /// </summary>
 internal sealed unsafe class KernelBlock(KernelSum matrix) : MatrixBlock
 {
+    /// <summary>The rows of a buffer. Each term's scaled axes follow, and then, among the doubles, the variances and the raw axes.</summary>
+    private const int SquaredRow = 0, UnmaskedRow = 1, BatchRow = 2, ScaledRow = 3;
+
+    /// <summary>Singles hold every whole number below this, so they tell the batches of fewer points apart.</summary>
+    private const int MostSingleLabels = 1 << 24;
+
+    private readonly KernelTerm[] _terms = matrix.Terms;
+    private readonly int[] _axesOfTerms = Array.ConvertAll(matrix.Terms, term => term.Transform.Length / matrix.Points.Dimension);
     private readonly int _dimension = matrix.Points.Dimension;
     private readonly int _axes = matrix.Terms.Sum(term => term.Transform.Length / matrix.Points.Dimension);
     private readonly double _variance = matrix.Terms.Sum(term => term.WithinBatch ? 0 : term.Variance) + matrix.Nugget;
     private readonly double _batchVariance = matrix.VarianceWithinBatch;
-    private readonly AlignedBuffer _buffer = new();
+    private readonly bool _hasSingles =
+        matrix.Terms.All(term => term.Kernel.HasSingles) && (matrix.Batches is null || matrix.Points.Count < MostSingleLabels);
+
+    private readonly AlignedBuffer _doubles = new(), _singles = new();
     private int _stride, _origin;
+    private bool _singlesAreCurrent;
 
-    // The buffer's rows: these four, each term's scaled axes, and the raw axes.
-    private double* Variances => _buffer.Pointer;
+    /// <summary>The rows, in whole tiles.</summary>
+    private int Count { get; set; }
 
-    private double* BatchLabels => _buffer.Pointer + _stride;
-
-    private double* Squared => _buffer.Pointer + (2L * _stride);
-
-    private double* Unmasked => _buffer.Pointer + (3L * _stride);
-
-    private double* Scaled => _buffer.Pointer + (4L * _stride);
+    private double* Variances => Row(ScaledRow + _axes);
 
     [MethodImpl(Simd.Hot)]
     public override void Gather(ReadOnlySpan<int> indices)
     {
-        int stride = _stride = Simd.Pad(indices.Length), dimension = _dimension;
-        _origin = indices.IsEmpty ? 0 : indices[0];
-        _buffer.Reserve((4L + _axes + dimension) * stride);
-        double* raw = Scaled + ((long)_axes * stride), variances = Variances, labels = BatchLabels;
-        double[] coordinates = matrix.Points.Coordinates;
-        (double[]? noise, int[]? batches) = (matrix.Noise, matrix.Batches);
-        for (int i = 0; i < stride; i++)
+        // The widest vector holds two tiles of singles.
+        int stride = _stride = (indices.Length + (2 * Simd.Tile) - 1) & (-2 * Simd.Tile), dimension = _dimension;
+        (_origin, _singlesAreCurrent) = (indices.IsEmpty ? 0 : indices[0], false);
+        _doubles.Reserve((ScaledRow + _axes + 1L + dimension) * stride);
+        double* variances = Variances, raw = variances + stride, labels = Row(BatchRow);
+        (double[] coordinates, double[]? noise, int[]? batches) = (matrix.Points.Coordinates, matrix.Noise, matrix.Batches);
+        for (int axis = 0; axis < dimension && stride > 0; axis++)
         {
             // Differences from the first point keep their digits when they are scaled.
-            int index = indices[i < indices.Length ? i : 0];
-            for (int axis = 0; axis < dimension; axis++)
+            double* row = raw + ((long)axis * stride);
+            double origin = coordinates[(_origin * dimension) + axis];
+            for (int i = 0; i < indices.Length; i++)
             {
-                raw[((long)axis * stride) + i] = coordinates[(index * dimension) + axis] - coordinates[(indices[0] * dimension) + axis];
+                row[i] = coordinates[(indices[i] * dimension) + axis] - origin;
             }
 
-            int batch = batches is null ? -1 : batches[index];
+            new Span<double>(row + indices.Length, stride - indices.Length).Clear();
+        }
+
+        double variance = _variance;
+        for (int i = 0; i < stride; i++)
+        {
+            int index = i < indices.Length ? indices[i] : _origin, batch = batches is null ? -1 : batches[index];
             labels[i] = batch;
-            variances[i] = _variance + (noise is null ? 0 : noise[index]) + (batch < 0 ? 0 : _batchVariance);
+            variances[i] = variance + (noise is null ? 0 : noise[index]) + (batch < 0 ? 0 : _batchVariance);
         }
 
         if (Simd.Wide)
         {
-            Scale<WideLanes>(raw);
+            Scale<WideLanes<double>>(raw);
         }
         else
         {
-            Scale<NativeLanes>(raw);
+            Scale<NativeLanes<double>>(raw);
         }
+
+        Count = Simd.Pad(indices.Length);
     }
 
-    public override void Diagonal(double* destination) => new Span<double>(Variances, _stride).CopyTo(new Span<double>(destination, _stride));
+    public override void Diagonal(double* destination) => new Span<double>(Variances, Count).CopyTo(new Span<double>(destination, Count));
 
     [MethodImpl(Simd.Hot)]
     public override void Column(int column, int start, int end, double* destination)
     {
         Debug.Assert(
-            (start | end) % Simd.Tile == 0 && end <= _stride && (uint)column < _stride, "A column is read in whole tiles of the block.");
+            (start | end) % Simd.Tile == 0 && end <= Count && (uint)column < Count, "A column is read in whole tiles of the block.");
         if (Simd.Wide)
         {
-            Column<WideLanes>(column, start, end, destination);
+            Column<WideLanes<double>, double>(_doubles.Pointer, column, start, end, destination);
         }
         else
         {
-            Column<NativeLanes>(column, start, end, destination);
+            Column<NativeLanes<double>, double>(_doubles.Pointer, column, start, end, destination);
         }
 
         if (column >= start && column < end)
@@ -82,16 +97,45 @@ internal sealed unsafe class KernelBlock(KernelSum matrix) : MatrixBlock
         }
     }
 
+    [MethodImpl(Simd.Hot)]
+    public override void SingleColumn(int column, int end, float* destination)
+    {
+        if (!_hasSingles)
+        {
+            base.SingleColumn(column, end, destination);
+            return;
+        }
+
+        float* singles = (float*)_singles.Reserve((ScaledRow + (long)_axes) * _stride / 2);
+        if (!_singlesAreCurrent)
+        {
+            Simd.Narrow(Row(BatchRow), singles + ((long)BatchRow * _stride), (1 + _axes) * _stride);
+            _singlesAreCurrent = true;
+        }
+
+        if (Simd.Wide)
+        {
+            Column<WideLanes<float>, float>(singles, column, 0, end, destination);
+        }
+        else
+        {
+            Column<NativeLanes<float>, float>(singles, column, 0, end, destination);
+        }
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private double* Row(int index) => _doubles.Pointer + ((long)index * _stride);
+
     [MethodImpl(Simd.Inline)]
     private void Scale<T>(double* raw)
         where T : unmanaged, ILanes<T>
     {
-        double* scaled = Scaled;
-        foreach (KernelTerm term in matrix.Terms)
+        double* scaled = Row(ScaledRow);
+        new Span<double>(scaled, _axes * _stride).Clear();
+        foreach (KernelTerm term in _terms)
         {
             for (int row = 0; row < term.Transform.Length; row += _dimension, scaled += _stride)
             {
-                new Span<double>(scaled, _stride).Clear();
                 for (int axis = 0; axis < _dimension; axis++)
                 {
                     if (term.Transform[row + axis] != 0)
@@ -103,75 +147,94 @@ internal sealed unsafe class KernelBlock(KernelSum matrix) : MatrixBlock
         }
     }
 
-    [MethodImpl(Simd.Inline)]
-    private void Column<T>(int column, int start, int end, double* destination)
+    [MethodImpl(Simd.Hot)]
+    private void Column<T, TNumber>(TNumber* buffer, int column, nint start, nint end, TNumber* destination)
         where T : unmanaged, ILanes<T>
+        where TNumber : unmanaged
     {
-        double* scaled = Scaled, labels = BatchLabels;
-
-        // Labels are whole numbers, so two are equal where the square of their difference is under a half.
-        T shared = T.All(labels[column] < 0 ? 0 : matrix.BatchVariance), label = T.All(labels[column]);
-        for (int i = start; i < end; i += T.Count)
+        nint stride = _stride;
+        TNumber* scaled = buffer + (ScaledRow * stride), labels = buffer + (BatchRow * stride);
+        TNumber* squared = buffer + (SquaredRow * stride), own = buffer + (UnmaskedRow * stride);
+        bool inBatch = Row(BatchRow)[column] >= 0;
+        for (nint i = start; i < end; i += T.Count)
         {
-            T gap = T.Load(labels + i) - label;
-            T.Store(destination + i, T.IfLess(gap * gap, T.All(0.5), shared, default));
+            T.Store(destination + i, inBatch ? IfSameBatch(labels + i, labels + column, T.All(matrix.BatchVariance)) : default);
         }
 
-        nint stride = _stride;
-        foreach (KernelTerm term in matrix.Terms)
+        for (int k = 0; k < _terms.Length; scaled += _axesOfTerms[k++] * stride)
         {
-            double* first = scaled;
-            scaled += term.Transform.Length / _dimension * stride;
-            if (!term.WithinBatch)
+            KernelTerm term = _terms[k];
+            if (term.WithinBatch && !inBatch)
             {
-                AddTerm<T>(term, first, scaled, column, start, end, destination);
+                continue;
             }
-            else if (labels[column] >= 0)
+
+            TNumber* sums = term.WithinBatch ? own : destination;
+            for (nint i = start; term.WithinBatch && i < end; i += T.Count)
             {
-                double* own = Unmasked;
-                new Span<double>(own + start, end - start).Clear();
-                AddTerm<T>(term, first, scaled, column, start, end, own);
-                for (int i = start; i < end; i += T.Count)
-                {
-                    T gap = T.Load(labels + i) - label;
-                    T.Store(destination + i, T.Load(destination + i) + T.IfLess(gap * gap, T.All(0.5), T.Load(own + i), default));
-                }
+                T.Store(own + i, default);
+            }
+
+            if (T.IsSingle)
+            {
+                Distances<T, TNumber>(scaled, _axesOfTerms[k], column, start, end, squared);
+                term.Kernel.Add((float*)squared + start, term.Variance, (float*)sums + start, (int)(end - start));
+            }
+            else if (term.Kernel.IsCustom)
+            {
+                AddCustom(term, (double*)scaled, column, (int)start, (int)end, (double*)sums);
+            }
+            else
+            {
+                Distances<T, TNumber>(scaled, _axesOfTerms[k], column, start, end, squared);
+                term.Kernel.Add((double*)squared + start, term.Variance, (double*)sums + start, (int)(end - start));
+            }
+
+            for (nint i = start; term.WithinBatch && i < end; i += T.Count)
+            {
+                T.Store(destination + i, T.Load(destination + i) + IfSameBatch(labels + i, labels + column, T.Load(own + i)));
             }
         }
     }
 
-    /// <summary>Adds one term, whose scaled axes are the buffer's rows from <paramref name="first"/> up to <paramref name="last"/>.</summary>
+    /// <summary>Labels are whole numbers, so two are equal where the square of their difference is under a half.</summary>
     [MethodImpl(Simd.Inline)]
-    private void AddTerm<T>(KernelTerm term, double* first, double* last, int column, int start, int end, double* sums)
+    private static T IfSameBatch<T>(void* labels, void* label, T values)
         where T : unmanaged, ILanes<T>
     {
-        if (term.Kernel is CustomKernel custom)
-        {
-            AddCustom(term, custom, first, column, start, end, sums);
-            return;
-        }
+        T gap = T.Load(labels) - T.Spread(label);
+        return T.IfLess(gap * gap, T.All(0.5), values, default);
+    }
 
-        double* squared = Squared;
-        nint stride = _stride;
-        for (int i = start; i < end; i += T.Count)
+    /// <summary>The squared distances from a column's point. A pass takes two axes, whose origins stay in registers.</summary>
+    [MethodImpl(Simd.Inline)]
+    private void Distances<T, TNumber>(TNumber* scaled, int axes, int column, nint start, nint end, TNumber* squared)
+        where T : unmanaged, ILanes<T>
+        where TNumber : unmanaged
+    {
+        for (int axis = 0; axis < axes; axis += 2)
         {
-            T sum = default;
-            for (double* axis = first; axis < last; axis += stride)
+            TNumber* first = scaled + ((long)axis * _stride), second = first + _stride;
+            bool isPair = axis + 1 < axes;
+            T firstOrigin = T.Spread(first + column), secondOrigin = isPair ? T.Spread(second + column) : default;
+            for (nint i = start; i < end; i += T.Count)
             {
-                T gap = T.Load(axis + i) - T.All(axis[column]);
-                sum = T.MulAdd(gap, gap, sum);
+                T gap = T.Load(first + i) - firstOrigin, sum = axis == 0 ? gap * gap : T.MulAdd(gap, gap, T.Load(squared + i));
+                if (isPair)
+                {
+                    gap = T.Load(second + i) - secondOrigin;
+                    sum = T.MulAdd(gap, gap, sum);
+                }
+
+                T.Store(squared + i, sum);
             }
-
-            T.Store(squared + i, sum);
         }
-
-        term.Kernel.Add(squared + start, term.Variance, sums + start, end - start);
     }
 
     /// <summary>A user's kernel may change from place to place, so it gets whole coordinates, one pair of points at a time.</summary>
-    private void AddCustom(KernelTerm term, CustomKernel kernel, double* scaled, int column, int start, int end, double* sums)
+    private void AddCustom(KernelTerm term, double* scaled, int column, int start, int end, double* sums)
     {
-        int axes = term.Transform.Length / _dimension;
+        (int axes, var kernel) = (term.Transform.Length / _dimension, (CustomKernel)term.Kernel);
         Span<double> origin = stackalloc double[axes], own = stackalloc double[axes], other = stackalloc double[axes];
         for (int axis = 0; axis < axes; axis++)
         {

@@ -6,6 +6,8 @@ namespace Geostat.Factorization;
 /// </summary>
 internal abstract unsafe class MatrixBlock
 {
+    private AlignedBuffer? _doubles;
+
     /// <summary>Moves the window to these rows of the matrix, which become rows 0, 1, … of the block.</summary>
     public abstract void Gather(ReadOnlySpan<int> indices);
 
@@ -17,4 +19,15 @@ internal abstract unsafe class MatrixBlock
     /// <paramref name="destination"/>. Both are multiples of a tile; rows past the block get finite values.
     /// </summary>
     public abstract void Column(int column, int start, int end, double* destination);
+
+    /// <summary>
+    /// The first rows of a column in singles, which serve to choose neighbours. The diagonal's entry may be wrong. The destination must
+    /// have room for a further tile.
+    /// </summary>
+    public virtual void SingleColumn(int column, int end, float* destination)
+    {
+        double* doubles = (_doubles ??= new AlignedBuffer()).Reserve(end);
+        Column(column, 0, end, doubles);
+        Simd.Narrow(doubles, destination, end);
+    }
 }

@@ -96,7 +96,7 @@ internal sealed unsafe class Panel
     {
         for (int row = 0; row < Rows; row++)
         {
-            sums[row] += Simd.Dot<NativeLanes>(Pointer + ((long)row * Lanes), Pointer + ((long)row * Lanes), Lanes);
+            sums[row] += Simd.Dot<NativeLanes<double>>(Pointer + ((long)row * Lanes), Pointer + ((long)row * Lanes), Lanes);
         }
 
         GC.KeepAlive(this);
@@ -129,11 +129,11 @@ internal sealed unsafe class Panel
         {
             if (Simd.Wide)
             {
-                AddOuter<WideLanes>(vector, scales, start);
+                AddOuter<WideLanes<double>>(vector, scales, start);
             }
             else
             {
-                AddOuter<NativeLanes>(vector, scales, start);
+                AddOuter<NativeLanes<double>>(vector, scales, start);
             }
         }
     }
@@ -147,11 +147,11 @@ internal sealed unsafe class Panel
         {
             if (Simd.Wide)
             {
-                Dot<WideLanes>(vector, sums, squared);
+                Dot<WideLanes<double>>(vector, sums, squared);
             }
             else
             {
-                Dot<NativeLanes>(vector, sums, squared);
+                Dot<NativeLanes<double>>(vector, sums, squared);
             }
         }
     }
@@ -162,7 +162,7 @@ internal sealed unsafe class Panel
     {
         Debug.Assert((uint)row < Rows && (uint)sourceRow < source.Rows, "Both rows must exist.");
         double* sum = Pointer + ((long)row * Lanes);
-        TileLanes<NativeLanes>.Load(sum).Plus(TileLanes<NativeLanes>.Load(source.Pointer + ((long)sourceRow * Lanes)), multiple).Store(sum);
+        TileLanes<NativeLanes<double>>.Load(sum).Plus(TileLanes<NativeLanes<double>>.Load(source.Pointer + ((long)sourceRow * Lanes)), multiple).Store(sum);
     }
 
     /// <summary>The product of each lane with the same lane of another panel.</summary>
@@ -174,10 +174,10 @@ internal sealed unsafe class Panel
         fixed (double* sums = products)
         {
             double* left = Pointer, right = other.Pointer;
-            for (long i = 0, end = (long)Rows * Lanes; i < end; i += NativeLanes.Count)
+            for (long i = 0, end = (long)Rows * Lanes; i < end; i += NativeLanes<double>.Count)
             {
                 double* sum = sums + (i & (Lanes - 1));
-                NativeLanes.Store(sum, NativeLanes.MulAdd(NativeLanes.Load(left + i), NativeLanes.Load(right + i), NativeLanes.Load(sum)));
+                NativeLanes<double>.Store(sum, NativeLanes<double>.MulAdd(NativeLanes<double>.Load(left + i), NativeLanes<double>.Load(right + i), NativeLanes<double>.Load(sum)));
             }
         }
 
@@ -194,10 +194,10 @@ internal sealed unsafe class Panel
         fixed (double* scales = multiples)
         {
             double* sum = Pointer, plain = first.Pointer, scaled = second.Pointer;
-            for (long i = 0, end = (long)Rows * Lanes; i < end; i += NativeLanes.Count)
+            for (long i = 0, end = (long)Rows * Lanes; i < end; i += NativeLanes<double>.Count)
             {
-                NativeLanes scale = NativeLanes.Load(scales + (i & (Lanes - 1)));
-                NativeLanes.Store(sum + i, NativeLanes.MulAdd(NativeLanes.Load(scaled + i), scale, NativeLanes.Load(plain + i)));
+                NativeLanes<double> scale = NativeLanes<double>.Load(scales + (i & (Lanes - 1)));
+                NativeLanes<double>.Store(sum + i, NativeLanes<double>.MulAdd(NativeLanes<double>.Load(scaled + i), scale, NativeLanes<double>.Load(plain + i)));
             }
         }
     }
@@ -208,11 +208,11 @@ internal sealed unsafe class Panel
         Debug.Assert(other.Rows >= Rows, "The other panel must be as long.");
         if (Simd.Wide)
         {
-            Simd.AddScaled<WideLanes>(Pointer, other.Pointer, 1, Rows * Lanes);
+            Simd.AddScaled<WideLanes<double>>(Pointer, other.Pointer, 1, Rows * Lanes);
         }
         else
         {
-            Simd.AddScaled<NativeLanes>(Pointer, other.Pointer, 1, Rows * Lanes);
+            Simd.AddScaled<NativeLanes<double>>(Pointer, other.Pointer, 1, Rows * Lanes);
         }
     }
 

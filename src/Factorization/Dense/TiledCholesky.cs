@@ -75,7 +75,7 @@ internal sealed unsafe class TiledCholesky
         for (int step = 0; step < panels; step++)
         {
             // Left-looking: a step finishes eight columns from all the earlier ones, so each entry is written once.
-            int failed = Simd.Wide ? FactorDiagonal<WideLanes>(step) : FactorDiagonal<NativeLanes>(step);
+            int failed = Simd.Wide ? FactorDiagonal<WideLanes<double>>(step) : FactorDiagonal<NativeLanes<double>>(step);
             if (failed >= 0)
             {
                 return failed;
@@ -115,11 +115,11 @@ internal sealed unsafe class TiledCholesky
         {
             if (Simd.Wide)
             {
-                Substitute<WideLanes>(panel, step, steps);
+                Substitute<WideLanes<double>>(panel, step, steps);
             }
             else
             {
-                Substitute<NativeLanes>(panel, step, steps);
+                Substitute<NativeLanes<double>>(panel, step, steps);
             }
         }
     }
@@ -168,11 +168,11 @@ internal sealed unsafe class TiledCholesky
     {
         if (Simd.Wide)
         {
-            Eliminate<WideLanes>(panel, step, solve: true);
+            Eliminate<WideLanes<double>>(panel, step, solve: true);
         }
         else
         {
-            Eliminate<NativeLanes>(panel, step, solve: true);
+            Eliminate<NativeLanes<double>>(panel, step, solve: true);
         }
     }
 

@@ -150,11 +150,11 @@ internal sealed unsafe class FactorSweeps
 
                 if (Simd.Wide)
                 {
-                    Simd.AddScaled<WideLanes>(sums + column.RowStart, values + column.ValueStart, x, column.Length);
+                    Simd.AddScaled<WideLanes<double>>(sums + column.RowStart, values + column.ValueStart, x, column.Length);
                 }
                 else
                 {
-                    Simd.AddScaled<NativeLanes>(sums + column.RowStart, values + column.ValueStart, x, column.Length);
+                    Simd.AddScaled<NativeLanes<double>>(sums + column.RowStart, values + column.ValueStart, x, column.Length);
                 }
             }
         }

@@ -16,11 +16,11 @@ internal static unsafe class PanelSweeps
     {
         if (Simd.Wide)
         {
-            Solve<WideLanes>(factor, panel);
+            Solve<WideLanes<double>>(factor, panel);
         }
         else
         {
-            Solve<NativeLanes>(factor, panel);
+            Solve<NativeLanes<double>>(factor, panel);
         }
     }
 
@@ -32,11 +32,11 @@ internal static unsafe class PanelSweeps
         {
             if (Simd.Wide)
             {
-                SolveTransposed<WideLanes>(factor, panel.Pointer, start, end);
+                SolveTransposed<WideLanes<double>>(factor, panel.Pointer, start, end);
             }
             else
             {
-                SolveTransposed<NativeLanes>(factor, panel.Pointer, start, end);
+                SolveTransposed<NativeLanes<double>>(factor, panel.Pointer, start, end);
             }
         }).CoarseToFine(execution);
     }
@@ -48,11 +48,11 @@ internal static unsafe class PanelSweeps
         result.Entries.Clear();
         if (Simd.Wide)
         {
-            MultiplyBoth<WideLanes>(factor, x.Pointer, result.Pointer);
+            MultiplyBoth<WideLanes<double>>(factor, x.Pointer, result.Pointer);
         }
         else
         {
-            MultiplyBoth<NativeLanes>(factor, x.Pointer, result.Pointer);
+            MultiplyBoth<NativeLanes<double>>(factor, x.Pointer, result.Pointer);
         }
     }
 

@@ -14,17 +14,35 @@ internal interface IKernelForm
 internal sealed unsafe class ClosedFormKernel<TForm>(string name, double smoothness) : Kernel(name, smoothness)
     where TForm : struct, IKernelForm
 {
+    /// <summary>Every form has vanished here, in singles. Beyond it, a polynomial factor would outgrow the floor of the exponential.</summary>
+    private const double MostSquaredSingle = 900;
+
+    internal override bool HasSingles => true;
+
+    [MethodImpl(Simd.Hot)]
+    internal override void Add(float* squared, double variance, float* sum, int count)
+    {
+        if (Simd.Wide)
+        {
+            Add<WideLanes<float>, float>(squared, variance, sum, count);
+        }
+        else
+        {
+            Add<NativeLanes<float>, float>(squared, variance, sum, count);
+        }
+    }
+
     [MethodImpl(Simd.Hot)]
     internal override void Add(double* squared, double variance, double* sum, int count)
     {
         Debug.Assert(count % Simd.Tile == 0, "Kernels work on whole tiles.");
         if (Simd.Wide)
         {
-            Add<WideLanes>(squared, variance, sum, count);
+            Add<WideLanes<double>, double>(squared, variance, sum, count);
         }
         else
         {
-            Add<NativeLanes>(squared, variance, sum, count);
+            Add<NativeLanes<double>, double>(squared, variance, sum, count);
         }
     }
 
@@ -34,21 +52,24 @@ internal sealed unsafe class ClosedFormKernel<TForm>(string name, double smoothn
         Debug.Assert(count % Simd.Tile == 0, "Kernels work on whole tiles.");
         if (Simd.Wide)
         {
-            Differentiate<WideLanes>(squared, values, slopes, count);
+            Differentiate<WideLanes<double>>(squared, values, slopes, count);
         }
         else
         {
-            Differentiate<NativeLanes>(squared, values, slopes, count);
+            Differentiate<NativeLanes<double>>(squared, values, slopes, count);
         }
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void Add<T>(double* squared, double variance, double* sum, int count)
+    private static void Add<T, TNumber>(TNumber* squared, double variance, TNumber* sum, int count)
         where T : unmanaged, ILanes<T>
+        where TNumber : unmanaged
     {
-        for (int i = 0; i < count; i += T.Count)
+        T scale = T.All(variance);
+        for (nint i = 0; i < count; i += T.Count)
         {
-            T.Store(sum + i, T.MulAdd(TForm.Value(T.Load(squared + i), out _), T.All(variance), T.Load(sum + i)));
+            T distance = T.IsSingle ? T.Min(T.Load(squared + i), T.All(MostSquaredSingle)) : T.Load(squared + i);
+            T.Store(sum + i, T.MulAdd(TForm.Value(distance, out _), scale, T.Load(sum + i)));
         }
     }
 

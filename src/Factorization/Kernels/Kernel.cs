@@ -8,7 +8,7 @@ public abstract unsafe class Kernel : IEquatable<Kernel>
     internal const double LeastSmoothness = 0.05;
     internal const double GreatestSmoothness = 20;
 
-    private protected Kernel(string name, double smoothness) => (Name, Smoothness) = (name, smoothness);
+    private protected Kernel(string name, double smoothness) => (Name, Smoothness, IsCustom) = (name, smoothness, this is CustomKernel);
 
     /// <summary>exp(−r): Matérn with smoothness 1/2.</summary>
     public static Kernel Exponential { get; } = new ClosedFormKernel<ExponentialForm>("exponential", 0.5);
@@ -30,6 +30,12 @@ public abstract unsafe class Kernel : IEquatable<Kernel>
 
     /// <summary>The smoothness ν of the Matérn kernel that behaves like this one near zero.</summary>
     public double Smoothness { get; }
+
+    /// <summary>Hot loops ask this, and a test of the type would walk the base classes.</summary>
+    internal bool IsCustom { get; }
+
+    /// <summary>True if it can be computed in singles.</summary>
+    internal virtual bool HasSingles => false;
 
     internal int GreatestDimension => ReferenceEquals(this, Spherical) ? 3 : int.MaxValue;
 
@@ -85,7 +91,7 @@ public abstract unsafe class Kernel : IEquatable<Kernel>
     }
 
     /// <inheritdoc/>
-    public bool Equals(Kernel? other) => this is CustomKernel ? ReferenceEquals(this, other) : other?.Name == Name;
+    public bool Equals(Kernel? other) => IsCustom ? ReferenceEquals(this, other) : other?.Name == Name;
 
     /// <inheritdoc/>
     public override bool Equals(object? obj) => Equals(obj as Kernel);
@@ -98,6 +104,9 @@ public abstract unsafe class Kernel : IEquatable<Kernel>
 
     /// <summary>sum += variance · k(s) for whole tiles of squared distances s.</summary>
     internal abstract void Add(double* squared, double variance, double* sum, int count);
+
+    /// <summary>The same in singles, for whole vectors of them, to about 10⁻⁷. It serves to choose neighbours, and never for an answer.</summary>
+    internal virtual void Add(float* squared, double variance, float* sum, int count) => throw new NotSupportedException();
 
     /// <summary>k(s) and dk/ds for whole tiles. The slope is finite at s = 0, where it has no meaning.</summary>
     internal abstract void Differentiate(double* squared, double* values, double* slopes, int count);

@@ -111,7 +111,7 @@ internal sealed unsafe class NystromPart
                 ReadOnlySpan<int> ranks = residual.Pattern.ColumnRows(rank);
                 for (int i = 0; i < ranks.Length; i++)
                 {
-                    Simd.AddScaled<NativeLanes>(head, rows + (order[ranks[i]] * Rank), -entries[Rank + i], Rank);
+                    Simd.AddScaled<NativeLanes<double>>(head, rows + (order[ranks[i]] * Rank), -entries[Rank + i], Rank);
                 }
             }
 
@@ -119,7 +119,7 @@ internal sealed unsafe class NystromPart
             {
                 double* pivot = rows + (Pivots[step] * Rank);
                 head[step] /= pivot[step];
-                Simd.AddScaled<NativeLanes>(head, pivot, -head[step], step);
+                Simd.AddScaled<NativeLanes<double>>(head, pivot, -head[step], step);
             }
         }
     }
@@ -175,11 +175,11 @@ internal sealed unsafe class NystromPart
             whole.Diagonal(destination);
             for (double* entries = _panel.Pointer, last = entries + ((long)part.Rank * _stride); entries < last; entries += _stride)
             {
-                for (int i = 0; i < _stride; i += NativeLanes.Count)
+                for (int i = 0; i < _stride; i += NativeLanes<double>.Count)
                 {
-                    var entry = NativeLanes.Load(entries + i);
-                    NativeLanes.Store(
-                        destination + i, NativeLanes.MulAdd(entry, default(NativeLanes) - entry, NativeLanes.Load(destination + i)));
+                    var entry = NativeLanes<double>.Load(entries + i);
+                    NativeLanes<double>.Store(
+                        destination + i, NativeLanes<double>.MulAdd(entry, default(NativeLanes<double>) - entry, NativeLanes<double>.Load(destination + i)));
                 }
             }
         }
@@ -192,11 +192,11 @@ internal sealed unsafe class NystromPart
             {
                 if (Simd.Wide)
                 {
-                    Simd.AddScaled<WideLanes>(destination + start, entries + start, -entries[column], end - start);
+                    Simd.AddScaled<WideLanes<double>>(destination + start, entries + start, -entries[column], end - start);
                 }
                 else
                 {
-                    Simd.AddScaled<NativeLanes>(destination + start, entries + start, -entries[column], end - start);
+                    Simd.AddScaled<NativeLanes<double>>(destination + start, entries + start, -entries[column], end - start);
                 }
             }
         }

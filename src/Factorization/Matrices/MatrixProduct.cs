@@ -38,13 +38,13 @@ internal sealed unsafe class MatrixProduct
     public void Multiply(double[] x, double[] result)
     {
         x.CopyTo(new Span<double>(_input.Pointer, _size));
-        _execution.For(_jobs, Simd.Wide ? AddColumns<WideLanes> : AddColumns<NativeLanes>);
+        _execution.For(_jobs, Simd.Wide ? AddColumns<WideLanes<double>> : AddColumns<NativeLanes<double>>);
         Array.Clear(result);
         fixed (double* total = result)
         {
             for (int job = 0; job < _jobs; job++)
             {
-                Simd.AddScaled<NativeLanes>(total, _sums.Pointer + ((long)job * _stride), 1, _size);
+                Simd.AddScaled<NativeLanes<double>>(total, _sums.Pointer + ((long)job * _stride), 1, _size);
             }
         }
 

@@ -102,11 +102,11 @@ internal sealed unsafe class FarthestPoints
 
         if (Simd.Wide)
         {
-            Update<WideLanes>(node, point, slot);
+            Update<WideLanes<double>>(node, point, slot);
         }
         else
         {
-            Update<NativeLanes>(node, point, slot);
+            Update<NativeLanes<double>>(node, point, slot);
         }
     }
 

@@ -50,7 +50,7 @@ internal sealed unsafe class GroupPicker(IRowChooser offer, Selector selector)
     private static double Least(double* values, int count)
     {
         double least = 1;
-        if (count < NativeLanes.Count)
+        if (count < NativeLanes<double>.Count)
         {
             for (int i = 0; i < count; i++)
             {
@@ -60,13 +60,13 @@ internal sealed unsafe class GroupPicker(IRowChooser offer, Selector selector)
             return least;
         }
 
-        NativeLanes lanes = NativeLanes.Min(NativeLanes.Load(values + count - NativeLanes.Count), NativeLanes.All(least));
-        for (int i = 0; i + NativeLanes.Count < count; i += NativeLanes.Count)
+        NativeLanes<double> lanes = NativeLanes<double>.Min(NativeLanes<double>.Load(values + count - NativeLanes<double>.Count), NativeLanes<double>.All(least));
+        for (int i = 0; i + NativeLanes<double>.Count < count; i += NativeLanes<double>.Count)
         {
-            lanes = NativeLanes.Min(NativeLanes.Load(values + i), lanes);
+            lanes = NativeLanes<double>.Min(NativeLanes<double>.Load(values + i), lanes);
         }
 
-        return -NativeLanes.Largest(default(NativeLanes) - lanes);
+        return -NativeLanes<double>.Largest(default(NativeLanes<double>) - lanes);
     }
 
     [MethodImpl(Simd.Hot)]

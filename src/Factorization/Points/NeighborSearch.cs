@@ -46,8 +46,8 @@ internal sealed unsafe class NeighborSearch
         {
             double bound = Math.BitIncrement(radius * radius);
             found = Simd.Wide
-                ? Search<WideLanes>(tree, query, count, labelLimit, bound, keys)
-                : Search<NativeLanes>(tree, query, count, labelLimit, bound, keys);
+                ? Search<WideLanes<double>>(tree, query, count, labelLimit, bound, keys)
+                : Search<NativeLanes<double>>(tree, query, count, labelLimit, bound, keys);
             for (int i = 0; i < found; i++)
             {
                 _labels[i] = (int)(uint)keys[i];

@@ -66,11 +66,11 @@ public sealed class SparseRegression
     {
         execution ??= Execution.Default;
         var stacked = new StackedFactor(null, _factor, execution);
-        var walks = new PerWorker<VarianceWalk>(execution, () => new VarianceWalk(stacked));
+        var walks = new PerWorker<VarianceWalk<double>>(execution, () => new VarianceWalk<double>(stacked));
 
         // No term counts as negligible, so the walk is exact.
-        double[] variances = new double[_ranks.Length], negligible = Arrays.Filled(VarianceWalk.Width, -1);
-        execution.ForRanges(_ranks.Length, VarianceWalk.Width, stage: "variances", job: (start, end, worker) =>
+        double[] variances = new double[_ranks.Length], negligible = Arrays.Filled(VarianceWalk<double>.Width, -1);
+        execution.ForRanges(_ranks.Length, VarianceWalk<double>.Width, stage: "variances", job: (start, end, worker) =>
         {
             for (int target = start; target < end; target++)
             {

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Geostat.Factorization;
@@ -76,8 +77,15 @@ internal static class MultiScalePattern
         /// <summary>Up to this many targets lean on the same rows. The picks of a larger group grow with the root of its size.</summary>
         private const double TargetsSharingRows = 4;
 
+        /// <summary>
+        /// Singles select while every member keeps this share of its variance, which is 50 or 500 times what they add to the diagonal.
+        /// A smooth kernel's large weights magnify that addition.
+        /// </summary>
+        private const double LeastRoughShare = 1e-4, LeastSmoothShare = 1e-3;
+
         private readonly MultiScaleCandidates _candidates = new(own, initial);
-        private readonly Selector _selector = new(block);
+        private readonly Selector<float> _singles = new(block);
+        private readonly Selector _doubles = new(block);
         private readonly double _unseenNoise = settings.Noise * (rough, initial) switch
         {
             (false, _) => UnseenOfSmooth,
@@ -116,17 +124,58 @@ internal static class MultiScalePattern
 
             double breadth = initial is null ? 1 : Math.Sqrt(Math.Max(1, members.Length / TargetsSharingRows));
             int budget = (int)(neighbors * settings.PicksPerNeighbor * breadth);
-            _selector.Start(members, candidates, budget);
-            for (int picks = 0; picks < budget; picks++)
+            (var stop, int before) = (new Stop(budget, tolerance, unseen), rows.Count);
+            MoveLast(candidates, members[0]);
+            try
             {
-                double loosening = Math.Min(MostLoosening, 1 + (unseen / _selector.LastVariance));
-                if (!(1 - _selector.NextRatio > tolerance * loosening))
+                if (Select(_singles, members, candidates, stop, rough ? LeastRoughShare : LeastSmoothShare, rows))
                 {
                     return;
                 }
+            }
+            catch (NotPositiveDefiniteException)
+            {
+                // Whether the matrix or the rounding is at fault, doubles will tell.
+            }
 
-                rows.Add(_selector.Pick());
+            rows.RemoveRange(before, rows.Count - before);
+            Select(_doubles, members, candidates, stop, 0, rows);
+        }
+
+        /// <summary>Moves the ranks above a given one to the end.</summary>
+        [MethodImpl(Simd.Inline)]
+        private static void MoveLast(Span<int> ranks, int above)
+        {
+            for (int next = 0, split = 0; next < ranks.Length; next++)
+            {
+                int rank = ranks[next];
+                (ranks[next], ranks[split]) = (ranks[split], rank);
+                split += rank < above ? 1 : 0;
             }
         }
+
+        /// <summary>Appends the picks. False if it gave up, because a member had less than some share of its variance left.</summary>
+        [MethodImpl(Simd.Hot)]
+        private static bool Select<TNumber>(
+            Selector<TNumber> selector, ReadOnlySpan<int> members, ReadOnlySpan<int> candidates, Stop stop, double leastShare, List<int> rows)
+            where TNumber : unmanaged, IBinaryFloatingPointIeee754<TNumber>
+        {
+            selector.Start(members, candidates, stop.Budget);
+            for (int picks = 0; selector.LeastShare >= leastShare; picks++)
+            {
+                double loosening = Math.Min(MostLoosening, 1 + (stop.Unseen / selector.LastVariance));
+                if (picks == stop.Budget || !(1 - selector.NextRatio > stop.Tolerance * loosening))
+                {
+                    return true;
+                }
+
+                rows.Add(selector.Pick());
+            }
+
+            return false;
+        }
+
+        /// <summary>When a group has picked enough.</summary>
+        private readonly record struct Stop(int Budget, double Tolerance, double Unseen);
     }
 }

@@ -1,7 +1,11 @@
 using System.Diagnostics;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Geostat.Factorization;
+
+/// <summary>Selection in doubles.</summary>
+internal sealed class Selector(MatrixBlock block) : Selector<double>(block);
 
 /// <summary>
 /// Greedy conditional selection (Huan et al. 2023): each pick is the candidate that most lowers the sum of the targets'
@@ -15,47 +19,72 @@ namespace Geostat.Factorization;
 /// later columns take a rank-one downdate. The pick's own row gives all the downdate's coefficients beforehand (Gill,
 /// Golub, Murray and Saunders 1974), so one pass over the candidates computes the column, downdates and scores.
 /// <para>
-/// The candidates lie across the lanes. Each eight have a panel, which holds one tile for each column: first the head's, then from
-/// <c>_tailOffset</c> the tail's. A pass therefore reads memory in order, and k picks among c candidates take about c k² / 2
-/// multiply-adds. Variances are differences of numbers near the diagonal, so they are good to about <see cref="Resolution"/> of it.
+/// The candidates lie across the lanes. Each two vectors of them have a panel, which holds their variances, floors and levels, then the
+/// head's columns, and then the tail's in the order in which they came. Among c candidates, k picks take about c k² / 2 multiply-adds
+/// in the head, and 4 c k for each column of the tail.
 /// </para>
 /// </remarks>
-internal sealed unsafe class Selector(MatrixBlock block)
+/// <typeparam name="TNumber">
+/// Doubles, or singles, which take half the time and serve while <see cref="LeastShare"/> is far above <see cref="Resolution"/>.
+/// </typeparam>
+internal unsafe class Selector<TNumber>(MatrixBlock block)
+    where TNumber : unmanaged, IBinaryFloatingPointIeee754<TNumber>
 {
-    private const int Tile = Simd.Tile;
+    /// <summary>The first columns of a panel. A candidate's level is the number of targets that rank below it.</summary>
+    private const int VarianceColumn = 0, FloorColumn = 1, LevelColumn = 2, HeadColumn = 3;
 
-    /// <summary>A variance below this share of the diagonal is rounding error.</summary>
-    private const double Resolution = 1e-15;
+    /// <summary>A target's variance is judged against at least this, because singles cannot hold the squares of much smaller ones.</summary>
+    private const double LeastDiagonal = 1e-9;
 
-    private readonly AlignedBuffer _factor = new();
-    private readonly AlignedBuffer _vectors = new();
+    private readonly AlignedBuffer _factor = new(), _vectors = new(), _columns = new();
     private int[] _indices = [];
-    private int _candidates, _rows, _panelStride, _tailOffset, _headCount, _tailCount, _best;
+    private int _candidates, _rows, _panelStride, _tailColumn, _headCount, _tailCount, _best, _firstBetween;
 
     // One entry for each row.
-    private double* _diagonal, _headVariances, _ranks, _scores, _column;
+    private double* _diagonal;
+    private TNumber* _scores, _column;
 
-    // One entry for each column. A threshold is a target's rank, and −∞ for a pick.
-    private double* _headWeights, _thresholds, _weights, _pulls, _stretches;
+    /// <summary>In order of rank. A column for the head stands just before them during its pass.</summary>
+    private TailColumn* _tail;
 
     /// <summary>The fall in the sum of the targets' log variances that the next pick gives; zero when no candidate helps.</summary>
     public double NextGain => _best < 0 ? 0 : -Math.Log(NextRatio);
 
     /// <summary>The factor by which the next pick shrinks the product of the targets' variances; 1 when no candidate helps.</summary>
-    public double NextRatio => _best < 0 ? 1 : _scores[_best];
+    public double NextRatio => _best < 0 ? 1 : double.CreateTruncating(_scores[_best]);
 
     /// <summary>The variance of the last target, given the picks and the other targets.</summary>
-    public double LastVariance { get; private set; }
+    public double LastVariance => double.CreateTruncating(_tail[_tailCount - 1].Root * _tail[_tailCount - 1].Root);
+
+    /// <summary>The least share of its variance that any target has had left.</summary>
+    public double LeastShare { get; private set; }
 
     /// <summary>For each candidate, the factor by which picking it would shrink the product of the targets' variances.</summary>
-    public ReadOnlySpan<double> Ratios => new(_scores, _candidates);
+    public ReadOnlySpan<TNumber> Ratios => new(_scores, _candidates);
 
     /// <summary>The place among the candidates of the next pick, or −1. A caller may set another whose ratio is below 1.</summary>
     public int Next { get => _best; set => _best = value; }
 
+    private static bool IsSingle => typeof(TNumber) == typeof(float);
+
+    /// <summary>A variance below this share of the diagonal is rounding error.</summary>
+    private static double Resolution => IsSingle ? 1e-6 : 1e-15;
+
+    /// <summary>The share that is added to the diagonal. With it, a matrix stays positive definite when it is rounded to singles.</summary>
+    private static double Jitter => IsSingle ? 2 * Resolution : 0;
+
+    /// <summary>The rows of a panel. Two vectors share each coefficient's load, and hide each other's latency.</summary>
+    private static int Width
+    {
+        [MethodImpl(Simd.Inline)]
+        get => 2 * (Simd.Wide ? WideLanes<TNumber>.Count : NativeLanes<TNumber>.Count);
+    }
+
     /// <summary>Starts a selection.</summary>
     /// <param name="targets">The targets' ranks, ascending.</param>
-    /// <param name="candidates">The candidates' ranks, distinct from each other and from the targets.</param>
+    /// <param name="candidates">
+    /// The candidates' ranks, distinct from each other and from the targets. It is quickest if those between the targets come last.
+    /// </param>
     /// <param name="capacity">The most picks that will be made.</param>
     /// <param name="partial">False to let every candidate condition every target, whatever their ranks.</param>
     /// <exception cref="NotPositiveDefiniteException">A target is determined by the targets before it.</exception>
@@ -64,33 +93,38 @@ internal sealed unsafe class Selector(MatrixBlock block)
     {
         int count = candidates.Length + targets.Length;
         Reserve(count, Math.Min(capacity, candidates.Length), targets.Length);
-        (_candidates, _headCount, _tailCount) = (candidates.Length, 0, 0);
+        (_candidates, _firstBetween, _headCount, _tailCount, LeastShare) = (candidates.Length, int.MaxValue, 0, 0, 1);
         candidates.CopyTo(_indices);
         targets.CopyTo(_indices.AsSpan(candidates.Length));
         block.Gather(_indices.AsSpan(0, count));
         block.Diagonal(_diagonal);
-        for (int row = 0; row < _rows; row++)
+        for (int row = 0; row < count; row++)
         {
-            _headVariances[row] = _diagonal[row];
-
-            // An infinite rank conditions no target, so its ratio stays 1 and it is never picked.
-            _ranks[row] = double.PositiveInfinity;
-            if (row < candidates.Length)
+            int level = 0;
+            if (partial && row < candidates.Length && candidates[row] > targets[0])
             {
-                _ranks[row] = partial ? candidates[row] : -1;
+                _firstBetween = Math.Min(_firstBetween, row);
+                foreach (int target in targets)
+                {
+                    level += target < candidates[row] ? 1 : 0;
+                }
             }
+
+            Describe(row, _diagonal[row] * (1 + Jitter), _diagonal[row] * Resolution, level);
+        }
+
+        for (int row = count; row % Width != 0; row++)
+        {
+            Describe(row, -1, 1, 0);
         }
 
         for (int t = 0; t < targets.Length; t++)
         {
-            if (!Insert(candidates.Length + t, _tailCount, targets[t]))
-            {
-                throw new NotPositiveDefiniteException(targets[t]);
-            }
+            Insert(candidates.Length + t, _tailCount, level: t + 1);
         }
 
         // The targets' own rows are needed no more.
-        _rows = Simd.Pad(candidates.Length);
+        _rows = candidates.Length;
     }
 
     /// <summary>Picks the best candidate and gives its rank. <see cref="NextGain"/> must be positive.</summary>
@@ -99,20 +133,30 @@ internal sealed unsafe class Selector(MatrixBlock block)
     {
         Debug.Assert((uint)_best < _candidates, "No candidate helps, so there is none to pick.");
         int row = _best, place = 0;
-        while (place < _tailCount && _thresholds[place] <= _ranks[row])
+        TNumber level = Entries(row)[LevelColumn * Width];
+        while (level > TNumber.Zero && _tail[place].Level <= level)
         {
             place++;
         }
 
-        _ranks[row] = double.PositiveInfinity;
-        if (!Insert(row, place, double.NegativeInfinity))
-        {
-            throw new NotPositiveDefiniteException(_indices[row]);
-        }
-
+        Insert(row, place, level: 0);
         return _indices[row];
     }
 
+    /// <summary>A row's entry in the first column of its panel.</summary>
+    [MethodImpl(Simd.Inline)]
+    private TNumber* Entries(int row) => (TNumber*)_factor.Pointer + ((long)((uint)row / Width) * _panelStride) + ((uint)row % Width);
+
+    [MethodImpl(Simd.Inline)]
+    private void Describe(int row, double variance, double floor, int level)
+    {
+        TNumber* entries = Entries(row);
+        entries[VarianceColumn * Width] = TNumber.CreateTruncating(variance);
+        entries[FloorColumn * Width] = TNumber.CreateTruncating(floor);
+        entries[LevelColumn * Width] = TNumber.CreateTruncating((double)level);
+    }
+
+    [MethodImpl(Simd.Hot)]
     private void Reserve(int count, int picks, int targets)
     {
         if (_indices.Length < count)
@@ -120,203 +164,230 @@ internal sealed unsafe class Selector(MatrixBlock block)
             _indices = new int[2 * count];
         }
 
-        // An odd number of cache lines keeps the panels out of each other's cache sets.
-        int columns = Simd.Pad(picks + targets + 1);
-        (_rows, _tailOffset, _panelStride) = (Simd.Pad(count), picks * Tile, (((2 * picks) + targets) | 1) * Tile);
-        _factor.Reserve(((long)_rows / Tile * _panelStride) + Tile);
-        _diagonal = _vectors.Reserve(5L * (_rows + columns));
-        _headVariances = _diagonal + _rows;
-        _ranks = _headVariances + _rows;
-        _scores = _ranks + _rows;
-        _column = _scores + _rows;
-        _headWeights = _column + _rows;
-        _thresholds = _headWeights + columns;
-        _weights = _thresholds + columns;
-        _pulls = _weights + columns;
-        _stretches = _pulls + columns;
+        // An odd number of columns keeps the panels out of each other's cache sets.
+        int padded = Simd.Pad(count + Width) + Simd.Tile;
+        (_rows, _tailColumn, _panelStride) = (count, HeadColumn + picks, ((HeadColumn + (2 * picks) + targets) | 1) * Width);
+        _factor.Reserve((long)(count + Width - 1) / Width * _panelStride * sizeof(TNumber) / sizeof(double));
+        _diagonal = _vectors.Reserve(3L * padded);
+        _scores = (TNumber*)(_diagonal + padded);
+        _column = (TNumber*)(_diagonal + (2L * padded));
+        new Span<TNumber>(_column, padded).Clear();
+        _tail = (TailColumn*)_columns.Reserve((picks + targets + 1L) * ((sizeof(TailColumn) / sizeof(double)) + 1)) + 1;
     }
 
     /// <summary>Makes a row into the column at a place of the tail; a pick at place 0 joins the head.</summary>
     [MethodImpl(Simd.Hot)]
-    private bool Insert(int row, int place, double threshold)
+    private void Insert(int row, int place, int level)
     {
-        Debug.Assert(_headCount * Tile <= _tailOffset && _tailOffset + (_tailCount * Tile) <= _panelStride, "More picks than the capacity.");
+        bool toHead = place == 0 && level == 0;
+        int offset = (toHead ? HeadColumn + _headCount : _tailColumn + _tailCount) * Width;
+        Debug.Assert(offset < (toHead ? _tailColumn * Width : _panelStride), "More picks than the capacity.");
+        TNumber* own = Entries(row);
+        TailColumn* tail = _tail;
+        TNumber variance = own[VarianceColumn * Width], floor = own[FloorColumn * Width];
 
-        // The row's own entries, negated, are the weights that condition every other row's covariance with it.
-        double* head = _factor.Pointer + ((long)(row / Tile) * _panelStride) + (row % Tile), tail = head + _tailOffset;
-        for (int c = 0; c < _headCount; c++)
+        // The row's own entries are the weights that condition every other row's covariance with it.
+        for (TailColumn* column = tail; column < tail + place; column++)
         {
-            _headWeights[c] = -head[c * Tile];
+            (column->Weight, column->Pull, column->Stretch) = (own[column->Offset], TNumber.Zero, TNumber.One);
+            variance -= column->Weight * column->Weight;
         }
 
-        double variance = _headVariances[row];
-        for (int c = 0; c < place; c++)
+        if (!(variance > TNumber.Zero))
         {
-            _weights[c] = -tail[c * Tile];
-            variance -= _weights[c] * _weights[c];
+            throw new NotPositiveDefiniteException(_indices[row]);
         }
 
-        if (!(variance > 0))
+        int count = _tailCount + 1;
+        TailColumn* added = toHead ? tail - 1 : tail + place;
+        for (int c = _tailCount; !toHead && c > place; c--)
         {
-            return false;
+            tail[c] = tail[c - 1];
         }
 
-        // For each later column, the downdate is entry′ = (entry + pull × covariance) × stretch. The floor keeps a stretch finite
-        // where the later targets determine the pick.
-        double scale = 1 / Math.Sqrt(variance), least = Resolution * _diagonal[row], inserted = variance;
-        for (int c = place; c < _tailCount; c++)
+        TNumber root = TNumber.Sqrt(variance), reciprocal = TNumber.One / root;
+        TNumber inverseDiagonal = TNumber.CreateTruncating(level == 0 ? 0 : 1 / Math.Max(_diagonal[row], LeastDiagonal));
+        *added = new TailColumn { Offset = offset, Level = TNumber.CreateTruncating((double)level), Pull = reciprocal, Root = root };
+        (added->InverseDiagonal, added->IsTarget) = (inverseDiagonal, level > 0);
+
+        // A negative variance keeps the row's own score at 1 from now on.
+        own[VarianceColumn * Width] = -TNumber.One;
+
+        // The floor keeps a stretch finite where the later targets determine the pick.
+        TailColumn* first = toHead ? added : tail;
+        TNumber least = level == 0 ? TNumber.One : variance * inverseDiagonal;
+        for (TailColumn* column = added + 1; column < first + count; column++)
         {
-            double entry = tail[c * Tile], remaining = double.MaxNative(variance - (entry * entry), least);
-            _weights[c] = -entry;
-            _pulls[c] = -entry / variance;
-            _stretches[c] = Math.Sqrt(variance / remaining);
-            variance = remaining;
+            TNumber entry = own[column->Offset];
+            variance = TNumber.MaxNative(variance - (entry * entry), floor);
+            TNumber nextRoot = TNumber.Sqrt(variance), nextReciprocal = TNumber.One / nextRoot, shrunk = column->Root * nextRoot * reciprocal;
+            (column->Weight, column->Pull, column->Stretch) = (entry, -entry * reciprocal * nextReciprocal, root * nextReciprocal);
+            (column->Root, root, reciprocal) = (shrunk, nextRoot, nextReciprocal);
+            least = column->IsTarget ? TNumber.MinNative(least, shrunk * shrunk * column->InverseDiagonal) : least;
         }
 
-        LastVariance = place == _tailCount ? inserted : LastVariance / (_stretches[_tailCount - 1] * _stretches[_tailCount - 1]);
-        bool toHead = place == 0 && double.IsNegativeInfinity(threshold);
-        block.Column(row, 0, _rows, _column);
-        _best = Simd.Wide ? Pass<WideLanes>(place, toHead, scale, threshold) : Pass<NativeLanes>(place, toHead, scale, threshold);
-        if (toHead)
+        LeastShare = Math.Min(LeastShare, double.CreateTruncating(least));
+        if (IsSingle)
         {
-            _headCount++;
-            return true;
+            block.SingleColumn(row, Simd.Pad(_rows), (float*)_column);
+        }
+        else
+        {
+            block.Column(row, 0, Simd.Pad(_rows), (double*)_column);
         }
 
-        for (int c = _tailCount++; c > place; c--)
-        {
-            _thresholds[c] = _thresholds[c - 1];
-        }
-
-        _thresholds[place] = threshold;
-        return true;
+        _best = Simd.Wide ? Pass<WideLanes<TNumber>>(own, first, added) : Pass<NativeLanes<TNumber>>(own, first, added);
+        (_headCount, _tailCount) = toHead ? (_headCount + 1, _tailCount) : (_headCount, count);
     }
 
     /// <summary>
     /// Adds the column, downdates those after it, scores every candidate, and gives the first with the least score below 1, or −1.
     /// </summary>
     [MethodImpl(Simd.Hot)]
-    private int Pass<T>(int place, bool toHead, double scale, double threshold)
+    private int Pass<T>(TNumber* own, TailColumn* first, TailColumn* added)
         where T : unmanaged, ILanes<T>
     {
-        int headCount = _headCount, tailCount = _tailCount;
-        double* thresholds = _thresholds, weights = _weights, pulls = _pulls, stretches = _stretches;
-        T best = T.All(1), bestRows = default, rows = T.Indices;
-        for (int row = 0; row < _rows; row += T.Count)
+        nint headEnd = (HeadColumn + _headCount) * 2 * T.Count;
+        TailColumn* end = first + _tailCount + 1;
+        TNumber* panel = (TNumber*)_factor.Pointer;
+        T best = T.All(1);
+        for (nint row = 0; row < _rows; row += 2 * T.Count, panel += _panelStride)
         {
-            // The candidates' covariance with the new row, given the head and then the part of the tail that stands before it.
-            double* head = _factor.Pointer + ((long)(row >> 3) * _panelStride) + (row & (Tile - 1)), tail = head + _tailOffset;
-            T covariance = Condition(T.Load(_column + row), head, _headWeights, headCount);
-            var score = new Score<T>(T.Load(_headVariances + row), T.Load(_diagonal + row) * T.All(Resolution), T.Load(_ranks + row));
-            for (nint c = 0; c < place; c++)
+            // The candidates' covariance with the new row, given the head. Two more sums hide the latency of the multiply-add.
+            T left = T.Load(_column + row), right = T.Load(_column + row + T.Count), moreLeft = default, moreRight = default;
+            nint at = HeadColumn * 2 * T.Count;
+            for (; at + (2 * T.Count) < headEnd; at += 4 * T.Count)
             {
-                T entry = T.Load(tail + (c * Tile));
-                covariance = T.MulAdd(entry, T.All(weights[c]), covariance);
-                score.Pass(entry, thresholds[c]);
+                T even = T.Spread(own + at), odd = T.Spread(own + at + (2 * T.Count));
+                left = T.SubMul(left, even, T.Load(panel + at));
+                right = T.SubMul(right, even, T.Load(panel + at + T.Count));
+                moreLeft = T.SubMul(moreLeft, odd, T.Load(panel + at + (2 * T.Count)));
+                moreRight = T.SubMul(moreRight, odd, T.Load(panel + at + (3 * T.Count)));
             }
 
-            // The entry at the place is read before the new column overwrites it.
-            T added = covariance * T.All(scale);
-            score.Pass(added, threshold);
-            T entryAhead = T.Load(tail + (place * Tile));
-            T.Store(toHead ? head + (headCount * Tile) : tail + (place * Tile), added);
-            if (toHead)
+            if (at < headEnd)
             {
-                T.Store(_headVariances + row, score.Variance);
+                left = T.SubMul(left, T.Spread(own + at), T.Load(panel + at));
+                right = T.SubMul(right, T.Spread(own + at), T.Load(panel + at + T.Count));
             }
 
-            // A column inserted in the tail moves the later ones up by one.
-            double* destination = toHead ? tail : tail + Tile;
-            for (nint c = place; c < tailCount; c++)
+            (left, right) = (left + moreLeft, right + moreRight);
+            T.Store(panel + added->Offset, default);
+            T.Store(panel + added->Offset + T.Count, default);
+            Score<T> leftScore = new(panel), rightScore = new(panel + T.Count);
+            bool hasBetween = row + (2 * T.Count) > _firstBetween, inRun = false;
+            for (TailColumn* column = first; column < end; column++)
             {
-                T entry = entryAhead;
-                entryAhead = T.Load(tail + ((c + 1) * Tile));
-                T downdated = T.MulAdd(covariance, T.All(pulls[c]), entry) * T.All(stretches[c]);
-                covariance = T.MulAdd(entry, T.All(weights[c]), covariance);
-                T.Store(destination + (c * Tile), downdated);
-                score.Pass(downdated, thresholds[c]);
+                TNumber* entries = panel + column->Offset;
+                T leftOld = T.Load(entries), rightOld = T.Load(entries + T.Count);
+                T factor = T.Spread(&column->Stretch), leftNew = leftOld * factor, rightNew = rightOld * factor;
+                factor = T.Spread(&column->Pull);
+                leftNew = T.MulAdd(left, factor, leftNew);
+                rightNew = T.MulAdd(right, factor, rightNew);
+                factor = T.Spread(&column->Weight);
+                left = T.SubMul(left, leftOld, factor);
+                right = T.SubMul(right, rightOld, factor);
+                T.Store(entries, leftNew);
+                T.Store(entries + T.Count, rightNew);
+                if (column->IsTarget)
+                {
+                    leftScore.PassTarget(leftNew, hasBetween, panel, &column->Level);
+                    rightScore.PassTarget(rightNew, hasBetween, panel + T.Count, &column->Level);
+                    inRun = true;
+                    continue;
+                }
+
+                if (inRun)
+                {
+                    leftScore.EndRun(panel);
+                    rightScore.EndRun(panel + T.Count);
+                    inRun = false;
+                }
+
+                leftScore.PassPick(leftNew);
+                rightScore.PassPick(rightNew);
             }
 
-            // Each lane keeps its own best row, so the loop has no branch that depends on the data.
-            T ratio = score.Ratio;
-            T.Store(_scores + row, ratio);
-            bestRows = T.IfLess(ratio, best, rows, bestRows);
-            best = T.IfLess(ratio, best, ratio, best);
-            rows += T.All(T.Count);
+            if (added < _tail)
+            {
+                T leftAdded = T.Load(panel + added->Offset), rightAdded = T.Load(panel + added->Offset + T.Count);
+                T.Store(panel, T.SubMul(T.Load(panel), leftAdded, leftAdded));
+                T.Store(panel + T.Count, T.SubMul(T.Load(panel + T.Count), rightAdded, rightAdded));
+            }
+
+            leftScore.EndRun(panel);
+            rightScore.EndRun(panel + T.Count);
+            T.Store(_scores + row, leftScore.Ratio);
+            T.Store(_scores + row + T.Count, rightScore.Ratio);
+            best = T.IfLess(leftScore.Ratio, best, leftScore.Ratio, best);
+            best = T.IfLess(rightScore.Ratio, best, rightScore.Ratio, best);
         }
 
-        // Of the lanes that tie, the lowest row wins, which makes the pick the same for any vector width.
-        double least = -T.Largest(default(T) - best);
-        T negatedRows = T.IfLess(T.All(least), best, T.All(double.NegativeInfinity), default(T) - bestRows);
-        return least < 1 ? -(int)T.Largest(negatedRows) : -1;
-    }
-
-    [MethodImpl(Simd.Inline)]
-    private static T Condition<T>(T covariance, double* columns, double* weights, int count)
-        where T : unmanaged, ILanes<T>
-    {
-        // Four sums hide the latency of the multiply-add.
-        T b = default, c = default, d = default;
-        double* end = weights + count;
-        for (; weights + 4 <= end; weights += 4, columns += 4 * Tile)
+        // Of the rows that tie, the lowest wins, which makes the pick the same for any vector width.
+        TNumber least = TNumber.CreateTruncating(-T.Largest(default(T) - best)), bound = TNumber.BitIncrement(least);
+        for (int row = 0; least < TNumber.One; row += T.Count)
         {
-            covariance = T.MulAdd(T.Load(columns), T.All(weights[0]), covariance);
-            b = T.MulAdd(T.Load(columns + Tile), T.All(weights[1]), b);
-            c = T.MulAdd(T.Load(columns + (2 * Tile)), T.All(weights[2]), c);
-            d = T.MulAdd(T.Load(columns + (3 * Tile)), T.All(weights[3]), d);
+            if (T.LessBits(T.Load(_scores + row), T.Spread(&bound)) is not 0 and uint hits)
+            {
+                return row + BitOperations.TrailingZeroCount(hits);
+            }
         }
 
-        for (; weights < end; weights++, columns += Tile)
-        {
-            b = T.MulAdd(T.Load(columns), T.All(*weights), b);
-        }
-
-        return covariance + c + (b + d);
+        return -1;
     }
 
     /// <summary>
-    /// Candidates' scores, column by column. Picking a candidate shrinks a target's variance by the same ratio as that target
-    /// shrinks the candidate's (equation 5.4), so the score is the product of those ratios over the targets that it conditions.
+    /// A column of the tail, with what the next pass does to it. With s a row's covariance with the new row given the earlier columns,
+    /// the entry becomes entry × stretch + s × pull, and s falls by entry × weight.
+    /// </summary>
+    private struct TailColumn
+    {
+        public TNumber Weight, Pull, Stretch;
+
+        /// <summary>A target's number, from 1; zero for a pick.</summary>
+        public TNumber Level;
+
+        /// <summary>The column's diagonal entry, and for a target the reciprocal of its first variance.</summary>
+        public TNumber Root, InverseDiagonal;
+
+        /// <summary>Where it lies in each panel.</summary>
+        public int Offset;
+
+        public bool IsTarget;
+    }
+
+    /// <summary>
+    /// One vector of candidates' scores, column by column. Picking a candidate shrinks a target's variance by the same ratio as that
+    /// target shrinks the candidate's (equation 5.4), so the score is the product of those ratios over the targets that it conditions.
+    /// In a run of targets with no pick between them, all but the first and the last variance cancel.
     /// </summary>
     [method: MethodImpl(Simd.Inline)]
-    private struct Score<T>(T variance, T least, T ranks)
+    private struct Score<T>(TNumber* panel)
         where T : unmanaged, ILanes<T>
     {
-        /// <summary>Dividing is slow, but the products must not underflow. Nine factors of at least 10⁻²¹ each cannot.</summary>
-        private const int FactorsBetweenDivisions = 9;
+        public T Ratio = T.All(1);
+        private T _variance = T.Load(panel);
+        private T _beforeRun = T.Load(panel);
 
-        private T _variance = variance;
-        private T _after = T.All(1);
-        private T _before = T.All(1);
-        private int _factors;
+        [MethodImpl(Simd.Inline)]
+        public void PassPick(T entry) => _beforeRun = _variance = T.SubMul(_variance, entry, entry);
 
-        public readonly T Variance => _variance;
-
-        public readonly T Ratio
+        /// <summary>For a candidate that ranks above the target, the run starts later.</summary>
+        [MethodImpl(Simd.Inline)]
+        public void PassTarget(T entry, bool hasBetween, TNumber* panel, TNumber* level)
         {
-            [MethodImpl(Simd.Inline)]
-            get => _after / _before;
+            _variance = T.SubMul(_variance, entry, entry);
+            if (hasBetween)
+            {
+                _beforeRun = T.IfLess(T.Load(panel + (LevelColumn * 2 * T.Count)), T.Spread(level), _beforeRun, _variance);
+            }
         }
 
         [MethodImpl(Simd.Inline)]
-        public void Pass(T entry, double threshold)
+        public void EndRun(TNumber* panel)
         {
-            T before = _variance;
-            _variance = T.SubMul(_variance, entry, entry);
-            if (threshold < 0)
-            {
-                return;
-            }
-
-            _after = T.IfLess(ranks, T.All(threshold), _after * T.Max(_variance, least), _after);
-            _before = T.IfLess(ranks, T.All(threshold), _before * T.Max(before, least), _before);
-
-            if (++_factors == FactorsBetweenDivisions)
-            {
-                _factors = 0;
-                _after /= _before;
-                _before = T.All(1);
-            }
+            T floor = T.Load(panel + (FloorColumn * 2 * T.Count));
+            Ratio *= T.Max(_variance, floor) / T.Max(_beforeRun, floor);
         }
     }
 }

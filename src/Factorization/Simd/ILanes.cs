@@ -1,14 +1,13 @@
 namespace Geostat.Factorization;
 
-/// <summary>A vector of doubles. Hot loops are written once against this and compiled for each width.</summary>
+/// <summary>A vector of doubles or singles. Hot loops are written once against this and compiled for each kind and width.</summary>
 internal unsafe interface ILanes<TSelf>
     where TSelf : unmanaged, ILanes<TSelf>
 {
-    /// <summary>Two, four or eight: always a divisor of <see cref="Simd.Tile"/>.</summary>
-    static abstract int Count { get; }
+    static abstract bool IsSingle { get; }
 
-    /// <summary>0, 1, 2, …</summary>
-    static abstract TSelf Indices { get; }
+    /// <summary>Two, four or eight doubles, which is always a divisor of <see cref="Simd.Tile"/>, or twice as many singles.</summary>
+    static abstract int Count { get; }
 
     static abstract TSelf operator +(TSelf a, TSelf b);
 
@@ -20,7 +19,10 @@ internal unsafe interface ILanes<TSelf>
 
     static abstract TSelf All(double value);
 
-    static abstract TSelf Load(double* source);
+    /// <summary>One number in every lane. Here and below, a pointer is to numbers of the lanes' own kind.</summary>
+    static abstract TSelf Spread(void* source);
+
+    static abstract TSelf Load(void* source);
 
     /// <summary>a·b + c, fused where the processor can.</summary>
     static abstract TSelf MulAdd(TSelf a, TSelf b, TSelf c);
@@ -47,5 +49,5 @@ internal unsafe interface ILanes<TSelf>
 
     static abstract double Largest(TSelf a);
 
-    static abstract void Store(double* destination, TSelf a);
+    static abstract void Store(void* destination, TSelf a);
 }

@@ -15,7 +15,7 @@ internal static unsafe class Simd
     /// <summary>Compiled once with full optimisation: the first tier of the compiler would not inline the lanes.</summary>
     public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
 
-    /// <summary>True to use <see cref="WideLanes"/>, false for <see cref="NativeLanes"/>.</summary>
+    /// <summary>True to use <see cref="WideLanes{T}"/>, false for <see cref="NativeLanes{T}"/>.</summary>
     public static bool Wide
     {
         [MethodImpl(Inline)]
@@ -31,6 +31,11 @@ internal static unsafe class Simd
     public static T Exp<T>(T x)
         where T : unmanaged, ILanes<T>
     {
+        if (T.IsSingle)
+        {
+            return SingleExp(x);
+        }
+
         // Adding 1.5·2^52 rounds to an integer and leaves it, with the exponent's bias, in the low bits.
         T rounder = T.All(6755399441055744.0 + 1023);
         x = T.Max(x, T.All(-300));
@@ -52,6 +57,44 @@ internal static unsafe class Simd
         even = T.MulAdd(even, square, T.All(0.5));
         T series = T.MulAdd(T.MulAdd(odd, r, even), square, r) + T.All(1);
         return series * T.ShiftIntoExponent(biased);
+    }
+
+    /// <summary>The same for singles. It stops at e^−30.</summary>
+    [MethodImpl(Inline)]
+    private static T SingleExp<T>(T x)
+        where T : unmanaged, ILanes<T>
+    {
+        T rounder = T.All(12582912.0 + 127);
+        x = T.Max(x, T.All(-30));
+        T biased = T.MulAdd(x, T.All(1.4426950408889634), rounder);
+        T r = T.MulAdd(biased - rounder, T.All(-0.6931471805599453), x);
+
+        // Beyond the first two terms of the series, the coefficients are those of least greatest error, which is 10⁻⁷.
+        T series = T.MulAdd(r, T.All(0.00831251), T.All(0.04189027));
+        series = T.MulAdd(T.MulAdd(series, r, T.All(0.16667115)), r, T.All(0.49999231));
+        return T.MulAdd(T.MulAdd(series, r, T.All(1)), r, T.All(1)) * T.ShiftIntoExponent(biased);
+    }
+
+    [MethodImpl(Inline)]
+    public static double Largest<T>(Vector128<T> lanes)
+    {
+        if (typeof(T) == typeof(double))
+        {
+            return double.MaxNative(lanes.AsDouble()[0], lanes.AsDouble()[1]);
+        }
+
+        Vector128<float> two = Vector128.MaxNative(lanes.AsSingle(), Vector128.Shuffle(lanes.AsSingle(), Vector128.Create(2, 3, 0, 1)));
+        return float.MaxNative(two[0], two[1]);
+    }
+
+    /// <summary>Rounds whole tiles of doubles to singles.</summary>
+    [MethodImpl(Inline)]
+    public static void Narrow(double* source, float* destination, int count)
+    {
+        for (int i = 0; i < count; i += 2 * Vector128<double>.Count)
+        {
+            Vector128.Narrow(Vector128.Load(source + i), Vector128.Load(source + i + Vector128<double>.Count)).Store(destination + i);
+        }
     }
 
     /// <summary>sum += scale · source, for exactly <paramref name="count"/> entries.</summary>
@@ -77,7 +120,7 @@ internal static unsafe class Simd
     {
         fixed (double* left = a, right = b[..a.Length])
         {
-            return Wide ? Dot<WideLanes>(left, right, a.Length) : Dot<NativeLanes>(left, right, a.Length);
+            return Wide ? Dot<WideLanes<double>>(left, right, a.Length) : Dot<NativeLanes<double>>(left, right, a.Length);
         }
     }
 

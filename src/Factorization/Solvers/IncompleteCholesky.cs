@@ -42,11 +42,11 @@ internal sealed unsafe class IncompleteCholesky
         {
             if (Simd.Wide)
             {
-                state.Factor<WideLanes>(start, end, scratch[worker], execution);
+                state.Factor<WideLanes<double>>(start, end, scratch[worker], execution);
             }
             else
             {
-                state.Factor<NativeLanes>(start, end, scratch[worker], execution);
+                state.Factor<NativeLanes<double>>(start, end, scratch[worker], execution);
             }
         }).FineToCoarse(execution);
         return new RankedFactor(prior.Pattern, state._values);

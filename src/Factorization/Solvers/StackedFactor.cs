@@ -5,7 +5,7 @@ namespace Geostat.Factorization;
 
 /// <summary>
 /// The factor of a posterior: the columns of the observations, then those of the prediction points. It keeps a rough
-/// variance of every point, which tells <see cref="VarianceWalk"/> where it may stop.
+/// variance of every point, which tells <see cref="VarianceWalk{TNumber}"/> where it may stop.
 /// </summary>
 internal sealed unsafe class StackedFactor
 {

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Geostat.Factorization;
@@ -15,9 +16,13 @@ namespace Geostat.Factorization;
 /// so the few hundred in use stay in the cache.
 /// </remarks>
 /// <param name="factor">The posterior's factor, for a field of variance near 1.</param>
-internal sealed unsafe class VarianceWalk(StackedFactor factor)
+/// <typeparam name="TNumber">
+/// The kind of the weights. Singles serve a walk that stops, since their rounding is ten thousand times less than what it drops.
+/// </typeparam>
+internal sealed unsafe class VarianceWalk<TNumber>(StackedFactor factor)
+    where TNumber : unmanaged, IBinaryFloatingPointIeee754<TNumber>
 {
-    public const int Width = 32;
+    public const int Width = 64;
 
     private readonly RankQueue _queue = new(factor.Count);
     private readonly AlignedBuffer _lanes = new();
@@ -29,6 +34,8 @@ internal sealed unsafe class VarianceWalk(StackedFactor factor)
     private AlignedBuffer _weights = new();
     private int _capacity;
 
+    private TNumber* Weights => (TNumber*)_weights.Pointer;
+
     /// <summary>Adds a point to the sum in a lane.</summary>
     public void Add(int lane, int rank, double weight)
     {
@@ -37,7 +44,7 @@ internal sealed unsafe class VarianceWalk(StackedFactor factor)
         {
             Reserve(1);
             int slot = _slots[rank] != 0 ? _slots[rank] : Open(rank);
-            _weights.Pointer[slot + lane] += weight;
+            Weights[slot + lane] += TNumber.CreateTruncating(weight);
         }
     }
 
@@ -46,51 +53,57 @@ internal sealed unsafe class VarianceWalk(StackedFactor factor)
     /// <param name="variances">The result for each lane in use.</param>
     public void Run(ReadOnlySpan<double> negligible, Span<double> variances)
     {
-        var lanes = new Span<double>(_lanes.Reserve(2 * Width), 2 * Width);
-        lanes.Clear();
-        negligible.CopyTo(lanes[Width..]);
+        TNumber* sums = (TNumber*)_lanes.Reserve(2 * Width), thresholds = sums + Width;
+        for (int lane = 0; lane < Width; lane++)
+        {
+            (sums[lane], thresholds[lane]) = (TNumber.Zero, TNumber.CreateTruncating(lane < negligible.Length ? negligible[lane] : 0));
+        }
+
         if (Simd.Wide)
         {
-            Run<WideLanes>(_lanes.Pointer, _lanes.Pointer + Width);
+            Run<WideLanes<TNumber>>(sums, thresholds);
         }
         else
         {
-            Run<NativeLanes>(_lanes.Pointer, _lanes.Pointer + Width);
+            Run<NativeLanes<TNumber>>(sums, thresholds);
         }
 
-        lanes[..variances.Length].CopyTo(variances);
+        for (int lane = 0; lane < variances.Length; lane++)
+        {
+            variances[lane] = double.CreateTruncating(sums[lane]);
+        }
     }
 
     [MethodImpl(Simd.Hot)]
-    private void Run<T>(double* sums, double* negligible)
+    private void Run<T>(TNumber* sums, TNumber* negligible)
         where T : unmanaged, ILanes<T>
     {
         while (_queue.TryTakeGreatest(out int rank))
         {
             // Only finer points pass weight to this one, and they are all done, so its weights are final.
             int slot = _slots[rank];
-            double* own = _weights.Pointer + slot;
-            double variance = factor.RoughVariances[rank];
+            TNumber* own = Weights + slot;
+            T variance = T.All(factor.RoughVariances[rank]);
             uint matters = 0;
             for (int lane = 0; lane < Width; lane += T.Count)
             {
                 T weight = T.Load(own + lane);
-                matters |= T.LessBits(T.Load(negligible + lane), weight * weight * T.All(variance));
+                matters |= T.LessBits(T.Load(negligible + lane), weight * weight * variance);
             }
 
             // Expanding for one lane costs as much as for all, and only makes the others more exact.
             if (matters != 0)
             {
-                variance = Expand<T>(rank, slot);
+                variance = T.All(Expand<T>(rank, slot));
 
                 // The slots may have grown, and moved.
-                own = _weights.Pointer + slot;
+                own = Weights + slot;
             }
 
             for (int lane = 0; lane < Width; lane += T.Count)
             {
                 T weight = T.Load(own + lane);
-                T.Store(sums + lane, T.MulAdd(weight * weight, T.All(variance), T.Load(sums + lane)));
+                T.Store(sums + lane, T.MulAdd(weight * weight, variance, T.Load(sums + lane)));
                 T.Store(own + lane, default);
             }
 
@@ -100,7 +113,7 @@ internal sealed unsafe class VarianceWalk(StackedFactor factor)
     }
 
     /// <summary>Passes a point's weights on to its rows, and gives its residual variance.</summary>
-    [MethodImpl(Simd.Inline)]
+    [MethodImpl(Simd.Hot)]
     private double Expand<T>(int rank, int slot)
         where T : unmanaged, ILanes<T>
     {
@@ -111,21 +124,20 @@ internal sealed unsafe class VarianceWalk(StackedFactor factor)
         double residual = 1 / values[^1];
         (int[] slots, int known) = (_slots, factor.Known);
 
-        // Four vectors of this point's weights stay in registers for a whole pass. Rows ascend, so the known ones end it.
-        for (double* lanes = _weights.Pointer; lanes < _weights.Pointer + Width; lanes += 4 * T.Count)
+        // Up to eight vectors of this point's weights stay in registers for a whole pass. Rows ascend, so the known ones end it.
+        for (TNumber* lanes = Weights; lanes < Weights + Width; lanes += 8 * T.Count)
         {
-            T scale = T.All(-residual);
-            T a = T.Load(lanes + slot) * scale, b = T.Load(lanes + slot + T.Count) * scale;
-            T c = T.Load(lanes + slot + (2 * T.Count)) * scale, d = T.Load(lanes + slot + (3 * T.Count)) * scale;
+            Quad<T> low = new(lanes + slot), high = 4 * T.Count < Width ? new(lanes + slot + (4 * T.Count)) : default;
             for (int i = rows.Length - 2; i >= 0 && rows[i] >= known; i--)
             {
                 int parentSlot = slots[rows[i]];
-                double* parent = lanes + (parentSlot != 0 ? parentSlot : Open(rows[i]));
-                T entry = T.All(values[i]);
-                T.Store(parent, T.MulAdd(a, entry, T.Load(parent)));
-                T.Store(parent + T.Count, T.MulAdd(b, entry, T.Load(parent + T.Count)));
-                T.Store(parent + (2 * T.Count), T.MulAdd(c, entry, T.Load(parent + (2 * T.Count))));
-                T.Store(parent + (3 * T.Count), T.MulAdd(d, entry, T.Load(parent + (3 * T.Count))));
+                TNumber* parent = lanes + (parentSlot != 0 ? parentSlot : Open(rows[i]));
+                T entry = T.All(-residual * values[i]);
+                low.AddTo(parent, entry);
+                if (4 * T.Count < Width)
+                {
+                    high.AddTo(parent + (4 * T.Count), entry);
+                }
             }
         }
 
@@ -151,10 +163,28 @@ internal sealed unsafe class VarianceWalk(StackedFactor factor)
     private void Grow(int capacity)
     {
         var grown = new AlignedBuffer();
-        new Span<double>(_weights.Pointer, _capacity * Width).CopyTo(
-            new Span<double>(grown.Reserve((long)capacity * Width), _capacity * Width));
+        new Span<TNumber>(Weights, _capacity * Width).CopyTo(
+            new Span<TNumber>(grown.Reserve((long)capacity * Width * sizeof(TNumber) / sizeof(double)), _capacity * Width));
         GC.KeepAlive(_weights);
         (_weights, _capacity) = (grown, capacity);
         Array.Resize(ref _free, capacity);
+    }
+
+    /// <summary>Four vectors of weights.</summary>
+    [method: MethodImpl(Simd.Inline)]
+    private readonly struct Quad<T>(TNumber* weights)
+        where T : unmanaged, ILanes<T>
+    {
+        private readonly T _a = T.Load(weights), _b = T.Load(weights + T.Count);
+        private readonly T _c = T.Load(weights + (2 * T.Count)), _d = T.Load(weights + (3 * T.Count));
+
+        [MethodImpl(Simd.Inline)]
+        public void AddTo(TNumber* sums, T multiple)
+        {
+            T.Store(sums, T.MulAdd(_a, multiple, T.Load(sums)));
+            T.Store(sums + T.Count, T.MulAdd(_b, multiple, T.Load(sums + T.Count)));
+            T.Store(sums + (2 * T.Count), T.MulAdd(_c, multiple, T.Load(sums + (2 * T.Count))));
+            T.Store(sums + (3 * T.Count), T.MulAdd(_d, multiple, T.Load(sums + (3 * T.Count))));
+        }
     }
 }

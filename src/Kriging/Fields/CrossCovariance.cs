@@ -97,7 +97,7 @@ internal sealed unsafe class CrossCovariance(KernelSum covariance, int siteCount
         block.Column(node < siteCount ? node : term + _shift, 0, Simd.Pad(siteCount), _column.Pointer);
         fixed (double* total = _total)
         {
-            Simd.AddScaled<NativeLanes>(total, _column.Pointer, weight, siteCount);
+            Simd.AddScaled<NativeLanes<double>>(total, _column.Pointer, weight, siteCount);
         }
     }
 }

@@ -15,7 +15,7 @@ internal sealed unsafe class PointColumn
     private readonly StackedFactor? _stacked;
     private readonly int _neighbors;
     private readonly MultiScaleCandidates _candidates;
-    private readonly VarianceWalk? _walk;
+    private readonly VarianceWalk<float>? _walk;
 
     /// <summary>The candidates and then the point are copied into this small matrix, whose arrays are scratch.</summary>
     private readonly KernelSum _local;
@@ -32,7 +32,7 @@ internal sealed unsafe class PointColumn
     public PointColumn(SiteFactors factors, StackedFactor? stacked, int neighbors)
     {
         (_factors, _stacked, _neighbors) = (factors, stacked, Effort * neighbors);
-        (_candidates, _walk) = (new MultiScaleCandidates(factors.Sites, null), stacked is null ? null : new VarianceWalk(stacked));
+        (_candidates, _walk) = (new MultiScaleCandidates(factors.Sites, null), stacked is null ? null : new VarianceWalk<float>(stacked));
         int room = (4 * _neighbors) + 1, dimension = factors.Covariance.Points.Dimension;
         PointSet points = PointSet.Wrap(new double[room * dimension], dimension);
         _local = factors.Covariance with { Points = points, Noise = new double[room], Batches = new int[room] };

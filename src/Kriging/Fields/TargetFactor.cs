@@ -41,14 +41,14 @@ internal sealed class TargetFactor(OrderedPoints sites, OrderedPoints targets, R
         bool areTargets = AreTheTargets(sums);
         KdTree tree = areTargets ? targets.Tree : new KdTree(Anchors(sums), sums.Count, execution);
         int SumAt(int slot) => areTargets ? targets.Order[tree.Label(slot)] : tree.Label(slot);
-        var walks = new PerWorker<VarianceWalk>(execution, () => new VarianceWalk(stacked));
+        var walks = new PerWorker<VarianceWalk<float>>(execution, () => new VarianceWalk<float>(stacked));
         double[] variances = LargePages.Zeros<double>(sums.Count);
-        execution.ForRanges(sums.Count, 4 * VarianceWalk.Width, stage: "variances", job: (start, end, worker) =>
+        execution.ForRanges(sums.Count, 4 * VarianceWalk<float>.Width, stage: "variances", job: (start, end, worker) =>
         {
-            Span<double> negligible = stackalloc double[VarianceWalk.Width], walked = stackalloc double[VarianceWalk.Width];
-            for (int first = start; first < end; first += VarianceWalk.Width)
+            Span<double> negligible = stackalloc double[VarianceWalk<float>.Width], walked = stackalloc double[VarianceWalk<float>.Width];
+            for (int first = start; first < end; first += VarianceWalk<float>.Width)
             {
-                int lanes = Math.Min(VarianceWalk.Width, end - first);
+                int lanes = Math.Min(VarianceWalk<float>.Width, end - first);
                 for (int lane = 0; lane < lanes; lane++)
                 {
                     int sum = SumAt(first + lane);
@@ -93,7 +93,7 @@ internal sealed class TargetFactor(OrderedPoints sites, OrderedPoints targets, R
 
     /// <summary>Puts a sum in a lane. Gives the lane's threshold, and the variance of its sites that the walk takes as known.</summary>
     private static (double Negligible, double Known) Load(
-        VarianceWalk walk, int lane, StackedFactor stacked, NodeSums sums, double[]? noise, int sum)
+        VarianceWalk<float> walk, int lane, StackedFactor stacked, NodeSums sums, double[]? noise, int sum)
     {
         double independent = 0, known = 0;
         int terms = sums.Start(sum + 1) - sums.Start(sum);

@@ -50,11 +50,11 @@ internal sealed unsafe class CovarianceSlopes : MatrixBlock
             Scale(indices, _covariance.Terms[k].Transform);
             if (Simd.Wide)
             {
-                AddStructure<WideLanes>(k, indices, matrix);
+                AddStructure<WideLanes<double>>(k, indices, matrix);
             }
             else
             {
-                AddStructure<NativeLanes>(k, indices, matrix);
+                AddStructure<NativeLanes<double>>(k, indices, matrix);
             }
         }
     }

@@ -56,11 +56,11 @@ internal sealed unsafe class GroupLikelihood(CovarianceSlopes covariance, double
             int lanes = pattern.Places(members[start..], places);
             if (Simd.Wide)
             {
-                AddMembers<WideLanes>(places[..lanes], sums);
+                AddMembers<WideLanes<double>>(places[..lanes], sums);
             }
             else
             {
-                AddMembers<NativeLanes>(places[..lanes], sums);
+                AddMembers<NativeLanes<double>>(places[..lanes], sums);
             }
         }
 

@@ -94,7 +94,7 @@ internal sealed unsafe class ReadingWorth
     {
         fixed (double* target = sum, source = vector)
         {
-            Simd.AddScaled<NativeLanes>(target, source, scale, sum.Length);
+            Simd.AddScaled<NativeLanes<double>>(target, source, scale, sum.Length);
         }
     }
 

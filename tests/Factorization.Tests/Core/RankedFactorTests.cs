@@ -87,15 +87,15 @@ public class RankedFactorTests
     public void AWalkThatStopsNowhereGivesTheDenseVariances() => Samples.ForSeeds(3, random =>
     {
         (RankedFactor factor, _) = Sparse(random, 150);
-        Matrix<double> weights = Matrix<double>.Build.Dense(150, VarianceWalk.Width, (_, _) => random.Next(40) == 0 ? random.NextDouble() : 0);
-        var walk = new VarianceWalk(new StackedFactor(null, factor, Here));
+        Matrix<double> weights = Matrix<double>.Build.Dense(150, VarianceWalk<double>.Width, (_, _) => random.Next(40) == 0 ? random.NextDouble() : 0);
+        var walk = new VarianceWalk<double>(new StackedFactor(null, factor, Here));
         foreach ((int rank, int lane, double weight) in weights.EnumerateIndexed(Zeros.Include).Where(entry => entry.Item3 != 0))
         {
             walk.Add(lane, rank, weight);
         }
 
-        double[] variances = new double[VarianceWalk.Width];
-        walk.Run(new double[VarianceWalk.Width], variances);
+        double[] variances = new double[VarianceWalk<double>.Width];
+        walk.Run(new double[VarianceWalk<double>.Width], variances);
 
         Samples.Close([.. Samples.Dense(factor).Solve(weights).ColumnNorms(2).Select(norm => norm * norm)], variances, 1e-9);
     });
