@@ -33,13 +33,17 @@ internal sealed unsafe class TiledCholesky
 
     /// <summary>The panel of rows 8·index and on. It holds the columns up to the end of its diagonal tile.</summary>
     [MethodImpl(Simd.Inline)]
-    public double* Panel(int index) => _entries.Pointer + ((long)index * (index + 1) / 2 * Tile * Tile);
+    public double* Panel(int index) => _entries.Pointer + PanelStart(index);
+
+    /// <summary>The entries of all the panels before one.</summary>
+    [MethodImpl(Simd.Inline)]
+    public static long PanelStart(int index) => (long)index * (index + 1) * (Tile * Tile / 2);
 
     /// <summary>Makes room for a matrix whose lower triangle the caller then writes into the panels.</summary>
     public void Resize(int size)
     {
         (Size, PaddedSize) = (size, Simd.Pad(size));
-        _entries.Reserve((long)PaddedSize * (PaddedSize + Tile) / 2);
+        _entries.Reserve(PanelStart(PaddedSize / Tile));
         _reciprocals.Reserve(PaddedSize);
     }
 
@@ -47,7 +51,7 @@ internal sealed unsafe class TiledCholesky
     public void Clear(int size)
     {
         Resize(size);
-        new Span<double>(_entries.Pointer, checked((int)((long)PaddedSize * (PaddedSize + Tile) / 2))).Clear();
+        new Span<double>(_entries.Pointer, checked((int)PanelStart(PaddedSize / Tile))).Clear();
     }
 
     /// <summary>Takes the lower triangle of a gathered block.</summary>

@@ -13,8 +13,10 @@ namespace Geostat.Factorization;
 /// </remarks>
 internal sealed unsafe class FactorSweeps
 {
+    private const int GroupsPerJob = 128, Ahead = RankedFactor.Ahead;
+
     private readonly SparsityPattern _pattern;
-    private readonly Sweep _multiplyTransposed, _solveTransposed, _spread, _collect, _solve, _clear;
+    private readonly Sweep _multiplyTransposed, _solveTransposed, _spread, _spreadBoth, _collect, _solve, _clear;
     private double[] _values = [], _input = [], _output = [], _groupSums = [];
     private int[] _useStarts = [];
     private RowUse[] _uses = [];
@@ -26,6 +28,8 @@ internal sealed unsafe class FactorSweeps
         _solveTransposed = new Sweep(pattern.Schedule, (start, end, _) => SolveTransposed(start, end));
         _spread = new Sweep(pattern.Schedule, (start, end, _) => Spread(start, end, solve: false));
         _solve = new Sweep(pattern.Schedule, (start, end, _) => Spread(start, end, solve: true));
+        int[] jobs = [.. Enumerable.Sequence(0, Math.Max(0, pattern.Groups.Count - 1), GroupsPerJob), pattern.Groups.Count];
+        _spreadBoth = new Sweep(new Schedule(jobs, [0, jobs.Length - 1]), (start, end, _) => SpreadBoth(start, end));
         _collect = new Sweep(pattern.Schedule, (start, end, _) => Collect(start, end));
         _clear = new Sweep(pattern.Schedule, (start, end, _) => Clear(start, end));
     }
@@ -48,8 +52,23 @@ internal sealed unsafe class FactorSweeps
     public void Multiply(RankedFactor factor, double[] x, double[] result, Execution execution)
     {
         Bind(factor, x, result);
-        StartSums(execution);
+        ReserveSums();
+        _clear.InAnyOrder(execution);
         _spread.InAnyOrder(execution);
+        _collect.InAnyOrder(execution);
+    }
+
+    /// <summary>
+    /// result = L Lᵀ x, at the ranks of the columns, with one reading of the factor. <paramref name="whitened"/> receives Lᵀ x.
+    /// Neither may be the array x.
+    /// </summary>
+    public void MultiplyBoth(RankedFactor factor, double[] x, double[] result, Execution execution, double[]? whitened = null)
+    {
+        Debug.Assert(x != result && x != whitened, "Lᵀ x is written while x is still read.");
+        Bind(factor, x, whitened ?? result);
+        ReserveSums();
+        _spreadBoth.InAnyOrder(execution);
+        Bind(factor, x, result);
         _collect.InAnyOrder(execution);
     }
 
@@ -57,7 +76,8 @@ internal sealed unsafe class FactorSweeps
     public void Solve(RankedFactor factor, double[] b, double[] x, Execution execution)
     {
         Bind(factor, b, x);
-        StartSums(execution);
+        ReserveSums();
+        _clear.InAnyOrder(execution);
         _solve.FineToCoarse(execution);
     }
 
@@ -83,15 +103,13 @@ internal sealed unsafe class FactorSweeps
         (_values, _input, _output) = (factor.Values, input, output);
     }
 
-    private void StartSums(Execution execution)
+    private void ReserveSums()
     {
         if (_groupSums.Length == 0)
         {
             _groupSums = LargePages.Zeros<double>(_pattern.Rows.Length);
             (_useStarts, _uses) = _pattern.Transpose;
         }
-
-        _clear.InAnyOrder(execution);
     }
 
     /// <summary>Clears a share of the sums that is in proportion to a chunk.</summary>
@@ -109,7 +127,9 @@ internal sealed unsafe class FactorSweeps
         {
             for (int j = start; j < end; j++)
             {
-                ColumnLayout column = _pattern.Columns[j];
+                ColumnLayout column = _pattern.Columns[j], next = _pattern.Columns[Math.Min(j + Ahead, end - 1)];
+                Simd.Prefetch(values + next.ValueStart, next.Length);
+                Simd.Prefetch(rows + next.RowStart, next.Length);
                 _output[_pattern.First + j] = Gather(values + column.ValueStart, rows + column.RowStart, x, column.Length);
             }
         }
@@ -123,7 +143,9 @@ internal sealed unsafe class FactorSweeps
         {
             for (int j = start; j < end; j++)
             {
-                ColumnLayout column = _pattern.Columns[j];
+                ColumnLayout column = _pattern.Columns[j], next = _pattern.Columns[Math.Min(j + Ahead, end - 1)];
+                Simd.Prefetch(values + next.ValueStart, next.Length);
+                Simd.Prefetch(rows + next.RowStart, next.Length);
                 double known = Gather(values + column.ValueStart, rows + column.RowStart, x, column.Length - 1);
                 x[_pattern.First + j] = (x[_pattern.First + j] - known) / values[column.ValueStart + column.Length - 1];
             }
@@ -141,7 +163,9 @@ internal sealed unsafe class FactorSweeps
         {
             for (int j = end - 1; j >= start; j--)
             {
-                ColumnLayout column = _pattern.Columns[j];
+                ColumnLayout column = _pattern.Columns[j], next = _pattern.Columns[Math.Max(j - Ahead, start)];
+                Simd.Prefetch(values + next.ValueStart, next.Length);
+                Simd.Prefetch(sums + next.RowStart, next.Length);
                 double x = _input[_pattern.First + j];
                 if (solve)
                 {
@@ -155,6 +179,51 @@ internal sealed unsafe class FactorSweeps
                 else
                 {
                     Simd.AddScaled<NativeLanes<double>>(sums + column.RowStart, values + column.ValueStart, x, column.Length);
+                }
+            }
+        }
+    }
+
+    private void SpreadBoth(int start, int end)
+    {
+        if (Simd.Wide)
+        {
+            SpreadBoth<WideLanes<double>>(start, end);
+        }
+        else
+        {
+            SpreadBoth<NativeLanes<double>>(start, end);
+        }
+    }
+
+    /// <summary>A group's sums first hold x at its rows, so that its members' entries of Lᵀ x are dense products.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void SpreadBoth<T>(int start, int end)
+        where T : unmanaged, ILanes<T>
+    {
+        (SparsityPattern pattern, double[] x, double[] whitened) = (_pattern, _input, _output);
+        fixed (double* values = _values, allSums = _groupSums)
+        {
+            for (int group = start; group < end; group++)
+            {
+                ReadOnlySpan<int> rows = pattern.GroupRows(group), members = pattern.Groups[group];
+                double* sums = allSums + pattern.GroupStarts[group];
+                for (int i = 0; i < rows.Length; i++)
+                {
+                    sums[i] = x[rows[i]];
+                }
+
+                foreach (int member in members)
+                {
+                    ColumnLayout column = pattern.Columns[member - pattern.First];
+                    whitened[member] = Simd.Dot<T>(values + column.ValueStart, sums, column.Length);
+                }
+
+                new Span<double>(sums, rows.Length).Clear();
+                foreach (int member in members)
+                {
+                    ColumnLayout column = pattern.Columns[member - pattern.First];
+                    Simd.AddScaled<T>(sums, values + column.ValueStart, whitened[member], column.Length);
                 }
             }
         }

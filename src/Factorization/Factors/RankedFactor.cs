@@ -9,6 +9,11 @@ namespace Geostat.Factorization;
 /// </summary>
 internal sealed unsafe class RankedFactor(SparsityPattern pattern, double[] values)
 {
+    /// <summary>
+    /// Columns lie in memory by group and are visited by rank, which the processor cannot foresee. So a sweep asks for them this far ahead.
+    /// </summary>
+    public const int Ahead = 8;
+
     public SparsityPattern Pattern { get; } = pattern;
 
     /// <summary>The entries, then one spare tile so that vector loads may run past a column's end.</summary>
@@ -46,6 +51,15 @@ internal sealed unsafe class RankedFactor(SparsityPattern pattern, double[] valu
     {
         ColumnLayout column = Pattern.Columns[rank - Pattern.First];
         return Values.AsSpan(column.ValueStart, column.Length);
+    }
+
+    /// <summary>Asks for a column's values and rows to be brought into the cache.</summary>
+    [MethodImpl(Simd.Inline)]
+    public void Prefetch(int rank)
+    {
+        ColumnLayout column = Pattern.Columns[rank - Pattern.First];
+        Simd.Prefetch((double*)Unsafe.AsPointer(ref Values[column.ValueStart]), column.Length);
+        Simd.Prefetch((int*)Unsafe.AsPointer(ref Pattern.Rows[column.RowStart]), column.Length);
     }
 
     public double Diagonal(int rank) => Column(rank)[^1];

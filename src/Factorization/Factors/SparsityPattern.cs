@@ -127,6 +127,15 @@ internal sealed class SparsityPattern
         return new SparsityPattern(0, new Supernodes([0, count], ranks), [0, count], ranks, Schedule.Sequential(count));
     }
 
+    /// <summary>Frees the memory of <see cref="Transpose"/> until it is next asked for.</summary>
+    public void ForgetTranspose()
+    {
+        lock (Columns)
+        {
+            _transpose = null;
+        }
+    }
+
     public ReadOnlySpan<int> GroupRows(int group) => Rows.AsSpan(GroupStarts[group], GroupStarts[group + 1] - GroupStarts[group]);
 
     [MethodImpl(Simd.Inline)]

@@ -30,12 +30,13 @@ internal sealed unsafe class FarthestPoints
         execution.ForRanges(tree.Capacity, 1024, (start, end, worker) =>
         {
             Span<double> nearest = stackalloc double[p];
+            ReadOnlySpan<int> found = [];
             for (int slot = start; slot < end; slot++)
             {
                 nearest.Fill(slot < tree.Count ? double.PositiveInfinity : Gone);
                 if (slot < tree.Count && initial is not null)
                 {
-                    FindNearest(points[tree.Label(slot)], initial, searches[worker], nearest);
+                    found = FindNearest(points[tree.Label(slot)], initial, searches[worker], found, nearest);
                 }
 
                 for (int layer = 0; layer < p; layer++)
@@ -110,9 +111,19 @@ internal sealed unsafe class FarthestPoints
         }
     }
 
-    private static void FindNearest(ReadOnlySpan<double> point, OrderedPoints initial, NeighborSearch search, Span<double> squared)
+    /// <summary>Writes the least squared distances to the initial points, and gives those points.</summary>
+    [MethodImpl(Simd.Hot)]
+    private static ReadOnlySpan<int> FindNearest(
+        ReadOnlySpan<double> point, OrderedPoints initial, NeighborSearch search, ReadOnlySpan<int> ofLast, scoped Span<double> squared)
     {
-        ReadOnlySpan<int> found = search.Nearest(initial.Tree, point, squared.Length);
+        // The last point lay close by, so its nearest ones bound the search. The margin covers the rounding of a root.
+        double reach = ofLast.IsEmpty ? double.PositiveInfinity : 0;
+        foreach (int rank in ofLast)
+        {
+            reach = Math.Max(reach, PointSet.SquaredDistance(point, initial.Points[rank]));
+        }
+
+        ReadOnlySpan<int> found = search.Nearest(initial.Tree, point, squared.Length, radius: 1.001 * Math.Sqrt(reach));
         for (int i = 0; i < found.Length; i++)
         {
             squared[i] = PointSet.SquaredDistance(point, initial.Points[found[i]]);
@@ -122,6 +133,8 @@ internal sealed unsafe class FarthestPoints
         {
             squared.Sort();
         }
+
+        return found;
     }
 
     /// <summary>

@@ -68,10 +68,11 @@ internal unsafe class Selector<TNumber>(MatrixBlock block)
     private static bool IsSingle => typeof(TNumber) == typeof(float);
 
     /// <summary>A variance below this share of the diagonal is rounding error.</summary>
-    private static double Resolution => IsSingle ? 1e-6 : 1e-15;
-
-    /// <summary>The share that is added to the diagonal. With it, a matrix stays positive definite when it is rounded to singles.</summary>
-    private static double Jitter => IsSingle ? 2 * Resolution : 0;
+    private static double Resolution
+    {
+        [MethodImpl(Simd.Inline)]
+        get => IsSingle ? 1e-6 : 1e-15;
+    }
 
     /// <summary>The rows of a panel. Two vectors share each coefficient's load, and hide each other's latency.</summary>
     private static int Width
@@ -98,6 +99,9 @@ internal unsafe class Selector<TNumber>(MatrixBlock block)
         targets.CopyTo(_indices.AsSpan(candidates.Length));
         block.Gather(_indices.AsSpan(0, count));
         block.Diagonal(_diagonal);
+
+        // With a little more on its diagonal, a matrix stays positive definite when it is rounded to singles.
+        double raised = IsSingle ? 1 + (2 * Resolution) : 1;
         for (int row = 0; row < count; row++)
         {
             int level = 0;
@@ -110,7 +114,7 @@ internal unsafe class Selector<TNumber>(MatrixBlock block)
                 }
             }
 
-            Describe(row, _diagonal[row] * (1 + Jitter), _diagonal[row] * Resolution, level);
+            Describe(row, _diagonal[row] * raised, _diagonal[row] * Resolution, level);
         }
 
         for (int row = count; row % Width != 0; row++)

@@ -15,10 +15,18 @@ internal static unsafe class LargePages
         (OperatingSystem.IsLinux() && Environment.Is64BitProcess && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint address) ? address : 0);
 
     public static T[] Zeros<T>(long count)
-        where T : unmanaged => Advise(new T[count]);
+        where T : unmanaged
+    {
+        Garbage.MakeRoom(count * sizeof(T));
+        return Advise(new T[count]);
+    }
 
     public static T[] Uninitialized<T>(int count)
-        where T : unmanaged => Advise(GC.AllocateUninitializedArray<T>(count));
+        where T : unmanaged
+    {
+        Garbage.MakeRoom((long)count * sizeof(T));
+        return Advise(GC.AllocateUninitializedArray<T>(count));
+    }
 
     /// <summary>For an array that has not been written yet.</summary>
     public static T[] Advise<T>(T[] array)

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Geostat.Factorization;
 
@@ -85,6 +86,18 @@ internal static unsafe class Simd
 
         Vector128<float> two = Vector128.MaxNative(lanes.AsSingle(), Vector128.Shuffle(lanes.AsSingle(), Vector128.Create(2, 3, 0, 1)));
         return float.MaxNative(two[0], two[1]);
+    }
+
+    /// <summary>Asks for some numbers to be brought into the cache, where the processor takes such hints. Any address is safe.</summary>
+    [MethodImpl(Inline)]
+    public static void Prefetch<T>(T* first, int count)
+        where T : unmanaged
+    {
+        const int line = 64;
+        for (byte* at = (byte*)((nint)first & -line); Sse.IsSupported && at < first + count; at += line)
+        {
+            Sse.Prefetch0(at);
+        }
     }
 
     /// <summary>Rounds whole tiles of doubles to singles.</summary>

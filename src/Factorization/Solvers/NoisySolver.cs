@@ -49,7 +49,7 @@ internal sealed class NoisySolver
         }
 
         double[] residual = _gradients.Residual;
-        MultiplyPrior(mean, residual);
+        _sweeps.MultiplyBoth(_prior, mean, residual, _execution);
         for (int j = 0; j < residual.Length; j++)
         {
             residual[j] = (_precisions[j] > 0 ? _precisions[j] * (values[j] - mean[j]) : 0) - residual[j];
@@ -119,15 +119,9 @@ internal sealed class NoisySolver
         }
     }
 
-    private void MultiplyPrior(double[] x, double[] result)
-    {
-        _sweeps.MultiplyTransposed(_prior, x, result, _execution);
-        _sweeps.Multiply(_prior, result, result, _execution);
-    }
-
     private void Multiply(double[] x, double[] result)
     {
-        MultiplyPrior(x, result);
+        _sweeps.MultiplyBoth(_prior, x, result, _execution);
         for (int j = 0; j < _precisions.Length; j++)
         {
             result[j] += _precisions[j] * x[j];

@@ -12,7 +12,7 @@ internal sealed unsafe class StackedFactor
     /// <summary>Half a cache line of singles. A threshold needs a variance only to a factor of two.</summary>
     private const int Draws = 8;
 
-    /// <summary>Eight draws for each rank from <see cref="Known"/> on.</summary>
+    /// <summary>Eight draws for each rank, kept only while another factor may be stacked on this one.</summary>
     private readonly float[] _draws;
 
     /// <param name="below">The columns of lower rank; without them, those ranks are known exactly.</param>
@@ -22,11 +22,10 @@ internal sealed unsafe class StackedFactor
     {
         (Lower, Upper, Known) = (below?.Upper ?? top, top, below?.Known ?? top.Pattern.First);
         Count = top.Pattern.First + top.Pattern.Count;
-        (_draws, RoughVariances) = (LargePages.Zeros<float>((long)(Count - Known) * Draws), LargePages.Zeros<float>(Count));
-        execution.ForRanges(
-            below?._draws.Length ?? 0, 1 << 20, (start, end, _) => Array.Copy(below!._draws, start, _draws, start, end - start));
+        float[] draws = LargePages.Uninitialized<float>(checked(top.Pattern.Count * Draws));
+        (_draws, RoughVariances) = (below is null ? draws : [], LargePages.Zeros<float>(Count));
         below?.RoughVariances.CopyTo(RoughVariances, 0);
-        new Sweep(top.Pattern.Schedule, (start, end, _) => Estimate(start, end)).CoarseToFine(execution);
+        new Sweep(top.Pattern.Schedule, (start, end, _) => Estimate(start, end, below?._draws, draws)).CoarseToFine(execution);
     }
 
     public RankedFactor Lower { get; }
@@ -46,21 +45,25 @@ internal sealed unsafe class StackedFactor
 
     /// <summary>Draws with random signs in place of normals, which have the same covariance.</summary>
     [MethodImpl(Simd.Hot)]
-    private void Estimate(int start, int end)
+    private void Estimate(int start, int end, float[]? ofLower, float[] ofUpper)
     {
         var random = new CounterRandom(0);
-        fixed (float* draws = _draws)
+        (int known, int first) = (Known, Upper.Pattern.First);
+        fixed (float* lowerDraws = ofLower, draws = ofUpper)
         {
-            for (int rank = Upper.Pattern.First + start; rank < Upper.Pattern.First + end; rank++)
+            for (int rank = first + start; rank < first + end; rank++)
             {
+                Upper.Prefetch(Math.Min(rank + RankedFactor.Ahead, first + end - 1));
                 ReadOnlySpan<int> rows = Upper.Pattern.ColumnRows(rank);
                 ReadOnlySpan<double> values = Upper.Column(rank);
                 Vector4 low = default, high = default;
                 for (int i = 0; i < rows.Length - 1; i++)
                 {
-                    if (rows[i] >= Known)
+                    if (rows[i] >= known)
                     {
-                        var parent = (Vector4*)(draws + ((long)(rows[i] - Known) * Draws));
+                        var parent = (Vector4*)(rows[i] < first
+                            ? lowerDraws + ((long)(rows[i] - known) * Draws)
+                            : draws + ((long)(rows[i] - first) * Draws));
                         low += parent[0] * (float)values[i];
                         high += parent[1] * (float)values[i];
                     }
@@ -69,7 +72,7 @@ internal sealed unsafe class StackedFactor
                 // The point's own residual is known, so only what its rows pass on is sampled.
                 float residual = (float)(1 / values[^1]);
                 RoughVariances[rank] = residual * residual * (1 + ((low.LengthSquared() + high.LengthSquared()) / Draws));
-                float* own = draws + ((long)(rank - Known) * Draws);
+                float* own = draws + ((long)(rank - first) * Draws);
                 ((Vector4*)own)[0] = low;
                 ((Vector4*)own)[1] = high;
                 ulong signs = random.Bits(rank);

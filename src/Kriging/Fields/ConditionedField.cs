@@ -36,6 +36,11 @@ internal abstract class ConditionedField
     /// <param name="forSums">True if they will be averaged. A mean's sd is smaller than its points', so it needs them more exactly.</param>
     public abstract JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false);
 
+    /// <summary>Lets go of memory that means and variances do not need. Other work then takes longer to start.</summary>
+    public virtual void MakeRoom()
+    {
+    }
+
     /// <summary>The same sites with other noise and columns. What depends on neither is kept.</summary>
     public abstract ConditionedField With(FieldProblem problem, Execution execution);
 

@@ -42,7 +42,7 @@ internal sealed class SparseField : ConditionedField
     private const int LeastTrendSites = 4096;
 
     private readonly bool _noiseInSites;
-    private readonly RankedFactor _prior;
+    private readonly SpareFactor _prior;
     private readonly double[][] _columns;
     private StackedFactor? _stacked;
 
@@ -61,7 +61,7 @@ internal sealed class SparseField : ConditionedField
             // Without noise, the error grows with the smoothness.
             bool smooth = !SiteFactors.IsVerySmooth(covariance) && covariance.Terms.All(term => term.Kernel.Smoothness > 1.5);
             Factors = Factors with { Settings = (smooth ? settings.Finer() : Factors.Settings) with { Noiseless = true } };
-            (_prior, Means) = (Factors.OfSites(SitesForTrend(problem), execution), _columns);
+            (_prior, Means) = (new(Factors.OfSites(SitesForTrend(problem), execution), Covariance), _columns);
         }
         else
         {
@@ -122,6 +122,8 @@ internal sealed class SparseField : ConditionedField
     public override JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false) =>
         new SparseJointField(this, Factors.Extend(points, batches, points.Transform(Metric), forSums, execution));
 
+    public override void MakeRoom() => _prior.LetGo();
+
     public override ConditionedField With(FieldProblem problem, Execution execution) =>
         Noisy is null && !problem.Noise.Take(Sites.Order).AsSpan().SequenceEqual(Noise)
             ? new SparseField(problem, Effort, execution, alwaysNoisy: true)
@@ -135,12 +137,11 @@ internal sealed class SparseField : ConditionedField
     {
         (double[] mean, double[] column) = (Combine(Means, multiples), Combine(_columns, multiples));
         double[] weights = new double[mean.Length];
-        var sweeps = new FactorSweeps(_prior.Pattern);
-        sweeps.MultiplyTransposed(_prior, mean, weights, execution);
-        sweeps.Multiply(_prior, weights, weights, execution);
+        RankedFactor prior = _prior.Get(execution);
+        new FactorSweeps(prior.Pattern).MultiplyBoth(prior, mean, weights, execution);
         for (int rank = 0; Noisy is not null && rank < weights.Length; rank++)
         {
-            double precision = Noisy.Precisions[rank], diagonal = _prior.Diagonal(rank);
+            double precision = Noisy.Precisions[rank], diagonal = prior.Diagonal(rank);
             weights[rank] = precision < diagonal * diagonal ? precision * (column[rank] - mean[rank]) : weights[rank];
         }
 
@@ -199,10 +200,10 @@ internal sealed class SparseField : ConditionedField
         double floor = SiteFactors.IsVerySmooth(plain.Covariance) ? SmoothFloor : 0;
         double[] inField = Array.ConvertAll(Noise, noise => Math.Max(noise * share, Math.Min(noise * MostOfSmallNoise, floor)));
         SiteFactors factors = plain with { Covariance = plain.Covariance with { Noise = inField } };
-        return (factors, Condition(factors.OfSites(Sites.Count, execution), factors.Covariance, execution));
+        return (factors, Condition(new(factors.OfSites(Sites.Count, execution), factors.Covariance), factors.Covariance, execution));
     }
 
-    private NoisyFactors Condition(RankedFactor prior, KernelSum covariance, Execution execution)
+    private NoisyFactors Condition(SpareFactor prior, KernelSum covariance, Execution execution)
     {
         execution.Report("solve", 0);
 
@@ -241,7 +242,7 @@ internal sealed class SparseField : ConditionedField
         var gram = new double[_columns.Length, _columns.Length];
         for (int a = 0; a < _columns.Length; a++)
         {
-            sweeps.MultiplyTransposed(_prior, Means[a], whitened[a], execution);
+            sweeps.MultiplyTransposed(_prior.Get(execution), Means[a], whitened[a], execution);
             for (int b = 0; b <= a; b++)
             {
                 double energy = Simd.Dot(whitened[a], whitened[b]);

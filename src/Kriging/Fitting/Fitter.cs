@@ -13,7 +13,7 @@ namespace Geostat.Kriging;
 /// <param name="weights">The rows' weights until the first renewal, if they are not to be found under the first candidate.</param>
 internal sealed class Fitter(Observations rows, DataScales scales, Execution execution, RowWeights? weights = null)
 {
-    private const int MostAlternations = 40;
+    private const int MostAlternations = 40, ManyRows = 10_000;
 
     /// <summary>Working rows are found to about this much in the log-likelihood.</summary>
     private const double LeastAlternationGain = 0.02;
@@ -30,7 +30,7 @@ internal sealed class Fitter(Observations rows, DataScales scales, Execution exe
     public bool IsExact => rows.Count <= RowPattern.FewRows;
 
     /// <summary>A rough fit on the current pattern. A candidate that cannot be evaluated comes back without a fit.</summary>
-    public Candidate Fit(Candidate candidate) => Fit(candidate, Math.Max(0.03, 2e-5 * rows.Count), rows.Count > 10_000 ? 14 : 24);
+    public Candidate Fit(Candidate candidate) => Fit(candidate, Math.Max(0.03, 2e-5 * rows.Count), rows.Count > ManyRows ? 14 : 24);
 
     /// <summary>Rough fits of several candidates. An exact likelihood is one job, so those run side by side.</summary>
     public Candidate[] Fit(Candidate[] candidates)
@@ -47,18 +47,25 @@ internal sealed class Fitter(Observations rows, DataScales scales, Execution exe
         return fitted;
     }
 
-    /// <summary>A rough fit on a new pattern and new weights, found under the candidate's own model.</summary>
+    /// <summary>
+    /// A rough fit on a new pattern and new weights, found under the candidate's own model. Many heavy-tailed rows keep their weights:
+    /// near neighbours decide those, and every model that gets so far agrees about them.
+    /// </summary>
     public Candidate Renew(Candidate candidate)
     {
-        (_first, weights) = (null, null);
+        bool keeps = rows.Count > ManyRows && candidate.Model is { Likelihood: Likelihood.Student, OutlierLimit: null };
+        (_first, weights) = (null, keeps ? _first?.Weights : null);
         return Fit(candidate);
     }
 
-    /// <summary>The last fit: on a new and denser pattern, and close to the maximum.</summary>
+    /// <summary>
+    /// The last fit: on a new and denser pattern, and close to the maximum. Even with the most rows it ends within about half a unit of
+    /// log-likelihood, which is what chance gives each parameter.
+    /// </summary>
     public Candidate Finish(Candidate candidate)
     {
         (_first, weights) = (null, null);
-        return Fit(candidate, Math.Max(1e-3, 1e-6 * rows.Count), SelectionSettings.DefaultNeighbors);
+        return Fit(candidate, Math.Max(1e-3, (rows.Count > ManyRows ? 5e-6 : 1e-6) * rows.Count), SelectionSettings.DefaultNeighbors);
     }
 
     private Candidate Fit(Candidate candidate, double tolerance, int neighbors)

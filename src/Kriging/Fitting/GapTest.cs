@@ -26,20 +26,23 @@ internal sealed class GapTest
     /// <summary>The rows, over all folds, that are conditioned on and that are predicted.</summary>
     private const int TrainingBudget = 80_000, TestBudget = 12_000;
 
-    private static readonly KrigingOptions Quick = new() { Neighbors = 16 };
+    private const int Neighbors = 16;
 
     private readonly Observations _rows;
     private readonly Execution _execution;
     private readonly string _name;
     private readonly int[] _groups;
     private readonly (int[] Training, int[] Test)[] _folds;
-    private readonly Dictionary<SpatialModel, double[]> _losses = [];
+    private readonly RowWeights? _weights;
+    private readonly Dictionary<(SpatialModel Model, bool OneFactor), double[]> _losses = [];
 
     /// <param name="rows">The observations.</param>
     /// <param name="overpasses">Their overpasses, if they lie on tracks.</param>
+    /// <param name="weights">Their weights. Those of plain readings serve every model, so that all agree on which rows are wrong.</param>
     /// <param name="execution">Where to run.</param>
-    public GapTest(Observations rows, Overpasses? overpasses, Execution execution)
+    public GapTest(Observations rows, Overpasses? overpasses, RowWeights? weights, Execution execution)
     {
+        _weights = weights?.Values is null ? weights : null;
         overpasses = overpasses?.Count >= FoldCount ? overpasses : null;
         (_rows, _execution, _name) = (rows, execution, overpasses is null ? "held-out blocks" : "held-out overpasses");
         _groups = overpasses?.Of(rows.Sites) ?? Folds.BlockLabels(rows.Sites, Math.Max(8 * FoldCount, rows.Count / RowsPerBlock));
@@ -53,11 +56,24 @@ internal sealed class GapTest
 
     /// <summary>
     /// Why a challenger must not take the lead, if it fills gaps clearly worse.
-    /// A near tie is left to the evidence, which noise does not sway.
+    /// A near tie is left to the evidence, which noise does not sway. One factor can wrong a model whose structures have different
+    /// shapes, so its objection stands only if the whole method repeats it.
     /// </summary>
-    public string? Objection(SpatialModel holder, SpatialModel challenger)
+    public string? Objection(SpatialModel holder, SpatialModel challenger) =>
+        Objection(holder, challenger, oneFactor: true) is null ? null : Objection(holder, challenger, oneFactor: false);
+
+    /// <summary>Lets a model's scores stand for the same model fitted again, which fills gaps all but alike.</summary>
+    public void Carry(SpatialModel from, SpatialModel to)
     {
-        (double[] before, double[] after) = (Losses(holder), Losses(challenger));
+        if (_losses.TryGetValue((from, true), out double[]? losses))
+        {
+            _losses[(to, true)] = losses;
+        }
+    }
+
+    private string? Objection(SpatialModel holder, SpatialModel challenger, bool oneFactor)
+    {
+        (double[] before, double[] after) = (Losses(holder, oneFactor), Losses(challenger, oneFactor));
         double mean = after.Zip(before, (a, b) => a - b).Average(), rise = mean / before.Average();
 
         // Rows of one block err together, so the standard error comes from the scatter between blocks.
@@ -70,14 +86,17 @@ internal sealed class GapTest
     }
 
     /// <summary>The CRPS of each held-out row.</summary>
-    private double[] Losses(SpatialModel model)
+    private double[] Losses(SpatialModel model, bool oneFactor)
     {
         double[] OfFold((int[] Training, int[] Test) fold)
         {
-            var posterior = new Posterior(model, _rows.Subset(fold.Training), Quick, _execution);
+            var options = new KrigingOptions { Neighbors = Neighbors, OneFactor = oneFactor };
+            var posterior = new Posterior(model, _rows.Subset(fold.Training), options, _execution, weights: _weights?.Subset(fold.Training));
             return HoldOut.Test(posterior, _rows.Subset(fold.Test), _execution).Scores.RowCrps;
         }
 
-        return _losses.TryGetValue(model, out double[]? known) ? known : _losses[model] = [.. _folds.SelectMany(OfFold)];
+        return _losses.TryGetValue((model, oneFactor), out double[]? known)
+            ? known
+            : _losses[(model, oneFactor)] = [.. _folds.SelectMany(OfFold)];
     }
 }

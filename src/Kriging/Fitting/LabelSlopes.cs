@@ -5,12 +5,13 @@ namespace Geostat.Kriging;
 
 /// <summary>One worker's share of <see cref="CovarianceSlopes"/> that depends on the rows' labels: their noises and their sills.</summary>
 /// <param name="labels">By rank.</param>
-/// <param name="terms">The covariance's terms.</param>
 /// <param name="changes">For each parameter, what it does to noises and sills; null if it leaves them alone.</param>
-internal sealed unsafe class LabelSlopes(int[] labels, KernelTerm[] terms, LabelSlopes.Change?[] changes)
+internal sealed unsafe class LabelSlopes(int[] labels, LabelChange?[] changes)
 {
     private int[] _gathered = [];
-    private int _count;
+
+    /// <summary>The label of a gathered row.</summary>
+    public int this[int row] => _gathered[row];
 
     /// <summary>Prepares for one evaluation of a likelihood. The result serves a worker.</summary>
     /// <param name="labels">By rank.</param>
@@ -21,7 +22,7 @@ internal sealed unsafe class LabelSlopes(int[] labels, KernelTerm[] terms, Label
     public static Func<LabelSlopes> Prepare(
         int[] labels, KernelTerm[] terms, SpatialModel model, Parameter[] parameters, (double Sill, double Noise) units)
     {
-        Change Of(Parameter parameter)
+        LabelChange Of(Parameter parameter)
         {
             double[] noise =
                 LabelParameters.Slope(model, parameter, moved => RowLabels.Nuggets(moved).Select(nugget => nugget / units.Noise));
@@ -29,78 +30,46 @@ internal sealed unsafe class LabelSlopes(int[] labels, KernelTerm[] terms, Label
             IEnumerable<double> Sills(SpatialModel moved) =>
                 Coregionalization.Matrices(moved)[term].SelectMany(row => row).Select(sill => sill / units.Sill);
             return model.Joint is null || term == terms.Length
-                ? new Change(noise, -1, [])
-                : new Change(noise, term, [.. LabelParameters.Slope(model, parameter, Sills).Chunk(noise.Length)]);
+                ? new LabelChange(noise, -1, [])
+                : new LabelChange(noise, term, [.. LabelParameters.Slope(model, parameter, Sills).Chunk(noise.Length)]);
         }
 
         bool Concerns(Parameter parameter) =>
             parameter.Label > 0 || parameter.Kind == ParameterKind.Nugget
                 || (parameter.Kind == ParameterKind.Variance && model.Joint is not null);
-        Change?[] changes = Array.ConvertAll(parameters, parameter => Concerns(parameter) ? Of(parameter) : null);
-        return () => new LabelSlopes(labels, terms, changes);
+        LabelChange?[] changes = Array.ConvertAll(parameters, parameter => Concerns(parameter) ? Of(parameter) : null);
+        return () => new LabelSlopes(labels, changes);
     }
 
-    /// <summary>True if a parameter's derivative is written here.</summary>
-    public bool Owns(int parameter) => changes[parameter] is not null;
+    /// <summary>Null if a parameter leaves the noises and the sills alone.</summary>
+    public LabelChange? Change(int parameter) => changes[parameter];
 
-    /// <summary>Takes a group's labels, and starts each derivative with its noise.</summary>
+    /// <summary>Takes a group's labels. The rows that pad it repeat the first.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Gather(ReadOnlySpan<int> indices, CovarianceSlopes block)
+    public void Gather(ReadOnlySpan<int> indices, int padded)
     {
-        (_count, int stride) = (indices.Length, block.Stride);
-        _gathered = _gathered.Length < _count ? new int[2 * _count] : _gathered;
-        for (int i = 0; i < _count; i++)
+        _gathered = _gathered.Length < padded ? new int[2 * padded] : _gathered;
+        for (int i = 0; i < padded; i++)
         {
-            _gathered[i] = labels[indices[i]];
+            _gathered[i] = labels[indices[i < indices.Length ? i : 0]];
         }
+    }
 
-        for (int p = 0; p < changes.Length; p++)
+    /// <summary>Writes a panel's entries, each times the sill of its two labels. Without sills it writes nothing.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void Weigh(double[][]? sills, int panel, double* entries, double* result)
+    {
+        ReadOnlySpan<int> rows = _gathered.AsSpan(panel * Simd.Tile, Simd.Tile);
+        for (int column = 0, at = 0; sills is not null && column < (panel + 1) * Simd.Tile; column++)
         {
-            if (changes[p] is { } change)
+            double[] ofColumn = sills[_gathered[column]];
+            foreach (int label in rows)
             {
-                var slope = new Span<double>(block.Slope(p), stride * _count);
-                slope.Clear();
-                for (int c = 0; c < _count; c++)
-                {
-                    slope[c * (stride + 1)] = change.Noise[_gathered[c]];
-                }
+                result[at] = entries[at++] * ofColumn[label];
             }
         }
     }
-
-    /// <summary>Adds a column of a term's correlations to the derivatives in that term's sills.</summary>
-    [MethodImpl(Simd.Hot)]
-    public void AddSills(int term, int column, double* correlations, CovarianceSlopes block)
-    {
-        ReadOnlySpan<int> gathered = _gathered.AsSpan(0, _count);
-        for (int p = 0; p < changes.Length; p++)
-        {
-            if (changes[p]?.Term == term)
-            {
-                double* slope = block.Slope(p) + (column * block.Stride);
-                double[] sills = changes[p]!.Sills[gathered[column]];
-                for (int i = 0; i < gathered.Length; i++)
-                {
-                    slope[i] += correlations[i] * sills[gathered[i]];
-                }
-            }
-        }
-    }
-
-    /// <summary>Multiplies a column by the sills of a term, if it has any.</summary>
-    [MethodImpl(Simd.Hot)]
-    public void Weigh(int term, int column, double* values)
-    {
-        if (terms[term].Sills?.Matrix[_gathered[column]] is { } sills)
-        {
-            ReadOnlySpan<int> gathered = _gathered.AsSpan(0, _count);
-            for (int i = 0; i < gathered.Length; i++)
-            {
-                values[i] *= sills[gathered[i]];
-            }
-        }
-    }
-
-    /// <summary>The derivatives of each label's noise, and of the sills of one term or of none (−1).</summary>
-    internal sealed record Change(double[] Noise, int Term, double[][] Sills);
 }
+
+/// <summary>The derivatives of each label's noise, and of the sills of one term or of none (−1).</summary>
+internal sealed record LabelChange(double[] Noise, int Term, double[][] Sills);

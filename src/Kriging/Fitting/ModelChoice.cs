@@ -270,7 +270,7 @@ internal sealed class ModelChoice
 
     private GapTest? Gaps(Fitted fit) =>
         fit.Fitter.Rows.Count > GapTest.FewestRows && _tracks is null && _averaging is null
-            ? new GapTest(fit.Fitter.Rows, _design.Passes, Quiet)
+            ? new GapTest(fit.Fitter.Rows, _design.Passes, fit.Candidate.FittedOn?.Weights, Quiet)
             : null;
 
     private void ExplainStart(Fitted start)

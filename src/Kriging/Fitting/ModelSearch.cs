@@ -252,6 +252,7 @@ internal sealed class ModelSearch(Fitted start, ModelSpec spec, SamplingDesign d
         if (keep)
         {
             _best = !_fitter.IsExact && _fitter.Renew(best) is { Fit: not null } renewed ? renewed : best;
+            gaps?.Carry(best.Model, Model);
             Leaders.Add(_best);
         }
 

@@ -24,6 +24,12 @@ internal sealed record Evaluation(
 /// </summary>
 internal sealed class VecchiaLikelihood
 {
+    /// <summary>
+    /// The information only shapes the steps and gives standard errors, for which 2% will do. The coarsest groups hold what tells
+    /// long ranges, and all count. Beyond them groups are alike, and one stands for several.
+    /// </summary>
+    private const int CoarseGroups = 1024, GroupsOfOne = 7;
+
     private readonly StandardizedData _data;
     private readonly KernelSum _ranked;
 
@@ -138,13 +144,17 @@ internal sealed class VecchiaLikelihood
         const int groupsPerJob = 64;
         SparsityPattern pattern = Pattern.Pattern;
         var workers = new PerWorker<GroupLikelihood>(execution, () => new GroupLikelihood(createSlopes(), _columns, parameters));
+
+        // A sample could miss a rare label, and saves nothing where the columns outnumber the parameters.
+        int sampled = _labels is null && _columns.Length < parameters ? GroupsOfOne : 1;
         var parts = new LikelihoodSums?[(pattern.Groups.Count + groupsPerJob - 1) / groupsPerJob];
         execution.ForRanges(pattern.Groups.Count, groupsPerJob, (start, end, worker) =>
         {
             var part = new LikelihoodSums(_columns.Length, parameters);
             for (int group = start; group < end; group++)
             {
-                if (!workers[worker].Add(pattern, group, part))
+                int run = group < CoarseGroups ? 1 : sampled;
+                if (!workers[worker].Add(pattern, group, group % run == 0 ? run : 0, part))
                 {
                     return;
                 }

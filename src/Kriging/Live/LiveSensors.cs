@@ -136,12 +136,11 @@ internal sealed class LiveSensors
 
     private (double[] OfMean, double[] OfResidual, double[] OfSensors) Prepare(int term, FactorSweeps sweeps, Execution execution)
     {
-        (RankedFactor prior, _, double[] precisions) = _field.Noisy!;
+        (SpareFactor prior, _, double[] precisions) = _field.Noisy!;
         double[] smoothed = _field.Means[term];
         double[] atSites = Solution.Data.Problem.Columns[term].Take(_field.Sites.Order);
         double[] ofMean = new double[smoothed.Length];
-        sweeps.MultiplyTransposed(prior, smoothed, ofMean, execution);
-        sweeps.Multiply(prior, ofMean, ofMean, execution);
+        sweeps.MultiplyBoth(prior.Get(execution), smoothed, ofMean, execution);
         double[] ofResidual = [.. precisions.Select((precision, rank) => precision * (atSites[rank] - smoothed[rank]))];
         double[] ofSensors =
         [

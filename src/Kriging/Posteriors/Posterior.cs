@@ -27,9 +27,15 @@ public sealed class Posterior
     /// <param name="execution">Where to run.</param>
     /// <param name="data">Rows that stand for the observations, as a tile's do. They ignore a mixture.</param>
     /// <param name="trend">A trend that was estimated elsewhere.</param>
+    /// <param name="weights">The rows' weights, if they are known.</param>
     internal Posterior(
-        SpatialModel model, Observations observations, KrigingOptions options, Execution execution, StandardizedData? data =
-            null, TrendEstimate? trend = null)
+        SpatialModel model,
+        Observations observations,
+        KrigingOptions options,
+        Execution execution,
+        StandardizedData? data = null,
+        TrendEstimate? trend = null,
+        RowWeights? weights = null)
     {
         ModelChecks.Check(model);
         model = data is null ? model.ReachingTheRates(observations) : model;
@@ -39,7 +45,7 @@ public sealed class Posterior
         data ??= new StandardizedData(model, rows, observations.Sites.TimeAxis);
 
         // The members share the weights of the best guess, so that they agree on which rows are wrong.
-        RowWeights? weights = isTile ? RowWeights.ForReadings(data, execution) : RowWeights.Find(data, rows, execution);
+        weights ??= isTile ? RowWeights.ForReadings(data, execution) : RowWeights.Find(data, rows, execution);
         GaussianPosterior Solve(StandardizedData own, Execution where) => new(weights?.Apply(own) ?? own, options, where, trend);
         Central = Solve(data, execution);
         _members = mixture is null ? [(1, Central)] : [.. mixture.Members.Select(member =>

@@ -10,7 +10,7 @@ namespace Geostat.Kriging;
 /// </summary>
 internal static class Propagation
 {
-    private const int MostRounds = 100, RowsWorthCollecting = 100_000;
+    private const int MostRounds = 100;
 
     /// <summary>
     /// The rounds end when no latent mean or sd is off by more than this share of that sd, but for one straggler in so many.
@@ -67,12 +67,6 @@ internal static class Propagation
                     }
                 }
             });
-
-            // A round drops dozens of arrays as long as the rows, and the collector would let those of several rounds pile up.
-            if (count >= RowsWorthCollecting)
-            {
-                GC.Collect();
-            }
 
             if (misses.Count(miss => !(miss <= Tolerance)) <= count / RowsPerStraggler && misses.Max() < 1)
             {

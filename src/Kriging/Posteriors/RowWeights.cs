@@ -14,7 +14,7 @@ namespace Geostat.Kriging;
 internal sealed record RowWeights(double[]? Factors, double[] Extras)
 {
     /// <summary>A bad row makes its neighbours look bad too; they are cleared once it has lost its weight.</summary>
-    private const int LimitRounds = 4, MostRounds = 10;
+    private const int LimitRounds = 4, LeastRounds = 3, MostRounds = 10;
 
     /// <summary>
     /// The rounds end when no row's predictive variance changes by more than this share, but for one straggler in so many.
@@ -78,12 +78,12 @@ internal sealed record RowWeights(double[]? Factors, double[] Extras)
             neighbors: 16,
             RowPattern.FewRows,
             execution);
-        return noise =>
-        {
-            (double[] residuals, double[] variances) = LeaveOneOutResiduals.Compute(data, noise, pattern, execution);
-            return new Moments(residuals, variances);
-        };
+        var residuals = new LeaveOneOutResiduals(data, pattern);
+        return noise => residuals.Compute(noise, execution);
     }
+
+    /// <summary>Those of some of the rows.</summary>
+    public RowWeights Subset(int[] rows) => new(Factors?.Take(rows), Extras.Take(rows)) { Values = Values?.Take(rows) };
 
     /// <summary>The same rows with their working values and noise.</summary>
     public StandardizedData Apply(StandardizedData data)
@@ -119,10 +119,10 @@ internal sealed record RowWeights(double[]? Factors, double[] Extras)
         double[] noise = [.. data.Noise], changes = new double[count], residuals = [];
         bool[] suspect = new bool[count], confirmed = new bool[count];
 
-        void Settle()
+        void Settle(int leastRounds)
         {
             bool IsUnsettled() => changes.Count(change => change > Settled) > count / RowsPerStraggler;
-            for (int round = 0; round < 3 || (round < MostRounds && IsUnsettled()); round++)
+            for (int round = 0; round < leastRounds || (round < MostRounds && IsUnsettled()); round++)
             {
                 (residuals, double[] variances) = leaveOut(noise);
                 execution.ForRanges(count, 1024, (start, end, _) =>
@@ -138,10 +138,10 @@ internal sealed record RowWeights(double[]? Factors, double[] Extras)
             }
         }
 
-        Settle();
+        Settle(LeastRounds);
         if (Confirmation.Restore(data, residuals, suspect, confirmed, execution))
         {
-            Settle();
+            Settle(confirmed.Count(isConfirmed => isConfirmed) > count / RowsPerStraggler ? LeastRounds : 1);
         }
 
         // Each suspect pays for being pointed out among the other rows.

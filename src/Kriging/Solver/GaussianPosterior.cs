@@ -123,7 +123,7 @@ internal sealed class GaussianPosterior
             exactUpTo,
             execution);
         Solution? better = IsExact(0) || !First.Field.HasAllWeights ? null : First;
-        (double[] residuals, double[] variances) = LeaveOneOutResiduals.Compute(Data, Data.Noise, _rowPattern, execution, better);
+        (double[] residuals, double[] variances) = new LeaveOneOutResiduals(Data, _rowPattern).Compute(Data.Noise, execution, better);
         return Data.Restore(new Moments([.. Data.Values.Zip(residuals, (value, residual) => value - residual)], variances));
     }
 

@@ -36,6 +36,9 @@ public sealed record KrigingOptions
     /// <summary>Null if the effort is the method's own to choose.</summary>
     internal int? GivenNeighbors { get; private init; }
 
+    /// <summary>True for one factor even where the structures would each get their own. That is quicker, and rougher.</summary>
+    internal bool OneFactor { get; init; }
+
     /// <summary>Another pattern than the default, for comparisons.</summary>
     internal SelectionSettings? Selection { get; init; }
 }

@@ -6,31 +6,33 @@ namespace Geostat.Kriging;
 /// Each row predicted from all the others, from one factor (Dubrule 1983). With P the precision of the rows after the trend is
 /// projected out, a row's residual is (P y)_i / P_ii and its variance is 1 / P_ii.
 /// </summary>
-internal static class LeaveOneOutResiduals
+/// <param name="data">The rows.</param>
+/// <param name="pattern">A pattern for those rows.</param>
+internal sealed class LeaveOneOutResiduals(StandardizedData data, RowPattern pattern)
 {
-    /// <summary>Residuals and their variances, by row, in standardized units.</summary>
-    /// <param name="data">The rows.</param>
-    /// <param name="noise">Their noise variances.</param>
-    /// <param name="pattern">A pattern for those rows.</param>
+    // By rank. No noise changes these, so the rounds that weigh the rows share them.
+    private readonly KernelSum _covariance = data.Covariance.Subset(pattern.Order);
+    private readonly double[][] _columns = [.. data.Basis.Columns(data.Sites).Append(data.Values).Select(one => one.Take(pattern.Order))];
+    private readonly FactorSweeps _sweeps = new(pattern.Pattern);
+
+    /// <summary>Residuals and their variances, by row, in standardized units. It serves one caller at a time.</summary>
+    /// <param name="noise">The rows' noise variances.</param>
     /// <param name="execution">Where to run.</param>
     /// <param name="solution">
     /// A solution for the same rows, which then gives P y. A row's mean leans on far more rows than a pattern holds, where its variance
-    /// does not. </param>
-    public static (double[] Residuals, double[] Variances) Compute(
-        StandardizedData data, double[] noise, RowPattern pattern, Execution execution, Solution? solution = null)
+    /// does not.
+    /// </param>
+    public Moments Compute(double[] noise, Execution execution, Solution? solution = null)
     {
-        RankedFactor factor =
-            RankedFactor.Compute(pattern.Pattern, (data.Covariance with { Noise = noise }).Subset(pattern.Order).CreateBlock, execution);
-        var sweeps = new FactorSweeps(factor.Pattern);
+        var factor = RankedFactor.Compute(pattern.Pattern, (_covariance with { Noise = noise.Take(pattern.Order) }).CreateBlock, execution);
         int count = pattern.Order.Length;
-        double[][] columns = [.. data.Basis.Columns(data.Sites).Append(data.Values).Select(column =>
+        double[][] columns = Array.ConvertAll(_columns, _ => new double[count]), whitened = Array.ConvertAll(_columns, _ => new double[count]);
+        for (int k = 0; k < columns.Length; k++)
         {
-            double[] whitened = new double[count];
-            sweeps.MultiplyTransposed(factor, column.Take(pattern.Order), whitened, execution);
-            return whitened;
-        })];
-        TrendEstimate trend = solution?.Trend ?? new TrendEstimate(TrendEstimate.Gram(columns));
-        Array.ForEach(columns, column => sweeps.Multiply(factor, column, column, execution));
+            _sweeps.MultiplyBoth(factor, _columns[k], columns[k], execution, whitened[k]);
+        }
+
+        TrendEstimate trend = solution?.Trend ?? new TrendEstimate(TrendEstimate.Gram(whitened));
         for (int k = 0; solution is not null && k < columns.Length; k++)
         {
             TakeWeights(solution, k, pattern.Order, columns[k], execution);
@@ -38,20 +40,23 @@ internal static class LeaveOneOutResiduals
 
         double[][] trendColumns = columns[..^1];
         double[] precisions = factor.RowNormsSquared(), residuals = new double[count], variances = new double[count];
-        for (int rank = 0; rank < count; rank++)
+        execution.ForRanges(count, Arrays.JobSize / 8, (start, end, _) =>
         {
-            double precision = precisions[rank];
-            for (int k = 0; k < trendColumns.Length; k++)
+            for (int rank = start; rank < end; rank++)
             {
-                precision -= Math.Pow(Solution.Along(trend.ErrorDirections[k], trendColumns, rank), 2);
+                double precision = precisions[rank];
+                foreach (double[] direction in trend.ErrorDirections)
+                {
+                    double along = Solution.Along(direction, trendColumns, rank);
+                    precision -= along * along;
+                }
+
+                int row = pattern.Order[rank];
+                variances[row] = 1 / Math.Max(precision, 1e-12 * precisions[rank]);
+                residuals[row] = (columns[^1][rank] - Solution.Along(trend.Coefficients, trendColumns, rank)) * variances[row];
             }
-
-            int row = pattern.Order[rank];
-            variances[row] = 1 / Math.Max(precision, 1e-12 * precisions[rank]);
-            residuals[row] = (columns[^1][rank] - Solution.Along(trend.Coefficients, trendColumns, rank)) * variances[row];
-        }
-
-        return (residuals, variances);
+        });
+        return new Moments(residuals, variances);
     }
 
     /// <summary>

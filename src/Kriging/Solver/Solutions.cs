@@ -68,7 +68,7 @@ internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEs
     public Solution Sparse(int level, Execution execution) => LazyInitializer.EnsureInitialized(ref _sparse[level], () =>
     {
         FieldProblem problem = level == 0 ? data.Problem : data.Problem with { SmoothTrend = false };
-        bool splits = IsNested || (level > 0 && IsMildlyNested);
+        bool splits = !options.OneFactor && (IsNested || (level > 0 && IsMildlyNested));
         return Complete(
             splits ? new NestedField(problem, Settings(level), execution) : new SparseField(problem, Settings(level), execution));
     });

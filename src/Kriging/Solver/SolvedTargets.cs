@@ -68,7 +68,11 @@ internal sealed class SolvedTargets
                 return new SolvedTargets(solutions.Dense(execution), points, null, forSums, execution);
             }
 
-            var targets = new SolvedTargets(solutions.Sparse(level, execution), points, null, forSums, execution);
+            // The check is the last to need the prior factor, whose memory then serves the targets' factor.
+            Solution sparse = solutions.Sparse(level, execution);
+            sparse.Check(execution.Silent);
+            sparse.Field.MakeRoom();
+            var targets = new SolvedTargets(sparse, points, null, forSums, execution);
             bool mayRise = solutions.Options is { GivenNeighbors: null, Selection: null }, isLast = level + 1 == Solutions.Levels;
             if (points.Count == 0 || targets.Judge(points, sums with { Nodes = targets.Nodes }, mayRise, isLast, execution.Silent))
             {

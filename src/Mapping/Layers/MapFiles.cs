@@ -49,6 +49,7 @@ internal static class MapFiles
     public static void Write(JobRun run, OutputFile[] files, MapLayers layers, MapStyle style, Func<MapScene, MapScene> decorate)
     {
         using IDisposable stage = run.Stage("write");
+        Garbage.Release();
         if (Array.Exists(files, IsRaster))
         {
             WarnOfRounding(run, layers);
