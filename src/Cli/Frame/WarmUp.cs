@@ -11,7 +11,7 @@ internal static class WarmUp
     /// <summary>Does nothing if the run is limited to one thread.</summary>
     public static void Start(string[] arguments)
     {
-        if (Environment.ProcessorCount > 1 && arguments is ["krige" or "validate" or "simulate", ..]
+        if (Environment.ProcessorCount > 1 && arguments is ["krige" or "validate" or "simulate" or "fit" or "place", ..]
             && arguments.AsSpan().IndexOf(["--threads", "1"]) < 0)
         {
             _ = Task.Factory.StartNew(Krige, TaskCreationOptions.LongRunning);

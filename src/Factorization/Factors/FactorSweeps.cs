@@ -28,7 +28,8 @@ internal sealed unsafe class FactorSweeps
         _solveTransposed = new Sweep(pattern.Schedule, (start, end, _) => SolveTransposed(start, end));
         _spread = new Sweep(pattern.Schedule, (start, end, _) => Spread(start, end, solve: false));
         _solve = new Sweep(pattern.Schedule, (start, end, _) => Spread(start, end, solve: true));
-        int[] jobs = [.. Enumerable.Sequence(0, Math.Max(0, pattern.Groups.Count - 1), GroupsPerJob), pattern.Groups.Count];
+        int groups = pattern.Groups.Count;
+        int[] jobs = Array.ConvertAll(Arrays.Indices((groups / GroupsPerJob) + 2), job => Math.Min(groups, job * GroupsPerJob));
         _spreadBoth = new Sweep(new Schedule(jobs, [0, jobs.Length - 1]), (start, end, _) => SpreadBoth(start, end));
         _collect = new Sweep(pattern.Schedule, (start, end, _) => Collect(start, end));
         _clear = new Sweep(pattern.Schedule, (start, end, _) => Clear(start, end));

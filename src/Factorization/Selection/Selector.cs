@@ -65,7 +65,11 @@ internal unsafe class Selector<TNumber>(MatrixBlock block)
     /// <summary>The place among the candidates of the next pick, or −1. A caller may set another whose ratio is below 1.</summary>
     public int Next { get => _best; set => _best = value; }
 
-    private static bool IsSingle => typeof(TNumber) == typeof(float);
+    private static bool IsSingle
+    {
+        [MethodImpl(Simd.Inline)]
+        get => typeof(TNumber) == typeof(float);
+    }
 
     /// <summary>A variance below this share of the diagonal is rounding error.</summary>
     private static double Resolution

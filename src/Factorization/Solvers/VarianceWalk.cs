@@ -37,6 +37,7 @@ internal sealed unsafe class VarianceWalk<TNumber>(StackedFactor factor)
     private TNumber* Weights => (TNumber*)_weights.Pointer;
 
     /// <summary>Adds a point to the sum in a lane.</summary>
+    [MethodImpl(Simd.Hot)]
     public void Add(int lane, int rank, double weight)
     {
         Debug.Assert((uint)lane < Width && (uint)rank < factor.Count, "The lane and the rank must exist.");

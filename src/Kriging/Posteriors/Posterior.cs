@@ -258,8 +258,17 @@ public sealed class Posterior
     {
         Component[] components = [.. _members.Zip(members, (member, moments) => Component.Of(member.Weight, moments))];
         double[] sills = Array.ConvertAll(_members, member => member.Field.Data.Model.TargetVariance);
-        double Explained(int target) =>
-            1 - components.Zip(sills, (one, sill) => one.Weight * one.Sds[target] * one.Sds[target] / sill).Sum();
+        double Explained(int target)
+        {
+            double left = 0;
+            for (int k = 0; k < components.Length; k++)
+            {
+                left += components[k].Weight * components[k].Sds[target] * components[k].Sds[target] / sills[k];
+            }
+
+            return 1 - left;
+        }
+
         var prediction = new Prediction(new Marginals(components, _transform, Explained), execution);
         for (int i = 0; _transform.Power is not null && i < prediction.Count; i++)
         {
