@@ -41,31 +41,33 @@ internal static unsafe class PanelSweeps
         }).CoarseToFine(execution);
     }
 
-    /// <summary>result = L Lᵀ x.</summary>
-    public static void MultiplyBoth(RankedFactor factor, Panel x, Panel result)
+    /// <summary>result = L Lᵀ x. If <paramref name="columns"/> are given, the others are known to meet only zeros of x.</summary>
+    public static void MultiplyBoth(RankedFactor factor, Panel x, Panel result, ColumnLayout[]? columns = null)
     {
         Debug.Assert(Math.Min(x.Rows, result.Rows) >= factor.Pattern.First + factor.Pattern.Count, "The panels must hold every rank.");
         result.Entries.Clear();
         if (Simd.Wide)
         {
-            MultiplyBoth<WideLanes<double>>(factor, x.Pointer, result.Pointer);
+            MultiplyBoth<WideLanes<double>>(factor, columns ?? factor.Pattern.Columns, x.Pointer, result.Pointer);
         }
         else
         {
-            MultiplyBoth<NativeLanes<double>>(factor, x.Pointer, result.Pointer);
+            MultiplyBoth<NativeLanes<double>>(factor, columns ?? factor.Pattern.Columns, x.Pointer, result.Pointer);
         }
     }
 
     /// <summary>The product is the sum over the columns of l (lᵀ x), so each column is read once, while it is in the cache.</summary>
     [MethodImpl(Simd.Hot)]
-    private static void MultiplyBoth<T>(RankedFactor factor, double* x, double* result)
+    private static void MultiplyBoth<T>(RankedFactor factor, ColumnLayout[] columns, double* x, double* result)
         where T : unmanaged, ILanes<T>
     {
         fixed (double* allValues = factor.Values)
         fixed (int* allRows = factor.Pattern.Rows)
         {
-            foreach (ColumnLayout column in factor.Pattern.Columns)
+            for (int j = 0; j < columns.Length; j++)
             {
+                ColumnLayout column = columns[j], next = columns[Math.Min(j + RankedFactor.Ahead, columns.Length - 1)];
+                Simd.Prefetch(allValues + next.ValueStart, next.Length);
                 double* values = allValues + column.ValueStart;
                 int* rows = allRows + column.RowStart;
                 TileLanes<T>.Gather(x, values, rows, column.Length).Scatter(result, values, rows, column.Length);
@@ -90,6 +92,7 @@ internal static unsafe class PanelSweeps
                     continue;
                 }
 
+                factor.Prefetch(pattern.First + Math.Max(j - RankedFactor.Ahead, 0));
                 ColumnLayout column = pattern.Columns[j];
                 double* values = allValues + column.ValueStart, own = panel.Pointer + ((long)(pattern.First + j) * Lanes);
                 TileLanes<T> solved = TileLanes<T>.Load(own).Times(1 / values[column.Length - 1]);
@@ -109,6 +112,7 @@ internal static unsafe class PanelSweeps
         {
             for (int j = start; j < end; j++)
             {
+                factor.Prefetch(pattern.First + Math.Min(j + RankedFactor.Ahead, end - 1));
                 ColumnLayout column = pattern.Columns[j];
                 double* values = allValues + column.ValueStart, own = panel + ((long)(pattern.First + j) * Lanes);
                 TileLanes<T> known = TileLanes<T>.Gather(panel, values, allRows + column.RowStart, column.Length - 1);

@@ -65,7 +65,7 @@ internal sealed class SparseField : ConditionedField
         }
         else
         {
-            SiteFactors plain = Factors with { Settings = Factors.Settings with { Noise = Noise.Min() } };
+            SiteFactors plain = Factors with { Settings = Factors.Settings with { Noise = Math.Max(settings.Noise, Noise.Min()) } };
             (Factors, Noisy) = TakeInNoise(plain, NoiseInField, execution);
             for (double share = 10 * NoiseInField; share < MostNoiseInField && !alwaysNoisy && !(Noisy.Defect < LargeDefect); share *= 10)
             {

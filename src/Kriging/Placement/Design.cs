@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Geostat.Factorization;
 
 namespace Geostat.Kriging;
@@ -39,7 +40,11 @@ internal sealed class Design
     /// <summary>The targets' sd, in the user's units.</summary>
     public double Sd => _study.Network.Unit * Math.Sqrt(_meanVariance);
 
+    /// <summary>True if <see cref="Refresh"/> would make a new factor.</summary>
+    public bool IsStale => _meanVariance < _staleBelow || Covariance.ObservedCount >= MostSensorsPerFactor;
+
     /// <summary>The variance of a reading at a candidate.</summary>
+    [MethodImpl(Simd.Inline)]
     public double ReadingVariance(int candidate) => Covariance.Diagonal[CandidateRows[candidate]] + _study.Noise[candidate] + LeastNoise;
 
     /// <summary>Computes the columns of up to eight candidates.</summary>
@@ -63,7 +68,7 @@ internal sealed class Design
     /// </summary>
     public bool Refresh()
     {
-        bool stale = _meanVariance < _staleBelow || Covariance.ObservedCount >= MostSensorsPerFactor;
+        bool stale = IsStale;
         if (stale)
         {
             Factor(_execution.Silent);

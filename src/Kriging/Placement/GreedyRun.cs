@@ -5,13 +5,11 @@ namespace Geostat.Kriging;
 
 /// <summary>
 /// Adds the best sensor again and again, with lazy evaluation. A criterion keeps a cheap score for every candidate; only the
-/// eight most promising get their columns of the covariance, and the best of those by its true gain is chosen.
+/// eight most promising get their columns of the covariance, and the best of those by its true gain is chosen. Eight columns cost
+/// as much as one, so they are taken far apart where the criterion allows, and more of them serve as the next sensors.
 /// </summary>
 internal sealed class GreedyRun
 {
-    /// <summary>Where scores are rough anyway, a shortlist gives more sensors while they gain this share of what its first did.</summary>
-    private const double NearlyAsGood = 0.95;
-
     private readonly Study _study;
     private readonly PlacementOptions _options;
     private readonly bool _perCost;
@@ -72,6 +70,7 @@ internal sealed class GreedyRun
     private void ChooseFrom(int[] shortlist)
     {
         _design.Load(shortlist);
+        _criterion.Load(shortlist);
         double[] gains = new double[Panel.Lanes];
         double? first = null;
         do
@@ -83,19 +82,33 @@ internal sealed class GreedyRun
                     IsAllowed(candidate, Left) ? Merit(candidate, gains[lane]) : double.NegativeInfinity),
             ];
             int best = Array.IndexOf(merits, merits.Max()), chosen = shortlist[best];
-            if (merits[best] < NearlyAsGood * first)
+            if (first is not null && (!IsAllowed(chosen, Left) || !_criterion.IsGoodEnough(merits[best], first.Value, BestMerit)))
             {
                 return;
             }
 
             first ??= merits[best];
             _design.Add(best);
-            _criterion.Notice(chosen);
+            _criterion.Notice(chosen, best);
             _open.Take(chosen);
             _spent += _study.Costs[chosen];
             _choices.Add(new SensorChoice(chosen, gains[best], _design.Sd));
         }
-        while (_criterion.Neighborhoods is not null && !IsDone);
+        while (_criterion.KeepsColumns && !IsDone && !_design.IsStale);
+    }
+
+    /// <summary>By the scores, among all the candidates that are allowed.</summary>
+    [MethodImpl(Simd.Hot)]
+    private double BestMerit()
+    {
+        _criterion.Score(_scores);
+        double best = double.NegativeInfinity, left = Left;
+        for (int candidate = 0; candidate < _scores.Length; candidate++)
+        {
+            best = Merit(candidate, _scores[candidate]) is var merit && merit > best && IsAllowed(candidate, left) ? merit : best;
+        }
+
+        return best;
     }
 
     [MethodImpl(Simd.Inline)]
@@ -104,7 +117,7 @@ internal sealed class GreedyRun
     [MethodImpl(Simd.Inline)]
     private double Merit(int candidate, double gain) => _perCost ? gain / _study.Costs[candidate] : gain;
 
-    /// <summary>The best candidates that are open and affordable, best first, and at most one of each neighbourhood.</summary>
+    /// <summary>The best candidates that are open and affordable, best first, and none beside a better rival.</summary>
     [MethodImpl(Simd.Hot)]
     private int[] Shortlist()
     {
@@ -117,7 +130,7 @@ internal sealed class GreedyRun
             if (_scores[candidate] > bar && IsAllowed(candidate, left))
             {
                 Admit(best, candidate);
-                bar = best.Count == Panel.Lanes ? _scores[best[^1]] : bar;
+                bar = best.Count == Panel.Lanes ? _scores[best[^1]] : double.NegativeInfinity;
             }
         }
 
@@ -126,15 +139,15 @@ internal sealed class GreedyRun
 
     private void Admit(List<int> best, int candidate)
     {
-        int rival = _criterion.Neighborhoods is { } labels ? best.FindIndex(other => labels[other] == labels[candidate]) : -1;
-        if (rival >= 0 && _scores[best[rival]] >= _scores[candidate])
+        if (best.Exists(other => _scores[other] >= _scores[candidate] && _criterion.AreRivals(other, candidate)))
         {
             return;
         }
 
-        if (rival >= 0 || best.Count == Panel.Lanes)
+        best.RemoveAll(other => _criterion.AreRivals(other, candidate));
+        if (best.Count == Panel.Lanes)
         {
-            best.RemoveAt(rival >= 0 ? rival : best.Count - 1);
+            best.RemoveAt(best.Count - 1);
         }
 
         best.Insert(best.FindLastIndex(other => _scores[other] >= _scores[candidate]) + 1, candidate);

@@ -124,6 +124,9 @@ internal sealed class Network
     public Network With(ModelPoints points, double[] noise) =>
         points.Count == 0 ? this : new(_frame, Options, new MergedData(Append(Data.Rows, points, noise), []));
 
+    /// <summary>The same network, for variances that will be added to some noise.</summary>
+    public Network SeenThrough(double noise) => new(_frame, Options with { Selection = Solutions.Settings(0) with { Noise = noise } }, Data);
+
     /// <summary>The network with only some of its rows.</summary>
     public Network Keeping(int[] rows)
     {

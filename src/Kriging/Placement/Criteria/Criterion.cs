@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Geostat.Factorization;
 
 namespace Geostat.Kriging;
@@ -6,11 +5,8 @@ namespace Geostat.Kriging;
 /// <summary>The gains of a study's candidates, kept current as a <see cref="Design"/> grows.</summary>
 internal abstract class Criterion
 {
-    /// <summary>
-    /// Where scores are rough, a label for each candidate that it shares with those that would gain nearly the same. Such a criterion
-    /// leaves the loaded columns as they are.
-    /// </summary>
-    public virtual int[]? Neighborhoods => null;
+    /// <summary>True if the loaded columns outlast <see cref="Notice"/>, so that they may give more sensors.</summary>
+    public virtual bool KeepsColumns => true;
 
     public static Criterion Create(PlacementOptions options, Study study, Design design, Execution execution) => options.Criterion switch
     {
@@ -28,36 +24,25 @@ internal abstract class Criterion
     /// <summary>Writes the gains of the candidates that the design has just loaded.</summary>
     public abstract void Evaluate(int[] candidates, double[] gains);
 
-    /// <summary>The design has just added this candidate.</summary>
-    public virtual void Notice(int candidate)
+    /// <summary>True if a sensor at one of two candidates would take most of the other's gain.</summary>
+    public virtual bool AreRivals(int first, int second) => false;
+
+    /// <summary>Whether a further sensor from the loaded columns is as good as a new shortlist would give.</summary>
+    /// <param name="merit">The best among those columns.</param>
+    /// <param name="first">That of the first sensor that they gave.</param>
+    /// <param name="best">Finds the best score of all the candidates.</param>
+    public virtual bool IsGoodEnough(double merit, double first, Func<double> best) => false;
+
+    /// <summary>The design has just loaded these candidates.</summary>
+    public virtual void Load(int[] candidates)
     {
     }
+
+    /// <summary>The design has just added the candidate of a loaded lane.</summary>
+    public abstract void Notice(int candidate, int lane);
 
     /// <summary>The design has a new factor, with new rows.</summary>
     public virtual void Restart()
     {
     }
-}
-
-/// <summary>
-/// A gain that is a multiple of the log of a ratio: a reading's variance now, over its variance if something more were known.
-/// Here that is the field itself, which gives the entropy criterion.
-/// </summary>
-internal class InformationCriterion(Study study, Design design, double multiple) : Criterion
-{
-    [MethodImpl(Simd.Hot)]
-    public override void Score(double[] scores)
-    {
-        for (int candidate = 0; candidate < scores.Length; candidate++)
-        {
-            scores[candidate] = Gain(candidate);
-        }
-    }
-
-    public override void Evaluate(int[] candidates, double[] gains) => Array.ConvertAll(candidates, Gain).CopyTo(gains, 0);
-
-    /// <summary>The ratio's denominator.</summary>
-    protected virtual double Remaining(int candidate) => study.Noise[candidate] + Design.LeastNoise;
-
-    private double Gain(int candidate) => multiple * Math.Log(design.ReadingVariance(candidate) / Remaining(candidate));
 }

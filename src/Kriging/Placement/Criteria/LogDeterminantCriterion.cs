@@ -15,18 +15,21 @@ internal sealed class LogDeterminantCriterion : InformationCriterion
     public LogDeterminantCriterion(Study study, Design design, Execution execution)
         : base(study, design, 1)
     {
-        Network known = study.Network.With(study.Targets.Points, new double[study.Targets.Count]);
+        // The variance that the targets leave is only ever added to a sensor's noise, so detail far below that noise can go.
+        Network known = study.Network.With(study.Targets.Points, new double[study.Targets.Count]).SeenThrough(study.Noise.Min());
         (ImplicitMatrix matrix, _rows) = known.Covariance(study.Candidates, design.IsExact, execution);
         _givenTargets = new ConditionedMatrix(matrix, execution);
         _isTarget = Array.ConvertAll(_rows, row => row < known.SiteCount);
     }
 
-    public override void Notice(int candidate)
+    public override void Load(int[] candidates) => _givenTargets.Load(_rows.Take(candidates));
+
+    public override void Notice(int candidate, int lane)
     {
+        base.Notice(candidate, lane);
         if (!_isTarget[candidate])
         {
-            _givenTargets.Load([_rows[candidate]]);
-            _givenTargets.Observe(0, base.Remaining(candidate));
+            _givenTargets.Observe(lane, base.Remaining(candidate));
         }
     }
 

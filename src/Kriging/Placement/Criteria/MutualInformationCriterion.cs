@@ -37,10 +37,12 @@ internal sealed class MutualInformationCriterion : InformationCriterion
         _rows = Array.ConvertAll(labels[..study.Candidates.Count], label => precision.Ranks[study.Network.SiteCount + label]);
     }
 
-    public override void Notice(int candidate)
+    public override void Load(int[] candidates) => _precision.Load(_rows.Take(candidates));
+
+    public override void Notice(int candidate, int lane)
     {
-        _precision.Load([_rows[candidate]]);
-        _precision.Observe(0, Tiny);
+        base.Notice(candidate, lane);
+        _precision.Observe(lane, Tiny);
     }
 
     protected override double Remaining(int candidate) => 1 / Math.Max(_precision.Diagonal[_rows[candidate]], Tiny);

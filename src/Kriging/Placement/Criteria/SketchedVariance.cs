@@ -21,6 +21,9 @@ internal sealed class SketchedVariance : VarianceCriterion
     /// <summary>Columns narrow as sensors are added. The cells are made again when they keep less than this share.</summary>
     private const double StaleShare = 0.8;
 
+    /// <summary>The scores are rough anyway, so a shortlist gives more sensors while they gain this share of what its first did.</summary>
+    private const double NearlyAsGood = 0.95;
+
     /// <summary>The ratio between the sides of cells that are tried.</summary>
     private const double Shrink = 1.4;
 
@@ -44,7 +47,9 @@ internal sealed class SketchedVariance : VarianceCriterion
         Restart();
     }
 
-    public override int[] Neighborhoods => _neighborhoods;
+    public override bool AreRivals(int first, int second) => _neighborhoods[first] == _neighborhoods[second];
+
+    public override bool IsGoodEnough(double merit, double first, Func<double> best) => merit >= NearlyAsGood * first;
 
     /// <summary>The least known candidates of eight parts of the list are like those that will be chosen.</summary>
     public override void Restart()
@@ -77,7 +82,7 @@ internal sealed class SketchedVariance : VarianceCriterion
     }
 
     [MethodImpl(Simd.Hot)]
-    public override void Notice(int candidate)
+    public override void Notice(int candidate, int lane)
     {
         double[] change = Design.Covariance.Change;
         (double[] pooled, double share) = Pool(change);

@@ -44,6 +44,8 @@ internal sealed class TrackedVariance : VarianceCriterion
     public TrackedVariance(Study study, Design design)
         : base(study, design) => Restart();
 
+    public override bool KeepsColumns => false;
+
     /// <summary>True if the start takes about a second at most.</summary>
     public static bool IsCheap(Design design) =>
         (double)Math.Min(design.CandidateRows.Length, design.TargetRows.Length) * design.Covariance.Count <= 2e8;
@@ -82,7 +84,7 @@ internal sealed class TrackedVariance : VarianceCriterion
 
     /// <summary>With Σ′ = Σ − u uᵀ, the diagonal of Σ W Σ falls by 2 u ∘ (Σ′ W u) + (uᵀ W u) u ∘ u.</summary>
     [MethodImpl(Simd.Hot)]
-    public override void Notice(int candidate)
+    public override void Notice(int candidate, int lane)
     {
         (Panel product, double[] change, double[] weights) = (Design.Covariance.Columns, Design.Covariance.Change, Design.RowWeights);
         product.Entries.Clear();

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Geostat.Factorization;
 
 namespace Geostat.Kriging;
@@ -11,8 +12,7 @@ internal sealed class FactoredPrecision : ImplicitMatrix
     private const int Neighbors = 30;
 
     private readonly RankedFactor _factor;
-    private readonly FactorSweeps _sweeps;
-    private readonly double[] _lane, _whitened;
+    private readonly Panel _product;
 
     /// <param name="readings">Their sites may repeat if they have noise.</param>
     /// <param name="exact">True for a full factor.</param>
@@ -23,15 +23,14 @@ internal sealed class FactoredPrecision : ImplicitMatrix
         KernelSum covariance = readings.Covariance with { Noise = readings.Noise };
         RowPattern pattern = RowPattern.Build(covariance, readings.Metric, Neighbors, exact ? int.MaxValue : 0, execution);
         _factor = RankedFactor.Compute(pattern.Pattern, covariance.Subset(pattern.Order).CreateBlock, execution);
-        (_sweeps, _lane, _whitened, Ranks) = (new FactorSweeps(_factor.Pattern), new double[Count], new double[Count], pattern.Ranks());
-        double[][] columns = [.. readings.Columns.Select(_ => new double[Count])];
+        (_product, Ranks, var sweeps) = (new Panel(Count), pattern.Ranks(), new FactorSweeps(_factor.Pattern));
+        double[][] columns = [.. readings.Columns.Select(_ => new double[Count])], whitened = [.. columns.Select(_ => new double[Count])];
         for (int k = 0; k < columns.Length; k++)
         {
-            _sweeps.MultiplyTransposed(_factor, readings.Columns[k].Take(pattern.Order), columns[k], execution);
+            sweeps.MultiplyBoth(_factor, readings.Columns[k].Take(pattern.Order), columns[k], execution, whitened[k]);
         }
 
-        var trend = new TrendEstimate(TrendEstimate.Gram(columns));
-        Array.ForEach(columns, column => _sweeps.Multiply(_factor, column, column, execution));
+        var trend = new TrendEstimate(TrendEstimate.Gram(whitened));
         TrendVectors = Network.TrendErrors(trend, columns[..^1]);
         _factor.RowNormsSquared().CopyTo(Diagonal, 0);
         foreach (double[] vector in TrendVectors)
@@ -48,20 +47,22 @@ internal sealed class FactoredPrecision : ImplicitMatrix
 
     protected override double TrendSign => -1;
 
+    /// <summary>The vectors have few nonzeros, so only the few groups that hold those rows take part.</summary>
+    [MethodImpl(Simd.Hot)]
     protected override void MultiplyMain(Panel panel, Execution execution)
     {
-        for (int lane = 0; lane < Panel.Lanes; lane++)
+        SparsityPattern pattern = _factor.Pattern;
+        ((int[] starts, RowUse[] uses), SortedSet<int> groups) = (pattern.Transpose, []);
+        for (int rank = 0; rank < Count; rank++)
         {
-            panel.CopyLane(lane, 1, _lane);
-            if (Array.Exists(_lane, entry => entry != 0))
+            for (int use = starts[rank]; use < starts[rank + 1] && !panel.IsZero(rank); use++)
             {
-                _sweeps.MultiplyTransposed(_factor, _lane, _whitened, execution);
-                _sweeps.Multiply(_factor, _whitened, _lane, execution);
-                for (int rank = 0; rank < Count; rank++)
-                {
-                    panel[rank, lane] = _lane[rank];
-                }
+                groups.Add(uses[use].Group);
             }
         }
+
+        ColumnLayout[] columns = [.. groups.SelectMany(group => pattern.Groups[group].ToArray()).Select(rank => pattern.Columns[rank])];
+        PanelSweeps.MultiplyBoth(_factor, panel, _product, columns);
+        _product.Entries.CopyTo(panel.Entries);
     }
 }
