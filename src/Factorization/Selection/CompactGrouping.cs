@@ -16,7 +16,7 @@ internal static class CompactGrouping
     public static Supernodes Group(OrderedPoints ordered, Schedule schedule, int first, int size, double width, Execution execution)
     {
         int count = schedule.ChunkStarts[^1];
-        int[] members = [.. Enumerable.Range(0, count)];
+        int[] members = Arrays.Indices(count);
         bool[] opens = new bool[count];
         ulong[] keys = LargePages.Uninitialized<ulong>(count);
         void SplitChunk(int start, int end, int worker) =>

@@ -51,7 +51,16 @@ internal static class Arrays
         return result;
     }
 
-    public static int[] Indices(int count, int first = 0) => [.. Enumerable.Range(first, count)];
+    public static int[] Indices(int count, int first = 0)
+    {
+        int[] indices = new int[count];
+        for (int i = 0; i < indices.Length; i++)
+        {
+            indices[i] = first + i;
+        }
+
+        return indices;
+    }
 
     public static double[] Filled(int count, double value)
     {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Geostat.Factorization;
 using Geostat.Geo;
 
@@ -12,6 +13,9 @@ internal static class CellMerger
     /// <summary>The rows of a cell from which that variance is computed.</summary>
     private const int Witnesses = 12;
 
+    /// <summary>Room for the pairs among them and their centroid, in whole tiles.</summary>
+    private const int Pairs = (Witnesses * (Witnesses + 1) / 2) + Simd.Tile;
+
     /// <summary>A harmonic of the year is nearly straight over this time, so its mean is its value at the mean time.</summary>
     private const double SecondsOfOneSeason = 4 * 86400;
 
@@ -21,26 +25,25 @@ internal static class CellMerger
     /// <param name="execution">Where to run.</param>
     public static StandardizedData Merge(StandardizedData data, PointSet points, double[] sides, Execution execution)
     {
-        (int[] labels, int[] counts) = Label(data, points, sides);
-        bool IsMerged(int row) => labels[row] >= 0 && counts[labels[row]] > 1;
-        int[] kept = [.. Enumerable.Range(0, labels.Length).Where(row => !IsMerged(row))];
-        if (kept.Length == labels.Length)
+        (int[] kept, int[] members, int[] starts) = Group(Label(data, points, sides));
+        if (members.Length == 0)
         {
             return data;
         }
 
-        int[] members = [.. Enumerable.Range(0, labels.Length).Where(IsMerged).OrderBy(row => labels[row])];
-        int[] starts =
-            [.. Enumerable.Range(0, members.Length).Where(i => i == 0 || labels[members[i]] != labels[members[i - 1]]), members.Length];
         double[] precisions = Array.ConvertAll(members, row => 1 / Math.Max(data.Noise[row], MergedData.Exact));
         double[] totals = new NodeSums([], starts).Apply(precisions);
         var sums = new NodeSums([], starts, precisions);
         double[] Average(ReadOnlySpan<double> column) => [.. sums.Apply(column.Take(members)).Zip(totals, (sum, total) => sum / total)];
 
         double[] noise = new double[totals.Length];
-        execution.For(
-            noise.Length,
-            (cell, _) => noise[cell] = (1 / totals[cell]) + Unrepresented(data.Covariance, members.AsSpan(starts[cell]..starts[cell + 1])));
+        execution.ForRanges(noise.Length, 256, (start, end, _) =>
+        {
+            for (int cell = start; cell < end; cell++)
+            {
+                noise[cell] = (1 / totals[cell]) + Unrepresented(data.Covariance, members.AsSpan(starts[cell]..starts[cell + 1]));
+            }
+        });
         Sites centroids = data.Space.Centroids(data.Sites, Average);
         int[] firsts = [.. kept, .. members.Take(starts[..^1])];
         return data.WithRows(
@@ -50,45 +53,79 @@ internal static class CellMerger
             data.Covariance.Batches?.Take(firsts));
     }
 
-    /// <summary>The cell of each row, or −1, and the rows in each cell. Rows of different overpasses or seasons never share one.</summary>
-    private static (int[] Labels, int[] Counts) Label(StandardizedData data, PointSet points, double[] sides)
+    /// <summary>The cell of each row, or −1. Rows of different overpasses or seasons never share one.</summary>
+    [MethodImpl(Simd.Hot)]
+    private static int[] Label(StandardizedData data, PointSet points, double[] sides)
     {
-        int dimension = points.Dimension;
         double? season = data.Model.Trend.Harmonics > 0 ? SecondsOfOneSeason / data.Sites.TimeAxis.SecondsPerUnit : null;
-        var cells = new Dictionary<long[], int>(new KeyComparer());
-        List<int> counts = [];
-        int[] labels = new int[sides.Length];
-        long[] key = new long[dimension + 3];
-        for (int row = 0; row < labels.Length; row++)
+        int[] rows = Array.FindAll(Arrays.Indices(sides.Length), row => sides[row] > 0), labels = new int[sides.Length];
+        int dimension = points.Dimension + (season is null ? 1 : 2), next = 0;
+        double[] keys = LargePages.Uninitialized<double>(rows.Length * dimension);
+        foreach (int row in rows)
         {
-            if (sides[row] == 0)
+            foreach (double coordinate in points[row])
             {
-                labels[row] = -1;
-                continue;
+                keys[next++] = Math.Floor(coordinate / sides[row]);
             }
 
-            for (int axis = 0; axis < dimension; axis++)
+            keys[next++] = Math.ILogB(sides[row]);
+            if (season is { } length)
             {
-                key[axis] = (long)Math.Floor(points[row][axis] / sides[row]);
+                keys[next++] = Math.Floor(data.Sites.Time.Span[row] / length);
             }
-
-            key[^3] = Math.ILogB(sides[row]);
-            key[^2] = data.Covariance.Batches?[row] ?? 0;
-            key[^1] = season is { } length ? (long)Math.Floor(data.Sites.Time.Span[row] / length) : 0;
-            if (!cells.TryGetValue(key, out labels[row]))
-            {
-                cells.Add([.. key], labels[row] = counts.Count);
-                counts.Add(0);
-            }
-
-            counts[labels[row]]++;
         }
 
-        return (labels, [.. counts]);
+        int[] cells = new DistinctPoints(PointSet.Wrap(keys, dimension), data.Covariance.Batches?.Take(rows)).Labels;
+        Array.Fill(labels, -1);
+        for (int i = 0; i < rows.Length; i++)
+        {
+            labels[rows[i]] = cells[i];
+        }
+
+        return labels;
+    }
+
+    /// <summary>The rows that stay single, then the others cell by cell, and where each of those cells starts.</summary>
+    private static (int[] Kept, int[] Members, int[] Starts) Group(int[] labels)
+    {
+        int[] counts = new int[labels.Max() + 1], places = new int[counts.Length];
+        foreach (int label in labels)
+        {
+            if (label >= 0)
+            {
+                counts[label]++;
+            }
+        }
+
+        (List<int> kept, List<int> starts) = ([], [0]);
+        for (int cell = 0; cell < counts.Length; cell++)
+        {
+            if (counts[cell] > 1)
+            {
+                places[cell] = starts[^1];
+                starts.Add(starts[^1] + counts[cell]);
+            }
+        }
+
+        int[] members = new int[starts[^1]];
+        for (int row = 0; row < labels.Length; row++)
+        {
+            if (labels[row] >= 0 && counts[labels[row]] > 1)
+            {
+                members[places[labels[row]]++] = row;
+            }
+            else
+            {
+                kept.Add(row);
+            }
+        }
+
+        return ([.. kept], members, [.. starts]);
     }
 
     /// <summary>The variance of the field's mean over some rows less its value at their centroid.</summary>
-    private static double Unrepresented(KernelSum covariance, ReadOnlySpan<int> rows)
+    [MethodImpl(Simd.Hot)]
+    private static unsafe double Unrepresented(KernelSum covariance, ReadOnlySpan<int> rows)
     {
         int count = Math.Min(rows.Length, Witnesses), dimension = covariance.Points.Dimension;
         double[] coordinates = new double[(count + 1) * dimension];
@@ -102,34 +139,30 @@ internal static class CellMerger
             }
         }
 
+        // The difference gives each witness the weight 1 / count, and the centroid −1.
+        double* squared = stackalloc double[Pairs], correlations = stackalloc double[Pairs];
         double variance = 0;
         foreach (KernelTerm term in covariance.Terms)
         {
             PointSet scaled = PointSet.Wrap(coordinates, dimension).Transform(term.Transform);
-            double Semivariance(int a, int b) =>
-                term.Variance * (1 - term.Kernel.Correlation(Math.Sqrt(PointSet.SquaredDistance(scaled[a], scaled[b]))));
-            for (int a = 0; a < count; a++)
+            new Span<double>(squared, Pairs).Clear();
+            new Span<double>(correlations, Pairs).Clear();
+            int pairs = 0;
+            for (int a = count; a > 0; a--)
             {
-                variance += 2 * Semivariance(a, count) / count;
                 for (int b = 0; b < a; b++)
                 {
-                    variance -= 2 * Semivariance(a, b) / (count * count);
+                    squared[pairs++] = PointSet.SquaredDistance(scaled[a], scaled[b]);
                 }
+            }
+
+            term.Kernel.Add(squared, 1, correlations, Simd.Pad(pairs));
+            for (int pair = 0; pair < pairs; pair++)
+            {
+                variance += 2 * term.Variance * (1 - correlations[pair]) * (pair < count ? 1.0 : -1.0 / count) / count;
             }
         }
 
         return Math.Max(0, variance);
-    }
-
-    private sealed class KeyComparer : IEqualityComparer<long[]>
-    {
-        public bool Equals(long[]? x, long[]? y) => x.AsSpan().SequenceEqual(y);
-
-        public int GetHashCode(long[] key)
-        {
-            var hash = default(HashCode);
-            hash.AddBytes(System.Runtime.InteropServices.MemoryMarshal.AsBytes(key.AsSpan()));
-            return hash.ToHashCode();
-        }
     }
 }

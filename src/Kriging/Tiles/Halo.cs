@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Geostat.Factorization;
 using Geostat.Geo;
 
@@ -7,7 +8,7 @@ namespace Geostat.Kriging;
 /// The ground about a tile on which every row counts singly: a disc about each of a lattice of probes. A disc reaches past the
 /// rows nearest to its probe, so the halo is narrow where data are dense and grows across a gap.
 /// </summary>
-internal sealed class Halo
+internal sealed unsafe class Halo
 {
     private const int ProbesAlong = 49;
     private const int NearestRows = 48;
@@ -23,6 +24,10 @@ internal sealed class Halo
     private readonly TimeAxis _axis;
     private readonly PointSet _probes;
     private readonly double[] _radii;
+    private readonly int _horizontal;
+
+    /// <summary>The radii and then each horizontal axis of the probes, in whole tiles, for vector scans.</summary>
+    private readonly double[] _discs;
 
     /// <param name="data">The rows.</param>
     /// <param name="tree">Their places in the model's metric.</param>
@@ -31,6 +36,7 @@ internal sealed class Halo
     public Halo(StandardizedData data, KdTree tree, TilePlace place, TimeAxis axis)
     {
         (_space, _metric, _z, _axis) = (data.Space, data.Metric, place.Z, axis);
+        _horizontal = _space.Horizontal;
         (Sites sites, int[] nodes) = Lattice(place.Cells, _space.Crs);
         IReadOnlyList<double> times = place.Times;
         _probes = Embed(sites, 0);
@@ -47,12 +53,19 @@ internal sealed class Halo
             for (int probe = 0; probe < nodes.Length; probe++)
             {
                 PointSet nearest = rows.Subset(search.Nearest(tree, probes[probe], NearestRows)).Transform(_metric);
-                double squared = Enumerable.Range(0, nearest.Count).Max(row => PointSet.SquaredDistance(nearest[row], probes[probe]));
+                double squared = 0;
+                for (int row = 0; row < nearest.Count; row++)
+                {
+                    squared = Math.Max(squared, PointSet.SquaredDistance(nearest[row], probes[probe]));
+                }
+
                 _radii[probe] = Math.Max(_radii[probe], Math.Min(farthest, Overreach * Math.Sqrt(squared)));
             }
         }
 
         CoverSpacing(nodes);
+        int[] padded = Array.ConvertAll(Arrays.Indices(Simd.Pad(nodes.Length)), probe => probe % nodes.Length);
+        _discs = [.. _radii.Take(padded), .. Enumerable.Range(0, _horizontal).SelectMany(axis => _probes.Axis(axis).Take(padded))];
     }
 
     /// <summary>About the tile's diagonal, in the model's metric.</summary>
@@ -70,21 +83,42 @@ internal sealed class Halo
     /// The horizontal distance from the halo to the nearest of some points, or less. Time and height do not count, since a
     /// nested structure may hardly change with them.
     /// </summary>
+    [MethodImpl(Simd.Hot)]
     public double DistanceTo(PointSet points)
     {
-        double radius = 0, least = _radii.Length == 0 ? 0 : double.PositiveInfinity;
+        double radius = 0;
         ReadOnlySpan<double> centre = points[points.Count / 2];
         for (int i = 0; i < points.Count; i++)
         {
             radius = Math.Max(radius, Distance(centre, points[i]));
         }
 
-        for (int probe = 0; probe < _radii.Length && least > radius; probe++)
+        double least = Simd.Wide ? DistanceTo<WideLanes<double>>(centre) : DistanceTo<NativeLanes<double>>(centre);
+        return _radii.Length == 0 ? 0 : Math.Max(0, least - radius);
+    }
+
+    /// <summary>From the nearest disc's edge; negative inside it.</summary>
+    [MethodImpl(Simd.Inline)]
+    private double DistanceTo<T>(ReadOnlySpan<double> point)
+        where T : unmanaged, ILanes<T>
+    {
+        (int count, T depth) = (Simd.Pad(_radii.Length), T.All(double.NegativeInfinity));
+        fixed (double* discs = _discs)
         {
-            least = Math.Min(least, Distance(centre, _probes[probe]) - _radii[probe]);
+            for (int probe = 0; probe < count; probe += T.Count)
+            {
+                T squared = default;
+                for (int axis = 0; axis < _horizontal; axis++)
+                {
+                    T gap = T.Load(discs + ((axis + 1) * count) + probe) - T.All(point[axis]);
+                    squared = T.MulAdd(gap, gap, squared);
+                }
+
+                depth = T.Max(depth, T.Load(discs + probe) - T.Sqrt(squared));
+            }
         }
 
-        return Math.Max(0, least - radius);
+        return -T.Largest(depth);
     }
 
     /// <summary>The probes that lie on the globe, and their places in the lattice.</summary>
@@ -115,5 +149,5 @@ internal sealed class Halo
     }
 
     private double Distance(ReadOnlySpan<double> a, ReadOnlySpan<double> b) =>
-        Math.Sqrt(PointSet.SquaredDistance(a[.._space.Horizontal], b[.._space.Horizontal]));
+        Math.Sqrt(PointSet.SquaredDistance(a[.._horizontal], b[.._horizontal]));
 }

@@ -78,7 +78,7 @@ internal sealed record TileRows(StandardizedData Own, StandardizedData? Shared)
 
         double side = TrendSide(rows.Points);
         double single = rows.Data.Model.Trend.Covariates.Count > 0 ? RowsForCovariates / rows.Points.Count : 0;
-        return rows.Merge((leaf, _) => new CounterRandom(0).Uniform(leaf) < single ? 0 : side);
+        return single > 0 ? rows.Merge((leaf, _) => new CounterRandom(0).Uniform(leaf) < single ? 0 : side) : rows.Merge(side);
     }
 
     private static double PowerOfTwoBelow(double value) => value > 0 ? Math.ScaleB(1, Math.ILogB(value)) : 0;
@@ -93,9 +93,11 @@ internal sealed record TileRows(StandardizedData Own, StandardizedData? Shared)
         PointSet sample = count == points.Count ? points : points.Subset([.. Enumerable.Range(0, count).Select(RandomRow)]);
         double[] Cells(double side) => Array.ConvertAll(sample.Coordinates, value => Math.Floor(value / side));
         int Filled(double side) => new DistinctPoints(PointSet.Wrap(Cells(side), sample.Dimension), null).Points.Count;
-        double width = Enumerable.Range(0, sample.Dimension).Select(sample.Axis).Max(axis => axis.Max() - axis.Min());
-        double side = PowerOfTwoBelow(width);
-        while (side > 1e-6 * width && Filled(side / 2) <= MostTrendCells)
+        double[] widths = [.. Enumerable.Range(0, sample.Dimension)
+            .Select(axis => Rows.Range(sample.Axis(axis))).Select(range => range.Max - range.Min)];
+        double MostFilled(double side) => widths.Aggregate(1.0, (cells, width) => cells * (Math.Ceiling(width / side) + 1));
+        double side = PowerOfTwoBelow(widths.Max());
+        while (side > 1e-6 * widths.Max() && (MostFilled(side / 2) <= MostTrendCells || Filled(side / 2) <= MostTrendCells))
         {
             side /= 2;
         }
@@ -104,33 +106,36 @@ internal sealed record TileRows(StandardizedData Own, StandardizedData? Shared)
     }
 
     /// <summary>Rows in small clusters: the leaves of a tree in the model's metric.</summary>
-    private sealed class Leaves
+    private sealed class Leaves(StandardizedData data, Execution execution)
     {
-        private readonly Execution _execution;
+        public StandardizedData Data => data;
 
-        public Leaves(StandardizedData data, Execution execution)
-        {
-            (Data, Points, _execution) = (data, data.Covariance.Points.Transform(data.Metric), execution);
-            Tree = new KdTree(Points, Points.Count, execution);
-        }
+        public PointSet Points { get; } = data.Covariance.Points.Transform(data.Metric);
 
-        public StandardizedData Data { get; }
+        public KdTree Tree => field ??= new KdTree(Points, Points.Count, execution);
 
-        public PointSet Points { get; }
-
-        public KdTree Tree { get; }
+        /// <summary>Merges the rows in cells of one side.</summary>
+        public StandardizedData Merge(double side) => CellMerger.Merge(data, Points, Arrays.Filled(Points.Count, side), execution);
 
         /// <summary>Merges the rows in cells, whose side is given for each leaf from its number and points.</summary>
         public StandardizedData Merge(Func<int, PointSet, double> sideOfLeaf)
         {
-            double[] sides = new double[Points.Count];
-            _execution.ForRanges(Points.Count, KdTree.LeafSize, (first, end, _) =>
+            (double[] sides, KdTree tree) = (new double[Points.Count], Tree);
+            execution.ForRanges(Points.Count, KdTree.LeafSize, (first, end, _) =>
             {
-                int[] rows = [.. Enumerable.Range(first, end - first).Select(Tree.Label)];
+                Span<int> rows = stackalloc int[end - first];
+                for (int i = 0; i < rows.Length; i++)
+                {
+                    rows[i] = tree.Label(first + i);
+                }
+
                 double side = sideOfLeaf(first / KdTree.LeafSize, Points.Subset(rows));
-                Array.ForEach(rows, row => sides[row] = side);
+                foreach (int row in rows)
+                {
+                    sides[row] = side;
+                }
             });
-            return CellMerger.Merge(Data, Points, sides, _execution);
+            return CellMerger.Merge(data, Points, sides, execution);
         }
     }
 }

@@ -26,16 +26,27 @@ internal sealed class Vicinity
         double Side(double length) => length > 0 ? length / CellsAlong : 1e-9;
         _cells = new Grid(crs, extent.XMin, extent.YMax, Side(extent.Width), Side(extent.Height), CellsAlong, CellsAlong);
         double pole = crs.IsGeographic ? 90 : double.PositiveInfinity, ring = Ring * halo.TileSize;
-        execution.For(_shares.Length, (cell, _) =>
+
+        // The corners of a cell, with its centre in the middle of the list.
+        (double Across, double Down)[] marks = [(0, 0), (1, 0), (0.5, 0.5), (0, 1), (1, 1)];
+        execution.For(CellsAlong, (row, _) =>
         {
-            // The corners, with the centre in the middle of the list.
-            (double left, double top) =
-                (_cells.XMin + (cell % CellsAlong * _cells.CellWidth), _cells.YMax - (cell / CellsAlong * _cells.CellHeight));
-            double[] x = Array.ConvertAll<double, double>([0, 1, 0.5, 0, 1], part => left + (part * _cells.CellWidth));
-            double[] y = Array.ConvertAll<double, double>([0, 0, 0.5, 1, 1], part => Math.Max(-pole, top - (part * _cells.CellHeight)));
+            double[] x = new double[CellsAlong * marks.Length], y = new double[x.Length];
+            for (int i = 0; i < x.Length; i++)
+            {
+                x[i] = _cells.XMin + (((i / marks.Length) + marks[i % marks.Length].Across) * _cells.CellWidth);
+                y[i] = Math.Max(-pole, _cells.YMax - ((row + marks[i % marks.Length].Down) * _cells.CellHeight));
+            }
+
             crs.Transform(x, y, data.Space.Crs);
-            double distance = Array.Exists(x, double.IsNaN) ? 0 : halo.DistanceTo(halo.Embed(new Sites(x, y, data.Space.Crs), 0));
-            _shares[cell] = distance <= ring ? 1 : Math.Pow(ring / distance, 2);
+            int[] mapped = Array.FindAll(Arrays.Indices(x.Length), i => !x.AsSpan(i - (i % marks.Length), marks.Length).Contains(double.NaN));
+            PointSet points = halo.Embed(new Sites(x.Take(mapped), y.Take(mapped), data.Space.Crs), 0);
+            _shares.AsSpan(row * CellsAlong, CellsAlong).Fill(1);
+            for (int first = 0; first < mapped.Length; first += marks.Length)
+            {
+                double distance = halo.DistanceTo(points.Subset(Arrays.Indices(marks.Length, first)));
+                _shares[(row * CellsAlong) + (mapped[first] / marks.Length)] = distance <= ring ? 1 : Math.Pow(ring / distance, 2);
+            }
         });
     }
 
@@ -44,6 +55,12 @@ internal sealed class Vicinity
     {
         (double[] columns, double[] rows) = _cells.Locate(sites);
         static int Cell(double position) => (int)Math.Clamp(position, 0, CellsAlong - 1);
-        return [.. columns.Zip(rows, (column, row) => double.IsNaN(column) ? 1 : _shares[(Cell(row) * CellsAlong) + Cell(column)])];
+        double[] shares = new double[sites.Count];
+        for (int i = 0; i < shares.Length; i++)
+        {
+            shares[i] = double.IsNaN(columns[i]) ? 1 : _shares[(Cell(rows[i]) * CellsAlong) + Cell(columns[i])];
+        }
+
+        return shares;
     }
 }
