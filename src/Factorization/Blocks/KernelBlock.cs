@@ -33,6 +33,28 @@ internal sealed unsafe class KernelBlock(KernelSum matrix) : MatrixBlock
 
     private double* Variances => Row(ScaledRow + _axes);
 
+    public override bool HasPanels { get; } =
+        matrix.Batches is null && matrix.Terms.All(term => term is { Kernel.IsCustom: false, WithinBatch: false });
+
+    [MethodImpl(Simd.Hot)]
+    public override void Panel(int panel, double* destination)
+    {
+        new Span<double>(destination, (panel + 1) * Simd.Tile * Simd.Tile).Clear();
+        if (Simd.Wide)
+        {
+            Panel<WideLanes<double>>(panel * Simd.Tile, destination);
+        }
+        else
+        {
+            Panel<NativeLanes<double>>(panel * Simd.Tile, destination);
+        }
+
+        for (int row = panel * Simd.Tile; row < (panel + 1) * Simd.Tile; row++)
+        {
+            destination[(row * Simd.Tile) + (row % Simd.Tile)] = Variances[row];
+        }
+    }
+
     [MethodImpl(Simd.Hot)]
     public override void Gather(ReadOnlySpan<int> indices)
     {
@@ -193,6 +215,33 @@ internal sealed unsafe class KernelBlock(KernelSum matrix) : MatrixBlock
             for (nint i = start; term.WithinBatch && i < end; i += T.Count)
             {
                 T.Store(destination + i, T.Load(destination + i) + IfSameBatch(labels + i, labels + column, T.Load(own + i)));
+            }
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    [SkipLocalsInit]
+    private void Panel<T>(int firstRow, double* destination)
+        where T : unmanaged, ILanes<T>
+    {
+        const int columnsAtOnce = 64;
+        double* squared = stackalloc double[columnsAtOnce * Simd.Tile];
+        for (int first = 0; first < firstRow + Simd.Tile; first += columnsAtOnce, destination += columnsAtOnce * Simd.Tile)
+        {
+            int count = Math.Min(columnsAtOnce, firstRow + Simd.Tile - first) * Simd.Tile;
+            double* scaled = Row(ScaledRow);
+            for (int k = 0; k < _terms.Length; k++)
+            {
+                for (int axis = 0; axis < _axesOfTerms[k]; axis++, scaled += _stride)
+                {
+                    for (nuint i = 0; i < (nuint)count; i += (nuint)T.Count)
+                    {
+                        T gap = T.Load(scaled + firstRow + (i % Simd.Tile)) - T.Spread(scaled + first + (i / Simd.Tile));
+                        T.Store(squared + i, axis == 0 ? gap * gap : T.MulAdd(gap, gap, T.Load(squared + i)));
+                    }
+                }
+
+                _terms[k].Kernel.Add(squared, _terms[k].Variance, destination, count);
             }
         }
     }

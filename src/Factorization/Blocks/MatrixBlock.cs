@@ -8,6 +8,8 @@ internal abstract unsafe class MatrixBlock
 {
     private AlignedBuffer? _doubles;
 
+    public virtual bool HasPanels => false;
+
     /// <summary>Moves the window to these rows of the matrix, which become rows 0, 1, … of the block.</summary>
     public abstract void Gather(ReadOnlySpan<int> indices);
 
@@ -30,4 +32,10 @@ internal abstract unsafe class MatrixBlock
         Column(column, 0, end, doubles);
         Simd.Narrow(doubles, destination, end);
     }
+
+    /// <summary>
+    /// Writes a tile of rows in each column up to the end of their diagonal tile, if the block <see cref="HasPanels"/>. A small triangle has
+    /// short columns, and this fills it in a few long loops.
+    /// </summary>
+    public virtual void Panel(int panel, double* destination) => throw new NotSupportedException();
 }

@@ -59,6 +59,16 @@ internal sealed unsafe class TiledCholesky
     public void Load(MatrixBlock block, int size)
     {
         Resize(size);
+        if (block.HasPanels)
+        {
+            for (int panel = 0; panel < PaddedSize / Tile; panel++)
+            {
+                block.Panel(panel, Panel(panel));
+            }
+
+            return;
+        }
+
         double* column = _column.Reserve(PaddedSize);
         for (int c = 0; c < size; c++)
         {

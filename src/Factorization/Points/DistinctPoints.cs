@@ -4,8 +4,11 @@ using System.Runtime.CompilerServices;
 namespace Geostat.Factorization;
 
 /// <summary>The distinct ones among some points, in order of first appearance, with a hash table to find them again.</summary>
-internal sealed class DistinctPoints
+internal sealed unsafe class DistinctPoints
 {
+    /// <summary>Nearly every slot of a large table is a cache miss, so a loop asks for them this many points ahead.</summary>
+    private const int Ahead = 16;
+
     private readonly PointSet _all;
     private readonly int[]? _batches, _firsts;
 
@@ -30,6 +33,7 @@ internal sealed class DistinctPoints
         List<int> firsts = new(points.Count);
         for (int i = 0; i < Labels.Length; i++)
         {
+            Prefetch(points, batches, i + Ahead);
             if (known is not null && known[i] >= 0)
             {
                 continue;
@@ -73,14 +77,15 @@ internal sealed class DistinctPoints
         {
             for (int i = start; i < end; i++)
             {
+                Prefetch(points, batches, i + Ahead);
                 labels[i] = Find(points[i], batches?[i] ?? -1);
             }
         });
         return labels;
     }
 
-    [MethodImpl(Simd.Hot)]
-    private ref int Slot(ReadOnlySpan<double> point, int batch, out int tag)
+    [MethodImpl(Simd.Inline)]
+    private static int Hash(ReadOnlySpan<double> point, int batch)
     {
         ulong hash = (ulong)batch;
         foreach (double coordinate in point)
@@ -90,7 +95,22 @@ internal sealed class DistinctPoints
             hash ^= hash >> 32;
         }
 
-        int place = (int)((hash * 0xBF58476D1CE4E5B9) >> 32);
+        return (int)((hash * 0xBF58476D1CE4E5B9) >> 32);
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private void Prefetch(PointSet points, int[]? batches, int index)
+    {
+        if ((long)index * points.Dimension < points.Coordinates.Length)
+        {
+            Simd.Prefetch((int*)Unsafe.AsPointer(ref _slots[Hash(points[index], batches?[index] ?? -1) & (_slots.Length - 1)]), 1);
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private ref int Slot(ReadOnlySpan<double> point, int batch, out int tag)
+    {
+        int place = Hash(point, batch);
         for (tag = place & -_slots.Length; ; place++)
         {
             ref int slot = ref _slots[place & (_slots.Length - 1)];

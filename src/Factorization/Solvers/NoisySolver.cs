@@ -39,13 +39,14 @@ internal sealed class NoisySolver
     /// <param name="values">The observations, by rank.</param>
     /// <param name="mean">The result.</param>
     /// <param name="tolerance">The error allowed in any linear function of the field, as a share of its posterior sd.</param>
-    public void Smooth(ReadOnlySpan<double> values, double[] mean, double tolerance)
+    /// <param name="isSmooth">True if the values vary so slowly that the mean is close to them, which saves a third of the steps.</param>
+    public void Smooth(ReadOnlySpan<double> values, double[] mean, double tolerance, bool isSmooth = false)
     {
         // Starting at the value where it outweighs the prior, and at zero elsewhere, keeps the residual free of cancellation.
         double[] diagonal = _diagonal ??= _prior.Diagonals(_execution);
         for (int j = 0; j < _precisions.Length; j++)
         {
-            mean[j] = _precisions[j] > diagonal[j] * diagonal[j] * Dominant ? values[j] : 0;
+            mean[j] = isSmooth || _precisions[j] > diagonal[j] * diagonal[j] * Dominant ? values[j] : 0;
         }
 
         double[] residual = _gradients.Residual;

@@ -75,7 +75,7 @@ internal sealed class SparseField : ConditionedField
                 }
             }
 
-            (_prior, Means) = (Noisy.Prior, Smooth(Noisy, execution));
+            (_prior, Means) = (Noisy.Prior, Smooth(Noisy, problem.SmoothTrend, execution));
         }
 
         Gram = Energies(execution);
@@ -87,7 +87,7 @@ internal sealed class SparseField : ConditionedField
         (Noise, _columns) = ByRank(problem, execution);
         bool sameNoise = Noise.AsSpan().SequenceEqual(other.Noise);
         Noisy = sameNoise ? other.Noisy : Condition(_prior, Covariance, execution);
-        Means = Noisy is null ? _columns : Smooth(Noisy, execution);
+        Means = Noisy is null ? _columns : Smooth(Noisy, problem.SmoothTrend, execution);
         Gram = Energies(execution);
     }
 
@@ -218,14 +218,14 @@ internal sealed class SparseField : ConditionedField
         return NoisyFactors.Create(prior, precisions, execution);
     }
 
-    private double[][] Smooth(NoisyFactors factors, Execution execution)
+    private double[][] Smooth(NoisyFactors factors, bool smoothTrend, Execution execution)
     {
         NoisySolver solver = factors.CreateSolver(execution);
         double[][] means = new double[_columns.Length][];
         for (int k = 0; k < means.Length; k++)
         {
             execution.Report("solve", (k + 1.0) / (means.Length + 1));
-            solver.Smooth(_columns[k], means[k] = new double[Sites.Count], Tolerance);
+            solver.Smooth(_columns[k], means[k] = new double[Sites.Count], Tolerance, smoothTrend && k + 1 < means.Length);
         }
 
         return means;
