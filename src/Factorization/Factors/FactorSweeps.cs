@@ -13,7 +13,7 @@ namespace Geostat.Factorization;
 /// </remarks>
 internal sealed unsafe class FactorSweeps
 {
-    private const int GroupsPerJob = 128, Ahead = RankedFactor.Ahead;
+    private const int GroupsPerJob = 128, Ahead = RankedFactor.Ahead, UsesAhead = 32;
 
     private readonly SparsityPattern _pattern;
     private readonly Sweep _multiplyTransposed, _solveTransposed, _spread, _spreadBoth, _collect, _solve, _clear;
@@ -129,8 +129,8 @@ internal sealed unsafe class FactorSweeps
             for (int j = start; j < end; j++)
             {
                 ColumnLayout column = _pattern.Columns[j], next = _pattern.Columns[Math.Min(j + Ahead, end - 1)];
-                Simd.Prefetch(values + next.ValueStart, next.Length);
-                Simd.Prefetch(rows + next.RowStart, next.Length);
+                Simd.Prefetch(values + next.ValueStart, RankedFactor.UsualLength);
+                Simd.Prefetch(rows + next.RowStart, RankedFactor.UsualLength);
                 _output[_pattern.First + j] = Gather(values + column.ValueStart, rows + column.RowStart, x, column.Length);
             }
         }
@@ -145,8 +145,8 @@ internal sealed unsafe class FactorSweeps
             for (int j = start; j < end; j++)
             {
                 ColumnLayout column = _pattern.Columns[j], next = _pattern.Columns[Math.Min(j + Ahead, end - 1)];
-                Simd.Prefetch(values + next.ValueStart, next.Length);
-                Simd.Prefetch(rows + next.RowStart, next.Length);
+                Simd.Prefetch(values + next.ValueStart, RankedFactor.UsualLength);
+                Simd.Prefetch(rows + next.RowStart, RankedFactor.UsualLength);
                 double known = Gather(values + column.ValueStart, rows + column.RowStart, x, column.Length - 1);
                 x[_pattern.First + j] = (x[_pattern.First + j] - known) / values[column.ValueStart + column.Length - 1];
             }
@@ -165,12 +165,12 @@ internal sealed unsafe class FactorSweeps
             for (int j = end - 1; j >= start; j--)
             {
                 ColumnLayout column = _pattern.Columns[j], next = _pattern.Columns[Math.Max(j - Ahead, start)];
-                Simd.Prefetch(values + next.ValueStart, next.Length);
-                Simd.Prefetch(sums + next.RowStart, next.Length);
+                Simd.Prefetch(values + next.ValueStart, RankedFactor.UsualLength);
+                Simd.Prefetch(sums + next.RowStart, RankedFactor.UsualLength);
                 double x = _input[_pattern.First + j];
                 if (solve)
                 {
-                    x = _output[_pattern.First + j] = (x - RowSum(j, sums)) / values[column.ValueStart + column.Length - 1];
+                    x = _output[_pattern.First + j] = (x - RowSum(j, sums, -UsesAhead)) / values[column.ValueStart + column.Length - 1];
                 }
 
                 if (Simd.Wide)
@@ -237,19 +237,27 @@ internal sealed unsafe class FactorSweeps
         {
             for (int j = start; j < end; j++)
             {
-                _output[_pattern.First + j] = RowSum(j, sums);
+                _output[_pattern.First + j] = RowSum(j, sums, UsesAhead);
             }
         }
     }
 
-    /// <summary>A row's entries in the sums of every group that has it, in a fixed order.</summary>
+    /// <summary>
+    /// A row's entries in the sums of every group that has it, in a fixed order. They are scattered, so each asks for one that is
+    /// <paramref name="ahead"/> in the direction of the sweep.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
-    private double RowSum(int j, double* sums)
+    private double RowSum(int j, double* sums, int ahead)
     {
-        double sum = 0;
-        foreach (RowUse use in _uses.AsSpan(_useStarts[j], _useStarts[j + 1] - _useStarts[j]))
+        (RowUse[] uses, double sum) = (_uses, 0);
+        for (int use = _useStarts[j], end = _useStarts[j + 1]; use < end; use++)
         {
-            sum += sums[use.Entry];
+            if ((uint)(use + ahead) < (uint)uses.Length)
+            {
+                Simd.Prefetch(sums + uses[use + ahead].Entry, 1);
+            }
+
+            sum += sums[uses[use].Entry];
         }
 
         return sum;

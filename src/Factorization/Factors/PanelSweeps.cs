@@ -67,7 +67,7 @@ internal static unsafe class PanelSweeps
             for (int j = 0; j < columns.Length; j++)
             {
                 ColumnLayout column = columns[j], next = columns[Math.Min(j + RankedFactor.Ahead, columns.Length - 1)];
-                Simd.Prefetch(allValues + next.ValueStart, next.Length);
+                Simd.Prefetch(allValues + next.ValueStart, RankedFactor.UsualLength);
                 double* values = allValues + column.ValueStart;
                 int* rows = allRows + column.RowStart;
                 TileLanes<T>.Gather(x, values, rows, column.Length).Scatter(result, values, rows, column.Length);

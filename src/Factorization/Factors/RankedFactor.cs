@@ -14,6 +14,9 @@ internal sealed unsafe class RankedFactor(SparsityPattern pattern, double[] valu
     /// </summary>
     public const int Ahead = 8;
 
+    /// <summary>It asks for this many entries of each. A loop of a column's own length would be mispredicted.</summary>
+    public const int UsualLength = 48;
+
     public SparsityPattern Pattern { get; } = pattern;
 
     /// <summary>The entries, then one spare tile so that vector loads may run past a column's end.</summary>
@@ -58,8 +61,8 @@ internal sealed unsafe class RankedFactor(SparsityPattern pattern, double[] valu
     public void Prefetch(int rank)
     {
         ColumnLayout column = Pattern.Columns[rank - Pattern.First];
-        Simd.Prefetch((double*)Unsafe.AsPointer(ref Values[column.ValueStart]), column.Length);
-        Simd.Prefetch((int*)Unsafe.AsPointer(ref Pattern.Rows[column.RowStart]), column.Length);
+        Simd.Prefetch((double*)Unsafe.AsPointer(ref Values[column.ValueStart]), UsualLength);
+        Simd.Prefetch((int*)Unsafe.AsPointer(ref Pattern.Rows[column.RowStart]), UsualLength);
     }
 
     public double Diagonal(int rank) => Column(rank)[^1];

@@ -94,9 +94,9 @@ internal static unsafe class Simd
         where T : unmanaged
     {
         const int line = 64;
-        for (byte* at = (byte*)((nint)first & -line); Sse.IsSupported && at < first + count; at += line)
+        for (int offset = 0; Sse.IsSupported && offset < count * sizeof(T); offset += line)
         {
-            Sse.Prefetch0(at);
+            Sse.Prefetch0((byte*)first + offset);
         }
     }
 
