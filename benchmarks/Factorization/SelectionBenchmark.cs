@@ -4,29 +4,34 @@ using Geostat.Factorization;
 
 namespace Geostat.Benchmarks;
 
-/// <summary>How near selection comes to the peak of one core.</summary>
+/// <summary>How near selection comes to the peak of one core, in the singles that it mostly uses and in doubles.</summary>
 internal static class SelectionBenchmark
 {
     private const int Chains = 12;
 
+    /// <summary>A shared core's speed drifts, so the peak and the selection take short turns.</summary>
+    private const int Turns = 41;
+
     public static void Run(string[] arguments)
     {
-        Bench.Header("Numbers", "Peak, GFLOP/s", "Selection, GFLOP/s", "Share");
-        foreach ((string name, (double peak, double rate)) in new[] { ("doubles", Measure<double>()), ("singles", Measure<float>()) })
-        {
-            Bench.Row(name, $"{peak / 1e9:F0}", $"{rate / 1e9:F0}", $"{100 * rate / peak:F0}%");
-        }
+        Show<float>("singles");
+        Show<double>("doubles");
     }
 
-    /// <summary>The operations in a second that the core can do, and that selection does.</summary>
-    public static (double Peak, double Rate) Measure<TNumber>()
-        where TNumber : unmanaged, IBinaryFloatingPointIeee754<TNumber> =>
-        (Simd.Wide ? Peak<WideLanes<TNumber>>() : Peak<NativeLanes<TNumber>>(), SelectionRate<TNumber>());
+    private static void Show<TNumber>(string name)
+        where TNumber : unmanaged, IBinaryFloatingPointIeee754<TNumber>
+    {
+        (double peak, double rate) = Enumerable.Range(0, Turns)
+            .Select(_ => (Peak: Simd.Wide ? Peak<WideLanes<TNumber>>() : Peak<NativeLanes<TNumber>>(), Rate: SelectionRate<TNumber>()))
+            .OrderBy(turn => turn.Rate / turn.Peak).ElementAt(Turns / 2);
+        Console.WriteLine(
+            $"In {name}, one core's peak is {peak / 1e9:F0} GFLOP/s. Selection runs at {rate / 1e9:F0}, or {100 * rate / peak:F0}% of it.");
+    }
 
     private static double Peak<T>()
         where T : unmanaged, ILanes<T>
     {
-        const int steps = 200_000_000;
+        const int steps = 10_000_000;
         return 2.0 * Chains * T.Count * steps / Bench.Time(() => MultiplyAndAdd<T>(steps)).Wall;
     }
 
@@ -53,7 +58,7 @@ internal static class SelectionBenchmark
     private static double SelectionRate<TNumber>()
         where TNumber : unmanaged, IBinaryFloatingPointIeee754<TNumber>
     {
-        const int targets = 8, candidates = 120, picks = 40, rounds = 60_000;
+        const int targets = 8, candidates = 120, picks = 40, rounds = 2000;
         var random = new CounterRandom(3);
         var points = new PointSet([.. Enumerable.Range(0, 2 * (targets + candidates)).Select(i => random.Uniform(i))], 2);
         var selector = new Selector<TNumber>(new KernelSum(points, [KernelTerm.Isotropic(Kernel.Exponential, 1, 1, 2)]).CreateBlock());

@@ -6,9 +6,6 @@ namespace Geostat.Benchmarks;
 /// <summary>The MODIS temperatures of Heaton et al. (2019), by the tool and by its peers, each as a whole process.</summary>
 internal static class PeersBenchmark
 {
-    /// <summary>The covariance that GpGp fits to these data, about a linear trend.</summary>
-    private static readonly string[] GivenCovariance = ["--kernel", "exponential", "--variance", "6.16322", "--range", "0.114947", "--nugget", "3.9e-6"];
-
     /// <summary>Where GpGp's fit took 70 s of CPU, gstat's krige with nmax 60 took 3.8 s.</summary>
     private const double GpGpFitPerGstatKrige = 70 / 3.8;
 
@@ -35,9 +32,9 @@ internal static class PeersBenchmark
             return (cost, output);
         }
 
-        Cost ours = Show("Geostat, GpGp's model", Rounds, Bench.Tool, [.. krige, .. GivenCovariance, "--trend", "linear"]).Cost;
-        Show("Geostat, GpGp's model, one thread", Rounds, Bench.Tool, [.. krige, .. GivenCovariance, "--trend", "linear", "--threads", "1"]);
-        Show("Geostat, GpGp's covariance, constant mean", Rounds, Bench.Tool, [.. krige, .. GivenCovariance]);
+        Cost ours = Show("Geostat, GpGp's model", Rounds, Bench.Tool, [.. krige, .. MainJobs.ModisCovariance, "--trend", "linear"]).Cost;
+        Show("Geostat, GpGp's model, one thread", Rounds, Bench.Tool, [.. krige, .. MainJobs.ModisCovariance, "--trend", "linear", "--threads", "1"]);
+        Show("Geostat, GpGp's covariance, constant mean", Rounds, Bench.Tool, [.. krige, .. MainJobs.ModisCovariance]);
         Show("gstat, GpGp's covariance, nmax 30", 1, "Rscript", Script("gstat.R"), "modis", train, test, "30", result);
         (Cost gstat, string call) = Show("gstat, GpGp's covariance, nmax 60", Rounds, "Rscript", Script("gstat.R"), "modis", train, test, "60", result);
         (Cost fitted, string summary) = Show("Geostat, fitting GpGp's model", 1, Bench.Tool, [.. krige, "--kernel", "exponential", "--anisotropy", "none", "--trend", "linear"]);

@@ -12,18 +12,17 @@ internal static class ScaleBenchmark
 
     public static void Run(string[] arguments)
     {
-        Bench.Header("Sites", "Observations", "Cells", "Threads", "Wall s", "CPU s", "Peak MB");
+        Bench.Header("Sites", "Observations, and cells", "Threads", "Wall s", "CPU s", "Peak MB");
         List<string> findings = [];
         foreach (bool tracks in new[] { false, true })
         {
-            (Cost small, Cost[] large) = (Measure(100_000, 100_000, tracks, Rounds, 2)[0], Measure(1_000_000, 1_000_000, tracks, Rounds, 2, 1));
+            (Cost small, Cost[] large) = (Measure(100_000, tracks, Rounds, 2)[0], Measure(1_000_000, tracks, Rounds, 2, 1));
             findings.Add($"{(tracks ? "Tracks" : "Scattered")}: ten times the job takes {large[0].Cpu / small.Cpu:F1} times the CPU, "
                 + $"and two threads are {large[1].Wall / large[0].Wall:F2} times as fast as one.");
-        }
-
-        if (arguments.Contains("large"))
-        {
-            Measure(10_000_000, 1_000_000, tracks: false, rounds: 1, 2);
+            if (!tracks && arguments.Contains("large"))
+            {
+                findings.Add($"Ten million take {Measure(10_000_000, tracks, rounds: 1, 2)[0].Wall / large[0].Wall:F1} times as long as one.");
+            }
         }
 
         Console.WriteLine($"\n{string.Join('\n', findings)}");
@@ -48,21 +47,18 @@ internal static class ScaleBenchmark
     }
 
     /// <summary>For each number of threads, the run of median wall time. They take turns, so that a busy spell slows them alike.</summary>
-    private static Cost[] Measure(int count, int cells, bool tracks, int rounds, params int[] threads)
+    private static Cost[] Measure(int count, bool tracks, int rounds, params int[] threads)
     {
-        string input = NumberFile.Write(Bench.Scratch("scale.csv"), "x,y,value", Rows(count, tracks));
-        double side = Math.Sqrt(count), cell = side / Math.Round(Math.Sqrt(cells));
-        Cost Krige(int workers) => Bench.Measure(
-            Bench.Tool, "krige", input, "--kernel", "exponential", "--variance", "1", "--range", $"{Range}", "--nugget", "0.25",
-            "--cell", $"{cell:R}", "--extent", $"0,0,{side:R},{side:R}", "--threads", $"{workers}", "--out", Bench.Scratch("scale.tif")).Cost;
+        string[] job = MainJobs.Simulated(count, count, tracks);
+        Cost Krige(int workers) => MainJobs.Whole(Bench.Tool, [.. job, "--threads", $"{workers}"]);
         Cost[][] runs = [.. Enumerable.Range(0, rounds).Select(_ => Array.ConvertAll(threads, Krige))];
         Cost[] medians = [.. threads.Select((_, k) => runs.Select(run => run[k]).OrderBy(cost => cost.Wall).ElementAt(rounds / 2))];
         foreach ((int workers, Cost cost) in threads.Zip(medians))
         {
-            Bench.Row(tracks ? "Tracks" : "Scattered", $"{count:N0}", $"{cells:N0}", $"{workers}", $"{cost.Wall:F1}", $"{cost.Cpu:F1}", $"{cost.PeakMegabytes:F0}");
+            Bench.Row(tracks ? "Tracks" : "Scattered", $"{count:N0}", $"{workers}", $"{cost.Wall:F1}", $"{cost.Cpu:F1}", $"{cost.PeakMegabytes:F0}");
         }
 
-        File.Delete(input);
+        File.Delete(job[1]);
         return medians;
     }
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Text.Json.Nodes;
 using Geostat.Factorization;
 using Geostat.Geo;
 using Geostat.Importers;
@@ -6,10 +7,36 @@ using Geostat.Kriging;
 
 namespace Geostat.Benchmarks;
 
-/// <summary>Where one thread's time goes, and how near selection comes to the core's peak.</summary>
+/// <summary>Where the time goes: in the tool's main jobs, and inside kriging on one thread.</summary>
 internal static class StagesBenchmark
 {
     public static void Run(string[] arguments)
+    {
+        OfTheTool();
+        OfKriging();
+    }
+
+    private static void OfTheTool()
+    {
+        string[] stages = ["read", "fit", "condition", "predict", "write"];
+        (string Name, string[] Job)[] jobs =
+        [
+            ("MODIS with the model given", MainJobs.ModisGiven),
+            ("`fit` on MODIS", MainJobs.ModisFit),
+            ("AIRS", MainJobs.Airs),
+            ("A million rows", [.. MainJobs.Simulated(1_000_000, 1_000_000), "--out", Bench.Scratch("whole.tif")]),
+        ];
+        Bench.Header(["Job", "start-up", .. stages, "seconds"]);
+        foreach ((string name, string[] job) in jobs)
+        {
+            (Cost cost, string output) = Bench.Measure(Bench.Tool, [.. job, "--json"]);
+            JsonNode summary = JsonNode.Parse(output)!["seconds"]!;
+            double[] seconds = Array.ConvertAll(stages, stage => (double?)summary[stage] ?? 0);
+            Bench.Row([name, .. seconds.Prepend(cost.Wall - seconds.Sum()).Select(part => $"{100 * part / cost.Wall:F0}%"), $"{cost.Wall:F2}"]);
+        }
+    }
+
+    private static void OfKriging()
     {
         double[][] rows = [.. ScaleBenchmark.Rows(300_000, tracks: false)];
         double[] Column(int index) => Array.ConvertAll(rows, row => row[index]);

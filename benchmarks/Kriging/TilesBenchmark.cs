@@ -7,7 +7,6 @@ namespace Geostat.Benchmarks;
 /// <summary>Mosaics of tiles, and a raster in windows, against the whole map. The argument "large" adds three million observations.</summary>
 internal static class TilesBenchmark
 {
-    private static readonly string[] Rough = ["--kernel", "exponential", "--variance", "1", "--range", $"{ScaleBenchmark.Range}", "--nugget", "0.25"];
     private static readonly string[] Smooth = ["--kernel", "matern32", "--variance", "1", "--range", "200", "--nugget", "0.25"];
 
     private static string Whole => Bench.Scratch("whole.tif");
@@ -17,13 +16,13 @@ internal static class TilesBenchmark
     public static void Run(string[] arguments)
     {
         Bench.Header("Job", "Split", "RMS difference, sd", "RMS of sd ratio − 1", "CPU s, whole", "CPU s, split", "Peak MB, whole", "Peak MB, split");
-        InTiles("200,000 scattered, simulated", 4, [Simulated(200_000, tracks: false), .. Rough, "--cell", "2"]);
+        InTiles("200,000 scattered, simulated", 4, [Simulated(200_000, tracks: false), .. MainJobs.Rough, "--cell", "2"]);
         InTiles("200,000 on tracks, simulated with a range of 8 track spacings", 4, [SmoothTracks(), .. Smooth, "--cell", "2"]);
         InTiles("The same sites and model, with values far rougher than the model", 4, [Simulated(200_000, tracks: true), .. Smooth, "--cell", "2"]);
-        InWindows("20,000 on tracks to 500,000 cells, simulated", [Simulated(20_000, tracks: true), .. Rough, "--cell", "0.2"]);
+        InWindows("20,000 on tracks to 500,000 cells, simulated", [Simulated(20_000, tracks: true), .. MainJobs.Rough, "--cell", "0.2"]);
         if (arguments.Contains("large"))
         {
-            InTiles("3,000,000 scattered, simulated", 9, [Simulated(3_000_000, tracks: false), .. Rough, "--cell", "4"]);
+            InTiles("3,000,000 scattered, simulated", 9, [Simulated(3_000_000, tracks: false), .. MainJobs.Rough, "--cell", "4"]);
         }
 
         InTiles("MODIS, 105,569 with cloud gaps", 4, [Bench.Data("modis-train.csv"), "--kernel", "exponential", "--variance", "20", "--range", "0.4", "--nugget", "0.01", "--cell", "0.02"]);
@@ -48,24 +47,15 @@ internal static class TilesBenchmark
             Bench.Scratch("tiles.csv"), "x,y,value", ScaleBenchmark.Rows(200_000, tracks: true).Select((row, i) => new[] { row[0], row[1], Field(row[0], row[1]) + (0.5 * noise.Normal(i)) }));
     }
 
-    private static void InTiles(string name, int count, string[] job)
-    {
-        string[] tiles = [.. Enumerable.Range(0, count).Select(index => Bench.Scratch($"tile-{index}.tif"))];
-        Array.ForEach(tiles, File.Delete);
-        Cost[] costs =
-        [
-            .. tiles.Select((tile, index) => Bench.Measure(Bench.Tool, ["krige", .. job, "--tile", $"{index}/{count}", "--out", tile]).Cost),
-            Bench.Measure(Bench.Tool, ["mosaic", .. tiles, "--out", Split]).Cost,
-        ];
-        Compare(name, $"{count} tiles", job, costs);
-    }
+    private static void InTiles(string name, int count, string[] job) =>
+        Compare(name, $"{count} tiles", job, MainJobs.InTiles(Bench.Tool, ["krige", .. job], count));
 
     private static void InWindows(string name, string[] job) =>
         Compare(name, "windows, in a heap of 128 MB", job, [Bench.Measure("env", ["DOTNET_GCHeapHardLimit=0x8000000", Bench.Tool, "krige", .. job, "--out", Split]).Cost]);
 
     private static void Compare(string name, string split, string[] job, Cost[] costs)
     {
-        Cost cost = Bench.Measure(Bench.Tool, ["krige", .. job, "--out", Whole]).Cost;
+        Cost cost = MainJobs.Whole(Bench.Tool, ["krige", .. job]);
         (Raster whole, Raster parts) = (RasterFile.Read(Whole), RasterFile.Read(Split));
         double Rms(int band) => Math.Sqrt(Enumerable.Range(0, (int)whole.Grid.CellCount)
             .Average(cell => Math.Pow((parts.Bands[band].Values.Span[cell] - whole.Bands[band].Values.Span[cell]) / whole.Bands[1].Values.Span[cell], 2)));

@@ -1,0 +1,87 @@
+using System.Globalization;
+using System.Numerics;
+using System.Text.RegularExpressions;
+using Geostat.Factorization;
+
+namespace Geostat.Benchmarks;
+
+/// <summary>
+/// The headline figures. Each is the median of some rounds, and a ratio of two times from one round, since the speed of a shared machine
+/// drifts. An argument names a commit to measure in the same rounds.
+/// </summary>
+internal static partial class SpeedBenchmark
+{
+    private const int Rounds = 3;
+
+    /// <summary>A job of half a second varies by a tenth, so a round takes the median of these many runs.</summary>
+    private const int ShortRuns = 5;
+
+    public static void Run(string[] arguments)
+    {
+        Checkout[] versions = [Checkout.This(), .. arguments.Select(Checkout.Of)];
+        Jobs jobs = new(MainJobs.Simulated(100_000, 100_000), MainJobs.Simulated(200_000, 50_000), MainJobs.Simulated(1_000_000, 1_000_000));
+        Bench.Run("dotnet", "build-server", "shutdown");
+        (string Name, double Value)[][][] rounds =
+            [.. Enumerable.Range(0, Rounds).Select(_ => Array.ConvertAll(versions, version => Measure(version, jobs).ToArray()))];
+        Console.WriteLine($"{Environment.ProcessorCount} cores, with vectors of {(Simd.Wide ? 512 : 8 * Vector<byte>.Count)} bits.");
+        Bench.Header(["Job", .. versions.Select(version => version.Name)]);
+        foreach ((int row, (string name, _)) in rounds[0][0].Index())
+        {
+            Bench.Row([name, .. versions.Select((_, k) => $"{Median(rounds.Select(round => round[k][row].Value)):0.###}")]);
+        }
+    }
+
+    private static IEnumerable<(string Name, double Value)> Measure(Checkout version, Jobs jobs)
+    {
+        double Wall(string[] job) => Bench.Measure(version.Tool, job).Cost.Wall;
+        double TilesOverWhole(string[] job, Cost whole) => MainJobs.InTiles(version.Tool, job, 4).Sum(part => part.Cpu) / whole.Cpu;
+
+        double gstat = Gstat();
+        yield return ("One gstat, s", gstat);
+        yield return ("MODIS with the model given, times gstat's speed",
+            gstat / Median(Enumerable.Range(0, ShortRuns).Select(_ => Wall(MainJobs.ModisGiven))));
+        Dictionary<string, double[]> result = NumberFile.Read(Bench.Scratch("modis.csv"));
+        yield return ("Its RMSE", Math.Sqrt(result["temp"].Zip(result["mean"], (a, b) => (a - b) * (a - b)).Average()));
+        yield return ("`fit` on MODIS with no options, gstats", Wall(MainJobs.ModisFit) / gstat);
+        yield return ("AIRS to cells of 1° with no other option, gstats", Wall(MainJobs.Airs) / gstat);
+
+        gstat = Gstat();
+        (Cost million, Cost tenth) = (MainJobs.Whole(version.Tool, jobs.Million), MainJobs.Whole(version.Tool, jobs.Tenth));
+        yield return ("A million rows to a million cells, gstats", million.Wall / gstat);
+        yield return ("Its peak memory, GB", million.PeakMegabytes * (1 << 20) / 1e9);
+        yield return ("Its time over that of a tenth of the rows and cells", million.Wall / tenth.Wall);
+        yield return ("Its CPU time in four tiles, over the whole", TilesOverWhole(jobs.Million, million));
+        yield return ("The same for 200,000 rows to 50,000 cells", TilesOverWhole(jobs.Small, MainJobs.Whole(version.Tool, jobs.Small)));
+
+        // Commits that have no benchmark of selection give that figure with their stages.
+        string selection = Bench.Run("sh", "-c", "\"$0\" selection 2>/dev/null || \"$0\" stages", version.Benchmarks);
+        MatchCollection rates = PeakAndRate().Matches(selection);
+        double Share(Match ofPeak) => Math.Round(100 * Number(rates[0].Groups[2].Value) / Number(ofPeak.Groups[1].Value));
+        yield return ("Selection, % of a core's peak in doubles", Share(rates[^1]));
+        yield return ("Selection, % of its peak in the numbers that selection uses", Share(rates[0]));
+        foreach (string criterion in new[] { "LogDeterminant", "MutualInformation" })
+        {
+            string[][] table = [.. Bench.Run(version.Benchmarks, "placement", criterion).Split('\n')
+                .Where(line => line.StartsWith('|')).Select(line => line.Split('|', StringSplitOptions.TrimEntries))];
+            yield return ($"Placement by {criterion}, over kriging", Number(table[^1][Array.IndexOf(table[0], "Ratio")]));
+        }
+    }
+
+    /// <summary>The seconds of gstat's call to krige MODIS with 60 neighbours.</summary>
+    private static double Gstat() => Number(Bench.Run(
+        "Rscript", PeersBenchmark.Script("gstat.R"), "modis", Bench.Data("modis-train.csv"), Bench.Data("modis-test.csv"), "60",
+        Bench.Scratch("gstat.csv")));
+
+    private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
+
+    private static double Median(IEnumerable<double> values)
+    {
+        double[] sorted = [.. values.Order()];
+        return sorted[sorted.Length / 2];
+    }
+
+    [GeneratedRegex(@"peak is (\d+) .* runs at (\d+)")]
+    private static partial Regex PeakAndRate();
+
+    private sealed record Jobs(string[] Tenth, string[] Small, string[] Million);
+}
