@@ -43,6 +43,18 @@ internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEs
     /// <summary>True if they disagree mildly. One factor is then tried first, and the next level gives each its own.</summary>
     private bool IsMildlyNested => !IsNested && TermFamily.Of(data.Problem.Covariance).Length > 1;
 
+    /// <summary>Whether the problems of a model will be <see cref="IsNested"/>, whatever their rows.</summary>
+    public static bool NeedsSeveralFactors(SpatialModel model)
+    {
+        var space = new ModelSpace(model);
+        var covariance = new KernelSum(PointSet.Wrap([], space.Dimension), space.RowTerms(model, model.Variance))
+        {
+            Batches = model.PassVariance > 0 ? [] : null,
+            BatchVariance = model.OverpassVariance,
+        };
+        return TermFamily.Of(covariance, MildDistortion).Length > 1;
+    }
+
     public static void RequireExact(int count, string what)
     {
         if (count > MostExactSites)

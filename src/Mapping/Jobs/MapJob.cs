@@ -80,8 +80,9 @@ public sealed record MapJob : ModelJob<MapLayers>
         }
 
         (ObservationReader reader, Modeller modeller) = (Reader(run), Modeller(run));
-        if (tile is not null && (Reading.Source is not null || reader.Options.With.Count > 0 || Model.Saved?.Instruments is not null
-            || Observations?.Sources.Count + Observations?.Secondary.Count > 0))
+        bool isMixed = Reading.Source is not null || reader.Options.With.Count > 0 || Model.Saved?.Instruments is not null
+            || Observations?.Sources.Count + Observations?.Secondary.Count > 0;
+        if (tile is not null && isMixed)
         {
             throw new InputException(
                 $"A tile merges its far rows, which must be of one kind. `RunTile` cannot be used with `With` or `Source`.");
@@ -95,7 +96,7 @@ public sealed record MapJob : ModelJob<MapLayers>
         IPlaces places = new PlaceLayout(run, Where, sites, sites.Crs, times).Resolve(reader);
         BandRule[] rules = Bands.Rules(Bands.Latent ? null : Style.Unit ?? observations.Unit);
         int allRows = observations.Count + observations.Secondary.Sum(variable => variable.Count);
-        var budget = new MemoryBudget(allRows, allRows, rules.Length * times.Steps.Count);
+        var budget = new MemoryBudget(allRows, allRows, rules.Length * times.Steps.Count) { CanTile = !isMixed };
         if (places is GridPlan whole)
         {
             MemoryBudget.RequireFewCells(whole.Grid, tile?.Count ?? 1);
@@ -123,6 +124,7 @@ public sealed record MapJob : ModelJob<MapLayers>
         SpatialModel model = modeller.Resolve(observations);
         MapSetup setup = new MapSetup(observations, model, places, times, Style).Settle(run);
         TileRows? rows = part?.Thin(setup);
+        budget = budget with { IsNested = Solutions.NeedsSeveralFactors(model) };
         if (rows is not null || (model.Averaging is not null && budget.MostPoints < count))
         {
             budget = budget with { Kriged = rows?.Count ?? Stretches.RowsOf(model, observations).Count };

@@ -12,7 +12,12 @@ internal sealed record MemoryBudget(int Read, int Kriged, int Bands)
     /// <summary>A smaller window would be mostly margin.</summary>
     public const int LeastWindow = 100 * 100;
 
-    private const double BytesPerKrigedRow = 1100;
+    /// <summary>With one factor, and with one for each of two structures and the vectors that solve for their sum.</summary>
+    private const double BytesPerPlainRow = 1100, BytesPerNestedRow = 3000;
+
+    /// <summary>The realisations behind the sds of such structures: for each row, and at most.</summary>
+    private const double BytesOfDrawsPerRow = 4000, MostBytesOfDraws = 4e8;
+
     private const double BytesPerReadRow = 60;
     private const double BytesPerThinnedRow = 200;
     private const double BytesBesides = 16e6;
@@ -27,17 +32,26 @@ internal sealed record MemoryBudget(int Read, int Kriged, int Bands)
     /// <summary>The most rows that a tile reads whole.</summary>
     public static int MostRowsWhole => RowLimit.Value ?? 2_000_000;
 
+    /// <summary>True if the model's structures each need a factor.</summary>
+    public bool IsNested { get; init; }
+
+    /// <summary>False if the rows are of kinds that a tile cannot merge.</summary>
+    public bool CanTile { get; init; } = true;
+
     /// <summary>The most target points that fit beside the rows.</summary>
     public long MostPoints => (long)Math.Max(0, (0.9 * Memory.Available - RowBytes) / BytesPerTarget);
 
     /// <summary>The points of one window or part.</summary>
     public int PointsAtOnce => (int)Math.Clamp(MostPoints, LeastWindow, UsualPointsAtOnce);
 
-    private double RowBytes => BytesBesides + BytesPerKrigedRow * Kriged + BytesPerReadRow * (Read - Kriged);
+    private double KrigedBytes =>
+        IsNested ? BytesPerNestedRow * Kriged + Math.Min(MostBytesOfDraws, BytesOfDrawsPerRow * Kriged) : BytesPerPlainRow * Kriged;
+
+    private double RowBytes => BytesBesides + KrigedBytes + BytesPerReadRow * (Read - Kriged);
 
     private double BytesToThin => BytesBesides + BytesPerThinnedRow * Math.Min(Read, MostRowsWhole);
 
-    private double BytesPerTarget => Target.BytesPerPoint + 8.0 * Bands;
+    private double BytesPerTarget => (IsNested ? 1.5 : 1) * Target.BytesPerPoint + 8.0 * Bands;
 
     /// <summary>Refuses a grid that is too large for one of <paramref name="tiles"/> runs.</summary>
     public static void RequireFewCells(Grid grid, int tiles)
@@ -86,9 +100,10 @@ internal sealed record MemoryBudget(int Read, int Kriged, int Bands)
         double room = 0.9 * Memory.Available - BytesBesides - BytesPerReadRow * Math.Min(Read, MostRowsWhole);
 
         // A tile's halo, its far field and uneven data take the rest of the room.
-        double parts = (tiles ?? 1) * Math.Ceiling(3 * BytesPerKrigedRow * Kriged / room);
+        double parts = (tiles ?? 1) * Math.Ceiling(3 * KrigedBytes / room);
         Memory.Require(needed / 0.9, $"Kriging {Kriged:N0} rows", tiles switch
         {
+            _ when !CanTile => $"Keep fewer with `Where`, `From` or `To`.",
             null => $"Keep fewer with `Where`, `From` or `To`, or ask for a grid, which `RunTile` I/N can split.",
             _ when room <= 0 || BytesToThin > Memory.Available => $"Even a tile would not fit. Keep fewer with `Where`, `From` or `To`.",
             _ => $"Split the job: run it with `RunTile` 0/{parts} to `RunTile` {parts - 1}/{parts}, each to its own .tif, "

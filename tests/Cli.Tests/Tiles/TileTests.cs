@@ -1,7 +1,9 @@
 using System.Text.Json.Nodes;
 using Geostat.Exporters;
+using Geostat.Factorization;
 using Geostat.Geo;
 using Geostat.Importers;
+using Geostat.Kriging;
 
 namespace Geostat.Cli.Tests;
 
@@ -136,6 +138,23 @@ public sealed class TileTests : TileFixture
             double Step(int cell) => Math.Max(Math.Abs(Error(cell + 1) - Error(cell)), Math.Abs(Error(cell + 120) - Error(cell)));
             Assert.InRange(Enumerable.Range(0, 64 * 120).Where(cell => cell % 120 < 119).Max(Step), 0, 0.01);
         }
+    }
+
+    [Fact]
+    public void StructuresOfDifferentShapesCountForMoreMemory()
+    {
+        string data = Field(5000, random => (100 * random.NextDouble(), 100 * random.NextDouble()), range: 30, smoothness: 0.5, noise: 0.3);
+        string Model(double azimuth)
+        {
+            var one = new CovarianceStructure(Kernel.Exponential, 0.5, 30) { Ratio = 0.1 };
+            var model = new SpatialModel(Kernel.Exponential, 1, 30, 0.1) { Structures = [one, one with { Azimuth = azimuth }] };
+            File.WriteAllText(Folder["model.json"], model.ToJson());
+            return Folder["model.json"];
+        }
+
+        Memory.Limit.Value = 40_000_000;
+        Tool.Succeed(["krige", data, "--model", Model(0), .. Square, "--out", Folder["map.tif"]]);
+        Assert.Contains("Split the job", Tool.Refuse(["krige", data, "--model", Model(90), .. Square, "--out", Folder["map.tif"]]));
     }
 
     [Fact]

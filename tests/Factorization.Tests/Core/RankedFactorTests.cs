@@ -60,6 +60,29 @@ public class RankedFactorTests
         Samples.Close(transposed, result, 1e-12);
         sweeps.SolveTransposed(factor, result, Here);
         Samples.Close(x, result, 1e-8);
+
+        double[] whitened = new double[x.Length];
+        sweeps.Multiply(factor, transposed, product, Here);
+        sweeps.MultiplyBoth(factor, x, result, Here, whitened);
+        Samples.Close(transposed, whitened, 1e-12);
+        Samples.Close(product, result, 1e-10);
+    }
+
+    [Fact]
+    public void AFactorThatWasLetGoComesBackWithTheSameBitsAndThenStays()
+    {
+        OrderedPoints ordered = BlockedOrdering.Order(Samples.Points(new Random(1), 500, 2), 1, null, Here);
+        var matrix = new KernelSum(ordered.Points, [KernelTerm.Isotropic(Kernel.Exponential, 1, 0.1, 2)]);
+        RankedFactor factor = MultiScalePattern.Factor(ordered, ordered.Count, null, matrix, new SelectionSettings(10), Here);
+        var spare = new SpareFactor(factor, matrix);
+
+        spare.LetGo(leastNonzeros: 0);
+        RankedFactor again = spare.Get(Here);
+        spare.LetGo(leastNonzeros: 0);
+
+        Assert.NotSame(factor, again);
+        Assert.Equal(factor.Values, again.Values);
+        Assert.Same(again, spare.Get(Here));
     }
 
     [Fact]
@@ -84,21 +107,10 @@ public class RankedFactorTests
     });
 
     [Fact]
-    public void AWalkThatStopsNowhereGivesTheDenseVariances() => Samples.ForSeeds(3, random =>
-    {
-        (RankedFactor factor, _) = Sparse(random, 150);
-        Matrix<double> weights = Matrix<double>.Build.Dense(150, VarianceWalk<double>.Width, (_, _) => random.Next(40) == 0 ? random.NextDouble() : 0);
-        var walk = new VarianceWalk<double>(new StackedFactor(null, factor, Here));
-        foreach ((int rank, int lane, double weight) in weights.EnumerateIndexed(Zeros.Include).Where(entry => entry.Item3 != 0))
-        {
-            walk.Add(lane, rank, weight);
-        }
+    public void AWalkThatStopsNowhereGivesTheDenseVariances() => Samples.ForSeeds(3, random => Walk<double>(random, 1e-9));
 
-        double[] variances = new double[VarianceWalk<double>.Width];
-        walk.Run(new double[VarianceWalk<double>.Width], variances);
-
-        Samples.Close([.. Samples.Dense(factor).Solve(weights).ColumnNorms(2).Select(norm => norm * norm)], variances, 1e-9);
-    });
+    [Fact]
+    public void AWalkInSinglesGivesThemToFiveDigits() => Samples.ForSeeds(3, random => Walk<float>(random, 1e-5));
 
     [Fact]
     public void ARepeatedPointIsNamed()
@@ -106,6 +118,24 @@ public class RankedFactorTests
         var matrix = new KernelSum(new PointSet([0, 1, 0], 1), [KernelTerm.Isotropic(Kernel.Exponential, 1, 1, 1)]);
 
         Assert.Equal(2, Assert.Throws<NotPositiveDefiniteException>(() => RankedFactor.Compute(SparsityPattern.Full(3), matrix.CreateBlock, Here)).Index);
+    }
+
+    private static void Walk<TNumber>(Random random, double tolerance)
+        where TNumber : unmanaged, System.Numerics.IBinaryFloatingPointIeee754<TNumber>
+    {
+        const int width = VarianceWalk<double>.Width;
+        (RankedFactor factor, _) = Sparse(random, 150);
+        Matrix<double> weights = Matrix<double>.Build.Dense(150, width, (_, _) => random.Next(40) == 0 ? random.NextDouble() : 0);
+        var walk = new VarianceWalk<TNumber>(new StackedFactor(null, factor, Here));
+        foreach ((int rank, int lane, double weight) in weights.EnumerateIndexed(Zeros.Include).Where(entry => entry.Item3 != 0))
+        {
+            walk.Add(lane, rank, weight);
+        }
+
+        double[] variances = new double[width];
+        walk.Run(new double[width], variances);
+
+        Samples.Close([.. Samples.Dense(factor).Solve(weights).ColumnNorms(2).Select(norm => norm * norm)], variances, tolerance);
     }
 
     private static (RankedFactor Factor, Matrix<double> Dense) Sparse(Random random, int count)

@@ -33,6 +33,25 @@ public class LikelihoodTests
         Assert.Equal(0.3 * 0.3 * (inverse * inverse).Trace() / 2, actual.Information[0, 0], 1e-6);
     }
 
+    [Fact]
+    public void ManyRowsGetTheWholeGradientAndNearlyTheWholeInformation()
+    {
+        var model = new SpatialModel(Kernel.Exponential, 2, 10, 0.3);
+        var likelihood = new VecchiaLikelihood(model, Simulated.Observe(model, Simulated.Uniform(25_000, 1), 1), null, 10, Here);
+        ParameterKind[] kinds = [ParameterKind.Variance, ParameterKind.Range, ParameterKind.Stretch, ParameterKind.Nugget];
+
+        Evaluation sampled = likelihood.Evaluate(model, Array.ConvertAll(kinds, kind => new Parameter(kind)), Here)!;
+
+        // A parameter on its own is never sampled.
+        Assert.All(kinds.Index(), kind =>
+        {
+            Evaluation whole = likelihood.Evaluate(model, [new Parameter(kind.Item)], Here)!;
+            Assert.Equal(whole.Gradient[0], sampled.Gradient[kind.Index], 1e-7);
+            Assert.NotEqual(whole.Information[0, 0], sampled.Information[kind.Index, kind.Index]);
+            Assert.Equal(1, sampled.Information[kind.Index, kind.Index] / whole.Information[0, 0], 0.02);
+        });
+    }
+
     [Theory]
     [InlineData("matern:0.9", "spherical", 150, true, false)]
     [InlineData("matern:2.2", "exponential", 600, false, false)]
