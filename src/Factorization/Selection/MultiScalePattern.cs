@@ -128,7 +128,9 @@ internal static class MultiScalePattern
             MoveLast(candidates, members[0]);
             try
             {
-                if (Select(_singles, members, candidates, stop, rough ? LeastRoughShare : LeastSmoothShare, rows))
+                // Exact values of a smooth field tell most by the small differences of close candidates, which singles lose.
+                if ((rough || !settings.Noiseless)
+                    && Select(_singles, members, candidates, stop, rough ? LeastRoughShare : LeastSmoothShare, rows))
                 {
                     return;
                 }
