@@ -27,7 +27,9 @@ internal static class WarmUp
         }
 
         var execution = new Execution { Threads = 1 };
-        new SpatialModel(Kernel.Exponential, 1, 3)
+
+        // With a little noise, the test of whether it is negligible is compiled too.
+        new SpatialModel(Kernel.Exponential, 1, 3, 1e-9)
             .Condition(new Observations(new Sites(x, y), x), new KrigingOptions { Method = KrigingMethod.Sparse, Neighbors = 4 }, execution)
             .Predict(new Sites(y, x), execution);
     }
