@@ -46,7 +46,8 @@ internal static class Garbage
             GC.Collect();
             long end = Stopwatch.GetTimestamp();
             (_allocatedAtLast, _restsUntil) = (allocated, end + (RestPerPause * (end - start)));
-            if (bytes >= HugeArray && GC.GetGCMemoryInfo().TotalCommittedBytes - GC.GetTotalMemory(forceFullCollection: false) >= HugeArray)
+            long free = GC.GetGCMemoryInfo().TotalCommittedBytes - GC.GetTotalMemory(forceFullCollection: false);
+            if (bytes >= HugeArray && free >= BetweenCollections)
             {
                 GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
             }
