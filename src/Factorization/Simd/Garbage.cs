@@ -1,10 +1,12 @@
 using System.Diagnostics;
+using System.Runtime;
 
 namespace Geostat.Factorization;
 
 /// <summary>
 /// Collects garbage before large arrays are made. Left to itself, the collector lets dead arrays grow to the size of the live ones,
-/// and fresh memory costs more time than a collection does, since a job's heap has few objects.
+/// and fresh memory costs more time than a collection does, since a job's heap has few objects. It acts only in a batch process,
+/// which has turned the background collector off; any other host minds a pause more than the memory.
 /// </summary>
 internal static class Garbage
 {
@@ -30,7 +32,8 @@ internal static class Garbage
     /// <summary>Prepares for an array of so many bytes.</summary>
     public static void MakeRoom(long bytes)
     {
-        if (bytes < LeastArray || GC.GetTotalMemory(forceFullCollection: false) < LeastHeap)
+        if (bytes < LeastArray || GCSettings.LatencyMode != GCLatencyMode.Batch
+            || GC.GetTotalMemory(forceFullCollection: false) < LeastHeap)
         {
             return;
         }
