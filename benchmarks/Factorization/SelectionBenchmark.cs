@@ -35,12 +35,13 @@ internal static class SelectionBenchmark
         return 2.0 * Chains * T.Count * steps / Bench.Time(() => MultiplyAndAdd<T>(steps)).Wall;
     }
 
-    /// <summary>Independent chains hide the instruction's latency. It calls nothing, since a call would push them out of the registers.</summary>
+    /// <summary>Independent chains hide the instruction's latency. A call would push them out of the registers.</summary>
     [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
     private static T MultiplyAndAdd<T>(int steps)
         where T : unmanaged, ILanes<T>
     {
-        T step = T.All(1e-9), a = T.All(1), b = a + a, c = b + a, d = c + a, e = d + a, f = e + a, g = f + a, h = g + a, i = h + a, j = i + a, k = j + a, l = k + a;
+        T step = T.All(1e-9), a = T.All(1), b = a + a, c = b + a, d = c + a, e = d + a, f = e + a;
+        T g = f + a, h = g + a, i = h + a, j = i + a, k = j + a, l = k + a;
         for (int turn = 0; turn < steps; turn++)
         {
             (a, b, c, d) = (T.MulAdd(a, step, a), T.MulAdd(b, step, b), T.MulAdd(c, step, c), T.MulAdd(d, step, d));

@@ -21,7 +21,8 @@ internal static class ScaleBenchmark
                 + $"and two threads are {large[1].Wall / large[0].Wall:F2} times as fast as one.");
             if (!tracks && arguments.Contains("large"))
             {
-                findings.Add($"Ten million take {Measure(10_000_000, tracks, rounds: 1, 2)[0].Wall / large[0].Wall:F1} times as long as one.");
+                Cost largest = Measure(10_000_000, tracks, rounds: 1, 2)[0];
+                findings.Add($"Ten million take {largest.Wall / large[0].Wall:F1} times as long as one.");
             }
         }
 

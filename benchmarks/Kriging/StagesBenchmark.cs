@@ -32,7 +32,8 @@ internal static class StagesBenchmark
             (Cost cost, string output) = Bench.Measure(Bench.Tool, [.. job, "--json"]);
             JsonNode summary = JsonNode.Parse(output)!["seconds"]!;
             double[] seconds = Array.ConvertAll(stages, stage => (double?)summary[stage] ?? 0);
-            Bench.Row([name, .. seconds.Prepend(cost.Wall - seconds.Sum()).Select(part => $"{100 * part / cost.Wall:F0}%"), $"{cost.Wall:F2}"]);
+            seconds = [cost.Wall - seconds.Sum(), .. seconds];
+            Bench.Row([name, .. seconds.Select(part => $"{100 * part / cost.Wall:F0}%"), $"{cost.Wall:F2}"]);
         }
     }
 

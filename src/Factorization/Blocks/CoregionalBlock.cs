@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Doubles = Geostat.Factorization.NativeLanes<double>;
 
 namespace Geostat.Factorization;
 
@@ -68,11 +69,11 @@ internal sealed unsafe class CoregionalBlock(KernelSum matrix) : MatrixBlock
         {
             _correlations[term].Column(column, start, end, correlations);
             double* sills = SillsWith(term, (int)Variables[column]);
-            for (int i = start; i < end; i += NativeLanes<double>.Count)
+            for (int i = start; i < end; i += Doubles.Count)
             {
-                NativeLanes<double> sum = NativeLanes<double>.MulAdd(
-                    NativeLanes<double>.Load(correlations + i), NativeLanes<double>.Load(sills + i), NativeLanes<double>.Load(destination + i));
-                NativeLanes<double>.Store(destination + i, sum);
+                Doubles sum = Doubles.MulAdd(
+                    Doubles.Load(correlations + i), Doubles.Load(sills + i), Doubles.Load(destination + i));
+                Doubles.Store(destination + i, sum);
             }
         }
 

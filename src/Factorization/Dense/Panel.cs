@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using Doubles = Geostat.Factorization.NativeLanes<double>;
 
 namespace Geostat.Factorization;
 
@@ -162,7 +163,7 @@ internal sealed unsafe class Panel
     {
         Debug.Assert((uint)row < Rows && (uint)sourceRow < source.Rows, "Both rows must exist.");
         double* sum = Pointer + ((long)row * Lanes);
-        TileLanes<NativeLanes<double>>.Load(sum).Plus(TileLanes<NativeLanes<double>>.Load(source.Pointer + ((long)sourceRow * Lanes)), multiple).Store(sum);
+        TileLanes<Doubles>.Load(sum).Plus(TileLanes<Doubles>.Load(source.Pointer + ((long)sourceRow * Lanes)), multiple).Store(sum);
     }
 
     /// <summary>The product of each lane with the same lane of another panel.</summary>
@@ -174,10 +175,10 @@ internal sealed unsafe class Panel
         fixed (double* sums = products)
         {
             double* left = Pointer, right = other.Pointer;
-            for (long i = 0, end = (long)Rows * Lanes; i < end; i += NativeLanes<double>.Count)
+            for (long i = 0, end = (long)Rows * Lanes; i < end; i += Doubles.Count)
             {
                 double* sum = sums + (i & (Lanes - 1));
-                NativeLanes<double>.Store(sum, NativeLanes<double>.MulAdd(NativeLanes<double>.Load(left + i), NativeLanes<double>.Load(right + i), NativeLanes<double>.Load(sum)));
+                Doubles.Store(sum, Doubles.MulAdd(Doubles.Load(left + i), Doubles.Load(right + i), Doubles.Load(sum)));
             }
         }
 
@@ -194,10 +195,10 @@ internal sealed unsafe class Panel
         fixed (double* scales = multiples)
         {
             double* sum = Pointer, plain = first.Pointer, scaled = second.Pointer;
-            for (long i = 0, end = (long)Rows * Lanes; i < end; i += NativeLanes<double>.Count)
+            for (long i = 0, end = (long)Rows * Lanes; i < end; i += Doubles.Count)
             {
-                NativeLanes<double> scale = NativeLanes<double>.Load(scales + (i & (Lanes - 1)));
-                NativeLanes<double>.Store(sum + i, NativeLanes<double>.MulAdd(NativeLanes<double>.Load(scaled + i), scale, NativeLanes<double>.Load(plain + i)));
+                Doubles scale = Doubles.Load(scales + (i & (Lanes - 1)));
+                Doubles.Store(sum + i, Doubles.MulAdd(Doubles.Load(scaled + i), scale, Doubles.Load(plain + i)));
             }
         }
     }

@@ -14,7 +14,7 @@ internal interface IKernelForm
 internal sealed unsafe class ClosedFormKernel<TForm>(string name, double smoothness) : Kernel(name, smoothness)
     where TForm : struct, IKernelForm
 {
-    /// <summary>Every form has vanished here, in singles. Beyond it, a polynomial factor would outgrow the floor of the exponential.</summary>
+    /// <summary>In singles, every form is zero here. Beyond it, a polynomial factor would outgrow the floor of the exponential.</summary>
     private const double MostSquaredSingle = 900;
 
     internal override bool HasSingles => true;

@@ -105,7 +105,7 @@ public abstract unsafe class Kernel : IEquatable<Kernel>
     /// <summary>sum += variance · k(s) for whole tiles of squared distances s.</summary>
     internal abstract void Add(double* squared, double variance, double* sum, int count);
 
-    /// <summary>The same in singles, for whole vectors of them, to about 10⁻⁷. It serves to choose neighbours, and never for an answer.</summary>
+    /// <summary>The same in singles, for whole vectors of them, to about 10⁻⁷. It serves only to choose neighbours.</summary>
     internal virtual void Add(float* squared, double variance, float* sum, int count) => throw new NotSupportedException();
 
     /// <summary>k(s) and dk/ds for whole tiles. The slope is finite at s = 0, where it has no meaning.</summary>

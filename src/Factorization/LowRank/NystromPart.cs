@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Doubles = Geostat.Factorization.NativeLanes<double>;
 
 namespace Geostat.Factorization;
 
@@ -175,11 +176,11 @@ internal sealed unsafe class NystromPart
             whole.Diagonal(destination);
             for (double* entries = _panel.Pointer, last = entries + ((long)part.Rank * _stride); entries < last; entries += _stride)
             {
-                for (int i = 0; i < _stride; i += NativeLanes<double>.Count)
+                for (int i = 0; i < _stride; i += Doubles.Count)
                 {
-                    var entry = NativeLanes<double>.Load(entries + i);
-                    NativeLanes<double>.Store(
-                        destination + i, NativeLanes<double>.MulAdd(entry, default(NativeLanes<double>) - entry, NativeLanes<double>.Load(destination + i)));
+                    var entry = Doubles.Load(entries + i);
+                    Doubles.Store(
+                        destination + i, Doubles.MulAdd(entry, default(Doubles) - entry, Doubles.Load(destination + i)));
                 }
             }
         }

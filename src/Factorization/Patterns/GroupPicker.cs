@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Doubles = Geostat.Factorization.NativeLanes<double>;
 
 namespace Geostat.Factorization;
 
@@ -50,7 +51,7 @@ internal sealed unsafe class GroupPicker(IRowChooser offer, Selector selector)
     private static double Least(double* values, int count)
     {
         double least = 1;
-        if (count < NativeLanes<double>.Count)
+        if (count < Doubles.Count)
         {
             for (int i = 0; i < count; i++)
             {
@@ -60,13 +61,13 @@ internal sealed unsafe class GroupPicker(IRowChooser offer, Selector selector)
             return least;
         }
 
-        NativeLanes<double> lanes = NativeLanes<double>.Min(NativeLanes<double>.Load(values + count - NativeLanes<double>.Count), NativeLanes<double>.All(least));
-        for (int i = 0; i + NativeLanes<double>.Count < count; i += NativeLanes<double>.Count)
+        Doubles lanes = Doubles.Min(Doubles.Load(values + count - Doubles.Count), Doubles.All(least));
+        for (int i = 0; i + Doubles.Count < count; i += Doubles.Count)
         {
-            lanes = NativeLanes<double>.Min(NativeLanes<double>.Load(values + i), lanes);
+            lanes = Doubles.Min(Doubles.Load(values + i), lanes);
         }
 
-        return -NativeLanes<double>.Largest(default(NativeLanes<double>) - lanes);
+        return -Doubles.Largest(default(Doubles) - lanes);
     }
 
     [MethodImpl(Simd.Hot)]

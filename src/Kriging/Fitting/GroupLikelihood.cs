@@ -7,8 +7,8 @@ namespace Geostat.Kriging;
 /// One worker's terms of the likelihood, with eight members of a group in the lanes. Let C be the Cholesky factor of the group's
 /// rows, t a member's place and u = C⁻ᵀ e_t its column. For a derivative K′ of the covariance, c = C⁻¹ K′ u gives everything:
 /// the log variance changes by c_t, a residual uᵀv by −(Σ_{i&lt;t} c_i w_i + c_t w_t / 2) with w = C⁻¹v, and the information
-/// of two parameters is Σ_{i&lt;t} c_i c′_i + c_t c′_t / 2. Without the information, C⁻¹ can move to the other side of those sums, and
-/// a solve for each column then replaces one for each parameter.
+/// of two parameters is Σ_{i&lt;t} c_i c′_i + c_t c′_t / 2. Without the information, C⁻¹ can move to the other side of those sums,
+/// and a solve for each column then replaces one for each parameter.
 /// </summary>
 /// <param name="covariance">The covariance and its derivatives.</param>
 /// <param name="columns">The trend's columns and the values, by rank.</param>

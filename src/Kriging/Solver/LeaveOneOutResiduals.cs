@@ -26,7 +26,8 @@ internal sealed class LeaveOneOutResiduals(StandardizedData data, RowPattern pat
     {
         var factor = RankedFactor.Compute(pattern.Pattern, (_covariance with { Noise = noise.Take(pattern.Order) }).CreateBlock, execution);
         int count = pattern.Order.Length;
-        double[][] columns = Array.ConvertAll(_columns, _ => new double[count]), whitened = Array.ConvertAll(_columns, _ => new double[count]);
+        double[][] columns = Array.ConvertAll(_columns, _ => new double[count]);
+        double[][] whitened = Array.ConvertAll(_columns, _ => new double[count]);
         for (int k = 0; k < columns.Length; k++)
         {
             _sweeps.MultiplyBoth(factor, _columns[k], columns[k], execution, whitened[k]);
