@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Numerics;
 using System.Text.RegularExpressions;
 using Geostat.Factorization;
+using Geostat.Kriging;
 
 namespace Geostat.Benchmarks;
 
@@ -74,11 +75,7 @@ internal static partial class SpeedBenchmark
 
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 
-    private static double Median(IEnumerable<double> values)
-    {
-        double[] sorted = [.. values.Order()];
-        return sorted[sorted.Length / 2];
-    }
+    private static double Median(IEnumerable<double> values) => Quantiles.Of(values, 0.5);
 
     [GeneratedRegex(@"peak is (\d+) .* runs at (\d+)")]
     private static partial Regex PeakAndRate();

@@ -17,7 +17,8 @@ internal sealed unsafe class FactorSweeps
 
     private readonly SparsityPattern _pattern;
     private readonly Sweep _multiplyTransposed, _solveTransposed, _spread, _spreadBoth, _collect, _solve, _clear;
-    private double[] _values = [], _input = [], _output = [], _groupSums = [];
+    private RankedFactor _factor = null!;
+    private double[] _input = [], _output = [], _groupSums = [];
     private int[] _useStarts = [];
     private RowUse[] _uses = [];
 
@@ -101,7 +102,7 @@ internal sealed unsafe class FactorSweeps
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(Math.Min(input.Length, output.Length), _pattern.First + _pattern.Count);
         Debug.Assert(factor.Values.Length >= _pattern.NonzeroCount, "The factor must lie on this pattern.");
-        (_values, _input, _output) = (factor.Values, input, output);
+        (_factor, _input, _output) = (factor, input, output);
     }
 
     private void ReserveSums()
@@ -123,14 +124,13 @@ internal sealed unsafe class FactorSweeps
     [MethodImpl(Simd.Hot)]
     private void MultiplyTransposed(int start, int end)
     {
-        fixed (double* values = _values, x = _input)
+        fixed (double* values = _factor.Values, x = _input)
         fixed (int* rows = _pattern.Rows)
         {
             for (int j = start; j < end; j++)
             {
-                ColumnLayout column = _pattern.Columns[j], next = _pattern.Columns[Math.Min(j + Ahead, end - 1)];
-                Simd.Prefetch(values + next.ValueStart, RankedFactor.UsualLength);
-                Simd.Prefetch(rows + next.RowStart, RankedFactor.UsualLength);
+                _factor.Prefetch(_pattern.First + Math.Min(j + Ahead, end - 1));
+                ColumnLayout column = _pattern.Columns[j];
                 _output[_pattern.First + j] = Gather(values + column.ValueStart, rows + column.RowStart, x, column.Length);
             }
         }
@@ -139,14 +139,13 @@ internal sealed unsafe class FactorSweeps
     [MethodImpl(Simd.Hot)]
     private void SolveTransposed(int start, int end)
     {
-        fixed (double* values = _values, x = _output)
+        fixed (double* values = _factor.Values, x = _output)
         fixed (int* rows = _pattern.Rows)
         {
             for (int j = start; j < end; j++)
             {
-                ColumnLayout column = _pattern.Columns[j], next = _pattern.Columns[Math.Min(j + Ahead, end - 1)];
-                Simd.Prefetch(values + next.ValueStart, RankedFactor.UsualLength);
-                Simd.Prefetch(rows + next.RowStart, RankedFactor.UsualLength);
+                _factor.Prefetch(_pattern.First + Math.Min(j + Ahead, end - 1));
+                ColumnLayout column = _pattern.Columns[j];
                 double known = Gather(values + column.ValueStart, rows + column.RowStart, x, column.Length - 1);
                 x[_pattern.First + j] = (x[_pattern.First + j] - known) / values[column.ValueStart + column.Length - 1];
             }
@@ -160,7 +159,7 @@ internal sealed unsafe class FactorSweeps
     [MethodImpl(Simd.Hot)]
     private void Spread(int start, int end, bool solve)
     {
-        fixed (double* values = _values, sums = _groupSums)
+        fixed (double* values = _factor.Values, sums = _groupSums)
         {
             for (int j = end - 1; j >= start; j--)
             {
@@ -203,7 +202,7 @@ internal sealed unsafe class FactorSweeps
         where T : unmanaged, ILanes<T>
     {
         (SparsityPattern pattern, double[] x, double[] whitened) = (_pattern, _input, _output);
-        fixed (double* values = _values, allSums = _groupSums)
+        fixed (double* values = _factor.Values, allSums = _groupSums)
         {
             for (int group = start; group < end; group++)
             {

@@ -1,7 +1,7 @@
 namespace Geostat.Factorization;
 
 /// <summary>
-/// A factor that is seldom needed once its first work is done. Its values take a tenth of the time that choosing its pattern did, and
+/// A factor that is seldom needed once its first work is done. Its values take under half the time that choosing its pattern did, and
 /// most of the memory, so a large one can be let go and computed again. It is safe to share between threads.
 /// </summary>
 /// <param name="factor">The factor.</param>
@@ -16,6 +16,8 @@ internal sealed class SpareFactor(RankedFactor factor, KernelSum matrix)
     private bool _wasLetGo;
 
     public SparsityPattern Pattern { get; } = factor.Pattern;
+
+    public KernelSum Matrix => matrix;
 
     /// <summary>The factor, with the same bits whether or not it was let go.</summary>
     public RankedFactor Get(Execution execution)

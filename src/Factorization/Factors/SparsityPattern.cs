@@ -123,7 +123,7 @@ internal sealed class SparsityPattern
     /// <summary>The whole triangle, as one group. Its factor is exact.</summary>
     public static SparsityPattern Full(int count)
     {
-        int[] ranks = [.. Enumerable.Range(0, count)];
+        int[] ranks = Arrays.Indices(count);
         return new SparsityPattern(0, new Supernodes([0, count], ranks), [0, count], ranks, Schedule.Sequential(count));
     }
 

@@ -18,7 +18,7 @@ internal static class Garbage
     private const long BetweenCollections = 24 * Megabyte;
 
     /// <summary>An array of this size may not fit in what was freed, and that memory then goes back to the system.</summary>
-    private const long HugeArray = 128 * Megabyte;
+    private const long HugeArray = 128 * Megabyte, LeastReturned = 24 * Megabyte;
 
     /// <summary>In a host whose heap is slow to collect, this keeps the collections to a small share of the time.</summary>
     private const int RestPerPause = 10;
@@ -50,7 +50,7 @@ internal static class Garbage
             long end = Stopwatch.GetTimestamp();
             (_allocatedAtLast, _restsUntil) = (allocated, end + (RestPerPause * (end - start)));
             long free = GC.GetGCMemoryInfo().TotalCommittedBytes - GC.GetTotalMemory(forceFullCollection: false);
-            if (bytes >= HugeArray && free >= BetweenCollections)
+            if (bytes >= HugeArray && free >= LeastReturned)
             {
                 GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
             }

@@ -86,7 +86,7 @@ internal sealed class SparseField : ConditionedField
         (Metric, Effort, Factors, _prior, _noiseInSites) = (other.Metric, other.Effort, other.Factors, other._prior, other._noiseInSites);
         (Noise, _columns) = ByRank(problem, execution);
         bool sameNoise = Noise.AsSpan().SequenceEqual(other.Noise);
-        Noisy = sameNoise ? other.Noisy : Condition(_prior, Covariance, execution);
+        Noisy = sameNoise ? other.Noisy : Condition(_prior, execution);
         Means = Noisy is null ? _columns : Smooth(Noisy, problem.SmoothTrend, execution);
         Gram = Energies(execution);
     }
@@ -200,19 +200,19 @@ internal sealed class SparseField : ConditionedField
         double floor = SiteFactors.IsVerySmooth(plain.Covariance) ? SmoothFloor : 0;
         double[] inField = Array.ConvertAll(Noise, noise => Math.Max(noise * share, Math.Min(noise * MostOfSmallNoise, floor)));
         SiteFactors factors = plain with { Covariance = plain.Covariance with { Noise = inField } };
-        return (factors, Condition(new(factors.OfSites(Sites.Count, execution), factors.Covariance), factors.Covariance, execution));
+        return (factors, Condition(new(factors.OfSites(Sites.Count, execution), factors.Covariance), execution));
     }
 
-    private NoisyFactors Condition(SpareFactor prior, KernelSum covariance, Execution execution)
+    private NoisyFactors Condition(SpareFactor prior, Execution execution)
     {
         execution.Report("solve", 0);
 
         // An exact row among noisy ones gets a noise far below the diagonal's floor, which keeps its precision finite.
-        double least = 1e-4 * covariance.Nugget;
+        double least = 1e-4 * prior.Matrix.Nugget;
         double[] precisions = new double[Noise.Length];
         for (int rank = 0; rank < precisions.Length; rank++)
         {
-            precisions[rank] = 1 / Math.Max(Noise[rank] - covariance.Noise![rank], least);
+            precisions[rank] = 1 / Math.Max(Noise[rank] - prior.Matrix.Noise![rank], least);
         }
 
         return NoisyFactors.Create(prior, precisions, execution);

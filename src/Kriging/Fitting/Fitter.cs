@@ -59,7 +59,7 @@ internal sealed class Fitter(Observations rows, DataScales scales, Execution exe
     }
 
     /// <summary>
-    /// The last fit: on a new and denser pattern, and close to the maximum. Even with the most rows it ends within about half a unit of
+    /// The last fit: on a new and denser pattern, and close to the maximum. With the most rows it stops when a step promises about half a unit of
     /// log-likelihood, which is what chance gives each parameter.
     /// </summary>
     public Candidate Finish(Candidate candidate)

@@ -35,6 +35,7 @@ internal sealed class GapTest
     private readonly (int[] Training, int[] Test)[] _folds;
     private readonly RowWeights? _weights;
     private readonly Dictionary<(SpatialModel Model, bool OneFactor), double[]> _losses = [];
+    private readonly Dictionary<SpatialModel, SpatialModel> _earlierFits = [];
 
     /// <param name="rows">The observations.</param>
     /// <param name="overpasses">Their overpasses, if they lie on tracks.</param>
@@ -60,16 +61,12 @@ internal sealed class GapTest
     /// shapes, so its objection stands only if the whole method repeats it.
     /// </summary>
     public string? Objection(SpatialModel holder, SpatialModel challenger) =>
-        Objection(holder, challenger, oneFactor: true) is null ? null : Objection(holder, challenger, oneFactor: false);
+        Objection(_earlierFits.GetValueOrDefault(holder, holder), challenger, oneFactor: true) is null
+            ? null
+            : Objection(holder, challenger, oneFactor: false);
 
     /// <summary>Lets a model's scores stand for the same model fitted again, which fills gaps all but alike.</summary>
-    public void Carry(SpatialModel from, SpatialModel to)
-    {
-        if (_losses.TryGetValue((from, true), out double[]? losses))
-        {
-            _losses[(to, true)] = losses;
-        }
-    }
+    public void Carry(SpatialModel from, SpatialModel to) => _earlierFits[to] = from;
 
     private string? Objection(SpatialModel holder, SpatialModel challenger, bool oneFactor)
     {
@@ -88,6 +85,8 @@ internal sealed class GapTest
     /// <summary>The CRPS of each held-out row.</summary>
     private double[] Losses(SpatialModel model, bool oneFactor)
     {
+        // For most models the whole method has one factor anyway, and its scores are known.
+        oneFactor |= !Solutions.NeedsSeveralFactors(model);
         double[] OfFold((int[] Training, int[] Test) fold)
         {
             var options = new KrigingOptions { Neighbors = Neighbors, OneFactor = oneFactor };

@@ -144,7 +144,7 @@ internal sealed class GaussianPosterior
         (PointSet embedded, double[][] columns) = (Data.Space.Embed(sites), Data.Basis.Columns(sites));
         SolvedTargets targets = exact || rough
             ? new SolvedTargets(Solutions.Solve(exact, execution), embedded, null, forSums: false, execution)
-            : SolvedTargets.Checked(Solutions, embedded, new NodeSums([]), work, execution);
+            : SolvedTargets.Checked(Solutions, embedded, new NodeSums([]), work, execution, forDraws: true);
         double[] means = targets.Means(columns, execution);
         return (count, seed) =>
         {

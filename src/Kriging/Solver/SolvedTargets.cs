@@ -57,7 +57,9 @@ internal sealed class SolvedTargets
     /// <param name="sums">Their sums, with no nodes yet.</param>
     /// <param name="exactWork">The multiply-adds that dense algebra would take for them, after its factor.</param>
     /// <param name="execution">Where to run.</param>
-    public static SolvedTargets Checked(Solutions solutions, PointSet points, NodeSums sums, double exactWork, Execution execution)
+    /// <param name="forDraws">True if realisations will follow.</param>
+    public static SolvedTargets Checked(
+        Solutions solutions, PointSet points, NodeSums sums, double exactWork, Execution execution, bool forDraws = false)
     {
         bool forSums = sums.Starts is not null;
         for (int level = 0; ; level++)
@@ -68,10 +70,14 @@ internal sealed class SolvedTargets
                 return new SolvedTargets(solutions.Dense(execution), points, null, forSums, execution);
             }
 
-            // The check is the last to need the prior factor, whose memory then serves the targets' factor.
             Solution sparse = solutions.Sparse(level, execution);
-            sparse.Check(execution.Silent);
-            sparse.Field.MakeRoom();
+            if (!forDraws)
+            {
+                // The check is then the last to need the prior factor, whose memory can serve the targets' factor.
+                sparse.Check(execution.Silent);
+                sparse.Field.MakeRoom();
+            }
+
             var targets = new SolvedTargets(sparse, points, null, forSums, execution);
             bool mayRise = solutions.Options is { GivenNeighbors: null, Selection: null }, isLast = level + 1 == Solutions.Levels;
             if (points.Count == 0 || targets.Judge(points, sums with { Nodes = targets.Nodes }, mayRise, isLast, execution.Silent))
