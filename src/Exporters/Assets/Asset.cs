@@ -1,3 +1,5 @@
+using System.Reflection;
+
 namespace Geostat.Exporters;
 
 /// <summary>The files that are embedded in this library.</summary>
@@ -10,4 +12,8 @@ internal static class Asset
         using var reader = new StreamReader(Open(name));
         return reader.ReadToEnd();
     }
+
+    /// <summary>A script's hash in base 64, which the build has computed.</summary>
+    public static string Sha256(string name) =>
+        typeof(Asset).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>().Single(hash => hash.Key == name).Value!;
 }

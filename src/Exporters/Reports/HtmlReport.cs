@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using System.Text;
 
 namespace Geostat.Exporters;
@@ -70,15 +69,15 @@ internal sealed class HtmlReport(string title, string subtitle)
 
     public void Write(OutputFile file)
     {
-        // The policy lets this one script run, and lets the page load nothing.
-        string script = _hasMap ? Asset.ReadText("map-drawing.js") + Asset.ReadText("map-controls.js") : "";
-        string hash = Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(script)));
+        // The policy lets these scripts run, and lets the page load nothing.
+        string[] scripts = _hasMap ? ["map-drawing.js", "map-controls.js"] : [];
+        string allowed = scripts is [] ? "'none'" : string.Join(' ', scripts.Select(name => $"'sha256-{Asset.Sha256(name)}'"));
         file.WriteText($"""
             <!doctype html>
             <html lang="en">
             <head>
             <meta charset="utf-8">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{hash}'">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src {allowed}">
             <meta name="viewport" content="width=device-width, initial-scale=1">
             <link rel="icon" href="data:,">
             <title>{Markup.Escape(title)}</title>
@@ -89,7 +88,7 @@ internal sealed class HtmlReport(string title, string subtitle)
             <header><h1>{Markup.Escape(title)}</h1><p>{Markup.Escape(subtitle)}</p></header>
             <main>
             {_body}</main>
-            <script>{script}</script>
+            {string.Concat(scripts.Select(name => $"<script>{Asset.ReadText(name)}</script>"))}
             </body>
             </html>
 

@@ -1,3 +1,4 @@
+"use strict";
 
 const MOST_ZOOM = 512;
 

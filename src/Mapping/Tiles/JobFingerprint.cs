@@ -1,8 +1,8 @@
 using System.Collections;
+using System.IO.Hashing;
 using System.Reflection;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Security.Cryptography;
 using System.Text;
 
 namespace Geostat.Mapping;
@@ -47,7 +47,8 @@ internal sealed record JobFingerprint(string Release, string Observations, strin
 
     private static string Hash(params object?[] values)
     {
-        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        // It guards against mistakes only. A cryptographic hash would need OpenSSL, which not every Linux has.
+        var hash = new XxHash128();
         Add(hash, values);
         return Convert.ToHexStringLower(hash.GetHashAndReset().AsSpan(0, 12));
     }
@@ -55,18 +56,19 @@ internal sealed record JobFingerprint(string Release, string Observations, strin
     /// <summary>
     /// Adds a value by its content. A record adds its public properties and its internal state, so a new setting counts at once.
     /// </summary>
-    private static void Add(IncrementalHash hash, object? value)
+    private static void Add(XxHash128 hash, object? value)
     {
         const int NumbersAtOnce = 1 << 20;
         switch (value)
         {
             case null or IConvertible or Kernel or CoordinateSystem:
-                hash.AppendData(Encoding.UTF8.GetBytes(value is null ? "-" : $"{$"{value}".Length}:{value}"));
+                hash.Append(Encoding.UTF8.GetBytes(value is null ? "-" : $"{$"{value}".Length}:{value}"));
                 break;
             case FileInfo file:
                 using (FileStream stream = file.OpenRead())
                 {
-                    hash.AppendData(SHA256.HashData(stream));
+                    Add(hash, stream.Length);
+                    hash.Append(stream);
                 }
 
                 break;
@@ -74,7 +76,7 @@ internal sealed record JobFingerprint(string Release, string Observations, strin
                 Add(hash, numbers.Length);
                 for (int first = 0; first < numbers.Length; first += NumbersAtOnce)
                 {
-                    hash.AppendData(MemoryMarshal.AsBytes(numbers.Span.Slice(first, Math.Min(NumbersAtOnce, numbers.Length - first))));
+                    hash.Append(MemoryMarshal.AsBytes(numbers.Span.Slice(first, Math.Min(NumbersAtOnce, numbers.Length - first))));
                 }
 
                 break;
