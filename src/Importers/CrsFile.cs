@@ -9,11 +9,6 @@ internal static class CrsFile
     public static CoordinateSystem Read(string path) => Formats.Guard(path, () =>
     {
         InputFile file = InputFile.OnDisk(path);
-        if (GeoTiffReader.IsTiff(file.Head(4)))
-        {
-            return RasterFile.ReadGrid(path).Crs;
-        }
-
         string text = file.ReadText();
         bool isDefinition = InputPaths.Extension(path) is ".prj" or ".wkt" or ".wkt2" or ".projjson" or ".txt" or ".crs" or ""
             || (text.StartsWith('{') && text.Contains("\"coordinate_system\"", StringComparison.Ordinal));

@@ -2,7 +2,7 @@ using Geostat.Geo;
 
 namespace Geostat.Importers;
 
-/// <summary>Reads observations from text, Parquet, netCDF, spreadsheet and vector files.</summary>
+/// <summary>Reads observations from text, Parquet, netCDF, raster, spreadsheet and vector files.</summary>
 public static class ObservationFile
 {
     /// <summary>Reads a file, a folder or a glob. Coordinates stay as they are in the file.</summary>
@@ -20,6 +20,7 @@ public static class ObservationFile
 
     internal static Observations Read(IReadOnlyList<string> inputs, ReadOptions options, CancellationToken cancellation = default)
     {
+        options = InputPaths.WithVariable(inputs, options);
         Observations mapped = ReadOne(inputs, options, null, cancellation);
         HashSet<string> named = new(StringComparer.OrdinalIgnoreCase) { mapped.Name };
         if (options.With.FirstOrDefault(name => !named.Add(name)) is { } twice)

@@ -4,7 +4,7 @@ namespace Geostat.Cli;
 internal static class MapOptions
 {
     public static string[] Out(Arguments line) =>
-        line.Repeated("--out", "FILE", "A file to write: .tif, .nc, .vti, .png, .csv, .parquet, .gpkg or .geojson. It may be repeated.");
+        line.Repeated("--out", "FILE", "A file to write: .tif, .nc, .asc, .vti, .png, .csv, .parquet, .gpkg or .geojson. It may be repeated.");
 
     public static string? Report(Arguments line) =>
         line.Value("--report", "FILE.html", "Write a report with an interactive map, in one file that works offline.");
@@ -40,8 +40,8 @@ internal static class MapOptions
             "The outer edges, in --to-crs or else in the data's coordinates (default: the mask's or the data's).")),
         ToCrs = line.Value("--to-crs", "EPSG:N|FILE",
             "The output's coordinate system (default: the data's, or a local projection of longitude and latitude).").Crs,
-        Mask = line.Value("--mask", "POLYGONS", "Polygons outside which cells stay empty."),
-        Like = line.Value("--like", "RASTER", "Take the grid of a GeoTIFF."),
+        Mask = line.Value("--mask", "POLYGONS", "Polygons outside which cells stay empty, or a raster that is empty or 0 there."),
+        Like = line.Value("--like", "RASTER", "Take the grid of a GeoTIFF, netCDF or ESRI ASCII raster."),
         AtColumns = line.Value("--at-columns", "X,Y[,Z]",
             "The coordinates' names in a file of points (default: the observations', or found).").List,
         AtCrs = line.Value("--at-crs", "EPSG:N|FILE",

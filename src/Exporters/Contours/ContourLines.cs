@@ -11,25 +11,28 @@ internal sealed class ContourLines
 
     private readonly Grid _grid;
     private readonly double _level;
+    private readonly double? _period;
 
     // A segment runs from one side of a square to another. Sides are numbered over the whole grid, so segments join exactly.
     private readonly Dictionary<long, Segment> _segments = [];
 
-    private ContourLines(Grid grid, double level) => (_grid, _level) = (grid, level);
+    private ContourLines(Grid grid, double level, double? period) => (_grid, _level, _period) = (grid, level, period);
 
     /// <summary>The lines of the first band of each time, with the columns <c>level</c> and any time.</summary>
-    public static Features Trace(RasterSource source, double[] levels, Execution execution)
+    /// <remarks>With a <paramref name="period"/> the values are directions, which pass from one cell to the next the short way round.</remarks>
+    public static Features Trace(RasterSource source, double[] levels, Execution execution, double? period = null)
     {
         double[] sorted = [.. levels.Distinct().Order()];
-        return new($"{source.Name}_contours", source.Grid.Crs, FeatureKind.LineString, source.Steps().Select(step => Trace(source, step[0], sorted, execution)))
+        IEnumerable<FeatureBatch> batches = source.Steps().Select(step => Trace(source, step[0], sorted, period, execution));
+        return new($"{source.Name}_contours", source.Grid.Crs, FeatureKind.LineString, batches)
         {
             Metadata = source.Metadata,
         };
     }
 
-    private static FeatureBatch Trace(RasterSource source, int band, double[] levels, Execution execution)
+    private static FeatureBatch Trace(RasterSource source, int band, double[] levels, double? period, Execution execution)
     {
-        ContourLines[] tracers = [.. levels.Select(level => new ContourLines(source.Grid, level))];
+        ContourLines[] tracers = [.. levels.Select(level => new ContourLines(source.Grid, level, period))];
         foreach (CellWindow strip in source.Strips(StripCells))
         {
             CellWindow window = strip with { Rows = Math.Min(strip.Rows + 1, source.Grid.Rows - strip.Row) };
@@ -58,6 +61,11 @@ internal sealed class ContourLines
                 // Anticlockwise from the top left. Side k runs from corner k to the next.
                 int cell = row * columns + column;
                 (corners[0], corners[1], corners[2], corners[3]) = (values[cell], values[cell + columns], values[cell + columns + 1], values[cell + 1]);
+                if (_period is { } period && !TryUnwrap(corners, period))
+                {
+                    continue;
+                }
+
                 double mean = (corners[0] + corners[1] + corners[2] + corners[3]) / 4;
                 for (int side = 0; side < 4 && !double.IsNaN(mean); side++)
                 {
@@ -68,6 +76,18 @@ internal sealed class ContourLines
                 }
             }
         }
+    }
+
+    /// <summary>Brings directions within half a turn of the level. False if the square holds the opposite direction, where they jump.</summary>
+    private bool TryUnwrap(Span<double> corners, double period)
+    {
+        foreach (ref double corner in corners)
+        {
+            corner = _level + Math.IEEERemainder(corner - _level, period);
+        }
+
+        (double least, double greatest) = Rows.Range(corners);
+        return greatest - least < period / 2;
     }
 
     private void AddSegment(ReadOnlySpan<double> corners, int entry, double mean, int column, int row)

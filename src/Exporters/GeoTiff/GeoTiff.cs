@@ -5,7 +5,7 @@ using Geostat.Geo;
 
 namespace Geostat.Exporters;
 
-/// <summary>Writes cloud-optimized GeoTIFF: 32-bit bands in compressed tiles, with overviews, and BigTIFF beyond 4 GB.</summary>
+/// <summary>Writes cloud-optimized GeoTIFF: floating-point bands in compressed tiles, with overviews, and BigTIFF beyond 4 GB.</summary>
 public static class GeoTiff
 {
     // GDAL's promise that directories come first, and that each tile stands between its size and a repeat of its last bytes.
@@ -52,7 +52,7 @@ public static class GeoTiff
     private static byte[] Header(RasterSource source, TilePyramid pyramid, bool big, out long fileSize)
     {
         byte[] layout = Encoding.ASCII.GetBytes($"GDAL_STRUCTURAL_METADATA_SIZE={Layout.Length:D6} bytes\n{Layout}");
-        TiffDirectory[] directories = [.. pyramid.Levels.Select(level => Describe(level, source.Bands.Count, isOverview: level != pyramid.Levels[0], big))];
+        TiffDirectory[] directories = [.. pyramid.Levels.Select(level => Describe(level, source, isOverview: level != pyramid.Levels[0], big))];
         GeoKeys.Add(directories[0], source.Grid);
         directories[0].AddText(TiffTag.GdalMetadata, GdalMetadata.Write(source, pyramid.Statistics));
 
@@ -87,14 +87,14 @@ public static class GeoTiff
         return header;
     }
 
-    private static TiffDirectory Describe(PyramidLevel level, int bands, bool isOverview, bool big)
+    private static TiffDirectory Describe(PyramidLevel level, RasterSource source, bool isOverview, bool big)
     {
         const int Deflate = 8, BlackIsZero = 1, FloatingPoint = 3;
-        var directory = new TiffDirectory(big);
+        (var directory, int bands) = (new TiffDirectory(big), source.Bands.Count);
         directory.AddLongs(TiffTag.SubfileType, [isOverview ? 1 : 0]);
         directory.AddLongs(TiffTag.Width, [level.Columns]);
         directory.AddLongs(TiffTag.Height, [level.Rows]);
-        directory.AddShorts(TiffTag.BitsPerSample, [.. Enumerable.Repeat(32, bands)]);
+        directory.AddShorts(TiffTag.BitsPerSample, [.. Enumerable.Repeat(source.NeedsDoubles ? 64 : 32, bands)]);
         directory.AddShorts(TiffTag.Compression, [Deflate]);
         directory.AddShorts(TiffTag.Photometric, [BlackIsZero]);
         directory.AddShorts(TiffTag.SamplesPerPixel, [bands]);

@@ -18,8 +18,8 @@ internal sealed class PyramidLevel(int columns, int rows)
     public List<StoredTile> Tiles { get; } = [];
 
     /// <summary>The cells of each tile in the current row of tiles.</summary>
-    public float[][] Strip { get; } =
-        [.. Enumerable.Range(0, TilePyramid.TilesIn(columns)).Select(_ => new float[TilePyramid.TileSize * TilePyramid.TileSize])];
+    public double[][] Strip { get; } =
+        [.. Enumerable.Range(0, TilePyramid.TilesIn(columns)).Select(_ => new double[TilePyramid.TileSize * TilePyramid.TileSize])];
 }
 
 /// <summary>A raster's compressed tiles at every scale, made in one pass over its rows.</summary>
@@ -29,14 +29,16 @@ internal sealed class TilePyramid
 
     private const int Half = TileSize / 2;
 
-    private static readonly float NoData = SinglePrecision.Narrow(double.NaN);
+    /// <summary>Every NaN becomes the same one, so that equal maps have equal bytes.</summary>
+    private static readonly double NoData = BitConverter.UInt64BitsToDouble(0x7ff8000000000000);
 
     private readonly Spool _spool;
+    private readonly bool _isWide;
     private readonly Execution _execution;
 
-    private TilePyramid(int columns, int rows, Spool spool, Execution execution)
+    private TilePyramid(int columns, int rows, bool isWide, Spool spool, Execution execution)
     {
-        (_spool, _execution) = (spool, execution);
+        (_isWide, _spool, _execution) = (isWide, spool, execution);
         Levels.Add(new(columns, rows));
         while (Math.Max(columns, rows) > TileSize)
         {
@@ -55,8 +57,8 @@ internal sealed class TilePyramid
 
     public static TilePyramid Build(RasterSource source, Spool spool, Execution execution)
     {
-        var pyramid = new TilePyramid(source.Grid.Columns, source.Grid.Rows, spool, execution);
-        float[][] strip = pyramid.Levels[0].Strip;
+        var pyramid = new TilePyramid(source.Grid.Columns, source.Grid.Rows, source.NeedsDoubles, spool, execution);
+        double[][] strip = pyramid.Levels[0].Strip;
         int strips = TilesIn(source.Grid.Rows);
         var parts = new BandStatistics[strip.Length];
         for (int band = 0; band < source.Bands.Count; band++)
@@ -65,7 +67,7 @@ internal sealed class TilePyramid
             for (int row = 0; row < strips; row++)
             {
                 execution.Report("GeoTIFF", (band + (double)row / strips) / source.Bands.Count);
-                execution.For(strip.Length, (column, _) => parts[column] = Load(source, band, column * TileSize, row * TileSize, strip[column]));
+                execution.For(strip.Length, (column, _) => parts[column] = pyramid.Load(source, band, column * TileSize, row * TileSize, strip[column]));
                 Array.ForEach(parts, pyramid.Statistics[band].Add);
                 pyramid.Store(0, row);
             }
@@ -74,7 +76,10 @@ internal sealed class TilePyramid
         return pyramid;
     }
 
-    private static BandStatistics Load(RasterSource source, int band, int left, int top, float[] tile)
+    /// <summary>A value as the file holds it.</summary>
+    private double Stored(double value) => double.IsNaN(value) ? NoData : _isWide ? value : SinglePrecision.Narrow(value);
+
+    private BandStatistics Load(RasterSource source, int band, int left, int top, double[] tile)
     {
         var window = new CellWindow(left, top, Math.Min(TileSize, source.Grid.Columns - left), Math.Min(TileSize, source.Grid.Rows - top));
         double[] values = ArrayPool<double>.Shared.Rent(tile.Length);
@@ -85,7 +90,7 @@ internal sealed class TilePyramid
         {
             for (int column = 0; column < window.Columns; column++)
             {
-                statistics.Add(tile[row * TileSize + column] = SinglePrecision.Narrow(values[row * window.Columns + column]));
+                statistics.Add(tile[row * TileSize + column] = Stored(values[row * window.Columns + column]));
             }
         }
 
@@ -94,21 +99,22 @@ internal sealed class TilePyramid
     }
 
     /// <summary>Deflate after the floating-point predictor of TIFF Technical Note 3: each row as byte planes, then differences.</summary>
-    private static byte[] Compress(float[] tile)
+    private byte[] Compress(double[] tile)
     {
         using var compressed = new MemoryStream();
         using (var deflate = new ZLibStream(compressed, new ZLibCompressionOptions { CompressionLevel = 4 }, leaveOpen: true))
         {
-            Span<byte> planes = stackalloc byte[TileSize * sizeof(float)];
+            Span<byte> planes = stackalloc byte[TileSize * (_isWide ? sizeof(double) : sizeof(float))];
             for (int row = 0; row < TileSize; row++)
             {
                 for (int column = 0; column < TileSize; column++)
                 {
-                    uint bits = BitConverter.SingleToUInt32Bits(tile[row * TileSize + column]);
-                    planes[column] = (byte)(bits >> 24);
-                    planes[TileSize + column] = (byte)(bits >> 16);
-                    planes[2 * TileSize + column] = (byte)(bits >> 8);
-                    planes[3 * TileSize + column] = (byte)bits;
+                    double value = tile[row * TileSize + column];
+                    ulong bits = _isWide ? BitConverter.DoubleToUInt64Bits(value) : BitConverter.SingleToUInt32Bits(SinglePrecision.Narrow(value));
+                    for (int at = planes.Length - TileSize + column; at >= 0; at -= TileSize, bits >>= 8)
+                    {
+                        planes[at] = (byte)bits;
+                    }
                 }
 
                 for (int i = planes.Length - 1; i > 0; i--)
@@ -124,7 +130,7 @@ internal sealed class TilePyramid
     }
 
     /// <summary>Puts the mean of each two by two cells into a quarter of the coarser tile.</summary>
-    private static void Halve(float[] tile, Span<float> quarter)
+    private void Halve(double[] tile, Span<double> quarter)
     {
         ReadOnlySpan<int> corners = [0, 1, TileSize, TileSize + 1];
         for (int row = 0; row < Half; row++)
@@ -134,11 +140,11 @@ internal sealed class TilePyramid
                 (double sum, int count) = (0, 0);
                 foreach (int corner in corners)
                 {
-                    float value = tile[2 * (row * TileSize + column) + corner];
-                    (sum, count) = float.IsNaN(value) ? (sum, count) : (sum + value, count + 1);
+                    double value = tile[2 * (row * TileSize + column) + corner];
+                    (sum, count) = double.IsNaN(value) ? (sum, count) : (sum + value, count + 1);
                 }
 
-                quarter[row * TileSize + column] = SinglePrecision.Narrow(sum / count);
+                quarter[row * TileSize + column] = Stored(sum / count);
             }
         }
     }

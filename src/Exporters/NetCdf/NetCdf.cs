@@ -47,6 +47,7 @@ public static class NetCdf
     {
         RasterSource source = slices[0];
         BandInfo first = source.Bands[bands[0]];
+        NetCdfType type = source.NeedsDoubles ? NetCdfType.Double : NetCdfType.Float;
         NetCdfDimension[] dimensions = axes.DimensionsOf(first);
         int[] ordered = [.. bands.OrderBy(band => source.Bands[band].Realization).ThenBy(band => source.Bands[band].Time)];
         int places = bands.DistinctBy(band => (source.Bands[band].Realization, source.Bands[band].Time)).Count();
@@ -58,7 +59,7 @@ public static class NetCdf
         List<NetCdfAttribute> attributes =
         [
             new("long_name", first.Realization is null ? first.Title : $"realisations of {source.Name}"),
-            new("_FillValue", NetCdfType.Float, NetCdfHeader.Encode([double.NaN], NetCdfType.Float)),
+            new("_FillValue", type, NetCdfHeader.Encode([double.NaN], type)),
         ];
         if ((first.Kind is BandKind.Probability or BandKind.Share ? "1" : first.Unit) is { } unit)
         {
@@ -76,14 +77,14 @@ public static class NetCdf
             attributes.Add(new("cell_methods", methods));
         }
 
-        return new(name, NetCdfType.Float, dimensions, attributes, stream =>
+        return new(name, type, dimensions, attributes, stream =>
         {
             foreach ((int band, RasterSource slice) in ordered.SelectMany(band => slices.Select(slice => (band, slice))))
             {
                 foreach (CellWindow strip in source.Strips(StripCells))
                 {
                     execution.Checkpoint();
-                    stream.Write(NetCdfHeader.Encode(slice.Read(band, strip), NetCdfType.Float));
+                    stream.Write(NetCdfHeader.Encode(slice.Read(band, strip), type));
                 }
             }
         });

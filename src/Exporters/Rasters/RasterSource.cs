@@ -71,6 +71,9 @@ internal abstract class RasterSource(Grid grid, IReadOnlyList<BandInfo> bands)
     /// <summary>Whether values are means over their cells, not values at the centres.</summary>
     public bool IsCellMean { get; init; }
 
+    /// <summary>Whether files hold 64-bit numbers, because the values differ too little for 32 bits.</summary>
+    public bool NeedsDoubles { get; set; }
+
     public TimeAxis TimeAxis { get; init; } = TimeAxis.Calendar;
 
     public IReadOnlyDictionary<string, string> Metadata { get; init; } = ReadOnlyDictionary<string, string>.Empty;

@@ -17,7 +17,8 @@ internal static class VtkImage
     public static void Write(OutputFile file, Volume volume, Execution execution)
     {
         RasterSource first = volume.Slices[0];
-        long bytes = sizeof(float) * first.Grid.CellCount * volume.Levels.Count;
+        int size = first.NeedsDoubles ? sizeof(double) : sizeof(float);
+        long bytes = size * first.Grid.CellCount * volume.Levels.Count;
         string image = Describe(first, volume.Levels, sizeof(long) + bytes).ToString().ReplaceLineEndings("\n");
         file.Write(stream =>
         {
@@ -32,7 +33,7 @@ internal static class VtkImage
                 foreach (RasterSource slice in volume.Slices)
                 {
                     execution.Checkpoint();
-                    WriteFromTheSouth(stream, slice, band);
+                    WriteFromTheSouth(stream, slice, band, size);
                 }
             }
 
@@ -49,7 +50,7 @@ internal static class VtkImage
         string extent = FormattableString.Invariant($"0 {grid.Columns} 0 {grid.Rows} 0 {levels.Count}");
         IEnumerable<XElement> arrays = source.Bands.Select((band, index) => new XElement(
             "DataArray",
-            new XAttribute("type", "Float32"),
+            new XAttribute("type", source.NeedsDoubles ? "Float64" : "Float32"),
             new XAttribute("Name", Name(band)),
             new XAttribute("format", "appended"),
             new XAttribute("offset", index * bytesEach)));
@@ -63,9 +64,9 @@ internal static class VtkImage
     }
 
     /// <summary>A raster's rows run from the north, and VTK's along its y axis.</summary>
-    private static void WriteFromTheSouth(Stream stream, RasterSource slice, int band)
+    private static void WriteFromTheSouth(Stream stream, RasterSource slice, int band, int size)
     {
-        byte[] line = new byte[sizeof(float) * slice.Grid.Columns];
+        byte[] line = new byte[size * slice.Grid.Columns];
         foreach (CellWindow strip in slice.Strips(StripCells).Reverse())
         {
             double[] values = slice.Read(band, strip);
@@ -73,8 +74,15 @@ internal static class VtkImage
             {
                 for (int column = 0; column < strip.Columns; column++)
                 {
-                    float value = SinglePrecision.Narrow(values[(row * strip.Columns) + column]);
-                    BinaryPrimitives.WriteSingleLittleEndian(line.AsSpan(sizeof(float) * column), value);
+                    double value = values[(row * strip.Columns) + column];
+                    if (size == sizeof(double))
+                    {
+                        BinaryPrimitives.WriteDoubleLittleEndian(line.AsSpan(size * column), value);
+                    }
+                    else
+                    {
+                        BinaryPrimitives.WriteSingleLittleEndian(line.AsSpan(size * column), SinglePrecision.Narrow(value));
+                    }
                 }
 
                 stream.Write(line);

@@ -23,4 +23,7 @@ public sealed record ReadReport
 
     /// <summary>The notes and warnings, each with its code and numbers.</summary>
     public IReadOnlyList<Notice> Notices { get; internal init; }
+
+    /// <summary>The rasters that the rows are the cells of, if they are.</summary>
+    internal Scenes? Scenes { get; init; }
 }

@@ -142,6 +142,11 @@ internal sealed class NetCdfSource : TableSource
         return base.Find(name);
     }
 
+    public ArrayVariable VariableOf(SourceColumn column) => _variables[column.Index];
+
+    /// <summary>The edges or corners of a coordinate's cells (CF section 7.1).</summary>
+    public ArrayVariable? BoundsOf(ArrayVariable coordinate) => _names.Listed(coordinate, "bounds") is [int index] ? _variables[index] : null;
+
     public override void Dispose()
     {
         _stream.Dispose();

@@ -18,7 +18,7 @@ internal static class InputPaths
     {
         var files = new List<string>();
         var seen = new HashSet<string>();
-        foreach (string input in inputs)
+        foreach (string input in inputs.Select(input => SplitVariable(input).Path))
         {
             foreach (string file in File.Exists(input) ? [input] : Search(input))
             {
@@ -37,11 +37,29 @@ internal static class InputPaths
     {
         string[] visible = [.. names.Where(name => !name.Split('/', '\\').Any(IsHidden)).Order(StringComparer.Ordinal)];
         string[] data = [.. visible.Where(name => DataExtensions.Contains(Extension(name)))];
-        return data.Length > 0
-            ? data
-            : [.. visible.Where(name => VagueExtensions.Contains(Extension(name))
-                && !Path.GetFileName(name).StartsWith("readme", StringComparison.OrdinalIgnoreCase))];
+        string[] vague = [.. visible.Where(name => VagueExtensions.Contains(Extension(name))
+            && !Path.GetFileName(name).StartsWith("readme", StringComparison.OrdinalIgnoreCase))];
+
+        // Rasters beside tables are their covariates and their maps.
+        return Array.Find([data, vague], some => some.Length > 0)
+            ?? [.. visible.Where(name => Extension(name) is ".tif" or ".tiff" or ".asc")];
     }
+
+    /// <summary>Parts FILE:VARIABLE. A file whose own name has a colon stays whole, and so does a Windows drive.</summary>
+    public static (string Path, string? Variable) SplitVariable(string name) =>
+        name.LastIndexOf(':') is > 1 and int colon && colon + 1 < name.Length && !Path.Exists(name)
+            && Extension(name[..colon]) is ".tif" or ".tiff" or ".nc" or ".nc4" or ".cdf" or ".h5" or ".he5" or ".hdf5"
+            ? (name[..colon], name[(colon + 1)..])
+            : (name, null);
+
+    /// <summary>Some options with the variable that inputs name as FILE:VARIABLE.</summary>
+    public static ReadOptions WithVariable(IEnumerable<string> inputs, ReadOptions options) =>
+        inputs.Select(input => SplitVariable(input).Variable).Append(options.Value).OfType<string>().Distinct().ToArray() switch
+        {
+            [] => options,
+            [var name] => options with { Value = name },
+            var names => throw new InputException($"The inputs and `Value` name the variables {Words.List(names)}, and only one is mapped."),
+        };
 
     /// <summary>In lower case, looking through .gz.</summary>
     public static string Extension(string name) =>

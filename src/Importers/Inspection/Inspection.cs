@@ -36,11 +36,6 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
 
     public static Inspection Of(List<string> files, ReadOptions options, CancellationToken cancellation)
     {
-        if (Formats.Guard(files[0], () => GeoTiffReader.IsTiff(InputFile.OnDisk(files[0]).Head(4))))
-        {
-            return OfRaster(files[0]);
-        }
-
         Inspection[] each = Parts.InParallel(
             files, file => Formats.Use(file, options, source => OfTable(source, options, cancellation)), options.Threads, cancellation);
         Inspection all = each[0] with
@@ -72,29 +67,6 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
         Wording noValue = $"{files[0]} has positions but holds no observations: none of its other columns is numeric.";
         return all with { Points = points, Problem = all.Value is null ? noValue : null };
     }
-
-    private static Inspection OfRaster(string path) => Formats.Guard(path, () =>
-    {
-        using var tiff = new GeoTiffReader(path, null);
-        List<ColumnSummary> bands = [.. Enumerable.Range(0, tiff.BandCount).Select(tiff.Describe)
-            .Select(band => new ColumnSummary(band.Name, ColumnKind.Number, band.Unit, 0, 0, double.NaN, double.NaN))];
-        tiff.ReadRuns((band, _, _, values) =>
-        {
-            (float min, float max) = (float.NaN, float.NaN);
-            foreach (float value in values)
-            {
-                (min, max) = (float.MinNumber(min, value), float.MaxNumber(max, value));
-            }
-
-            int empty = values.Count(float.NaN);
-            bands[band] = bands[band].Plus(bands[band] with { Filled = values.Length - empty, Empty = empty, Min = min, Max = max });
-        });
-        return new Inspection("GeoTIFF", bands)
-        {
-            Grid = tiff.Grid,
-            Problem = $"{path} is a raster and holds no point observations. It can be used with `Like` or `Covariates`.",
-        };
-    });
 
     private static Inspection OfTable(TableSource source, ReadOptions options, CancellationToken cancellation)
     {
@@ -137,6 +109,7 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
         {
             Value = options.Value ?? value?.Name,
             PossibleError = lacksError ? Product.PossibleErrorOf(source, value!)?.Name : null,
+            Grid = (source as RasterTable)?.Raster.Grid,
             HasGroups = source.Columns.Exists(column => column.Depth > 0),
         };
     }

@@ -11,14 +11,15 @@ internal sealed class GdalMetadata
     private const int MetadataTag = 42112;
     private const int NoDataTag = 42113;
 
-    private readonly Lazy<XElement[]> _items;
+    private readonly Lazy<ILookup<string?, XElement>> _items;
     private readonly string? _noData;
     private readonly XElement? _side;
 
     public GdalMetadata(TiffImage image, InputFile file)
     {
         string? items = image.Text(MetadataTag);
-        _items = new(() => items is null ? [] : [.. XElement.Parse(items).Elements("Item")]);
+        _items = new(() =>
+            (items is null ? [] : XElement.Parse(items).Elements("Item")).ToLookup(item => (string?)item.Attribute("sample")));
         _noData = image.Text(NoDataTag);
         if (file.Sibling(Path.GetExtension(file.Name) + ".aux.xml") is { } side)
         {
@@ -32,7 +33,7 @@ internal sealed class GdalMetadata
     public double[] Transform => _side?.Element("GeoTransform")?.Value.Split(',').Select(text => Number(text) ?? double.NaN).ToArray() ?? [];
 
     /// <summary>The items that describe the whole raster.</summary>
-    public Dictionary<string, string> Items => _items.Value.Where(item => item.Attribute("sample") is null)
+    public Dictionary<string, string> Items => _items.Value[null]
         .DistinctBy(item => (string?)item.Attribute("name") ?? "")
         .ToDictionary(item => (string?)item.Attribute("name") ?? "", ValueOf);
 
@@ -46,9 +47,14 @@ internal sealed class GdalMetadata
     public double? NoData(int band) => Number(OfSideFile(band, "NoDataValue") ?? _noData);
 
     /// <summary>A band's Description, UnitType, Scale, Offset or ColorInterp.</summary>
-    public string? Of(int band, string property) => OfSideFile(band, property) ?? _items.Value
-        .Where(item => (string?)item.Attribute("sample") == $"{band}"
-            && property.Equals((string?)item.Attribute("role"), StringComparison.OrdinalIgnoreCase))
+    public string? Of(int band, string property) => OfSideFile(band, property) ?? _items.Value[$"{band}"]
+        .Where(item => property.Equals((string?)item.Attribute("role"), StringComparison.OrdinalIgnoreCase))
+        .Select(ValueOf)
+        .FirstOrDefault();
+
+    /// <summary>A named item of a band, or of the whole raster.</summary>
+    public string? Item(int? band, string name) => _items.Value[band is null ? null : $"{band}"]
+        .Where(item => name.Equals((string?)item.Attribute("name"), StringComparison.OrdinalIgnoreCase))
         .Select(ValueOf)
         .FirstOrDefault();
 

@@ -2,14 +2,11 @@ using Geostat.Geo;
 
 namespace Geostat.Importers;
 
-/// <summary>Takes the values of some cells that follow each other in a row, with NaN for nodata.</summary>
-internal delegate void CellRun(int band, int row, int column, ReadOnlySpan<float> values);
-
 /// <summary>
 /// The first image of a GeoTIFF as GDAL sees it: placed, scaled, and with NaN wherever nodata, a mask or an alpha band says that it has no
 /// value.
 /// </summary>
-internal sealed class GeoTiffReader : IDisposable
+internal sealed class GeoTiffReader : RasterReader
 {
     private const int PixelScaleTag = 33550;
     private const int TiePointTag = 33922;
@@ -21,27 +18,28 @@ internal sealed class GeoTiffReader : IDisposable
     /// <summary>Nodata is written as text, often to seven digits. GDAL lets a float differ from it by four units in the last place.</summary>
     private const double SingleTolerance = 4.8e-7;
 
-    private readonly string _path;
     private readonly TiffImage _image;
     private readonly GdalMetadata _gdal;
     private readonly Lazy<TiffImage?> _mask;
-    private readonly bool _isSouthUp;
-    private double[] _stored = [];
+    private BandCells[]? _masks;
 
-    public GeoTiffReader(string path, CoordinateSystem? assumedCrs)
+    /// <param name="file">The file.</param>
+    /// <param name="assumedCrs">The system of a file that states none.</param>
+    /// <param name="givenCrs">A system in place of the file's.</param>
+    public GeoTiffReader(InputFile file, CoordinateSystem? assumedCrs = null, CoordinateSystem? givenCrs = null)
+        : base(file.Name)
     {
-        InputFile file = InputFile.OnDisk(path);
-        _path = path;
-        _image = IsTiff(file.Head(4)) ? new(file) : throw new InputException($"{path} is not a GeoTIFF.");
+        _image = IsTiff(file.Head(4)) ? new(file) : throw new InputException($"{Name} is not a GeoTIFF.");
         _mask = new(_image.OpenMask);
         try
         {
             _gdal = new(_image, file);
             var keys = new GeoKeys(_image.Shorts(KeyDirectoryTag), _image.Doubles(DoubleKeysTag), _image.Text(TextKeysTag) ?? "");
             (double left, double top, double width, double height) = ReadPlacement(file, keys.IsPixelAPoint);
-            _isSouthUp = height < 0;
-            CoordinateSystem? stated = _gdal.Crs is { } text ? CoordinateSystem.Parse(text) : keys.ReadCrs() ?? file.SidecarCrs();
-            top = _isSouthUp ? top - _image.Rows * height : top;
+            IsSouthUp = height < 0;
+            CoordinateSystem? stated =
+                givenCrs ?? (_gdal.Crs is { } text ? CoordinateSystem.Parse(text) : keys.ReadCrs() ?? file.SidecarCrs());
+            top = IsSouthUp ? top - _image.Rows * height : top;
             Grid = new(stated ?? assumedCrs ?? CoordinateSystem.None, left, top, width, Math.Abs(height), _image.Columns, _image.Rows);
         }
         catch (Exception fault)
@@ -49,100 +47,39 @@ internal sealed class GeoTiffReader : IDisposable
             _image.Dispose();
             if (fault is InputException)
             {
-                throw new InputException($"{path}: {fault}", fault);
+                throw new InputException($"{Name}: {fault}", fault);
             }
 
             throw;
         }
     }
 
-    public Grid Grid { get; }
+    public override string Format => "GeoTIFF";
 
-    public int BandCount => _image.Bands;
+    public override Grid Grid { get; }
+
+    public override IReadOnlyList<BandLabel> Bands => field ??= [.. Enumerable.Range(0, _image.Bands).Select(Describe)];
+
+    protected override BlockLayout Layout => _image.Layout;
+
+    protected override bool IsSouthUp { get; }
+
+    protected override int Interleaved => _image.Interleaved;
 
     public static bool IsTiff(ReadOnlySpan<byte> head) =>
         head.StartsWith("II*\0"u8) || head.StartsWith("MM\0*"u8) || head.StartsWith("II+\0"u8) || head.StartsWith("MM\0+"u8);
 
-    public Raster ReadRaster()
-    {
-        int count = BandCount;
-        if (Grid.CellCount > Limits.BlockRows || Grid.CellCount * count > 4L * Limits.BlockRows)
-        {
-            throw new InputException($"{_path} has {Words.Count(Grid.CellCount)} cells in {count} bands; the limit is "
-                + $"{Words.Count(Limits.BlockRows)}. Crop or coarsen it.");
-        }
+    public override Dictionary<string, string> ReadMetadata() => _gdal.Items;
 
-        float[][] bands = [.. Enumerable.Range(0, count).Select(_ => GC.AllocateUninitializedArray<float>((int)Grid.CellCount))];
-        ReadRuns((band, row, column, values) => values.CopyTo(bands[band].AsSpan(row * Grid.Columns + column)));
-        return new(Grid, bands.Select((values, band) => Describe(band) with { Values = values })) { Metadata = ReadMetadata() };
-    }
-
-    /// <summary>A band's name and unit, with no values.</summary>
-    public RasterBand Describe(int band) =>
-        new(_gdal.Of(band, "Description") ?? $"band{band + 1}", default) { Unit = _gdal.Of(band, "UnitType") };
-
-    /// <summary>The items that describe the whole raster.</summary>
-    public Dictionary<string, string> ReadMetadata() => _gdal.Items;
-
-    /// <summary>Hands on every value, holding one block at a time.</summary>
-    public void ReadRuns(CellRun take)
-    {
-        BandCells[] masks = OpenMasks();
-        RowReader[] readers = [.. Enumerable.Range(0, BandCount).Select(band => OpenBand(band, masks, guessesNoData: false))];
-        var run = new float[Math.Min(_image.BlockWidth, Grid.Columns)];
-        for (int first = 0; first < BandCount; first += _image.Interleaved)
-        {
-            for (int top = 0; top < Grid.Rows; top += Math.Min(_image.BlockHeight, Grid.Rows - top))
-            {
-                for (int left = 0; left < Grid.Columns; left += Math.Min(_image.BlockWidth, Grid.Columns - left))
-                {
-                    Span<float> values = run.AsSpan(0, Math.Min(_image.BlockWidth, Grid.Columns - left));
-                    for (int row = top; row < top + Math.Min(_image.BlockHeight, Grid.Rows - top); row++)
-                    {
-                        for (int band = first; band < first + _image.Interleaved; band++)
-                        {
-                            readers[band](row, left, values);
-                            take(band, Flip(row), left, values);
-                        }
-                    }
-                }
-            }
-        }
-    }
-
-    /// <summary>The first band at the sites, as <see cref="Raster.Sample"/> gives it, from only the blocks around them.</summary>
-    public double[] Sample(Sites sites, bool interpolates)
-    {
-        var cells = new BandCells(_image, OpenBand(0, OpenMasks(), guessesNoData: true));
-        (double[] x, double[] y) = Grid.Locate(sites);
-        int[] order = [.. Enumerable.Range(0, x.Length)];
-        if (Grid.CellCount > BandCells.KeptCells)
-        {
-            // In the file's order each block is decoded about once.
-            int BlockOf(int site) =>
-                _image.BlockAt(Flip(Math.Clamp((int)y[site], 0, Grid.Rows - 1)), Math.Clamp((int)x[site], 0, Grid.Columns - 1));
-            Array.Sort(Array.ConvertAll(order, BlockOf), order);
-        }
-
-        Func<int, int, float> at = (row, column) => cells.At(Flip(row), column);
-        foreach (int site in order)
-        {
-            double value = Raster.Interpolate(Grid, at, x[site], y[site]);
-            x[site] = interpolates || double.IsNaN(value)
-                ? value
-                : at(Math.Min((int)y[site], Grid.Rows - 1), Math.Min((int)x[site], Grid.Columns - 1));
-        }
-
-        return x;
-    }
-
-    public void Dispose()
+    public override void Dispose()
     {
         _image.Dispose();
         if (_mask.IsValueCreated)
         {
             _mask.Value?.Dispose();
         }
+
+        base.Dispose();
     }
 
     /// <summary>A world file's six numbers, in the order of GDAL's transform. It places the centre of the first cell.</summary>
@@ -156,8 +93,21 @@ internal sealed class GeoTiffReader : IDisposable
             : [];
     }
 
-    /// <summary>Turns a row of the file into one of the grid, or back.</summary>
-    private int Flip(int row) => _isSouthUp ? Grid.Rows - 1 - row : row;
+    /// <summary>GDAL keeps the variable and the time axis of a netCDF file that it has converted.</summary>
+    private BandLabel Describe(int band)
+    {
+        var label = new BandLabel(_gdal.Of(band, "Description") ?? $"band{band + 1}") { Unit = _gdal.Of(band, "UnitType") };
+        if (GdalMetadata.Number(_gdal.Item(band, "NETCDF_DIM_time")) is { } time
+            && TimeUnits.Parse(_gdal.Item(null, "time#units"), _gdal.Item(null, "time#calendar")) is { } units)
+        {
+            return label with { Time = units.ToSeconds(time), Variable = _gdal.Item(band, "NETCDF_VARNAME") ?? "value" };
+        }
+
+        // Bands that have a time and no name are one series.
+        string? stated = _gdal.Item(band, "time");
+        BandLabel dated = SceneDates.Dated(label, stated, Name);
+        return stated is not null && _image.Bands > 1 && label.Name == $"band{band + 1}" ? dated with { Variable = "value" } : dated;
+    }
 
     private (double Left, double Top, double Width, double Height) ReadPlacement(InputFile file, bool isPixelAPoint)
     {
@@ -183,21 +133,20 @@ internal sealed class GeoTiffReader : IDisposable
     }
 
     private bool HasAlpha =>
-        _image.HasAlpha || (BandCount > 1 && "Alpha".Equals(_gdal.Of(BandCount - 1, "ColorInterp"), StringComparison.OrdinalIgnoreCase));
+        _image.HasAlpha || (_image.Bands > 1 && "Alpha".Equals(_gdal.Of(_image.Bands - 1, "ColorInterp"), StringComparison.OrdinalIgnoreCase));
 
     /// <summary>The mask and the alpha band, where there are any. Each is 0 in the cells that have no value.</summary>
     private BandCells[] OpenMasks()
     {
-        BandCells Open(TiffImage image, int band) => new(image, OpenRows(image, band, absent: 0, value => (float)value));
-        BandCells?[] masks = [_mask.Value is { } mask ? Open(mask, 0) : null, HasAlpha ? Open(_image, BandCount - 1) : null];
+        BandCells Open(TiffImage image, int band) =>
+            new(image.Layout, OpenRows(image, band, absent: 0, value => value), Math.Max(4, image.Layout.BlocksAcross));
+        BandCells?[] masks = [_mask.Value is { } mask ? Open(mask, 0) : null, HasAlpha ? Open(_image, _image.Bands - 1) : null];
         return [.. masks.OfType<BandCells>()];
     }
 
-    /// <param name="band">The band, from 0.</param>
-    /// <param name="masks">What <see cref="OpenMasks"/> gives.</param>
-    /// <param name="guessesNoData">Customary codes such as -9999 count as nodata if the file declares none, as they do in a column.</param>
-    private RowReader OpenBand(int band, BandCells[] masks, bool guessesNoData)
+    protected override RowReader OpenBand(int band, bool guessesNoData)
     {
+        BandCells[] masks = _masks ??= OpenMasks();
         double? declared = _gdal.NoData(band);
         double noData = declared ?? double.NaN;
         double tolerance = _image.IsSingle && double.IsFinite(noData) ? Math.Abs(noData) * SingleTolerance : 0;
@@ -209,35 +158,34 @@ internal sealed class GeoTiffReader : IDisposable
         // A nodata value near the end of the floats' range is rounded in many ways, and no measurement comes near it.
         bool IsNoData(double value) => value == noData || Math.Abs(value - noData) <= tolerance
             || (Math.Abs(value) >= 1e30 && Math.Abs(noData) >= 1e30) || customary?.IsCustomary(value) == true;
-        float Convert(double value) => IsNoData(value) ? float.NaN : (float)(isScaled ? value * scale + offset : value);
+        double Convert(double value) => IsNoData(value) ? double.NaN : isScaled ? value * scale + offset : value;
 
         // GDAL leaves out a block that holds only nodata, or only zeros if there is no such value.
         RowReader read = OpenRows(_image, band, declared ?? 0, Convert);
-        return masks.Length == 0 || (HasAlpha && band == BandCount - 1) ? read : (row, left, values) =>
+        return masks.Length == 0 || (HasAlpha && band == _image.Bands - 1) ? read : (row, left, values) =>
         {
             read(row, left, values);
             foreach (BandCells mask in masks)
             {
                 for (int i = 0; i < values.Length; i++)
                 {
-                    values[i] = mask.At(row, left + i) == 0 ? float.NaN : values[i];
+                    values[i] = mask.At(row, left + i) == 0 ? double.NaN : values[i];
                 }
             }
         };
     }
 
-    private RowReader OpenRows(TiffImage image, int band, double absent, Func<double, float> convert)
+    private RowReader OpenRows(TiffImage image, int band, double absent, Func<double, double> convert)
     {
         if ((long)image.BlockWidth * image.BlockHeight > Limits.BlockRows)
         {
             throw new InputException(
-                $"{_path} has blocks of more than {Words.Count(Limits.BlockRows)} cells, which is the limit. Save it in tiles.");
+                $"{Name} has blocks of more than {Words.Count(Limits.BlockRows)} cells, which is the limit. Save it in tiles.");
         }
 
         return (row, left, values) =>
         {
-            _stored = _stored.Length < values.Length ? new double[values.Length] : _stored;
-            if (!image.TryRead(band, row, left, _stored.AsSpan(0, values.Length)))
+            if (!image.TryRead(band, row, left, values))
             {
                 values.Fill(convert(absent));
                 return;
@@ -245,7 +193,7 @@ internal sealed class GeoTiffReader : IDisposable
 
             for (int i = 0; i < values.Length; i++)
             {
-                values[i] = convert(_stored[i]);
+                values[i] = convert(values[i]);
             }
         };
     }

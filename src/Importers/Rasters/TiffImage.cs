@@ -76,9 +76,8 @@ internal sealed class TiffImage : IDisposable
     public bool HasAlpha => Bands > 1 && _tiff.GetField(TiffTag.EXTRASAMPLES)?[^1].ToByteArray() is [.., 1 or 2];
 
     private int RowBytes => (int)(((long)BlockWidth * Interleaved * _bits + 7) / 8);
-
     /// <summary>The number of the block that holds a cell, among those of one band.</summary>
-    public int BlockAt(int row, int column) => checked(row / BlockHeight * ((Columns - 1) / BlockWidth + 1) + column / BlockWidth);
+    public BlockLayout Layout => new(Columns, Rows, BlockWidth, BlockHeight);
 
     /// <summary>The image that says which of this one's cells have data: one in the same file, or in a .msk file beside it.</summary>
     public TiffImage? OpenMask()
@@ -98,7 +97,7 @@ internal sealed class TiffImage : IDisposable
     /// <summary>The stored numbers of a row, from the left edge of one block; false if the file leaves that block out.</summary>
     public bool TryRead(int band, int row, int left, Span<double> values)
     {
-        int index = checked(band / Interleaved * (BlockAt(Rows - 1, Columns - 1) + 1) + BlockAt(row, left));
+        int index = checked(band / Interleaved * (Layout.BlockAt(Rows - 1, Columns - 1) + 1) + Layout.BlockAt(row, left));
         _offsets ??= Longs(TiffTag.STRIPOFFSETS);
         _lengths ??= Longs(TiffTag.STRIPBYTECOUNTS);
         if (index >= Math.Min(_offsets.Length, _lengths.Length))

@@ -85,14 +85,17 @@ internal static class Formats
             return SheetText.Open(file, options);
         }
 
+        if (GeoTiffReader.IsTiff(head) || AsciiGridReader.IsAsciiGrid(head))
+        {
+            return OpenRaster(file, options, isTiff: GeoTiffReader.IsTiff(head));
+        }
+
         Wording? other = head switch
         {
-            _ when GeoTiffReader.IsTiff(head) =>
-                $"a raster and holds no point observations. A GeoTIFF can be a grid template (`Like`) or a covariate",
             [0x0E, 0x03, 0x13, 0x01, ..] => $"HDF4, which is not supported. Convert it to netCDF",
             [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, 0x37, 0x7A, 0x58, ..] or [0x42, 0x5A, 0x68, _, 0x31, 0x41, ..] =>
                 $"compressed in a way other than gzip or zip. Unpack it first",
-            _ when InputPaths.Extension(file.Name) is ".parquet" or ".nc" or ".nc4" or ".h5" or ".gpkg" or ".shp" =>
+            _ when InputPaths.Extension(file.Name) is ".parquet" or ".nc" or ".nc4" or ".h5" or ".gpkg" or ".shp" or ".tif" =>
                 $"corrupt, or not in the format that its name says",
             _ => (Wording?)null,
         };
@@ -110,6 +113,22 @@ internal static class Formats
                 throw new InputException($"{file.Name} is HTML or XML, not a table. A failed download often leaves such a file."),
             _ => new DelimitedSource(text, options),
         };
+    }
+
+    private static RasterTable OpenRaster(InputFile file, ReadOptions options, bool isTiff)
+    {
+        RasterReader raster = isTiff
+            ? new GeoTiffReader(file, options.AssumedCrs, options.Crs)
+            : new AsciiGridReader(file, options.AssumedCrs, options.Crs);
+        try
+        {
+            return new(raster, options);
+        }
+        catch
+        {
+            raster.Dispose();
+            throw;
+        }
     }
 
     private static TableSource OpenZip(InputFile file, ReadOptions options, bool wantsPolygons, int depth)

@@ -83,7 +83,10 @@ internal static class PartJoin
             .GroupBy(same => same.Key.Level)
             .SelectMany(level => level.Take(MostNotices).Select(Attributed));
         Notice files = Notice.Note("files", $"Files: {Words.Count(parts.Length)}", ("files", parts.Length));
-        return new(parts.Sum(part => part.Report.Read), parts.Sum(part => part.Report.Used), skipped, [files, .. notices]);
+        return new(parts.Sum(part => part.Report.Read), parts.Sum(part => part.Report.Used), skipped, [files, .. notices])
+        {
+            Scenes = Scenes.Join(Array.ConvertAll(parts, part => part.Report.Scenes)),
+        };
     }
 
     private static void CheckAgreement(Part first, Part other)

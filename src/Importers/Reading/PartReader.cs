@@ -293,7 +293,10 @@ internal sealed class PartReader
 
         _mixture?.Report(_source);
         _screen.Report();
-        var report = new ReadReport(_read, sites.Count, _screen.Skipped, [.. _plan.Describe(), .. _source.Notices]);
+        var report = new ReadReport(_read, sites.Count, _screen.Skipped, [.. _plan.Describe(), .. _source.Notices])
+        {
+            Scenes = _plan.Value is null ? null : RasterFile.ScenesOf(_source, _plan),
+        };
         return new(_source.Place, sites, position.X.Name, position.Y.Name, report)
         {
             Value = _plan.Value,

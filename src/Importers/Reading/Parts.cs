@@ -25,8 +25,13 @@ internal static class Parts
             parts = InParallel(files, ReadOne, options.Threads, cancellation);
         }
 
+        if (parts.Length > 1 && options.Source is null && !ReadOptions.IsNone(options.Time))
+        {
+            RequireDates(parts);
+        }
+
         Part all = parts.Length == 1 ? parts[0] : PartJoin.Join(parts);
-        all = rasters.Length == 0 ? all : CovariateRasters.Attach(all, rasters);
+        all = rasters.Length == 0 ? all : CovariateRasters.Attach(all, rasters, areTargets: !needsValue);
         return all.Sites.Count > 0 || allowsNone || all.Report.Skipped.ContainsKey(SkipReasons.Area) ? all : throw NoRows(files, all);
     }
 
@@ -50,6 +55,18 @@ internal static class Parts
         });
         Array.Find(faults, fault => fault is not null)?.Throw();
         return parts;
+    }
+
+    /// <summary>Scenes of one place with no dates would pass for repeated readings, and the map would be their average.</summary>
+    private static void RequireDates(Part[] parts)
+    {
+        Part[] undated = Array.FindAll(parts, part =>
+            part is { Report.Scenes: not null, Sites: { Count: > 0, HasTime: false } } && InputPaths.Extension(part.File) is ".tif" or ".tiff" or ".asc");
+        if (undated.Skip(1).FirstOrDefault(part => part.Report.Scenes!.Overlaps(undated[0].Report.Scenes!)) is { } second)
+        {
+            throw new InputException($"{undated[0].File} and {second.File} show the same ground and have no dates. Put a date such as "
+                + $"2024-01-05 in each name, or give `Time` none to take them as repeated readings.");
+        }
     }
 
     public static InputException NoRows(List<string> files, Part all)

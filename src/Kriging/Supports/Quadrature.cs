@@ -32,7 +32,7 @@ internal readonly record struct QuadratureError(double Mean, double Sd)
     /// <summary>The errors as a multiple of those aimed at, which leave room for the sparse method's own.</summary>
     public double Excess => Math.Max(Mean / 0.04, Sd / 0.04);
 
-    /// <summary>True if a user should be told.</summary>
+    /// <summary>True if the errors are too large for a result that the user did not ask to be rough.</summary>
     public bool IsLarge => Excess > 2.5;
 }
 
@@ -53,9 +53,10 @@ internal sealed class Quadrature(MeanAxis space, MeanAxis time, Func<int, Resolu
     private const int FirstInstants = 16;
 
     /// <summary>
-    /// The points of a whole job that takes about a minute. No job is refined beyond it, once each mean has <see cref="AlwaysAfforded"/>.
+    /// The points of a whole job that takes about a minute. Once each mean has <see cref="AlwaysAfforded"/>, a job is refined beyond it
+    /// only while its errors are large, and then up to <see cref="Overrun"/> times as far.
     /// </summary>
-    private const double LongJob = 6e6, AlwaysAfforded = 64;
+    private const double LongJob = 6e6, AlwaysAfforded = 64, Overrun = 10;
 
     /// <summary>
     /// The points of a job that takes a second or so. If its first points were too few, it takes the finer ones of the last trial.
@@ -76,10 +77,10 @@ internal sealed class Quadrature(MeanAxis space, MeanAxis time, Func<int, Resolu
     private const double WholeSdError = 1.8;
 
     /// <summary>The instants to start from. Fewer than four in each cycle of a season could miss it in every trial.</summary>
-    public static int FirstInstantsOf(SpatialModel model, double duration, TimeAxis axis)
+    public static int FirstInstantsOf(SpatialModel model, double duration, TimeAxis axis, bool hasChangingCovariate = false)
     {
         double cycles = model.Trend.Harmonics * duration * (axis.SecondsPerUnit ?? 0) / SecondsPerYear;
-        return model.NeedsTime ? (int)Math.Clamp(Math.Ceiling(4 * cycles), FirstInstants, MostEach) : 1;
+        return model.NeedsTime || hasChangingCovariate ? (int)Math.Clamp(Math.Ceiling(4 * cycles), FirstInstants, MostEach) : 1;
     }
 
     /// <summary>The resolution for a job of so many means, and the errors that it leaves along each axis.</summary>
@@ -87,13 +88,15 @@ internal sealed class Quadrature(MeanAxis space, MeanAxis time, Func<int, Resolu
     {
         Resolution current = first;
         double most = Math.Clamp(LongJob / means, AlwaysAfforded, MostEach);
+        bool IsWorth(QuadratureError error, Resolution finer) =>
+            error.Excess > 1 && finer.Points <= (error.IsLarge ? Math.Min(Overrun * most, MostEach) : most);
         while (current.Points <= MostEach)
         {
             Resolution inSpace = space == MeanAxis.None ? current : current with { Side = Grow(current.Side) };
             Resolution inTime = time == MeanAxis.None ? current : current with { Instants = Grow(current.Instants) };
             (QuadratureError ofSpace, QuadratureError ofTime) = Compare(current, inSpace, inTime);
-            bool growSpace = space == MeanAxis.Free && ofSpace.Excess > 1 && inSpace.Points <= most;
-            bool growTime = time == MeanAxis.Free && ofTime.Excess > 1 && inTime.Points <= most;
+            bool growSpace = space == MeanAxis.Free && IsWorth(ofSpace, inSpace);
+            bool growTime = time == MeanAxis.Free && IsWorth(ofTime, inTime);
             if (!growSpace && !growTime)
             {
                 var finer = new Resolution(

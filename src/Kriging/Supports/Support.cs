@@ -13,6 +13,9 @@ internal sealed record Support(Sites Points, int[]? Starts = null, double[]? Wei
 {
     public int Count => Starts is null ? Points.Count : Starts.Length - 1;
 
+    /// <summary>The targets that get no result, because a covariate has no value there. Their points hold a stand-in for it.</summary>
+    public bool[]? Blank { get; init; }
+
     /// <summary>
     /// Rectangles about some sites, each filled with the centres of side × side equal parts. They keep their site's time, z and covariates.
     /// </summary>
@@ -87,7 +90,10 @@ internal sealed record Support(Sites Points, int[]? Starts = null, double[]? Wei
             starts.AddRange(Enumerable.Range(1, part.Count).Select(target => offset + part.Start(target)));
         }
 
-        return parts[0].Starts is null ? new(points) : new(points, [.. starts], [.. parts.SelectMany(part => part.Weights!)]);
+        Support joined = parts[0].Starts is null ? new(points) : new(points, [.. starts], [.. parts.SelectMany(part => part.Weights!)]);
+        return parts.All(part => part.Blank is null)
+            ? joined
+            : joined with { Blank = [.. parts.SelectMany(part => part.Blank ?? new bool[part.Count])] };
     }
 
     /// <summary>The targets from <paramref name="first"/> up to <paramref name="end"/>.</summary>
@@ -124,7 +130,14 @@ internal sealed record Support(Sites Points, int[]? Starts = null, double[]? Wei
         Starts is null ? posterior.Predict(Points, execution) : posterior.PredictMeans(Points, Starts, Weights!, execution);
 
     /// <summary>The targets' values, from a value at each point.</summary>
-    public double[] Apply(double[] values) => Starts is null ? values : new NodeSums([], Starts, Weights).Apply(values);
+    public double[] Apply(double[] values)
+    {
+        double[] sums = new NodeSums([], Starts, Weights).Apply(values);
+        return Blank is null ? sums : [.. sums.Select((sum, target) => Blank[target] ? double.NaN : sum)];
+    }
+
+    /// <summary>The index of a target's first point.</summary>
+    public int Start(int target) => Starts?[target] ?? target;
 
     /// <summary>The same targets with each point so many times over, and its weight shared among the copies.</summary>
     private Support Repeat(int count)
@@ -133,8 +146,9 @@ internal sealed record Support(Sites Points, int[]? Starts = null, double[]? Wei
         return new(
             Points.Subset(origins),
             [.. Enumerable.Range(0, Count + 1).Select(target => Start(target) * count)],
-            Array.ConvertAll(origins, origin => (Weights?[origin] ?? 1) / count));
+            Array.ConvertAll(origins, origin => (Weights?[origin] ?? 1) / count))
+        {
+            Blank = Blank,
+        };
     }
-
-    private int Start(int target) => Starts?[target] ?? target;
 }

@@ -23,7 +23,7 @@ public sealed record InspectionJob : Job<MapJob?>
         if (found.Points is { } points)
         {
             reader.Report(points.Report);
-            AddPlace(summary, points.Sites.Crs, points.Sites.Extent);
+            AddPlace(summary, points.Sites.Crs, found.Grid?.Extent ?? points.Sites.Extent);
             AddTimes(summary, points.Sites);
         }
         else if (found.Regions is { } regions)
@@ -31,11 +31,11 @@ public sealed record InspectionJob : Job<MapJob?>
             summary.Add("Polygons", $"{regions.Regions.Count:N0} in {regions.Crs.Label}");
             AddPlace(summary, regions.Crs, regions.Union().Extent);
         }
-        else if (found.Grid is { } grid)
+
+        if (found.Grid is { } grid)
         {
             summary.Add(
                 "Grid", $"{grid.Columns} by {grid.Rows} cells of {grid.CellWidth:G10} by {grid.CellHeight:G10} in {grid.Crs.Label}");
-            AddPlace(summary, grid.Crs, grid.Extent);
         }
 
         AddColumns(summary, found.Columns);
@@ -47,7 +47,8 @@ public sealed record InspectionJob : Job<MapJob?>
         }
 
         ReadOptions reading = Reading with { Value = Reading.Value ?? found.Value, Error = Reading.Error ?? found.PossibleError };
-        return new() { Inputs = Inputs, Reading = reading, Where = new() { Cell = SuggestCell(found.Points!.Sites) } };
+        string? cell = found.Points!.Report.Scenes is null ? SuggestCell(found.Points.Sites) : null;
+        return new() { Inputs = Inputs, Reading = reading, Where = new() { Cell = cell } };
     }
 
     private static void AddPlace(Summary summary, CoordinateSystem crs, Extent extent)

@@ -92,8 +92,9 @@ public sealed record MapJob : ModelJob<MapLayers>
 
         Observations observations = part?.Survey() ?? reader.Read();
         Sites sites = observations.Sites;
-        Timetable times = new TimeLayout(When, sites.TimeAxis).Resolve(run, sites, reader.Options);
-        IPlaces places = new PlaceLayout(run, Where, sites, sites.Crs, times).Resolve(reader);
+        Scenes? scenes = observations.Report?.Scenes;
+        Timetable times = new TimeLayout(When, sites.TimeAxis).Resolve(run, sites, reader.Options, Where.TakesOwnGrid ? scenes : null);
+        IPlaces places = new PlaceLayout(run, Where, sites, sites.Crs, times, scenes).Resolve(reader);
         BandRule[] rules = Bands.Rules(Bands.Latent ? null : Style.Unit ?? observations.Unit);
         int allRows = observations.Count + observations.Secondary.Sum(variable => variable.Count);
         var budget = new MemoryBudget(allRows, allRows, rules.Length * times.Steps.Count) { CanTile = !isMixed };

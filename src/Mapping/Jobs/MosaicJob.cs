@@ -43,7 +43,7 @@ public sealed record MosaicJob : Job<MapLayers>
     private static IEnumerable<string> Expand(string path)
     {
         List<string> files = Directory.Exists(path)
-            ? [.. Directory.EnumerateFiles(path).Where(CovariateRasters.IsRaster).Order(StringComparer.Ordinal)]
+            ? [.. Directory.EnumerateFiles(path).Where(Tile.IsGeoTiff).Order(StringComparer.Ordinal)]
             : InputPaths.Expand([path]);
         return files.Count > 0 ? files : throw new InputException($"The folder {path} has no .tif file.");
     }
@@ -56,11 +56,10 @@ public sealed record MosaicJob : Job<MapLayers>
         {
             run.Execution.Report("read", (double)tile.Record.Index / tiles.Length);
             TileArea area = tile.Record.Tile.Within(raster.Grid);
-            void Add(int band, int row, int column, ReadOnlySpan<float> values)
+            void Add(int band, int row, int column, ReadOnlySpan<double> values)
             {
-                double[] widened = Array.ConvertAll(values.ToArray(), value => (double)value);
-                hasValue = hasValue || !Array.TrueForAll(widened, double.IsNaN);
-                area.Add(raster, band, row, column, widened);
+                hasValue = hasValue || values.ContainsAnyExcept(double.NaN);
+                area.Add(raster, band, row, column, values);
             }
 
             tile.Read(Add, run.Execution);

@@ -79,9 +79,10 @@ public sealed record SimulationJob : ModelJob<MapLayers>
         Observations? observations = reader.HasInput ? reader.Read() : null;
         Sites? data = observations?.Sites;
         TimeAxis axis = data?.TimeAxis ?? Model.Saved?.TimeAxis ?? TimeAxis.Calendar;
-        Timetable times = new TimeLayout(When, axis).Resolve(run, data, reader.Options);
+        Scenes? scenes = observations?.Report?.Scenes;
+        Timetable times = new TimeLayout(When, axis).Resolve(run, data, reader.Options, Where.TakesOwnGrid ? scenes : null);
         CoordinateSystem crs = data?.Crs ?? Reading.Crs ?? Model.Saved?.Crs ?? new GridLayout(run, Where).OutlineCrs;
-        IPlaces places = new PlaceLayout(run, Where, data, crs, times).Resolve(reader);
+        IPlaces places = new PlaceLayout(run, Where, data, crs, times, scenes).Resolve(reader);
         Target target = places as Target ?? ((GridPlan)places).AllCells(run);
         SpatialModel model = observations is null
             ? Modeller(run).ResolveWithoutData(AtBothEnds(target, times), given => AboutAKnownMean(run, given))

@@ -3,17 +3,17 @@ namespace Geostat.Mapping;
 /// <summary>The files of a map: checked before the work starts, and written when it is done.</summary>
 internal static class MapFiles
 {
-    public static readonly string[] Extensions = [".tif", ".tiff", ".nc", ".png", .. TableFormats.Extensions];
+    public static readonly string[] Extensions = [".tif", ".tiff", ".nc", ".asc", ".png", .. TableFormats.Extensions];
 
     private const int MostLevels = 1000, UsualLevels = 15;
 
     public static OutputFile[] Reserve(JobRun run, IReadOnlyList<string> paths, MapStyle style, bool isGrid, bool isVolume = false)
     {
         OutputFile[] files = run.Reserve(paths, [.. Extensions, ".vti"]);
-        if (Array.Find(files, file => isVolume ? file.Extension is ".tif" or ".tiff" : file.Extension == ".vti") is { } unsuited)
+        if (Array.Find(files, file => isVolume ? file.Extension is ".tif" or ".tiff" or ".asc" : file.Extension == ".vti") is { } unsuited)
         {
             throw new InputException(isVolume
-                ? (Wording)$"Cannot write {unsuited.Path}: a GeoTIFF holds no 3-D grid. "
+                ? (Wording)$"Cannot write {unsuited.Path}: a GeoTIFF or an ASCII grid holds no 3-D grid. "
                 + $"Write .nc, .vti or a table, or one level with `AtZ`."
                 : $"Cannot write {unsuited.Path}: a .vti file holds a 3-D grid, which `ZCell` or `ZExtent` gives.");
         }
@@ -52,7 +52,7 @@ internal static class MapFiles
         Garbage.Release();
         if (Array.Exists(files, IsRaster))
         {
-            WarnOfRounding(run, layers);
+            layers.Raster!.NeedsDoubles = NeedsDoubles(layers);
         }
 
         Array.ForEach(files, file => Write(run, file, layers, style, decorate));
@@ -69,6 +69,9 @@ internal static class MapFiles
             case ".nc":
                 NetCdf.Write(file, layers.Raster!, run.Execution, volume: layers.Volume);
                 break;
+            case ".asc":
+                AsciiGrid.Write(file, layers.Raster!, run.Outputs, run.Execution);
+                break;
             case ".vti":
                 VtkImage.Write(file, layers.Volume!, run.Execution);
                 break;
@@ -78,7 +81,7 @@ internal static class MapFiles
                 break;
             default:
                 Features features = style.WantsContours
-                    ? ContourLines.Trace(layers.Raster!, Levels(run, layers, style), run.Execution)
+                    ? ContourLines.Trace(layers.Raster!, Levels(run, layers, style), run.Execution, layers.Legend.Period)
                     : layers.ToFeatures();
                 WriteFeatures(run, file, features with { Metadata = layers.Legend.Metadata });
                 break;
@@ -99,7 +102,7 @@ internal static class MapFiles
     /// <summary>Whether a notice is about one of the files, and not about the results.</summary>
     public static bool IsAboutAFile(Notice notice) => notice.Code.StartsWith("file-", StringComparison.Ordinal);
 
-    public static bool IsRaster(OutputFile file) => file.Extension is ".tif" or ".tiff" or ".nc" or ".vti";
+    public static bool IsRaster(OutputFile file) => file.Extension is ".tif" or ".tiff" or ".nc" or ".asc" or ".vti";
 
     /// <summary>The lowest and highest value of the first band, over all times.</summary>
     private static (double Low, double High) Range(MapLayers layers)
@@ -113,18 +116,14 @@ internal static class MapFiles
         return values.Count > 0 ? (values.Minimum, values.Maximum) : (0, 0);
     }
 
-    private static void WarnOfRounding(JobRun run, MapLayers layers)
+    /// <summary>Whether 32-bit numbers would have under a thousand steps from the map's least value to its greatest.</summary>
+    private static bool NeedsDoubles(MapLayers layers)
     {
         (double low, double high) = Range(layers);
-        float size = (float)Math.Max(Math.Abs(low), Math.Abs(high));
+        double size = Math.Max(Math.Abs(low), Math.Abs(high));
 
         // A map that varies by no more than rounding error is a constant one.
-        if (high - low > 1e-12 * size && MathF.BitIncrement(size) - size > (high - low) / 100)
-        {
-            run.Warn(
-                "file-rounds-values", $"The map runs only from {low:R} to {high:R}, which the 32-bit numbers of a raster cannot resolve. "
-                + $"Subtract an offset, or write .csv or .parquet.", ("low", low), ("high", high));
-        }
+        return high - low > 1e-12 * size && !(MathF.BitIncrement((float)size) - (float)size <= (high - low) / 1000);
     }
 
     private static double[] Levels(JobRun run, MapLayers layers, MapStyle style)

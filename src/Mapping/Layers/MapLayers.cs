@@ -5,7 +5,13 @@ namespace Geostat.Mapping;
 /// <param name="Bands">The bands, time after time.</param>
 /// <param name="TimeAxis">What the bands' times mean.</param>
 /// <param name="Metadata">Named text for the formats that can hold it.</param>
-internal sealed record Legend(string Name, IReadOnlyList<BandInfo> Bands, TimeAxis TimeAxis, Dictionary<string, string> Metadata);
+internal sealed record Legend(string Name, IReadOnlyList<BandInfo> Bands, TimeAxis TimeAxis, Dictionary<string, string> Metadata)
+{
+    /// <summary>A full turn, if the values are directions. It is kept in the metadata, so that a mosaic knows it too.</summary>
+    public double? Period => Metadata.TryGetValue(PeriodKey, out string? text) ? double.Parse(text, CultureInfo.InvariantCulture) : null;
+
+    public static string PeriodKey => "circular";
+}
 
 /// <summary>
 /// Bands with a value for each place: each cell of a grid, each point or each region. A tile, a mosaic or a grid too large for the

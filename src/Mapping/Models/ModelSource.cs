@@ -67,7 +67,7 @@ public sealed class ModelSource
         IReadOnlyList<string> own = saved.Trend.Covariates;
         if (given.Count == 0)
         {
-            return own.FirstOrDefault(name => CovariateRasters.IsRaster(name) && !File.Exists(Classes.Unmarked(name))) is { } lost
+            return own.FirstOrDefault(CovariateRasters.IsMissing) is { } lost
                 ? throw new InputException($"Its covariate {Words.Quote(lost)} is no file here. Give the raster's path with `Covariates`.")
                 : saved;
         }

@@ -39,7 +39,7 @@ internal sealed class StudyLayout(JobRun run, PlacementJob job, Sites? network)
         {
             // Candidates for some regions are wanted about them, not over the whole network.
             Sites? covered = lacksCandidates && regions is not null ? Corners(regions)!.To(around!.Crs) : around;
-            (Grid grid, Region? mask) = layout.Resolve(covered, around?.Crs ?? crs, side);
+            (Grid grid, Mask? mask) = layout.Resolve(covered, around?.Crs ?? crs, side);
             return new GridPlan(grid, mask, network, z).WarnIfAwayFromData(run).AllCells(run);
         }
 

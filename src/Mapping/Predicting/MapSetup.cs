@@ -31,6 +31,11 @@ internal sealed record MapSetup(Observations? Observations, SpatialModel Model, 
             Describe(metadata);
         }
 
+        if (Model.Circular is { } period)
+        {
+            metadata[Mapping.Legend.PeriodKey] = Words.Exact(period);
+        }
+
         return new(Name, Times.Repeat(bands), Times.Axis, metadata);
     }
 

@@ -1,6 +1,6 @@
 namespace Geostat.Mapping;
 
-/// <summary>Gives a map's blocks, regions and periods as many points as their means need, and says so if they cannot have them.</summary>
+/// <summary>Gives a map's blocks, regions and periods as many points as their means need, or refuses the job.</summary>
 internal static class MeanPoints
 {
     /// <summary>The cells that are drawn from a grid which is not listed. A mask may leave few of them.</summary>
@@ -43,8 +43,8 @@ internal static class MeanPoints
         string? period = times.Period == MeanAxis.None ? null : $"{chosen.Instants:N0} instants";
         run.Summary.Add("Means", $"from {string.Join(" at ", new[] { area, period }.OfType<string>())} each");
         run.Summary.AddJson(json => json["means"] = new JsonObject { ["side"] = chosen.Side, ["instants"] = chosen.Instants });
-        Warn(run, "area-coarse", area, inSpace, places is RegionTarget ? (Wording)$"Give a small `Cell`" : $"Raise `BlockPoints`");
-        Warn(run, "period-coarse", period, inTime, $"Raise `TimePoints`");
+        Warn(run, "area-coarse", area, inSpace, places.Area, Wording.Setting(places is RegionTarget ? "Cell" : "BlockPoints"));
+        Warn(run, "period-coarse", period, inTime, times.Period, Wording.Setting("TimePoints"));
         return setup with
         {
             Places = places.Area == MeanAxis.Free ? places.WithSide(chosen.Side) : places,
@@ -66,17 +66,23 @@ internal static class MeanPoints
         })]);
     }
 
-    private static void Warn(JobRun run, string code, string? points, QuadratureError error, Wording remedy)
+    /// <summary>Too few points are a warning where the user set them, and a refusal where the job cannot afford more.</summary>
+    private static void Warn(JobRun run, string code, string? points, QuadratureError error, MeanAxis axis, Wording setting)
     {
-        if (error.IsLarge)
+        if (!error.IsLarge)
         {
-            string sds = error.Sd < 1 ? $"about {100 * error.Sd:F0}%" : "a factor of two or more";
-            run.Warn(
-                code,
-                $"The field changes faster than {points} can follow, so the means are off by about {error.Mean:G2} sd, "
-                + $"and their sds by {sds}. {remedy}, or ask for fewer places.",
-                ("mean_error", error.Mean),
-                ("sd_error", error.Sd));
+            return;
         }
+
+        string sds = error.Sd < 1 ? $"about {100 * error.Sd:F0}%" : "a factor of two or more";
+        string fault = $"The field changes faster than {points} can follow, which puts the means off by about {error.Mean:G2} sd, "
+            + $"and their sds by {sds}";
+        if (axis == MeanAxis.Free)
+        {
+            throw new InputException(
+                $"{fault}. More would take too long. Ask for fewer places or shorter periods, or set the points yourself with {setting}.");
+        }
+
+        run.Warn(code, $"{fault}. Raise {setting}, or leave it out.", ("mean_error", error.Mean), ("sd_error", error.Sd));
     }
 }

@@ -54,7 +54,8 @@ internal sealed class Predictor(
 
     private GridLayers InWindows(JobRun run, GridPlan plan, CellWindow? tile, Legend legend, OutputFile[] files)
     {
-        var layers = GridLayers.OnDisk(run, legend, plan.Part(tile ?? plan.Whole), plan.Mask, plan.BlockSide is not null, files);
+        var layers =
+            GridLayers.OnDisk(run, legend, plan.Part(tile ?? plan.Whole), plan.Mask?.Outline, plan.BlockSide is not null, files);
         var windows = new Windows(plan, tile ?? plan.Whole, budget.PointsAtOnce);
         windows.Compute(Predict, (DiskRaster)layers.Raster!, run.Execution);
         if (windows.Count > 1)
@@ -104,7 +105,8 @@ internal sealed class Predictor(
                         (double[] band, BandRule each) = (values[step * rules.Count + rule], rules[rule]);
                         for (int i = start; i < end; i++)
                         {
-                            band[first + i] = prediction.Explained(i) < leastExplained ? double.NaN : each.Value(prediction, i);
+                            bool isBlank = support.Blank?[i] == true || prediction.Explained(i) < leastExplained;
+                            band[first + i] = isBlank ? double.NaN : each.Value(prediction, i);
                         }
                     }
                 });

@@ -7,7 +7,8 @@ namespace Geostat.Mapping;
 /// <param name="given">Observations in memory, in place of the files.</param>
 internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs, ReadOptions options, Observations? given = null)
 {
-    public ReadOptions Options { get; } = options with { Threads = options.Threads ?? run.Execution.Threads };
+    public ReadOptions Options { get; } =
+        InputPaths.WithVariable(inputs, options) with { Threads = options.Threads ?? run.Execution.Threads };
 
     public bool HasInput => inputs.Count > 0 || given is not null;
 
@@ -148,7 +149,7 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
     private Observations ReadFiles(List<string> files, ReadOptions changed)
     {
         using IDisposable stage = run.Stage("read");
-        run.Outputs.Protect([.. files, .. changed.Covariates.Select(Classes.Unmarked)]);
+        run.Outputs.Protect([.. files, .. CovariateRasters.Files(changed.Covariates)]);
         run.Outputs.Protect([.. changed.With.Select(RelatedRows.FileOf).OfType<string>().Where(Path.Exists)]);
         Observations observations = ObservationFile.Read(files, changed, run.Execution.Cancellation);
         run.Tell(observations.Report!.Notices);

@@ -40,7 +40,7 @@ internal sealed class JobRun : IDisposable, IProgress<StageProgress>
     /// <summary>Gives back the path of an input, which no output may replace from now on.</summary>
     public string Input(string path)
     {
-        Outputs.Protect([path]);
+        Outputs.Protect([InputPaths.SplitVariable(path).Path]);
         return path;
     }
 

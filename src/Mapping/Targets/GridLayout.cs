@@ -12,7 +12,7 @@ internal sealed class GridLayout(JobRun run, MapPlaces where)
 
     /// <summary>The system of the mask or the regions, for a job that has no observations to give one.</summary>
     public CoordinateSystem OutlineCrs =>
-        (where.Mask ?? where.Regions) is { } outline ? RegionFile.Read(outline).Crs : CoordinateSystem.None;
+        (where.Mask ?? where.Regions) is { } outline ? Mask.Read(outline, null).Crs : CoordinateSystem.None;
 
     /// <summary>Refuses what is wrong with the grid's settings wherever the observations lie.</summary>
     public void Check(CoordinateSystem dataCrs)
@@ -32,14 +32,21 @@ internal sealed class GridLayout(JobRun run, MapPlaces where)
     /// <param name="data">The observations' sites, if there are any.</param>
     /// <param name="dataCrs">Their system, or the one that the user stated.</param>
     /// <param name="side">The most cells along the longer side when no size is given.</param>
-    public (Grid Grid, Region? Mask) Resolve(Sites? data, CoordinateSystem dataCrs, int side)
+    /// <param name="scenes">The rasters that the observations are the cells of, if they are.</param>
+    public (Grid Grid, Mask? Mask) Resolve(Sites? data, CoordinateSystem dataCrs, int side, Scenes? scenes = null)
     {
         Setting.Exclude(new(where.Like), new(where.Cell), new(where.Extent), new(where.ToCrs));
         Setting.Exclude(new(where.Grid), new(where.Cell), new(where.Extent), new(where.ToCrs), new(where.Like));
-        Region? mask = where.Mask is { } path ? RegionFile.Read(run.Input(path), dataCrs).Union() : null;
+        Mask? mask = where.Mask is { } path ? Mask.Read(run.Input(path), dataCrs) : null;
         if ((where.Like is { } like ? RasterFile.ReadGrid(run.Input(like), dataCrs) : where.Grid) is { } given)
         {
             return (given, mask);
+        }
+
+        Grid? own = scenes is null ? mask?.Grid : GridOf(scenes);
+        if (own is not null && where is { Cell: null, ToCrs: null } && (where.Extent is null || own.Crs == dataCrs))
+        {
+            return (where.Extent is { } wanted ? OnLattice(own, wanted.Checked(own.Crs.IsGeographic)) : own, mask);
         }
 
         CoordinateSystem? chosen = where.ToCrs;
@@ -56,7 +63,7 @@ internal sealed class GridLayout(JobRun run, MapPlaces where)
                 : $"`ToCrs` none would take the map off the Earth. For planar data, use `Crs` none.");
         }
 
-        (Extent extent, CoordinateSystem crs, bool isExact) = Bounds(data, dataCrs, mask, chosen);
+        (Extent extent, CoordinateSystem crs, bool isExact) = Bounds(data, dataCrs, mask?.Outline, chosen, own);
         double size = where.Cell is null ? RoundSize(extent, side) : ParseSize(where.Cell, crs, isChosen: chosen is not null || isExact);
         try
         {
@@ -66,6 +73,21 @@ internal sealed class GridLayout(JobRun run, MapPlaces where)
         {
             throw new InputException($"{fault} For cells in degrees, write `Cell` {where.Cell}deg.", fault);
         }
+    }
+
+    private static Grid GridOf(Scenes scenes) => new(
+        scenes.Crs, scenes.Extent.XMin, scenes.Extent.YMax, scenes.CellWidth, scenes.CellHeight,
+        (int)Math.Round(scenes.Extent.Width / scenes.CellWidth), (int)Math.Round(scenes.Extent.Height / scenes.CellHeight));
+
+    /// <summary>The cells that cover an extent, of the same size as a grid's and in line with them.</summary>
+    private static Grid OnLattice(Grid grid, Extent extent)
+    {
+        const double Slack = 1e-6;
+        double left = grid.XMin + Math.Floor((extent.XMin - grid.XMin) / grid.CellWidth + Slack) * grid.CellWidth;
+        double top = grid.YMax - Math.Floor((grid.YMax - extent.YMax) / grid.CellHeight + Slack) * grid.CellHeight;
+        return new(
+            grid.Crs, left, top, grid.CellWidth, grid.CellHeight,
+            (int)Math.Ceiling((extent.XMax - left) / grid.CellWidth - Slack), (int)Math.Ceiling((top - extent.YMin) / grid.CellHeight - Slack));
     }
 
     private static double RoundSize(Extent extent, int side) => Math.Max(extent.Width, extent.Height) is > 0 and var longest
@@ -95,7 +117,7 @@ internal sealed class GridLayout(JobRun run, MapPlaces where)
     }
 
     private (Extent Extent, CoordinateSystem Crs, bool IsExact) Bounds(
-        Sites? data, CoordinateSystem dataCrs, Region? mask, CoordinateSystem? chosen)
+        Sites? data, CoordinateSystem dataCrs, Region? mask, CoordinateSystem? chosen, Grid? own)
     {
         if (where.Extent is { } edges)
         {
@@ -116,6 +138,13 @@ internal sealed class GridLayout(JobRun run, MapPlaces where)
                 : (extent, given, true);
         }
 
+        // Finer cells start from a raster's own corner, so that they nest in its cells.
+        if (own is not null && (chosen is null ? !own.Crs.IsGeographic : chosen == own.Crs))
+        {
+            return (mask is null ? own.Extent : OnLattice(own, mask.To(own.Crs).Extent).Extent, own.Crs, true);
+        }
+
+        data = own is null ? data : Lattice(own.Extent, own.Crs);
         if (mask is not null)
         {
             CoordinateSystem crs = chosen ?? (dataCrs.IsGeographic ? Grid.DefaultCrs(Lattice(mask.To(dataCrs).Extent, dataCrs)) : dataCrs);

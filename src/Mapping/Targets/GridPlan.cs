@@ -6,7 +6,7 @@ namespace Geostat.Mapping;
 /// <param name="Data">The observations' sites, whose covariates the cells need too.</param>
 /// <param name="Z">The map's height, if it has one.</param>
 /// <param name="BlockSide">The points along a side of each cell, for means over cells.</param>
-internal sealed record GridPlan(Grid Grid, Region? Mask = null, Sites? Data = null, double? Z = null, int? BlockSide = null) : IPlaces
+internal sealed record GridPlan(Grid Grid, Mask? Mask = null, Sites? Data = null, double? Z = null, int? BlockSide = null) : IPlaces
 {
     public CellWindow Whole => new(0, 0, Grid.Columns, Grid.Rows);
 

@@ -24,7 +24,9 @@ internal sealed class GridTarget(GridPlan plan, int[] cells, Sites centres) : Ta
     public override Support Points(int first, int end)
     {
         Support points = new Support(centres).Slice(first, end);
-        return plan.BlockSide is { } side ? Support.Blocks(points.Points, _ => (plan.Grid.CellWidth, plan.Grid.CellHeight), side) : points;
+        return plan.BlockSide is { } side
+            ? SupportCovariates.InBlocks(Support.Blocks(points.Points, _ => (plan.Grid.CellWidth, plan.Grid.CellHeight), side))
+            : points;
     }
 
     public override IPlaces WithSide(int side) => new GridTarget(plan with { BlockSide = side }, cells, centres);
@@ -40,7 +42,7 @@ internal sealed class GridTarget(GridPlan plan, int[] cells, Sites centres) : Ta
             Metadata = legend.Metadata,
             IsCellMean = plan.BlockSide is not null,
         };
-        return new GridLayers(legend, raster, plan.Mask);
+        return new GridLayers(legend, raster, plan.Mask?.Outline);
     }
 
     /// <summary>Results for some of the cells, read as a whole raster.</summary>

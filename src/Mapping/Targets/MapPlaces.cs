@@ -1,7 +1,8 @@
 namespace Geostat.Mapping;
 
 /// <summary>
-/// Where results are wanted: on a grid, at points or over regions. With nothing given, a grid of round cells covers the observations.
+/// Where results are wanted: on a grid, at points or over regions. With nothing given, a raster input keeps its own grid,
+/// and a grid of round cells covers other observations.
 /// Lengths are text, such as <c>4km</c> or <c>250m</c>; a bare number is in the unit of the data's coordinates.
 /// </summary>
 public sealed record MapPlaces
@@ -19,10 +20,10 @@ public sealed record MapPlaces
     /// <summary>The results' coordinate system. The default is the data's, or a local projection of longitude and latitude.</summary>
     public CoordinateSystem? ToCrs { get; init; }
 
-    /// <summary>A file of polygons outside which cells stay empty.</summary>
+    /// <summary>Polygons outside which cells stay empty, or a raster whose empty and zero cells are outside.</summary>
     public string? Mask { get; init; }
 
-    /// <summary>A GeoTIFF whose grid to take.</summary>
+    /// <summary>A raster whose grid to take.</summary>
     public string? Like { get; init; }
 
     /// <summary>A grid to take as it is.</summary>
@@ -73,6 +74,9 @@ public sealed record MapPlaces
     internal bool HasLevels => ZCell is not null || ZExtent is not null || Section is not null;
 
     internal bool AsksGrid => Setting.FirstGiven(new(Cell), new(Extent), new(Mask), new(Like), new(Grid)) is not null;
+
+    /// <summary>True if a raster input is mapped on its own cells.</summary>
+    internal bool TakesOwnGrid => IsGrid && Setting.FirstGiven(new(Cell), new(ToCrs), new(Like), new(Grid)) is null;
 
     /// <summary>The points along a side of a block, before any trial; null if no blocks are wanted.</summary>
     internal int? BlockSide => Block || BlockSize is not null ? BlockPoints ?? Quadrature.FirstBlockSide : null;

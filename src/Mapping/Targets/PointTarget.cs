@@ -31,7 +31,7 @@ internal sealed class PointTarget(
 
         double height = sites.Crs.IsGeographic ? size / CoordinateSystem.MetresPerDegree : size;
         double Width(double y) => sites.Crs.IsGeographic ? Math.Min(360, height / Support.AreaAt(sites.Crs, y)) : size;
-        return Support.Blocks(centres.Points, y => (Width(y), height), side);
+        return SupportCovariates.InBlocks(Support.Blocks(centres.Points, y => (Width(y), height), side));
     }
 
     public override IPlaces WithSide(int side) => new PointTarget(rows, sites, (block!.Value.Size, side), area);

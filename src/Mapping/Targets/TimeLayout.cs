@@ -10,9 +10,20 @@ internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
     /// <param name="run">The run.</param>
     /// <param name="data">The observations' sites; null for none.</param>
     /// <param name="reading">Its first and last time bound the data's span.</param>
-    public Timetable Resolve(JobRun run, Sites? data, ReadOptions reading)
+    /// <param name="scenes">The rasters that the map fills, whose times are the default.</param>
+    public Timetable Resolve(JobRun run, Sites? data, ReadOptions reading, Scenes? scenes = null) => Steps(run, data, reading, scenes) with
+    {
+        Covariates = Array.FindAll(CovariateRasters.Of(data?.Covariates.Keys ?? []), name => CovariateRasters.ChangesInTime(name, data!.Crs)),
+    };
+
+    private Timetable Steps(JobRun run, Sites? data, ReadOptions reading, Scenes? scenes)
     {
         Wording? given = Setting.FirstGiven(new(when.AtTime), new(when.Every), new(when.TimeMean), new(when.TimePoints));
+        if (given is null && scenes is { Times.Length: > 1 })
+        {
+            return new([.. scenes.Times.Select(time => new TimeStep(time))], axis, IsDefault: false) { AreScenes = true };
+        }
+
         if (given is null)
         {
             return new([data is { HasTime: true } ? new TimeStep(data.MiddleTime) : null], axis, IsDefault: true);

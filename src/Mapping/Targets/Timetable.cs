@@ -12,6 +12,12 @@ internal sealed record Timetable(IReadOnlyList<TimeStep?> Steps, TimeAxis Axis, 
     /// <summary>The instants that stand for each period; null until the model is known, unless the user chose.</summary>
     public int? PointsPerPeriod { get; init; }
 
+    /// <summary>The covariates whose rasters change in time. Each step takes its own values of them.</summary>
+    public string[] Covariates { get; init; } = [];
+
+    /// <summary>True if the steps are those of the input's scenes, which the user did not ask for.</summary>
+    public bool AreScenes { get; init; }
+
     public bool HasPeriods => Steps[0]?.End is not null;
 
     /// <summary>Whether the steps are periods over which the model changes, and if so who sets their instants.</summary>
@@ -20,7 +26,7 @@ internal sealed record Timetable(IReadOnlyList<TimeStep?> Steps, TimeAxis Axis, 
     /// <summary>The timetable for a model and some places, which it adds to the summary.</summary>
     public Timetable Settle(JobRun run, SpatialModel model, IPlaces places)
     {
-        if (IsDefault && (places.HasTimes || !model.NeedsTime))
+        if (IsDefault && (places.HasTimes || !Changes(model)))
         {
             return this with { Steps = [null] };
         }
@@ -30,7 +36,7 @@ internal sealed record Timetable(IReadOnlyList<TimeStep?> Steps, TimeAxis Axis, 
             throw new InputException($"The model changes with time. Give `AtTime`.");
         }
 
-        if (!model.NeedsTime)
+        if (!Changes(model))
         {
             run.Warn("model-timeless", $"The model does not change with time, so the result is the same at every time.");
         }
@@ -40,6 +46,7 @@ internal sealed record Timetable(IReadOnlyList<TimeStep?> Steps, TimeAxis Axis, 
         string text = Steps.Count > 1 ? $"{Words.Count(Steps.Count)} maps, from {Format(first)} to {Format(Steps[^1])}" : Format(first);
         run.Summary.Add("Map time", this switch
         {
+            { AreScenes: true } => $"{text}, one for each scene",
             { IsDefault: true } => $"{text}, the middle of the data's span (`TimeMean` maps the mean over it)",
             { HasPeriods: true } => $"{text}; means over time",
             _ => $"{text}",
@@ -59,16 +66,18 @@ internal sealed record Timetable(IReadOnlyList<TimeStep?> Steps, TimeAxis Axis, 
     public Support Place(Support support, TimeStep? step) => step switch
     {
         null => support,
-        { End: { } end } => support.Over(step.Start, end, PointsPerPeriod!.Value, Axis),
-        _ => support.At(step.Start, Axis),
+        { End: { } end } => SupportCovariates.Sample(support.Over(step.Start, end, PointsPerPeriod!.Value, Axis), Covariates),
+        _ => SupportCovariates.Sample(support.At(step.Start, Axis), Covariates),
     };
 
     private static BandInfo Label(BandInfo band, TimeStep? step) => band with { Time = step?.Start, TimeEnd = step?.End };
 
+    private bool Changes(SpatialModel model) => model.NeedsTime || Covariates.Length > 0;
+
     private Timetable WithPoints(SpatialModel model, double duration) => this with
     {
-        PointsPerPeriod = PointsPerPeriod ?? Quadrature.FirstInstantsOf(model, duration, Axis),
-        Period = (model.NeedsTime, PointsPerPeriod) switch
+        PointsPerPeriod = PointsPerPeriod ?? Quadrature.FirstInstantsOf(model, duration, Axis, Changes(model)),
+        Period = (Changes(model), PointsPerPeriod) switch
         {
             (false, _) => MeanAxis.None,
             (_, null) => MeanAxis.Free,

@@ -31,8 +31,8 @@ internal sealed record JobFingerprint(string Release, string Observations, strin
             Hash(sites, observations.Name, observations.Unit, observations.Values, observations.Errors, observations.Report?.Used,
                 Contents(files)),
             Hash(
-                plan.Grid, plan.Z, plan.BlockSide, plan.Mask?.Crs, plan.Mask?.Geometry.AsText(), model.SpecFor(sites), settings,
-                Contents(Classes.Sources(sites.Covariates.Keys).Where(CovariateRasters.IsRaster).Select(Classes.Unmarked))),
+                plan.Grid, plan.Z, plan.BlockSide, plan.Mask?.Crs, plan.Mask?.Outline?.Geometry.AsText(), model.SpecFor(sites), settings,
+                Contents(CovariateRasters.Files([.. sites.Covariates.Keys, plan.Mask?.Raster ?? ""]))),
             model.Saved is { } saved ? Hash((saved with { Report = null }).ToJson()) : "");
     }
 

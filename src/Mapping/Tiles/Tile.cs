@@ -3,6 +3,8 @@ namespace Geostat.Mapping;
 /// <summary>Tile <paramref name="Index"/>, from 0, of <paramref name="Count"/>.</summary>
 internal sealed record Tile(int Index, int Count)
 {
+    public static bool IsGeoTiff(string path) => Path.GetExtension(path).ToLowerInvariant() is ".tif" or ".tiff";
+
     public const int MostTiles = 100_000;
 
     public bool IsValid => Count is >= 1 and <= MostTiles && Index >= 0 && Index < Count;
@@ -15,7 +17,7 @@ internal sealed record Tile(int Index, int Count)
         _ when report is not null => throw new InputException($"`RunTile` and `Report` cannot be used together."),
         _ when !where.IsGrid => throw new InputException(
             $"`RunTile` splits a grid, so it cannot be used with `At` or `Regions`, nor with `ZCell`, `ZExtent` or `Section`."),
-        _ when outputs is [string path] && CovariateRasters.IsRaster(path) => this,
+        _ when outputs is [string path] && IsGeoTiff(path) => this,
         _ => throw new InputException($"`RunTile` needs one `Out`, a .tif file. `MosaicJob` joins the tiles into any other format."),
     };
 

@@ -11,7 +11,7 @@ internal sealed record TileFile(string Path, TileRecord Record, IReadOnlyDiction
     /// <summary>Reads the record, and none of the values.</summary>
     public static TileFile Open(string path) => Formats.Guard(path, () =>
     {
-        using var tiff = new GeoTiffReader(path, null);
+        using var tiff = new GeoTiffReader(InputFile.OnDisk(path));
         Dictionary<string, string> metadata = tiff.ReadMetadata();
         try
         {
@@ -44,7 +44,7 @@ internal sealed record TileFile(string Path, TileRecord Record, IReadOnlyDiction
         }
     }
 
-    /// <summary>The checksum of a raster's values as they are stored.</summary>
+    /// <summary>The checksum of a raster's values in single precision.</summary>
     public static string Checksum(RasterSource raster)
     {
         ulong sum = 0;
@@ -52,7 +52,7 @@ internal sealed record TileFile(string Path, TileRecord Record, IReadOnlyDiction
         {
             foreach (CellWindow strip in raster.Strips(StripCells))
             {
-                sum += Checksum(band, (long)strip.Row * strip.Columns, Array.ConvertAll(raster.Read(band, strip), SinglePrecision.Narrow));
+                sum += Checksum(band, (long)strip.Row * strip.Columns, raster.Read(band, strip));
             }
         }
 
@@ -64,10 +64,10 @@ internal sealed record TileFile(string Path, TileRecord Record, IReadOnlyDiction
     /// </summary>
     public void Read(CellRun take, Execution execution) => Formats.Guard(Path, () =>
     {
-        using var tiff = new GeoTiffReader(Path, null);
+        using var tiff = new GeoTiffReader(InputFile.OnDisk(Path));
         CellWindow window = Record.Tile.Within(Record.Map.ToGrid()).Window;
         ulong sum = 0;
-        bool hasShape = (tiff.Grid.Columns, tiff.Grid.Rows, tiff.BandCount) == (window.Columns, window.Rows, Record.Map.Bands.Length);
+        bool hasShape = (tiff.Grid.Columns, tiff.Grid.Rows, tiff.Bands.Count) == (window.Columns, window.Rows, Record.Map.Bands.Length);
         if (hasShape)
         {
             tiff.ReadRuns((band, row, column, values) =>
@@ -85,12 +85,12 @@ internal sealed record TileFile(string Path, TileRecord Record, IReadOnlyDiction
     });
 
     /// <summary>A sum over cells, so that they may come in any order.</summary>
-    private static ulong Checksum(int band, long firstCell, ReadOnlySpan<float> values)
+    private static ulong Checksum(int band, long firstCell, ReadOnlySpan<double> values)
     {
         ulong sum = 0;
         for (int i = 0; i < values.Length; i++)
         {
-            ulong bits = float.IsNaN(values[i]) ? uint.MaxValue : BitConverter.SingleToUInt32Bits(values[i]);
+            ulong bits = double.IsNaN(values[i]) ? uint.MaxValue : BitConverter.SingleToUInt32Bits((float)values[i]);
             ulong mixed = ((((ulong)band << 40) + (ulong)(firstCell + i) + 1) * 0x9E3779B97F4A7C15) ^ bits;
             mixed = (mixed ^ (mixed >> 30)) * 0xBF58476D1CE4E5B9;
             sum += mixed ^ (mixed >> 31);

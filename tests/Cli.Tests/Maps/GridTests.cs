@@ -69,14 +69,6 @@ public sealed class GridTests : MapFixture
         Assert.Contains("No observation lies on the grid", Tool.Succeed(["krige", Plane(), "--value", "z", .. PlaneModel, "--cell", "1", "--extent", "100,100,103,103"]).Errors);
 
     [Fact]
-    public void AMapTooFineForSinglePrecisionGetsAWarning()
-    {
-        string data = Folder.Write("offset.csv", "x,y,v\n0,0,100000000\n4,0,100000001\n0,4,100000003\n4,4,100000002\n");
-        Assert.Contains("32-bit", Tool.Succeed(["krige", data, .. PlaneModel[..^2], "--cell", "1", "--out", Folder["a.tif"]]).Errors);
-        Assert.Empty(Tool.Succeed(["krige", data, .. PlaneModel[..^2], "--cell", "1", "--out", Folder["a.csv"]]).Errors);
-    }
-
-    [Fact]
     public void ThreeDimensionalDataAreMappedAtTheHeightGiven()
     {
         string[] command = ["krige", Folder.Write("deep.csv", "x,y,depth,v\n1,1,0,5\n1,1,10,9\n3,2,5,7\n"), "--z", "depth", .. PlaneModel[..^2], "--vertical-range", "4"];
