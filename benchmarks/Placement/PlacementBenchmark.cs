@@ -7,7 +7,8 @@ namespace Geostat.Benchmarks;
 
 /// <summary>
 /// 100 sensors from 100,000 candidates for 100,000 other targets, on one thread and simulated networks. Both sides start from
-/// the model and the observations. With the argument <c>quality</c>, the sketch is compared with true greedy selection instead.
+/// the model and the observations. With the argument <c>quality</c>, the sketch is compared with true greedy selection instead. With
+/// <c>threshold</c>, whole runs of the tool are compared on a grid of 100,000 cells.
 /// </summary>
 internal static class PlacementBenchmark
 {
@@ -43,6 +44,12 @@ internal static class PlacementBenchmark
             return;
         }
 
+        if (arguments is ["threshold"])
+        {
+            Threshold();
+            return;
+        }
+
         (Sites candidates, Sites targets) = (Uniform(100_000, 4), Uniform(100_000, 5));
         PlacementCriterion criterion = arguments is [string name] ? Enum.Parse<PlacementCriterion>(name, ignoreCase: true) : default;
         Bench.Header("Kernel", "Stations", "Krige, CPU s", "Krige sparsely, CPU s", "Place, CPU s", "Ratio", "Ratio to sparse", "Sd before", "Sd after", "Sd after, kriged");
@@ -65,6 +72,24 @@ internal static class PlacementBenchmark
         Console.WriteLine($"\nPeak memory of the process: {Process.GetCurrentProcess().PeakWorkingSet64 / 1e6:F0} MB");
     }
 
+    private static void Threshold()
+    {
+        Bench.Header("Stations", "Krige, CPU s", "Place, CPU s", "Ratio", "Krige, MB", "Place, MB", "Ratio");
+        foreach (int stations in (int[])[5000, 1000, 200, 50])
+        {
+            Observations network = Observe(new SpatialModel(Kernel.Matern32, 1, 0.1, 0.05), stations);
+            string input = Bench.Scratch("stations.csv");
+            IEnumerable<string> rows = Enumerable.Range(0, stations).Select(i => $"{network.Sites.X.Span[i]},{network.Sites.Y.Span[i]},{network.Values.Span[i]}");
+            File.WriteAllLines(input, ["x,y,v", .. rows]);
+            string[] study = [input, .. "--kernel matern32 --variance 1 --range 0.1 --nugget 0.05 --crs none --extent 0,0,1,1 --cell 0.00316 --threads 1".Split(' ')];
+            Cost krige = Bench.Measure(Bench.Tool, ["krige", .. study, "--out", Bench.Scratch("map.tif")]).Cost;
+            Cost place = Bench.Measure(Bench.Tool, ["place", .. study, "--criterion", "threshold", "--exceed", "1", "--count", "100", "--out", Bench.Scratch("plan.csv")]).Cost;
+            Bench.Row(
+                $"{stations:N0}", $"{krige.Cpu:F2}", $"{place.Cpu:F2}", $"{place.Cpu / krige.Cpu:F1}",
+                $"{krige.PeakMegabytes:F0}", $"{place.PeakMegabytes:F0}", $"{place.PeakMegabytes / krige.PeakMegabytes:F2}");
+        }
+    }
+
     private static void Quality()
     {
         (Sites candidates, Sites targets) = (Uniform(8000, 4), Uniform(8000, 5));
@@ -74,7 +99,7 @@ internal static class PlacementBenchmark
             var model = new SpatialModel(kernel, 1, range, 0.05);
             Posterior network = model.Condition(Observe(model, stations));
             double Reduction(bool sketch) =>
-                SensorPlacement.Add(network, candidates, new() { Count = 100, Targets = targets, AlwaysSketch = sketch }).Choices.Sum(choice => choice.Gain);
+                SensorPlacement.Add(network, candidates, new() { Count = 100, Targets = targets, Exchange = false, AlwaysSketch = sketch }).Choices.Sum(choice => choice.Gain);
             Bench.Row($"{kernel}", $"{stations:N0}", $"{Reduction(true) / Reduction(false):P1}");
         }
     }

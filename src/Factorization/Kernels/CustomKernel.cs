@@ -15,8 +15,6 @@ public abstract unsafe class CustomKernel : Kernel
     /// <summary>The relative step of a central difference, which balances its error of 10⁻¹⁰ against rounding.</summary>
     private const double Step = 1e-5;
 
-    private readonly bool _isRadial;
-
     /// <summary>Names the kernel and says how it behaves.</summary>
     /// <param name="name">A name for messages.</param>
     /// <param name="smoothness">
@@ -28,8 +26,10 @@ public abstract unsafe class CustomKernel : Kernel
 #pragma warning restore RS0022
         : base(Prefix + name, smoothness)
     {
-        _isRadial = smoothness > 0 ? isRadial : throw new ArgumentOutOfRangeException(nameof(smoothness), smoothness, "It must be above 0.");
+        IsRadial = smoothness > 0 ? isRadial : throw new ArgumentOutOfRangeException(nameof(smoothness), smoothness, "It must be above 0.");
     }
+
+    internal bool IsRadial { get; }
 
     /// <summary>
     /// The correlation of two points, which is 1 if they are the same. Their coordinates are in ranges: along and across the structure's
@@ -58,7 +58,7 @@ public abstract unsafe class CustomKernel : Kernel
 
     internal sealed override void Differentiate(double* squared, double* values, double* slopes, int count)
     {
-        if (!_isRadial)
+        if (!IsRadial)
         {
             throw new NotSupportedException($"The kernel {Name} is not radial, so a model with it cannot be fitted. Give all its parameters.");
         }

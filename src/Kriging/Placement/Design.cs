@@ -16,6 +16,7 @@ internal sealed class Design
     private readonly Execution _execution;
     private readonly int[] _loaded = new int[Panel.Lanes];
     private double _meanVariance, _staleBelow;
+    private double? _sd, _aim;
 
     public Design(Study study, Execution execution)
     {
@@ -34,11 +35,20 @@ internal sealed class Design
 
     public int[] TargetRows { get; private set; } = [];
 
-    /// <summary>The targets' weight in each row.</summary>
-    public double[] RowWeights { get; private set; } = [];
+    /// <summary>The targets' sd, on the user's scale.</summary>
+    public double Sd => _sd ??= Math.Sqrt(Mean(_study.Variance));
 
-    /// <summary>The targets' sd, in the user's units.</summary>
-    public double Sd => _study.Network.Unit * Math.Sqrt(_meanVariance);
+    /// <summary>The targets' mean loss under <see cref="Study.Aim"/>.</summary>
+    public double Aim => _aim ??= _study.Aim == _study.Variance ? Sd * Sd : Mean(_study.Aim);
+
+    /// <summary>The sensors that can be taken away again, which are those added since the last factor.</summary>
+    public int[] Movable => [.. Chosen[^Covariance.ObservedCount..]];
+
+    /// <summary>About the work of loading and evaluating eight candidates, in kernel entries.</summary>
+    public double WorkOfLoad => Covariance.Count * (IsExact ? 50 + (2.0 * (_study.Network.SiteCount + _study.LikelyCount)) : 150);
+
+    /// <summary>How many more loads each sensor can afford.</summary>
+    public int AffordableRounds => (int)Math.Min(1e6, _study.SpareWork / WorkOfLoad / _study.LikelyCount);
 
     /// <summary>True if <see cref="Refresh"/> would make a new factor.</summary>
     public bool IsStale => _meanVariance < _staleBelow || Covariance.ObservedCount >= MostSensorsPerFactor;
@@ -59,7 +69,15 @@ internal sealed class Design
     {
         Chosen.Add(_loaded[lane]);
         Covariance.Observe(lane, _study.Noise[_loaded[lane]] + LeastNoise);
-        _meanVariance = Simd.Dot(RowWeights, Covariance.Diagonal);
+        Measure();
+    }
+
+    /// <summary>Takes a <see cref="Movable"/> sensor away.</summary>
+    public void Remove(int candidate)
+    {
+        Chosen.Remove(candidate);
+        Covariance.Forget(CandidateRows[candidate]);
+        Measure();
     }
 
     /// <summary>
@@ -77,18 +95,17 @@ internal sealed class Design
         return stale;
     }
 
+    private double Mean(Loss loss) => loss.Mean(_study.Targets.Weights, Covariance.Diagonal, TargetRows);
+
+    private void Measure() => (_meanVariance, _sd, _aim) = (Mean(new PlainLoss(1)), null, null);
+
     private void Factor(Execution execution)
     {
-        (ImplicitMatrix matrix, int[] rows) = _study.Covariance([.. Chosen], execution);
-        (Covariance, IsExact) = (new ConditionedMatrix(matrix, execution.Silent), matrix is DenseCovariance);
-        (CandidateRows, TargetRows, RowWeights) =
-            (rows[.._study.Candidates.Count], rows[_study.Candidates.Count..], new double[matrix.Count]);
-        for (int target = 0; target < TargetRows.Length; target++)
-        {
-            RowWeights[TargetRows[target]] += _study.Targets.Weights[target];
-        }
-
-        _meanVariance = Simd.Dot(RowWeights, Covariance.Diagonal);
+        (ImplicitMatrix matrix, int[] rows, _) = _study.Covariance([.. Chosen], execution);
+        IsExact = matrix is DenseCovariance;
+        Covariance = new ConditionedMatrix(matrix, IsExact, execution.Silent);
+        (CandidateRows, TargetRows) = (rows[.._study.Candidates.Count], rows[_study.Candidates.Count..]);
+        Measure();
         _staleBelow = _meanVariance / (IsExact ? 1e4 : 20);
     }
 }

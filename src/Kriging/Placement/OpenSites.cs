@@ -16,6 +16,9 @@ internal sealed class OpenSites
     private readonly double[] _clearances;
     private readonly bool[] _taken;
 
+    /// <summary>How many of the sensors that may move again rule out each candidate.</summary>
+    private int[]? _blocks;
+
     public OpenSites(Network network, PointSet candidates, double spacing)
     {
         // Cells of a grid that are exactly the spacing apart must not fail by rounding.
@@ -64,18 +67,40 @@ internal sealed class OpenSites
 
     public OpenSites Subset(int[] indices) => new(this, indices);
 
+    /// <summary>The same candidates with no sensor that may move. Only <see cref="Block"/> may change them.</summary>
+    public OpenSites Unblocked()
+    {
+        var other = (OpenSites)MemberwiseClone();
+        other._blocks = null;
+        return other;
+    }
+
     public OpenSites Copy() => Subset(Arrays.Indices(Count));
 
     [MethodImpl(Simd.Inline)]
-    public bool IsOpen(int candidate) => !_taken[candidate] && _clearances[candidate] >= _squaredSpacing;
+    public bool IsOpen(int candidate) =>
+        !_taken[candidate] && _clearances[candidate] >= _squaredSpacing && _blocks?[candidate] is null or 0;
 
     public bool IsTaken(int candidate) => _taken[candidate];
 
     /// <summary>The distance to the nearest sensor.</summary>
     public double Clearance(int candidate) => Math.Sqrt(_clearances[candidate]);
 
+    /// <summary>Adds a sensor that may move again with a change of 1, and takes it away with −1.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Take(int candidate)
+    public void Block(int candidate, int change)
+    {
+        ReadOnlySpan<double> site = _horizontal[candidate];
+        int[] blocks = _blocks ??= new int[Count];
+        for (int i = 0, label = _labels[candidate]; i < blocks.Length; i++)
+        {
+            bool isNear = _labels[i] == label || (_squaredSpacing > 0 && PointSet.SquaredDistance(_horizontal[i], site) < _squaredSpacing);
+            blocks[i] += isNear ? change : 0;
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void Take(int candidate)
     {
         ReadOnlySpan<double> site = _horizontal[candidate];
         for (int i = 0, label = _labels[candidate]; i < _taken.Length; i++)

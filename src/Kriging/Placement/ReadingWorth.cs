@@ -19,7 +19,7 @@ internal sealed unsafe class ReadingWorth
     private readonly double[] _least;
 
     /// <param name="solution">With a <see cref="DenseField"/>.</param>
-    /// <param name="targets">The targets.</param>
+    /// <param name="targets">The targets, whose weights set the unit of a loss.</param>
     /// <param name="execution">Where to run.</param>
     public ReadingWorth(Solution solution, TargetSet targets, Execution execution)
     {

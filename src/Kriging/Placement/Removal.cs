@@ -17,46 +17,45 @@ internal sealed class Removal : IStudy
     private readonly PlacementOptions _options;
     private readonly Execution _execution;
     private readonly Network _network;
-    private readonly List<Notice> _notices = [];
+    private readonly List<Notice> _notices;
 
-    /// <summary>The stations' horizontal positions, and the station of each observation.</summary>
+    /// <summary>The horizontal positions of the stations that still report.</summary>
     private readonly DistinctPoints _stations;
 
-    /// <summary>Each station's first observation, and its readings in <see cref="_whole"/>.</summary>
-    private readonly int[] _firstRows;
+    /// <summary>The first observation of each of those stations, and of each closed one.</summary>
+    private readonly int[] _firstRows, _closed;
+
+    /// <summary>Each station's readings in <see cref="_whole"/>.</summary>
     private readonly int[][] _readings;
     private readonly ReadingWorth _whole;
     private readonly double _initialVariance;
 
-    public Removal(GaussianPosterior posterior, PlacementOptions options, Execution execution)
+    public Removal(Outlook outlook, Sites rows, Stations stations, PlacementOptions options, Execution execution)
     {
-        if (posterior.Data.Model.Averaging is not null)
-        {
-            throw new InputException("The model averages soundings along tracks, so it has no stations to remove.");
-        }
+        (Outlook, _options, _execution, _network, _notices) = (outlook, options, execution, outlook.Network, [.. outlook.Notices]);
+        _firstRows = Array.ConvertAll(stations.Reporting, station => stations.Rows[station][0]);
+        _closed = Array.ConvertAll(stations.Closed, station => stations.Rows[station][0]);
+        _stations = new DistinctPoints(_network.Horizontal(_network.Locate(rows.Subset(_firstRows)).Points), null);
 
-        if (posterior.Data.Space.Labels.Length > 0)
-        {
-            throw new InputException(
-                $"`Remove` ranks the stations of one variable and one instrument. It cannot be used with `With` or `Source`.");
-        }
-
-        (_options, _execution, _network) = (options, execution, new Network(posterior));
-        _stations = new DistinctPoints(_network.Horizontal(_network.Data.Rows.Covariance.Points), null);
-        _firstRows = [.. Enumerable.Range(0, _stations.Labels.Length).DistinctBy(row => _stations.Labels[row])];
-        Check();
-
-        Sites wanted = options.Targets ?? posterior.Data.AtMiddleTime(posterior.Data.Sites.Subset(_firstRows));
+        Sites wanted = options.Targets ?? rows.Subset(_firstRows);
         Study.RequireSome(wanted, "target");
-        TargetSet targets = TargetSet.Of(_network.Locate(wanted), options.Weights);
+        bool needsTime = _network.NeedsTime && (options.Targets is null || !wanted.HasTime);
+        wanted = needsTime ? wanted.AtTime(stations.MiddleTime, rows.TimeAxis) : wanted;
+        TargetSet targets = TargetSet.Of(wanted, _network.Locate(wanted), options.Weights);
         Network used = Shorten(targets);
         targets = Sample(targets, (int)Math.Clamp(CheapWork / used.SiteCount / used.SiteCount, 10_000, int.MaxValue));
-        PointSet positions = used.Horizontal(used.Data.Sites.Points);
-        ILookup<int, int> readings = Enumerable.Range(0, used.SiteCount).ToLookup(site => _stations.Find(positions[site], -1));
+
+        // Variances only grow, and there every loss is a multiple of the latent variance. The weights take that multiple in.
+        Loss loss = outlook.VarianceLoss(targets.Sites, () => outlook.Now(targets.Points, execution.Silent), execution.Silent);
+        double[] weights = [.. targets.Weights.Select((weight, target) => weight * loss.At(target, Network.Deaf) / Network.Deaf)];
+        int[] owners = StationsOf(used.Data.Sites.Points);
+        ILookup<int, int> readings = Enumerable.Range(0, used.SiteCount).ToLookup(site => owners[site]);
         _readings = [.. _firstRows.Select((_, station) => readings[station].ToArray())];
-        _whole = new ReadingWorth(used.Solutions.Dense(execution), targets, execution);
-        _initialVariance = targets.MeanVariance(used, execution.Silent);
+        _whole = new ReadingWorth(used.Solutions.Dense(execution), targets with { Weights = weights }, execution);
+        _initialVariance = Simd.Dot(weights, used.Krige(targets.Points, execution.Silent).Variances);
     }
+
+    public Outlook Outlook { get; }
 
     public int RandomCount => _whole.Count <= 500 ? 20 : 4;
 
@@ -86,22 +85,25 @@ internal sealed class Removal : IStudy
 
             worth.Remove(_readings[station]);
             left.Remove(station);
-            choices.Add(new SensorChoice(_firstRows[station], -loss * _network.Unit * _network.Unit, Sd(variance)));
+            choices.Add(new SensorChoice(_firstRows[station], -loss, Sd(variance)));
         }
 
-        return new SensorPlan(this, Sd(_initialVariance), choices, _notices);
+        return new SensorPlan(this, new(-1, 0, Sd(_initialVariance)), choices, _notices) { ClosedStations = _closed };
     }
 
-    public Network After(int[] steps)
+    public Network After(SensorChoice[] steps)
     {
-        HashSet<int> gone = [.. _stations.Labels.Take(steps)];
+        HashSet<int> gone = [.. steps.Select(step => Array.BinarySearch(_firstRows, step.Index))];
+        int[] owners = StationsOf(_network.Rows.Points);
         return gone.Count == 0
             ? _network
-            : _network.Keeping([.. Enumerable.Range(0, _stations.Labels.Length).Where(row => !gone.Contains(_stations.Labels[row]))]);
+            : _network.Keeping([.. Enumerable.Range(0, owners.Length).Where(row => !gone.Contains(owners[row]))]);
     }
 
-    public double[] Baseline(int count, CounterRandom? random, Execution execution)
+    public double[] Baseline(IReadOnlyList<SensorChoice> plan, CounterRandom? random, Execution execution)
     {
+        int count = plan.Count;
+
         // What a design that fills space would add last goes first. A station that the trend needs is passed over.
         List<int> order = new OpenSites(_stations.Points).Fill(_firstRows.Length, random);
         ReadingWorth worth = _whole.Copy();
@@ -118,31 +120,45 @@ internal sealed class Removal : IStudy
         return [.. variances.Concat(Enumerable.Repeat(variances[^1], count + 1 - variances.Count)).Select(Sd)];
     }
 
-    private double Sd(double variance) => _network.Unit * Math.Sqrt(variance);
-
-    private void Check()
+    /// <summary>Refuses what cannot be done, before any work. It gives the stations.</summary>
+    public static Stations Check(Posterior posterior, PlacementOptions options)
     {
-        if (_options
-            is not { Budget: null, Costs.IsEmpty: true, Errors.IsEmpty: true, Spacing: 0, Excluded: null, Criterion: PlacementCriterion.Variance })
+        if (posterior.Model.Averaging is not null)
         {
-            throw new InputException(
-                "Stations are removed by the variance criterion, with no budget, cost, sensor error, spacing or excluded area.");
+            throw new InputException("The model averages soundings along tracks, so it has no stations to remove.");
         }
 
-        GreedyPlacement.CheckLimits(_options);
-        int count = _firstRows.Length;
-        if (count > MostStations)
+        if (options is not { Budget: null, Costs.IsEmpty: true, Errors.IsEmpty: true, Kinds.Count: 0, Spacing: 0, Excluded: null }
+            or not { Criterion: PlacementCriterion.Variance, Exchange: null or false })
         {
             throw new InputException(
-                $"Removal takes at most {Words.Count(MostStations)} stations, and the observations lie at {Words.Count(count)} positions. "
-                    + $"Study one part of the network at a time.");
+                "Stations are removed by the variance criterion, with no budget, cost, new sensor, spacing, excluded area or exchange.");
         }
 
-        if (count == 1 || _options is { TargetSd: null } && _options.Count >= count)
+        var stations = new Stations(posterior.Observations.Sites);
+        if (stations.Count > MostStations)
         {
             throw new InputException(
-                $"The network has {Words.Count(count)} station(s) and one must stay, so at most {Words.Count(count - 1)} can be removed.");
+                $"Removal takes at most {Words.Count(MostStations)} stations, and the observations lie at {Words.Count(stations.Count)} "
+                + $"positions. Study one part of the network at a time.");
         }
+
+        int count = stations.Reporting.Length;
+        string which = stations.Closed.Length > 0 ? $" that still report, beside {Words.Count(stations.Closed.Length)} closed," : "";
+        return count == 1 || (options.TargetSd is null && options.Count >= count)
+            ? throw new InputException(
+                $"The network has {Words.Count(count)} station(s){which} and one must stay, so at most "
+                + $"{Words.Count(count - 1)} can be removed.")
+            : stations;
+    }
+
+    private static double Sd(double variance) => Math.Sqrt(variance);
+
+    /// <summary>The station of each reading; −1 for a closed one, and for a secondary variable, whose readings stay.</summary>
+    private int[] StationsOf(PointSet readings)
+    {
+        PointSet positions = _network.Horizontal(readings);
+        return [.. Enumerable.Range(0, readings.Count).Select(i => _network.IsMapped(readings[i]) ? _stations.Find(positions[i], -1) : -1)];
     }
 
     private void Explain(int removed, double nextSd)
@@ -168,12 +184,13 @@ internal sealed class Removal : IStudy
     /// <summary>Keeps each station's readings that are nearest in time to a target, if there are too many for dense algebra.</summary>
     private Network Shorten(TargetSet targets)
     {
-        if (_network.SiteCount <= (_network.Space.HasTime && _network.Options.Method != KrigingMethod.Exact ? ReadingsKept : MostStations))
+        bool mayShorten = _network.Space.HasTime && _options.Period is null && _network.Options.Method != KrigingMethod.Exact;
+        if (_network.SiteCount <= (mayShorten ? ReadingsKept : MostStations))
         {
             return _network;
         }
 
-        if (!_network.Space.HasTime || _network.Options.Method == KrigingMethod.Exact)
+        if (!mayShorten)
         {
             return _network.SiteCount <= 2 * MostStations ? _network : throw new InputException(
                 $"Removal takes at most {Words.Count(2 * MostStations)} readings in full, and there are {Words.Count(_network.SiteCount)}. "
@@ -189,7 +206,8 @@ internal sealed class Removal : IStudy
                 Math.Abs(rows[row][^1] - times[Math.Max(0, next - 1)]), Math.Abs(rows[row][^1] - times[Math.Min(times.Length - 1, next)]));
         }
 
-        int each = Math.Max(1, ReadingsKept / _firstRows.Length);
+        var places = new DistinctPoints(_network.Horizontal(rows), null);
+        int each = Math.Max(1, ReadingsKept / places.Points.Count);
         _notices.Add(Notice.Warning(
             "record-shortened",
             $"The record is long, so each station is judged by its {Words.Count(each)} reading(s) nearest in time to the targets.",
@@ -197,7 +215,7 @@ internal sealed class Removal : IStudy
         return _network.Keeping(
             [
                 .. Enumerable.Range(0, rows.Count)
-                    .GroupBy(row => _stations.Labels[row])
+                    .GroupBy(row => (places.Labels[row], _network.IsMapped(rows[row])))
                     .SelectMany(station => station.OrderBy(Lag).Take(each)),
             ]);
     }
@@ -228,6 +246,6 @@ internal sealed class Removal : IStudy
             $"The losses and sds are those of a sample of {Words.Count(most)} of the {Words.Count(targets.Count)} targets.",
             ("sampled", most),
             ("targets", targets.Count)));
-        return TargetSet.Of(targets.Points.Subset(sample), default);
+        return TargetSet.Of(targets.Sites.Subset(sample), targets.Points.Subset(sample), default);
     }
 }

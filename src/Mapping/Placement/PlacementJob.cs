@@ -18,7 +18,16 @@ public sealed record PlacementJob : ModelJob<RankedSites>
     /// <inheritdoc cref="PlacementOptions.Criterion"/>
     public PlacementCriterion Criterion { get; init; }
 
-    /// <summary>Ranks the existing stations that are least missed, in place of adding sensors.</summary>
+    /// <inheritdoc cref="PlacementOptions.Exceed"/>
+    public double? Exceed { get; init; }
+
+    /// <inheritdoc cref="PlacementOptions.Exchange"/>
+    public bool? Exchange { get; init; }
+
+    /// <summary>A table of the kinds of sensor to choose among, with the columns name, cost and error.</summary>
+    public string? Sensors { get; init; }
+
+    /// <summary>Ranks the stations that still report by how little they are missed, in place of adding sensors.</summary>
     public bool Remove { get; init; }
 
     /// <summary>A file of the points where a sensor may go. The default is the cells of the grid.</summary>
@@ -32,8 +41,14 @@ public sealed record PlacementJob : ModelJob<RankedSites>
     /// <summary>The grid, the height, the point files' own columns and system, and any regions in place of <see cref="Targets"/>.</summary>
     public MapPlaces Where { get; init; } = new();
 
-    /// <summary>The time of the new readings and the targets. The default is the middle of the data's span.</summary>
+    /// <summary>
+    /// The time of the new readings and the targets, or a period <c>START..END</c> over which the targets are means. The default is the
+    /// middle of the data's span.
+    /// </summary>
     public string? AtTime { get; init; }
+
+    /// <summary>The step at which a new sensor reads through the period, such as <c>1d</c> or <c>month</c>.</summary>
+    public string? Every { get; init; }
 
     /// <summary>The importance of each target: a column of their file, or a GeoTIFF.</summary>
     public string? Weight { get; init; }
@@ -71,21 +86,31 @@ public sealed record PlacementJob : ModelJob<RankedSites>
             Budget = Budget,
             TargetSd = TargetSd,
             Criterion = Criterion,
+            Exceed = Exceed,
+            Exchange = Exchange,
+            Kinds = Sensors is null
+                ? []
+                : [.. SensorFile.Read(run.Input(Sensors)).Select(kind => new SensorKind(kind.Name, kind.Cost, kind.Error))],
+            Period = area.Period,
             Targets = area.Targets,
             Weights = area.Weights,
-            Costs = SiteValues.Read(Cost, $"`Cost`", area.Candidates, zeroAllowed: false),
+            Costs = SiteValues.Read(Cost, $"`Cost`", area.Candidates, zeroAllowed: Sensors is not null),
             Errors = SiteValues.Read(SensorError, $"`SensorError`", area.Candidates, zeroAllowed: true),
             Excluded = Exclude is null ? null : RegionFile.Read(Exclude, known.Crs).Union(),
         };
         double spacing = Spacing is null or "0" ? 0 : known.Crs.ParseLength(Spacing, $"`Spacing`");
 
-        // Sds and errors are on the field's scale, so a transform that nobody asked for would change their unit.
-        SpatialModel model = hasValues
-            ? modeller.Resolve(network!, spec => spec with { NoTransform = spec.BoxCox is null && !spec.FitBoxCox })
-            : modeller.ResolveWithoutData(known);
+        SpatialModel model = hasValues ? modeller.Resolve(network!) : modeller.ResolveWithoutData(known);
+        if (network is not null && !hasValues)
+        {
+            List<Notice> notices = [];
+            model = SensorPlacement.WithoutLevel(model, options, notices);
+            run.Tell(notices);
+        }
+
         options = options with { Spacing = model.Crs.IsNone ? spacing : spacing * Metres(known.Crs) / Metres(model.Crs) };
         area.Describe(run.Summary, model);
-        if (!Remove && network is { Errors.IsEmpty: false } && SensorError is null)
+        if (!Remove && network is { Errors.IsEmpty: false } && SensorError is null && Sensors is null)
         {
             run.Warn("sensor-error-unstated",
                 $"The observations have errors of their own, but a new sensor is given only the nugget. "
@@ -115,6 +140,7 @@ public sealed record PlacementJob : ModelJob<RankedSites>
     private void Check(bool hasNetwork)
     {
         Setting.Exclude(new(Remove), new(Budget), new(Cost), new(SensorError), new(Spacing), new(Exclude), new(Candidates));
+        Setting.Exclude(new(Remove), new(Sensors), new(Exchange));
         Setting.Exclude(new(Targets), new Setting(Where.Regions));
         Where.CheckPointFile(Candidates ?? Targets, $"`Candidates` or `Targets`");
         Setting.Within(Count, 1, int.MaxValue);
@@ -128,6 +154,8 @@ public sealed record PlacementJob : ModelJob<RankedSites>
             { Count: null, TargetSd: null, Remove: true } => $"Say how many: give `Count` or `TargetSd`.",
             { Count: null, TargetSd: null, Budget: null } => $"Say how many: give `Count`, `Budget` or `TargetSd`.",
             { Remove: true, Criterion: not PlacementCriterion.Variance } => $"`Remove` ranks stations by `Criterion` variance only.",
+            { Criterion: PlacementCriterion.Threshold, Exceed: null } => $"`Criterion` threshold needs its value. Give `Exceed`.",
+            { Criterion: not PlacementCriterion.Threshold, Exceed: not null } => $"`Exceed` is for `Criterion` threshold. Give that too.",
             { Remove: true } when !hasNetwork => $"`Remove` needs the network's observations as `Inputs`.",
             _ => null,
         };

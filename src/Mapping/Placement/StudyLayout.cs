@@ -53,11 +53,12 @@ internal sealed class StudyLayout(JobRun run, PlacementJob job, Sites? network)
         bool gridWouldSuit = (z is not null || known is not { HasZ: true })
             && Classes.Sources(network?.Covariates.Keys ?? []).All(CovariateRasters.IsRaster);
         bool canMap = usesGrid || (gridWouldSuit && (where.AsksGrid || Math.Max(around!.Extent.Width, around.Extent.Height) > 0));
-        var area = new StudyArea(null, null, [], canMap ? () => cells ?? Cells(MapSide) : null)
+        var area =
+            new StudyArea(null, null, [], canMap ? () => cells ?? Cells(MapSide) : null) { Grid = cells, Regions = regions?.Regions ?? [] };
+        string[] rasters = CovariateRasters.Of(network?.Covariates.Keys ?? []);
+        area = WithTime(area, network ?? candidates?.Sites) with
         {
-            Grid = cells,
-            Regions = regions?.Regions ?? [],
-            Time = ResolveTime(network ?? candidates?.Sites),
+            Changing = Array.FindAll(rasters, name => CovariateRasters.ChangesInTime(name, crs)),
         };
         Sites Complete(Sites sites) => area.AtTime(sites.AtHeight(z));
         PointTable? cellTable = cells is null ? null : AsTable(cells.Centres, crs);
@@ -145,20 +146,31 @@ internal sealed class StudyLayout(JobRun run, PlacementJob job, Sites? network)
         return new PointTable(cells, new Table(columns), "x", "y");
     }
 
-    private (double Value, TimeAxis Axis, bool IsDefault)? ResolveTime(Sites? timed)
+    private StudyArea WithTime(StudyArea area, Sites? timed)
     {
-        if (timed is not { HasTime: true })
+        bool hasTimes = timed is { HasTime: true };
+        TimeAxis axis = hasTimes ? timed!.TimeAxis : job.Model.Saved?.TimeAxis ?? TimeAxis.Calendar;
+        var layout = new TimeLayout(new() { AtTime = job.AtTime, Every = job.Every }, axis);
+        if (layout.Readings() is var (start, end, count))
+        {
+            // A period that lies after the record is what plans are made for.
+            (double from, double to) = hasTimes && network is not null ? Rows.Range(network.Time.Span) : (start, end);
+            layout.WarnIfOutside(run, Math.Min(start, to), end, from, to);
+            return area with { Time = ((start + end) / 2, axis, false), Period = new(start, end, count) };
+        }
+
+        if (!hasTimes)
         {
             return job.AtTime is null
-                ? null
+                ? area
                 : throw new InputException($"`AtTime` needs observations with times. Name their column with `Time`.");
         }
 
-        var layout = new TimeLayout(new() { AtTime = job.AtTime }, timed.TimeAxis);
-        (double first, double last) = Rows.Range(timed.Time.Span);
-        double time = job.AtTime is { } text ? layout.Instant(text) : (first + last) / 2;
+        (double first, double last) = Rows.Range(timed!.Time.Span);
+        Stations? stations = job.Remove ? new(timed) : null;
+        double time = job.AtTime is { } text ? layout.Instant(text) : stations?.MiddleTime ?? ((first + last) / 2);
         layout.WarnIfOutside(run, time, time, first, last);
-        return (time, timed.TimeAxis, job.AtTime is null);
+        return area with { Time = (time, axis, job.AtTime is null), SinceClosure = stations?.Closed.Length > 0 };
     }
 
     /// <summary>A column's weight is shared among its polygon's points, and a raster's is a density.</summary>

@@ -6,6 +6,9 @@ internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
     private const int MostSteps = 10_000;
     private const double Day = 86400;
 
+    /// <summary>The time that was given, split where it is a period.</summary>
+    private string[]? Ends => when.AtTime?.Split(when.AtTime.Count(letter => letter == '/') == 1 ? "/" : "..");
+
     /// <summary>The times of the results.</summary>
     /// <param name="run">The run.</param>
     /// <param name="data">The observations' sites; null for none.</param>
@@ -38,7 +41,7 @@ internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
         (double first, double last) = data is null ? (double.NaN, double.NaN) : Rows.Range(data.Time.Span);
         string? text = when.AtTime;
         TimeStep[] steps;
-        if (text?.Split(text.Count(letter => letter == '/') == 1 ? "/" : "..") is [string start, string end])
+        if (Ends is [string start, string end])
         {
             steps = Divide(Instant(start), Instant(end), isMean: when.Every is null || when.TimeMean);
         }
@@ -62,6 +65,22 @@ internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
         return steps[0].End is null && when.TimePoints is not null
             ? throw NoPeriod($"`TimePoints`")
             : new(steps, axis, IsDefault: false) { PointsPerPeriod = when.TimePoints };
+    }
+
+    /// <summary>The period, and how often a sensor reads in it at every step; null if no period is given.</summary>
+    public (double Start, double End, int Count)? Readings()
+    {
+        if (Ends is not [string from, string to])
+        {
+            return when.Every is null ? null : throw NoPeriod($"`Every`");
+        }
+
+        string step = when.Every ?? throw new InputException($"Say how often a sensor reads in the period: give `Every`, such as 1d.");
+        (double start, double end) = (Instant(from), Instant(to));
+        double count = Months(step) is null && end > start
+            ? Math.Ceiling(((end - start) / Length(step)) - 1e-6)
+            : Divide(start, end, false).Length;
+        return (start, end, (int)Math.Clamp(count, 1, int.MaxValue));
     }
 
     public double Instant(string text) => axis.ParseInstant(text, $"`AtTime`");

@@ -112,7 +112,7 @@ public sealed class SeveralVariablesTests : IDisposable
 
         Assert.Equal(3, TestData.Columns(_folder["sites.csv"])["x"].Length);
         Assert.Contains("--tile cannot be used", Tool.Refuse(["krige", .. job, "--tile", "0/2", "--out", _folder["tile.tif"]]));
-        Assert.Contains("cannot be used with --with or --source", Tool.Refuse(["place", .. job, "--remove", "--count", "2"]));
+        Assert.Equal(2, (int)Tool.Json(["place", .. job, "--remove", "--count", "2"])["count"]!);
     }
 
     [Theory]

@@ -60,6 +60,35 @@ public sealed class PlaceTests : IDisposable
     }
 
     [Fact]
+    public void KindsOfSensorAndAThresholdReachThePlanAndItsColumns()
+    {
+        string kinds = _folder.Write("kinds.csv", "Name;Cost;Error\nmonitor;4;\nlow-cost;1;0,3\n");
+        JsonNode json = Place("--sensors", kinds, "--budget", "6", "--criterion", "threshold", "--exceed", "3", "--out", _folder["new.csv"]);
+        Assert.Equal("id,x,y,price,people,sensor,rank,gain,target_sd,misclassified,total_cost", File.ReadAllLines(_folder["new.csv"])[0]);
+        Assert.Equal(Enumerable.Repeat("low-cost", 6), json["sites"]!.AsArray().Select(site => (string)site!["sensor"]!));
+        Assert.True((double)json["misclassified_after"]! < (double)json["misclassified_before"]!);
+        Assert.True((double)json["exchange"]!["gain"]! >= (double)json["exchange"]!["greedy_gain"]!);
+
+        string[] study = ["place", _stations, .. Model, "--candidates", _candidates, "--sensors"];
+        Assert.Contains("the cheapest one costs 1", Tool.Refuse([.. study, kinds, "--budget", "0.5"]), StringComparison.Ordinal);
+        Assert.Contains("the cost must be", Tool.Refuse([.. study, _folder.Write("free.csv", "name,cost,error\na,0,1\n"), "--count", "1"]), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void ClosedWellsAreNamedAndNotRanked()
+    {
+        IEnumerable<string> rows =
+            from well in Enumerable.Range(0, 5) from year in Enumerable.Range(2010, well == 1 ? 3 : 12) select $"MW-{well},{20 * well},{well * well},{year}-06-01,{year % 3}\n";
+        string[] study = ["place", _folder.Write("wells.csv", "well,x,y,date,v\n" + string.Concat(rows)), .. Model, "--time-range", "900d", "--value", "v", "--cell", "8"];
+        JsonNode json = Tool.Json([.. study, "--remove", "--count", "3"]);
+        Assert.Equal("[\"MW-1\"]", json["closed"]!.ToJsonString());
+        Assert.All(json["sites"]!.AsArray(), site => Assert.Matches("^MW-[0234]$", (string)site!["name"]!));
+
+        double Sd(string every) => (double)Tool.Json([.. study, "--count", "2", "--at-time", "2022-01-01..2027-01-01", "--every", every])["sd_after"]!;
+        Assert.True(Sd("month") < Sd("year"));
+    }
+
+    [Fact]
     public void ANewNetworkStartsInTheMiddleAndSaysThatTheMeanIsTakenAsKnown()
     {
         JsonNode json = Tool.Json(["place", .. Model, "--extent", "0,0,90,90", "--cell", "10", "--count", "1"]);
@@ -155,6 +184,10 @@ public sealed class PlaceTests : IDisposable
     [InlineData("--count 1 --criterion entropi", "entropy")]
     [InlineData("--count 1 --spacing 5km", "unit is unknown")]
     [InlineData("--count 1 --at-time 2020-01-01", "--time")]
+    [InlineData("--count 1 --criterion threshold", "Give --exceed")]
+    [InlineData("--count 1 --criterion threshold --exceed 99", "the targets run from")]
+    [InlineData("--count 1 --every 1d", "needs a period")]
+    [InlineData("--count 1 --at-time 2020-01-01..2021-01-01", "give --every")]
     [InlineData("--count 1 --remove", "cannot be used together")]
     public void ImpossibleRequestsAreRefusedAndWriteNothing(string options, string message)
     {

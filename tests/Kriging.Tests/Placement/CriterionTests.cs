@@ -10,7 +10,7 @@ public class CriterionTests(Xunit.Abstractions.ITestOutputHelper output)
         get
         {
             TheoryData<PlacementCriterion, string, bool> problems = [];
-            foreach (PlacementCriterion criterion in Enum.GetValues<PlacementCriterion>())
+            foreach (PlacementCriterion criterion in Enum.GetValues<PlacementCriterion>().Except([PlacementCriterion.Threshold]))
             {
                 foreach (string trend in (string[])["no network", "known", "constant", "linear"])
                 {
@@ -36,6 +36,7 @@ public class CriterionTests(Xunit.Abstractions.ITestOutputHelper output)
         var options = new PlacementOptions
         {
             Count = 10,
+            Exchange = false,
             Criterion = criterion,
             Targets = ownTargets ? Simulated.Uniform(25, 4) : null,
             Weights = ownTargets ? Simulated.Uniform(25, 5).X : default,
@@ -62,7 +63,7 @@ public class CriterionTests(Xunit.Abstractions.ITestOutputHelper output)
     {
         var model = new SpatialModel(Kernel.Parse(kernel), 1, range, nugget);
         Observations? network = stations == 0 ? null : Simulated.Observe(model, Simulated.Uniform(stations, 1), 2);
-        (Sites candidates, var options) = (Simulated.Uniform(1500, 3), new PlacementOptions { Count = 30 });
+        (Sites candidates, var options) = (Simulated.Uniform(1500, 3), new PlacementOptions { Count = 30, Exchange = false });
         var dense = new DenseGreedy(model, network, candidates, options);
         double Reduction(int[] chosen) => Math.Pow(dense.Sd([]), 2) - Math.Pow(dense.Sd(chosen), 2);
         int[] best = dense.ChooseByUpdates(30);

@@ -39,6 +39,21 @@ public class RemovalTests
     }
 
     [Fact]
+    public void ASecondaryVariablesReadingsStayWhenItsStationGoes()
+    {
+        SpatialModel model = SpatialModel.FromJson("""
+            {"format": "geostat-model", "version": 2, "structures": [{"kernel": "exponential", "variance": 1, "range": 30}], "nugget": 0.1,
+             "with": [{"name": "other", "sills": [[0.7, 1]], "nugget": [0, 0.1]}]}
+            """);
+        Sites sites = Simulated.Uniform(12, 1);
+        var rows = new Observations(sites.Subset([0, 1, 2, 3, 4, 5]), sites.X[..6]) { Secondary = [new(sites, sites.Y) { Name = "other" }] };
+        SensorPlan plan = SensorPlacement.Remove(model.Condition(rows), new() { Count = 3, Targets = Cells });
+        double[] sd = model.Condition(rows.Subset([.. Enumerable.Range(0, 6).Except(CriterionTests.Indices(plan))])).Predict(Cells).Sd.ToArray();
+        Assert.Equal(Math.Sqrt(sd.Average(one => one * one)), plan.FinalSd, 1e-6);
+        Simulated.Equal(sd, plan.PredictSd(Cells, 3), 1e-6);
+    }
+
+    [Fact]
     public void RemovalStopsAtTheTargetSdAndAtWhatTheTrendNeeds()
     {
         var model = new SpatialModel(Kernel.Exponential, 1, 30, 0.1) { Trend = new Trend { Linear = true } };

@@ -8,13 +8,26 @@ internal abstract class Criterion
     /// <summary>True if the loaded columns outlast <see cref="Notice"/>, so that they may give more sensors.</summary>
     public virtual bool KeepsColumns => true;
 
-    public static Criterion Create(PlacementOptions options, Study study, Design design, Execution execution) => options.Criterion switch
+    /// <summary>How many shortlists get their true gains before the one that is chosen from, to make up for rough scores.</summary>
+    public virtual int Rounds => 0;
+
+    /// <summary>True if no gain is above its score, so that the rounds can end once a true gain beats the other scores.</summary>
+    public virtual bool ScoresAreBounds => false;
+
+    /// <param name="study">The request.</param>
+    /// <param name="design">The sensors so far.</param>
+    /// <param name="amongFew">True if only a few of the candidates may be chosen, so that scoring all would be a waste.</param>
+    /// <param name="execution">Where to run.</param>
+    public static Criterion Create(Study study, Design design, bool amongFew, Execution execution) => study.Options.Criterion switch
     {
         PlacementCriterion.Entropy => new InformationCriterion(study, design, 0.5),
         PlacementCriterion.LogDeterminant when study.CandidatesAreTargets => new InformationCriterion(study, design, 1),
         PlacementCriterion.LogDeterminant => new LogDeterminantCriterion(study, design, execution),
         PlacementCriterion.MutualInformation => new MutualInformationCriterion(study, design, execution),
-        _ when !options.AlwaysSketch && (design.IsExact || TrackedVariance.IsCheap(design)) => new TrackedVariance(study, design),
+        _ when amongFew => new LossCriterion(study, design),
+        _ when study.Options.AlwaysSketch => new SketchedVariance(study, design),
+        _ when study.Aim.IsLinear && (design.IsExact || TrackedVariance.IsCheap(design)) => new TrackedVariance(study, design),
+        _ when !study.Aim.IsLinear && design.AffordableRounds * Panel.Lanes >= study.Candidates.Count => new LossCriterion(study, design),
         _ => new SketchedVariance(study, design),
     };
 
@@ -39,7 +52,14 @@ internal abstract class Criterion
     }
 
     /// <summary>The design has just added the candidate of a loaded lane.</summary>
-    public abstract void Notice(int candidate, int lane);
+    public virtual void Notice(int candidate, int lane)
+    {
+    }
+
+    /// <summary>The design has just taken a sensor away.</summary>
+    public virtual void Forget(int candidate)
+    {
+    }
 
     /// <summary>The design has a new factor, with new rows.</summary>
     public virtual void Restart()

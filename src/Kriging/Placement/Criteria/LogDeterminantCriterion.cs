@@ -17,8 +17,8 @@ internal sealed class LogDeterminantCriterion : InformationCriterion
     {
         // The variance that the targets leave is only ever added to a sensor's noise, so detail far below that noise can go.
         Network known = study.Network.With(study.Targets.Points, new double[study.Targets.Count]).SeenThrough(study.Noise.Min());
-        (ImplicitMatrix matrix, _rows) = known.Covariance(study.Candidates, design.IsExact, execution);
-        _givenTargets = new ConditionedMatrix(matrix, execution);
+        (ImplicitMatrix matrix, _rows, _) = known.Covariance(study.Candidates, design.IsExact, execution);
+        _givenTargets = new ConditionedMatrix(matrix, design.IsExact, execution);
         _isTarget = Array.ConvertAll(_rows, row => row < known.SiteCount);
     }
 
@@ -30,6 +30,14 @@ internal sealed class LogDeterminantCriterion : InformationCriterion
         if (!_isTarget[candidate])
         {
             _givenTargets.Observe(lane, base.Remaining(candidate));
+        }
+    }
+
+    public override void Forget(int candidate)
+    {
+        if (!_isTarget[candidate])
+        {
+            _givenTargets.Forget(_rows[candidate]);
         }
     }
 

@@ -25,7 +25,7 @@ internal sealed class MutualInformationCriterion : InformationCriterion
         int[] labels = new DistinctPoints(points.Points, null, stations).Labels;
         int[] firsts = [.. Enumerable.Range(0, labels.Length).Where(i => labels[i] != int.MaxValue).DistinctBy(i => labels[i])];
         double[] noise = Array.ConvertAll(
-            firsts, i => (i < study.Candidates.Count ? study.Noise[i] : study.Network.Nugget) + Design.LeastNoise);
+            firsts, i => (i < study.Candidates.Count ? study.Noise[i] : study.PlainNoise) + Design.LeastNoise);
         FieldProblem readings = Network.Append(study.Network.Data.Problem, points.Subset(firsts), noise);
         if (design.IsExact)
         {
@@ -33,7 +33,7 @@ internal sealed class MutualInformationCriterion : InformationCriterion
         }
 
         var precision = new FactoredPrecision(readings, design.IsExact, execution);
-        _precision = new ConditionedMatrix(precision, execution);
+        _precision = new ConditionedMatrix(precision, design.IsExact, execution);
         _rows = Array.ConvertAll(labels[..study.Candidates.Count], label => precision.Ranks[study.Network.SiteCount + label]);
     }
 
@@ -44,6 +44,8 @@ internal sealed class MutualInformationCriterion : InformationCriterion
         base.Notice(candidate, lane);
         _precision.Observe(lane, Tiny);
     }
+
+    public override void Forget(int candidate) => _precision.Forget(_rows[candidate]);
 
     protected override double Remaining(int candidate) => 1 / Math.Max(_precision.Diagonal[_rows[candidate]], Tiny);
 }

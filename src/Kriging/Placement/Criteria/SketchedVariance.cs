@@ -27,16 +27,22 @@ internal sealed class SketchedVariance : VarianceCriterion
     /// <summary>The ratio between the sides of cells that are tried.</summary>
     private const double Shrink = 1.4;
 
-    /// <summary>A step along each axis moves the colour by this much: 8 × 8 tiles in a plane, and a lattice beyond.</summary>
-    private static readonly int[] ColorSteps = [1, 8, 27, 20, 45];
+    /// <summary>The slopes of a loss that is not linear are taken again when it has fallen to this share.</summary>
+    private const double StaleLoss = 0.8;
+
+    /// <summary>
+    /// A step along each axis moves the colour by this much: 8 × 8 tiles in a plane, and a lattice beyond. Further axes use them again.
+    /// </summary>
+    private static readonly int[] ColorSteps = [1, 8, 27, 20, 45, 11, 38, 53];
 
     private readonly PointSet _targets, _candidates;
     private readonly float[] _sketch;
-    private double _side, _share;
+    private double _side, _share, _weighedAt;
     private int[] _cells = [], _colors = [], _neighborhoods = [];
 
     /// <summary>For each cell, a random sign over the root of its weight.</summary>
     private double[] _scales = [];
+    private double[] _pooled = [];
 
     public SketchedVariance(Study study, Design design)
         : base(study, design)
@@ -54,35 +60,40 @@ internal sealed class SketchedVariance : VarianceCriterion
     /// <summary>The least known candidates of eight parts of the list are like those that will be chosen.</summary>
     public override void Restart()
     {
+        Reweigh();
+        _weighedAt = Design.Aim;
         int[] typical =
         [
             .. Enumerable.Range(0, Reaches.Length)
                 .Chunk((Reaches.Length + Panel.Lanes - 1) / Panel.Lanes)
-                .Select(part => part.MaxBy(Design.ReadingVariance)),
+                .Select(part => part.MaxBy(candidate => Design.Covariance.Diagonal[Design.CandidateRows[candidate]])),
         ];
         Design.Load(typical);
-        double[][] columns = [.. typical.Select(_ => new double[Design.Covariance.Count])];
-        for (int lane = 0; lane < columns.Length; lane++)
+        double[] column = new double[Design.Covariance.Count];
+        Rebuild(() => Enumerable.Range(0, typical.Length).Average(lane =>
         {
-            Design.Covariance.Columns.CopyLane(lane, 1, columns[lane]);
-        }
-
-        Rebuild(columns);
+            Design.Covariance.Columns.CopyLane(lane, 1, column);
+            return Pool(column).Share;
+        }));
     }
 
     public override void Score(double[] scores)
     {
-        if (_share < StaleShare)
+        if (!Study.Aim.IsLinear && Design.Aim < StaleLoss * _weighedAt)
+        {
+            Restart();
+        }
+        else if (_share < StaleShare)
         {
             _side /= Shrink;
-            Rebuild([Design.Covariance.Change]);
+            Rebuild(() => Pool(Design.Covariance.Change).Share);
         }
 
         base.Score(scores);
     }
 
     [MethodImpl(Simd.Hot)]
-    public override void Notice(int candidate, int lane)
+    protected override void Follow(int sign)
     {
         double[] change = Design.Covariance.Change;
         (double[] pooled, double share) = Pool(change);
@@ -102,7 +113,7 @@ internal sealed class SketchedVariance : VarianceCriterion
             double covariance = change[rows[other]];
             if (covariance * covariance * size > 1e-7 * reaches[other])
             {
-                reaches[other] = Move(other, step, (float)covariance);
+                reaches[other] = Move(other, step, (float)(sign * covariance));
             }
         }
     }
@@ -122,24 +133,25 @@ internal sealed class SketchedVariance : VarianceCriterion
         return Vector.Sum(squares);
     }
 
+    /// <param name="keptShare">Finds the share of a typical column's reach that the cells keep.</param>
     [MethodImpl(Simd.Hot)]
-    private void Rebuild(double[][] columns)
+    private void Rebuild(Func<double> keptShare)
     {
         // Cells of one target keep everything, so this ends unless targets differ only where the metric is blind.
         for (int attempt = 0; attempt < 40; attempt++, _side /= Shrink)
         {
             MakeCells();
-            _share = columns.Average(column => Pool(column).Share);
+            _share = keptShare();
             if (_share >= FreshShare)
             {
                 break;
             }
         }
 
-        _neighborhoods = CellsOf(_candidates).Labels;
+        _neighborhoods = Coarsening.Cells(_candidates, _side).Labels;
         Array.Clear(Reaches);
         (Panel panel, int[] targetRows, int[] rows, double[] weights) =
-            (Design.Covariance.Columns, Design.TargetRows, Design.CandidateRows, Study.Targets.Weights);
+            (Design.Covariance.Columns, Design.TargetRows, Design.CandidateRows, Weights);
         for (int first = 0; first < Colors; first += Panel.Lanes)
         {
             panel.Entries.Clear();
@@ -164,30 +176,28 @@ internal sealed class SketchedVariance : VarianceCriterion
         }
     }
 
-    private DistinctPoints CellsOf(PointSet points) =>
-        new(PointSet.Wrap(Array.ConvertAll(points.Coordinates, coordinate => Math.Floor(coordinate / _side)), points.Dimension), null);
-
     [MethodImpl(Simd.Hot)]
     private void MakeCells()
     {
-        DistinctPoints cells = CellsOf(_targets);
+        DistinctPoints cells = Coarsening.Cells(_targets, _side);
         (_cells, _colors, _scales) = (cells.Labels, new int[cells.Points.Count], new double[cells.Points.Count]);
         for (int target = 0; target < _cells.Length; target++)
         {
-            _scales[_cells[target]] += Study.Targets.Weights[target];
+            _scales[_cells[target]] += Weights[target];
         }
 
+        _pooled = new double[_scales.Length];
         var random = new CounterRandom(0);
         for (int cell = 0; cell < _colors.Length; cell++)
         {
             long color = 0;
             for (int axis = 0; axis < _targets.Dimension; axis++)
             {
-                color += (long)cells.Points[cell][axis] * ColorSteps[axis];
+                color += (long)cells.Points[cell][axis] * ColorSteps[axis % ColorSteps.Length];
             }
 
             _colors[cell] = _colors.Length <= Colors ? cell : (int)(color & (Colors - 1));
-            _scales[cell] = ((random.Bits(cell) & 1) == 0 ? 1 : -1) / Math.Sqrt(_scales[cell]);
+            _scales[cell] = ((random.Bits(cell) & 1) == 0 ? 1 : -1) / Math.Sqrt(Math.Max(_scales[cell], double.Epsilon));
         }
     }
 
@@ -195,7 +205,8 @@ internal sealed class SketchedVariance : VarianceCriterion
     [MethodImpl(Simd.Hot)]
     private (double[] Pooled, double Share) Pool(double[] column)
     {
-        (double[] pooled, double[] weights, int[] rows) = (new double[_scales.Length], Study.Targets.Weights, Design.TargetRows);
+        (double[] pooled, double[] weights, int[] rows) = (_pooled, Weights, Design.TargetRows);
+        Array.Clear(pooled);
         double reach = 0;
         for (int target = 0; target < rows.Length; target++)
         {

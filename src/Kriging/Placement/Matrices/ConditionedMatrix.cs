@@ -8,16 +8,19 @@ namespace Geostat.Kriging;
 /// of the observed rows. For a covariance this conditions on a noisy reading; for a precision, with no noise, it leaves the
 /// reading out.
 /// </summary>
-internal sealed class ConditionedMatrix(ImplicitMatrix matrix, Execution execution)
+/// <param name="matrix">The matrix before any row is observed.</param>
+/// <param name="isExact">False if its own error is far above the rounding of singles.</param>
+/// <param name="execution">Where to run.</param>
+internal sealed class ConditionedMatrix(ImplicitMatrix matrix, bool isExact, Execution execution)
 {
     private const int Lanes = Panel.Lanes;
 
-    /// <summary>Keeping each <see cref="Change"/> halves the cost of a column. They may hold this many numbers, which is 256 MB.</summary>
+    /// <summary>Keeping each <see cref="Change"/> halves the cost of a column. They may hold this many singles, which is 128 MB.</summary>
     private const int MostKept = 32_000_000;
 
     private readonly List<int> _observed = [];
     private readonly List<double[]> _cholesky = [];
-    private readonly List<double[]> _changes = [];
+    private readonly List<float[]> _changes = [];
     private Panel? _correction;
 
     /// <summary>For each lane of <see cref="Columns"/>, its row, and what that row would add to the Cholesky factor.</summary>
@@ -33,8 +36,10 @@ internal sealed class ConditionedMatrix(ImplicitMatrix matrix, Execution executi
     /// <summary>The columns of the last <see cref="Load"/>.</summary>
     public Panel Columns { get; } = new(matrix.Count);
 
-    /// <summary>The last <see cref="Observe"/> took this vector's outer product from the matrix.</summary>
-    public double[] Change { get; private set; } = [];
+    /// <summary>
+    /// The last <see cref="Observe"/> took this vector's outer product from the matrix, or <see cref="Forget"/> added it.
+    /// </summary>
+    public double[] Change { get; } = new double[matrix.Count];
 
     /// <summary>Computes up to eight columns, and with them mends their entries of <see cref="Diagonal"/>.</summary>
     public void Load(ReadOnlySpan<int> rows)
@@ -50,7 +55,7 @@ internal sealed class ConditionedMatrix(ImplicitMatrix matrix, Execution executi
             // A column is the first matrix times a unit vector less the row's regression on the observed rows.
             for (int lane = 0; lane < rows.Length; lane++)
             {
-                _whitened[lane] = [.. _changes.Select(change => change[_loaded[lane]])];
+                _whitened[lane] = [.. _changes.Select(change => (double)change[_loaded[lane]])];
                 SubtractRegression(Columns, lane);
             }
 
@@ -98,20 +103,16 @@ internal sealed class ConditionedMatrix(ImplicitMatrix matrix, Execution executi
         double pivot = Math.Sqrt(Math.Max(0, Columns[row, lane]) + noise);
         _observed.Add(row);
         _cholesky.Add([.. _whitened[lane], pivot]);
-        if ((long)_observed.Count * Count <= MostKept)
-        {
-            _changes.Add(Change = GC.AllocateUninitializedArray<double>(Count));
-        }
-        else if (Change.Length == 0)
-        {
-            Change = new double[Count];
-        }
-
         (double[] change, double[] diagonal) = (Change, Diagonal);
         Columns.CopyLane(lane, 1 / pivot, change);
         for (int i = 0; i < change.Length; i++)
         {
             diagonal[i] = double.MaxNative(0, diagonal[i] - (change[i] * change[i]));
+        }
+
+        if (!isExact && _changes.Count + 1 == _observed.Count && (long)_observed.Count * Count <= MostKept)
+        {
+            _changes.Add(Array.ConvertAll(change, entry => (float)entry));
         }
 
         double[] shares = new double[Lanes];
@@ -122,6 +123,48 @@ internal sealed class ConditionedMatrix(ImplicitMatrix matrix, Execution executi
         }
 
         Columns.AddOuter(change, shares);
+    }
+
+    /// <summary>Undoes the observation of a row. No column is loaded afterwards.</summary>
+    /// <remarks>
+    /// With A the observed rows' matrix, what that row alone took from the matrix is u uᵀ, where u is the first matrix times
+    /// A⁻¹ e / √(eᵀ A⁻¹ e) for its unit vector e. Unlike an observation with negative noise, this form does not cancel.
+    /// </remarks>
+    public void Forget(int row)
+    {
+        int gone = _observed.IndexOf(row);
+        double[] solved = new double[_observed.Count];
+        for (int k = gone; k < solved.Length; k++)
+        {
+            solved[k] = ((k == gone ? 1 : 0) - Simd.Dot(_cholesky[k].AsSpan(0, k), solved)) / _cholesky[k][k];
+        }
+
+        _whitened[0] = [.. solved];
+        Columns.Entries.Clear();
+        SubtractRegression(Columns, 0);
+        matrix.Multiply(Columns, execution);
+        Columns.CopyLane(0, 1 / Math.Sqrt(Simd.Dot(solved, solved)), Change);
+        for (int i = 0; i < Count; i++)
+        {
+            Diagonal[i] += Change[i] * Change[i];
+        }
+
+        _observed.RemoveAt(gone);
+        _cholesky.RemoveAt(gone);
+        _changes.Clear();
+
+        // Each later row of the factor now has one entry too many, which a rotation of two columns folds into its diagonal.
+        for (int k = gone; k < _cholesky.Count; k++)
+        {
+            double length = double.Hypot(_cholesky[k][k], _cholesky[k][k + 1]);
+            (double cosine, double sine) = (_cholesky[k][k] / length, _cholesky[k][k + 1] / length);
+            foreach (double[] later in _cholesky.Skip(k))
+            {
+                (later[k], later[k + 1]) = ((cosine * later[k]) + (sine * later[k + 1]), (cosine * later[k + 1]) - (sine * later[k]));
+            }
+
+            _cholesky[k] = _cholesky[k][..(k + 1)];
+        }
     }
 
     [MethodImpl(Simd.Hot)]
