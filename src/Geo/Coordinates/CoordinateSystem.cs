@@ -76,7 +76,7 @@ public sealed class CoordinateSystem : IEquatable<CoordinateSystem>
         return WktReader.Read(wkt) is { } definition ? new(definition) : None;
     }
 
-    /// <summary>Reads <c>EPSG:N</c>, an OGC URN, <c>none</c> or well-known text.</summary>
+    /// <summary>Reads <c>EPSG:N</c>, an OGC URN, <c>none</c>, a PROJ string or well-known text.</summary>
     /// <exception cref="InputException">The text names no supported system.</exception>
     public static CoordinateSystem Parse(string text)
     {
@@ -85,6 +85,11 @@ public sealed class CoordinateSystem : IEquatable<CoordinateSystem>
         if (text.Equals("none", StringComparison.OrdinalIgnoreCase))
         {
             return None;
+        }
+
+        if (ProjString.IsOne(text))
+        {
+            return new(ProjString.Read(text));
         }
 
         if (text.AsSpan().ContainsAny('[', '(', '{'))
@@ -101,7 +106,7 @@ public sealed class CoordinateSystem : IEquatable<CoordinateSystem>
         bool isEpsg = code.Length == text.Length || text.Contains("EPSG", StringComparison.OrdinalIgnoreCase);
         return isEpsg && int.TryParse(code.Trim(), NumberStyles.None, CultureInfo.InvariantCulture, out int number)
             ? FromEpsg(number)
-            : throw new InputException($"{Words.Quote(text)} is not a coordinate system. Give EPSG:N, none, WKT, or a file that holds one.");
+            : throw new InputException($"{Words.Quote(text)} is not a coordinate system. Give EPSG:N, none, WKT, a PROJ string, or a file that holds one.");
     }
 
     /// <summary>Transforms points in place. A point with no image in <paramref name="to"/> becomes NaN. Safe on any thread.</summary>
