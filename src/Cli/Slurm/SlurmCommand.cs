@@ -52,6 +52,7 @@ internal static class SlurmCommand
                 Tool = ThisTool(),
                 WorkingFolder = Environment.CurrentDirectory,
                 Inputs = job.Inputs,
+                Sources = [.. job.Inputs.Union(line.PossibleInputs.SelectMany(word => word.Split(',', ':').Append(word)).Where(File.Exists))],
                 Fit = line.Has("--model") ? null : line.Repeat([.. ofReading, .. ofModel]),
                 Krige = line.Repeat(
                     [.. ofReading, .. ofPlaces, .. ofTimes, .. ofBands, "--model", .. ofMethod, "--unit", "--title", "--credit"]),

@@ -19,6 +19,31 @@ public sealed class SlurmTests : TileFixture
         Assert.False(File.Exists(Folder["injected"]));
     }
 
+    [SkippableFact]
+    public void TheModelIsKeptUntilTheInputChanges()
+    {
+        string data = Folder.Write("it's [1].csv", "x,y,z\n0,0,1\n1,0,2\n0,1,3\n1,1,5\n");
+        Tool.Succeed(["slurm", Folder["it's*.csv"], "--value", "z", .. PlaneModel, "--tiles", "2", "--out", Folder["map.tif"]]);
+        bool IsKept() => Oracle.Run("sh", [Folder["map.tif.job/fit.sh"]]).Contains("fitted already", StringComparison.Ordinal);
+
+        Assert.Equal([false, true], new[] { IsKept(), IsKept() });
+        File.WriteAllText(data, File.ReadAllText(data).Replace('5', '6'));
+        Assert.False(IsKept());
+    }
+
+    [SkippableTheory]
+    [InlineData("echo '--> Checking 3 things...OK'; echo '47;west'; echo 'Thank you'")]
+    [InlineData("echo 'Submitted batch job 47'")]
+    public void TheJobsIdIsFoundAmongBanners(string reply)
+    {
+        Tool.Succeed(["slurm", .. Small[1..], "--tiles", "2", "--out", Folder["map.tif"]]);
+
+        // A function of this name stands for the program, so nothing is submitted.
+        string said = Oracle.Run("sh", ["-c", $"sbatch() {{ {reply}; }}; . \"$0\"", Folder["map.tif.job/submit.sh"]]);
+
+        Assert.Equal("fit 47\ntiles 47\nmosaic 47\n", said);
+    }
+
     [Fact]
     public void ASavedModelIsNotFittedAgain()
     {
