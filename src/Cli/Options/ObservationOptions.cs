@@ -33,7 +33,7 @@ internal static class ObservationOptions
         DecimalMark = line.Value("--decimal", "point|comma", "How to read numbers such as 1,234, if the file does not settle it.")
             .Choice("point", "comma", ".", ",") switch
         { null => null, "point" or "." => '.', _ => ',' },
-        Encoding = line.Value("--encoding", "NAME", "The encoding of text that is not Unicode (default: windows-1252)."),
+        Encoding = line.Value("--encoding", "NAME", "The encoding of text that is not UTF-8, such as windows-1252."),
         Layer = line.Value("--layer", "NAME", "The sheet, layer or zip member to read, if there are several."),
     });
 }

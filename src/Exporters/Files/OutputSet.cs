@@ -67,7 +67,7 @@ internal sealed class OutputSet : IDisposable
         }
 
         string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
-        var file = new OutputFile(path, Path.Combine(folder, $".geostat-{Random.Shared.NextInt64():x16}.part"));
+        var file = new OutputFile(path, Drafts.For(path));
         _inputs.ForEach(input => RefuseInput(path, input));
         if (extensions.Length > 0 && !extensions.Contains(file.Extension))
         {
@@ -92,7 +92,7 @@ internal sealed class OutputSet : IDisposable
                 throw new InputException($"Cannot write {path}: the file is read-only.");
             }
 
-            // Nothing stays on disk during the work, so a killed process leaves nothing behind.
+            // Nothing stays on disk until the output is written.
             File.OpenHandle(file.DraftPath, FileMode.CreateNew, FileAccess.Write).Dispose();
             File.Delete(file.DraftPath);
         }
@@ -101,6 +101,7 @@ internal sealed class OutputSet : IDisposable
             throw new InputException(file.Failure(exception is IOException ? exception.Message : "its folder may not be written to", exception).Message);
         }
 
+        Drafts.ClearAbandoned(path);
         _files.Add(file);
         return file;
     }

@@ -1,14 +1,12 @@
 using System.Buffers.Binary;
 using System.IO.Compression;
+using System.IO.Hashing;
 
 namespace Geostat.Exporters;
 
 /// <summary>Writes a canvas as a 24-bit PNG.</summary>
 internal static class PngEncoder
 {
-    private static readonly uint[] CrcTable =
-        [.. Enumerable.Range(0, 256).Select(entry => Enumerable.Range(0, 8).Aggregate((uint)entry, (crc, _) => (crc >> 1) ^ (crc % 2 == 1 ? 0xedb88320 : 0)))];
-
     public static void Write(Stream stream, Canvas canvas)
     {
         const byte BitDepth = 8, TrueColor = 2;
@@ -44,7 +42,7 @@ internal static class PngEncoder
     {
         stream.Write(BigEndian((uint)typeAndData.Length - 4));
         stream.Write(typeAndData);
-        stream.Write(BigEndian(~typeAndData.Aggregate(uint.MaxValue, (crc, next) => CrcTable[(byte)crc ^ next] ^ (crc >> 8))));
+        stream.Write(BigEndian(Crc32.HashToUInt32(typeAndData)));
     }
 
     private static byte[] BigEndian(uint value)

@@ -1,4 +1,4 @@
-using System.IO.Enumeration;
+using DotNet.Globbing;
 using Geostat.Geo;
 
 namespace Geostat.Importers;
@@ -6,6 +6,8 @@ namespace Geostat.Importers;
 /// <summary>Turns files, folders and globs into a list of files.</summary>
 internal static class InputPaths
 {
+    private const int MostDepth = 16;
+
     private static readonly string[] DataExtensions =
         [".parquet", ".geoparquet", ".pq", ".csv", ".tsv", ".nc", ".nc4", ".h5", ".he5", ".hdf5", ".cdf", ".xlsx", ".xls", ".geojson",
             ".shp", ".gpkg", ".gslib"];
@@ -84,7 +86,8 @@ internal static class InputPaths
         {
             if (Directory.Exists(input))
             {
-                var everything = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 16, IgnoreInaccessible = false };
+                var everything =
+                    new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = MostDepth, IgnoreInaccessible = false };
                 string[] names =
                     DataFiles(Directory.EnumerateFiles(input, "*", everything).Select(file => Path.GetRelativePath(input, file)));
                 return names.Length > 0
@@ -97,9 +100,7 @@ internal static class InputPaths
                 throw NotFound(input);
             }
 
-            string root = Path.GetPathRoot(input) ?? "";
-            string[] segments = input[root.Length..].Split(['/', Path.DirectorySeparatorChar], StringSplitOptions.RemoveEmptyEntries);
-            string[] matches = [.. Glob(root, segments, 0).Order(StringComparer.Ordinal)
+            string[] matches = [.. Matches(input).Order(StringComparer.Ordinal)
                 .SelectMany(match => File.Exists(match) ? [match] : Search(match))];
             return matches.Length > 0 ? matches : throw new InputException($"No file matches {input}.");
         }
@@ -109,29 +110,24 @@ internal static class InputPaths
         }
     }
 
-    private static IEnumerable<string> Glob(string prefix, string[] segments, int depth)
+    /// <summary>The files and folders that a glob matches, under the folder that precedes its first wildcard.</summary>
+    private static IEnumerable<string> Matches(string input)
     {
-        if (segments.Length == 0)
-        {
-            return Path.Exists(prefix) ? [prefix] : [];
-        }
+        char[] separators = ['/', Path.DirectorySeparatorChar];
+        string root = input[..(input.LastIndexOfAny(separators, input.AsSpan().IndexOfAny('*', '?')) + 1)];
+        string[] segments = input[root.Length..].Split(separators, StringSplitOptions.RemoveEmptyEntries);
+        string folder = root.Length == 0 ? "." : root;
 
-        string folder = prefix.Length == 0 ? "." : prefix;
-        if (!Directory.Exists(folder) || depth > 16)
+        // Brackets are common in names, so they stand for themselves.
+        Glob glob = Glob.Parse(string.Join('/', segments).Replace("[", "[[]", StringComparison.Ordinal));
+        var reach = new EnumerationOptions
         {
-            return [];
-        }
-
-        if (!segments[0].AsSpan().ContainsAny('*', '?'))
-        {
-            return Glob(Path.Combine(prefix, segments[0]), segments[1..], depth);
-        }
-
-        IEnumerable<string> names = Directory.EnumerateFileSystemEntries(folder).Select(entry => Path.GetFileName(entry))
-            .Where(name => !IsHidden(name));
-        return segments[0] == "**"
-            ? Glob(prefix, segments[1..], depth).Concat(names.SelectMany(name => Glob(Path.Combine(prefix, name), segments, depth + 1)))
-            : names.Where(name => FileSystemName.MatchesSimpleExpression(segments[0], name, ignoreCase: false))
-                .SelectMany(name => Glob(Path.Combine(prefix, name), segments[1..], depth));
+            RecurseSubdirectories = true,
+            MaxRecursionDepth = segments.Contains("**") ? MostDepth : segments.Length - 1,
+        };
+        return (Directory.Exists(folder) ? Directory.EnumerateFileSystemEntries(folder, "*", reach) : [])
+            .Select(entry => Path.GetRelativePath(folder, entry))
+            .Where(path => glob.IsMatch(path) && !path.Split(separators).Except(segments).Any(IsHidden))
+            .Select(path => root + path);
     }
 }

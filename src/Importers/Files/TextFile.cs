@@ -3,58 +3,38 @@ using Geostat.Geo;
 
 namespace Geostat.Importers;
 
-/// <summary>A text file in any encoding, served as UTF-8 with no byte-order mark. Unmarked 8-bit text passes through as it is.</summary>
+/// <summary>A text file served as UTF-8. Its encoding is that of its byte-order mark, or the one that is named, or else UTF-8.</summary>
 internal sealed class TextFile
 {
-    private readonly Encoding? _encoding;
+    private readonly Encoding _encoding;
     private readonly int _markLength;
 
     public TextFile(InputFile file, ReadOnlySpan<byte> head, string? encoding)
     {
         File = file;
-        (_encoding, _markLength) = head switch
-        {
-            [0xEF, 0xBB, 0xBF, ..] => (null, 3),
-            [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32, 4),
-            [0, 0, 0xFE, 0xFF, ..] => (new UTF32Encoding(bigEndian: true, byteOrderMark: false), 4),
-            [0xFF, 0xFE, ..] => (Encoding.Unicode, 2),
-            [0xFE, 0xFF, ..] => (Encoding.BigEndianUnicode, 2),
-            _ when encoding is not null => (FindEncoding(encoding) ?? throw new InputException(
-                $"`Encoding` {Words.Quote(encoding)} is unknown. Try windows-1252, windows-1250 or shift_jis."), 0),
-            [not 0, 0, not 0, 0, ..] => (Encoding.Unicode, 0),
-            [0, not 0, 0, not 0, ..] => (Encoding.BigEndianUnicode, 0),
-            _ => ((Encoding?)null, 0),
-        };
-        ReadOnlySpan<byte> start = _encoding is null
-            ? head[_markLength..]
-            : Encoding.Convert(_encoding, Encoding.UTF8, head[_markLength..].ToArray());
+        Encoding named = encoding is null ? Encoding.UTF8 : FindEncoding(encoding) ?? throw new InputException(
+            $"`Encoding` {Words.Quote(encoding)} is unknown. Try windows-1252, windows-1250 or shift_jis.");
+        using var reader = new StreamReader(new MemoryStream(head.ToArray()), named, detectEncodingFromByteOrderMarks: true);
+        ReadOnlySpan<char> start = reader.ReadToEnd();
+        _encoding = reader.CurrentEncoding;
+        _markLength = head.StartsWith(_encoding.Preamble) ? _encoding.Preamble.Length : 0;
 
         // A logger may leave a few zero bytes in its text, or pad the end with them.
-        (int zeros, int run) = (0, 0);
-        foreach (byte next in start)
+        if (start.TrimEnd('\0').Count('\0') > 2 + start.Length / 500)
         {
-            (zeros, run) = next == 0 ? (zeros, run + 1) : (zeros + run, 0);
-        }
-
-        if (zeros > 2 + start.Length / 500)
-        {
-            throw new InputException($"{file.Name} is not text, and not in any binary format that is supported.");
+            throw new InputException($"{file.Name} is not text, and not in any binary format that is supported. "
+                + $"If it is UTF-16 with no byte-order mark, give `Encoding` utf-16 or utf-16be.");
         }
 
         // 0x1E starts each record of a GeoJSON sequence.
-        while (start is [<= (byte)' ', ..])
-        {
-            start = start[1..];
-        }
-
-        IsJson = start is [(byte)'{', ..]
-            || (start is [(byte)'[', .. var rest] && rest.TrimStart(" \t\r\n"u8) is [(byte)'{' or (byte)'[', ..]);
-        LooksLikeMarkup = start.StartsWith("<?xml"u8) || start.StartsWith("<!"u8) || start.StartsWith("<html"u8)
-            || start.StartsWith("<HTML"u8);
-        IsKml = start.StartsWith("<"u8) && (start.IndexOf("<kml"u8) >= 0 || start.IndexOf("opengis.net/kml"u8) >= 0);
+        start = start.TrimStart(" \t\r\n\x1E");
+        IsJson = start is ['{', ..] || (start is ['[', .. var rest] && rest.TrimStart() is ['{' or '[', ..]);
+        LooksLikeMarkup = start is ['<', '?' or '!', ..] || start.StartsWith("<html", StringComparison.OrdinalIgnoreCase);
+        IsKml = start is ['<', ..] && (start.IndexOf("<kml") >= 0 || start.IndexOf("opengis.net/kml") >= 0);
     }
 
-    public static Encoding Legacy => CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+    /// <summary>What to do about text that is <see cref="IsGarbled"/>.</summary>
+    public static Wording Remedy => $"Give its encoding with `Encoding`, such as windows-1252 for Excel's CSV in western languages";
 
     public InputFile File { get; }
 
@@ -64,14 +44,16 @@ internal sealed class TextFile
 
     public bool LooksLikeMarkup { get; }
 
+    /// <summary>Whether decoding met bytes that are not of the encoding, and put the replacement character in their place.</summary>
+    public static bool IsGarbled(string? text) => text?.Contains('\uFFFD') == true;
+
     /// <summary>An encoding by name or code page number; null if there is none.</summary>
     public static Encoding? FindEncoding(string name)
     {
         try
         {
-            return int.TryParse(name, out int page)
-                ? CodePagesEncodingProvider.Instance.GetEncoding(page) ?? Encoding.GetEncoding(page)
-                : CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name);
+            Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+            return int.TryParse(name, out int page) ? Encoding.GetEncoding(page) : Encoding.GetEncoding(name);
         }
         catch (Exception fault) when (fault is ArgumentException or NotSupportedException)
         {
@@ -79,10 +61,16 @@ internal sealed class TextFile
         }
     }
 
-    public Stream Open()
+    /// <summary>UTF-8 passes through unchecked, since most cells of a table are numbers and are never decoded.</summary>
+    public Stream Open() => _encoding is UTF8Encoding ? AfterMark() : OpenDecoded();
+
+    /// <summary>The text as UTF-8 that is sure to be valid.</summary>
+    public Stream OpenDecoded() => Encoding.CreateTranscodingStream(AfterMark(), _encoding, Encoding.UTF8);
+
+    private Stream AfterMark()
     {
         Stream stream = File.Open();
         stream.ReadExactly(new byte[_markLength]);
-        return _encoding is null ? stream : Encoding.CreateTranscodingStream(stream, _encoding, Encoding.UTF8);
+        return stream;
     }
 }

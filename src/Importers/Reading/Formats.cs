@@ -93,6 +93,10 @@ internal static class Formats
         Wording? other = head switch
         {
             [0x0E, 0x03, 0x13, 0x01, ..] => $"HDF4, which is not supported. Convert it to netCDF",
+            _ when head.StartsWith("fgb\x03"u8) => $"FlatGeobuf, which is not supported. Convert it to a GeoPackage",
+            _ when head.StartsWith("GRIB"u8) && head.Contains((byte)0) => $"GRIB, which is not supported. Convert it to netCDF",
+            _ when head.StartsWith("LASF"u8) => $"a LAS point cloud, which is not supported. Convert it to CSV or Parquet",
+            _ when head.StartsWith("ARROW1\0"u8) => $"Arrow (Feather), which is not supported. Save it as Parquet",
             [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, 0x37, 0x7A, 0x58, ..] or [0x42, 0x5A, 0x68, _, 0x31, 0x41, ..] =>
                 $"compressed in a way other than gzip or zip. Unpack it first",
             _ when InputPaths.Extension(file.Name) is ".parquet" or ".nc" or ".nc4" or ".h5" or ".gpkg" or ".shp" or ".tif" =>
@@ -137,6 +141,11 @@ internal static class Formats
         if (Array.Exists(members, name => name.StartsWith("xl/workbook.", StringComparison.Ordinal)))
         {
             return SheetText.Open(file, options);
+        }
+
+        if (members.Contains("content.xml") && members.Contains("mimetype"))
+        {
+            throw new InputException($"{file.Name} is an OpenDocument file, which is not supported. Save it as .xlsx or as CSV.");
         }
 
         // A KMZ's document is its first KML file. The others are what that one links to.

@@ -159,6 +159,7 @@ internal sealed class PartReader
             ComputeTimes(batch, _plan.Time, timeCells);
         }
 
+        RefuseGarbled(batch, _plan.Where?.Requests ?? []);
         Apply(_plan.Where, batch, SkipReasons.Where);
         CoordinateSystem crs = _plan.Position.Crs;
         _screen.RequirePositions(batch.Cells[0], batch.Cells[1], crs.IsGeographic);
@@ -183,6 +184,7 @@ internal sealed class PartReader
         }
 
         RefuseImpossible(batch);
+        RefuseGarbled(batch, [.. _kept, .. Array.ConvertAll(_plan.Covariates, column => _numeric[Slot(column)])]);
 
         // These come before a tile's filter, so that every tile judges the table alike.
         _checks.Observe(batch.Cells[0].Numbers, batch.Cells[1].Numbers, _screen.Rows);
@@ -232,6 +234,10 @@ internal sealed class PartReader
             _screen.RequireNumbers(batch.Cells[Slot(column)], reason);
         }
     }
+
+    /// <summary>Naming the encoding vouches for the text, even if it was garbled before it was saved.</summary>
+    private void RefuseGarbled(Batch batch, List<Request> requests) =>
+        Array.ForEach(_options.Encoding is null ? CellsOf(batch, [.. requests]) : [], _screen.RefuseGarbled);
 
     private void RefuseImpossible(Batch batch)
     {

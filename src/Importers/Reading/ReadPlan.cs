@@ -51,7 +51,7 @@ internal sealed class ReadPlan
             };
             Error = ErrorColumn.Find(source, value, product, options);
             Quality = QualityFilter.Choose(source, value, product, options, Where);
-            CheckValue(source, value);
+            CheckValue(source, value, options.Encoding);
         }
     }
 
@@ -122,7 +122,7 @@ internal sealed class ReadPlan
                 $"`From` {options.From} is not before `To` {options.To}. The range includes `From` and excludes `To`.");
     }
 
-    private void CheckValue(TableSource source, SourceColumn value)
+    private void CheckValue(TableSource source, SourceColumn value, string? encoding)
     {
         if (!source.IsAlignedWith(value, [.. Coordinates, .. UnusedTimes]))
         {
@@ -143,6 +143,11 @@ internal sealed class ReadPlan
         {
             throw new InputException(
                 $"{source.Name}: {Words.Quote(wider.Name)} does not have one cell for each cell of {Words.Quote(value.Name)}.");
+        }
+
+        if (TextFile.IsGarbled(value.Name + value.Unit) && encoding is null)
+        {
+            throw new InputException($"{source.Name}: the heading of {Words.Quote(value.Name)} is not UTF-8. {TextFile.Remedy}.");
         }
 
         if (value == Error?.Column)

@@ -82,6 +82,20 @@ internal sealed class RowScreen(TableSource source)
         });
     }
 
+    /// <summary>Refuses text whose letters were lost in decoding, where it would be compared or written.</summary>
+    public void RefuseGarbled(Cells cells)
+    {
+        foreach (int row in cells.Type == CellType.Text || cells.Unreadable is not null ? Rows : [])
+        {
+            string? text = cells.Type == CellType.Text ? cells.Texts[row] : cells.Unreadable!.GetValueOrDefault(row);
+            if (TextFile.IsGarbled(text))
+            {
+                throw new InputException(
+                    $"{Describe(row)}: {Words.Quote(text!)} in column {Words.Quote(cells.Column.Name)} is not UTF-8. {TextFile.Remedy}.");
+            }
+        }
+    }
+
     /// <summary>Warns of what was done to the rows, once all are seen.</summary>
     public void Report()
     {
@@ -235,6 +249,7 @@ internal sealed class RowScreen(TableSource source)
         NumberReading reading = NumberText.Read(text);
         Wording cause = cells.Type switch
         {
+            _ when TextFile.IsGarbled(text) => $"is not UTF-8. {TextFile.Remedy}",
             CellType.Time when cells.Column.DateOrder is { } order =>
                 $"is not a date with the {(order == DateOrder.DayFirst ? "day" : "month")} first, as the others are or `DateOrder` says",
             CellType.Time or CellType.Clock =>

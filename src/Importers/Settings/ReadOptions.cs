@@ -82,7 +82,7 @@ public sealed record ReadOptions
     /// <summary>'.' or ',', for a text file whose numbers do not settle it.</summary>
     public char? DecimalMark { get; init; }
 
-    /// <summary>The name of a text file's encoding, such as windows-1250, if it is not Unicode.</summary>
+    /// <summary>The name of a text file's encoding, such as windows-1252, if it is not UTF-8 and has no byte-order mark.</summary>
     public string? Encoding { get; init; }
 
     /// <summary>The sheet of a workbook, the layer of a GeoPackage or the member of a zip archive.</summary>

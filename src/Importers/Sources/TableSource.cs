@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Unicode;
 using Geostat.Geo;
 using NetTopologySuite.Geometries;
 
@@ -8,8 +7,6 @@ namespace Geostat.Importers;
 /// <summary>An open file of any format, seen as columns that are read in batches of rows.</summary>
 internal abstract class TableSource : IDisposable
 {
-    private bool _hasLegacyText;
-
     protected TableSource(string name, string format, ReadOptions options)
     {
         (Name, Place, Format) = (name, name, format);
@@ -107,25 +104,21 @@ internal abstract class TableSource : IDisposable
 
         List<string> names = Columns.ConvertAll(other => other.Name);
         string hint = Words.Nearest(name, names) is { } nearest ? $" Did you mean {Words.Quote(nearest)}?" : "";
+        Wording? garbled = names.Exists(TextFile.IsGarbled) ? (Wording)$" It is not UTF-8. {TextFile.Remedy}." : null;
         throw new InputException(
-            $"{Wording.Setting(setting)}: {Name} has no column {Words.Quote(name)}.{hint} Its columns are {Words.List(names)}.");
+            $"{Wording.Setting(setting)}: {Name} has no column {Words.Quote(name)}.{hint} Its columns are {Words.List(names)}.{garbled}");
     }
 
-    /// <summary>Text from UTF-8, or from the commonest legacy code page where it is not valid UTF-8.</summary>
+    /// <summary>Text from UTF-8, with a warning if it is none.</summary>
     public string Decode(ReadOnlySpan<byte> bytes)
     {
-        if (Utf8.IsValid(bytes))
+        string text = Encoding.UTF8.GetString(bytes);
+        if (TextFile.IsGarbled(text))
         {
-            return Encoding.UTF8.GetString(bytes);
+            Warn("text-not-unicode", $"Some text is not UTF-8, and its letters cannot be read. {TextFile.Remedy}.");
         }
 
-        if (!_hasLegacyText)
-        {
-            _hasLegacyText = true;
-            Warn("text-not-unicode", $"The text is not Unicode and is read as Windows-1252. If letters come out wrong, give `Encoding`.");
-        }
-
-        return TextFile.Legacy.GetString(bytes);
+        return text;
     }
 
     public void Warn(string code, Wording message, params (string Name, double Value)[] values) =>

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using System.Text.Unicode;
 using Geostat.Geo;
 
 namespace Geostat.Importers;
@@ -138,9 +137,7 @@ internal sealed class FeatureReader(Stream stream, string name) : SlidingBuffer(
             return false;
         }
 
-        // Older programs wrote GeoJSON in the Windows code page.
         ReadOnlyMemory<byte> text = _buffer.AsMemory(_position + start, (int)reader.BytesConsumed - start);
-        text = Utf8.IsValid(text.Span) ? text : System.Text.Encoding.UTF8.GetBytes(TextFile.Legacy.GetString(text.Span));
         document = JsonDocument.Parse(text, new() { AllowTrailingCommas = true });
         return true;
     }

@@ -78,7 +78,7 @@ internal sealed class GeoJsonSource : TableSource
 
     private IEnumerable<JsonElement> Features()
     {
-        using var reader = new FeatureReader(_text.Open(), Name);
+        using var reader = new FeatureReader(_text.OpenDecoded(), Name);
         while (reader.Next() is { } document)
         {
             using (document)

@@ -23,7 +23,10 @@ internal sealed class ShapefileSource : FeatureSource
             ? throw new InputException($"{file.Name} is a shapefile's index. Give the .shp file.")
             : file;
         _table = file.Sibling(".dbf") ?? throw new InputException($"{file.Name} has no .dbf file beside it, which a shapefile needs.");
-        _encoding = (options.Encoding ?? file.Sibling(".cpg")?.ReadText()) is { } name
+
+        // The library knows the code pages of a table's header, but not the mark for "ANSI" that GDAL and ArcGIS write.
+        string? marked = _table.Head(30) is [.., 0x57] ? "1252" : null;
+        _encoding = (options.Encoding ?? file.Sibling(".cpg")?.ReadText() ?? marked) is { } name
             ? TextFile.FindEncoding(name.Replace("ANSI ", "", StringComparison.Ordinal))
             : null;
         using Stream shapes = _shapes.OpenSeekable(), table = _table.OpenSeekable();
@@ -52,19 +55,17 @@ internal sealed class ShapefileSource : FeatureSource
     {
         using Stream shapes = _shapes.OpenSeekable(), table = _table.OpenSeekable();
         using ShapefileReader reader = OpenReader(shapes, table);
-        object? Cell(int index) => reader.Fields[index].Value is string text && _encoding is null
-            ? Decode(Encoding.Latin1.GetBytes(text))
-            : reader.Fields[index].Value;
+        object? Cell(int index) => reader.Fields[index].Value;
         while (reader.Read())
         {
             yield return (reader.Geometry, Cell);
         }
     }
 
-    /// <summary>Latin-1 keeps every byte, so that text in no stated encoding can be judged afterwards.</summary>
+    /// <summary>With no encoding stated, the library takes the one in the table's header.</summary>
     private ShapefileReader OpenReader(Stream shapes, Stream table) =>
         Shapefile.OpenRead(shapes, table,
-            new() { Encoding = _encoding ?? Encoding.Latin1, GeometryBuilderMode = GeometryBuilderMode.IgnoreInvalidShapes });
+            new() { Encoding = _encoding, GeometryBuilderMode = GeometryBuilderMode.IgnoreInvalidShapes });
 
     /// <summary>The library stops quietly at the end of a truncated file.</summary>
     private void CheckLengths(long shapeBytes, long tableBytes)

@@ -112,6 +112,25 @@ public class HardInputTests
         Reads.Refused(() => Reads.File(folder["a.cvs"]), "Did you mean 'a.csv'");
     }
 
+    [Theory]
+    [InlineData("*.csv", "a1 a22")]
+    [InlineData("a?.csv", "a1")]
+    [InlineData("*/*.csv", "b1")]
+    [InlineData("**/*1.csv", "a1 b1 c1")]
+    [InlineData("**/c*.csv", "c1")]
+    [InlineData("* [2] (x), y/b*", "b1")]
+    [InlineData("*/deep", "c1")]
+    [InlineData("*/_raw/*.csv", "d1")]
+    public void GlobMatches(string pattern, string expected)
+    {
+        using var folder = new ScratchFolder();
+        const string Inner = "run [2] (x), y";
+        Array.ForEach([$"{Inner}/deep", $"{Inner}/_raw"], name => Directory.CreateDirectory(folder[name]));
+        Array.ForEach(["a1", "a22", ".a3", $"{Inner}/b1", $"{Inner}/deep/c1", $"{Inner}/_raw/d1"], name => folder.Write(name + ".csv", ""));
+
+        Assert.Equal(expected.Split(' '), InputPaths.Expand([folder[pattern]]).Select(Path.GetFileNameWithoutExtension));
+    }
+
     [Fact]
     public void CarriedColumnsKeepTheirTextWhereverItFirstAppears()
     {

@@ -81,11 +81,12 @@ public class SpellingTests
     [InlineData("utf-16BE", false)]
     [InlineData("utf-32", true)]
     [InlineData("latin1", false)]
-    public void EncodingIsFound(string name, bool marked)
+    public void EncodingIsMarkedOrNamed(string name, bool marked)
     {
         Encoding encoding = Encoding.GetEncoding(name);
 
-        Observations read = Reads.Bytes([.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(German)], new() { Keep = ["site"] });
+        Observations read = Reads.Bytes([.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(German)],
+            new() { Keep = ["site"], Encoding = marked ? null : name });
 
         Reads.Same(Reads.Text(Clean), read);
         Assert.Equal("Köln", read.Attributes!.Columns[0].GetText(0));
@@ -97,6 +98,11 @@ public class SpellingTests
         byte[] polish = TextFile.FindEncoding("windows-1250")!.GetBytes(Clean.Replace("Köln", "Łódź", StringComparison.Ordinal));
 
         Assert.Contains(Reads.Bytes(polish).Report!.Warnings, warning => warning.Contains("`Encoding`", StringComparison.Ordinal));
+        Reads.Same(Reads.Text(Clean), Reads.Bytes(polish));
+        Reads.Refused(() => Reads.Bytes(polish, new() { Keep = ["site"] }), "row 2", "not UTF-8", "--encoding");
+        Reads.Refused(() => Reads.Bytes(polish, new() { Where = "site == 'Łódź'" }), "row 2", "--encoding");
+        Reads.Refused(() => Reads.Bytes(Encoding.Latin1.GetBytes("x,y,v (µg/L)\n1,2,3\n")), "not UTF-8", "windows-1252");
+        Reads.Refused(() => Reads.Bytes(Encoding.Unicode.GetBytes(Clean)), "--encoding utf-16");
         Assert.Equal("Łódź", Reads.Bytes(polish, new() { Encoding = "windows-1250", Keep = ["site"] }).Attributes!.Columns[0].GetText(0));
     }
 
