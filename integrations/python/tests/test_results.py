@@ -66,6 +66,12 @@ class TableTests(Case):
         result = geostat.krige(timed, value="zinc", at=targets, at_time=["2020-06-02", "2020-06-04"], time_range="3d", **MODEL)
         self.assertEqual([(5, 2), (9, 2), (5, 4), (9, 4)], list(zip(result.index, result.time.dt.day)))
 
+    def test_a_numeric_categorical_is_a_set_of_classes(self):
+        zones = pandas.cut(self.soil.river_distance, [0, 100, 400, 2000], labels=[1, 7, 2])
+        soils = [self.soil.assign(zone=zones), self.soil.assign(zone="zone " + zones.astype(str))]
+        means = [geostat.krige(soil, value="zinc", covariates=["zone"], at=soil[:5], **MODEL)["mean"] for soil in soils]
+        assert_allclose(*means)
+
     def test_regions_and_sites_come_back_with_geometry(self):
         area = geopandas.read_file(AREA)
         means = geostat.krige(MEUSE, value="zinc", crs="EPSG:28992", regions=area, **MODEL)

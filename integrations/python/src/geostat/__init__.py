@@ -2,6 +2,7 @@
 
     result = geostat.krige(frame, value="zinc", cell="20m")    # an xarray Dataset with "mean" and "sd"
     points = geostat.krige(frame, value="zinc", at=targets)    # a DataFrame
+    filled = geostat.krige(scene["lst"], covariates=[dem])     # xarray in, and out
 
 Each command of the geostat tool is a function, and each of its options a keyword. They are made from the tool's own description
 when they are first used, so see help(geostat.krige) for them.

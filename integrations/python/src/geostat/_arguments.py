@@ -1,10 +1,11 @@
-"""Turns Python's values into the words of a command line, and its tables into files."""
+"""Turns Python's values into the words of a command line, and its tables and arrays into files."""
 from __future__ import annotations
 
 import datetime
 import json
 import numbers
 import os
+import re
 import sys
 import warnings
 from collections.abc import Iterable, Mapping
@@ -13,6 +14,7 @@ from typing import Any
 
 import pandas
 
+from . import _rasters
 from .tool import InputError, Option
 
 _FILE_VALUES = ("FILE", "FOLDER", "POINTS", "POLYGONS", "RASTER")
@@ -30,15 +32,13 @@ def as_frame(value: Any) -> Any:
 
 
 class Arguments:
-    """Writes the tables of one call to its temporary folder."""
+    """Writes the tables and arrays of one call to its temporary folder."""
 
-    def __init__(self, folder: Path, keywords: Mapping[str, Any]) -> None:
-        self._folder, self._keywords = folder, keywords
+    def __init__(self, folder: Path, data: list[Any], keywords: Mapping[str, Any]) -> None:
+        self._folder, self._data, self._keywords = folder, data, keywords
 
-    def inputs(self, data: Any) -> list[str]:
-        if isinstance(data, (list, tuple)):
-            return [self._input(as_frame(item), f"data{index}") for index, item in enumerate(data)]
-        return [] if data is None else [self._input(as_frame(data), "data")]
+    def inputs(self) -> list[str]:
+        return [self._input(item, f"data{index}" if len(self._data) > 1 else "data") for index, item in enumerate(self._data)]
 
     def words(self, option: Option, keyword: str, value: Any) -> list[str]:
         if option.takes == "nothing" or (option.takes == "optional" and isinstance(value, bool)):
@@ -47,25 +47,56 @@ class Arguments:
             return [option.name] if value else []
         if isinstance(value, pandas.DataFrame):
             return option.words(self._write(value, keyword))
+        if _rasters.is_array(value):
+            value = _rasters.variables(value)[:1 if keyword == "like" else None]
         if isinstance(value, Mapping):
             path = self._folder / f"{keyword}.json"
             path.write_text(json.dumps(value), "utf-8")
             return option.words(str(path))
 
         is_list = isinstance(value, Iterable) and not isinstance(value, (str, bytes)) and not hasattr(value, "to_wkt")
-        texts = [_text(option, keyword, item) for item in (value if is_list else [value])]
+        texts = [self._item(option, keyword, item) for item in (value if is_list else [value])]
         if option.takes == "many":
             return [word for text in texts for word in option.words(text)]
         if is_list and any("," in text for text in texts):
             raise InputError(f"The tool separates the items of {keyword} with commas, so none may hold one. Rename the column or file.")
         return option.words(",".join(texts)) if texts else []
 
+    def _item(self, option: Option, keyword: str, item: Any) -> str:
+        text = self._write_array(item, keyword) if _rasters.is_array(item) else _text(option, keyword, item)
+        return f"class:{text}" if keyword == "covariates" and self._is_classes(item) else text
+
+    def _is_classes(self, item: Any) -> bool:
+        """In a file, classes that are numbers look like a measurement, so the tool has to be told."""
+        if _rasters.is_array(item):
+            return "flag_values" in item.attrs
+        tables = [table for table in self._data if isinstance(table, pandas.DataFrame)]
+        return any(item in map(str, table.select_dtypes("category").columns) for table in tables)
+
     def _input(self, item: Any, name: str) -> str:
         if isinstance(item, pandas.DataFrame):
             return self._write(item, name)
+        if _rasters.is_array(item):
+            return self._write_array(item, name)
         if isinstance(item, (str, os.PathLike)):
             return os.path.expanduser(os.fsdecode(item))
-        raise TypeError(f"The data must be a path, a DataFrame, a GeoDataFrame or a list of them, not {type(item).__name__}.")
+        raise TypeError(f"The data must be a path, a (Geo)DataFrame, an xarray object or a list of them, not {type(item).__name__}.")
+
+    def _is_system_given(self, name: str) -> bool:
+        return "crs" in self._keywords or ("at_crs" in self._keywords and not name.startswith("data"))
+
+    def _write_array(self, array: Any, name: str) -> str:
+        if not _rasters.has_system(array) and not self._is_system_given(name):
+            raise InputError(
+                f"The {type(array).__name__} given as {name} has no coordinate system. Open its file with decode_coords=\"all\", "
+                'or give it one with rio.write_crs, or pass crs="EPSG:N", or crs="none" if its coordinates are planar.')
+
+        # A model calls a covariate by the name of its file.
+        stem = re.sub(r"\W", "_", str(array.name)) if name == "covariates" and array.name else name
+        while (path := self._folder / f"{stem}.nc").exists():
+            stem += "_"
+        _rasters.write(array, path)
+        return str(path)
 
     def _write(self, frame: Any, name: str) -> str:
         # A named index, such as the time, is a column to the tool.
@@ -87,7 +118,7 @@ class Arguments:
         return str(path)
 
     def _write_layer(self, frame: Any, name: str) -> str:
-        if frame.crs is None and self._keywords.get("crs") is None and (name.startswith("data") or self._keywords.get("at_crs") is None):
+        if frame.crs is None and not self._is_system_given(name):
             raise InputError(
                 f"The GeoDataFrame given as {name} has no coordinate system. "
                 'Give it one with set_crs("EPSG:N"), or pass crs="none" if its coordinates are planar.')

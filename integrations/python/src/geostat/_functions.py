@@ -15,7 +15,7 @@ from typing import Any
 
 import pandas
 
-from . import _results
+from . import _rasters, _results
 from ._arguments import Arguments, as_frame, is_spatial
 from ._locate import current_tool
 from ._notices import ProgressLine, warn
@@ -48,8 +48,9 @@ def function_for(command: Command) -> Callable[..., Any]:
             hints = "".join(f" Did you mean '{near}'?" for near in difflib.get_close_matches(name, options, n=1))
             raise TypeError(f"{command.name}() has no keyword '{name}'.{hints}")
         given = {name: as_frame(value) for name, value in keywords.items() if value is not None}
+        inputs = [as_frame(item) for item in (data if isinstance(data, (list, tuple)) else [data]) if item is not None]
         with tempfile.TemporaryDirectory(prefix="geostat-") as folder:
-            return _call(command.name, options, data, given, quiet, Path(folder))
+            return _call(command.name, options, inputs, given, quiet, Path(folder))
 
     parameters = [inspect.Parameter("data", inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None)]
     parameters += [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in [*options, "quiet"]]
@@ -68,7 +69,8 @@ def _document(command: Command) -> str:
 
     return "\n".join([
         command.help, "", "Parameters", "----------",
-        entry("data", "path, DataFrame, GeoDataFrame, or a list of them", command.input_help or ""), *entries(usual=True),
+        entry("data", "path, DataFrame, GeoDataFrame, DataArray, Dataset, or a list of them", command.input_help or ""),
+        *entries(usual=True),
         "", "Other Parameters", "----------------", *entries(usual=False), entry("quiet", "bool", "Show no progress."),
         "", "Returns", "-------", _RETURNS.get(command.name, "The tool's summary as a dict."),
     ])
@@ -81,11 +83,11 @@ def _result_file(command: str, given: dict[str, Any]) -> str | None:
     return "result.gpkg" if command in ("place", "validate", "convert") else None
 
 
-def _call(command: str, options: dict[str, Option], data: Any, given: dict[str, Any], quiet: bool, folder: Path) -> Any:
+def _call(command: str, options: dict[str, Option], data: list[Any], given: dict[str, Any], quiet: bool, folder: Path) -> Any:
     def shortened(message: str) -> str:
         return message.replace(f"{folder}{os.sep}", "")
 
-    arguments = Arguments(folder, given)
+    arguments = Arguments(folder, data, given)
     targets = next((name for name in ("at", "regions") if isinstance(given.get(name), pandas.DataFrame) and command != "place"), None)
     sent = given if targets is None else {**given, targets: _results.numbered(given[targets])}
     words = [word for name, value in sent.items() for word in arguments.words(options[name], name, value)]
@@ -94,7 +96,7 @@ def _call(command: str, options: dict[str, Option], data: Any, given: dict[str, 
 
     progress = ProgressLine(quiet)
     try:
-        summary = current_tool().run(command, words, arguments.inputs(data), progress)
+        summary = current_tool().run(command, words, arguments.inputs(), progress)
     except GeostatError as error:
         raise type(error)(shortened(str(error))) from None
     finally:
@@ -109,12 +111,13 @@ def _call(command: str, options: dict[str, Option], data: Any, given: dict[str, 
     elif file is None:
         return summary
     elif file.endswith(".nc"):
-        result = _results.read_grid(folder / file)
+        result = _rasters.read(folder / file)
+        if templates := [array for array in [given.get("like"), *data] if _rasters.is_array(array)]:
+            result = _rasters.aligned(result, templates[0])
     elif targets is not None:
         result = _results.join(given[targets], _results.read_table(folder / file, with_geometry=False))
     else:
-        tables = [*(data if isinstance(data, (list, tuple)) else [data]), *given.values()]
-        result = _results.read_table(folder / file, with_geometry=any(is_spatial(as_frame(table)) for table in tables))
+        result = _results.read_table(folder / file, with_geometry=any(map(is_spatial, [*data, *given.values()])))
 
     if command == "validate":
         return {**summary, "predictions": result}

@@ -1,4 +1,4 @@
-"""Reads the tool's files back as xarray and pandas objects."""
+"""Reads the tool's tables back as pandas objects."""
 from __future__ import annotations
 
 import sqlite3
@@ -9,13 +9,6 @@ from typing import Any
 import pandas
 
 ROW = "frame_row"
-
-
-def read_grid(path: Path) -> Any:
-    import xarray
-
-    # With the grid mapping as a coordinate, each variable keeps its system, and rioxarray finds it.
-    return xarray.load_dataset(path, decode_coords="all")
 
 
 def read_table(path: Path, with_geometry: bool) -> Any:
