@@ -4,17 +4,20 @@ from __future__ import annotations
 import html
 import json
 import os
+import re
 import tempfile
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    Qgis, QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingLayerPostProcessorInterface, QgsProcessingOutputNumber,
+    QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingLayerPostProcessorInterface, QgsProcessingOutputNumber,
     QgsProcessingParameterFeatureSource, QgsProcessingParameterFileDestination, QgsProcessingParameterRasterDestination,
-    QgsProcessingParameterVectorDestination,
+    QgsProcessingParameterRasterLayer, QgsProcessingParameterVectorDestination,
 )
 from qgis.PyQt import sip
 
+from . import enums
+from .labels import in_dialog_words
 from .parameters import INPUT, NOT_FOR_LAYERS, OUTPUT, Values, define, name_of
 from .tasks import Task
 from .tool import Cancelled, GeostatError, Listener, Option, Tool, ToolError
@@ -44,8 +47,8 @@ class Algorithm(QgsProcessingAlgorithm):
             return html.escape(str(self._tool))
         paragraphs = [
             f"{self._tool.commands[self._task.command].help} Choose a layer and its value. What you leave empty is chosen for you.",
-            *(f"{option.name.removeprefix('--')}: {option.help}" for option in self._options() if self._is_usual(option)),
-            f"This runs 'geostat {self._task.command}'. A message that names --cell means the parameter cell.",
+            *(in_dialog_words(f"{option.name}: {option.help}") for option in self._options() if self._is_usual(option)),
+            f"This runs 'geostat {self._task.command}'.",
         ]
         return html.escape("\n".join(paragraphs))
 
@@ -54,12 +57,15 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, config: object = None) -> None:
         is_needed = isinstance(self._tool, Tool) and self._tool.commands[self._task.command].input_required
-        points = [Qgis.ProcessingSourceType.VectorPoint]
-        self.addParameter(QgsProcessingParameterFeatureSource(INPUT, "Observations", points, optional=not is_needed))
+        if self._task.takes_raster:
+            self.addParameter(QgsProcessingParameterRasterLayer(INPUT, "Raster with gaps"))
+        else:
+            self.addParameter(QgsProcessingParameterFeatureSource(INPUT, "Observations", [enums.POINTS], optional=not is_needed))
         destination = QgsProcessingParameterRasterDestination if self._task.is_raster else QgsProcessingParameterVectorDestination
         self.addParameter(destination(OUTPUT, "Map" if self._task.is_raster else self._task.result.capitalize()))
         for option in self._options():
-            self.addParameter(define(option, self._is_usual(option)))
+            for parameter in define(option, self._is_usual(option), has_fields=not self._task.takes_raster):
+                self.addParameter(parameter)
         for score in self._task.scores:
             self.addOutput(QgsProcessingOutputNumber(score.upper(), score))
         self.addParameter(
@@ -78,13 +84,13 @@ class Algorithm(QgsProcessingAlgorithm):
                 context.setLayersToLoadOnCompletion({})
                 return {}
             except GeostatError as error:
-                raise QgsProcessingException(_shortened(str(error), folder)) from None
+                raise QgsProcessingException(_for_dialog(str(error), folder)) from None
 
         if context.willLoadLayerOnCompletion(output):
             self._prepare_layer(context.layerToLoadOnCompletionDetails(output), values.read("String", "VALUE"))
         scores = {score.upper(): summary.get(score) for score in self._task.scores}
         for line in _account(summary):
-            feedback.pushInfo(_shortened(line, folder))
+            feedback.pushInfo(_for_dialog(line, folder))
         if values.has(SUMMARY):
             values.files[SUMMARY] = values.read("FileOutput", SUMMARY)
             Path(values.files[SUMMARY]).write_text(json.dumps(summary, indent=2), "utf-8")
@@ -100,7 +106,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def _run(self, tool: Tool, values: Values, output: str, listener: Listener) -> dict[str, Any]:
         needed = self._task.needs_one_of
         if needed and not any(values.has(name_of(flag)) for flag in needed):
-            raise QgsProcessingException(f"Choose a layer for {' or '.join(flag.removeprefix('--') for flag in needed)}.")
+            raise QgsProcessingException(in_dialog_words(f"Choose a layer for {' or '.join(needed)}."))
         inputs = [values.export(INPUT)] if values.has(INPUT) else []
         words = [word for option in self._options() for word in values.words(option)]
         return tool.run(self._task.command, [*words, f"--out={output}"], inputs, listener)
@@ -137,7 +143,7 @@ class _Feedback(Listener):
         self._feedback.setProgress(percent)
 
     def warning(self, message: str) -> None:
-        self._feedback.pushWarning(_shortened(message, self._folder))
+        self._feedback.pushWarning(_for_dialog(message, self._folder))
 
     def is_cancelled(self) -> bool:
         return bool(self._feedback.isCanceled())
@@ -155,5 +161,6 @@ def _account(summary: dict[str, Any]) -> list[str]:
     ]
 
 
-def _shortened(message: str, folder: str) -> str:
-    return message.replace(folder + os.sep, "")
+def _for_dialog(message: str, folder: str) -> str:
+    """A message without the temporary folders of its files."""
+    return in_dialog_words(re.sub(re.escape(folder + os.sep) + r"(tmp\w+[/\\])?", "", message))

@@ -7,63 +7,71 @@ from __future__ import annotations
 import html
 import os
 import re
-import textwrap
 from typing import Any
 
 from qgis.core import (
-    Qgis, QgsFeatureSink, QgsProcessingException, QgsProcessingParameterBoolean, QgsProcessingParameterCrs, QgsProcessingParameterEnum,
+    QgsProcessingException, QgsProcessingParameterBoolean, QgsProcessingParameterCrs, QgsProcessingParameterEnum,
     QgsProcessingParameterExtent, QgsProcessingParameterFeatureSource, QgsProcessingParameterField, QgsProcessingParameterFile,
-    QgsProcessingParameterFileDestination, QgsProcessingParameterRasterLayer, QgsProcessingParameterString, QgsVectorFileWriter,
-    QgsWkbTypes,
+    QgsProcessingParameterFileDestination, QgsProcessingParameterMultipleLayers, QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
 )
-from qgis.PyQt import sip
 
-from .tool import Cancelled, Option
+from . import enums, layers
+from .labels import label_of
+from .tool import Option
 
 INPUT, OUTPUT = "INPUT", "OUTPUT"
 
 # QGIS has already read the layer, and the algorithm names the output.
 NOT_FOR_LAYERS = ("--out", "--x", "--y", "--layer", "--encoding", "--at-columns")
 
-_LAYERS = {"POINTS": Qgis.ProcessingSourceType.VectorPoint, "POLYGONS": Qgis.ProcessingSourceType.VectorPolygon}
+_LAYERS = {"POINTS": [enums.POINTS], "POLYGONS": [enums.POLYGONS]}
 _COLUMN, _RASTER, _SYSTEM, _EXTENT, _REPORT = "COLUMN", "RASTER", "EPSG:N|FILE", "XMIN,YMIN,XMAX,YMAX", "FILE.html"
+_COVARIATES = "--covariates"
 
-# A longer label pushes the buttons of every parameter out of the dialog.
-_LABEL_WIDTH = 50
+# The lists of layers that are covariates too: the label of each, and what the tool wants before a layer's path.
+_COVARIATE_RASTERS = {
+    "COVARIATE_RASTERS": ("Covariate rasters", ""),
+    "CLASS_RASTERS": ("Rasters of classes (such as land use)", "class:"),
+}
 
 
 def name_of(flag: str) -> str:
     return flag.removeprefix("--").replace("-", "_").upper()
 
 
-def define(option: Option, is_usual: bool) -> Any:
-    parameter = _widget(option, name_of(option.name), _label(option))
-    parameter.setHelp(html.escape(f"{option.name} {option.value or ''}: {option.help}"))
-    flags = parameter.flags() | Qgis.ProcessingParameterFlag.Optional
-    parameter.setFlags(flags if is_usual else flags | Qgis.ProcessingParameterFlag.Advanced)
-    return parameter
+def define(option: Option, is_usual: bool, has_fields: bool) -> list[Any]:
+    """The parameters of an option. One that takes either a raster or something else gets a second, in which to pick the raster."""
+    name, label = name_of(option.name), label_of(option.name)
+    parameters = [_widget(option, name, label, has_fields)]
+    if option.name == _COVARIATES:
+        parameters += [QgsProcessingParameterMultipleLayers(key, text, enums.RASTERS) for key, (text, _) in _COVARIATE_RASTERS.items()]
+    elif _may_be_raster(option):
+        parameters.append(QgsProcessingParameterRasterLayer(f"{name}_RASTER", f"{label}, as a raster"))
+    for parameter in parameters:
+        parameter.setHelp(html.escape(f"{option.help} ({option.name})"))
+        flags = parameter.flags() | enums.OPTIONAL
+        parameter.setFlags(flags if is_usual else flags | enums.ADVANCED)
+    return parameters
 
 
-def _label(option: Option) -> str:
-    """The option's name, by which the tool's messages know it, and the start of its help."""
-    meaning = re.split(r" \(default|, such as|\.(?: |$)", option.help)[0]
-    meaning = f"(yes, or a {option.value}) {meaning}" if option.takes == "optional" else meaning
-    return textwrap.shorten(f"{option.name.removeprefix('--')}: {meaning}", _LABEL_WIDTH, placeholder="…")
+def _may_be_raster(option: Option) -> bool:
+    return option.name == "--mask" or (option.value or "").endswith(f"|{_RASTER}")
 
 
 def _choices(option: Option) -> list[str]:
     return option.value.split("|") if option.value and re.fullmatch(r"[a-z-]+(\|[a-z-]+)+", option.value) else []
 
 
-def _widget(option: Option, name: str, label: str) -> Any:
+def _widget(option: Option, name: str, label: str, has_fields: bool) -> Any:
     if option.takes == "nothing":
         return QgsProcessingParameterBoolean(name, label, False)
     if option.value in _LAYERS:
-        return QgsProcessingParameterFeatureSource(name, label, [_LAYERS[option.value]])
-    if option.value == _COLUMN:
-        return QgsProcessingParameterField(name, label, parentLayerParameterName=INPUT)
+        return QgsProcessingParameterFeatureSource(name, label, _LAYERS[option.value])
+    if has_fields and (option.value == _COLUMN or option.name == _COVARIATES):
+        return QgsProcessingParameterField(name, label, parentLayerParameterName=INPUT, allowMultiple=option.name == _COVARIATES)
     if option.value == _REPORT:
-        return QgsProcessingParameterFileDestination(name, "Report", "HTML files (*.html)", optional=True, createByDefault=False)
+        return QgsProcessingParameterFileDestination(name, label, "HTML files (*.html)", optional=True, createByDefault=False)
     if _choices(option):
         return QgsProcessingParameterEnum(name, label, _choices(option))
     widgets = {
@@ -85,13 +93,19 @@ class Values:
 
     def has(self, name: str) -> bool:
         value = self._values.get(name)
-        return not (value is None or (isinstance(value, str) and not value) or (hasattr(value, "isNull") and value.isNull()))
+        return not (value is None or (isinstance(value, (str, list)) and not value) or (hasattr(value, "isNull") and value.isNull()))
 
     def read(self, kind: str, name: str, *more: Any) -> Any:
         return getattr(self._algorithm, f"parameterAs{kind}")(self._values, name, self._context, *more)
 
     def words(self, option: Option) -> list[str]:
         name = name_of(option.name)
+        if option.name == _COVARIATES:
+            return self._covariates(option, name)
+        if self.has(f"{name}_RASTER"):
+            if self.has(name):
+                raise QgsProcessingException(f"“{label_of(option.name)}” is also given as a raster. Clear one of the two.")
+            return option.words(self.export(f"{name}_RASTER"))
         if not self.has(name):
             return []
         if option.takes == "nothing":
@@ -102,50 +116,39 @@ class Values:
         return option.words(text) if text else []
 
     def export(self, name: str) -> str:
-        """Writes a layer as the user sees it: with its selection or filter, its unsaved edits, and its joined and virtual fields."""
-        source = self.read("Source", name)
-        if source is None:
-            raise QgsProcessingException(self._algorithm.invalidSourceError(self._values, name))
-        if not source.sourceCrs().isValid() and not self.has("CRS"):
-            raise QgsProcessingException(
-                f"The layer '{source.sourceName()}' has no coordinate system. Give it one under Layer Properties > Source, "
-                "or write none for the parameter crs if its coordinates are planar.")
-
-        options = QgsVectorFileWriter.SaveVectorOptions()
-        options.driverName, options.fileEncoding = "GPKG", "UTF-8"
-        options.layerOptions = ["FID=geostat_fid", "GEOMETRY_NAME=geostat_geometry", "SPATIAL_INDEX=NO"]
+        """The file of a parameter's layer."""
+        layer, system = self._layer(name)
+        if not self.has("CRS"):
+            layers.require_system(layer.name() if self._is_raster(name) else layer.sourceName(), system)
+        if self._is_raster(name):
+            return layers.raster_path(layer, self._folder)
         path = os.path.join(self._folder, f"{name.lower()}.gpkg")
-        shape = QgsWkbTypes.linearType(source.wkbType())
-        writer = QgsVectorFileWriter.create(path, source.fields(), shape, source.sourceCrs(), self._context.transformContext(), options)
-        try:
-            count = self._copy(source, writer)
-        finally:
-            # Only its destructor closes the file, and Windows cannot remove an open one.
-            sip.delete(writer)
-        if count == 0:
-            raise QgsProcessingException(f"The layer '{source.sourceName()}' has no features, or none is selected.")
+        layers.write_features(layer, path, self._context, self._feedback)
         return path
 
-    def _copy(self, source: Any, writer: Any) -> int:
-        count = 0
-        for count, feature in enumerate(source.getFeatures(), 1):
-            if self._feedback.isCanceled():
-                raise Cancelled("The run was cancelled.")
-            geometry = feature.geometry()
-            geometry.convertToStraightSegment()
-            feature.setGeometry(geometry)
-            if not writer.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-                raise QgsProcessingException(f"The layer '{source.sourceName()}' cannot be copied for the tool: {writer.errorMessage()}")
-        return count
+    def _is_raster(self, name: str) -> bool:
+        return bool(self._algorithm.parameterDefinition(name).type() == QgsProcessingParameterRasterLayer.typeName())
+
+    def _layer(self, name: str) -> tuple[Any, Any]:
+        """A parameter's raster or features, and their coordinate system."""
+        layer = self.read("RasterLayer" if self._is_raster(name) else "Source", name)
+        if layer is None:
+            raise QgsProcessingException(self._algorithm.invalidSourceError(self._values, name))
+        return layer, layer.crs() if self._is_raster(name) else layer.sourceCrs()
+
+    def _covariates(self, option: Option, name: str) -> list[str]:
+        fields = self._values[name] if self.has(name) else []
+        sources = list(fields) if isinstance(fields, list) else self.read("String", name).split(";")
+        for key, (_, prefix) in _COVARIATE_RASTERS.items():
+            sources += [prefix + layers.raster_path(layer, self._folder) for layer in self.read("LayerList", key)]
+        return option.words(",".join(sources)) if sources else []
 
     def _text(self, option: Option, name: str) -> str:
-        if option.value in _LAYERS:
+        if option.value in _LAYERS or option.value == _RASTER:
             return self.export(name)
         if option.value == _REPORT:
             self.files[name] = self.read("FileOutput", name)
             return self.files[name]
-        if option.value == _RASTER:
-            return str(self.read("RasterLayer", name).source())
         if option.value == _SYSTEM:
             system = self.read("Crs", name)
             return str(system.authid() if system.authid().startswith("EPSG:") else system.toWkt())
@@ -160,7 +163,7 @@ class Values:
         if self.has("TO_CRS"):
             box = self.read("Extent", name, self.read("Crs", "TO_CRS"))
         elif self.has(INPUT):
-            box = self.read("Extent", name, self.read("Source", INPUT).sourceCrs())
+            box = self.read("Extent", name, self._layer(INPUT)[1])
         else:
             box = self.read("Extent", name)
         return f"{box.xMinimum()!r},{box.yMinimum()!r},{box.xMaximum()!r},{box.yMaximum()!r}"

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from . import styles
+from . import bands, styles
 
 # These turn a map into a table or into a part of a map, so an algorithm that gives a raster cannot offer them.
 _NOT_A_RASTER = (
@@ -21,6 +21,7 @@ class Task:
     """The label of the result, and a part of its layer's name."""
     style: Callable[[Any], None]
     is_raster: bool = False
+    takes_raster: bool = False
     hidden: tuple[str, ...] = ()
     first: tuple[str, ...] = ()
     """Options to show beside the command's usual ones."""
@@ -30,7 +31,10 @@ class Task:
 
 
 TASKS = (
-    Task("krige", "Krige a map", "krige", "mean", styles.show_mean_and_sd, is_raster=True, hidden=_NOT_A_RASTER, first=("--extent",)),
+    Task("krige", "Krige a map", "krige", "mean", bands.show_each, is_raster=True, hidden=_NOT_A_RASTER, first=("--extent",)),
+    Task(
+        "fill", "Fill the gaps of a raster", "krige", "mean", bands.show_each, is_raster=True, takes_raster=True,
+        hidden=(*_NOT_A_RASTER, "--z", "--at-z", "--source", "--reference", "--date-order", "--decimal")),
     Task(
         "krigeat", "Krige at points or over polygons", "krige", "predictions", styles.colour_by_mean,
         hidden=("--tile", "--mask", "--extent", "--like", "--section", "--z-cell", "--z-extent", "--contours", "--contour-interval"),

@@ -2,6 +2,7 @@
 
 The pictures that QGIS draws are kept in artifacts/qgis.
 """
+import configparser
 import json
 import os
 import subprocess
@@ -17,18 +18,20 @@ import numpy
 import qgis.utils
 from osgeo import gdal
 from qgis.core import (
-    QgsApplication, QgsCoordinateReferenceSystem, QgsField, QgsLayerTreeModel, QgsLegendRenderer, QgsLegendSettings,
+    Qgis, QgsApplication, QgsCoordinateReferenceSystem, QgsField, QgsLayerTreeModel, QgsLegendRenderer, QgsLegendSettings,
     QgsMapRendererSequentialJob, QgsMapSettings, QgsProcessingContext, QgsProcessingException, QgsProcessingFeatureSourceDefinition,
-    QgsProcessingFeedback, QgsProject, QgsRasterLayer, QgsRenderContext, QgsVectorLayer,
+    QgsProcessingFeedback, QgsProject, QgsRasterLayer, QgsRasterRange, QgsRenderContext, QgsVectorLayer,
 )
 from qgis.gui import QgsBrowserGuiModel, QgsLayerTreeView, QgsMapCanvas
-from qgis.PyQt.QtCore import QMetaType, QSize, QUrl
+from qgis.PyQt.QtCore import QMetaType, QSize, QUrl, QVariant
 from qgis.PyQt.QtGui import QImage, QPainter
 from qgis.PyQt.QtWidgets import QMainWindow
 
 ROOT = Path(__file__).resolve().parents[3]
 MEUSE, AREA = str(ROOT / "sample-data/meuse.csv"), str(ROOT / "sample-data/meuse-area.geojson")
-PICTURES = ROOT / "artifacts/qgis"
+PICTURES = ROOT / "artifacts/qgis" / Qgis.version().partition("-")[0]
+NUMBER = QMetaType.Type.Double if Qgis.versionInt() >= 33800 else QVariant.Double
+TEXT = QMetaType.Type.QString if Qgis.versionInt() >= 33800 else QVariant.String
 MODEL = {"KERNEL": "spherical", "VARIANCE": "130000", "RANGE": "900", "NUGGET": "25000"}
 MODEL_WORDS = [word for name, value in MODEL.items() for word in (f"--{name.lower()}", value)]
 
@@ -47,7 +50,8 @@ from processing.gui.AlgorithmDialog import AlgorithmDialog  # noqa: E402
 def setUpModule():
     Processing.initialize()
     plugins = Path(PROFILE.name, "profiles/default/python/plugins")
-    built = subprocess.check_output([sys.executable, ROOT / "integrations/package.py", "qgis", "--out", PROFILE.name], text=True)
+    options = ["--out", PROFILE.name, "--repository", "https://example.org/geostat", "--email", "geostat@example.org"]
+    built = subprocess.check_output([sys.executable, ROOT / "integrations/package.py", "qgis", *options], text=True)
     with zipfile.ZipFile(built.strip()) as archive:
         archive.extractall(plugins)
     sys.path.append(str(plugins))
@@ -157,6 +161,58 @@ class PluginTests(unittest.TestCase):
         self.assertRegex(feedback.textLog(), "(?s)Used 155 of 155 rows.*Fit: chose")
         self.assertTrue(Path(results["REPORT"]).is_file())
 
+    def test_exceedance_gets_a_layer(self):
+        self.run_and_load("krige", "zinc.tif", CELL="20m", MASK=AREA, EXCEED="500", UNIT="mg/kg", **MODEL)
+        above = self.layer("zinc probability above 500 mg/kg")
+        renderer = above.renderer()
+        self.assertEqual(([3], 0, 1), (renderer.usesBands(), renderer.classificationMin(), renderer.classificationMax()))
+        self.assert_has_colour(draw("exceed", [above]), (0xCA, 0x00, 0x20))
+
+    def test_each_date_gets_a_group_on_one_colour_scale(self):
+        self.soil.addExpressionField("'2020-06-0' || (1 + $id % 5)", QgsField("date", TEXT))
+        self.run_and_load("krige", "zinc.tif", CELL="40m", MASK=AREA, AT_TIME="2020-06-02,2020-06-04", TIME_RANGE="3d", **MODEL)
+        (series,) = self.project.layerTreeRoot().children()
+        self.assertEqual([("2020-06-02", True), ("2020-06-04", False)], [(group.name(), group.isVisible()) for group in series.children()])
+        layers = [node.layer() for node in series.findLayers()]
+        self.assertEqual([[1], [2], [3], [4]], [layer.renderer().usesBands() for layer in layers])
+        self.assertEqual("zinc sd 2020-06-04", layers[3].name())
+        self.assertEqual(layers[0].renderer().classificationMax(), layers[2].renderer().classificationMax())
+        self.assert_has_colour(draw("series", [layers[2]]), (0x21, 0x91, 0x8C))
+
+    def test_picked_rasters_are_covariates_in_any_format(self):
+        lead = self.run_and_load("krige", "lead.tif", VALUE="lead", CELL="100m", **MODEL)["OUTPUT"]
+        gdal.Translate(str(self.folder / "lead.img"), lead, bandList=[1])
+        self.tool("krige", MEUSE, "--covariates", lead, "--like", lead, "--out", self.folder / "b.tif")
+        for values in ({"COVARIATE_RASTERS": [QgsRasterLayer(str(self.folder / "lead.img"))]}, {"COVARIATES": lead}):
+            results = self.run_and_load("krige", "a.tif", LIKE=self.layer("lead mean"), **values, **MODEL)
+            numpy.testing.assert_allclose(band(results["OUTPUT"], 1), band(self.folder / "b.tif", 1), rtol=1e-6)
+
+    def test_a_raster_is_filled_where_the_user_has_called_it_nodata(self):
+        cells = numpy.add.outer(numpy.arange(20.0), numpy.arange(30.0))
+        file = gdal.GetDriverByName("GTiff").Create(str(self.folder / "scene.tif"), 30, 20, 1, gdal.GDT_Float32)
+        file.SetGeoTransform([180000, 20, 0, 331000, 0, -20])
+        file.GetRasterBand(1).WriteArray(numpy.where(numpy.hypot(*numpy.ogrid[-10:10, -15:15]) < 4, 777, cells))
+        del file
+        scene = QgsRasterLayer(str(self.folder / "scene.tif"))
+        scene.setCrs(self.soil.crs())
+        scene.dataProvider().setUserNoDataValue(1, [QgsRasterRange(777, 777)])
+        results = self.run_and_load("fill", "a.tif", INPUT=scene, VALUE="", **{**MODEL, "NUGGET": "1"})
+        numpy.testing.assert_allclose(band(results["OUTPUT"], 1), cells, atol=0.2)
+        self.assertEqual("EPSG:28992", self.layer("mean").crs().authid())
+
+    def test_every_option_has_a_short_label(self):
+        labels = sys.modules["geostat_qgis.labels"].LABELS
+        algorithms = QgsApplication.processingRegistry().providerById("geostat").algorithms()
+        offered = {option.name for algorithm in algorithms for option in algorithm._options()}
+        self.assertEqual(set(), offered - labels.keys())
+        self.assertLessEqual(max(map(len, labels.values())), 45)
+
+    def test_the_metadata_are_those_that_the_plugin_repository_requires(self):
+        metadata = configparser.ConfigParser()
+        metadata.read(Path(sys.modules["geostat_qgis"].__file__).with_name("metadata.txt"))
+        for key in ("name", "description", "about", "version", "qgisMinimumVersion", "author", "email", "repository", "tracker"):
+            self.assertTrue(metadata["general"][key])
+
     def test_a_selection_gives_the_tools_numbers_for_those_rows(self):
         self.soil.selectByExpression("y > 331000")
         chosen = QgsProcessingFeatureSourceDefinition(self.soil.id(), selectedFeaturesOnly=True)
@@ -175,8 +231,8 @@ class PluginTests(unittest.TestCase):
         moved = processing.run("native:reprojectlayer", {"INPUT": self.soil, "TARGET_CRS": "EPSG:32631", "OUTPUT": "memory:"})["OUTPUT"]
         moved = processing.run("native:promotetomulti", {"INPUT": moved, "OUTPUT": "memory:"})["OUTPUT"]
         name = "-цинк \"dry\", it's"
-        moved.addExpressionField('"zinc"', QgsField(name, QMetaType.Type.Double))
-        moved.addExpressionField("7", QgsField("fid", QMetaType.Type.Int))
+        moved.addExpressionField('"zinc"', QgsField(name, NUMBER))
+        moved.addExpressionField("7", QgsField("fid", NUMBER))
         self.run_and_load("krige", "a.tif", INPUT=moved, VALUE=name, CELL="100m", **MODEL)
         self.assertTrue(self.layer(f"{name} mean").extent().contains(moved.extent()))
         self.assertEqual("EPSG:32631", self.layer(f"{name} mean").crs().authid())
@@ -188,7 +244,7 @@ class PluginTests(unittest.TestCase):
         self.assert_has_colour(draw("krigeat", [points]), (0xFD, 0xE7, 0x25))
         results = self.run_and_load("krigeat", "area.gpkg", REGIONS=AREA, **MODEL)
         self.assertTrue(300 < next(QgsVectorLayer(results["OUTPUT"]).getFeatures())["mean"] < 500)
-        with self.assertRaisesRegex(QgsProcessingException, "at or regions"):
+        with self.assertRaisesRegex(QgsProcessingException, "“Points to predict at” or “Polygons to average over”"):
             self.run_and_load("krigeat", "none.gpkg")
 
     def test_validate_gives_the_tools_scores(self):
@@ -242,10 +298,10 @@ class PluginTests(unittest.TestCase):
 
     def test_warnings_and_errors_are_the_tools_own(self):
         feedback = Recorder()
-        self.soil.addExpressionField('if("zinc" > 1800, -9999, "zinc")', QgsField("filled", QMetaType.Type.Double))
+        self.soil.addExpressionField('if("zinc" > 1800, -9999, "zinc")', QgsField("filled", NUMBER))
         self.run_and_load("krige", "a.tif", feedback, VALUE="filled", CELL="500m", **MODEL)
         self.assertIn("-9999", " ".join(feedback.warnings))
-        with self.assertRaisesRegex(QgsProcessingException, "--cell"):
+        with self.assertRaisesRegex(QgsProcessingException, "“Cell size”"):
             self.run_and_load("krige", "b.tif", CELL="wide", **MODEL)
 
     def test_a_layer_with_no_system_needs_one_or_none(self):
@@ -267,6 +323,7 @@ class PluginTests(unittest.TestCase):
                 with self.assertRaisesRegex(QgsProcessingException, message + ".*unpack it"):
                     self.run_and_load("krige", "a.tif")
 
+    @unittest.skipIf(Qgis.versionInt() < 32400, "qgis_process takes JSON from 3.24 on.")
     def test_qgis_process_runs_the_plugin(self):
         subprocess.run(["qgis_process", "plugins", "enable", "geostat_qgis"], check=True, capture_output=True)
         request = {"inputs": {"INPUT": soil().source().join(["delimitedtext://", "&crs=EPSG:28992"]), "VALUE": "zinc", "FOLDS": "loo",
