@@ -7,7 +7,9 @@ from __future__ import annotations
 
 import base64
 import hashlib
+import json
 import platform
+import re
 import shutil
 import subprocess
 import tempfile
@@ -20,12 +22,12 @@ from xml.etree import ElementTree
 PROJECT = Path(__file__).resolve().parents[1]
 ROOT = PROJECT.parents[1]
 
-# .NET's name of each platform, and the wheel's tag for the oldest system that .NET 10 and the SQLite library are built for.
+# .NET's name of each platform, and the wheel's tag for the oldest system that .NET 10 supports and the SQLite library runs on.
 PLATFORMS = {
-    "linux-x64": "manylinux_2_34_x86_64",
-    "linux-arm64": "manylinux_2_34_aarch64",
-    "osx-x64": "macosx_12_0_x86_64",
-    "osx-arm64": "macosx_12_0_arm64",
+    "linux-x64": "manylinux_2_28_x86_64",
+    "linux-arm64": "manylinux_2_28_aarch64",
+    "osx-x64": "macosx_15_0_x86_64",
+    "osx-arm64": "macosx_15_0_arm64",
     "win-x64": "win_amd64",
 }
 
@@ -51,10 +53,22 @@ def publish(runtime: str, folder: Path) -> None:
     command = [dotnet, "publish", str(ROOT / "src/Cli"), "--runtime", runtime, "--self-contained", "--output", str(folder), "-v:q"]
     subprocess.run([*command, "-p:RunAnalyzers=false", "-p:PublishReferencesDocumentationFiles=false"], check=True)
     shutil.copy(ROOT / "LICENSE", folder)
-    shutil.copy(ROOT / "integrations/THIRD-PARTY.md", folder)
-    shutil.copy(ROOT / "src/Exporters/Assets/LICENSES.txt", folder / "FONT-LICENSES.txt")
-    for notices in Path(dotnet).resolve().parent.glob("ThirdPartyNotices.txt"):
-        shutil.copy(notices, folder / "DOTNET-NOTICES.txt")
+    _add_licenses(folder)
+
+
+def _add_licenses(tool: Path) -> None:
+    """Adds the credits, the licence texts, and the notices that the runtime and the libraries bring themselves."""
+    licenses = Path(shutil.copytree(ROOT / "integrations/licenses", tool / "licenses"))
+    shutil.copy(ROOT / "src/Exporters/Assets/LICENSES.txt", licenses / "Bitstream-Vera.txt")
+    credits = (licenses / "THIRD-PARTY.md").read_text("utf-8")
+    caches = json.loads((ROOT / "artifacts/obj/Geostat.Cli/project.assets.json").read_text("utf-8"))["packageFolders"]
+    for package, library in json.loads((tool / "geostat.deps.json").read_text("utf-8"))["libraries"].items():
+        name, release = package.removeprefix("runtimepack.").split("/")
+        if library["type"] == "package" and f"`{name}`" not in credits:
+            raise SystemExit(f"{name} has no credit in integrations/licenses/THIRD-PARTY.md, so it may not be passed on.")
+        for file in (file for cache in caches for file in Path(cache, name.lower(), release).glob("*")):
+            if re.match("licen[cs]e|third.?party|notice", file.name, re.IGNORECASE):
+                shutil.copyfile(file, licenses / f"{name}-{file.name}")
 
 
 def files_under(folder: Path, prefix: str) -> Iterator[tuple[str, bytes]]:
@@ -81,10 +95,12 @@ def write_wheel(runtime: str, tool: Path, folder: Path) -> Path:
     """Writes the wheel of a published tool."""
     project = tomllib.loads((PROJECT / "pyproject.toml").read_text("utf-8"))["project"]
     name, tag = f"geostat-{version()}", f"py3-none-{PLATFORMS[runtime]}"
+    licenses = dict([("LICENSE", (tool / "LICENSE").read_bytes()), *files_under(tool / "licenses", "third-party")])
     documents = {
         "METADATA": [
-            "Metadata-Version: 2.1", "Name: geostat", f"Version: {version()}", f"Summary: {project['description']}",
-            f"License: {project['license']}", f"Requires-Python: {project['requires-python']}",
+            "Metadata-Version: 2.4", "Name: geostat", f"Version: {version()}", f"Summary: {project['description']}",
+            f"License-Expression: {project['license']}", *(f"License-File: {file}" for file in licenses),
+            f"Requires-Python: {project['requires-python']}",
             *(f"Requires-Dist: {dependency}" for dependency in project["dependencies"]),
             "Description-Content-Type: text/markdown", "", (PROJECT / project["readme"]).read_text("utf-8"),
         ],
@@ -93,6 +109,7 @@ def write_wheel(runtime: str, tool: Path, folder: Path) -> Path:
     }
     files = dict([*files_under(PROJECT / "src/geostat", "geostat"), *files_under(tool, "geostat/bin")])
     files |= {f"{name}.dist-info/{document}": _text(lines) for document, lines in documents.items()}
+    files |= {f"{name}.dist-info/licenses/{file}": content for file, content in licenses.items()}
     record = f"{name}.dist-info/RECORD"
     files[record] = _text([*(f"{file},sha256={_digest(content)},{len(content)}" for file, content in files.items()), f"{record},,"])
     wheel = folder / f"{name}-{tag}.whl"
