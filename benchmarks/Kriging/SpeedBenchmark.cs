@@ -38,17 +38,17 @@ internal static partial class SpeedBenchmark
         double TilesOverWhole(string[] job, Cost whole) => MainJobs.InTiles(version.Tool, job, 4).Sum(part => part.Cpu) / whole.Cpu;
 
         double gstat = Gstat();
-        yield return ("One gstat, s", gstat);
+        yield return ("gstat on MODIS, s", gstat);
         yield return ("MODIS with the model given, times gstat's speed",
             gstat / Median(Enumerable.Range(0, ShortRuns).Select(_ => Wall(MainJobs.ModisGiven))));
         Dictionary<string, double[]> result = NumberFile.Read(Bench.Scratch("modis.csv"));
         yield return ("Its RMSE", Math.Sqrt(result["temp"].Zip(result["mean"], (a, b) => (a - b) * (a - b)).Average()));
-        yield return ("`fit` on MODIS with no options, gstats", Wall(MainJobs.ModisFit) / gstat);
-        yield return ("AIRS to cells of 1° with no other option, gstats", Wall(MainJobs.Airs) / gstat);
+        yield return ("`fit` on MODIS with no options, over gstat's time", Wall(MainJobs.ModisFit) / gstat);
+        yield return ("AIRS to cells of 1° with no other option, over gstat's time", Wall(MainJobs.Airs) / gstat);
 
         gstat = Gstat();
         (Cost million, Cost tenth) = (MainJobs.Whole(version.Tool, jobs.Million), MainJobs.Whole(version.Tool, jobs.Tenth));
-        yield return ("A million rows to a million cells, gstats", million.Wall / gstat);
+        yield return ("A million rows to a million cells, over gstat's time", million.Wall / gstat);
         yield return ("Its peak memory, GB", million.PeakMegabytes * (1 << 20) / 1e9);
         yield return ("Its time over that of a tenth of the rows and cells", million.Wall / tenth.Wall);
         yield return ("Its CPU time in four tiles, over the whole", TilesOverWhole(jobs.Million, million));
