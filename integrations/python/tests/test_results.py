@@ -105,5 +105,5 @@ class DescriptionTests(Case):
         self.assertLessEqual({"krige", "simulate", "place", "validate", "inspect"}, set(dir(geostat)))
         self.assertLessEqual({"data", "from_", "to_crs", "min_explained"}, set(inspect.signature(geostat.krige).parameters))
         self.assertNotIn("quantiles", inspect.signature(geostat.simulate).parameters)
-        self.assertIn("Polygons outside which cells stay empty.", geostat.krige.__doc__)
+        self.assertIn("Polygons outside which cells stay empty", geostat.krige.__doc__)
         self.assertFalse(hasattr(geostat, "krig"))
