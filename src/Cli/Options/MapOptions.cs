@@ -71,6 +71,7 @@ internal static class MapOptions
             "The map's time, several times, or a period to average over (default: the middle of the data's span)."),
         Every = line.Value("--every", "STEP", "A series of maps through the period or the data's span: 6h, 10d, month or year."),
         TimeMean = line.Flag("--time-mean", "Means over each step of --every, or else over the data's span."),
+        ChangeFrom = line.Value("--change-from", "T|START..END", "Make every band that of the difference from this time or period."),
         TimePoints = line.Value("--time-points", "N",
             "The instants that stand for each period (default: as many as the means need).").Integer(),
     });
@@ -80,6 +81,8 @@ internal static class MapOptions
         Quantiles = line.Value("--quantiles", "P,P",
             "Add the quantiles at these probabilities, such as 0.05,0.95, as q05 and q95.").Numbers,
         Exceed = line.Value("--exceed", "VALUE,VALUE", "Add the probability that the field is above each value, as p_above_VALUE.").Numbers,
+        Totals = line.Flag("--totals",
+            "Add the total and the area over each --exceed value, with their sds: for each region, or over the mask or the grid."),
         Explained = line.Flag("--explained", "Add the share of the field's variance that the data explain, from 0 to 1."),
         MinExplained = line.Value("--min-explained", "SHARE",
             "Leave blank the places where the data explain less than this share, such as 0.2.").Number ?? 0,

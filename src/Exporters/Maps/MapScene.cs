@@ -30,6 +30,9 @@ internal sealed record MapScene(string Title, MapFrame Frame, IReadOnlyList<MapL
 
     public IReadOnlyList<MapMarker> Markers { get; init; } = [];
 
+    /// <summary>The places that have names, such as wells and gauges.</summary>
+    public IReadOnlyList<MapMarker> Stations { get; init; } = [];
+
     /// <summary>Phrases for the caption.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
@@ -81,6 +84,21 @@ internal sealed record MapScene(string Title, MapFrame Frame, IReadOnlyList<MapL
     public MapScene With(Observations observations, double timeReach = double.PositiveInfinity) =>
         this with { Observations = ObservationDots.Of(observations, Frame) with { TimeReach = timeReach } };
 
+    /// <summary>The scene with the name of each place that some observations name, unless they are too many to read.</summary>
+    public MapScene WithStations(Observations observations)
+    {
+        const int MostStations = 5000;
+        if (observations.StationNames is not { } names)
+        {
+            return this;
+        }
+
+        (double[] x, double[] y) = Frame.Place(observations.Sites);
+        MapMarker[] stations = [.. Enumerable.Range(0, x.Length).Where(row => !names.IsNull(row) && Frame.Contains(x[row], y[row]))
+            .DistinctBy(row => (x[row], y[row])).Take(MostStations + 1).Select(row => new MapMarker(x[row], y[row], names.GetText(row)!))];
+        return stations.Length > MostStations ? this : this with { Stations = stations };
+    }
+
     /// <summary>The scene with the edge of a mask or region.</summary>
     public MapScene With(Region region) => this with { Lines = [.. Lines, .. Outlines.Edges(region, Frame)] };
 
@@ -92,22 +110,7 @@ internal sealed record MapScene(string Title, MapFrame Frame, IReadOnlyList<MapL
     }
 
     /// <summary>A layer's time or period for people; null when it has none.</summary>
-    public string? When(BandInfo band)
-    {
-        string Instant(double time) => (time % 86400) switch
-        {
-            _ when !TimeAxis.IsCalendar => Words.Number(time),
-            0 => TimeAxis.Format(time)[..10],
-            _ => $"{TimeAxis.Format(time)[..16].Replace('T', ' ')} UTC",
-        };
-        return (band.Time, band.TimeEnd) switch
-        {
-            (null, _) => null,
-            (double start, null) => (TimeAxis.IsCalendar ? "" : "time ") + Instant(start),
-            (double start, double end) =>
-                $"{Instant(start)} to {Instant(TimeAxis.IsCalendar && start % 86400 == 0 && end % 86400 == 0 ? end - 86400 : end)}",
-        };
-    }
+    public string? When(BandInfo band) => band.When(TimeAxis);
 
     /// <summary>The phrases that stand under the map.</summary>
     public IEnumerable<string> Caption()

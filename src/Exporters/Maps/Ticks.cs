@@ -1,4 +1,5 @@
 using System.Globalization;
+using Geostat.Geo;
 
 namespace Geostat.Exporters;
 
@@ -32,6 +33,24 @@ internal static class Ticks
         int decimals = Enumerable.Range(0, 10).FirstOrDefault(count => ticks.All(tick => Math.Abs(Math.Round(tick, count) - tick) <= 1e-12 * largest), 9);
         string format = largest is >= 1e9 or (> 0 and < 1e-4) ? "0.######e0" : (largest >= 1e4 ? "N" : "F") + decimals.ToString(CultureInfo.InvariantCulture);
         return Array.ConvertAll(ticks, tick => tick == 0 && format.Contains('e', StringComparison.Ordinal) ? "0" : tick.ToString(format, CultureInfo.InvariantCulture).Replace('-', '−'));
+    }
+
+    /// <summary>Round years, months, days or hours between two calendar times, with their labels.</summary>
+    public static (double Value, string Label)[] Dates(double low, double high, int most)
+    {
+        const double Hour = 3600, Day = 24 * Hour, Month = 30.44 * Day;
+        double rough = (high - low) / most;
+        string Label(double time, Range part) => TimeAxis.Calendar.Format(time)[part].Replace('T', ' ');
+        if (rough < Month / 2)
+        {
+            double step = rough > Hour ? Array.Find([3 * Hour, 6 * Hour, 12 * Hour, Day, 2 * Day, 7 * Day, 16 * Day], size => size >= rough) : Hour;
+            return [.. Multiples(low, high, step).Select(time => (time, Label(time, step < Day ? 5..16 : ..10)))];
+        }
+
+        double months = rough > 7 * Month ? 12 * Math.Max(1, RoundUp(rough / Month / 12)) : Array.Find([1, 2, 3, 6, 12], count => count * Month >= rough);
+        return [.. Multiples(1970 * 12 + low / Month - 12, 1970 * 12 + high / Month + 12, months)
+            .Select(month => DateText.Midnight((int)month / 12, (int)month % 12 + 1, 1))
+            .Where(time => time >= low && time <= high).Select(time => (time, Label(time, months < 12 ? ..7 : ..4)))];
     }
 
     /// <summary>A longitude or latitude such as 80°W.</summary>

@@ -27,14 +27,14 @@ public static class MapPicture
         OutputSet.WriteOne(path, file => Write(file, observations is null ? scene : scene.With(observations) with { Title = observations.Name }, Execution.Default));
     }
 
-    /// <summary>The bands that a picture has room for: the first ones, or the first two at evenly spread times of a series.</summary>
+    /// <summary>The bands that a picture has room for: the first ones, or those at evenly spread times of a series.</summary>
     internal static int[] Choose(IReadOnlyList<BandInfo> bands)
     {
         int[][] steps = BandInfo.Steps(bands);
         int shown = Math.Min(steps.Length, MostPanels / 2);
         return steps.Length == 1
             ? [.. steps[0].Take(bands[0].Realization is null ? MostPanels : MostPanels / 2)]
-            : [.. Enumerable.Range(0, shown).SelectMany(index => steps[index * (steps.Length - 1) / (shown - 1)].Take(2))];
+            : [.. Enumerable.Range(0, shown).SelectMany(index => steps[index * (steps.Length - 1) / (shown - 1)].Take(MostPanels))];
     }
 
     internal static void Write(OutputFile file, MapScene scene, Execution execution)
@@ -42,7 +42,7 @@ public static class MapPicture
         using var lettering = new Lettering();
         (int width, int height) = PanelSize(scene);
         var axes = new MapAxes(scene.Frame, width, height, lettering);
-        (int columns, int rows) = (Math.Min(2, scene.Layers.Count), (scene.Layers.Count + 1) / 2);
+        (int columns, int rows) = (Columns(scene), (scene.Layers.Count - 1) / Columns(scene) + 1);
         int pitchX = axes.LeftRoom + Math.Max(width, MapPanel.LeastLegendWidth) + Margin;
         string?[] times = [.. scene.Layers.Select(layer => scene.When(layer.Band)).Distinct()];
         int headroom = MapPanel.HeadingHeight + (times.Length > 1 ? TimeHeight : 0);
@@ -58,7 +58,7 @@ public static class MapPicture
         foreach ((int index, MapLayer layer) in scene.Layers.Index())
         {
             execution.Checkpoint();
-            var box = new Box(Margin + index % 2 * pitchX + axes.LeftRoom, TitleHeight + index / 2 * pitchY + headroom, width, height);
+            var box = new Box(Margin + index % columns * pitchX + axes.LeftRoom, TitleHeight + index / columns * pitchY + headroom, width, height);
             new MapPanel(canvas, box, scene, layer, lettering).Draw(axes);
             if (times.Length > 1)
             {
@@ -74,11 +74,18 @@ public static class MapPicture
         file.Write(stream => PngEncoder.Write(stream, canvas));
     }
 
+    /// <summary>A series has a row for each time.</summary>
+    private static int Columns(MapScene scene)
+    {
+        int atFirstTime = scene.Layers.Count(layer => layer.Band.Time == scene.Layers[0].Band.Time);
+        return Math.Min(scene.Layers.Count, atFirstTime < scene.Layers.Count ? Math.Max(2, atFirstTime) : 2);
+    }
+
     private static (int Width, int Height) PanelSize(MapScene scene)
     {
         const int Least = 24;
         double shape = scene.Frame.Extent.Height * scene.Frame.Aspect / scene.Frame.Extent.Width;
-        double width = Math.Min(shape < 0.65 ? 900 : 760, (scene.Layers.Count > 2 ? 620 : 860) / shape);
+        double width = Math.Min(shape < 0.65 ? 900 : 760, (scene.Layers.Count > 2 ? 620 : 860) / shape) * (Columns(scene) > 2 ? 0.7 : 1);
         return (Math.Max(Least, (int)Math.Round(width)), Math.Max(Least, (int)Math.Round(width * shape)));
     }
 

@@ -50,6 +50,29 @@ internal sealed record BandInfo(string Name)
         ? [[.. Enumerable.Range(0, bands.Count)]]
         : [.. Enumerable.Range(0, bands.Count).GroupBy(band => bands[band].Time).Select(step => step.ToArray())];
 
+    /// <summary>The time or period for people; null when it has none. A whole year or month goes by its name.</summary>
+    public string? When(TimeAxis axis)
+    {
+        const double Day = 86400;
+        string Instant(double time) => (time % Day) switch
+        {
+            _ when !axis.IsCalendar => Words.Number(time),
+            0 => axis.Format(time)[..10],
+            _ => $"{axis.Format(time)[..16].Replace('T', ' ')} UTC",
+        };
+        bool isInDays = axis.IsCalendar && Time % Day == 0 && TimeEnd % Day == 0;
+        bool Spans(string first, int leastDays, int mostDays) => isInDays && (TimeEnd - Time) / Day >= leastDays && (TimeEnd - Time) / Day <= mostDays
+            && Instant(Time!.Value).EndsWith(first, StringComparison.Ordinal) && Instant(TimeEnd!.Value).EndsWith(first, StringComparison.Ordinal);
+        return (Time, TimeEnd) switch
+        {
+            (null, _) => null,
+            (double start, null) => (axis.IsCalendar ? "" : "time ") + Instant(start),
+            (double start, _) when Spans("-01-01", 365, 366) => Instant(start)[..4],
+            (double start, _) when Spans("-01", 28, 31) => Instant(start)[..7],
+            (double start, double end) => $"{Instant(start)} to {Instant(isInDays ? end - Day : end)}",
+        };
+    }
+
     /// <summary>The time or period in ISO 8601; null when it has none.</summary>
     public string? FormatTime(TimeAxis axis) =>
         Time is null ? null : string.Join('/', new[] { Time, TimeEnd }.OfType<double>().Select(axis.Format));

@@ -24,6 +24,21 @@ internal sealed class HtmlReport(string title, string subtitle)
 
     public void AddText(string text) => Add("p", text);
 
+    /// <summary>Small print.</summary>
+    public void AddNote(string text) => Add("p", text, " class=\"caption\"");
+
+    /// <summary>Statements in a list that stands out.</summary>
+    public void AddFindings(IEnumerable<string> findings)
+    {
+        _body.Append("<ul class=\"findings\">\n");
+        foreach (string finding in findings)
+        {
+            Add("li", finding);
+        }
+
+        _body.Append("</ul>\n");
+    }
+
     public void AddWarning(string text) => Add("p", text, " class=\"warning\"");
 
     /// <summary>Text in a fixed-width font, such as a command.</summary>
@@ -35,7 +50,7 @@ internal sealed class HtmlReport(string title, string subtitle)
         _hasMap = true;
         _body.Append("<div class=\"map\"><script type=\"application/json\">").Append(MapJson.Write(scene)).Append("</script>");
         _body.Append("<noscript>The map needs JavaScript.</noscript></div>\n");
-        Add("p", string.Join(". ", scene.Caption()) + ".", " class=\"caption\"");
+        AddNote(string.Join(". ", scene.Caption()) + ".");
     }
 
     /// <summary>Charts side by side.</summary>

@@ -52,9 +52,18 @@ function nearest(view, points, x, y) {
   return best;
 }
 
+/** What was read at a dot's place near the time shown. A station has many readings, and only those belong beside the layer. */
+function describeReadings(view, dot) {
+  const { x, y, values } = view.scene.observations;
+  const near = values.filter((_, index) => x[index] === x[dot] && y[index] === y[dot] && view.isNear(index)).sort();
+  const [least, greatest] = [near[0], near.at(-1)].map(value => Number(value?.toPrecision(6)));
+  if (near.length < 2) return [near.length ? `Observed: ${least}` : "No reading near this time"];
+  return [`Observed: ${least === greatest ? least : `${least} to ${greatest}`} in ${near.length} readings`];
+}
+
 /** The lines of the readout at a screen position: the shown layer first, then the others of its time. */
 function describe(view, screenX, screenY) {
-  const { cells, points, layers, observations } = view.scene;
+  const { cells, points, layers, observations, stations } = view.scene;
   const [x, y] = view.toMap(screenX, screenY);
   const index = cells ? view.cellAt(x, y) : nearest(view, points, screenX, screenY);
   const format = (layer, value) => `${number(value, (layer.isLogarithmic ? value : layer.high - layer.low) / 500)} ${layer.unit}`.trim();
@@ -62,8 +71,9 @@ function describe(view, screenX, screenY) {
     .filter(layer => index >= 0 && !Number.isNaN(layer.values[index]))
     .map(layer => `${layer.title}: ${format(layer, layer.values[index])}`);
   const dot = view.dotsAreShown ? nearest(view, observations, screenX, screenY) : -1;
-  const observed = dot < 0 ? [] : [`Observed: ${Number(observations.values[dot].toPrecision(6))}`];
-  return [...(lines.length ? lines : ["No value"]), ...observed, ...describePlace(view, x, y)];
+  const observed = dot < 0 ? [] : describeReadings(view, dot);
+  const station = stations.names[nearest(view, stations, screenX, screenY)];
+  return [...(station ? [station.label] : []), ...(lines.length ? lines : ["No value"]), ...observed, ...describePlace(view, x, y)];
 }
 
 /** Zooms by a factor, keeping the place at a screen position where it is. */
@@ -81,7 +91,7 @@ function pan(view, x, y) {
 
 /** Builds the controls, and gives the function that brings them and the map up to date. */
 function buildToolbar(toolbar, view) {
-  const { layers, lines, observations } = view.scene;
+  const { layers, lines, observations, stations } = view.scene;
   const times = [...new Set(layers.map(layer => layer.when))];
   const select = (title, when) => view.layer = layers.find(layer => layer.title === title && layer.when === when) ?? view.layer;
   const act = change => () => { change(); update(); };
@@ -89,8 +99,10 @@ function buildToolbar(toolbar, view) {
   const buttons = [...new Set(layers.map(layer => layer.title))]
     .map(title => element(choices, "button", { textContent: title, onclick: act(() => select(title, view.layer.when)) }));
   if (times.length > 1) {
-    const slider = element(element(toolbar, "label", { textContent: "Time" }), "input", { type: "range", min: 0, max: times.length - 1, value: 0 });
-    slider.oninput = act(() => select(view.layer.title, times[slider.value]));
+    const label = element(toolbar, "label", { textContent: "Time" });
+    const slider = element(label, "input", { type: "range", min: 0, max: times.length - 1, value: 0 });
+    const shown = element(label, "output", { textContent: times[0] });
+    slider.oninput = act(() => select(view.layer.title, shown.textContent = times[slider.value]));
   }
   const toggle = (text, property) => {
     const label = element(toolbar, "label");
@@ -99,6 +111,7 @@ function buildToolbar(toolbar, view) {
     return box;
   };
   const dots = observations && toggle("Observations", "showsDots");
+  if (stations.names.length) toggle("Names", "showsNames");
   if (lines.length) toggle("Outlines", "showsLines");
   const zoom = element(toolbar, "div", { className: "zoom" });
   element(zoom, "button", { textContent: "+", ariaLabel: "Zoom in", onclick: act(() => zoomAt(view, 2)) });

@@ -1,6 +1,7 @@
 "use strict";
 
 const INK = "#1f2328";
+const MOST_NAMES = 150;
 const MARGIN = { left: 76, right: 24, top: 10, bottom: 124 };
 const LINE_STYLES = { State: [0.8, 0.6], Country: [1, 0.7], Shore: [1, 0.85], Region: [1.2, 1] };
 
@@ -73,7 +74,7 @@ function cellImage(layer, cells) {
 /** Draws a scene. Map positions run right and down from the frame's top left corner; the view is its centre and a zoom from 1. */
 class MapView {
   constructor(scene, canvas) {
-    Object.assign(this, { scene, canvas, pen: canvas.getContext("2d"), layer: scene.layers[0], showsLines: true });
+    Object.assign(this, { scene, canvas, pen: canvas.getContext("2d"), layer: scene.layers[0], showsLines: true, showsNames: true });
     this.showsDots = null;
     this.reset();
   }
@@ -131,6 +132,7 @@ class MapView {
     this.scene.cells ? this.drawCells() : this.drawPoints();
     if (this.showsLines) this.drawLines();
     if (this.dotsAreShown) this.drawObservations();
+    if (this.showsNames) this.drawNames();
     this.drawMarkers();
     pen.restore();
     this.drawAxes();
@@ -215,17 +217,46 @@ class MapView {
     }
   }
 
+  /** Whether an observation was made near the time shown. */
+  isNear(index) {
+    const time = this.scene.observations.times[index];
+    return !(time < this.layer.nearFrom || time > this.layer.nearTo);
+  }
+
   drawObservations() {
     const { observations } = this.scene;
     const { layer } = this;
-    const isNear = index => !(observations.times[index] < layer.nearFrom || observations.times[index] > layer.nearTo);
     const showsValues = layer.isValue && (observations.areFew || this.zoom >= 6);
     const radius = observations.x.length <= 300 ? 2.2 : Math.min(2.2, (observations.areFew ? 1.3 : 0.55) * Math.sqrt(this.zoom));
-    this.eachVisible(observations, (index, x, y) => isNear(index) || this.dot(x, y, radius, "rgba(31,35,40,0.08)"));
+    this.eachVisible(observations, (index, x, y) => this.isNear(index) || this.dot(x, y, radius, "rgba(31,35,40,0.08)"));
     this.eachVisible(observations, (index, x, y) => {
-      if (!isNear(index)) return;
+      if (!this.isNear(index)) return;
       if (showsValues) this.valueDot(x, y, 1.8 * radius, observations.values[index], true);
       else this.dot(x, y, radius, "rgba(31,35,40,0.85)");
+    });
+  }
+
+  /** Each name takes the first free side of its station. One that finds none waits for the reader to zoom in. */
+  drawNames() {
+    const { pen } = this;
+    const { stations } = this.scene;
+    const taken = [];
+    this.eachVisible(stations, (_, x, y) => taken.push({ left: x - 3, right: x + 3, top: y - 3, bottom: y + 3 }));
+    if (taken.length > MOST_NAMES) return;
+    const isFree = box => this.contains(box.left, box.top) && this.contains(box.right, box.bottom)
+      && taken.every(other => box.right < other.left || box.left > other.right || box.bottom < other.top || box.top > other.bottom);
+    [pen.strokeStyle, pen.lineWidth, pen.lineJoin, pen.textAlign] = ["#fff", 4, "round", "left"];
+    this.eachVisible(stations, (index, x, y) => {
+      const { label } = stations.names[index];
+      const { width } = pen.measureText(label);
+      const box = [[7, -7], [-7 - width, -7], [-width / 2, -21], [-width / 2, 7]]
+        .map(([across, down]) => ({ left: x + across, right: x + across + width, top: y + down, bottom: y + down + 14 }))
+        .find(isFree);
+      if (!box) return;
+      taken.push(box);
+      if (!this.dotsAreShown || this.layer.when) this.dot(x, y, 1.5, "#fff");
+      pen.strokeText(label, box.left, box.bottom - 3);
+      this.text(label, box.left, box.bottom - 3, "left");
     });
   }
 

@@ -85,6 +85,10 @@ public sealed class Observations
     /// <summary>Further columns that were asked for, row for row.</summary>
     internal Table? Attributes { get; init; }
 
+    /// <summary>The name of each row's station, if they were read.</summary>
+    internal Column? StationNames => Attributes?.Columns.Where(column => StationColumn.NamesThem(column.Name, column.Kind))
+        .MaxBy(column => StationColumn.Merit(column.Name, column.Kind));
+
     /// <summary>The names of the file's x and y columns.</summary>
     internal (string X, string Y) CoordinateNames { get; init; } = ("x", "y");
 

@@ -39,6 +39,12 @@ internal sealed class ReadPlan
         Kept = options.KeepAll
             ? source.Columns.FindAll(column => IsCarried(source, column))
             : [.. options.Keep.Select(name => source.Require(name, RelatedRows.SourceColumn(options).Contains(name) ? "Source" : "Keep"))];
+        if (options.KeepsStationNames && source.Columns.Where(column => StationColumn.NamesThem(column.Name, column.Kind)
+            && column != value && IsCarried(source, column)).MaxBy(column => StationColumn.Merit(column.Name, column.Kind)) is { } names)
+        {
+            Kept = [.. Kept.Union([names])];
+        }
+
         if (value is not null)
         {
             var product = Product.Recognise(source);

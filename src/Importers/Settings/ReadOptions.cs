@@ -94,6 +94,9 @@ public sealed record ReadOptions
     /// <summary>Columns to carry along in <see cref="Observations.Attributes"/>.</summary>
     internal IReadOnlyList<string> Keep { get; init; } = [];
 
+    /// <summary>Carries along the names of the stations, if a column has them.</summary>
+    internal bool KeepsStationNames { get; init; }
+
     /// <summary>Carries along every column.</summary>
     internal bool KeepAll { get; init; }
 

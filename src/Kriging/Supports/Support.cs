@@ -126,6 +126,21 @@ internal sealed record Support(Sites Points, int[]? Starts = null, double[]? Wei
         return repeated with { Points = repeated.Points.WithHeights(z) };
     }
 
+    /// <summary>Each target less the same target of another support. Its weights then add up to 0.</summary>
+    public Support Minus(Support other)
+    {
+        Support both = Join([Repeat(1), other.Repeat(1)]);
+        IEnumerable<int> PointsOf(int target) => Enumerable.Range(both.Start(target), both.Start(target + 1) - both.Start(target));
+        int[] order = [.. Enumerable.Range(0, Count).SelectMany(target => PointsOf(target).Concat(PointsOf(Count + target)))];
+        return new(
+            both.Points.Subset(order),
+            [.. Enumerable.Range(0, Count + 1).Select(target => Start(target) + other.Start(target))],
+            Array.ConvertAll(order, point => point < Points.Count ? both.Weights![point] : -both.Weights![point]))
+        {
+            Blank = both.Blank is { } blank ? [.. blank[..Count].Zip(blank[Count..], (first, second) => first || second)] : null,
+        };
+    }
+
     public Prediction Predict(Posterior posterior, Execution execution) =>
         Starts is null ? posterior.Predict(Points, execution) : posterior.PredictMeans(Points, Starts, Weights!, execution);
 

@@ -6,7 +6,9 @@ public sealed record FitJob : ModelJob<SpatialModel>
     private protected override SpatialModel Execute(JobRun run)
     {
         OutputFile[] files = run.Reserve(Out, ".json");
-        SpatialModel model = Modeller(run).Resolve(Reader(run).Read());
+        Observations observations = Reader(run).Read();
+        SpatialModel model = Modeller(run).Resolve(observations);
+        Slopes.Describe(run, model, observations, observations.Unit);
         if (model.Report is { Estimates.Count: > 0 } report)
         {
             string[] Row(Estimate one) => [one.Name, Show(one.Name, one.Value, model), Show(one.Name, one.StandardError, model)];

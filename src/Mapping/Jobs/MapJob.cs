@@ -1,7 +1,7 @@
 namespace Geostat.Mapping;
 
 /// <summary>Kriges observations: the posterior mean and sd, and any other bands, on a grid, at points or over regions.</summary>
-/// <remarks><see cref="Job{T}.Out"/> takes .tif, .nc, .vti, .png, .csv, .parquet, .gpkg and .geojson.</remarks>
+/// <remarks><see cref="Job{T}.Out"/> takes .tif, .nc, .asc, .vti, .png, .csv, .parquet, .gpkg and .geojson.</remarks>
 public sealed record MapJob : ModelJob<MapLayers>
 {
     /// <summary>The places.</summary>
@@ -51,7 +51,7 @@ public sealed record MapJob : ModelJob<MapLayers>
         ObservationReader reader = Reader(run);
         List<string> inputs = reader.Files;
         run.Outputs.Protect([.. inputs, .. Protected]);
-        Prepare(run);
+        Prepare(run, isTile: false);
         ReadOptions reading =
             reader.Options with { Covariates = [.. reader.Options.Covariates.Where(name => !CovariateRasters.IsRaster(name))] };
         ReadPlan plan = Formats.Use(inputs[0], reading, source => new ReadPlan(source, reading, needsValue: true));
@@ -61,10 +61,11 @@ public sealed record MapJob : ModelJob<MapLayers>
 
     private protected override MapLayers Execute(JobRun run) => Map(run, null)!;
 
-    private (OutputFile[] Files, OutputFile? Report) Prepare(JobRun run)
+    private (OutputFile[] Files, OutputFile? Report) Prepare(JobRun run, bool isTile)
     {
         Where.Check();
         Bands.Check();
+        MapSums.Check(Bands, Where, Style, isTile);
         Setting.Exclude(new(Where.Section), new Setting(Report));
         return (MapFiles.Reserve(run, Out, Style, Where.IsGrid, Where.IsVolume), Reports.Reserve(run, Report));
     }
@@ -72,14 +73,14 @@ public sealed record MapJob : ModelJob<MapLayers>
     /// <summary>The one way from observations to a map, a tile of one included. Null for a tile that was finished already.</summary>
     private MapLayers? Map(JobRun run, Tile? tile)
     {
-        (OutputFile[] files, OutputFile? report) = Prepare(run);
+        (OutputFile[] files, OutputFile? report) = Prepare(run, tile is not null);
         OutputFile[] suspects = run.Reserve(Suspects is null ? [] : [Suspects], TableFormats.Extensions);
         if (tile is not null && Suspects is not null)
         {
             throw new InputException($"`Suspects` lists rows of the whole job, so it cannot be used with `RunTile`.");
         }
 
-        (ObservationReader reader, Modeller modeller) = (Reader(run), Modeller(run));
+        (ObservationReader reader, Modeller modeller) = (Reader(run, keepsStationNames: report is not null), Modeller(run));
         bool isMixed = Reading.Source is not null || reader.Options.With.Count > 0 || Model.Saved?.Instruments is not null
             || Observations?.Sources.Count + Observations?.Secondary.Count > 0;
         if (tile is not null && isMixed)
@@ -123,6 +124,7 @@ public sealed record MapJob : ModelJob<MapLayers>
         }
 
         SpatialModel model = modeller.Resolve(observations);
+        Slopes.Describe(run, model, observations, Style.Unit ?? observations.Unit);
         MapSetup setup = new MapSetup(observations, model, places, times, Style).Settle(run);
         TileRows? rows = part?.Thin(setup);
         budget = budget with { IsNested = Solutions.NeedsSeveralFactors(model) };
@@ -137,13 +139,14 @@ public sealed record MapJob : ModelJob<MapLayers>
         var predictor = new Predictor(posterior, setup, rules, Bands.MinExplained, budget);
         MapLayers layers = predictor.Map(run, part?.Area, files);
         part?.Stamp(layers, setup, posterior.Notices);
-        MapFiles.Write(run, files, layers, Style, setup.Decorate);
+        var sums = MapSums.Of(run, posterior, predictor.Setup, layers, Bands, report is not null, budget.PointsAtOnce);
+        sums.Write(run, files, Style, setup.Decorate);
         Array.ForEach(suspects, file => TableFormats.Write(file, SuspectRows.Table(posterior), run.Execution));
         if (report is not null)
         {
-            new Reports(run, report, Command).WriteMap(setup, layers, Kriging, Seed);
+            new Reports(run, report, Command).WriteMap(setup, posterior, sums, Kriging, Seed);
         }
 
-        return layers;
+        return sums.Layers;
     }
 }

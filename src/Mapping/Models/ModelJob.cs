@@ -26,7 +26,7 @@ public abstract record ModelJob<T> : Job<T>
     /// <summary>The command or the code that made the job, for its report to quote.</summary>
     public string? Command { get; init; }
 
-    private protected ObservationReader Reader(JobRun run)
+    private protected ObservationReader Reader(JobRun run, bool keepsStationNames = false)
     {
         Setting.Exclude(new(Observations), new(Inputs), new(Reading.Where), new(Reading.Quality), new(Reading.From), new(Reading.To));
         Setting.Exclude(new(Observations), new(Reading.With), new(Reading.Source));
@@ -41,9 +41,10 @@ public abstract record ModelJob<T> : Job<T>
             ? RowLabels.Names(saved)
             : Reading.With;
         run.Outputs.Protect(Model.Path is null ? [] : [Model.Path]);
+        var options = Reading with { With = with, Covariates = [.. Model.Covariates.Distinct()], KeepsStationNames = keepsStationNames };
         return Reading.Covariates.Except(Model.Covariates).FirstOrDefault() is { } unused
             ? throw new InputException($"The covariate {Words.Quote(unused)} is to be read, but `Model` does not name it.")
-            : new(run, Inputs, Reading with { With = with, Covariates = [.. Model.Covariates.Distinct()] }, Observations);
+            : new(run, Inputs, options, Observations);
     }
 
     private protected Modeller Modeller(JobRun run) => new(run, Model, Kriging);

@@ -21,6 +21,16 @@ public sealed record MapBands
     /// <summary>Gives every band for the Gaussian field itself, before any link or transform is undone.</summary>
     public bool Latent { get; init; }
 
+    /// <summary>
+    /// Adds the sums over each region, or over a grid's mapped cells: <c>area</c>, <c>total</c>, and <c>area_above_400</c> for each of
+    /// <see cref="Exceed"/>, with their sds. Those of a grid go to its table files, in place of the cells.
+    /// </summary>
+    public bool Totals { get; init; }
+
+    internal static string AboveName(double limit) => "p_above_" + Spell(limit);
+
+    internal static string Spell(double number) => Spell(Exporters.NumberText.Format(number));
+
     internal void Check()
     {
         if (MinExplained is not (>= 0 and < 1))
@@ -52,7 +62,7 @@ public sealed record MapBands
         {
             string value = Exporters.NumberText.Format(threshold);
             string title = $"Probability above {value} {unit}".TrimEnd();
-            var band = new BandInfo("p_above_" + Spell(value)) { Title = title, Kind = BandKind.Probability };
+            var band = new BandInfo(AboveName(threshold)) { Title = title, Kind = BandKind.Probability };
             return new(band, (prediction, i) => prediction.Exceedance(i, threshold));
         }
 

@@ -11,7 +11,7 @@ internal sealed record MapSetup(Observations? Observations, SpatialModel Model, 
     public string Name => Observations?.Name ?? "field";
 
     /// <summary>The usual number of points behind one result.</summary>
-    public long PointsEach => (long)Places.PointsEach * (Times.HasPeriods ? Times.PointsPerPeriod!.Value : 1);
+    public long PointsEach => Places.PointsEach * Times.PointsEach;
 
     /// <summary>Fits the times to the model and the places, and adds both to the summary.</summary>
     public MapSetup Settle(JobRun run)

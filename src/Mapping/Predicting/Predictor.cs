@@ -23,6 +23,9 @@ internal sealed class Predictor(
     private double _explained, _most, _squaredErrors;
     private readonly HashSet<Notice> _notices = [];
 
+    /// <summary>The places and times, with the points that <see cref="Map"/> chose for their means.</summary>
+    public MapSetup Setup => setup;
+
     /// <summary>The stage "predict". Listed places are computed in memory, and the plan of a grid window by window on disk.</summary>
     /// <param name="run">The run.</param>
     /// <param name="tile">The only cells to compute, if the map is a tile.</param>

@@ -10,9 +10,10 @@ internal sealed class Reports(JobRun run, OutputFile file, string? command)
 {
     public static OutputFile? Reserve(JobRun run, string? path) => path is null ? null : run.Outputs.Reserve(path, ".html", ".htm");
 
-    public void WriteMap(MapSetup setup, MapLayers layers, KrigingOptions options, int seed)
+    public void WriteMap(MapSetup setup, Posterior posterior, MapSums sums, KrigingOptions options, int seed)
     {
         using IDisposable stage = run.Stage("report");
+        MapLayers layers = sums.Layers;
         (Observations observations, int all) = (setup.Observations!, layers.Legend.Bands.Count);
         int[] bands = HtmlReport.Choose(layers.Legend.Bands);
         MapScene scene = setup.Decorate(layers.ToScene(bands, Math.Min(MapPicture.MostCells, HtmlReport.MostValues / bands.Length)));
@@ -27,7 +28,20 @@ internal sealed class Reports(JobRun run, OutputFile file, string? command)
             method = $"No observations could be held out. {fault.Spell(Quoted)}";
         }
 
-        HtmlReport report = Start(scene.Title, $"Kriged from {Words.Count(observations.Count)} observations");
+        var report = new HtmlReport(scene.Title, $"Kriged from {Words.Count(observations.Count)} observations");
+        report.AddHeading("Findings");
+        report.AddFindings(
+        [
+            .. sums.Areas is null ? [Findings.OfPlaces(layers, setup.Places.Noun)] : Findings.OfAreas(sums.Areas, setup.Name),
+            .. Slopes.Of(setup.Model, observations, layers.Legend.Bands[0].Unit).Select(slope => $"The underlying trend is {slope}."),
+            check is null ? method : Findings.OfValidation(check, setup.Model.Circular, setup.Style.Unit ?? observations.Unit),
+            Findings.OfSuspects(posterior),
+        ]);
+        report.AddNote("A figure after ± is one standard deviation: the truth lies within one about two times in three, and within two 19 times in 20.");
+        AddWarnings(report);
+        AddAreas(report, sums.Areas);
+        report.AddHeading("Map");
+        scene = scene.WithStations(observations);
         report.AddMap(
             bands.Length == all ? scene : scene with { Notes = [.. scene.Notes, $"{bands.Length} of the {all:N0} layers are shown"] });
         report.AddHeading("Model and calibration");
@@ -67,12 +81,33 @@ internal sealed class Reports(JobRun run, OutputFile file, string? command)
     public HtmlReport Start(string title, string subtitle)
     {
         var report = new HtmlReport(title, subtitle);
+        AddWarnings(report);
+        return report;
+    }
+
+    private void AddWarnings(HtmlReport report)
+    {
         foreach (Notice notice in run.Notices.Where(notice => notice.Level == NoticeLevel.Warning && !MapFiles.IsAboutAFile(notice)))
         {
             report.AddWarning(notice.Spell(Quoted));
         }
+    }
 
-        return report;
+    private static void AddAreas(HtmlReport report, AreaWords? areas)
+    {
+        const int MostRows = 400;
+        if (areas?.Table() is not { Count: > 2 } table)
+        {
+            return;
+        }
+
+        report.AddHeading(areas.CanChart ? "Through time" : "By region");
+        report.AddCharts(areas.CanChart ? areas.Charts() : []);
+        report.AddTable(table[0], table.Skip(1).Take(MostRows));
+        if (table.Count > MostRows + 1)
+        {
+            report.AddNote($"These are the first {MostRows} of {table.Count - 1:N0} rows.");
+        }
     }
 
     /// <summary>Adds the summary so far, the rows that were skipped and the command, and writes the file.</summary>

@@ -1,3 +1,6 @@
+using NetTopologySuite.Densify;
+using NetTopologySuite.Geometries;
+
 namespace Geostat.Mapping;
 
 /// <summary>A grid of any size, whose cells are listed only for the windows that are asked for.</summary>
@@ -27,6 +30,19 @@ internal sealed record GridPlan(Grid Grid, Mask? Mask = null, Sites? Data = null
     {
         Grid grid = Part(window);
         return Wanted(grid, grid.Centers());
+    }
+
+    /// <summary>The mask, or else the grid's outline, as one region that results can be written for.</summary>
+    public RegionTarget AsRegion()
+    {
+        Extent edges = Grid.Extent;
+        double pole = Grid.Crs.IsGeographic ? 90 : double.PositiveInfinity;
+        var box = new Envelope(edges.XMin, edges.XMax, Math.Max(-pole, edges.YMin), Math.Min(pole, edges.YMax));
+
+        // A long edge in longitude would be taken to cross the antimeridian.
+        Region outline = Mask?.Outline?.To(Grid.Crs) ?? new(Densifier.Densify(new GeometryFactory().ToGeometry(box), Math.Max(box.Width, box.Height) / 2), Grid.Crs);
+        var table = new Table([Column.OfText("name", new[] { Mask is null ? "grid" : "mask" })]);
+        return new(new([outline], table), (_, side) => RegionPoints.Fill([outline], side * side, null, Execution.Default), 1, MeanAxis.None, Grid.Crs);
     }
 
     public IPlaces WithSide(int side) => this with { BlockSide = side };

@@ -6,6 +6,8 @@ namespace Geostat.Mapping;
 /// <param name="centres">Their centres.</param>
 internal sealed class GridTarget(GridPlan plan, int[] cells, Sites centres) : Target
 {
+    public GridPlan Plan => plan;
+
     public Sites Centres => centres;
 
     /// <summary>The number of each place's cell.</summary>

@@ -18,6 +18,9 @@ public sealed record MapTimes
     /// <summary>Gives means over each step of the series, or else over the data's span.</summary>
     public bool TimeMean { get; init; }
 
+    /// <summary>A time, or a period <c>START..END</c>. Every result is then the difference from it.</summary>
+    public string? ChangeFrom { get; init; }
+
     /// <summary>The instants that stand for each period. The default depends on the model's time range and the number of targets.</summary>
     public int? TimePoints { get; init; }
 }

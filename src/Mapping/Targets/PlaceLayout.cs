@@ -89,7 +89,8 @@ internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, Coor
         double? spacing = where.Cell is { } cell ? Spacing(cell, regions) : null;
         var moved = new RegionTable(regions.Regions.Select(region => region.To(where.ToCrs ?? regions.Crs)), regions.Table);
         MeanAxis area = spacing is null ? MeanAxis.Free : MeanAxis.None;
-        var target = new RegionTarget(moved, (part, side) => Fill(regions, part, side, spacing), Quadrature.FirstRegionSide, area);
+        var target = new RegionTarget(
+            moved, (part, side) => Fill(regions, part, side, spacing), Quadrature.FirstRegionSide, area, where.ToCrs ?? (crs.IsNone ? regions.Crs : crs));
         int[] starts = target.All.Starts!;
         int coarse = starts.Zip(starts.Skip(1)).Count(span => span.Second - span.First < LeastRegionPoints);
         if (spacing is not null && coarse > 0)

@@ -5,7 +5,9 @@ namespace Geostat.Mapping;
 /// <param name="fill">Gives the points of a range of them, with about so many along a side.</param>
 /// <param name="across">About the root of the points in a region.</param>
 /// <param name="area">Who sets those points.</param>
-internal sealed class RegionTarget(RegionTable regions, Func<Range, int, Support> fill, int across, MeanAxis area) : Target
+/// <param name="areaCrs">The system in which their sizes are measured.</param>
+internal sealed class RegionTarget(RegionTable regions, Func<Range, int, Support> fill, int across, MeanAxis area, CoordinateSystem areaCrs)
+    : Target
 {
     private Support? _all;
 
@@ -17,12 +19,29 @@ internal sealed class RegionTarget(RegionTable regions, Func<Range, int, Support
 
     public override string Noun => "regions";
 
+    public CoordinateSystem AreaCrs => areaCrs;
+
+    public double[] Areas => field ??= [.. regions.Regions.Select(region => Geo.Areas.Of(region.To(areaCrs)))];
+
+    /// <summary>What to call each region: the text that tells them apart, from a column of names if there is one, or else its number.</summary>
+    public string[] Names
+    {
+        get
+        {
+            IEnumerable<int> all = Enumerable.Range(0, Count);
+            Column? names = regions.Table.Columns
+                .Where(column => column.Kind == ColumnKind.Text && all.Select(column.GetText).OfType<string>().Distinct().Count() == Count)
+                .MaxBy(column => StationColumn.Merit(column.Name, column.Kind));
+            return [.. all.Select(region => names?.GetText(region) ?? $"region {region + 1}")];
+        }
+    }
+
     public Support All => _all ??= fill(.., across);
 
     public override Support Points(int first, int end) =>
         _all is null && end - first < Count ? fill(first..end, across) : All.Slice(first, end);
 
-    public override IPlaces WithSide(int side) => new RegionTarget(regions, fill, side, MeanAxis.Free);
+    public override IPlaces WithSide(int side) => new RegionTarget(regions, fill, side, MeanAxis.Free, areaCrs);
 
     public override void Describe(Summary summary) =>
         summary.Add("Targets", $"means over {Count:N0} {(Count == 1 ? "region" : "regions")}");

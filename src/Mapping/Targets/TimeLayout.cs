@@ -7,7 +7,7 @@ internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
     private const double Day = 86400;
 
     /// <summary>The time that was given, split where it is a period.</summary>
-    private string[]? Ends => when.AtTime?.Split(when.AtTime.Count(letter => letter == '/') == 1 ? "/" : "..");
+    private string[]? Ends => when.AtTime is { } text ? EndsOf(text) : null;
 
     /// <summary>The times of the results.</summary>
     /// <param name="run">The run.</param>
@@ -17,7 +17,28 @@ internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
     public Timetable Resolve(JobRun run, Sites? data, ReadOptions reading, Scenes? scenes = null) => Steps(run, data, reading, scenes) with
     {
         Covariates = Array.FindAll(CovariateRasters.Of(data?.Covariates.Keys ?? []), name => CovariateRasters.ChangesInTime(name, data!.Crs)),
+        Baseline = when.ChangeFrom is { } text ? Baseline(run, data, text) : null,
     };
+
+    private static string[] EndsOf(string text) => text.Split(text.Count(letter => letter == '/') == 1 ? "/" : "..");
+
+    private TimeStep Baseline(JobRun run, Sites? data, string text)
+    {
+        if (data is { HasTime: false })
+        {
+            throw new InputException($"`ChangeFrom` needs observations with times. Name their column with `Time`.");
+        }
+
+        TimeStep step = Array.ConvertAll(EndsOf(text), end => axis.ParseInstant(end, $"`ChangeFrom`")) switch
+        {
+            [double time] => new(time),
+            [double start, double end] when start < end => new(start, end),
+            _ => throw new InputException($"`ChangeFrom` takes one time, or START..END with the earlier time first, not {Words.Quote(text)}."),
+        };
+        (double first, double last) = data is null ? (double.NaN, double.NaN) : Rows.Range(data.Time.Span);
+        WarnIfOutside(run, step.Start, step.End ?? step.Start, first, last, $"`ChangeFrom` {text}");
+        return step;
+    }
 
     private Timetable Steps(JobRun run, Sites? data, ReadOptions reading, Scenes? scenes)
     {
@@ -29,7 +50,8 @@ internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
 
         if (given is null)
         {
-            return new([data is { HasTime: true } ? new TimeStep(data.MiddleTime) : null], axis, IsDefault: true);
+            double? time = data is not { HasTime: true } ? null : when.ChangeFrom is null ? data.MiddleTime : Rows.Range(data.Time.Span).Max;
+            return new([time is null ? null : new TimeStep(time.Value)], axis, IsDefault: true);
         }
 
         if (data is { HasTime: false })
@@ -40,6 +62,7 @@ internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
         Setting.Within(when.TimePoints, 1, MostSteps);
         (double first, double last) = data is null ? (double.NaN, double.NaN) : Rows.Range(data.Time.Span);
         string? text = when.AtTime;
+        int? stepPoints = when.ChangeFrom is { } baseline && EndsOf(baseline).Length == 2 ? null : when.TimePoints;
         TimeStep[] steps;
         if (Ends is [string start, string end])
         {
@@ -51,7 +74,7 @@ internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
             steps = Divide(
                 reading.From is null ? from : Instant(reading.From), reading.To is null ? to : Instant(reading.To), when.TimeMean);
         }
-        else if (Setting.FirstGiven(new(when.TimeMean), new(when.TimePoints), new(when.Every)) is { } idle)
+        else if (Setting.FirstGiven(new(when.TimeMean), new(stepPoints, nameof(when.TimePoints)), new(when.Every)) is { } idle)
         {
             throw NoPeriod(idle);
         }
@@ -62,7 +85,7 @@ internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
         }
 
         WarnIfOutside(run, steps[0].Start, steps[^1].End ?? steps[^1].Start, first, last);
-        return steps[0].End is null && when.TimePoints is not null
+        return steps[0].End is null && stepPoints is not null
             ? throw NoPeriod($"`TimePoints`")
             : new(steps, axis, IsDefault: false) { PointsPerPeriod = when.TimePoints };
     }
@@ -85,12 +108,13 @@ internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
 
     public double Instant(string text) => axis.ParseInstant(text, $"`AtTime`");
 
-    public void WarnIfOutside(JobRun run, double start, double end, double first, double last)
+    public void WarnIfOutside(JobRun run, double start, double end, double first, double last, Wording? setting = null)
     {
+        setting ??= $"`AtTime` {when.AtTime}";
         if (start > last || end < first)
         {
             run.Warn("time-outside-data",
-                $"`AtTime` {when.AtTime} lies outside the observations, which run from {axis.Format(first)} to {axis.Format(last)}.",
+                $"{setting} lies outside the observations, which run from {axis.Format(first)} to {axis.Format(last)}.",
                 ("first", first), ("last", last));
         }
     }

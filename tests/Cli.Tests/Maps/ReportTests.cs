@@ -71,7 +71,7 @@ public sealed partial class ReportTests : MapFixture
 
     private static async Task UseTheSeries(IPage page)
     {
-        Assert.Equal(["Variogram", "Calibration", "PIT histogram"], await Texts(page, "figure h3"));
+        Assert.Equal(["Mean", "Variogram", "Calibration", "PIT histogram"], await Texts(page, "figure h3"));
         Assert.Contains(await Texts(page, "td"), cell => cell.StartsWith("Skipped", StringComparison.Ordinal));
         string first = await Readout(page, 600, 500);
         Assert.Matches(@"(39|40)\.\d+°N, 79\.\d+°W", first);
@@ -105,5 +105,10 @@ public sealed partial class ReportTests : MapFixture
     [GeneratedRegex(@"Mean: (\S+).*\nx (\S+) +y (\S+)", RegexOptions.Singleline)]
     private static partial Regex ReadoutPattern();
 
-    private Task<IResponse> Open(IPage page, string name) => page.GoToAsync(new Uri(Folder[name]).AbsoluteUri);
+    /// <summary>Opens a report and scrolls past its findings, so that the map is where the pointer will be.</summary>
+    private async Task Open(IPage page, string name)
+    {
+        await page.GoToAsync(new Uri(Folder[name]).AbsoluteUri);
+        await page.EvaluateExpressionAsync("scrollTo(0, document.querySelector('.map').offsetTop - 100)");
+    }
 }
