@@ -27,13 +27,17 @@ internal enum MeanAxis
 /// <summary>What too few points along one axis do to some means, in the root mean square over them.</summary>
 /// <param name="Mean">The error of the means, in posterior sds.</param>
 /// <param name="Sd">The relative error of the sds.</param>
-internal readonly record struct QuadratureError(double Mean, double Sd)
+/// <param name="OfSpread">The error of the means, as a share of the values' own sd.</param>
+internal readonly record struct QuadratureError(double Mean, double Sd, double OfSpread)
 {
     /// <summary>The errors as a multiple of those aimed at, which leave room for the sparse method's own.</summary>
     public double Excess => Math.Max(Mean / 0.04, Sd / 0.04);
 
-    /// <summary>True if the errors are too large for a result that the user did not ask to be rough.</summary>
+    /// <summary>True if a user should be told.</summary>
     public bool IsLarge => Excess > 2.5;
+
+    /// <summary>True if the result is wrong. Beside the tiny sd of nearly exact data, an error in the third digit is large but harmless.</summary>
+    public bool IsGross => IsLarge && (Sd > 0.1 || OfSpread > 0.005);
 }
 
 /// <summary>
@@ -45,7 +49,9 @@ internal readonly record struct QuadratureError(double Mean, double Sd)
 /// <param name="time">How they are averaged over time.</param>
 /// <param name="sample">Gives so many of the targets, or all if there are fewer, at a resolution.</param>
 /// <param name="krige">Gives the moments of targets.</param>
-internal sealed class Quadrature(MeanAxis space, MeanAxis time, Func<int, Resolution, Support> sample, Func<Support, Moments> krige)
+/// <param name="spread">The sd of the observed values, on the scale of those moments.</param>
+internal sealed class Quadrature(
+    MeanAxis space, MeanAxis time, Func<int, Resolution, Support> sample, Func<Support, Moments> krige, double spread = 0)
 {
     /// <summary>The side with which blocks and regions start. A region's edge takes more points to follow.</summary>
     public const int FirstBlockSide = 4, FirstRegionSide = 10;
@@ -54,7 +60,7 @@ internal sealed class Quadrature(MeanAxis space, MeanAxis time, Func<int, Resolu
 
     /// <summary>
     /// The points of a whole job that takes about a minute. Once each mean has <see cref="AlwaysAfforded"/>, a job is refined beyond it
-    /// only while its errors are large, and then up to <see cref="Overrun"/> times as far.
+    /// only while its errors are gross, and then up to <see cref="Overrun"/> times as far.
     /// </summary>
     private const double LongJob = 6e6, AlwaysAfforded = 64, Overrun = 10;
 
@@ -89,7 +95,7 @@ internal sealed class Quadrature(MeanAxis space, MeanAxis time, Func<int, Resolu
         Resolution current = first;
         double most = Math.Clamp(LongJob / means, AlwaysAfforded, MostEach);
         bool IsWorth(QuadratureError error, Resolution finer) =>
-            error.Excess > 1 && finer.Points <= (error.IsLarge ? Math.Min(Overrun * most, MostEach) : most);
+            error.Excess > 1 && finer.Points <= (error.IsGross ? Math.Min(Overrun * most, MostEach) : most);
         while (current.Points <= MostEach)
         {
             Resolution inSpace = space == MeanAxis.None ? current : current with { Side = Grow(current.Side) };
@@ -126,7 +132,8 @@ internal sealed class Quadrature(MeanAxis space, MeanAxis time, Func<int, Resolu
                 Math.Sqrt(Enumerable.Range(0, count).Average(i => variances[first + i] > 0 ? Math.Pow(error(i), 2) : 0));
             return new QuadratureError(
                 Typical(i => (means[i] - means[first + i]) / Math.Sqrt(variances[first + i])),
-                WholeSdError * Typical(i => Math.Sqrt(variances[i] / variances[first + i]) - 1));
+                WholeSdError * Typical(i => Math.Sqrt(variances[i] / variances[first + i]) - 1),
+                Typical(i => means[i] - means[first + i]) / spread);
         }
 
         return (Against(inSpace), Against(inTime));

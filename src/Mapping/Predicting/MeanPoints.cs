@@ -35,7 +35,8 @@ internal static class MeanPoints
             new Quadrature(places.Area, times.Period, (count, resolution) => Sample(tried, times, count, resolution), support =>
             posterior?.Central.PredictSums(support.Points, support.Starts!, [support.Weights!], silent, check: false)[0]
             ?? new Moments(
-                new double[support.Count], PriorVariances.Of(setup.Model, support.Points, support.Starts!, support.Weights!, silent)));
+                new double[support.Count], PriorVariances.Of(setup.Model, support.Points, support.Starts!, support.Weights!, silent)),
+            posterior is null ? 0 : posterior.Data.Unit * Math.Sqrt(posterior.Data.Values.Average(value => value * value)));
         (Resolution chosen, QuadratureError inSpace, QuadratureError inTime) =
             quadrature.Choose(new(side, times.PointsPerPeriod ?? 1, places.Axes), means);
 
@@ -66,7 +67,7 @@ internal static class MeanPoints
         })]);
     }
 
-    /// <summary>Too few points are a warning where the user set them, and a refusal where the job cannot afford more.</summary>
+    /// <summary>A job that cannot afford a right result is refused, unless the user has set its points.</summary>
     private static void Warn(JobRun run, string code, string? points, QuadratureError error, MeanAxis axis, Wording setting)
     {
         if (!error.IsLarge)
@@ -77,12 +78,12 @@ internal static class MeanPoints
         string sds = error.Sd < 1 ? $"about {100 * error.Sd:F0}%" : "a factor of two or more";
         string fault = $"The field changes faster than {points} can follow, which puts the means off by about {error.Mean:G2} sd, "
             + $"and their sds by {sds}";
-        if (axis == MeanAxis.Free)
+        if (axis == MeanAxis.Free && error.IsGross)
         {
             throw new InputException(
                 $"{fault}. More would take too long. Ask for fewer places or shorter periods, or set the points yourself with {setting}.");
         }
 
-        run.Warn(code, $"{fault}. Raise {setting}, or leave it out.", ("mean_error", error.Mean), ("sd_error", error.Sd));
+        run.Warn(code, $"{fault}. Set more points with {setting}.", ("mean_error", error.Mean), ("sd_error", error.Sd));
     }
 }

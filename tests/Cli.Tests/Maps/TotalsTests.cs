@@ -14,7 +14,7 @@ public sealed class TotalsTests : MapFixture
     {
         // x + 10 y averages 37, and is above 40 on 84 - 14 * 3.3 of the box.
         Dictionary<string, double[]> row =
-            Table(["krige", Plane(), "--crs", "none", "--kernel", "exponential", "--variance", "1e-6", .. PlaneModel[4..], option, Polygons(Box), "--totals", "--exceed", "40,99"]);
+            Table(["krige", Plane(), "--crs", "none", "--kernel", "exponential", "--variance", "1e-6", .. PlaneModel[4..], option, Polygons(Box), "--cell", "0.1", "--totals", "--exceed", "40,99"]);
         Assert.Equal(84, Assert.Single(row["area"]), 1e-9);
         Assert.Equal(84 * 37, row["total"][0], 15.0);
         Assert.Equal(37.8, row["area_above_40"][0], 0.3);
@@ -32,7 +32,7 @@ public sealed class TotalsTests : MapFixture
             .Where(column => column.Key.StartsWith("sim_", StringComparison.Ordinal)).Select(column => column.Value)];
         void Compare(string name, Func<double[], double> measure)
         {
-            double[] sizes = Array.ConvertAll(draws, measure);
+            double[] sizes = [.. draws.Select(measure)];
             double mean = sizes.Average(), sd = Math.Sqrt(sizes.Average(size => (size - mean) * (size - mean)));
             Assert.Equal(mean, row[name][0], 0.2 * sd);
             Assert.Equal(sd, row[name + "_sd"][0], 0.12 * sd);
