@@ -106,6 +106,8 @@ with_raster_facts <- function(given, raster, known) {
 }
 
 write_raster <- function(raster, name, folder) {
+  if (name == "at") refuse("at takes points. To predict on the grid of a raster, give it as like.")
+  if (name != "like" && !terra::hasValues(raster)) refuse("The raster given as ", name, " has no values.")
   path <- new_path(folder, if (name == "covariates") names(raster)[1] else name, ".tif")
 
   # Adding zero leaves the codes of a factor without their labels. The tool finds the time of a band in its name.

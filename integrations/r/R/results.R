@@ -85,7 +85,7 @@ numbered <- function(targets) {
 # The user's own rows, with their types and geometry, and the results. A series repeats them for each time.
 join <- function(targets, path) {
   table <- utils::read.csv(path, check.names = FALSE, encoding = "UTF-8")
-  added <- setdiff(names(table)[-seq_len(match(row_column, names(table)))], "WKT")
+  added <- setdiff(names(table)[-seq_len(match(row_column, names(table)))], c("WKT", attr(targets, "sf_column")))
   rows <- if (is.data.frame(targets)) targets[table[[row_column]], , drop = FALSE] else targets[table[[row_column]], ]
   clashes <- names(rows) %in% added
   if (any(clashes)) names(rows)[clashes] <- paste0(names(rows)[clashes], "_input")

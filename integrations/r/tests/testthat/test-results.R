@@ -25,6 +25,11 @@ test_that("sf and terra objects bring their systems, and come back as such", {
   }
 })
 
+test_that("bare geometry, whose column sf calls x, can be the targets", {
+  result <- with_model(krige, meuse_layer(), value = "zinc", at = sf::st_geometry(meuse_layer())[1:2])
+  expect_equal(result$mean, with_model(krige, meuse(), value = "zinc", at = meuse()[1:2, ])$mean)
+})
+
 test_that("points keep their rows and types", {
   targets <- data.frame(x = c(NA, 179500 + 1 / 3, 181000), y = c(NA, 331000.25, 333000), id = c(NA, "007", "=\"1\",\n2"), mean = 1:3)
   expect_warning(result <- with_model(krige, meuse(), value = "zinc", at = targets), "1 missing coordinate", class = "geostat_warning")

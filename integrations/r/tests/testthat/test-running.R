@@ -31,6 +31,7 @@ test_that("bad input is refused with its cause", {
   refused(krige(soil, explained = "no"), "TRUE or FALSE")
   refused(krige(soil, cell = NA), "takes SIZE")
   refused(krige(soil, covariates = c("lead,copper", "elevation")), "commas")
+  refused(krige(soil, crs = "none", at = terra::rast(volcano)), "give it as like")
   refused(krige(soil[0, ]), "is empty")
   refused(krige(setNames(soil[1:3], 1:3)), "only numbers for names")
 })
