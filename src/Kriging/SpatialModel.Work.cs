@@ -11,9 +11,7 @@ public sealed partial record SpatialModel
     public static SpatialModel Fit(Observations observations, ModelSpec? spec = null, Execution? execution = null)
     {
         (spec ??= new ModelSpec()).Check(observations);
-        return observations.Secondary.Count > 0
-            ? JointChoice.Fit(observations, spec, execution ?? Execution.Default)
-            : ModelChoice.Fit(observations, InstrumentFit.Settle(spec, observations), execution ?? Execution.Default);
+        return ModelChoice.Fit(observations, spec, execution ?? Execution.Default);
     }
 
     /// <summary>The field given observations.</summary>
@@ -25,13 +23,23 @@ public sealed partial record SpatialModel
     }
 
     /// <summary>
-    /// Realisations of the field with no observations, about <see cref="Trend.Mean"/> or zero: one array of values at the sites for each.
+    /// Realisations of the expected reading with no observations, about <see cref="Trend.Mean"/> or zero: one array of values at the sites for each.
     /// </summary>
-    public double[][] Simulate(Sites sites, int count, int seed, KrigingOptions? options = null, Execution? execution = null)
+    public double[][] Simulate(Sites sites, int count, int seed, KrigingOptions? options = null, Execution? execution = null) =>
+        Simulate(sites, count, seed, readings: false, options ?? new KrigingOptions(), execution ?? Execution.Default);
+
+    /// <summary>The same, or single readings with their noise.</summary>
+    internal double[][] Simulate(Sites sites, int count, int seed, bool readings, KrigingOptions options, Execution execution)
     {
-        double[][] draws = PriorDraws.Draw(this, sites, count, seed, options ?? new KrigingOptions(), execution ?? Execution.Default);
+        double[][] draws = PriorDraws.Draw(this, sites, count, seed, options, execution);
+        (ExpectedReading wayBack, double[]? localSds) = (Member.WayBackOf(this), LocalSd?.At(new ModelSpace(this).Adopt(sites)));
+        for (int k = 0; k < count; k++)
+        {
+            Realisations.TakeBack(draws[k], readings ? this : null, wayBack, sites, localSds, new CounterRandom(seed, long.MinValue + k));
+        }
+
         return Circular is { } period
-            ? Array.ConvertAll(draws, draw => Array.ConvertAll(draw, angle => Directions.Wrap(angle, period)))
+            ? Array.ConvertAll(draws, draw => Array.ConvertAll(draw, angle => Angles.Wrap(angle, period)))
             : draws;
     }
 }

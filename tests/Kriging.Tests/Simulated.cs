@@ -36,7 +36,14 @@ internal static class Simulated
 
     public static Observations Of(double[] x, double[] y, double[] values) => new(new Sites(x, y), values);
 
-    public static Prediction Predicted(ValueTransform transform, params Component[] components) => new(new Marginals(components, transform, _ => 0), Execution.Default);
+    public static Prediction Predicted(ValueTransform transform, params Component[] components) => 
+        new(new Marginals([.. components.Select(one => one with { WayBack = new(transform) })], _ => 0), Execution.Default);
+
+    public static VecchiaLikelihood Likelihood(SpatialModel model, Observations rows, int neighbors = 30)
+    {
+        var data = new StandardizedData(model, rows);
+        return VecchiaLikelihood.Create(data, RowWeights.Find(data, Execution.Default), neighbors, Execution.Default);
+    }
 
     public static double Rmse(Prediction predicted, double[] truth) => Math.Sqrt(truth.Select((value, i) => Math.Pow(predicted.Mean.Span[i] - value, 2)).Average());
 

@@ -40,6 +40,7 @@ internal static class MapCommands
             Reading = ObservationOptions.Read(line),
             Count = line.Value("--count", "N", "The number of realisations (default: 1). --seed picks them.").Integer() ?? 1,
             Latent = line.Flag("--latent", "Draw the Gaussian field itself, before any link or transform is undone."),
+            Readings = line.Flag("--readings", "Draw single readings, each with its own noise."),
             Out = MapOptions.Out(line),
             Style = MapOptions.Style(line),
             Where = MapOptions.Places(line),

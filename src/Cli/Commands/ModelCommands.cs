@@ -28,7 +28,7 @@ internal static class ModelCommands
             FoldCount = leavesOneOut ? null : folds.Integer(),
             By = line.Value("--by", "random|block|day|COLUMN",
                 "What a fold is made of: rows, blocks of space, whole days, or the groups of a column, "
-                + "also written column:NAME (default: random)."),
+                + "also written column:NAME (default: what resembles the map's gaps)."),
             HideWith = line.Flag("--hide-with", "Hide the variables of --with too at a held-out site (default: they stay known there)."),
             Refit = line.Flag("--refit", "Choose and fit the model anew in each fold, in place of once on all the rows."),
             Out = line.Repeated("--out", "FILE",

@@ -27,7 +27,7 @@ internal sealed class Arguments(Command command)
 
     /// <summary>Whatever the command line names, other than an output, may be an input.</summary>
     public string[] PossibleInputs => [.. (_parsed?.CommandResult.Children ?? [])
-        .Where(result => result is not OptionResult { Option.Name: "--out" or "--report" })
+        .Where(result => result is not OptionResult { Option.Name: "--out" or "--report" or "--suspects" })
         .SelectMany(result => result.Tokens).Select(token => token.Value)];
 
     /// <summary>Ends the declaring run.</summary>

@@ -87,6 +87,7 @@ internal static class MapOptions
         MinExplained = line.Value("--min-explained", "SHARE",
             "Leave blank the places where the data explain less than this share, such as 0.2.").Number ?? 0,
         Latent = line.Flag("--latent", "Map the Gaussian field itself, before any link or transform is undone."),
+        Readings = line.Flag("--readings", "Give the bands of a single new reading, noise included, as validate scores them."),
     });
 
     private static (double, double)? Heights(OptionValue extent) => extent.Numbers switch

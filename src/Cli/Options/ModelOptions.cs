@@ -24,7 +24,7 @@ internal static class ModelOptions
             "--with",
             "A,B",
             "Other variables to cokrige with: columns of the input, or FILE:COLUMN. Any cell may be blank.").List,
-        Source = line.Value("--source", "COLUMN|file", "The rows come from several instruments, each with a bias and a noise of its own."),
+        Source = line.Value("--source", "COLUMN|file", "The rows come from several instruments, each with its bias, gain and noise."),
     };
 
     public static KrigingOptions Method(Arguments line, KrigingOptions usual) => line.Under("The method", () => ReadMethod(line, usual));
@@ -89,7 +89,7 @@ internal static class ModelOptions
         OptionValue outliers = line.Value("--outliers", "SD|none",
             "Down-weight rows more than this many sd from their neighbours, in place of heavy tails.");
         OptionValue averaging = line.Value("--averaging", "LENGTH|none",
-            "Krige the averages of stretches of track of this length (default: chosen for narrow tracks).");
+            "Krige the averages of stretches of track of this length (default: chosen).");
         var spec = new ModelSpec
         {
             Metric = Metric(line) ?? DistanceMetric.Auto,
@@ -120,6 +120,8 @@ internal static class ModelOptions
                 _ => throw bounds.Refuse("takes LOW,HIGH such as 0,100"),
             },
             Circular = circular.Number,
+            LocalSd = line.Value("--local-sd", "auto|on|off", "Whether the sd varies in space (default: chosen, unless the model is given).")
+                .Choice("auto", "on", "off") is { } local and not "auto" ? local == "on" : null,
             OverpassVariance = overpass.Text == "none" ? 0 : overpass.Number,
             OutlierLimit = outliers.Text == "none" ? double.PositiveInfinity : outliers.Number,
         };

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Doubles = Geostat.Factorization.NativeLanes<double>;
 
@@ -10,12 +11,19 @@ internal sealed record VariableSills(int Axis, double[][] Matrix);
 
 /// <summary>
 /// A window on a <see cref="KernelSum"/> of several variables: the linear model of coregionalization.
-/// An entry is the sum over the terms of a correlation times the sill between the two points' variables.
+/// An entry is the sum over the terms of a correlation times the sill between the two points' variables, plus any errors that a
+/// batch shares.
 /// </summary>
 internal sealed unsafe class CoregionalBlock(KernelSum matrix) : MatrixBlock
 {
     private readonly KernelBlock[] _correlations =
-        Array.ConvertAll(matrix.Terms, term => new KernelBlock(new KernelSum(matrix.Points, [WithoutVariables(term, matrix.Points.Dimension)])));
+        [.. matrix.Terms.TakeWhile(term => term.Sills is not null)
+        .Select(term => new KernelBlock(new KernelSum(matrix.Points, [WithoutVariables(term, matrix.Points.Dimension)])))];
+
+    private readonly KernelBlock? _ofBatches = matrix.Batches is null
+        ? null
+        : new(matrix with { Terms = Array.FindAll(matrix.Terms, term => term.Sills is null), Nugget = 0, Noise = null });
+
 
     private readonly int _variables = matrix.Terms[0].Sills!.Matrix.Length;
     private readonly AlignedBuffer _buffer = new();
@@ -38,8 +46,10 @@ internal sealed unsafe class CoregionalBlock(KernelSum matrix) : MatrixBlock
         {
             int index = indices[i < indices.Length ? i : 0];
             variables[i] = matrix.Points[index][axis];
-            variances[i] = matrix.Nugget + (matrix.Noise?[index] ?? 0);
+            variances[i] = matrix.Nugget + (matrix.Noise?[index] ?? 0) + (matrix.Batches?[index] >= 0 ? matrix.VarianceWithinBatch : 0);
         }
+
+        _ofBatches?.Gather(indices);
 
         for (int term = 0; term < _correlations.Length; term++)
         {
@@ -63,7 +73,9 @@ internal sealed unsafe class CoregionalBlock(KernelSum matrix) : MatrixBlock
     [MethodImpl(Simd.Hot)]
     public override void Column(int column, int start, int end, double* destination)
     {
+        Debug.Assert((start | end) % Simd.Tile == 0 && end <= _stride && (uint)column < _stride, "A column is read in whole tiles of the block.");
         new Span<double>(destination + start, end - start).Clear();
+        _ofBatches?.Column(column, start, end, destination);
         double* correlations = Correlations;
         for (int term = 0; term < _correlations.Length; term++)
         {

@@ -9,7 +9,7 @@ internal sealed record KernelTerm(Kernel Kernel, double Variance, double[] Trans
     /// <summary>True for an error that only the points of one batch share. A point with no batch, such as a target, has none of it.</summary>
     public bool WithinBatch { get; init; }
 
-    /// <summary>Stands in for <see cref="Variance"/> where the points belong to several variables. Every term of a sum has it, or none.</summary>
+    /// <summary>Stands in for <see cref="Variance"/> where the points belong to several variables. Such terms come first.</summary>
     public VariableSills? Sills { get; init; }
 
     public static KernelTerm Isotropic(Kernel kernel, double variance, double range, int dimension)

@@ -51,6 +51,9 @@ internal static class Arrays
         return result;
     }
 
+    /// <summary>Some arrays one after another. A single one is not copied.</summary>
+    public static double[] Join(double[][] parts) => parts is [var only] ? only : [.. parts.SelectMany(part => part)];
+
     public static int[] Indices(int count, int first = 0)
     {
         int[] indices = new int[count];

@@ -142,6 +142,12 @@ public sealed class Observations
 
     internal double AboveAt(int row) => Above.IsEmpty ? double.NaN : Above.Span[row];
 
+    internal bool IsCensored(int row) => !double.IsNaN(BelowAt(row)) || !double.IsNaN(AboveAt(row));
+
+    /// <summary>A row's value. Of a censored row it is the value nearest to a guess that its limits allow.</summary>
+    internal double NearestTo(int row, double guess) =>
+        IsCensored(row) ? double.MaxNumber(double.MinNumber(guess, BelowAt(row)), AboveAt(row)) : Values.Span[row];
+
     /// <summary>The same rows with their counts divided by their exposures or trials.</summary>
     internal Observations PerUnit() => Exposures.IsEmpty && Trials.IsEmpty ? this : new(Sites, Values.ToArray().Select((count, row) => count / SizeAt(row)).ToArray())
     {

@@ -62,6 +62,11 @@ public sealed class Sites
         }
     } = ReadOnlyDictionary<string, ReadOnlyMemory<double>>.Empty;
 
+    /// <summary>
+    /// For rows that a model has sorted by instrument and variable, the group of each. Null stands for group 0, which is what is mapped.
+    /// </summary>
+    internal int[]? Groups { get; init; }
+
     /// <summary>Whether the sites have heights.</summary>
     public bool HasZ => !Z.IsEmpty;
 
@@ -110,6 +115,7 @@ public sealed class Sites
             Time = Rows.Gather(Time.Span, rows),
             TimeAxis = TimeAxis,
             Covariates = covariates,
+            Groups = Groups is null ? null : Rows.Gather<int>(Groups, rows),
         };
     }
 
@@ -133,7 +139,7 @@ public sealed class Sites
                 + "Check that the coordinate systems suit the data.");
         }
 
-        return new(x, y, crs) { Z = Z, Time = Time, TimeAxis = TimeAxis, Covariates = Covariates };
+        return new(x, y, crs) { Z = Z, Time = Time, TimeAxis = TimeAxis, Covariates = Covariates, Groups = Groups };
     }
 
     /// <summary>The same sites, all at one time.</summary>
@@ -141,7 +147,7 @@ public sealed class Sites
     {
         var times = new double[Count];
         Array.Fill(times, time);
-        return new(X, Y, Crs) { Z = Z, Time = times, TimeAxis = axis, Covariates = Covariates };
+        return new(X, Y, Crs) { Z = Z, Time = times, TimeAxis = axis, Covariates = Covariates, Groups = Groups };
     }
 
     /// <summary>The same sites with one more covariate, or with new values for one.</summary>
@@ -177,8 +183,11 @@ public sealed class Sites
     /// <summary>The same sites, all at one height; with none, the sites as they are.</summary>
     internal Sites AtHeight(double? z) => z is { } level ? WithHeights(Enumerable.Repeat(level, Count).ToArray()) : this;
 
+    internal Sites InGroups(int[]? groups) =>
+        new(X, Y, Crs) { Z = Z, Time = Time, TimeAxis = TimeAxis, Covariates = Covariates, Groups = groups };
+
     internal Sites WithoutHeights() => WithHeights(default);
 
     internal Sites WithHeights(ReadOnlyMemory<double> z) =>
-        new(X, Y, Crs) { Z = z, Time = Time, TimeAxis = TimeAxis, Covariates = Covariates };
+        new(X, Y, Crs) { Z = z, Time = Time, TimeAxis = TimeAxis, Covariates = Covariates, Groups = Groups };
 }

@@ -1,10 +1,17 @@
-using Geostat.Factorization;
+using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
 /// <summary>A model with the parameters that a fit may move, and their priors.</summary>
-internal sealed record Candidate(SpatialModel Model, (Parameter Parameter, Prior Prior)[] Priors)
+/// <param name="Model">The first guess, or once it is fitted the best.</param>
+/// <param name="Scales">What the usual priors are stated in.</param>
+internal sealed record Candidate(SpatialModel Model, DataScales Scales)
 {
+    public (Parameter Parameter, Prior Prior)[] Priors { get; init; } = [];
+
+    /// <summary>What sets it apart from the plainest model, in words.</summary>
+    public string[] Features { get; init; } = [];
+
     /// <summary>The log of the odds against its features before the data are seen.</summary>
     public double Price { get; init; }
 
@@ -16,6 +23,9 @@ internal sealed record Candidate(SpatialModel Model, (Parameter Parameter, Prior
     /// <summary>The likelihood that it was fitted on.</summary>
     public VecchiaLikelihood? FittedOn { get; init; }
 
+    /// <summary>The rows of that.</summary>
+    public Observations? Rows { get; init; }
+
     /// <summary>
     /// The log of its probability given the data, but for a constant: the parameters are integrated out, and the price is paid.
     /// </summary>
@@ -23,57 +33,41 @@ internal sealed record Candidate(SpatialModel Model, (Parameter Parameter, Prior
 
     public Parameter[] Free => Array.ConvertAll(Priors, free => free.Parameter);
 
-    public bool IsFree(ParameterKind kind, int structure = 0) => Free.Contains(new Parameter(kind, structure));
+    /// <summary>True if its rows are so few that their likelihood is exact.</summary>
+    public bool IsExact => FittedOn!.Pattern.Order.Length <= RowPattern.FewRows;
 
-    /// <summary>The same, not yet fitted, with another model to start from, and perhaps other priors or more parameters.</summary>
-    public Candidate With(SpatialModel model, params (Parameter Parameter, Prior Prior)[] priors) =>
-        new(model, [.. Priors.Where(old => !priors.Any(free => free.Parameter == old.Parameter)), .. priors]) { Price = Price };
+    public bool IsFree(Parameter parameter) => Priors.Any(free => free.Parameter == parameter);
 
-    /// <summary>The same with a feature that has a price.</summary>
-    public Candidate Costing(double price) => this with { Price = Price + price };
+    public Prior PriorOf(Parameter parameter) => Array.Find(Priors, free => free.Parameter == parameter).Prior;
+
+    /// <summary>The same, not yet fitted, with another model to start from.</summary>
+    public Candidate With(SpatialModel model) => new(model, Scales) { Priors = Priors, Features = Features, Price = Price };
+
+    /// <summary>The same with a feature that has a name and a price.</summary>
+    public Candidate Adding(string feature, double price) => this with { Features = [.. Features, feature], Price = Price + price };
+
+    /// <summary>The same with a parameter free, under its usual prior or another. It starts where it is.</summary>
+    public Candidate Freeing(Parameter parameter, Prior? prior = null) =>
+        With(Model) with { Priors = [.. Priors.Where(free => free.Parameter != parameter), (parameter, prior ?? parameter.UsualPrior(Scales))] };
+
+    /// <summary>The same with a new parameter, which starts at the centre of its prior.</summary>
+    public Candidate Starting(Parameter parameter, Prior? prior = null) =>
+        With(parameter.With!(Model, (prior ?? parameter.UsualPrior(Scales)).Start)).Freeing(parameter, prior);
+
+    /// <summary>The same with some parameters held where they are.</summary>
+    public Candidate Holding(Func<Parameter, bool> isHeld) => With(Model) with { Priors = Array.FindAll(Priors, free => !isHeld(free.Parameter)) };
 
     /// <summary>The same with a free anisotropy in each structure whose range is free.</summary>
-    public Candidate WithAnisotropy(DataScales scales)
-    {
-        ParameterKind[] kinds = Model.Crs.IsGeographic ? [ParameterKind.Stretch] : [ParameterKind.Stretch, ParameterKind.Shear];
-        return With(Model, [..
-            from range in Free
-            where range.Kind == ParameterKind.Range
-            from kind in kinds
-            select (range with { Kind = kind }, scales.Prior(kind))]);
-    }
+    public Candidate WithAnisotropy() => Structures.Where(term => IsFree(term.Range))
+        .SelectMany(term => Model.Crs.IsGeographic ? [term.Stretch] : new[] { term.Stretch, term.Shear })
+        .Aggregate(this, (candidate, parameter) => candidate.Freeing(parameter));
 
     /// <summary>The same with a free dip wherever there is a vertical range, and a free direction unless a long axis is given.</summary>
-    public Candidate WithDip(ModelSpec spec, DataScales scales)
-    {
-        ParameterKind[] kinds = spec.Anisotropy is { Ratio: not 1 } ? [ParameterKind.Dip] : [ParameterKind.Dip, ParameterKind.Roll];
-        return With(Model, [..
-            from structure in Model.Structures.Index()
-            where structure.Item.VerticalRange is not null
-            from kind in kinds
-            select (new Parameter(kind, structure.Index), scales.Prior(kind))]);
-    }
+    public Candidate WithDip(ModelSpec spec) => Structures.Where(term => Model.Structures[term.Index].VerticalRange is not null)
+        .SelectMany(term => spec.Anisotropy is { Ratio: not 1 } ? [term.Dip] : new[] { term.Dip, term.Roll })
+        .Aggregate(this, (candidate, parameter) => candidate.Freeing(parameter));
 
-    /// <summary>
-    /// The same with another kernel in the first structure, and a range at which it starts about as correlated at short distances.
-    /// </summary>
-    public Candidate WithKernel(Kernel kernel)
-    {
-        static double Reach(Kernel kernel) => kernel.Smoothness <= 0.5 ? 1 : Math.Min(2.6, 1.2 + (kernel.Smoothness / 2));
-        CovarianceStructure old = Model.Structures[0];
-        double Factor(ParameterKind kind) => IsFree(kind) ? Reach(old.Kernel) / Reach(kernel) : 1;
-        CovarianceStructure changed = old with
-        {
-            Kernel = kernel,
-            Range = old.Range * Factor(ParameterKind.Range),
-            TimeRange = old.TimeRange * Factor(ParameterKind.TimeRange),
-            VerticalRange = old.VerticalRange * Factor(ParameterKind.VerticalRange),
-        };
-
-        // A smoother field leaves more to the nugget, and a nugget near zero is slow to grow.
-        double nugget = IsFree(ParameterKind.Nugget) ? Math.Max(Model.Nugget, 1e-3 * old.Variance) : Model.Nugget;
-        return With(Model with { Structures = [changed, .. Model.Structures.Skip(1)], Nugget = nugget });
-    }
+    public IEnumerable<StructureTerm> Structures => Term.Of(Model).OfType<StructureTerm>();
 
     /// <summary>Adds the priors to a likelihood.</summary>
     public Evaluation? AddPriors(Evaluation? likelihood)

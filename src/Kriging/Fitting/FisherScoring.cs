@@ -105,13 +105,13 @@ internal sealed class FisherScoring(VecchiaLikelihood likelihood, Candidate cand
 
     private static (double Low, double High) Box(Parameter parameter, Prior prior, SpatialModel model, double size)
     {
-        (double down, double up) = parameter.Kind switch
+        (double down, double up) = parameter.Steps switch
         {
-            _ when parameter.IsNoise => (0.97, 10),
-            _ when parameter.IsAnisotropy || parameter.IsLoading || parameter.Kind == ParameterKind.Smoothness => (0.6, 0.6),
-            _ => (1.5, 1.5),
+            StepKind.Linear => (0.97, 10),
+            StepKind.Logarithmic => (1.5, 1.5),
+            _ => (0.6, 0.6),
         };
-        if (parameter.IsAngle)
+        if (parameter.Steps == StepKind.Turn)
         {
             return (-down * size, up * size);
         }

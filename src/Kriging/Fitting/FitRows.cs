@@ -37,7 +37,7 @@ internal static class FitRows
         }
 
         Sort(0, rows.Count, 0);
-        return rows.Subset(order);
+        return rows.Subset(order).WithSecondary([.. rows.Secondary.Select(InOrder)]);
     }
 
     /// <summary>
@@ -46,57 +46,44 @@ internal static class FitRows
     /// </summary>
     public static Observations WithoutExactRepeats(Observations rows, bool noNugget)
     {
-        var distinct = new DistinctPoints(
-            new ModelSpace(rows.Sites.Crs, rows.Sites.HasZ, rows.Sites.HasTime, rows.Sites.TimeAxis).Embed(rows.Sites),
-            null);
-        if (distinct.Points.Count == rows.Count || rows.Sources.Count > 0 || rows.Errors.Span.ContainsAnyExcept(0))
-        {
-            return rows;
-        }
-
+        rows = rows.WithSecondary([.. rows.Secondary.Select(variable => WithoutExactRepeats(variable, noNugget: false))]);
+        Pool sites = Pool.AtOneSite(rows.Sites, Pool.Number(rows.Sources));
         double[] values = rows.Values.ToArray();
-        int[][] sites = [.. Arrays.Indices(rows.Count).GroupBy(row => distinct.Labels[row]).Select(site => site.ToArray())];
-        if (!noNugget && sites.Any(site => site.Any(row => values[row] != values[site[0]])))
-        {
-            return rows;
-        }
-
-        return new Observations(
-            rows.Sites.Subset([.. sites.Select(site => site[0])]),
-            sites.Select(site => site.Average(row => values[row])).ToArray());
+        bool areCopies = values.Index().All(row => row.Item == values[sites.Firsts[sites.Labels[row.Index]]]);
+        return sites.Count == rows.Count || rows.Errors.Span.ContainsAnyExcept(0) || !(noNugget || areCopies)
+            ? rows
+            : sites.AsRows(rows, rows.Sites.Subset(sites.Firsts), sites.Average(values), null);
     }
 
     /// <summary>
-    /// At most about <paramref name="most"/> rows. Half are spread evenly, and tell the long ranges. Half come in small clusters,
-    /// and tell the nugget and the smoothness. The clusters of the least and the greatest value are among them,
-    /// as a gross error may be either.
+    /// At most about <paramref name="most"/> rows, and the index of each one of the mapped variable. Half are spread evenly, and tell the
+    /// long ranges. Half come in small clusters, and tell the nugget and the smoothness. The clusters of each variable's least and greatest
+    /// value are among them, as a gross error may be either.
     /// </summary>
-    public static Observations Sample(Observations rows, int most, SpatialModel model, Execution execution)
+    public static (Observations Rows, int[] Indices) Sample(Observations rows, int most, SpatialModel model, Execution execution)
     {
-        if (rows.Count <= most)
+        Observations[] variables = [rows, .. rows.Secondary];
+        if (variables.Sum(variable => variable.Count) <= most)
         {
-            return rows;
+            return (rows, Arrays.Indices(rows.Count));
         }
 
-        var space = new ModelSpace(model);
-        var tree = new KdTree(space.Embed(rows.Sites).Transform(space.Metric(model.Structures)), rows.Count, execution);
-        CounterRandom single = new CounterRandom(0, 1);
-        CounterRandom cluster = new CounterRandom(0, 2);
-        double share = 0.5 * most / rows.Count;
-        (double least, double greatest) = Rows.Range(rows.Values.Span);
-        int[] extremes = [rows.Values.Span.IndexOf(least), rows.Values.Span.IndexOf(greatest)];
-        int[] leaves =
-        [
-            .. Enumerable.Range(0, rows.Count).Where(slot => extremes.Contains(tree.Label(slot))).Select(slot => slot / KdTree.LeafSize),
-        ];
+        (var space, Sites sites) = (new ModelSpace(model), RowGroups.Stack(model, variables));
+        var tree = new KdTree(space.Embed(sites).Transform(space.Metric(model.Structures)), sites.Count, execution);
+        int[] firsts = [.. variables.Select((_, a) => variables.Take(a).Sum(variable => variable.Count))];
+        HashSet<int> extremes = [.. variables.Zip(firsts).SelectMany(one => one.First.Values.Span is var values && Rows.Range(values) is var (least, greatest)
+            ? new[] { one.Second + values.IndexOf(least), one.Second + values.IndexOf(greatest) }
+            : [])];
+        HashSet<int> leaves = [.. Enumerable.Range(0, sites.Count).Where(slot => extremes.Contains(tree.Label(slot))).Select(slot => slot / KdTree.LeafSize)];
 
         // Each source or variable has an equal part of the sample, so that a few reference rows are not lost among many others.
-        int[] labels = Array.ConvertAll(RowLabels.Of(RowLabels.SitesOf(model, rows)).ToArray(), label => (int)label);
-        double[] shares = [.. Enumerable.Range(0, space.Labels.Length + 1).Select(
-            label => 0.5 * most / (space.Labels.Length + 1) / labels.AsSpan().Count(label))];
-        double ShareOf(int slot) => labels.Length == 0 ? share : shares[labels[tree.Label(slot)]];
+        int[] groups = sites.Groups ?? new int[sites.Count];
+        double[] shares = [.. space.Groups.Select((_, group) => 0.5 * most / space.Groups.Length / groups.AsSpan().Count(group))];
+        (CounterRandom single, CounterRandom cluster) = (new(0, 1), new(0, 2));
         bool IsTaken(int slot) => leaves.Contains(slot / KdTree.LeafSize)
-            || Math.Min(single.Uniform(slot), cluster.Uniform(slot / KdTree.LeafSize)) < ShareOf(slot);
-        return rows.Subset([.. Enumerable.Range(0, rows.Count).Where(IsTaken).Select(tree.Label).Order()]);
+            || Math.Min(single.Uniform(slot), cluster.Uniform(slot / KdTree.LeafSize)) < shares[groups[tree.Label(slot)]];
+        int[] taken = [.. Enumerable.Range(0, sites.Count).Where(IsTaken).Select(tree.Label).Order()];
+        int[] Own(int a) => [.. taken.Select(row => row - firsts[a]).Where(row => row >= 0 && row < variables[a].Count)];
+        return (rows.Subset(Own(0)).WithSecondary([.. rows.Secondary.Select((variable, k) => variable.Subset(Own(k + 1)))]), Own(0));
     }
 }

@@ -3,89 +3,83 @@ using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
-/// <summary>
-/// Fits candidates to one set of rows. They share an order, a pattern and the rows' weights until those are renewed, so their
-/// likelihoods compare exactly.
-/// </summary>
-/// <param name="rows">The observations, in the model's coordinate system.</param>
-/// <param name="scales">The scales of all the data.</param>
+/// <summary>Fits a candidate's free parameters to some rows. One that cannot be evaluated comes back without a fit.</summary>
 /// <param name="execution">Where to run.</param>
-/// <param name="weights">The rows' weights until the first renewal, if they are not to be found under the first candidate.</param>
-internal sealed class Fitter(Observations rows, DataScales scales, Execution execution, RowWeights? weights = null)
+internal sealed class Fitter(Execution execution)
 {
     private const int MostAlternations = 40, ManyRows = 10_000;
 
     /// <summary>Working rows are found to about this much in the log-likelihood.</summary>
     private const double LeastAlternationGain = 0.02;
 
-    private VecchiaLikelihood? _first;
-
-    public Observations Rows => rows;
-
-    public DataScales Scales => scales;
-
     public Execution Execution => execution;
 
-    /// <summary>True if the rows are so few that their likelihood is exact.</summary>
-    public bool IsExact => rows.Count <= RowPattern.FewRows;
+    /// <summary>A rough fit on a pattern and weights that are found under the candidate's own model.</summary>
+    /// <param name="candidate">The candidate.</param>
+    /// <param name="rows">The rows, in the model's coordinate system.</param>
+    /// <param name="start">The weights of the same rows under a similar model.</param>
+    public Candidate Fit(Candidate candidate, Observations rows, RowWeights? start = null) =>
+        Anew(candidate, rows, start, RoughTolerance(rows), RoughNeighbors(rows));
 
-    /// <summary>A rough fit on the current pattern. A candidate that cannot be evaluated comes back without a fit.</summary>
-    public Candidate Fit(Candidate candidate) => Fit(candidate, Math.Max(0.03, 2e-5 * rows.Count), rows.Count > ManyRows ? 14 : 24);
+    /// <summary>A rough fit that holds some weights fixed. It keeps the candidate's pattern if that is of the same rows.</summary>
+    public Candidate FitWeighted(Candidate candidate, Observations rows, RowWeights weights) => Maximize(candidate, rows, RoughTolerance(rows), data =>
+        candidate.Rows == rows
+            ? new VecchiaLikelihood(data, weights, candidate.FittedOn!.Pattern)
+            : VecchiaLikelihood.Create(data, weights, RoughNeighbors(rows), execution));
 
-    /// <summary>Rough fits of several candidates. An exact likelihood is one job, so those run side by side.</summary>
-    public Candidate[] Fit(Candidate[] candidates)
+    /// <summary>A rough fit on the rows, the pattern and the weights of another candidate, so that the two compare exactly.</summary>
+    public Candidate FitBeside(Candidate candidate, Candidate other) => Maximize(candidate, other.Rows!, RoughTolerance(other.Rows!), data =>
+        new VecchiaLikelihood(data, other.FittedOn!.Weights, other.FittedOn.Pattern));
+
+    /// <summary>
+    /// The last fit: on a new and denser pattern, and close to the maximum. With the most rows it stops when a step promises about half a
+    /// unit of log-likelihood, which is what chance gives each parameter.
+    /// </summary>
+    public Candidate Finish(Candidate candidate, Observations rows)
     {
-        if (!IsExact || _first is null)
+        double tolerance = Math.Max(1e-3, (CountOf(rows) > ManyRows ? 5e-6 : 2e-6) * CountOf(rows));
+        return Anew(candidate, rows, candidate.Rows == rows ? candidate.FittedOn?.Weights : null, tolerance, SelectionSettings.DefaultNeighbors);
+    }
+
+    private static int CountOf(Observations rows) => rows.Count + rows.Secondary.Sum(variable => variable.Count);
+
+    private static int RoughNeighbors(Observations rows) => CountOf(rows) > ManyRows ? 14 : 20;
+
+    private static double RoughTolerance(Observations rows) => Math.Max(0.03, 2e-5 * CountOf(rows));
+
+    /// <summary>
+    /// Counts and censored rows then get their working values anew, and are fitted again, until the model stays. With those values held
+    /// fixed, the Gaussian likelihood has the true one's slope, so the two share their maximum.
+    /// </summary>
+    private Candidate Anew(Candidate candidate, Observations rows, RowWeights? start, double tolerance, int neighbors)
+    {
+        Candidate fitted = Maximize(candidate, rows, tolerance, data =>
+            VecchiaLikelihood.Create(data, RowWeights.Find(data, execution, start), neighbors, execution));
+        for (int round = 0; fitted.FittedOn is { Weights.Values: not null } last && fitted.Model != last.Data.Model; round++)
         {
-            return Array.ConvertAll(candidates, Fit);
+            if (round == MostAlternations)
+            {
+                return fitted with { Converged = false };
+            }
+
+            fitted = Maximize(fitted, rows, Math.Max(tolerance, LeastAlternationGain), data =>
+                new VecchiaLikelihood(data, RowWeights.Find(data, execution, last.Weights, last.Pattern), last.Pattern));
         }
 
-        var fitted = new Candidate[candidates.Length];
-        execution.For(
-            fitted.Length,
-            (k, _) => fitted[k] = new Fitter(rows, scales, execution.Serial) { _first = _first }.Fit(candidates[k]));
         return fitted;
     }
 
-    /// <summary>
-    /// A rough fit on a new pattern and new weights, found under the candidate's own model. Many heavy-tailed rows keep their weights:
-    /// near neighbours decide those, and every model that gets so far agrees about them.
-    /// </summary>
-    public Candidate Renew(Candidate candidate)
-    {
-        bool keeps = rows.Count > ManyRows && candidate.Model is { Likelihood: Likelihood.Student, OutlierLimit: null };
-        (_first, weights) = (null, keeps ? _first?.Weights : null);
-        return Fit(candidate);
-    }
-
-    /// <summary>
-    /// The last fit: on a new and denser pattern, and close to the maximum. With the most rows it stops when a step promises about half a unit of
-    /// log-likelihood, which is what chance gives each parameter.
-    /// </summary>
-    public Candidate Finish(Candidate candidate)
-    {
-        (_first, weights) = (null, null);
-        return Fit(candidate, Math.Max(1e-3, (rows.Count > ManyRows ? 5e-6 : 1e-6) * rows.Count), SelectionSettings.DefaultNeighbors);
-    }
-
-    private Candidate Fit(Candidate candidate, double tolerance, int neighbors)
+    private Candidate Maximize(Candidate candidate, Observations rows, double tolerance, Func<StandardizedData, VecchiaLikelihood> create)
     {
         try
         {
-            var likelihood = new VecchiaLikelihood(candidate.Model, rows, _first, neighbors, execution, weights);
-            (Evaluation Best, bool Converged)? fit = new FisherScoring(likelihood, candidate, execution).Maximize(tolerance);
-            if (_first is null && likelihood.Weights?.Values is not null)
-            {
-                fit = Alternate(candidate, fit, tolerance, ref likelihood);
-            }
-
-            _first ??= likelihood;
-            if (fit is var (best, converged))
+            VecchiaLikelihood likelihood = create(new StandardizedData(candidate.Model, rows));
+            if (new FisherScoring(likelihood, candidate, execution).Maximize(tolerance) is var (best, converged))
             {
                 // Laplace's method for the parameters. Each of the trend's coefficients may be as large as the values' own sd.
                 double volume = (candidate.Priors.Length * Math.Log(2 * Math.PI)) - FisherScoring.LogDeterminant(best);
-                double evidence = best.Objective + ((volume - (likelihood.Basis.Count * Math.Log(scales.Variance))) / 2) - candidate.Price;
-                return candidate with { Model = best.Model, Fit = best, Converged = converged, FittedOn = likelihood, Evidence = evidence };
+                double evidence = best.Objective + ((volume - (likelihood.Basis.Count * Math.Log(candidate.Scales.Variance))) / 2) - candidate.Price;
+                return candidate with { Model = best.Model, Fit = best, Converged = converged, FittedOn = likelihood, Rows = rows, Evidence = evidence };
             }
         }
         catch (NotPositiveDefiniteException)
@@ -94,30 +88,5 @@ internal sealed class Fitter(Observations rows, DataScales scales, Execution exe
         }
 
         return candidate.With(candidate.Model);
-    }
-
-    /// <summary>
-    /// Finds the working rows of counts or censored rows anew, and fits again, until the model stays. With those rows held fixed,
-    /// the Gaussian likelihood has the true one's slope, so the two share their maximum.
-    /// </summary>
-    private (Evaluation, bool)? Alternate(
-        Candidate candidate,
-        (Evaluation Best, bool Converged)? fit,
-        double tolerance,
-        ref VecchiaLikelihood likelihood)
-    {
-        for (int round = 0; round < MostAlternations && fit is var (best, _); round++)
-        {
-            RowWeights? next = RowWeights.Find(new StandardizedData(best.Model, rows), rows, execution, likelihood.Weights);
-            likelihood = new VecchiaLikelihood(best.Model, rows, likelihood, 0, execution, next);
-            var scoring = new FisherScoring(likelihood, candidate with { Model = best.Model }, execution);
-            fit = scoring.Maximize(Math.Max(tolerance, LeastAlternationGain));
-            if (fit is null || ReferenceEquals(fit.Value.Best.Model, best.Model))
-            {
-                return fit;
-            }
-        }
-
-        return fit is var (last, _) ? (last, false) : null;
     }
 }

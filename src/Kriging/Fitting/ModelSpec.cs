@@ -6,7 +6,8 @@ namespace Geostat.Kriging;
 /// <summary>How distance is measured between sites that have a coordinate system.</summary>
 public enum DistanceMetric
 {
-    /// <summary>Projected sites stay in their plane. Geographic ones are projected, unless they are too wide for that.</summary>
+    /// <summary>Projected sites stay in their plane, unless it distorts distances and nothing is given in it. Geographic ones are projected,
+    /// unless they are too wide for that.</summary>
     Auto,
 
     /// <summary>In a plane.</summary>
@@ -118,7 +119,7 @@ public sealed record ModelSpec
 
     /// <summary>
     /// The <see cref="TrackAveraging.Length"/>, in the unit of the ranges, or zero for no averaging. If it, the nugget and the
-    /// structures are not given, it is chosen for narrow tracks.
+    /// structures are not given, a model of pooled soundings is among the candidates for rows that come in passes.
     /// </summary>
     public double? Averaging { get; init; }
 
@@ -127,6 +128,11 @@ public sealed record ModelSpec
     /// the source with the most rows.
     /// </summary>
     public string? Reference { get; init; }
+
+    /// <summary>
+    /// Whether the field's and the noise's sd vary in space. If it is null they do where the data show it, unless the model is given in full.
+    /// </summary>
+    public bool? LocalSd { get; init; }
 
     /// <summary>How distance is measured.</summary>
     public DistanceMetric Metric { get; init; }
@@ -155,13 +161,12 @@ public sealed record ModelSpec
         Refuse(
             Averaging is not (null or (>= 0 and < double.PositiveInfinity)),
             $"The length of averaging must be zero or a positive number.");
-        Refuse(
-            FitBoxCox && Transform is not { Counts: null, Bounds: null, Period: null },
-            $"Counts, `Bounds` and `Circular` take no Box-Cox power.");
-        RowChecks.Check(
-            Transform,
-            Likelihood == Kriging.Likelihood.Student || OutlierLimit < double.PositiveInfinity || Averaging > 0,
-            observations);
+        Combinations.Check(
+            Combinations.Of(Likelihood, FitBoxCox || BoxCox is not null) | Combinations.Of(observations)
+            | Combinations.If(Bounds is not null, Feature.Bounds) | Combinations.If(Circular is not null, Feature.Circular)
+            | Combinations.If(CensorBelow is not null, Feature.CensorBelow) | Combinations.If(Trend?.Mean is not null, Feature.KnownMean)
+            | Combinations.If(OutlierLimit < double.PositiveInfinity, Feature.OutlierLimit));
+        RowChecks.Check(Transform, observations);
         Refuse(observations.Count == 0, $"There is no observation to fit a model to.");
         Refuse(
             FitAnisotropy && (Anisotropy is not null || Structures.Any(structure => structure.Range is not null)),
@@ -194,6 +199,9 @@ public sealed record ModelSpec
         (DistanceMetric.Sphere, { IsNone: true }) =>
             throw new InputException($"The sphere needs points with a coordinate system. Give theirs with `Crs`."),
         (DistanceMetric.Sphere, _) => sites.Crs.IsGeographic ? sites.Crs : CoordinateSystem.Wgs84,
+        (DistanceMetric.Auto, { IsGeographic: false, IsNone: false })
+            when Structures.All(one => one.Range is null) && Anisotropy is null && Averaging is not > 0 && Dip is null && !FitDip
+            && ModelSpace.Distortion(sites.Crs, sites) > ModelSpace.HarmlessDistortion => MeasuringSystem(sites.To(CoordinateSystem.Wgs84)),
         (_, { IsGeographic: false }) => sites.Crs,
         (DistanceMetric.Planar, _) => LocalProjections.For(sites)
             ?? throw new InputException(

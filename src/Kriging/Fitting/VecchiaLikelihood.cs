@@ -30,88 +30,73 @@ internal sealed class VecchiaLikelihood
     /// </summary>
     private const int CoarseGroups = 1024, GroupsOfOne = 7;
 
-    private readonly StandardizedData _data;
-    private readonly KernelSum _ranked;
+    private readonly RankedRows _rows;
 
-    // By rank, and in the first model's standardized units.
+    /// <summary>The trend's columns and the values, by rank and in the first model's standardized units.</summary>
     private readonly double[][] _columns;
-    private readonly double[] _errors, _extras;
-
-    /// <summary>Null if the rows have none.</summary>
-    private readonly int[]? _labels;
 
     /// <summary>The part of the log-likelihood that no parameter changes.</summary>
     private readonly double _constant;
 
-    /// <param name="model">The first model.</param>
-    /// <param name="observations">The rows.</param>
-    /// <param name="earlier">
-    /// A likelihood of the same rows whose pattern and weights to keep, so that the two compare; null to find them under the first model.
-    /// </param>
-    /// <param name="neighbors">About the rows of a column in a new pattern.</param>
-    /// <param name="execution">Where to run.</param>
-    /// <param name="weights">The rows' weights, if they are known.</param>
-    public VecchiaLikelihood(
-        SpatialModel model,
-        Observations observations,
-        VecchiaLikelihood? earlier,
-        int neighbors,
-        Execution execution,
-        RowWeights? weights = null)
+    /// <param name="data">The rows under the first model.</param>
+    /// <param name="weights">Their weights.</param>
+    /// <param name="pattern">A pattern of the same rows. Likelihoods that share it and the weights compare exactly.</param>
+    public VecchiaLikelihood(StandardizedData data, RowWeights? weights, RowPattern pattern)
     {
-        _data = new StandardizedData(model, observations);
-        Weights = weights ?? earlier?.Weights ?? RowWeights.Find(_data, observations, execution);
-        StandardizedData working = Weights?.Apply(_data) ?? _data;
-        KernelSum noisy = _data.Covariance with { Noise = working.Noise };
-        Pattern = earlier?.Pattern ?? RowPattern.Build(noisy, _data.Metric, neighbors, RowPattern.FewRows, execution);
-        int[] order = Pattern.Order;
-        _ranked = _data.Covariance.Subset(order);
-        _labels = _data.Space.Labels.Length == 0 ? null : Array.ConvertAll(RowLabels.Of(_data.Sites).Take(order), label => (int)label);
-        _columns = [.. _data.Basis.Columns(_data.Sites).Append(working.Values).Select(column => column.Take(order))];
-        _errors = Array.ConvertAll(
-            model.Transform.ErrorVariances(observations).Take(order),
-            error => error * model.ErrorFactor / model.Variance);
-        _extras = Array.ConvertAll(order, row => (Weights?.Extras[row] ?? 0) / model.Variance);
+        (Data, Weights, Pattern) = (data, weights, pattern);
+        (int[] order, int[]? groups, double[] nuggets) = (pattern.Order, data.Sites.Groups, data.Nuggets(data.Model));
+        _columns = [.. data.Basis.Columns(data.Sites).Append(Working.Values).Select(column => column.Take(order))];
+        _rows = new RankedRows(
+            data.Covariance.Subset(order),
+            groups?.Take(order),
+            Array.ConvertAll(order, row => Math.Max(0, data.Noise[row] - nuggets[groups?[row] ?? 0])),
+            Array.ConvertAll(order, row => weights?.Added(data, row) ?? 0),
+            data.Variables.Length == 1 ? null : Array.ConvertAll(order, row => data.VariableOf(row) == 0));
 
         // A count or a censored row has a probability, not a density, so no transform stretches it.
-        RowModel? kind = RowModel.Of(model, observations);
-        IEnumerable<double> readings = observations.Values.ToArray().Where((_, row) => kind is null || kind.FirstNoise(row, 1) == 0);
-        _constant = model.Transform.LogJacobian(readings) + (Weights?.LogCorrection ?? 0);
+        int first = 0;
+        foreach ((ValueTransform transform, Observations rows) in data.Model.Transforms.Zip(data.Variables))
+        {
+            _constant += transform.LogJacobian(rows.Values.ToArray().Where((_, row) => !(weights?.Extras[first + row] > 0)));
+            first += rows.Count;
+        }
+
+        _constant += (weights?.LogCorrection ?? 0) - order.Sum(row => Math.Log(data.UnitOf(row)));
     }
+
+    /// <summary>The rows under the first model, without their weights.</summary>
+    public StandardizedData Data { get; }
 
     public RowWeights? Weights { get; }
 
     public RowPattern Pattern { get; }
 
-    public TrendBasis Basis => _data.Basis;
+    public TrendBasis Basis => Data.Basis;
 
-    /// <summary>What one standardized unit of the trend is in the (transformed) values' units.</summary>
-    public double Unit => _data.Unit;
+    private StandardizedData Working => Weights?.Apply(Data) ?? Data;
+
+    /// <summary>The likelihood on a new pattern.</summary>
+    /// <param name="data">The rows under the first model.</param>
+    /// <param name="weights">Their weights.</param>
+    /// <param name="neighbors">About the rows of a column.</param>
+    /// <param name="execution">Where to run.</param>
+    public static VecchiaLikelihood Create(StandardizedData data, RowWeights? weights, int neighbors, Execution execution)
+    {
+        KernelSum noisy = data.Covariance with { Noise = (weights?.Apply(data) ?? data).Noise };
+        return new(data, weights, RowPattern.Build(noisy, data.Metric, neighbors, RowPattern.FewRows, execution));
+    }
 
     /// <summary>Null where the model's covariance is not positive definite in floating point.</summary>
     public Evaluation? Evaluate(SpatialModel model, Parameter[] parameters, Execution execution)
     {
-        // Under heavy tails all rows but the suspects count alike.
-        // Weights that follow each row's residual would hold the fit where it started.
-        double unit = Unit * Unit, core = model.Likelihood == Likelihood.Student ? StudentNoise.CoreVariance : 1;
-        double nugget = core * model.Nugget / unit, errorFactor = core * model.ErrorFactor / _data.Model.ErrorFactor;
-        double[] errors = Array.ConvertAll(_errors, error => errorFactor * error);
-        double[] nuggets = Array.ConvertAll(RowLabels.Nuggets(model), own => core * own / unit);
-        KernelSum covariance = _ranked with
-        {
-            Terms = _data.Space.RowTerms(model, unit),
-            Noise = [.. errors.Select((error, rank) => nuggets[_labels?[rank] ?? 0] + error + _extras[rank])],
-            BatchVariance = model.OverpassVariance / unit,
-        };
-        Func<LabelSlopes>? labels = _labels is null
-            ? null
-            : LabelSlopes.Prepare(_labels, covariance.Terms, model, parameters, (unit, unit / core));
-        CovarianceSlopes CreateSlopes() => new(covariance, model, (nugget, errors), parameters, labels?.Invoke());
-        if (Sum(CreateSlopes, parameters.Length, execution) is not { } sums)
+        var slopes = new ModelSlopes(model, Data, parameters);
+        if (Sum(() => new CovarianceSlopes(_rows, slopes), parameters.Length, execution) is not { } sums)
         {
             return null;
         }
 
+        // With r = y − Xβ, the restricted log-likelihood is −(log|K| + rᵀK⁻¹r + log|XᵀK⁻¹X|)/2. The last two are both functions of the
+        // Gram matrix G of X and y, and change with it by the trace of G′ times (r rᵀ + the coefficients' covariance).
         var trend = new TrendEstimate(sums.Gram);
         double[] residual = [.. trend.Coefficients.Select(coefficient => -coefficient), 1], gradient = new double[parameters.Length];
         for (int p = 0; p < parameters.Length; p++)
@@ -132,8 +117,8 @@ internal sealed class VecchiaLikelihood
             }
         }
 
-        double value = _constant - ((sums.LogDeterminant + trend.Misfit + (_errors.Length * Math.Log(2 * Math.PI * unit))) / 2);
-        double objective = value - ((trend.LogDeterminant - (Basis.Count * Math.Log(unit))) / 2);
+        double value = _constant - ((sums.LogDeterminant + trend.Misfit + (_rows.Errors.Length * Math.Log(2 * Math.PI))) / 2);
+        double objective = value - ((trend.LogDeterminant - (2 * Basis.Count * Math.Log(Data.Unit))) / 2);
         return double.IsFinite(objective + gradient.Sum())
             ? new Evaluation(model, value, objective, gradient, sums.Information, trend)
             : null;
@@ -145,8 +130,8 @@ internal sealed class VecchiaLikelihood
         SparsityPattern pattern = Pattern.Pattern;
         var workers = new PerWorker<GroupLikelihood>(execution, () => new GroupLikelihood(createSlopes(), _columns, parameters));
 
-        // A sample could miss a rare label, and saves nothing where the columns outnumber the parameters.
-        int sampled = _labels is null && _columns.Length < parameters ? GroupsOfOne : 1;
+        // A sample could miss a rare group, and saves nothing where the columns outnumber the parameters.
+        int sampled = _rows.Groups is null && _columns.Length < parameters ? GroupsOfOne : 1;
         var parts = new LikelihoodSums?[(pattern.Groups.Count + groupsPerJob - 1) / groupsPerJob];
         execution.ForRanges(pattern.Groups.Count, groupsPerJob, (start, end, worker) =>
         {

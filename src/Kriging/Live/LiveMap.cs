@@ -87,7 +87,7 @@ public sealed class LiveMap : IDisposable
             throw new ArgumentException("A live map has no exact method. More neighbours give more accuracy.", nameof(options));
         }
 
-        if (RowLabels.Names(model).Length > 0)
+        if (RowGroups.Of(model).Length > 1)
         {
             throw new ArgumentException("A live map takes one variable from one kind of instrument.", nameof(model));
         }

@@ -76,7 +76,7 @@ internal sealed class LiveSensors
     {
         int[] reporting = [.. Enumerable.Range(0, values.Length).Where(sensor => !double.IsNaN(values[sensor]))];
         if (_data.Basis.Count > 0
-            && new TrendBasis(_data.Model.Trend, _data.Space, _data.Sites.Subset(reporting), []).Count < _data.Basis.Count)
+            && new TrendBasis(_data.Model, _data.Space, _data.Sites.Subset(reporting), []).Count < _data.Basis.Count)
         {
             throw new InputException(
                 $"The {Words.Count(reporting.Length)} sensor(s) that report cannot fix the {_data.Basis.Count} terms of the trend. "

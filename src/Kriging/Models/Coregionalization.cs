@@ -14,9 +14,6 @@ internal sealed record SecondaryVariable(string Name, ValueTransform Transform);
 /// <param name="Nugget">Their nuggets, and the covariances of the nuggets at one site.</param>
 internal sealed record Coregionalization(IReadOnlyList<SecondaryVariable> Variables, CrossSills Nugget)
 {
-    /// <summary>The range of what the nuggets share, as a share of the shortest range: it correlates only points that coincide.</summary>
-    private const double FinestScale = 1e-7;
-
     /// <summary>With the mapped one.</summary>
     public int Count => Variables.Count + 1;
 
@@ -28,57 +25,12 @@ internal sealed record Coregionalization(IReadOnlyList<SecondaryVariable> Variab
         ? model
         : model with { Structures = [.. model.Structures.Select(structure => structure with { Cross = null })], Joint = null };
 
-    /// <summary>The model after each variable's transformed values are multiplied by its scale.</summary>
-    public static SpatialModel Scaled(SpatialModel model, double[] scales) => model with
-    {
-        Structures = [..
-            model.Structures.Select(one =>
-                one with { Variance = one.Variance * scales[0] * scales[0], Cross = one.Cross!.Scaled(scales) })],
-        Nugget = model.Nugget * scales[0] * scales[0],
-        Joint = model.Joint! with { Nugget = model.Joint.Nugget.Scaled(scales) },
-        Trend = model.Trend with { Mean = model.Trend.Mean * scales[0] },
-    };
-
-    /// <summary>The matrix of sills of each structure, and then that of the part of the nuggets which is shared, if any is.</summary>
-    public static double[][][] Matrices(SpatialModel model)
-    {
-        CrossSills nugget = model.Joint!.Nugget;
-        double[] own = nugget.OwnNoise(model.Nugget);
-        double[][] shared =
-            [.. nugget.Whole(model.Nugget).Select((row, a) => row.Select((sill, b) => a == b ? sill - own[a] : sill).ToArray())];
-        double[][][] structures = [.. model.Structures.Select(structure => structure.Cross!.Whole(structure.Variance))];
-        return nugget.IsShared ? [.. structures, shared] : structures;
-    }
-
-    /// <summary>A term for each of the <see cref="Matrices"/>, in units of <paramref name="unit"/>.</summary>
-    public static KernelTerm[] Terms(SpatialModel model, ModelSpace space, double unit)
-    {
-        var finest = new CovarianceStructure(Kernel.Spherical, 1, FinestScale * model.Structures.Min(structure => structure.Range))
-        {
-            TimeRange = FinestScale * model.Structures.Min(structure => structure.TimeRange),
-            VerticalRange = FinestScale * model.Structures.Min(structure => structure.VerticalRange),
-        };
-        return [.. model.Structures.Append(finest).Zip(Matrices(model), (structure, sills) =>
-            new KernelTerm(structure.Kernel, sills[0][0] / unit, space.Transform(structure))
-            {
-                Sills = new VariableSills(space.VariableAxis, Array.ConvertAll(sills, row => Array.ConvertAll(row, sill => sill / unit))),
-            })];
-    }
-
-    /// <summary>Refuses sills that are no covariance, and what a model of several variables cannot have.</summary>
+    /// <summary>Refuses sills that are no covariance.</summary>
     public static void Check(SpatialModel model)
     {
         if (model.Joint is not { } joint)
         {
             return;
-        }
-
-        if (model is not { Likelihood: Likelihood.Gaussian, OutlierLimit: null, Averaging: null }
-            or not { PassVariance: 0, Instruments: null, Mixture: null })
-        {
-            throw new InputException(
-                "A model of several variables has Gaussian noise, with no outlier limit, averaging, errors of overpasses, "
-                + "instruments or mixture.");
         }
 
         foreach ((int index, CovarianceStructure structure) in model.Structures.Index())

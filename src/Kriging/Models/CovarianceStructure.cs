@@ -35,6 +35,12 @@ public sealed record CovarianceStructure(Kernel Kernel, double Variance, double 
     /// <summary>The degrees by which the structure is then turned about its long axis, so that its right-hand side is the lower.</summary>
     public double Roll { get; init; }
 
+    /// <summary>
+    /// The range along the circle of the year, in radians of chord. The structure then repeats every year: it is a season that varies
+    /// from place to place. Null if it has no season.
+    /// </summary>
+    internal double? SeasonRange { get; init; }
+
     internal bool IsTilted => Dip != 0 || Roll != 0;
 
     /// <summary>The sills of the secondary variables, if the model has any.</summary>

@@ -16,10 +16,6 @@ internal sealed record CrossSills(double[][] Rows)
     public static CrossSills Of(int variables, Func<int, int, double> sill) =>
         new([.. Enumerable.Range(1, variables - 1).Select(a => Enumerable.Range(0, a + 1).Select(b => sill(a, b)).ToArray())]);
 
-    /// <summary>The sills of L Lᵀ, which are valid whatever the loadings L are.</summary>
-    public static CrossSills OfLoadings(double[][] loadings) =>
-        Of(loadings.Length, (a, b) => Enumerable.Range(0, b + 1).Sum(factor => loadings[a][factor] * loadings[b][factor]));
-
     /// <summary>The whole symmetric matrix, given the mapped variable's variance.</summary>
     public double[][] Whole(double first)
     {
@@ -61,8 +57,32 @@ internal sealed record CrossSills(double[][] Rows)
         return loadings;
     }
 
-    /// <summary>The sills after each variable is multiplied by its scale.</summary>
-    public CrossSills Scaled(double[] scales) => Of(scales.Length, (a, b) => scales[a] * scales[b] * Rows[a - 1][b]);
+    /// <summary>The sills after one variable's own is multiplied by a factor. The correlations stay.</summary>
+    public CrossSills Scaled(int variable, double factor) =>
+        Of(Rows.Length + 1, (a, b) => Rows[a - 1][b] * Math.Sqrt(a == variable ? factor : 1) * Math.Sqrt(b == variable ? factor : 1));
+
+    /// <summary>
+    /// The correlation of variable a with an earlier one b, given those before b. Any set of these from −1 to 1 makes a valid matrix.
+    /// </summary>
+    public double PartialCorrelation(double first, int a, int b)
+    {
+        double[] loadings = Loadings(first)![a];
+        return loadings[b] / Math.Sqrt(loadings[b..].Sum(loading => loading * loading));
+    }
+
+    /// <summary>The sills with another <see cref="PartialCorrelation"/>. The variances stay.</summary>
+    public CrossSills WithPartialCorrelation(double first, int a, int b, double correlation)
+    {
+        double[][] loadings = Loadings(first)!;
+        double left = Math.Sqrt(loadings[a][(b + 1)..].Sum(loading => loading * loading)), whole = double.Hypot(left, loadings[a][b]);
+        loadings[a][b] = correlation * whole;
+        for (int later = b + 1; later <= a; later++)
+        {
+            loadings[a][later] *= whole * Math.Sqrt(1 - (correlation * correlation)) / left;
+        }
+
+        return Of(loadings.Length, (row, column) => loadings[row].Zip(loadings[column], (x, y) => x * y).Sum());
+    }
 
     /// <summary>
     /// The part of each variable's nugget that is its own noise. What is left of the matrix is variation on the finest scale, which the

@@ -2,17 +2,17 @@ using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
-/// <summary>A source of rows other than the reference. Its bias is a term of the trend.</summary>
-internal sealed record Instrument(string Name, double Nugget);
+/// <summary>A source of rows other than the reference. Its bias is an effect, and its gain is its loading on the field.</summary>
+internal sealed record Instrument(string Name, double Nugget, double Gain = 1);
 
 /// <summary>Sources that all see one field. The map has the reference's level, and the model's own nugget is the reference's.</summary>
 internal sealed record Instruments(string Reference, IReadOnlyList<Instrument> Others)
 {
-    /// <summary>The reference first. A source's place here is its label.</summary>
+    /// <summary>The reference first. A source's place here is its group.</summary>
     public string[] Names => [Reference, .. Others.Select(other => other.Name)];
 
-    /// <summary>The label of each row.</summary>
-    public int[] Labels(IReadOnlyList<string> sources)
+    /// <summary>The group of each row.</summary>
+    public int[] Groups(IReadOnlyList<string> sources)
     {
         Dictionary<string, int> labels = Names.Index().ToDictionary(name => name.Item, name => name.Index);
         return [.. sources.Select(source => labels.TryGetValue(source, out int label) ? label : throw new InputException(
@@ -30,18 +30,12 @@ internal sealed record Instruments(string Reference, IReadOnlyList<Instrument> O
         }
     }
 
-    public void Check(SpatialModel model)
+    public void Check()
     {
-        if (Names.Distinct().Count() <= Others.Count || Others.Any(other => other.Nugget is not (>= 0 and < 1e150)))
+        if (Names.Distinct().Count() <= Others.Count || Others.Any(other => other is not { Nugget: >= 0 and < 1e150, Gain: > 0 and < 1e50 }))
         {
             throw new InputException(
-                "Each of the model's instruments needs a name of its own, and a nugget that is zero or a positive number.");
-        }
-
-        if (model is not { Averaging: null, Likelihood: Likelihood.Gaussian or Likelihood.Student })
-        {
-            throw new InputException(
-                $"`Source` is for measured values. It cannot be used with `Averaging`, or with counts or proportions.");
+                "Each of the model's instruments needs a name of its own, a nugget that is zero or positive, and a positive gain.");
         }
     }
 

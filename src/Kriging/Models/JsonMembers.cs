@@ -8,7 +8,7 @@ internal sealed class JsonMembers(JsonElement json, string name)
 {
     public JsonMembers Allow(params string[] keys)
     {
-        foreach (JsonProperty property in Object.EnumerateObject().Where(property => !keys.Contains(property.Name)))
+        foreach (JsonProperty property in Object.EnumerateObject().Where(one => !keys.Concat(Fallback?.Except ?? []).Contains(one.Name)))
         {
             string hint = Words.Nearest(property.Name, keys) is { } near ? $" Did you mean '{near}'?" : "";
             throw new InputException($"{name} has the unknown key {Words.Quote(property.Name)}.{hint}");
@@ -16,6 +16,9 @@ internal sealed class JsonMembers(JsonElement json, string name)
 
         return this;
     }
+
+    /// <summary>These members, with those of another object that they lack. The keys that are excepted are never taken from that.</summary>
+    public JsonMembers Over(JsonMembers other, string[] except) => new(Object, name) { Fallback = (other, except) };
 
     public double? Number(string key) => Get(key, "a number", JsonValueKind.Number)?.GetDouble();
 
@@ -49,6 +52,8 @@ internal sealed class JsonMembers(JsonElement json, string name)
     private double AsNumber(JsonElement item, string key) =>
         item.ValueKind == JsonValueKind.Number ? item.GetDouble() : throw new InputException($"{name}: \"{key}\" must hold numbers.");
 
+    private (JsonMembers Other, string[] Except)? Fallback { get; init; }
+
     private JsonElement Object =>
         json.ValueKind == JsonValueKind.Object ? json : throw new InputException($"{name} must be a JSON object.");
 
@@ -56,7 +61,12 @@ internal sealed class JsonMembers(JsonElement json, string name)
 
     private JsonElement? Get(string key, string what, params JsonValueKind[] kinds)
     {
-        if (!Object.TryGetProperty(key, out JsonElement value) || value.ValueKind == JsonValueKind.Null)
+        if (!Object.TryGetProperty(key, out JsonElement value))
+        {
+            return Fallback is var (other, except) && !except.Contains(key) ? other.Get(key, what, kinds) : null;
+        }
+
+        if (value.ValueKind == JsonValueKind.Null)
         {
             return null;
         }

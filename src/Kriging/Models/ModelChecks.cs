@@ -7,13 +7,12 @@ internal static class ModelChecks
 {
     public static void Check(SpatialModel model)
     {
-        foreach ((double weight, Variant variant) in model.Mixture?.Members ?? [])
+        foreach ((double weight, SpatialModel member) in model.Mixture?.Members ?? [])
         {
             Positive(weight, "weight of a member of the mixture");
-            SpatialModel member = variant.ApplyTo(model);
             Require(
-                (member.HasTime, member.HasZ) == (model.HasTime, model.HasZ),
-                $"Every member of the mixture must use time and z as the model does.");
+                (member.HasZ, member.Crs, member.Circular) == (model.HasZ, model.Crs, model.Circular),
+                $"Every member of the mixture must have the model's coordinate system, and use z and directions as it does.");
             Check(member);
         }
 
@@ -25,7 +24,7 @@ internal static class ModelChecks
 
         NotNegative(model.Nugget, "nugget");
         Coregionalization.Check(model);
-        model.Instruments?.Check(model);
+        model.Instruments?.Check();
         NotNegative(model.OverpassVariance, "overpass variance");
         Positive(model.OverpassGap, "overpass gap");
         Positive(model.Drift?.Variance ?? 1, "variance of the drift");
@@ -42,41 +41,25 @@ internal static class ModelChecks
             model.BoxCox is null or (>= 0 and <= 2),
             $"The Box-Cox power is {Words.Number(model.BoxCox ?? 0)}; it must be from 0 to 2.");
         Require(Enum.IsDefined(model.Likelihood), $"{model.Likelihood} is not a likelihood.");
-        Require(
-            model.OutlierLimit is null || model.Likelihood == Likelihood.Gaussian,
-            $"`OutlierLimit` is for Gaussian noise. Leave it out, or `Likelihood`.");
+        Combinations.Check(Combinations.Of(model));
         CheckScale(model);
         Require(
             model.LinearAbove is null || model.LinearAbove > model.Transform.Least,
             $"The transform must turn linear above its least value.");
-        Require(double.IsFinite(model.Trend.Mean ?? 0), $"The known mean must be a finite number.");
+        Require(double.IsFinite((model.Trend.Mean ?? 0) + model.NoiseMean), $"The known mean and the noise's must be finite numbers.");
+        Require(
+            model.LocalSd is not { } surface
+                || (surface.Logs.Length > 1 && surface.Logs.Length == surface.Knots.Count && surface.Logs.All(log => Math.Abs(log) < 50)),
+            $"The local sd needs two knots or more, with a positive factor at each.");
         Require(model.Trend.Harmonics is >= 0 and <= 6, $"The trend has {model.Trend.Harmonics} harmonics; it can have from 0 to 6.");
         Require(
-            model.Trend.Harmonics == 0 || model.TimeAxis.SecondsPerUnit is not null,
+            (model.Trend.Harmonics == 0 && !model.HasSeason) || model.TimeAxis.SecondsPerUnit is not null,
             $"A season needs dates, or times whose unit is known.");
     }
 
-    /// <summary>
-    /// Each kind of observation sets the scale of the field, so they do not combine, but for censoring under a Box–Cox power.
-    /// </summary>
     public static void CheckScale(SpatialModel model)
     {
         ValueTransform transform = model.Transform;
-        bool[] scales =
-        [
-            transform.Counts is not null,
-            model.Bounds is not null,
-            model.Circular is not null,
-            (model.BoxCox ?? model.CensorBelow ?? model.Floor) is not null,
-        ];
-        Require(
-            scales.Count(isSet => isSet) <= 1,
-            $"Counts, `Bounds` and `Circular` each set the scale of the field. "
-                + $"None can be used with another, a transform or `CensorBelow`.");
-        bool judges = model.Likelihood == Likelihood.Student || model.OutlierLimit is not null || model.Averaging is not null;
-        Require(
-            !judges || transform is { Counts: null, Bounds: null, Period: null, Censors: false },
-            $"Heavy tails, `OutlierLimit` and `Averaging` are for plain readings, not for counts, `Bounds`, `Circular` or `CensorBelow`.");
         Require(
             double.IsFinite(transform.Floor ?? 0) && !(model.BoxCox is not null && transform.Floor < 0),
             $"The least value must be finite, and under a Box-Cox power not negative.");
@@ -84,9 +67,6 @@ internal static class ModelChecks
             model.Bounds is not var (low, high) || (low < high && double.IsFinite(high - low)),
             $"`Bounds` must be two finite numbers, the lower first.");
         Positive(model.Circular ?? 1, "period");
-        Require(
-            model.Circular is null || (model.Trend.Mean, model.Mixture) is (null, null),
-            $"Directions cannot have a known mean, or a mixture.");
     }
 
     private static void Check(CovarianceStructure structure, bool sphere)
@@ -95,6 +75,7 @@ internal static class ModelChecks
         Positive(structure.Range, "range");
         Positive(structure.TimeRange ?? 1, "time range");
         Positive(structure.VerticalRange ?? 1, "vertical range");
+        Positive(structure.SeasonRange ?? 1, "season range");
         Require(
             structure.Ratio is > 0 and <= 1,
             $"The anisotropy ratio is {Words.Number(structure.Ratio)}; it is the short range over the long, so above 0 and at most 1.");
@@ -108,7 +89,8 @@ internal static class ModelChecks
             $"A dip and a roll must be from -90 to 90 degrees, not {Words.Number(structure.Dip)} and {Words.Number(structure.Roll)}.");
         Require(!structure.IsTilted || structure.VerticalRange is not null, $"A structure that dips needs a vertical range.");
         Require(!structure.IsTilted || !sphere, $"A dip needs a plane. Use `Metric` planar for a region.");
-        int dimension = (sphere ? 3 : 2) + (structure.TimeRange is null ? 0 : 1) + (structure.VerticalRange is null ? 0 : 1);
+        int dimension = (sphere ? 3 : 2) + (structure.TimeRange is null ? 0 : 1) + (structure.VerticalRange is null ? 0 : 1)
+            + (structure.SeasonRange is null ? 0 : 2);
         Require(
             dimension <= structure.Kernel.GreatestDimension,
             $"The {structure.Kernel} kernel is a valid covariance in at most 3 dimensions, "

@@ -6,25 +6,46 @@ using Geostat.Geo;
 namespace Geostat.Kriging;
 
 /// <summary>
-/// The model file's format. Every later release must read every version that was released. Version 2 only adds keys, and a model
-/// that needs none of them is written as version 1, which earlier releases read too.
+/// The model file's format. Every later release must read every version that was released. A version only adds keys, and a model
+/// is written in the first version that has all its keys, which earlier releases then read too.
 /// </summary>
 internal static class ModelJson
 {
     private const string Format = "geostat-model";
-    private const int Version = 2;
+    private const int Version = 3;
 
-    /// <summary>The code of a warning that was saved without one.</summary>
-    private const string Uncoded = "saved-warning";
+    /// <summary>The keys that each version from 2 on added, at any depth. A path stands for a key that is new only there.</summary>
+    private static readonly string[][] AddedKeys =
+    [
+        ["dip", "floor", "linear_above", "likelihood", "censor_below", "bounds", "circular", "drift", "instruments", "with", "clean_variance", "mixture"],
+        ["season_range", "local_sd", "noise_mean", "gain", "with/censor_below", "with/linear_above"],
+    ];
 
-    private static readonly string[] VariantKeys = ["structures", "nugget", "overpass_variance", "drift", "instruments"];
+    /// <summary>A member of a mixture always has these keys. Of the others it has those in which it differs from the model.</summary>
+    private static readonly string[] MemberKeys = ["structures", "nugget", "overpass_variance", "drift", "instruments"];
 
     public static JsonObject Write(SpatialModel model)
+    {
+        JsonObject json = WriteAlone(model);
+        int version = VersionOf(json, "");
+        if (model.Mixture is { } mixture)
+        {
+            JsonObject[] members = [.. mixture.Members.Select(member => WriteMember(member.Model, json, new() { ["weight"] = member.Weight }))];
+            bool differInKind = members.Any(member => member.Select(one => one.Key).Except(["weight", .. MemberKeys]).Any());
+            version = members.Select(member => VersionOf(member, "")).Append(version).Append(differInKind ? 3 : 2).Max();
+            json["mixture"] = new JsonObject { ["around"] = WriteMember(mixture.Around, json, []), ["members"] = new JsonArray(members) };
+        }
+
+        json["version"] = version;
+        return json.With("fit", model.Report is { } report ? ReportJson.Write(report) : null);
+    }
+
+    private static JsonObject WriteAlone(SpatialModel model)
     {
         var json = new JsonObject
         {
             ["format"] = Format,
-            ["version"] = model.Structures.Any(structure => structure.IsTilted) ? 2 : 1,
+            ["version"] = 1,
             ["metric"] = MetricName(model.Crs),
             ["crs"] = model.Crs.ToString(),
             ["length_unit"] = LengthUnit(model.Crs),
@@ -40,7 +61,7 @@ internal static class ModelJson
                     ["length"] = averaging.Length,
                     ["scarcity"] = averaging.Scarcity,
                     ["sounding_variance"] = averaging.SoundingVariance,
-                },
+                }.With("clean_variance", averaging.Clean?.Variance).With("clean_count", averaging.Clean?.Count),
             ["trend"] = new JsonObject
             {
                 ["mean"] = model.Trend.Mean,
@@ -51,41 +72,47 @@ internal static class ModelJson
             },
             ["box_cox"] = model.BoxCox,
         };
-        void AddSinceVersion2(JsonNode? parent, string key, JsonNode? value)
-        {
-            if (value is not null)
+        return json
+            .With("floor", model.Floor)
+            .With("linear_above", model.LinearAbove)
+            .With("likelihood", model.Likelihood == Likelihood.Gaussian ? null : Name(model.Likelihood))
+            .With("censor_below", model.CensorBelow)
+            .With("bounds", model.Bounds is var (low, high) ? new JsonObject { ["low"] = low, ["high"] = high } : null)
+            .With("circular", model.Circular)
+            .With("drift", model.Drift is { } drift ? new JsonObject { ["variance"] = drift.Variance, ["time_range"] = drift.TimeRange } : null)
+            .With("instruments", GroupJson.Write(model.Instruments))
+            .With("with", GroupJson.WriteVariables(model))
+            .With("noise_mean", model.NoiseMean == 0 ? null : model.NoiseMean)
+            .With("local_sd", model.LocalSd is not { } surface ? null : new JsonObject
             {
-                (parent![key], json["version"]) = (value, 2);
-            }
-        }
+                ["x"] = GroupJson.Numbers(surface.Knots.X.ToArray()),
+                ["y"] = GroupJson.Numbers(surface.Knots.Y.ToArray()),
+                ["log_factor"] = GroupJson.Numbers(surface.Logs),
+            });
+    }
 
-        AddSinceVersion2(json, "floor", model.Floor);
-        AddSinceVersion2(json, "linear_above", model.LinearAbove);
-        AddSinceVersion2(json, "likelihood", model.Likelihood == Likelihood.Gaussian ? null : Name(model.Likelihood));
-        AddSinceVersion2(json, "censor_below", model.CensorBelow);
-        AddSinceVersion2(json, "bounds", model.Bounds is var (low, high) ? new JsonObject { ["low"] = low, ["high"] = high } : null);
-        AddSinceVersion2(json, "circular", model.Circular);
-        AddSinceVersion2(json, "drift", Write(model.Drift));
-        AddSinceVersion2(json, "instruments", LabelJson.Write(model.Instruments));
-        AddSinceVersion2(json, "with", LabelJson.WriteVariables(model));
-        AddSinceVersion2(json["averaging"], "clean_variance", model.Averaging?.Clean?.Variance);
-        AddSinceVersion2(json["averaging"], "clean_count", model.Averaging?.Clean?.Count);
-        AddSinceVersion2(json, "mixture", model.Mixture is not { } mixture ? null : new JsonObject
+    private static JsonObject WriteMember(SpatialModel member, JsonObject model, JsonObject json)
+    {
+        JsonObject own = WriteAlone(member);
+        foreach (string key in MemberKeys.Union(own.Concat(model).Select(one => one.Key)))
         {
-            ["around"] = Write(mixture.Around, []),
-            ["members"] = new JsonArray([.. mixture.Members.Select(member => Write(member.Variant, new() { ["weight"] = member.Weight }))]),
-        });
-        if (model.Report is { } report)
-        {
-            json["fit"] = Write(report);
-            if (report.Notices.Any(notice => notice.Code != Uncoded))
+            if (key == "drift" || (MemberKeys.Contains(key) && own[key] is not null) || !JsonNode.DeepEquals(own[key], model[key]))
             {
-                json["fit"]!["codes"] = Texts(report.Notices.Select(notice => notice.Code));
+                json[key] = own[key]?.DeepClone();
             }
         }
 
         return json;
     }
+
+    private static int VersionOf(JsonNode? node, string parent) => node switch
+    {
+        JsonArray items => items.Select(item => VersionOf(item, parent)).Append(1).Max(),
+        JsonObject members => members.Where(one => one.Value is not null).Select(one => Math.Max(
+            2 + Array.FindLastIndex(AddedKeys, added => added.Contains(one.Key) || added.Contains($"{parent}/{one.Key}")),
+            VersionOf(one.Value, one.Key))).Append(1).Max(),
+        _ => 1,
+    };
 
     public static SpatialModel Read(string text)
     {
@@ -105,7 +132,11 @@ internal static class ModelJson
                     AllowDuplicateProperties = false,
                 });
             var root = new JsonMembers(document.RootElement, "The model");
-            SpatialModel model = LabelJson.WithVariables(Read(root), root.Children("with"));
+            SpatialModel model = Read(root) with
+            {
+                Mixture = root.Child("mixture") is { } mixture ? ReadMixture(mixture, root) : null,
+                Report = root.Child("fit") is { } fit ? ReportJson.Read(fit) : null,
+            };
             ModelChecks.Check(model);
             return model;
         }
@@ -127,7 +158,7 @@ internal static class ModelJson
             throw new InputException($"This is not a model file: its \"format\" is not \"{Format}\".");
         }
 
-        if (root.Required("version") is not (1 or Version) and double version)
+        if (root.Required("version") is not (1 or 2 or Version) and double version)
         {
             throw new InputException(
                 $"The model has format version {Words.Number(version)}, and this release reads up to version {Version}. "
@@ -135,18 +166,9 @@ internal static class ModelJson
         }
 
         root.Allow([
-            "format",
-            "version",
-            "metric",
-            "crs",
-            "length_unit",
-            "time",
-            .. VariantKeys,
-            "overpass_gap",
-            "outlier_limit",
-            "averaging",
-            "trend",
-            "box_cox", "floor", "linear_above", "likelihood", "censor_below", "bounds", "circular", "mixture", "with", "fit"]);
+            "format", "version", "metric", "crs", "length_unit", "time", .. MemberKeys, "overpass_gap", "outlier_limit", "averaging", "trend",
+            "box_cox", "floor", "linear_above", "likelihood", "censor_below", "bounds", "circular", "mixture", "with", "noise_mean",
+            "local_sd", "fit"]);
         var crs = CoordinateSystem.Parse(root.Text("crs") ?? "none");
         if ((root.Text("metric") ?? MetricName(crs)) != MetricName(crs) || (root.Text("length_unit") ?? LengthUnit(crs)) != LengthUnit(crs))
         {
@@ -162,15 +184,20 @@ internal static class ModelJson
             : throw new InputException(
                 "The model's \"time\" is on the calendar, whose unit is the second, so \"seconds_per_unit\" must be 1. "
                     + "Give the time ranges in seconds.");
-        Variant variant = ReadVariant(root);
-        return new SpatialModel(variant.Structures)
+        var model = new SpatialModel([.. root.Children("structures").Select(ReadStructure)])
         {
             Crs = crs,
             TimeAxis = axis,
-            Nugget = variant.Nugget,
-            OverpassVariance = variant.OverpassVariance,
-            Drift = variant.Drift,
-            Instruments = variant.Instruments,
+            Nugget = root.Number("nugget") ?? 0,
+            OverpassVariance = root.Number("overpass_variance") ?? 0,
+            Drift = root.Child("drift")?.Allow("variance", "time_range") is { } drift
+                ? new PassDrift(drift.Required("variance"), drift.Required("time_range"))
+                : null,
+            Instruments = GroupJson.ReadInstruments(root.Child("instruments")),
+            NoiseMean = root.Number("noise_mean") ?? 0,
+            LocalSd = root.Child("local_sd")?.Allow("x", "y", "log_factor") is { } surface
+                ? new LocalSd(new Sites(surface.Numbers("x"), surface.Numbers("y"), crs), surface.Numbers("log_factor"))
+                : null,
             OverpassGap = root.Number("overpass_gap") ?? SpatialModel.UsualOverpassGap(axis),
             OutlierLimit = root.Number("outlier_limit"),
             Averaging = root.Child("averaging") is { } averaging ? ReadAveraging(averaging) : null,
@@ -180,7 +207,6 @@ internal static class ModelJson
             Circular = root.Number("circular"),
             Floor = root.Number("floor"),
             LinearAbove = root.Number("linear_above"),
-            Mixture = root.Child("mixture") is { } mixture ? ReadMixture(mixture) : null,
             BoxCox = root.Number("box_cox"),
             Trend = new Trend
             {
@@ -190,32 +216,18 @@ internal static class ModelJson
                 Harmonics = trend?.Whole("harmonics") ?? 0,
                 Covariates = trend?.Texts("covariates") ?? [],
             },
-            Report = root.Child("fit") is { } fit ? ReadReport(fit) : null,
         };
+        return GroupJson.WithVariables(model, root.Children("with"));
     }
 
-    private static Variant ReadVariant(JsonMembers json) => new(
-        [.. json.Children("structures").Select(ReadStructure)],
-        json.Number("nugget") ?? 0,
-        json.Number("overpass_variance") ?? 0,
-        json.Child("drift")?.Allow("variance", "time_range") is { } drift
-            ? new PassDrift(drift.Required("variance"), drift.Required("time_range"))
-            : null)
-    {
-        Instruments = LabelJson.ReadInstruments(json.Child("instruments")),
-    };
-
-    private static Mixture ReadMixture(JsonMembers json)
+    private static Mixture ReadMixture(JsonMembers json, JsonMembers root)
     {
         JsonMembers around = json.Allow("around", "members").Child("around")
             ?? throw new InputException("The model's \"mixture\" lacks \"around\".");
-        (double Weight, Variant Variant)[] members =
-            [
-                .. json.Children("members")
-                    .Select(member => (member.Allow([.. VariantKeys, "weight"]).Required("weight"), ReadVariant(member))),
-            ];
+        SpatialModel Member(JsonMembers own) => Read(own.Over(root, except: [.. MemberKeys, "weight", "mixture", "fit"]));
+        (double Weight, SpatialModel Model)[] members = [.. json.Children("members").Select(member => (member.Required("weight"), Member(member)))];
         return Math.Abs(members.Sum(member => member.Weight) - 1) < 1e-6
-            ? new Mixture(ReadVariant(around.Allow(VariantKeys)), members)
+            ? new Mixture(Member(around), members)
             : throw new InputException("The weights of the model's \"mixture\" must add up to 1.");
     }
 
@@ -241,7 +253,7 @@ internal static class ModelJson
 
     private static CovarianceStructure ReadStructure(JsonMembers json)
     {
-        json.Allow("kernel", "variance", "range", "azimuth", "ratio", "time_range", "vertical_range", "dip", "roll");
+        json.Allow("kernel", "variance", "range", "azimuth", "ratio", "time_range", "vertical_range", "dip", "roll", "season_range");
         return new CovarianceStructure(Kernel.Parse(json.Text("kernel") ?? ""), json.Required("variance"), json.Required("range"))
         {
             Azimuth = json.Number("azimuth") ?? 0,
@@ -250,6 +262,7 @@ internal static class ModelJson
             VerticalRange = json.Number("vertical_range"),
             Dip = json.Number("dip") ?? 0,
             Roll = json.Number("roll") ?? 0,
+            SeasonRange = json.Number("season_range"),
         };
     }
 
@@ -272,61 +285,10 @@ internal static class ModelJson
             (json["dip"], json["roll"]) = (structure.Dip, structure.Roll);
         }
 
-        return json;
+        return json.With("season_range", structure.SeasonRange);
     }
 
-    private static JsonObject? Write(PassDrift? drift) =>
-        drift is null ? null : new() { ["variance"] = drift.Variance, ["time_range"] = drift.TimeRange };
-
-    private static JsonObject Write(Variant variant, JsonObject json)
-    {
-        (json["structures"], json["nugget"]) = (Write(variant.Structures), variant.Nugget);
-        (json["overpass_variance"], json["drift"]) = (variant.OverpassVariance, Write(variant.Drift));
-        if (variant.Instruments is not null)
-        {
-            json["instruments"] = LabelJson.Write(variant.Instruments);
-        }
-
-        return json;
-    }
-
-    private static JsonObject Write(FitReport report) => new()
-    {
-        ["log_likelihood"] = Finite(report.LogLikelihood),
-        ["restricted"] = report.Restricted,
-        ["converged"] = report.Converged,
-        ["rows"] = report.Rows,
-        ["estimates"] = new JsonArray([.. report.Estimates.Select(estimate => new JsonObject
-        {
-            ["name"] = estimate.Name,
-            ["value"] = estimate.Value,
-            ["standard_error"] = Finite(estimate.StandardError),
-        })]),
-        ["choices"] = Texts(report.Choices),
-        ["warnings"] = Texts(report.Warnings),
-    };
-
-    private static FitReport ReadReport(JsonMembers json) => new()
-    {
-        LogLikelihood = json.Number("log_likelihood") ?? double.NaN,
-        Restricted = json.Flag("restricted") ?? false,
-        Converged = json.Flag("converged") ?? false,
-        Rows = (int)(json.Number("rows") ?? 0),
-        Estimates = [.. json.Children("estimates").Select(estimate =>
-            new Estimate(
-                estimate.Text("name") ?? "",
-                estimate.Required("value"),
-                estimate.Number("standard_error") ?? double.PositiveInfinity))],
-        Choices = json.Texts("choices"),
-        Notices =
-        [
-            .. json.Texts("warnings").Select((text, k) => Notice.Warning(json.Texts("codes").ElementAtOrDefault(k) ?? Uncoded, $"{text}")),
-        ],
-    };
-
-    private static double? Finite(double value) => double.IsFinite(value) ? value : null;
-
-    private static JsonArray Texts(IEnumerable<string> texts) => new([.. texts.Select(text => JsonValue.Create(text))]);
+    public static JsonArray Texts(IEnumerable<string> texts) => new([.. texts.Select(text => JsonValue.Create(text))]);
 
     private static string MetricName(CoordinateSystem crs) => crs.IsGeographic ? "sphere" : "planar";
 

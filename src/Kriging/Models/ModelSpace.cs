@@ -5,24 +5,30 @@ namespace Geostat.Kriging;
 
 /// <summary>
 /// The coordinates in which a model's structures are stationary: x and y in its plane, or three of the sphere in metres;
-/// then z; then the index of the variable; then time. Distances on the sphere are chords, for which every kernel that is valid in three
-/// dimensions is valid.
+/// then z; then the index of the variable; then two of the circle of the year; then time. 
+/// Distances on the sphere are chords, for which every kernel that is valid in three dimensions is valid.
 /// </summary>
 internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime, TimeAxis TimeAxis)
 {
+    public const double HarmlessDistortion = 0.1;
+
     public ModelSpace(SpatialModel model)
         : this(model.Crs, model.HasZ, model.HasTime || model.Drift is not null, model.TimeAxis)
     {
         UsesTime = model.NeedsTime || model.PassVariance > 0 || model.Averaging is not null;
-        FieldHasTime = model.HasTime;
-        (Labels, HasVariables) = (RowLabels.Names(model), model.Joint is not null);
+        (FieldHasTime, HasSeason, HasVariables) = (model.HasTime || model.HasSeason, model.HasSeason, model.Joint is not null);
+        Groups = RowGroups.Of(model);
     }
 
-    /// <summary>The names of the sources or variables besides the mapped one.</summary>
-    public string[] Labels { get; } = [];
+    /// <summary>The groups that rows may be in.</summary>
+    public RowGroup[] Groups { get; } = [];
 
-    /// <summary>True if the labels are variables, which then have an axis. Every structure's transform leaves it out.</summary>
+    /// <summary>True if there are several variables, which then have an axis. Every structure's transform leaves it out.</summary>
     public bool HasVariables { get; init; }
+
+    public bool HasSeason { get; init; }
+
+    private int SeasonAxis => VariableAxis + (HasVariables ? 1 : 0);
 
     public int VariableAxis => Horizontal + (HasZ ? 1 : 0);
 
@@ -37,7 +43,7 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
     /// <summary>The number of horizontal axes, which is also the index of the z axis.</summary>
     public int Horizontal => IsSphere ? 3 : 2;
 
-    public int Dimension => Horizontal + (HasZ ? 1 : 0) + (HasVariables ? 1 : 0) + (HasTime ? 1 : 0);
+    public int Dimension => SeasonAxis + (HasSeason ? 2 : 0) + (HasTime ? 1 : 0);
 
     /// <summary>The horizontal coordinates of sites in their own system.</summary>
     public static PointSet Horizontally(Sites sites) => new ModelSpace(sites.Crs, false, false, sites.TimeAxis).Embed(sites);
@@ -69,29 +75,34 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
         }
 
         double[] times = Array.ConvertAll(sites.Time.ToArray(), time => time * ratio);
-        return new Sites(sites.X, sites.Y, Crs) { Z = sites.Z, Time = times, TimeAxis = TimeAxis, Covariates = sites.Covariates };
+        return new Sites(sites.X, sites.Y, Crs) { Z = sites.Z, Time = times, TimeAxis = TimeAxis, Covariates = sites.Covariates }
+            .InGroups(sites.Groups);
     }
 
-    /// <summary>Warns if this plane stretches or shrinks short distances by over a tenth, at a sample of some sites.</summary>
-    public void WarnOfDistortion(Sites sites, List<Notice> notices)
+    /// <summary>The most by which a plane stretches or shrinks short distances, as a share, at a sample of some sites.</summary>
+    public static double Distortion(CoordinateSystem plane, Sites sites)
     {
-        if (sites.Count == 0 || Crs.MetresPerUnit is not { } metres)
+        if (sites.Count == 0 || plane.MetresPerUnit is not { } metres)
         {
-            return;
+            return 0;
         }
 
         const double metresInStep = 100;
         double step = metresInStep / metres;
-        Sites sample = sites.Subset([.. Enumerable.Range(0, 64).Select(i => (int)((long)i * (sites.Count - 1) / 63))]).To(Crs);
-        double worst = sample.X.ToArray().Zip(sample.Y.ToArray())
-            .SelectMany(at =>
-                new[]
-                {
-                    Crs.GroundLength(at.First, at.Second, at.First + step, at.Second),
-                    Crs.GroundLength(at.First, at.Second, at.First, at.Second + step),
-                })
+        Sites sample = sites.Subset([.. Enumerable.Range(0, 64).Select(i => (int)((long)i * (sites.Count - 1) / 63))]).To(plane);
+        return sample.X.ToArray().Zip(sample.Y.ToArray())
+            .SelectMany(at => new[]
+            {
+                plane.GroundLength(at.First, at.Second, at.First + step, at.Second),
+                plane.GroundLength(at.First, at.Second, at.First, at.Second + step),
+            })
             .Select(ground => Math.Abs((metresInStep / ground) - 1)).Where(double.IsFinite).DefaultIfEmpty().Max();
-        if (worst > 0.1)
+    }
+
+    /// <summary>Warns if this plane distorts distances among some sites by more than is harmless.</summary>
+    public void WarnOfDistortion(Sites sites, List<Notice> notices)
+    {
+        if (Distortion(Crs, sites) is > HarmlessDistortion and double worst)
         {
             Wording remedy = sites.Crs == Crs
                 ? $"`Metric` sphere measures true distances."
@@ -107,7 +118,7 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
     /// <summary>The coordinates of adopted sites.</summary>
     public PointSet Embed(Sites sites)
     {
-        if (sites.Count > 0 && ((HasTime && FieldHasTime && !sites.HasTime) || (HasZ && !sites.HasZ)))
+        if (sites.Count > 0 && (((HasTime || HasSeason) && FieldHasTime && !sites.HasTime) || (HasZ && !sites.HasZ)))
         {
             throw HasZ && !sites.HasZ
                 ? new InputException($"The model has a vertical range, but the points have no z. Name its column with `Z`.")
@@ -116,7 +127,7 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
 
         int dimension = Dimension;
         double[] coordinates = LargePages.Zeros<double>(checked(sites.Count * dimension));
-        ReadOnlySpan<double> x = sites.X.Span, y = sites.Y.Span, z = sites.Z.Span, time = sites.Time.Span, labels = RowLabels.Of(sites);
+        ReadOnlySpan<double> x = sites.X.Span, y = sites.Y.Span, z = sites.Z.Span, time = sites.Time.Span;
         bool sphere = IsSphere;
         for (int i = 0, next = 0; i < x.Length; i++)
         {
@@ -142,7 +153,12 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
 
             if (HasVariables)
             {
-                coordinates[next++] = labels.IsEmpty ? 0 : labels[i];
+                coordinates[next++] = sites.Groups is null ? 0 : Groups[sites.Groups[i]].Variable;
+            }
+
+            if (HasSeason)
+            {
+                (coordinates[next++], coordinates[next++]) = double.SinCosPi(2 * time[i] * TimeAxis.SecondsPerUnit!.Value / TrendBasis.SecondsPerYear);
             }
 
             if (HasTime)
@@ -152,26 +168,6 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
         }
 
         return PointSet.Wrap(coordinates, dimension);
-    }
-
-    /// <summary>The centroids of groups of adopted sites, given the way to average a column over each group.</summary>
-    public Sites Centroids(Sites sites, Func<ReadOnlySpan<double>, double[]> average)
-    {
-        PointSet points = Horizontally(sites);
-        double[][] axes = [.. Enumerable.Range(0, Horizontal).Select(axis => average(points.Axis(axis)))];
-        double[] x = IsSphere ? [.. axes[1].Zip(axes[0], (east, greenwich) => 180 * double.Atan2Pi(east, greenwich))] : axes[0];
-        double[] y = IsSphere
-            ? [.. axes[2].Select((north, i) => 180 * double.Atan2Pi(north, double.Hypot(axes[0][i], axes[1][i])))]
-            : axes[1];
-        return new Sites(x, y, sites.Crs)
-        {
-            Z = sites.HasZ ? average(sites.Z.Span) : null,
-            Time = sites.HasTime ? average(sites.Time.Span) : null,
-            TimeAxis = sites.TimeAxis,
-            Covariates = sites.Covariates.ToDictionary(
-                covariate => covariate.Key,
-                covariate => (ReadOnlyMemory<double>)average(covariate.Value.Span)),
-        };
     }
 
     /// <summary>The square matrix that takes coordinates to where a structure's range is 1 in every direction.</summary>
@@ -208,6 +204,11 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
             }
         }
 
+        if (HasSeason)
+        {
+            matrix[SeasonAxis * (n + 1)] = matrix[(SeasonAxis + 1) * (n + 1)] = 1 / structure.SeasonRange ?? 0;
+        }
+
         if (HasTime)
         {
             matrix[^1] = 1 / structure.TimeRange ?? 0;
@@ -219,24 +220,6 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
     /// <summary>The structures as terms whose variances are in units of <paramref name="unit"/>.</summary>
     public KernelTerm[] Terms(IEnumerable<CovarianceStructure> structures, double unit) =>
         [.. structures.Select(structure => new KernelTerm(structure.Kernel, structure.Variance / unit, Transform(structure)))];
-
-    /// <summary>The structures, then the drift of a pass: all that correlates rows, but for their overpass's offset.</summary>
-    public KernelTerm[] RowTerms(SpatialModel model, double unit)
-    {
-        if (model.Joint is not null)
-        {
-            return Coregionalization.Terms(model, this, unit);
-        }
-
-        if (model.Drift is not { } drift)
-        {
-            return Terms(model.Structures, unit);
-        }
-
-        double[] onlyTime = new double[Dimension * Dimension];
-        onlyTime[^1] = 1 / drift.TimeRange;
-        return [.. Terms(model.Structures, unit), new KernelTerm(PassDrift.Kernel, drift.Variance / unit, onlyTime) { WithinBatch = true }];
-    }
 
     /// <summary>
     /// The one metric in which points are ordered and searched. Nested structures disagree on it, so it has the shortest

@@ -5,9 +5,9 @@ using Geostat.Geo;
 namespace Geostat.Kriging;
 
 /// <summary>
-/// A Gaussian random field and the noise of its observations. It is immutable and safe to share between threads. A model that was fitted
-/// to few rows also carries its doubt about these parameters, and its posterior averages over that doubt. A copy with other
-/// <see cref="Structures"/>, another <see cref="Nugget"/> or another <see cref="OverpassVariance"/> takes them as certain.
+/// A Gaussian random field and the noise of its observations. It is immutable and safe to share between threads. A fitted model
+/// may also carry an ensemble of rivals and of other parameters, which its posterior averages over. A copy with any property changed
+/// takes its own values as certain.
 /// </summary>
 /// <param name="Structures">The structures whose covariances add up to the field's.</param>
 public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Structures)
@@ -90,8 +90,25 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>The secondary variables, if there are any.</summary>
     internal Coregionalization? Joint { get; init; }
 
-    /// <summary>The doubt about the parameters, as long as they are the ones that it was made for.</summary>
-    internal Mixture? Mixture { get => field?.Around == Variant.Of(this) ? field : null; init; }
+    /// <summary>The surface that multiplies the field's and the nugget's sd, if they vary in space.</summary>
+    internal LocalSd? LocalSd { get; init; }
+
+    /// <summary>
+    /// The mean of a row's noise on the Gaussian scale. It is part of what is measured, so every result includes it. It is not zero where
+    /// outliers lie on one side, or where the transform misjudges the tail.
+    /// </summary>
+    internal double NoiseMean { get; init; }
+
+    /// <summary>The ensemble, as long as this is the model that it was made for.</summary>
+    internal Mixture? Mixture { get => Equals(field?.Around) ? field : null; init; }
+
+    /// <summary>The models that a posterior averages over, with their weights.</summary>
+    internal IReadOnlyList<(double Weight, SpatialModel Model)> Members => Mixture?.Members ?? [(1, this)];
+
+    internal string[] SecondaryNames => [.. Joint?.Variables.Select(variable => variable.Name) ?? []];
+
+    /// <summary>The transform of each variable, the mapped one first.</summary>
+    internal ValueTransform[] Transforms => [Transform, .. Joint?.Variables.Select(variable => variable.Transform) ?? []];
 
     /// <summary>The least value of a result. Unlike <see cref="CensorBelow"/>, it does not change how a row is read.</summary>
     internal double? Floor { get; init; }
@@ -109,6 +126,7 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
             Circular = null,
             Floor = null,
             LinearAbove = null,
+            NoiseMean = 0,
         };
 
     /// <summary>
@@ -122,15 +140,21 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>The variance of the errors that rows of one overpass share.</summary>
     internal double PassVariance => OverpassVariance + (Drift?.Variance ?? 0);
 
+    /// <summary>True if single rows have heavy tails. Where stretches are kriged, the heavy tails are theirs and not a sounding's.</summary>
+    internal bool HasWildRows => Likelihood == Likelihood.Student && Averaging is null;
+
     /// <summary>The noise variance of a single row, without its own error.</summary>
     internal double SoundingNoise => Nugget + (Averaging?.SoundingVariance ?? 0);
 
     internal bool HasTime => Structures.Any(structure => structure.TimeRange is not null);
 
+    internal bool HasSeason => Structures.Any(structure => structure.SeasonRange is not null);
+
     internal bool HasZ => Structures.Any(structure => structure.VerticalRange is not null);
 
     /// <summary>True if a prediction needs the time of its site.</summary>
-    internal bool NeedsTime => HasTime || Trend.LinearInTime || Trend.Harmonics > 0;
+    internal bool NeedsTime => HasTime || HasSeason || Trend.LinearInTime || Trend.Harmonics > 0
+        || Mixture?.Members.Any(member => member.Model.NeedsTime) == true;
 
     /// <summary>Reads the text of a model file, of this release or any earlier one.</summary>
     /// <exception cref="InputException">The text is not a valid model.</exception>
@@ -159,7 +183,7 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// Two models are equal when their parameters describe the same field and noise, however they were fitted and however sure they are.
     /// </summary>
     public bool Equals(SpatialModel? other) => other is not null && Structures.SequenceEqual(other.Structures)
-        && (Instruments, Joint).Equals((other.Instruments, other.Joint))
+        && (Instruments, Joint, LocalSd, NoiseMean).Equals((other.Instruments, other.Joint, other.LocalSd, other.NoiseMean))
         && (Crs, TimeAxis, Trend, Transform).Equals((other.Crs, other.TimeAxis, other.Trend, other.Transform))
         && (Nugget, Likelihood, OutlierLimit, Averaging).Equals((other.Nugget, other.Likelihood, other.OutlierLimit, other.Averaging))
         && (OverpassVariance, OverpassGap, Drift).Equals((other.OverpassVariance, other.OverpassGap, other.Drift));
@@ -170,17 +194,24 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>Ten minutes; where the unit is unknown, any pause at all.</summary>
     internal static double UsualOverpassGap(TimeAxis axis) => 600 / axis.SecondsPerUnit ?? 1e-9;
 
-    /// <summary>The likelihood of counts knows no straight tail, so the tail must start above the rates of the rows in hand.</summary>
-    internal SpatialModel ReachingTheRates(Observations rows)
-    {
-        if (Likelihood != Likelihood.Poisson || LinearAbove is not { } top)
-        {
-            return this;
-        }
+    /// <summary>This model as the best guess among some others.</summary>
+    internal SpatialModel Among(IReadOnlyList<(double Weight, SpatialModel Model)> members) =>
+        this with { Mixture = members.Count > 1 ? new Mixture(this with { Mixture = null, Report = null }, members) : null };
 
-        IEnumerable<double> rates = Enumerable.Range(0, rows.Count).Select(row => (rows.Values.Span[row] + 1) / rows.SizeAt(row));
-        return this with { LinearAbove = rates.Append(top).Max() };
-    }
+    /// <summary>The model with the same change made to each member of its ensemble, which it keeps.</summary>
+    internal SpatialModel Change(Func<SpatialModel, SpatialModel> change) =>
+        change(this).Among([.. Mixture?.Members.Select(member => (member.Weight, change(member.Model))) ?? []]);
+
+    /// <summary>The model on another scale. Counts keep their likelihood.</summary>
+    internal SpatialModel OnScale(ValueTransform scale) => this with
+    {
+        BoxCox = scale.Counts is null ? scale.Power : null,
+        Bounds = scale.Counts is null ? scale.Bounds : null,
+        CensorBelow = scale.Censors ? scale.Floor : null,
+        Floor = scale.Censors ? null : scale.Floor,
+        Circular = scale.Period,
+        LinearAbove = scale.LinearAbove,
+    };
 
     internal double UncheckedSemivariance(double distance, double? azimuth, double lag, double height = 0)
     {
@@ -190,14 +221,15 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
         }
 
         double drift = Drift is null ? 0 : Drift.Variance * (1 - PassDrift.Kernel.Correlation(lag / Drift.TimeRange));
-        double noise = SoundingNoise * (this is { Likelihood: Likelihood.Student, Averaging: null } ? 2 : 1);
+        double noise = SoundingNoise * (HasWildRows ? 2 : 1);
         return noise + (lag > OverpassGap ? PassVariance : drift) + Structures.Sum(structure =>
         {
             (double across, double along) = double.SinCosPi(((azimuth ?? 0) - structure.Azimuth) / 180);
             double space = structure.IsTilted
                 ? distance * Orientation.Reach(structure, azimuth ?? 0)
                 : distance / structure.Range * double.Hypot(along, across / structure.Ratio);
-            space = double.Hypot(space, height / structure.VerticalRange ?? 0);
+            double season = 2 * double.SinPi(lag * (TimeAxis.SecondsPerUnit ?? 0) / TrendBasis.SecondsPerYear);
+            space = double.Hypot(double.Hypot(space, height / structure.VerticalRange ?? 0), season / structure.SeasonRange ?? 0);
             return structure.Variance * (1 - structure.Kernel.Correlation(double.Hypot(space, lag / structure.TimeRange ?? 0)));
         });
     }

@@ -6,6 +6,9 @@ namespace Geostat.Kriging;
 /// <summary>The stretches of some soundings, with the level and the scatter of each on the model's Gaussian scale.</summary>
 internal sealed class Stretches
 {
+    /// <summary>A cell is full with this many soundings. They give its scatter to about 15%.</summary>
+    public const int FullCount = 84;
+
     /// <summary>
     /// The error variance that spoilage adds to a stretch, in units of <see cref="TrackAveraging.Scarcity"/>, is
     /// <c>RoughWeight · (roughness − 1)^RoughPower + SparseWeight · (sparseness − 1)²</c>, where both are ratios to a clean stretch's.
@@ -30,6 +33,7 @@ internal sealed class Stretches
     /// <summary>A line passes through about this many cells that lie within one length of each other, with room to spare.</summary>
     private const int MostNeighbors = 6;
 
+    private readonly Observations _soundings;
     private readonly ValueTransform _transform;
     private readonly double[] _values, _errors, _means;
     private readonly Lazy<(double Squares, double Degrees, double Count)[]> _surroundings;
@@ -41,30 +45,23 @@ internal sealed class Stretches
     {
         var space = new ModelSpace(model.Crs, false, false, model.TimeAxis) { UsesTime = true };
         Sites sites = space.Adopt(observations.Sites);
-        DistinctPoints cells = Cut(space.Embed(sites), new Overpasses(sites, model.OverpassGap).Of(sites), length);
-        (Labels, Counts, _transform) = (cells.Labels, new double[cells.Points.Count], model.Transform with { Floor = null });
-        Array.ForEach(Labels, label => Counts[label]++);
-
+        (_soundings, _transform) = (observations, model.Transform.Censors ? model.Transform : model.Transform with { Floor = null });
+        int[] passes = new Overpasses(sites, model.OverpassGap).Of(sites);
+        Cells = WithCensoredRowsApart(Pool.InCells(space.Embed(sites), length, passes, Pool.Number(observations.Sources)));
         (_values, _errors) = _transform.Forward(observations);
-        _means = Average(_values);
-        Variances = Average([.. _values.Select((value, row) => Math.Pow(value - _means[Labels[row]], 2))]);
-        Centers = space.Centroids(sites, Average);
-        _surroundings = new(() => Surroundings(space.Embed(Centers), cells.Batches!, length));
+        _means = Cells.Average(_values);
+        (Variances, Centers) = (Cells.Scatter(_values, _means), Cells.Centroids(sites));
+        _surroundings = new(() => Surroundings(space.Embed(Centers), passes.Take(Cells.Firsts), length));
     }
 
-    /// <summary>The stretch of each sounding.</summary>
-    public int[] Labels { get; }
-
-    public double[] Counts { get; }
+    public Pool Cells { get; }
 
     /// <summary>The mean squares about the stretches' means.</summary>
     public double[] Variances { get; }
 
     public Sites Centers { get; }
 
-    /// <summary>The cells of each pass.</summary>
-    public static DistinctPoints Cut(PointSet points, int[] passes, double length) =>
-        new(PointSet.Wrap(Array.ConvertAll(points.Coordinates, coordinate => Math.Floor(coordinate / length)), points.Dimension), passes);
+    private double[] Counts => Cells.Counts;
 
     /// <summary>A model's stretches of some observations; null if it kriges them one by one.</summary>
     public static Stretches? Of(SpatialModel model, Observations observations) =>
@@ -74,13 +71,16 @@ internal sealed class Stretches
     public static Observations RowsOf(SpatialModel model, Observations observations) =>
         Of(model, observations)?.AsObservations(model.Averaging!) ?? observations;
 
+    /// <summary>A cell's say in what is usual. It grows with its soundings only until it is full, so a dense scan cannot set the norm.</summary>
+    public static double Say(double count) => Math.Min(count, FullCount);
+
     /// <summary>The variance of the soundings in the smoother stretches, and the count about the fuller ones.</summary>
     public CleanStretch FindClean() => new(
         Quantiles.Weighted(
             [.. Variances.Zip(Counts, (variance, count) => variance * count / Math.Max(1, count - 1))],
-            [.. Counts.Select(count => count - 1)],
+            [.. Counts.Select(count => Say(count) - 1)],
             SmoothShare),
-        Quantiles.Weighted([.. _surroundings.Value.Select(around => around.Count)], Counts, FullShare));
+        Quantiles.Weighted([.. _surroundings.Value.Select(around => around.Count)], Array.ConvertAll(Counts, Say), FullShare));
 
     /// <summary>
     /// For each stretch, its error variance over that of a clean one with as many soundings. It is near 1 where nothing is spoilt.
@@ -100,44 +100,44 @@ internal sealed class Stretches
     /// </summary>
     public Observations AsObservations(TrackAveraging averaging)
     {
-        double[] ownErrors = Average(_errors), spoilage = averaging.Clean is { } clean ? Spoilage(clean) : [];
+        if (_transform.Counts is { } counts)
+        {
+            // Counts add up, and their errors follow from their sums.
+            double[] sizes = Cells.Sum([.. _values.Select((_, row) => _soundings.SizeAt(row))]);
+            return new Observations(Centers, Cells.Sum(_soundings.Values.Span))
+            {
+                Exposures = counts == Likelihood.Poisson ? sizes : null,
+                Trials = counts == Likelihood.Binomial ? sizes : null,
+                Sources = _soundings.Subset(Cells.Firsts).Sources,
+                Secondary = _soundings.Secondary,
+            };
+        }
+
+        double[] ownErrors = Cells.Average(_errors), spoilage = averaging.Clean is { } clean ? Spoilage(clean) : [];
         double Variance(int i) => averaging.Clean is null
             ? Variances[i] + ((ownErrors[i] + averaging.Scarcity) / Counts[i])
             : spoilage[i] / Counts[i];
 
         // A rough stretch has wild soundings, which its median ignores. In a smooth one the mean is the more exact.
         double[] medians = averaging.Clean is null ? [] : Medians();
-        double[] values =
-            [.. _means.Select((mean, i) => _transform.Back(Variances[i] > RoughRatio * averaging.Clean?.Variance ? medians[i] : mean))];
-        return new Observations(Centers, values)
-        {
-            Errors = values.Select((value, i) => Math.Sqrt(Variance(i)) / _transform.Derivative(value)).ToArray(),
-        };
+        double[] values = _transform.Period is { } period
+            ? Angles.Average(_soundings.Values.ToArray(), period, column => Cells.Average(column))
+            : [.. _means.Select((mean, i) => Counts[i] == 1
+                ? _soundings.Values.Span[Cells.Firsts[i]]
+                : _transform.Back(Variances[i] > RoughRatio * averaging.Clean?.Variance ? medians[i] : mean))];
+        double Error(double value, int i) => Math.Sqrt(Variance(i)) / _transform.Derivative(value) is > 0 and < 1e150 and double error ? error : 0;
+        return Cells.AsRows(_soundings, Centers, values, [.. values.Select(Error)]);
     }
 
-    public double[] Medians()
+    public double[] Medians() => Cells.Medians(_values);
+
+    /// <summary>A limit cannot be averaged, and the readings beside it would be biased without it. So all the rows of its cell stay single.</summary>
+    private Pool WithCensoredRowsApart(Pool cells)
     {
-        double[] sorted = [.. _values], medians = new double[Counts.Length];
-        Array.Sort([.. Labels], sorted);
-        for (int stretch = 0, start = 0; stretch < medians.Length; start += (int)Counts[stretch++])
-        {
-            Span<double> own = sorted.AsSpan(start, (int)Counts[stretch]);
-            own.Sort();
-            medians[stretch] = (own[(own.Length - 1) / 2] + own[own.Length / 2]) / 2;
-        }
-
-        return medians;
-    }
-
-    private double[] Average(ReadOnlySpan<double> values)
-    {
-        double[] means = new double[Counts.Length];
-        for (int row = 0; row < values.Length; row++)
-        {
-            means[Labels[row]] += values[row] / Counts[Labels[row]];
-        }
-
-        return means;
+        (double low, double high) = _transform.ReadableRange(_soundings);
+        double[] censored = cells.Sum([.. _soundings.Values.ToArray().Select(
+            (value, row) => value <= low || value >= high || _soundings.BelowAt(row) is not double.NaN || _soundings.AboveAt(row) is not double.NaN ? 1 : 0)]);
+        return censored.Sum() == 0 ? cells : new Pool(Pool.Number([.. cells.Labels.Select((cell, row) => censored[cell] > 0 ? ~row : cell)])!);
     }
 
     /// <summary>

@@ -11,27 +11,26 @@ internal sealed class TrendBasis
 {
     public const double SecondsPerYear = 365.2425 * 86400;
 
-    /// <summary>What the names of a secondary variable's terms start with.</summary>
-    public const string Secondary = "(mean) ";
+    private readonly List<Effect> _terms = [];
+    private readonly LocalSd? _localSd;
 
-    private readonly List<Term> _terms = [];
-
-    /// <param name="trend">The form.</param>
+    /// <param name="model">Has the form.</param>
     /// <param name="space">The model's space.</param>
     /// <param name="sites">The observations' sites, adopted by that space.</param>
     /// <param name="notices">Receives the columns left out.</param>
-    public TrendBasis(Trend trend, ModelSpace space, Sites sites, List<Notice> notices)
+    public TrendBasis(SpatialModel model, ModelSpace space, Sites sites, List<Notice> notices)
     {
+        (Trend trend, _localSd) = (model.Trend, model.LocalSd);
         List<double[]> orthonormal = [];
-        var readers = Readers(trend, space).Concat(CovariateReaders(trend, sites)).Concat(LabelReaders(trend, space, sites));
-        foreach ((string name, Func<Sites, double[]> read) in readers)
+        var readers = Readers(trend, space).Concat(CovariateReaders(trend, sites)).Select(one => (one.Name, one.Read, Group: 0));
+        foreach ((string name, Func<Sites, double[]> read, int group) in readers.Concat(GroupReaders(trend, space, sites)))
         {
             double[] column = read(sites);
             bool constant = name == Constant;
             double center = constant || trend.Mean is not null ? 0 : column.Average();
             double size = Math.Sqrt(column.Average(value => value * value));
             double scale = Math.Sqrt(column.Average(value => (value - center) * (value - center)));
-            var term = new Term(name, read, center, scale);
+            var term = new Effect(name, group, read, center, scale);
             if (scale > 1e-13 * size && IsNew(term.Standardize(column), orthonormal))
             {
                 _terms.Add(term);
@@ -54,11 +53,17 @@ internal sealed class TrendBasis
     /// <summary>The name of the term that is a source's bias.</summary>
     public static string Bias(string source) => $"bias of {source}";
 
-    /// <summary>The columns at adopted sites.</summary>
-    public double[][] Columns(Sites sites) => [.. _terms.Select(term => term.Standardize(term.Read(sites)))];
+    /// <summary>The columns at adopted sites, divided by the local sd as the rows are.</summary>
+    public double[][] Columns(Sites sites)
+    {
+        double[]? sds = _localSd?.At(sites);
+        return [.. _terms.Select(term => term.Standardize(term.Read(sites), sds))];
+    }
 
-    /// <summary>Each term's name, and what its standardized coefficient is divided by to give a slope in the data's units.</summary>
-    public (string Name, double Scale) Describe(int term) => (_terms[term].Name, _terms[term].Scale);
+    /// <summary>
+    /// A term's name, the group of rows that alone has it or 0, and what its standardized coefficient is divided by to give a slope.
+    /// </summary>
+    public (string Name, int Group, double Scale) Describe(int term) => (_terms[term].Name, _terms[term].Group, _terms[term].Scale);
 
     private static IEnumerable<(string Name, Func<Sites, double[]> Read)> Readers(Trend trend, ModelSpace space)
     {
@@ -67,7 +72,7 @@ internal sealed class TrendBasis
             yield return (Constant, sites => Arrays.Filled(sites.Count, 1));
         }
 
-        ModelSpace still = space with { HasTime = false, HasVariables = false };
+        ModelSpace still = space with { HasTime = false, HasVariables = false, HasSeason = false };
         string[] axes = space.IsSphere ? ["towards 0°E", "towards 90°E", "towards the north pole", "z"] : ["x", "y", "z"];
         foreach (int axis in Enumerable.Range(0, trend.Linear ? still.Dimension : 0))
         {
@@ -148,21 +153,20 @@ internal sealed class TrendBasis
     }
 
     /// <summary>
-    /// A level for each label that has rows: the bias of a source, or the mean of a variable. A variable also has its own slopes in
+    /// A level for each group that has rows: the bias of a source, or the mean of a variable. A variable also has its own slopes in
     /// space and time. All these columns are zero at a target.
     /// </summary>
-    private static IEnumerable<(string Name, Func<Sites, double[]> Read)> LabelReaders(Trend trend, ModelSpace space, Sites observed)
+    private static IEnumerable<(string Name, Func<Sites, double[]> Read, int Group)> GroupReaders(Trend trend, ModelSpace space, Sites observed)
     {
-        Trend varying = trend with { Mean = 0 };
-        foreach (int label in Enumerable.Range(1, space.Labels.Length).Where(label => RowLabels.Of(observed).Contains(label)))
+        foreach ((int index, RowGroup group) in space.Groups.Index().Skip(1).Where(one => observed.Groups?.Contains(one.Index) == true))
         {
-            string name = space.Labels[label - 1];
-            yield return (space.HasVariables ? $"{Secondary}{name}" : Bias(name), sites => RowLabels.Indicator(sites, label));
-            foreach ((string term, Func<Sites, double[]> read) in space.HasVariables ? Readers(varying, space) : [])
+            double[] Inside(Sites sites) =>
+                sites.Groups is null ? new double[sites.Count] : Array.ConvertAll(sites.Groups, own => own == index ? 1.0 : 0);
+            yield return (group.Variable > 0 ? $"mean of {group.Name}" : Bias(group.Name), Inside, index);
+            foreach ((string term, Func<Sites, double[]> read) in group.Variable > 0 ? Readers(trend with { Mean = 0 }, space) : [])
             {
                 double center = read(observed).Average();
-                yield return ($"{Secondary}{name}: {term}", sites =>
-                    [.. read(sites).Zip(RowLabels.Indicator(sites, label), (value, own) => own * (value - center))]);
+                yield return ($"{group.Name}: {term}", sites => [.. read(sites).Zip(Inside(sites), (value, own) => own * (value - center))], index);
             }
         }
     }
@@ -194,14 +198,14 @@ internal sealed class TrendBasis
         return true;
     }
 
-    private sealed record Term(string Name, Func<Sites, double[]> Read, double Center, double Scale)
+    private sealed record Effect(string Name, int Group, Func<Sites, double[]> Read, double Center, double Scale)
     {
         /// <summary>Works in place.</summary>
-        public double[] Standardize(double[] column)
+        public double[] Standardize(double[] column, double[]? sds = null)
         {
             for (int i = 0; i < column.Length; i++)
             {
-                column[i] = (column[i] - Center) / Scale;
+                column[i] = (column[i] - Center) / (sds is null ? Scale : Scale * sds[i]);
             }
 
             return column;

@@ -27,6 +27,9 @@ internal readonly partial record struct ValueTransform(double? Power, double? Fl
     /// </summary>
     public double? Period { get; private init; }
 
+    /// <summary>True if a fit chose this scale, and not the user. Only such a scale has a straight tail.</summary>
+    public bool IsChosen => LinearAbove is not null;
+
     /// <summary>True if the field is in the values' own units.</summary>
     public bool KeepsUnits => Power is null && Bounds is null;
 
@@ -45,6 +48,19 @@ internal readonly partial record struct ValueTransform(double? Power, double? Fl
         };
 
     public ValueTransform Limited(double? floor, double? linearAbove) => this with { Floor = Floor ?? floor, LinearAbove = linearAbove };
+
+    /// <summary>The scale in words, such as "the logarithm of the values".</summary>
+    public string Describe() => this switch
+    {
+        { Counts: Likelihood.Poisson } => "the logarithm of the rate of Poisson counts",
+        { Counts: Likelihood.Binomial } => "the log odds of binomial cases",
+        { Bounds: var (low, high) } => $"the log odds of the way from {low:G4} to {high:G4}",
+        { Period: { } period } => $"the sine and cosine of directions with a period of {period:G4}",
+        { Power: null } => "the values as they are",
+        { Power: 0 } => "the logarithm of the values",
+        { Power: 0.5 } => "the square root of the values",
+        _ => $"the values to the Box-Cox power {Power:G3}",
+    } + (Censors ? $", censored at {Floor:G4}" : "");
 
     /// <summary>Infinite for a value that the transform cannot take. The floor plays no part.</summary>
     public double Forward(double value) => Power switch
@@ -79,32 +95,26 @@ internal readonly partial record struct ValueTransform(double? Power, double? Fl
             : Math.Max(value, Least);
     }
 
-    /// <summary>The inverse, in place.</summary>
-    public void Back(Span<double> values)
-    {
-        for (int i = 0; !IsIdentity && i < values.Length; i++)
-        {
-            values[i] = RequireFinite(Back(values[i]));
-        }
-    }
-
     /// <summary>Refuses a result that has overflowed.</summary>
     public static double RequireFinite(double result) =>
         double.IsFinite(result) ? result : throw new InputException($"The results overflow when they are transformed back. {ScaleAdvice}");
 
     /// <summary>
-    /// The values at and beyond which a row is censored. A bound itself is infinitely far on the field's scale, so a row there is
-    /// taken to lie beyond half the way to the nearest value inside.
+    /// The values at and beyond which a row is censored. A bound is infinitely far on the field's scale, and so is zero under a power
+    /// that was chosen. A row there is taken to lie beyond half the way to the nearest value inside.
     /// </summary>
-    public (double Low, double High) ReadableRange(ReadOnlySpan<double> values)
+    public (double Low, double High) ReadableRange(Observations rows)
     {
-        if (Bounds is not var (low, high))
+        bool meetsZero = this is { IsChosen: true, Power: not null, Censors: false } && Rows.Range(rows.Values.Span).Min is var min
+            && (min < 0 || (min == 0 && (Power == 0 || !rows.Errors.IsEmpty)));
+        if (Counts is not null || (Bounds is null && !meetsZero))
         {
             return (Censors ? Floor!.Value : double.NegativeInfinity, double.PositiveInfinity);
         }
 
-        (double least, double greatest) = ((low + high) / 2, (low + high) / 2);
-        foreach (double value in values)
+        (double low, double high) = Bounds ?? (0, double.PositiveInfinity);
+        (double least, double greatest) = (LinearAbove ?? ((low + high) / 2), (low + high) / 2);
+        foreach (double value in rows.Values.Span)
         {
             (least, greatest) = (value > low ? Math.Min(least, value) : least, value < high ? Math.Max(greatest, value) : greatest);
         }
@@ -146,7 +156,7 @@ internal readonly partial record struct ValueTransform(double? Power, double? Fl
             return (Array.ConvertAll(values, value => radius * Math.Sin((value - center) / radius)), ErrorVariances(observations));
         }
 
-        (double low, double high) = Counts is null ? ReadableRange(values) : default;
+        (double low, double high) = ReadableRange(observations);
         for (int i = 0; !IsIdentity && i < values.Length; i++)
         {
             // Half a case keeps a count of none, or of all, finite.
@@ -156,14 +166,13 @@ internal readonly partial record struct ValueTransform(double? Power, double? Fl
                 Likelihood.Poisson => (values[i] + 0.5) / observations.SizeAt(i),
                 _ => (values[i] + 0.5) / (observations.SizeAt(i) + 1),
             };
-            bool hasError = !observations.Errors.IsEmpty && observations.Errors.Span[i] > 0;
+            bool hasError = !observations.Errors.IsEmpty && observations.Errors.Span[i] > 0 && value > low;
             if (Power is { } power && Counts is null && (value < 0 || (value == 0 && (power == 0 || hasError))))
             {
                 throw new InputException(
                     $"The {(power == 0 ? "log" : "Box-Cox")} transform needs positive values, "
                     + $"but {observations.DescribeRow(i)} has {Words.Number(values[i])}. "
-                    + $"Leave such rows out with `Where`, or use a Box-Cox power above 0, which takes zeros that have no error. "
-                    + $"A saved model keeps its transform, so fit another.");
+                    + $"Leave such rows out with `Where`, or use a Box-Cox power above 0, which takes zeros that have no error.");
             }
 
             values[i] = Forward(value);

@@ -62,7 +62,7 @@ internal sealed record Network
     public int SiteCount => Solutions.SiteCount;
 
     /// <summary>The sites of the observations that the network was first made of, those of secondary variables last.</summary>
-    public Sites RowSites => RowLabels.Without(_frame.Sites);
+    public Sites RowSites => _frame.Sites.InGroups(null);
 
     public ModelPoints Rows => new(Data.Rows.Covariance.Points, Data.Rows.Columns[..^1]);
 
@@ -129,7 +129,7 @@ internal sealed record Network
     {
         SpatialModel model = Described ?? _frame.Model;
         double nugget = model.Instruments?.Others.FirstOrDefault(other => other.Name == source)?.Nugget
-            ?? (IsEmpty ? model.Nugget : RowLabels.Nuggets(model)[0]);
+            ?? (IsEmpty ? model.Nugget : RowGroups.Of(model)[0].Nugget);
 
         // Student's noise tells as much as Gaussian noise of this variance: the two have the same Fisher information.
         double tails = model.Likelihood == Likelihood.Student ? StudentNoise.CoreVariance : 1;
@@ -142,7 +142,7 @@ internal sealed record Network
 
     /// <summary>Sites with no time get the middle of the observations' span, if the model needs one.</summary>
     public Sites AtStudyTime(Sites sites) =>
-        RowLabels.Without(Time is var (time, axis) ? sites.AtTime(time, axis) : sites.HasTime ? sites : _frame.AtMiddleTime(sites));
+        (Time is var (time, axis) ? sites.AtTime(time, axis) : sites.HasTime ? sites : _frame.AtMiddleTime(sites)).InGroups(null);
 
     public ModelPoints Locate(Sites sites)
     {

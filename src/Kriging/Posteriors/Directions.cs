@@ -18,23 +18,12 @@ internal sealed class Directions
     {
         (_period, _center) = (sines.Data.Model.Circular!.Value, sines.Data.Model.Transform.CenterOf(rows.Values.Span));
         double[] cosines = Array.ConvertAll(rows.Values.ToArray(), value => Radius * Math.Cos((value - _center) / Radius));
-        Cosines = sines.With(cosines, Array.ConvertAll(sines.Data.Noise, noise => noise * sines.Data.Model.Variance), execution);
+        Cosines = sines.With(cosines, sines.Data.NoiseVariances(), execution);
     }
 
     public GaussianPosterior Cosines { get; }
 
     private double Radius => _period / (2 * Math.PI);
-
-    /// <summary>From 0 up to the period.</summary>
-    public static double Wrap(double angle, double period) => (angle - (period * Math.Floor(angle / period))) % period;
-
-    /// <summary>Averages directions as unit vectors, by a rule that averages plain numbers.</summary>
-    public static double[] Average(double[] angles, double period, Func<double[], double[]> average)
-    {
-        double[] sines = average(Array.ConvertAll(angles, angle => double.SinPi(2 * angle / period)));
-        double[] cosines = average(Array.ConvertAll(angles, angle => double.CosPi(2 * angle / period)));
-        return [.. sines.Zip(cosines, (sine, cosine) => Wrap(period * double.Atan2Pi(sine, cosine) / 2, period))];
-    }
 
     /// <summary>
     /// Where the rows disagree the mean vector is short, and an error across it turns it the more, up to not knowing at all.
@@ -56,5 +45,5 @@ internal sealed class Directions
                 (sine, cosine) => sine.Zip(cosine, Angle).ToArray()),
         ];
 
-    private double Angle(double sine, double cosine) => Wrap(_center + (Radius * Math.Atan2(sine, cosine)), _period);
+    private double Angle(double sine, double cosine) => Angles.Wrap(_center + (Radius * Math.Atan2(sine, cosine)), _period);
 }

@@ -35,22 +35,8 @@ internal static class Guard
     /// <summary>A warning if the rows of a sample are predicted clearly worse by each other than by their median; else none.</summary>
     public static Notice[] LosesToTheMedian(StandardizedData data, Execution execution)
     {
-        int[] rows = EvenSample(data.Values.Length, SampleRows);
-        if (rows.Length < FewestRows + data.Basis.Count)
+        if (LeaveOutSample(data, execution) is not var (values, (residuals, _)))
         {
-            return [];
-        }
-
-        double[] values = data.Values.Take(rows), residuals;
-        StandardizedData sample =
-            data.WithRows(data.Sites.Subset(rows), values, data.Noise.Take(rows), data.Covariance.Batches?.Take(rows));
-        try
-        {
-            residuals = RowWeights.LeaveOneOut(sample, execution.Serial.Silent)(sample.Noise).Means;
-        }
-        catch (Exception fault) when (fault is InputException or NotPositiveDefiniteException)
-        {
-            // The sample alone cannot carry this trend or kernel, which says nothing about the whole.
             return [];
         }
 
@@ -64,6 +50,31 @@ internal static class Guard
             $"On held-out rows this model's error is {ratio:G2} times that of a flat map of the median. It does not suit these data. "
             + $"Leave its parameters to be fitted, or give a larger `Nugget`.",
             ("ratio", ratio))] : [];
+    }
+
+    /// <summary>
+    /// The standardized values of a sample of the mapped rows, and their residuals from each other. Null if the sample alone cannot carry
+    /// the trend or the kernel, which says nothing about the whole.
+    /// </summary>
+    public static (double[] Values, Moments Residuals)? LeaveOutSample(StandardizedData data, Execution execution)
+    {
+        int[] rows = EvenSample(data.Values.Length, SampleRows), mapped = [.. Enumerable.Range(0, rows.Length).Where(i => data.VariableOf(rows[i]) == 0)];
+        if (mapped.Length < FewestRows + data.Basis.Count)
+        {
+            return null;
+        }
+
+        StandardizedData sample =
+            data.WithRows(data.Sites.Subset(rows), data.Values.Take(rows), data.Noise.Take(rows), data.Covariance.Batches?.Take(rows));
+        try
+        {
+            (double[] residuals, double[] variances) = RowWeights.LeaveOneOut(sample, execution.Serial.Silent);
+            return (sample.Values.Take(mapped), new Moments(residuals.Take(mapped), variances.Take(mapped)));
+        }
+        catch (Exception fault) when (fault is InputException or NotPositiveDefiniteException)
+        {
+            return null;
+        }
     }
 
     /// <summary>One index at random from each of some equal runs, so that the sample cannot fall in step with a file's order.</summary>

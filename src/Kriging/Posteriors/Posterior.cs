@@ -5,61 +5,38 @@ namespace Geostat.Kriging;
 
 /// <summary>
 /// A model conditioned on observations. It is safe to share between threads. Targets may be in any coordinate system, and
-/// need a time, a z and covariates if the model has them. Where the model is in doubt about its parameters, every result is
-/// that of the mixture over them.
+/// need a time, a z and covariates if the model has them. Where the model is an ensemble, every result is that of the
+/// mixture of its members.
 /// </summary>
 public sealed class Posterior
 {
-    /// <summary>A stretch counts as spoilt when it has this many times the error variance of a clean one.</summary>
-    private const double SpoiltRatio = 30;
+    /// <summary>Up to this many lone suspects are named in their warning.</summary>
+    private const int MostNamed = 5;
 
-    private readonly (double Weight, GaussianPosterior Field)[] _members;
-    private readonly Stretches? _stretches;
-
-    // The way from the field to the user's scale, which a latent view leaves out.
+    // A view of the latent field or of readings changes these three, and shares all else.
+    private Member[] _members;
     private (double Least, double Greatest) _observed;
-    private ValueTransform _transform;
-    private Directions? _directions;
+    private Feature _view;
 
     /// <param name="model">The model.</param>
     /// <param name="observations">The observations.</param>
     /// <param name="options">The method and its effort.</param>
     /// <param name="execution">Where to run.</param>
-    /// <param name="data">Rows that stand for the observations, as a tile's do. They ignore a mixture.</param>
-    /// <param name="trend">A trend that was estimated elsewhere.</param>
-    /// <param name="weights">The rows' weights, if they are known.</param>
-    internal Posterior(
-        SpatialModel model,
-        Observations observations,
-        KrigingOptions options,
-        Execution execution,
-        StandardizedData? data = null,
-        TrendEstimate? trend = null,
-        RowWeights? weights = null)
+    /// <param name="rows">What each member kriges, if that is known: the best guess first.</param>
+    internal Posterior(SpatialModel model, Observations observations, KrigingOptions options, Execution execution, MemberRows[]? rows = null)
     {
-        ModelChecks.Check(model);
-        model = data is null ? model.ReachingTheRates(observations) : model;
-        (Observations, _stretches) = (observations, data is null ? Stretches.Of(model, observations) : null);
-        Observations rows = _stretches?.AsObservations(model.Averaging!) ?? observations;
-        (Mixture? mixture, bool isTile) = (data is null ? model.Mixture : null, data is not null);
-        data ??= new StandardizedData(model, rows, observations.Sites.TimeAxis);
-
-        // The members share the weights of the best guess, so that they agree on which rows are wrong.
-        weights ??= isTile ? RowWeights.ForReadings(data, execution) : RowWeights.Find(data, rows, execution);
-        GaussianPosterior Solve(StandardizedData own, Execution where) => new(weights?.Apply(own) ?? own, options, where, trend);
-        Central = Solve(data, execution);
-        _members = mixture is null ? [(1, Central)] : [.. mixture.Members.Select(member =>
-            (
-                member.Weight,
-                Solve(new StandardizedData(member.Variant.ApplyTo(model), rows, observations.Sites.TimeAxis), execution.Silent)))];
+        List<Notice> notices = [];
+        (Model, Observations) = (rows is null ? SavedModel.Suit(model, observations, notices, execution) : model, observations);
+        rows ??= WorkingRows.OfMembers(Model, observations, execution);
+        Member[] all = [.. rows.Select((own, k) => new Member(own, options, k == 0 ? execution : execution.Silent))];
+        (Central, _members) = (all[0].Field, WithOneNuggetForEachScale(Array.FindAll(all, member => member.Weight > 0)));
         _observed = Rows.Range(observations.PerUnit().Values.Span);
-        (_transform, _directions) = (model.Transform, model.Circular is null ? null : new Directions(Central, rows, execution));
-        DownWeighted = ListSuspects(weights?.Suspects ?? []);
-        Notices = [.. data.Notices, .. Inspect(plain: RowModel.Of(model, observations) is null, execution), .. Central.Notices];
+        DownWeighted = all[0].Rows.Suspects();
+        Notices = [.. notices, .. Data.Notices, .. Inspect(all[0], execution), .. Central.Notices];
     }
 
     /// <summary>The model.</summary>
-    public SpatialModel Model => Data.Model;
+    public SpatialModel Model { get; }
 
     /// <summary>What a user should know before trusting the results.</summary>
     public IReadOnlyList<Notice> Notices { get; }
@@ -69,7 +46,7 @@ public sealed class Posterior
 
     /// <summary>
     /// The suspect observations, by index: those that count for little because the others contradict them, under heavy tails or an
-    /// <see cref="SpatialModel.OutlierLimit"/>, or because their stretch of track is spoilt.
+    /// <see cref="SpatialModel.OutlierLimit"/>, or because their stretch of track is rough or sparse.
     /// </summary>
     public IReadOnlyList<int> DownWeighted { get; }
 
@@ -81,13 +58,19 @@ public sealed class Posterior
     {
         get
         {
-            var latent = _directions is null
-                ? (Posterior)MemberwiseClone()
-                : throw new InputException($"Directions have no one field for `Latent` to show.");
-            (latent._transform, latent._observed, latent._directions) = (default, default, null);
+            // Members on another scale have another field, so only those on the best guess's are kept.
+            Member[] alike = Array.FindAll(_members, member => member.Model.Transform == _members[0].Model.Transform);
+            Posterior latent = View(Feature.Latent);
+            latent._members = [.. alike.Select(one => one with { Weight = one.Weight / alike.Sum(all => all.Weight), WayBack = default, Shift = 0 })];
+            latent._observed = default;
             return latent;
         }
     }
+
+    /// <summary>
+    /// The posterior of a single new reading, its noise included. That is what a validation scores. It shares all the work that was done.
+    /// </summary>
+    public Posterior Readings => View(Feature.Readings);
 
     internal Observations Observations { get; }
 
@@ -96,28 +79,27 @@ public sealed class Posterior
 
     internal StandardizedData Data => Central.Data;
 
-    /// <summary>The field at some sites.</summary>
+    /// <summary>The members that have a weight.</summary>
+    internal IReadOnlyList<Member> Members => _members;
+
+    /// <summary>The expected reading at some sites.</summary>
     public Prediction Predict(Sites sites, Execution? execution = null)
     {
         execution ??= Execution.Default;
-        Moments[] members = Array.ConvertAll(_members, member => Ask(member.Field, field => field.Predict(sites, execution)));
-        Prediction prediction = AtPoints(members, execution);
+        Moments[] members = Array.ConvertAll(_members, member => member.Ask(field =>
+            _view == Feature.Readings ? field.PredictRows(sites, inNewPasses: true, execution, check: true) : field.Predict(sites, execution)));
+        Prediction prediction = AtPoints(sites, members, execution);
         return prediction.Checked(members, [.. Guard.LeavesTheData(prediction.Mean, _observed), .. UnseenClasses(sites)]);
     }
 
     /// <summary>Prepares for queries of one point at a time, whose cost hardly grows with the observations.</summary>
     public PointSampler CreateSampler(Execution? execution = null)
     {
-        GaussianPosterior[] fields =
-            [.. _members.Select(member => member.Field), .. _directions is null ? [] : new[] { _directions.Cosines }];
-        var samplers = fields.ToDictionary(field => field, field => field.CreateSampler(execution ?? Execution.Default));
-        return new(
-            Data,
-            Observations.Sites.Crs,
-            sites =>
-                AtPoints(
-                    Array.ConvertAll(_members, member => Ask(member.Field, field => samplers[field](sites))),
-                    Execution.Default.Serial));
+        var samplers = _members.SelectMany(member => new[] { member.Field, member.Directions?.Cosines }).OfType<GaussianPosterior>()
+            .ToDictionary(field => field, field => field.CreateSampler(execution ?? Execution.Default));
+        Prediction Query(Sites sites) =>
+            AtPoints(sites, Array.ConvertAll(_members, member => member.Ask(field => samplers[field](sites))), Execution.Default.Serial);
+        return new(Data, Observations.Sites.Crs, Query);
     }
 
     /// <summary>A map of the field at the centres of a grid's cells, with the bands <c>mean</c> and <c>sd</c>.</summary>
@@ -160,87 +142,92 @@ public sealed class Posterior
             throw new ArgumentException("The weights must be finite.", nameof(weights));
         }
 
+        Combinations.Check(_view | Feature.Means);
         execution ??= Execution.Default;
-        var sums = new NodeSums([], starts, weights);
-        bool positive = Array.TrueForAll(weights, weight => weight >= 0);
-        bool areMeans = positive && Array.TrueForAll(sums.Apply(Arrays.Filled(points.Count, 1)), total => Math.Abs(total - 1) < 1e-6);
-        ValueTransform scale = TransformedSums.ScaleOf(_transform, positive, areMeans);
-        double[] explained = new double[sums.Count];
-        List<Moments> solved = [];
-        Component[] components = Array.ConvertAll(_members, member =>
+        var sums = new MemberSums(points, new NodeSums([], starts, weights), execution);
+        (Component Sums, Moments Solved)[] members = Array.ConvertAll(_members, sums.Of);
+        double[] explained = new double[starts.Length - 1];
+        foreach ((Member member, (_, Moments solved)) in _members.Zip(members))
         {
-            // A mean of transformed-back values is not the transformed-back mean.
-            (double weight, GaussianPosterior field) = member;
-            TransformedSums? back = _transform.IsIdentity
-                ? null
-                : new(sums, Component.Of(weight, field.Predict(points, execution)), _transform);
-            Moments[] kriged = field.PredictSums(points, starts, back is null ? [weights] : [weights, back.LinearWeights], execution);
-            foreach ((int sum, double prior) in field.PriorVariancesOf(points, starts, weights, execution).Index())
+            foreach ((int sum, double prior) in member.Field.PriorVariancesOf(points, starts, weights, execution).Index())
             {
-                explained[sum] += prior > 0 ? weight * (1 - (kriged[0].Variances[sum] / prior)) : 0;
+                explained[sum] += prior > 0 ? member.Weight * (1 - (solved.Variances[sum] / (prior * member.Spread))) : 0;
             }
+        }
 
-            solved.Add(kriged[0]);
-            Moments moments = back?.Result(kriged[1].Variances, field, points, execution) ?? kriged[0];
-            moments = _directions?.Combine(moments, _directions.Cosines.PredictSums(points, starts, [weights], execution)[0]) ?? moments;
-            return Component.Of(weight, TransformedSums.OnScale(moments, scale));
-        });
-
-        var prediction = new Prediction(new Marginals(components, scale, sum => explained[sum]), execution);
-        return prediction.Checked(solved, [.. areMeans ? Guard.LeavesTheData(prediction.Mean, _observed) : [], .. UnseenClasses(points)]);
+        var prediction = new Prediction(Marginals.Of([.. members.Select(one => new Outcome(one.Sums, [one.Sums]))], sum => explained[sum]), execution);
+        return prediction.Checked(
+            [.. members.Select(one => one.Solved)], [.. sums.AreMeans ? Guard.LeavesTheData(prediction.Mean, _observed) : [], .. UnseenClasses(points)]);
     }
 
     /// <summary>
-    /// Realisations of the field, with the uncertainty of the trend and the parameters: one array of values at the sites for each.
+    /// Realisations of the expected reading, with the uncertainty of the trend and the model: one array of values at the sites for each.
     /// </summary>
-    public double[][] Simulate(Sites sites, int count, int seed, Execution? execution = null)
+    public double[][] Simulate(Sites sites, int count, int seed, Execution? execution = null) =>
+        Simulate(sites, count, seed, [], execution ?? Execution.Default);
+
+    /// <summary>The same, with what the sparse method has to say about them.</summary>
+    internal double[][] Simulate(Sites sites, int count, int seed, List<Notice> notices, Execution execution)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
-        execution ??= Execution.Default;
         double[][] draws = new double[count][];
 
         // Steps of the golden ratio deal the draws to the members in their right shares, however few draws there are.
         double first = new CounterRandom(seed, int.MinValue).Uniform(0), goldenStep = (Math.Sqrt(5) - 1) / 2;
-        foreach (IGrouping<int, int> own in Enumerable.Range(0, count).GroupBy(draw => MemberAt((first + (draw * goldenStep)) % 1)))
+        foreach (IGrouping<int, int> dealt in Enumerable.Range(0, count).GroupBy(draw => MemberAt((first + (draw * goldenStep)) % 1)))
         {
-            int ownSeed = own.Key == 0 ? seed : (int)new CounterRandom(seed, int.MinValue).Bits(own.Key);
-            foreach (
-                (int draw, double[] field) in own.Zip(
-                    _members[own.Key].Field.CreateDrawer(sites, rough: false, execution)(own.Count(), ownSeed)))
+            (Member member, int[] own) = (_members[dealt.Key], [.. dealt]);
+            int ownSeed = dealt.Key == 0 ? seed : (int)new CounterRandom(seed, int.MinValue).Bits(dealt.Key);
+            double[][] fields = member.CreateDrawer(sites, member.Rows.Anomalies?.At(sites, execution), rough: false, notices, execution)(own.Length, ownSeed);
+            fields = member.Directions?.Combine(fields, sites, ~ownSeed, execution) ?? fields;
+            double[]? localSds = member.LocalSds(sites);
+            execution.For(own.Length, (k, _) =>
             {
-                draws[draw] = field;
-            }
+                SpatialModel? readings = _view == Feature.Readings ? member.Model : null;
+                Realisations.TakeBack(fields[k], readings, member.WayBack, sites, localSds, new CounterRandom(seed, long.MinValue + own[k]));
+
+                draws[own[k]] = Model.Circular is { } period ? Array.ConvertAll(fields[k], angle => Angles.Wrap(angle, period)) : fields[k];
+            });
         }
 
-        execution.For(count, (draw, _) => _transform.Back(draws[draw]));
-        return _directions?.Combine(draws, sites, ~seed, execution) ?? draws;
+        return draws;
     }
 
     internal Notice[] UnseenClasses(Sites targets) => Classes.Unseen(Model.Trend.Covariates, Observations.Sites, targets);
 
     /// <summary>The distribution of new observations: the field, the error that their overpass shares, and their noise.</summary>
-    internal Prediction PredictObservations(Observations observations, Execution execution) =>
-        WithNoise(field => field.PredictRows(RowLabels.SitesOf(Model, observations), execution), observations, execution);
-
-    /// <summary>The distribution of each observation given all the others. A sounding is left out with its whole stretch.</summary>
-    internal Prediction LeaveOneOut(Execution execution) => WithNoise(field => Cavities(field, execution), Observations, execution);
-
-    /// <summary>What the other rows say of each observation, without its noise. That noise may have been raised by its own value.</summary>
-    internal Moments Cavities(GaussianPosterior field, Execution execution)
+    internal Prediction PredictObservations(Observations rows, Execution execution)
     {
-        (double[] means, double[] variances) = field.LeaveOneOut(execution);
-        variances = [.. variances.Zip(field.Data.Noise, (variance, noise) => Math.Max(0, variance - (noise * field.Data.Model.Variance)))];
-
-        // The rows of secondary variables follow the observations.
-        int count = Observations.Count;
-        return _stretches is null
-            ? new(means[..count], variances[..count])
-            : new(means.Take(_stretches.Labels), variances.Take(_stretches.Labels));
+        Sites sites = RowGroups.SitesOf(Model, rows);
+        Moments[] members = Array.ConvertAll(_members, member => member.Ask(field => field.PredictRows(sites, inNewPasses: false, execution)));
+        return Member.Mix(_members, sites, members, rows, withAnomalies: true, execution);
     }
 
-    /// <summary>What a member gives. Directions ask the same of their cosines.</summary>
-    private Moments Ask(GaussianPosterior field, Func<GaussianPosterior, Moments> question) =>
-        _directions?.Combine(question(field), question(_directions.Cosines)) ?? question(field);
+    /// <summary>The distribution of each observation given all the others. A sounding is left out with its whole stretch.</summary>
+    internal Prediction LeaveOneOut(Execution execution)
+    {
+        Moments[] members = Array.ConvertAll(_members, member => member.Ask(field => member.Cavities(field, execution)));
+        return Member.Mix(_members, Observations.Sites, members, Observations, withAnomalies: false, execution);
+    }
+
+    /// <summary>
+    /// Members on one scale take their mean nugget back with them, so that their mixture has one way back and a quantile needs no inverse.
+    /// A member's nugget and its sill trade against each other, so this hardly changes the mixture.
+    /// </summary>
+    private static Member[] WithOneNuggetForEachScale(Member[] members) => Array.ConvertAll(members, member =>
+    {
+        Member[] alike = Array.FindAll(members, other => (other.Model.Transform, other.Model.LocalSd) == (member.Model.Transform, member.Model.LocalSd));
+        double nugget = alike.Sum(one => one.Weight * one.WayBack.NoiseSd * one.WayBack.NoiseSd) / alike.Sum(one => one.Weight);
+        return member with { WayBack = member.WayBack with { NoiseSd = Math.Sqrt(nugget) } };
+    });
+
+    private Posterior View(Feature view)
+    {
+        Combinations.Check(_view | view | Combinations.If(Model.Circular is not null, Feature.Circular));
+        var other = (Posterior)MemberwiseClone();
+        other._view = view;
+        return other;
+    }
 
     private int MemberAt(double share)
     {
@@ -253,24 +240,11 @@ public sealed class Posterior
         return member;
     }
 
-    /// <summary>The mixture of each member's moments, whose arrays it takes over.</summary>
-    private Prediction AtPoints(Moments[] members, Execution execution)
+    private Prediction AtPoints(Sites sites, Moments[] members, Execution execution)
     {
-        Component[] components = [.. _members.Zip(members, (member, moments) => Component.Of(member.Weight, moments))];
-        double[] sills = Array.ConvertAll(_members, member => member.Field.Data.Model.TargetVariance);
-        double Explained(int target)
-        {
-            double left = 0;
-            for (int k = 0; k < components.Length; k++)
-            {
-                left += components[k].Weight * components[k].Sds[target] * components[k].Sds[target] / sills[k];
-            }
-
-            return 1 - left;
-        }
-
-        var prediction = new Prediction(new Marginals(components, _transform, Explained), execution);
-        for (int i = 0; _transform.Power is not null && i < prediction.Count; i++)
+        Observations? readings = _view == Feature.Readings ? new Observations(sites, new double[sites.Count]) : null;
+        Prediction prediction = Member.Mix(_members, sites, members, readings, withAnomalies: true, execution);
+        for (int i = 0; _members[0].WayBack.Transform.Power is not null && i < prediction.Count; i++)
         {
             ValueTransform.RequireFinite(prediction.Mean.Span[i] + prediction.Sd.Span[i]);
         }
@@ -278,65 +252,29 @@ public sealed class Posterior
         return prediction;
     }
 
-    /// <summary>Adds the noise of some rows to the moments that each member gives for them.</summary>
-    private Prediction WithNoise(Func<GaussianPosterior, Moments> ofMember, Observations rows, Execution execution)
+    private List<Notice> Inspect(Member best, Execution execution)
     {
-        // Where stretches are kriged, the heavy tails are theirs and not a sounding's.
-        IReadOnlyList<(double Factor, double Weight)> tails = Model is { Likelihood: Likelihood.Student, Averaging: null }
-            ? StudentNoise.Coarse
-            : [(1, 1)];
-        double[] errors = Model.Transform.ErrorVariances(rows);
-        Component[] components = [..
-            from member in _members
-            let moments = Ask(member.Field, ofMember)
-            let noise = RowLabels.RowNoise(member.Field.Data.Model, rows)
-            from tail in tails
-            let sds = moments.Variances.Select((variance, row) => Math.Sqrt(variance + (tail.Factor * (noise[row] + errors[row]))))
-            select new Component(member.Weight * tail.Weight, moments.Means, [.. sds])];
-        double sill = Model.TargetVariance;
-        double Explained(int row) => 1 - components.Sum(one => one.Weight * one.Sds[row] * one.Sds[row] / sill);
-        var marginals = new Marginals(components, Model.Transform, Explained);
-        return new Prediction(
-            Model.Transform.Counts is null ? marginals : new CountMarginals(marginals, (CountRows)RowModel.Of(Model, rows)!),
-            execution);
-    }
-
-    private int[] ListSuspects(int[] rows)
-    {
-        if (_stretches is null)
-        {
-            return rows;
-        }
-
-        double[] spoilage = Model.Averaging!.Clean is { } clean ? _stretches.Spoilage(clean) : new double[_stretches.Counts.Length];
-        Array.ForEach(rows, stretch => spoilage[stretch] = double.PositiveInfinity);
-        return [.. Enumerable.Range(0, Observations.Count).Where(row => spoilage[_stretches.Labels[row]] > SpoiltRatio)];
-    }
-
-    private List<Notice> Inspect(bool plain, Execution execution)
-    {
-        List<Notice> notices = [];
+        (List<Notice> notices, bool plain) = ([], best.Rows.Weights?.Values is null);
         if (plain && Observations.Count > 1 && _observed.Least == _observed.Greatest)
         {
             notices.Add(Guard.Constant(_observed.Least));
         }
 
-        if (Model.Floor is { } floor && _observed.Least < floor)
+        if (best.Rows.Anomalies?.Lone is [_, ..] lone)
         {
+            string named = string.Join(", ", lone.OrderByDescending(row => Math.Abs(best.Rows.Weights!.Departures[row])).Take(MostNamed)
+                .Select(row => $"{Observations.DescribeRow(row)} ({Observations.Values.Span[row]:G4})"));
             notices.Add(Notice.Warning(
-                "rows-under-floor",
-                $"The model keeps the map at or above {Words.Number(floor)}, but the values go down to {Words.Number(_observed.Least)}. "
-                + $"The map is cut off there. Fit a model to these rows instead."));
+                "lone-rows",
+                $"{Words.Count(lone.Length)} row(s) stand alone among neighbours that contradict them, the farthest being {named}. Each may "
+                + $"be an error or a small hot spot. The mean leaves them out, and the sd and the probabilities near each allow for it.",
+                ("rows", lone.Length)));
         }
 
         double[] values = Data.Values;
-        if (plain
-            && Model is { BoxCox: not null, Report: null }
-            && values.Length >= 10
-            && Simd.Dot(values, values) / values.Length is < 1e-3 or > 1e3)
+        if (plain && Model is { BoxCox: not null, Report: null } && values.Length >= 10 && Simd.Dot(values, values) / values.Length is < 1e-3 or > 1e3)
         {
-            notices.Add(
-                Notice.Warning("model-far-from-values", $"The model is far from the transformed values. {ValueTransform.ScaleAdvice}"));
+            notices.Add(Notice.Warning("model-far-from-values", $"The model is far from the transformed values. {ValueTransform.ScaleAdvice}"));
         }
 
         Data.Space.WarnOfDistortion(Observations.Sites, notices);

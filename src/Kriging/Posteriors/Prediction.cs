@@ -4,7 +4,7 @@ using MathNet.Numerics.Distributions;
 
 namespace Geostat.Kriging;
 
-/// <summary>The posterior distribution of the noise-free field at each of some targets, in the units of the observations.</summary>
+/// <summary>The posterior distribution of the expected reading at each of some targets, in the units of the observations.</summary>
 public sealed class Prediction
 {
     internal Prediction(Marginals marginals, Execution execution)
@@ -37,7 +37,7 @@ public sealed class Prediction
     /// <summary>The number of targets.</summary>
     public int Count => Mean.Length;
 
-    /// <summary>The posterior means. Under a transform they are true means, not transformed-back medians.</summary>
+    /// <summary>The posterior means. Under a transform they are what readings would average, the nugget included.</summary>
     public ReadOnlyMemory<double> Mean { get; }
 
     /// <summary>
@@ -65,7 +65,7 @@ public sealed class Prediction
         }
 
         double quantile = FromNormal(target, Normal.InvCDF(0, 1, probability));
-        return Find(target).Marginals.Transform.Period is { } period ? Directions.Wrap(quantile, period) : quantile;
+        return Find(target).Marginals.Transform.Period is { } period ? Angles.Wrap(quantile, period) : quantile;
     }
 
     /// <summary>
@@ -79,7 +79,8 @@ public sealed class Prediction
             : marginals.Exceedance(index, threshold);
     }
 
-    /// <summary>The share of a target's prior variance that the observations explain: 0 far from them, 1 where it is known.</summary>
+    /// <summary>The share of the field's variance over the survey that the observations explain at a target:
+    /// 0 far from them, 1 where it is known.</summary>
     public double Explained(int target)
     {
         (Marginals marginals, int index) = Find(target);

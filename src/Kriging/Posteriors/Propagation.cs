@@ -4,13 +4,26 @@ using Geostat.Geo;
 namespace Geostat.Kriging;
 
 /// <summary>
-/// Expectation propagation (Minka 2001): each row that is no plain reading gets a working value and a Gaussian noise that give its
-/// latent value the mean and variance which its true likelihood would, given all other rows. Unlike Laplace's method it stays true for
-/// binary and heavily censored rows. All rows are updated together, from one solve on a prior factor that is built once.
+/// The one loop that turns rows of any family into Gaussian working rows. In each round every row is set beside what all the others say of
+/// it, and gets the value and the noise that move its latent value as its true likelihood does.
 /// </summary>
-internal static class Propagation
+/// <remarks>
+/// For counts and censored rows that is expectation propagation (Minka 2001), which matches the mean and the variance. Unlike Laplace's
+/// method it stays true for binary and heavily censored rows. Heavy tails are not log-concave, and matching both need not settle, so they
+/// match the mean alone. Their noise lies between the field and the family, so a censored row can be a suspect too.
+/// </remarks>
+internal sealed class Propagation
 {
     private const int MostRounds = 100;
+
+    /// <summary>A bad row makes its neighbours look bad too; they are cleared once it has lost its weight.</summary>
+    private const int LimitRounds = 4, LeastTailRounds = 3, MostTailRounds = 10;
+
+    /// <summary>The tails have settled when no row's predictive variance changes by more than this share.</summary>
+    private const double TailTolerance = 0.1;
+
+    /// <summary>A row is suspect when its working noise is more than the field's variance there plus this many times its own noise.</summary>
+    private const double SuspectFactor = 4;
 
     /// <summary>
     /// The rounds end when no latent mean or sd is off by more than this share of that sd, but for one straggler in so many.
@@ -34,52 +47,134 @@ internal static class Propagation
     /// </summary>
     private static readonly KrigingOptions Effort = new() { Neighbors = 12 };
 
-    /// <param name="data">The rows, with their first working values.</param>
-    /// <param name="kind">Their likelihood.</param>
-    /// <param name="start">The result under a similar model, to start from.</param>
-    /// <param name="execution">Where to run.</param>
-    public static RowWeights Run(StandardizedData data, RowModel kind, RowWeights? start, Execution execution)
+    private readonly StandardizedData _data;
+    private readonly Execution _execution;
+
+    /// <summary>The family of each variable, or null, and its first row.</summary>
+    private readonly (Family? Family, int First)[] _families;
+
+    private readonly RowWeights? _start;
+    private RowPattern? _pattern;
+    private RowWeights _weights = null!;
+    private LeaveOneOutResiduals? _residuals;
+    private ConditionedField? _field;
+    private (double Step, double Misses) _pace = (FirstStep, double.PositiveInfinity);
+
+    /// <inheritdoc cref="RowWeights.Find"/>
+    public Propagation(StandardizedData data, RowWeights? start, RowPattern? pattern, Execution execution)
     {
-        (int count, double sill) = (data.Values.Length, data.Unit * data.Unit);
-        double[] values = start?.Values is { } known
-            ? [.. known]
-            : Array.ConvertAll(data.Values, value => data.Offset + (data.Unit * value));
-        double[] noise = start?.Values is null
-            ? [.. Enumerable.Range(0, count).Select(row => kind.FirstNoise(row, sill))]
-            : [.. start.Extras];
-        (double[] misses, double[] corrections) = (new double[count], new double[count]);
-        var weights = new RowWeights(null, noise) { Values = values };
-        ConditionedField? field = null;
-        for ((int round, double step, double before) = (0, FirstStep, double.PositiveInfinity); round < MostRounds; round++)
+        (_data, _start, _pattern, _execution) = (data, start, pattern, execution);
+        _families = [.. data.Model.Transforms.Zip(data.Variables).Select(
+            (variable, a) => (Family.Of(variable.First, variable.Second), data.Variables.Take(a).Sum(rows => rows.Count)))];
+    }
+
+    private int Count => _data.Values.Length;
+
+    public RowWeights? Run()
+    {
+        SpatialModel model = _data.Model;
+        bool hasFamily = _families.Any(one => one.Family is not null);
+        bool hasTails = (model.Likelihood == Likelihood.Student || model.OutlierLimit is not null) && Count > _data.Basis.Count + 1;
+        if (!hasFamily && !hasTails)
         {
-            StandardizedData working = weights.Apply(data);
-            Moments posterior = AtRows(working, ref field, execution);
-            execution.ForRanges(count, 1024, (first, end, _) =>
-            {
-                for (int row = first; row < end; row++)
-                {
-                    if (noise[row] > 0)
-                    {
-                        double others = 1 - Math.Min(GreatestOwnShare, posterior.Variances[row] / working.Noise[row]);
-                        double mean = values[row] - (data.Unit * (working.Values[row] - posterior.Means[row]) / others);
-                        double variance = sill * (data.Noise[row] + Math.Max(1e-9, working.Noise[row] * (1 - others) / others));
-                        (misses[row], corrections[row]) = Update(kind, row, mean, variance, step, ref values[row], ref noise[row]);
-                    }
-                }
-            });
+            return null;
+        }
 
-            if (misses.Count(miss => !(miss <= Tolerance)) <= count / RowsPerStraggler && misses.Max() < 1)
+        RowChecks.RequireLevel(model.Trend.Mean is null ? _families[0].Family : null, _data.Variables[0]);
+        _execution.Report(hasFamily ? "rows" : "outliers", 0);
+        _weights = new RowWeights(Arrays.Filled(Count, 1), new double[Count], new double[Count]) { Discounts = new double[Count] };
+        _weights = hasFamily ? FirstGuess() : _weights;
+        (int least, int most) = model.OutlierLimit is null ? (LeastTailRounds, MostTailRounds) : (LimitRounds, LimitRounds);
+        for (int round = 1; round <= MostRounds; round++)
+        {
+            bool tailsHold = !hasTails || round > most || (UpdateTails() && round >= least) || round == most;
+            double? correction = hasFamily ? UpdateFamilies() : 0;
+            if (tailsHold && correction is not null)
             {
-                return weights with { LogCorrection = corrections.Sum() };
+                // Under heavy tails each suspect pays for being pointed out among the other rows.
+                int suspects = model.OutlierLimit is null ? _weights.Suspects.Length : 0;
+                return _weights with { LogCorrection = correction.Value - (suspects > 0 ? suspects * (1 + Math.Log((double)Count / suspects)) : 0) };
             }
-
-            double total = Simd.Dot(misses, misses);
-            (step, before) = (total < before ? step : Math.Max(LeastStep, 0.7 * step), total);
         }
 
         throw new InputException(
             $"The rows and the model could not be brought to agree in {MostRounds} rounds, so there is no map. "
             + $"Give a larger `Nugget`, a smaller `Variance`, or leave them to be fitted.");
+    }
+
+    private RowWeights FirstGuess()
+    {
+        if (_start?.Values is { } known)
+        {
+            return _weights with { Values = [.. known], Extras = [.. _start.Extras] };
+        }
+
+        double Noise(int row) =>
+            _families[_data.VariableOf(row)] is ({ } family, int first) ? family.FirstNoise(row - first, Math.Pow(_data.UnitOf(row), 2)) : 0;
+        return _weights with
+        {
+            Values = [.. _data.Values.Select((value, row) => _data.OffsetOf(row) + (_data.UnitOf(row) * value))],
+            Extras = [.. Enumerable.Range(0, Count).Select(Noise)],
+        };
+    }
+
+    /// <summary>
+    /// Gives each row the Gaussian noise under which it moves the field as far as it does under Student's, or the noise that brings it
+    /// to the outlier limit. True if that has settled. A factor with the noise on its diagonal gives the residuals, since it is most
+    /// exact where the noise is small, and a stray row then matters most.
+    /// </summary>
+    private bool UpdateTails()
+    {
+        (StandardizedData working, Execution quiet) = (_weights.Apply(_data), _execution.Silent);
+        _pattern ??= RowWeights.ThinPattern(working, quiet);
+        _residuals = _weights.Values is null && _residuals is not null ? _residuals : new LeaveOneOutResiduals(working, _pattern);
+        (double[] residuals, double[] variances) = _residuals.Compute(working.Noise, quiet);
+        (double? limit, double[] changes) = (_data.Model.OutlierLimit, new double[Count]);
+        quiet.ForRanges(Count, 1024, (first, end, _) =>
+        {
+            for (int row = first; row < end; row++)
+            {
+                (double unit, double own, double residual) = (_data.UnitOf(row), _data.Noise[row], residuals[row]);
+                double others = Math.Max(0, variances[row] - working.Noise[row]) + (_weights.Extras[row] / (unit * unit));
+                double noise = limit is not null ? Math.Max(own, Math.Pow(residual / limit.Value, 2) - others)
+                    : own == 0 ? 0 : StudentNoise.Match(residual, others, own);
+                bool isSuspect = noise > (limit is null ? others + (SuspectFactor * own) : own);
+                changes[row] = Math.Abs(Math.Log((others + noise) / variances[row]));
+                _weights.Factors[row] = isSuspect || own == 0 ? 1 : noise / own;
+                (_weights.Discounts[row], _weights.Departures[row]) = isSuspect ? ((noise - own) * unit * unit, residual * unit) : (0, 0);
+            }
+        });
+        return changes.Count(change => change > TailTolerance) <= Count / RowsPerStraggler;
+    }
+
+    /// <summary>
+    /// Moves the working values of counts and censored rows, from one solve on a prior factor that is built once. Once they have settled,
+    /// it gives what their true log-likelihood adds to the working one.
+    /// </summary>
+    private double? UpdateFamilies()
+    {
+        (StandardizedData working, double[] values, double[] extras) = (_weights.Apply(_data), _weights.Values!, _weights.Extras);
+        (double[] misses, double[] corrections) = (new double[Count], new double[Count]);
+        Moments posterior = AtRows(working, ref _field, _execution.Silent);
+        _execution.ForRanges(Count, 1024, (start, end, _) =>
+        {
+            for (int row = start; row < end; row++)
+            {
+                if (extras[row] > 0 && _families[_data.VariableOf(row)] is ({ } family, int first))
+                {
+                    // A row's precision is its cavity's plus its own, so dividing out its share leaves what the others say.
+                    (double unit, double noise) = (_data.UnitOf(row), working.Noise[row]);
+                    double others = 1 - Math.Min(GreatestOwnShare, posterior.Variances[row] / noise);
+                    double mean = values[row] - (unit * (working.Values[row] - posterior.Means[row]) / others);
+                    double variance = (unit * unit * ((_weights.Factors[row] * _data.Noise[row]) + Math.Max(1e-9, noise * (1 - others) / others)))
+                        + _weights.Discounts[row];
+                    (misses[row], corrections[row]) = Update(family, row - first, mean, variance, _pace.Step, ref values[row], ref extras[row]);
+                }
+            }
+        });
+        double total = Simd.Dot(misses, misses);
+        _pace = (total < _pace.Misses ? _pace.Step : Math.Max(LeastStep, 0.7 * _pace.Step), total);
+        return misses.Count(miss => !(miss <= Tolerance)) <= Count / RowsPerStraggler && misses.Max() < 1 ? corrections.Sum() : null;
     }
 
     /// <summary>
@@ -104,7 +199,7 @@ internal static class Propagation
     /// Moves a row's working value and noise. Gives how far they were off, and the log of its true likelihood over its working one.
     /// </summary>
     private static (double Miss, double LogCorrection) Update(
-        RowModel kind,
+        Family kind,
         int row,
         double mean,
         double variance,

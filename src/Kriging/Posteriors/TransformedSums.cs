@@ -1,5 +1,4 @@
 using Geostat.Factorization;
-using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
@@ -21,21 +20,19 @@ internal sealed class TransformedSums
 
     private readonly NodeSums _sums;
     private readonly Component _points;
-    private readonly ValueTransform _transform;
     private readonly double[] _means, _slopes, _remainderSds;
 
     /// <param name="sums">The sums.</param>
     /// <param name="points">The distribution of each of their points under one member of a mixture.</param>
-    /// <param name="transform">Its transform.</param>
-    public TransformedSums(NodeSums sums, Component points, ValueTransform transform)
+    public TransformedSums(NodeSums sums, Component points)
     {
-        (_sums, _points, _transform) = (sums, points, transform);
+        (_sums, _points) = (sums, points);
         _means = new double[points.Means.Length];
         _slopes = new double[points.Means.Length];
         _remainderSds = new double[points.Means.Length];
         for (int i = 0; i < _means.Length; i++)
         {
-            (_means[i], double sd, _slopes[i]) = transform.Describe(points.Means[i], points.Sds[i]);
+            (_means[i], double sd, _slopes[i]) = points.WayBackAt(i).Describe(points.Means[i], points.Sds[i]);
             _remainderSds[i] = Math.Sqrt(Math.Max(0, ValueTransform.RequireFinite(sd * sd) - Math.Pow(_slopes[i] * points.Sds[i], 2)));
         }
     }
@@ -78,10 +75,8 @@ internal sealed class TransformedSums
 
     /// <summary>The means and variances of the sums on the user's scale.</summary>
     /// <param name="linearVariances">The variances of the sums with <see cref="LinearWeights"/>.</param>
-    /// <param name="member">The posterior to draw from.</param>
-    /// <param name="points">The sums' points.</param>
-    /// <param name="execution">Where to run.</param>
-    public Moments Result(double[] linearVariances, GaussianPosterior member, Sites points, Execution execution)
+    /// <param name="createDrawer">Prepares for realisations at the points, if they are needed.</param>
+    public Moments Result(double[] linearVariances, Func<Func<int, int, double[][]>> createDrawer)
     {
         NodeSums sizes = _sums with { Weights = Array.ConvertAll(_sums.Weights!, Math.Abs) };
         double[] greatest = sizes.Apply(_remainderSds);
@@ -91,7 +86,7 @@ internal sealed class TransformedSums
         }
 
         (double[] pointSquares, double[] sumSquares) = (new double[_means.Length], new double[_sums.Count]);
-        Func<int, int, double[][]> draw = member.CreateDrawer(points, rough: true, execution);
+        Func<int, int, double[][]> draw = createDrawer();
         int count = Math.Max(FewestDraws, (int)(Draws * _points.Weight));
         for (int done = 0, step = Math.Clamp(MostValues / _means.Length, 1, count); done < count; done += step)
         {
@@ -108,7 +103,7 @@ internal sealed class TransformedSums
     {
         for (int i = 0; i < draw.Length; i++)
         {
-            draw[i] = _transform.Back(draw[i]) - _means[i] - (_slopes[i] * (draw[i] - _points.Means[i]));
+            draw[i] = _points.WayBackAt(i).Back(draw[i]) - _means[i] - (_slopes[i] * (draw[i] - _points.Means[i]));
             pointSquares[i] += draw[i] * draw[i];
         }
 

@@ -86,14 +86,19 @@ internal sealed class GaussianPosterior
     public Moments Predict(Sites sites, Execution execution) => Krige(Data.Adopt(sites), null, null, [null], check: true, execution)[0];
 
     /// <summary>What new rows would read without their own noise: the field plus the error that their overpass shares.</summary>
-    public Moments PredictRows(Sites sites, Execution execution)
+    /// <param name="sites">The rows' sites and groups.</param>
+    /// <param name="inNewPasses">True if they share no pass with the observations, whatever their times are.</param>
+    /// <param name="execution">Where to run.</param>
+    /// <param name="check">True to estimate the error, and to raise the effort if need be. Only rows in new passes can ask for it.</param>
+    public Moments PredictRows(Sites sites, bool inNewPasses, Execution execution, bool check = false)
     {
         sites = Data.Adopt(sites);
-        int[]? batches = Data.Overpasses?.Of(sites);
-        Moments rows = Krige(sites, batches, null, [null], check: false, execution)[0];
-        for (int i = 0; i < batches?.Length; i++)
+        (int[]? batches, double[]? loadings) = (inNewPasses ? null : Data.Overpasses?.Of(sites), Data.Loadings(sites));
+        Moments rows = Krige(sites, batches, null, [null], check && inNewPasses, execution)[0];
+        double ofPass = Sill * Data.Covariance.VarianceWithinBatch;
+        for (int i = 0; i < sites.Count; i++)
         {
-            rows.Variances[i] += batches[i] < 0 ? Sill * Data.Covariance.VarianceWithinBatch : 0;
+            rows.Variances[i] += batches?[i] >= 0 ? 0 : ofPass * Math.Pow(loadings?[i] ?? 1, 2);
         }
 
         return rows;
@@ -110,7 +115,7 @@ internal sealed class GaussianPosterior
 
     /// <summary>The variances that weighted sums have before any observation.</summary>
     public double[] PriorVariancesOf(Sites points, int[] starts, double[] weights, Execution execution) =>
-        PriorVariances.Of(Data.Model, points, starts, weights, execution);
+        PriorVariances.Of(Data.Model, points, starts, Loaded(weights, Data.Loadings(Data.Adopt(points)))!, execution);
 
     /// <summary>Each row as all the others predict it. The variances include the row's own noise.</summary>
     public Moments LeaveOneOut(Execution execution)
@@ -124,14 +129,16 @@ internal sealed class GaussianPosterior
             execution);
         Solution? better = IsExact(0) || !First.Field.HasAllWeights ? null : First;
         (double[] residuals, double[] variances) = new LeaveOneOutResiduals(Data, _rowPattern).Compute(Data.Noise, execution, better);
-        return Data.Restore(new Moments([.. Data.Values.Zip(residuals, (value, residual) => value - residual)], variances));
+        var others = new Moments([.. Data.Values.Zip(residuals, (value, residual) => value - residual)], variances);
+        return Data.Restore(others, loadings: Data.Loadings(Data.Sites));
     }
 
     /// <summary>Prepares for realisations at some sites. The result gives a number of them for a seed.</summary>
     /// <param name="sites">The sites.</param>
     /// <param name="rough">True if the draws need not be exact, whatever the method.</param>
     /// <param name="execution">Where to run.</param>
-    public Func<int, int, double[][]> CreateDrawer(Sites sites, bool rough, Execution execution)
+    /// <param name="notices">Receives what the sparse method has to say about these targets.</param>
+    public Func<int, int, double[][]> CreateDrawer(Sites sites, bool rough, Execution execution, List<Notice>? notices = null)
     {
         double points = Solutions.SiteCount + sites.Count, work = points * points * points / 2;
         bool exact = IsExact(work) && !(rough && work > Solutions.CheapWork);
@@ -145,7 +152,8 @@ internal sealed class GaussianPosterior
         SolvedTargets targets = exact || rough
             ? new SolvedTargets(Solutions.Solve(exact, execution), embedded, null, forSums: false, execution)
             : SolvedTargets.Checked(Solutions, embedded, new NodeSums([]), work, execution, forDraws: true);
-        double[] means = targets.Means(columns, execution);
+        notices?.AddRange(targets.Notices);
+        (double[] means, double[]? loadings) = (targets.Means(columns, execution), Data.Loadings(sites));
         return (count, seed) =>
         {
             double[][] draws = targets.Joint.Draw(targets.Nodes, count, seed, execution);
@@ -154,7 +162,8 @@ internal sealed class GaussianPosterior
                 double[] change = targets.Solution.Trend.DrawError(new CounterRandom(seed, ~draw));
                 for (int i = 0; i < means.Length; i++)
                 {
-                    draws[draw][i] = Data.Offset + (Data.Unit * (means[i] + draws[draw][i] + Solution.Along(change, columns, i)));
+                    double standardized = means[i] + draws[draw][i] + Solution.Along(change, columns, i);
+                    draws[draw][i] = Data.Offset + (Data.Unit * (loadings?[i] ?? 1) * standardized);
                 }
             });
             return draws;
@@ -168,7 +177,7 @@ internal sealed class GaussianPosterior
         return sites =>
         {
             sites = Data.Adopt(sites);
-            return Data.Restore(queries.Krige(Data.Space.Embed(sites), Data.Basis.Columns(sites)));
+            return Data.Restore(queries.Krige(Data.Space.Embed(sites), Data.Basis.Columns(sites)), loadings: Data.Loadings(sites));
         };
     }
 
@@ -186,10 +195,16 @@ internal sealed class GaussianPosterior
         SolvedTargets targets = exact || !check
             ? new SolvedTargets(Solutions.Solve(exact, execution), points, batches, forSums: starts is not null, execution)
             : SolvedTargets.Checked(Solutions, points, new NodeSums([], starts, weightings[0]), work, execution);
+        double[]? loadings = Data.Loadings(sites);
         return Array.ConvertAll(weightings, weights => Data.Restore(
-            targets.Krige(starts, weights, columns, execution),
-            starts is null ? null : new NodeSums([], starts, weights).Apply(Arrays.Filled(sites.Count, 1))));
+            targets.Krige(starts, Loaded(weights, loadings), columns, execution),
+            starts is null ? null : new NodeSums([], starts, weights).Apply(Arrays.Filled(sites.Count, 1)),
+            starts is null ? loadings : null));
     }
+
+    /// <summary>The weights of a sum of the standardized field.</summary>
+    private static double[]? Loaded(double[]? weights, double[]? loadings) =>
+        weights is null || loadings is null ? weights : [.. weights.Zip(loadings, (weight, loading) => weight * loading)];
 
     /// <summary>
     /// The multiply-adds of dense variances. For sums it is only what they take beyond the sparse method, whose points cost too.

@@ -24,7 +24,7 @@ internal sealed class LeaveOneOutResiduals(StandardizedData data, RowPattern pat
     /// </param>
     public Moments Compute(double[] noise, Execution execution, Solution? solution = null)
     {
-        var factor = RankedFactor.Compute(pattern.Pattern, (_covariance with { Noise = noise.Take(pattern.Order) }).CreateBlock, execution);
+        RankedFactor factor = Factor(noise, execution);
         int count = pattern.Order.Length;
         double[][] columns = Array.ConvertAll(_columns, _ => new double[count]);
         double[][] whitened = Array.ConvertAll(_columns, _ => new double[count]);
@@ -59,6 +59,26 @@ internal sealed class LeaveOneOutResiduals(StandardizedData data, RowPattern pat
         });
         return new Moments(residuals, variances);
     }
+
+    /// <summary>
+    /// By row, the residual from the trend and the coarser rows, in its own sds. Unlike the residuals from all other rows, these are
+    /// independent under the model.
+    /// </summary>
+    public double[] Innovations(Execution execution)
+    {
+        RankedFactor factor = Factor(data.Noise, execution);
+        double[][] whitened = Array.ConvertAll(_columns, column => new double[column.Length]);
+        for (int k = 0; k < whitened.Length; k++)
+        {
+            _sweeps.MultiplyTransposed(factor, _columns[k], whitened[k], execution);
+        }
+
+        double[] coefficients = new TrendEstimate(TrendEstimate.Gram(whitened)).Coefficients;
+        return ConditionedField.Combine(whitened, [.. coefficients.Select(coefficient => -coefficient), 1]).Take(pattern.Ranks());
+    }
+
+    private RankedFactor Factor(double[] noise, Execution execution) =>
+        RankedFactor.Compute(pattern.Pattern, (_covariance with { Noise = noise.Take(pattern.Order) }).CreateBlock, execution);
 
     /// <summary>
     /// Overwrites (K + R)⁻¹ times a column, by rank. A row among several at its site has its misfit to the site's smoothed value, over its

@@ -3,7 +3,7 @@ using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
-/// <summary>Unconditional realisations, from a factor of the sites alone.</summary>
+/// <summary>Unconditional realisations on the Gaussian scale, from a factor of the sites alone.</summary>
 internal static class PriorDraws
 {
     public static double[][] Draw(SpatialModel model, Sites sites, int count, int seed, KrigingOptions options, Execution execution)
@@ -30,7 +30,7 @@ internal static class PriorDraws
             : MultiScalePattern.Factor(ordered, ordered.Count, null, covariance, new SelectionSettings(options.Neighbors), execution);
 
         int[] ranks = ordered.Ranks.Take(distinct.Labels);
-        (double mean, double sd, var transform) = (model.Trend.Mean ?? 0, Math.Sqrt(model.Variance), model.Transform);
+        (double mean, double sd, double[]? local) = ((model.Trend.Mean ?? 0) + model.NoiseMean, Math.Sqrt(model.Variance), model.LocalSd?.At(space.Adopt(sites)));
         var sweeps = new PerWorker<FactorSweeps>(execution, () => new FactorSweeps(factor.Pattern));
         double[][] draws = new double[count][];
         execution.For("simulation", count, (draw, worker) =>
@@ -43,8 +43,7 @@ internal static class PriorDraws
             }
 
             sweeps[worker].SolveTransposed(factor, field, execution.Serial);
-            draws[draw] = Array.ConvertAll(ranks, rank => mean + (sd * field[rank]));
-            transform.Back(draws[draw]);
+            draws[draw] = [.. ranks.Select((rank, i) => mean + (sd * (local?[i] ?? 1) * field[rank]))];
         });
         return draws;
     }

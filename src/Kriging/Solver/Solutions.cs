@@ -47,11 +47,7 @@ internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEs
     public static bool NeedsSeveralFactors(SpatialModel model)
     {
         var space = new ModelSpace(model);
-        var covariance = new KernelSum(PointSet.Wrap([], space.Dimension), space.RowTerms(model, model.Variance))
-        {
-            Batches = model.PassVariance > 0 ? [] : null,
-            BatchVariance = model.OverpassVariance,
-        };
+        KernelSum covariance = Term.Sum(model, space, PointSet.Wrap([], space.Dimension), model.PassVariance > 0 ? [] : null);
         return TermFamily.Of(covariance, MildDistortion).Length > 1;
     }
 

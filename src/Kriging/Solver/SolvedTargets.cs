@@ -49,6 +49,8 @@ internal sealed class SolvedTargets
     /// <summary>The node of each point.</summary>
     public int[] Nodes { get; }
 
+    public IReadOnlyList<Notice> Notices => _notices;
+
     private double? Accuracy { get; set; }
 
     /// <summary>At the effort that some sums need. Every call starts from the first level, so none depends on another.</summary>

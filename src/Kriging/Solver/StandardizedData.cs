@@ -5,14 +5,19 @@ namespace Geostat.Kriging;
 
 /// <summary>
 /// Observations as a model sees them, row by row: embedded, transformed, less a constant, and in units of the field's sd,
-/// so that no tolerance further on depends on the user's units.
+/// so that no tolerance further on depends on the user's units. Each row is also divided by its loading, which is its instrument's gain
+/// times the local sd, so that all rows see one stationary field. The rows of secondary variables follow the mapped one's.
 /// </summary>
 internal sealed class StandardizedData
 {
-    private readonly TimeAxis _givenAxis;
-
     /// <summary>On the given axis.</summary>
     private readonly double? _middleTime;
+
+    /// <summary>The constant and the sd of each variable.</summary>
+    private readonly double[] _offsets, _units;
+
+    /// <summary>Of each row; null if all are 1.</summary>
+    private double[]? _loadings;
 
     /// <param name="model">The model.</param>
     /// <param name="observations">The rows.</param>
@@ -25,36 +30,42 @@ internal sealed class StandardizedData
             throw new InputException("There is no observation to krige.");
         }
 
-        (Model, Space, Unit) = (model, new ModelSpace(model), Math.Sqrt(model.Variance));
-        (model, observations) = RowLabels.Apply(model, observations);
-        Sites = Space.Adopt(observations.Sites);
-        _givenAxis = givenAxis ?? observations.Sites.TimeAxis;
+        RowGroups.RequireMatch(model, observations);
+        (Model, Space, Variables) = (model, new ModelSpace(model), RowGroups.Variables(model, observations));
+        Sites = Space.Adopt(RowGroups.Stack(model, Variables));
+        GivenAxis = givenAxis ?? observations.Sites.TimeAxis;
         _middleTime = model.NeedsTime && Sites.HasTime
-            ? observations.Sites.MiddleTime * (observations.Sites.TimeAxis.UnitOn(_givenAxis) ?? 1)
+            ? observations.Sites.MiddleTime * (observations.Sites.TimeAxis.UnitOn(GivenAxis) ?? 1)
             : null;
-        Overpasses = model.PassVariance > 0 ? new Overpasses(Sites, model.OverpassGap) : null;
-        Covariance = new KernelSum(Space.Embed(Sites), Space.RowTerms(model, model.Variance))
+        Overpasses = model.PassVariance > 0 ? new Overpasses(Space.Adopt(observations.Sites), model.OverpassGap) : null;
+        int[]? passes = Overpasses?.Of(Sites);
+        passes.AsSpan(passes is null ? 0 : observations.Count).Fill(-1);
+        Covariance = Term.Sum(model, Space, Space.Embed(Sites), passes) with { Nugget = Floor(model) };
+        Basis = new TrendBasis(model, Space, Sites, Notices);
+
+        (double[] Values, double[] Errors)[] parts = [.. model.Transforms.Zip(Variables, (transform, rows) => transform.Forward(rows))];
+        _offsets = [.. parts.Select((part, a) => (a == 0 ? model.Trend.Mean : null) ?? (part.Values.Length > 0 ? part.Values.Average() : 0))];
+        (_units, _loadings) = (Array.ConvertAll(Term.Sills(model), Math.Sqrt), Loadings(Sites));
+        (Values, Noise) = (Arrays.Join([.. parts.Select(part => part.Values)]), Arrays.Join([.. parts.Select(part => part.Errors)]));
+        double[] nuggets = Nuggets(model);
+        (double errorFactor, int[]? groups) = (model.ErrorFactor, Sites.Groups);
+        for (int row = 0; row < Values.Length; row++)
         {
-            Nugget = Floor(model),
-            Batches = Overpasses?.Of(Sites),
-            BatchVariance = model.OverpassVariance / model.Variance,
-        };
-        Basis = new TrendBasis(model.Trend, Space, Sites, Notices);
-        (Values, Noise) = model.Transform.Forward(observations);
-        Offset = model.Trend.Mean ?? Values.Average();
-        double errorFactor = model.ErrorFactor;
-        double[] nuggets = RowLabels.Nuggets(model);
-        ReadOnlySpan<double> labels = RowLabels.Of(Sites);
-        for (int i = 0; i < Values.Length; i++)
-        {
-            Values[i] = (Values[i] - Offset) / Unit;
-            Noise[i] = ((errorFactor * Noise[i]) + nuggets[labels.IsEmpty ? 0 : (int)labels[i]]) / (Unit * Unit);
+            double unit = UnitOf(row);
+            Values[row] = (Values[row] - OffsetOf(row)) / unit;
+            Noise[row] = ((row < observations.Count ? errorFactor : 1) * Noise[row] / (unit * unit)) + nuggets[groups?[row] ?? 0];
         }
     }
+
+    /// <summary>The rows of each variable as they were observed. They are those of <see cref="Values"/> unless rows were replaced.</summary>
+    public Observations[] Variables { get; }
 
     public SpatialModel Model { get; }
 
     public ModelSpace Space { get; }
+
+    /// <summary>The axis of the user's times.</summary>
+    public TimeAxis GivenAxis { get; }
 
     public Sites Sites { get; private set; }
 
@@ -66,9 +77,9 @@ internal sealed class StandardizedData
     public TrendBasis Basis { get; }
 
     /// <summary>The field's sd.</summary>
-    public double Unit { get; }
+    public double Unit => _units[0];
 
-    public double Offset { get; }
+    public double Offset => _offsets[0];
 
     public double[] Values { get; private set; }
 
@@ -86,20 +97,51 @@ internal sealed class StandardizedData
         return new(model, Stretches.RowsOf(model, observations), observations.Sites.TimeAxis);
     }
 
+    /// <summary>What one standardized unit of a row is on its variable's Gaussian scale.</summary>
+    public double UnitOf(int row) => _loadings is null ? _units[VariableOf(row)] : _units[VariableOf(row)] * _loadings[row];
+
+    public double OffsetOf(int row) => _offsets[VariableOf(row)];
+
+    public int VariableOf(int row) => Sites.Groups is { } groups ? Space.Groups[groups[row]].Variable : 0;
+
+    /// <summary>What one standardized unit of each group is on its Gaussian scale, where the local sd is 1.</summary>
+    public double[] GroupUnits() => Array.ConvertAll(Space.Groups, group => _units[group.Variable] * group.Gain);
+
+    /// <summary>The nugget of each group under this model or one like it, in these standardized units.</summary>
+    public double[] Nuggets(SpatialModel model) => [.. RowGroups.Of(model).Zip(GroupUnits(), (group, unit) => group.Nugget / (unit * unit))];
+
+    /// <summary>The whole noise variance of each row on its Gaussian scale.</summary>
+    public double[] NoiseVariances() => [.. Noise.Select((noise, row) => noise * UnitOf(row) * UnitOf(row))];
+
+    /// <summary>
+    /// How much of the standardized field each of some adopted sites sees: the local sd, times the gain of its group. Null if that is 1.
+    /// </summary>
+    public double[]? Loadings(Sites sites)
+    {
+        double[]? sds = Model.LocalSd?.At(sites);
+        return sites.Groups is { } groups && Space.Groups.Any(group => group.Gain != 1)
+            ? [.. groups.Select((group, i) => Space.Groups[group].Gain * (sds?[i] ?? 1))]
+            : sds;
+    }
+
     /// <summary>Other rows, already standardized, with the same offset, trend columns and overpasses.</summary>
     public StandardizedData WithRows(Sites sites, double[] values, double[] noise, int[]? batches)
     {
         var other = (StandardizedData)MemberwiseClone();
-        (other.Sites, other.Values, other.Noise) = (sites, values, noise);
+        (other.Sites, other.Values, other.Noise, other._loadings) = (sites, values, noise, Loadings(sites));
         other.Covariance = Covariance with { Points = Space.Embed(sites), Batches = batches };
         return other;
     }
 
     /// <summary>The same rows with other working values and whole noise variances, both on the Gaussian scale.</summary>
-    public StandardizedData With(double[] values, double[] noise)
+    public StandardizedData With(double[] values, double[] noise) =>
+        WithValues(values).WithNoise([.. noise.Select((variance, row) => variance / (UnitOf(row) * UnitOf(row)))]);
+
+    /// <summary>The same rows with other working values, on the Gaussian scale.</summary>
+    public StandardizedData WithValues(double[] values)
     {
-        StandardizedData other = WithNoise(Array.ConvertAll(noise, variance => variance / (Unit * Unit)));
-        other.Values = Array.ConvertAll(values, value => (value - Offset) / Unit);
+        var other = (StandardizedData)MemberwiseClone();
+        other.Values = [.. values.Select((value, row) => (value - OffsetOf(row)) / UnitOf(row))];
         return other;
     }
 
@@ -112,15 +154,17 @@ internal sealed class StandardizedData
     }
 
     /// <summary>
-    /// Takes means and variances from standardized units to the Gaussian scale, in place. Sums come with their total weights.
+    /// Takes means and variances from standardized units to the Gaussian scale, in place. Points come with their
+    /// <see cref="Loadings"/>. Sums have those in their weights, and come with the totals of their plain weights.
     /// </summary>
-    public Moments Restore(Moments moments, double[]? totals = null)
+    public Moments Restore(Moments moments, double[]? totals = null, double[]? loadings = null)
     {
         (double[] means, double[] variances) = moments;
         for (int i = 0; i < means.Length; i++)
         {
-            means[i] = (Offset * (totals?[i] ?? 1)) + (Unit * means[i]);
-            variances[i] *= Unit * Unit;
+            double unit = loadings is null ? Unit : Unit * loadings[i];
+            means[i] = (Offset * (totals?[i] ?? 1)) + (unit * means[i]);
+            variances[i] *= unit * unit;
             if (!double.IsFinite(means[i] + Math.Sqrt(variances[i])))
             {
                 throw new ArithmeticException("The posterior is not finite. A rougher kernel or a larger nugget is better conditioned.");
@@ -131,13 +175,13 @@ internal sealed class StandardizedData
     }
 
     /// <summary>The same sites at the middle of the observations' span of time, if the model needs a time.</summary>
-    public Sites AtMiddleTime(Sites sites) => _middleTime is { } time ? sites.AtTime(time, _givenAxis) : sites;
+    public Sites AtMiddleTime(Sites sites) => _middleTime is { } time ? sites.AtTime(time, GivenAxis) : sites;
 
     /// <summary>A user's targets in the model's system and unit of time.</summary>
     public Sites Adopt(Sites sites) => Space.Adopt(RequireSameClock(sites));
 
     /// <summary>Plain numbers have no known origin, so they cannot be set among dates, even if their unit is known.</summary>
-    public Sites RequireSameClock(Sites sites) => Space.UsesTime && sites.HasTime && sites.TimeAxis.IsCalendar != _givenAxis.IsCalendar
+    public Sites RequireSameClock(Sites sites) => Space.UsesTime && sites.HasTime && sites.TimeAxis.IsCalendar != GivenAxis.IsCalendar
         ? throw new InputException(
             "The points to predict and the observations cannot be matched in time: one has dates and the other plain numbers.")
         : sites;

@@ -25,35 +25,36 @@ internal static class CellMerger
     /// <param name="execution">Where to run.</param>
     public static StandardizedData Merge(StandardizedData data, PointSet points, double[] sides, Execution execution)
     {
-        (int[] kept, int[] members, int[] starts) = Group(Label(data, points, sides));
-        if (members.Length == 0)
+        int[] labels = Label(data, points, sides);
+        if (labels.Length == 0 || labels.Max() + 1 == labels.Length)
         {
             return data;
         }
 
-        double[] precisions = Array.ConvertAll(members, row => 1 / Math.Max(data.Noise[row], MergedData.Exact));
-        double[] totals = new NodeSums([], starts).Apply(precisions);
-        var sums = new NodeSums([], starts, precisions);
-        double[] Average(ReadOnlySpan<double> column) => [.. sums.Apply(column.Take(members)).Zip(totals, (sum, total) => sum / total)];
-
-        double[] noise = new double[totals.Length];
+        // Single rows are not averaged, so that rounding cannot move them off a target or off another variable's row.
+        double[] counts = new Pool(labels).Counts;
+        int[] all = Arrays.Indices(labels.Length);
+        (int[] kept, int[] merged) = (Array.FindAll(all, row => counts[labels[row]] == 1), Array.FindAll(all, row => counts[labels[row]] > 1));
+        double[] precisions = Array.ConvertAll(merged, row => 1 / Math.Max(data.Noise[row], MergedData.Exact));
+        var cells = new Pool(Pool.Number(labels.Take(merged))!, precisions);
+        (double[] noise, int[][] members) = (cells.Sum(precisions), cells.Members());
         execution.ForRanges(noise.Length, 256, (start, end, _) =>
         {
             for (int cell = start; cell < end; cell++)
             {
-                noise[cell] = (1 / totals[cell]) + Unrepresented(data.Covariance, members.AsSpan(starts[cell]..starts[cell + 1]));
+                noise[cell] = (1 / noise[cell]) + Unrepresented(data.Covariance, merged.Take(members[cell]));
             }
         });
-        Sites centroids = data.Space.Centroids(data.Sites, Average);
-        int[] firsts = [.. kept, .. members.Take(starts[..^1])];
+        Sites centroids = cells.Centroids(data.Sites.Subset(merged));
+        int[] firsts = [.. kept, .. merged.Take(cells.Firsts)];
         return data.WithRows(
-            kept.Length == 0 ? centroids : Support.Join([new(data.Sites.Subset(kept)), new(centroids)]).Points,
-            [.. data.Values.Take(kept), .. Average(data.Values)],
+            (kept.Length == 0 ? centroids : Support.Join([new(data.Sites.Subset(kept)), new(centroids)]).Points).InGroups(data.Sites.Groups?.Take(firsts)),
+            [.. data.Values.Take(kept), .. cells.Average(data.Values.Take(merged))],
             [.. data.Noise.Take(kept), .. noise],
             data.Covariance.Batches?.Take(firsts));
     }
 
-    /// <summary>The cell of each row, or −1. Rows of different overpasses or seasons never share one.</summary>
+    /// <summary>The cell of each row; a row that stays has its own. Rows of different overpasses, groups or seasons never share one.</summary>
     [MethodImpl(Simd.Hot)]
     private static int[] Label(StandardizedData data, PointSet points, double[] sides)
     {
@@ -75,52 +76,13 @@ internal static class CellMerger
             }
         }
 
-        int[] cells = new DistinctPoints(PointSet.Wrap(keys, dimension), data.Covariance.Batches?.Take(rows)).Labels;
-        Array.Fill(labels, -1);
-        for (int i = 0; i < rows.Length; i++)
+        Pool cells = Pool.InCells(PointSet.Wrap(keys, dimension), 0, data.Covariance.Batches?.Take(rows), data.Sites.Groups?.Take(rows));
+        for (int row = 0, inCells = 0, single = cells.Count; row < labels.Length; row++)
         {
-            labels[rows[i]] = cells[i];
+            labels[row] = sides[row] > 0 ? cells.Labels[inCells++] : single++;
         }
 
         return labels;
-    }
-
-    /// <summary>The rows that stay single, then the others cell by cell, and where each of those cells starts.</summary>
-    private static (int[] Kept, int[] Members, int[] Starts) Group(int[] labels)
-    {
-        int[] counts = new int[labels.Max() + 1], places = new int[counts.Length];
-        foreach (int label in labels)
-        {
-            if (label >= 0)
-            {
-                counts[label]++;
-            }
-        }
-
-        (List<int> kept, List<int> starts) = ([], [0]);
-        for (int cell = 0; cell < counts.Length; cell++)
-        {
-            if (counts[cell] > 1)
-            {
-                places[cell] = starts[^1];
-                starts.Add(starts[^1] + counts[cell]);
-            }
-        }
-
-        int[] members = new int[starts[^1]];
-        for (int row = 0; row < labels.Length; row++)
-        {
-            if (labels[row] >= 0 && counts[labels[row]] > 1)
-            {
-                members[places[labels[row]]++] = row;
-            }
-            else
-            {
-                kept.Add(row);
-            }
-        }
-
-        return ([.. kept], members, [.. starts]);
     }
 
     /// <summary>The variance of the field's mean over some rows less its value at their centroid.</summary>
@@ -145,6 +107,7 @@ internal static class CellMerger
         foreach (KernelTerm term in covariance.Terms)
         {
             PointSet scaled = PointSet.Wrap(coordinates, dimension).Transform(term.Transform);
+            double sill = term.Sills is { } sills && (int)coordinates[sills.Axis] is int variable ? sills.Matrix[variable][variable] : term.Variance;
             new Span<double>(squared, Pairs).Clear();
             new Span<double>(correlations, Pairs).Clear();
             int pairs = 0;
@@ -159,7 +122,7 @@ internal static class CellMerger
             term.Kernel.Add(squared, 1, correlations, Simd.Pad(pairs));
             for (int pair = 0; pair < pairs; pair++)
             {
-                variance += 2 * term.Variance * (1 - correlations[pair]) * (pair < count ? 1.0 : -1.0 / count) / count;
+                variance += 2 * sill * (1 - correlations[pair]) * (pair < count ? 1.0 : -1.0 / count) / count;
             }
         }
 

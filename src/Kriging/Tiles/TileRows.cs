@@ -4,9 +4,13 @@ using Geostat.Geo;
 namespace Geostat.Kriging;
 
 /// <summary>The rows that one tile of a map kriges, and those from which every tile estimates the same trend.</summary>
-/// <param name="Own">The rows in the tile's halo, and beyond it the means of cells that grow with the distance.</param>
-/// <param name="Shared">Cell means over the whole job. They do not depend on the tile. Null if the mean is known.</param>
-internal sealed record TileRows(StandardizedData Own, StandardizedData? Shared)
+/// <param name="Model">The job's model.</param>
+/// <param name="Observations">The observations that were read for the tile.</param>
+/// <param name="Members">
+/// For each member of the model: the rows in the tile's halo, and beyond it the means of cells that grow with the distance; and cell means
+/// over the whole job, which do not depend on the tile. Those are null if the mean is known.
+/// </param>
+internal sealed record TileRows(SpatialModel Model, Observations Observations, (MemberRows Own, StandardizedData? Shared)[] Members)
 {
     /// <summary>A far cell's side is at most this share of its distance from the halo.</summary>
     private const double Opening = 0.2;
@@ -16,7 +20,7 @@ internal sealed record TileRows(StandardizedData Own, StandardizedData? Shared)
     /// <summary>A covariate's slope shows between near rows, so about this many stay single, in small clusters.</summary>
     private const double RowsForCovariates = 60_000;
 
-    public int Count => Own.Values.Length;
+    public int Count => Members[0].Own.Data.Values.Length;
 
     /// <param name="model">The job's model.</param>
     /// <param name="observations">The job's observations. Those far from the tile may be thinned.</param>
@@ -25,48 +29,38 @@ internal sealed record TileRows(StandardizedData Own, StandardizedData? Shared)
     /// <param name="execution">Where to run.</param>
     public static TileRows Choose(SpatialModel model, Observations observations, Observations? sample, TilePlace place, Execution execution)
     {
-        var rows = new Leaves(Working(model, observations, execution), execution);
-        var halo = new Halo(rows.Data, rows.Tree, place, observations.Sites.TimeAxis);
-        StandardizedData own = rows.Merge((_, points) => PowerOfTwoBelow(Opening * halo.DistanceTo(points)));
-        if (own.Basis.Count == 0)
-        {
-            return new(own, null);
-        }
-
-        StandardizedData shared = ForTrend(sample is null ? rows : new Leaves(Working(model, sample, execution), execution));
-
-        if (sample is null)
-        {
-            return new(own, shared);
-        }
-
-        // The estimate must be in the tile's own terms. Their centre and scale do not change the trend that it stands for.
-        double shift = (shared.Offset - own.Offset) / own.Unit;
-        double[] shifted = Array.ConvertAll(shared.Values, value => value + shift);
-        return new(own, own.WithRows(shared.Sites, shifted, shared.Noise, shared.Covariance.Batches));
+        // Rows can be merged only once they are Gaussian working rows.
+        MemberRows[] members = WorkingRows.OfMembers(model, observations, execution);
+        MemberRows[]? samples = sample is null ? null : WorkingRows.OfMembers(model, sample, execution);
+        return new(model, observations, [.. members.Select((member, k) => Thin(member, samples?[k].Data, place, execution))]);
     }
 
     /// <summary>A posterior that is close to that of all the observations on the tile, and only there.</summary>
-    public Posterior Condition(Observations observations, KrigingOptions options, Execution execution)
+    public Posterior Condition(KrigingOptions options, Execution execution) => new(Model, Observations, options, execution, [.. Members.Select(
+        member => member.Shared is null || member.Shared == member.Own.Data
+            ? member.Own
+            : member.Own with { Trend = new GaussianPosterior(member.Shared, options, execution.Silent).First.Trend })]);
+
+    private static (MemberRows Own, StandardizedData? Shared) Thin(MemberRows member, StandardizedData? sample, TilePlace place, Execution execution)
     {
-        // Only a model of few rows has a mixture, and every tile can krige them all. Directions cannot be merged as plain numbers.
-        SpatialModel model = Own.Model;
-        if (model.Mixture is not null || model.Circular is not null)
+        // Few rows are kriged whole at little cost. Directions cannot be merged as plain numbers.
+        if (member.Data.Values.Length <= RowPattern.FewRows || member.Data.Model.Circular is not null)
         {
-            return new(model, observations, options, execution);
+            return (member, null);
         }
 
-        TrendEstimate? trend = Shared is null || Shared == Own
-            ? null
-            : new Posterior(model, observations, options, execution.Silent, Shared).Central.First.Trend;
-        return new(model, observations, options, execution, Own, trend);
-    }
+        var rows = new Leaves(member.Data, execution);
+        var halo = new Halo(rows.Data, rows.Tree, place, member.Data.GivenAxis);
+        StandardizedData own = rows.Merge((_, points) => PowerOfTwoBelow(Opening * halo.DistanceTo(points)));
+        StandardizedData? shared = own.Basis.Count == 0 ? null : ForTrend(sample is null ? rows : new Leaves(sample, execution));
+        if (sample is not null && shared is not null)
+        {
+            // The estimate must be in the tile's own terms. Their centre and scale do not change the trend that it stands for.
+            double[] values = [.. shared.Values.Select((value, row) => shared.OffsetOf(row) + (shared.UnitOf(row) * value))];
+            shared = own.WithRows(shared.Sites, shared.Values, shared.Noise, shared.Covariance.Batches).WithValues(values);
+        }
 
-    /// <summary>Counts and censored rows cannot be merged until they are Gaussian working rows.</summary>
-    private static StandardizedData Working(SpatialModel model, Observations observations, Execution execution)
-    {
-        var data = StandardizedData.Of(model, observations);
-        return RowModel.Of(model, observations) is null ? data : RowWeights.Find(data, observations, execution)!.Apply(data);
+        return (member with { Data = own }, shared);
     }
 
     private static StandardizedData ForTrend(Leaves rows)

@@ -13,6 +13,12 @@ public static class Folds
     /// </summary>
     public static int[] Random(Observations observations, int count, int seed = 0) => ByGroup(Copies(observations), count, seed);
 
+    /// <summary>
+    /// Groups that leave holes like the map's own gaps: whole passes, blocks as wide as the gaps between the sites, or single sites.
+    /// </summary>
+    public static int[] LikeGaps(Observations observations, int count, int seed = 0) =>
+        ByGroup(GapGroups.Of(observations.Sites, Execution.Default).Cells.Labels, count, seed);
+
     /// <summary>Compact blocks of space with about equal numbers of sites, about five blocks in each fold.</summary>
     public static int[] Blocks(Observations observations, int count, int seed = 0) =>
         ByGroup(BlockLabels(observations.Sites, 5 * count), count, seed);

@@ -13,7 +13,7 @@ internal static class HeldOutSites
     public static Observations Hide(Observations training, Sites sites)
     {
         Site[] Of(Sites others) =>
-            Keys(RowLabels.Beside(training.Sites, new Observations(others, new double[others.Count])), training.Sites);
+            Keys(RowGroups.Beside(training.Sites, new Observations(others, new double[others.Count])), training.Sites);
         HashSet<Site> kept = [.. Of(training.Sites)], held = [.. Of(sites).Where(site => !kept.Contains(site))];
         HashSet<Site> places = [.. held.Select(site => site.Place).Except(kept.Select(site => site.Place))];
         return training.WithSecondary([.. training.Secondary.Select(variable => variable.Subset([..
@@ -30,7 +30,7 @@ internal static class HeldOutSites
 
     private static Observations Join(Observations own, Observations more)
     {
-        (Sites first, Sites second) = (own.Sites, RowLabels.Beside(own.Sites, more));
+        (Sites first, Sites second) = (own.Sites, RowGroups.Beside(own.Sites, more));
         HashSet<Site> known = [.. Keys(first, first)];
         int[] added = [.. Keys(second, first).Index().Where(row => !known.Contains(row.Item)).Select(row => row.Index)];
         double[] Both(ReadOnlyMemory<double> a, ReadOnlyMemory<double> b) => a.IsEmpty ? [] : [.. a.Span, .. Rows.Gather(b.Span, added)];

@@ -7,12 +7,17 @@ namespace Geostat.Kriging;
 public sealed class HoldOut
 {
     private readonly Lazy<double[]> _distances;
+    private readonly Lazy<Scores> _constant, _weightedAverage;
 
-    private HoldOut(Observations observed, Prediction predicted, Func<double[]> distances, IEnumerable<Notice> notices)
+    private HoldOut(SpatialModel model, Observations observed, Prediction predicted, IEnumerable<Split> splits, IEnumerable<Notice> notices, Execution execution)
     {
-        (Observed, Predicted, _distances, Notices) =
-            (observed.PerUnit(), predicted, new Lazy<double[]>(distances), [.. notices.Distinct()]);
+        (Observed, Predicted, Notices) = (observed.PerUnit(), predicted, [.. notices.Distinct()]);
         Scores = new Scores(Observed, predicted, Arrays.Indices(observed.Count));
+        _distances = new(() => Distances(model.Crs, Observed.Sites, splits, execution));
+        _constant = new(() => Baselines.Constant(model, Observed, splits));
+        _weightedAverage = new(() => Baselines.WeightedAverage(model, Observed, splits, execution));
+        BySource = observed.Sources.Index().GroupBy(row => row.Item, row => row.Index).OrderBy(source => source.Key, StringComparer.Ordinal)
+            .Select(source => (source.Key, new Scores(Observed, predicted, [.. source])));
     }
 
     /// <summary>The held-out rows. Counts are divided by their exposure or trials, as their predictions are.</summary>
@@ -23,6 +28,18 @@ public sealed class HoldOut
 
     /// <summary>The scores of all the rows.</summary>
     public Scores Scores { get; }
+
+    /// <summary>The scores of the training rows' mean. Its sd is its own error.</summary>
+    public Scores Constant => _constant.Value;
+
+    /// <summary>The scores of an average by inverse distance, with the power that does best on these rows. Its sd is its own error.</summary>
+    public Scores WeightedAverage => _weightedAverage.Value;
+
+    /// <summary>The scores of each source's rows.</summary>
+    internal IEnumerable<(string Source, Scores Scores)> BySource { get; }
+
+    /// <summary>The errors of pooled rows, at each size of cell that has some.</summary>
+    internal CellErrors[] Pooled { get; private init; } = [];
 
     /// <summary>The notices of the posteriors behind the predictions.</summary>
     public IReadOnlyList<Notice> Notices { get; }
@@ -39,12 +56,13 @@ public sealed class HoldOut
         }
 
         Execution where = execution ?? Execution.Default;
-        (ModelSpace space, Sites training) = (posterior.Data.Space, posterior.Observations.Sites);
-        return new HoldOut(
-            test,
-            posterior.PredictObservations(test, where),
-            () => Distances(space.Adopt(training), space.Adopt(test.Sites), 1, where),
-            [.. posterior.Notices, .. posterior.UnseenClasses(test.Sites)]);
+        (Prediction predicted, CellErrors[] pooled) = (posterior.PredictObservations(test, where), CellErrors.For(posterior.Data.Sites));
+        CellErrors.Add(pooled, posterior, test, predicted, where.Silent);
+        Split[] splits = [new(posterior.Observations, Arrays.Indices(test.Count))];
+        return new HoldOut(posterior.Model, test, predicted, splits, [.. posterior.Notices, .. posterior.UnseenClasses(test.Sites)], where)
+        {
+            Pooled = Array.FindAll(pooled, size => size.Cells.Count > 0),
+        };
     }
 
     /// <summary>Predicts each fold from the others.</summary>
@@ -66,42 +84,32 @@ public sealed class HoldOut
             throw new InputException("Cross-validation needs at least two folds.");
         }
 
-        (int[] Training, int[] Test) Split(int label) =>
-            (Array.FindAll(all, row => folds[row] != label), Array.FindAll(all, row => folds[row] == label));
+        IEnumerable<Split> splits = labels.Select(label =>
+            new Split(observations.Subset(Array.FindAll(all, row => folds[row] != label)), Array.FindAll(all, row => folds[row] == label)));
         var targets = new (Prediction From, int Index)[all.Length];
         List<Notice> notices = [];
-        SpatialModel? model = null;
-        foreach ((int done, int label) in labels.Index())
+        (SpatialModel? model, CellErrors[]? pooled) = (null, null);
+        foreach ((int done, (Observations training, int[] test, _)) in splits.Index())
         {
             where.Report("folds", (double)done / labels.Length);
-            (int[] training, int[] test) = Split(label);
-            Posterior posterior = condition(observations.Subset(training));
-            Prediction predicted = posterior.PredictObservations(observations.Subset(test), where.Silent);
+            (Posterior posterior, Observations heldOut) = (condition(training), observations.Subset(test));
+            Prediction predicted = posterior.PredictObservations(heldOut, where.Silent);
             foreach ((int i, int row) in test.Index())
             {
                 targets[row] = (predicted, i);
             }
 
             model = posterior.Model;
-            notices.AddRange([.. posterior.Notices, .. posterior.UnseenClasses(observations.Sites)]);
+            CellErrors.Add(pooled ??= CellErrors.For(observations.Sites.To(model.Crs)), posterior, heldOut, predicted, where.Silent);
+
+            // Each fold has its own suspects, which say nothing of the scores.
+            notices.AddRange([.. posterior.Notices.Where(notice => notice.Code != "lone-rows"), .. posterior.UnseenClasses(observations.Sites)]);
         }
 
-        double[] AllDistances()
+        return new HoldOut(model!, observations, new Prediction(targets), splits, notices, where)
         {
-            Sites sites = observations.Sites.To(model!.Crs);
-            double[] distances = new double[all.Length];
-            foreach ((int[] training, int[] test) in labels.Select(Split))
-            {
-                foreach ((int row, double distance) in test.Zip(Distances(sites.Subset(training), sites.Subset(test), 1, where)))
-                {
-                    distances[row] = distance;
-                }
-            }
-
-            return distances;
-        }
-
-        return new HoldOut(observations, new Prediction(targets), AllDistances, notices);
+            Pooled = Array.FindAll(pooled!, size => size.Cells.Count > 0),
+        };
     }
 
     /// <summary>
@@ -151,8 +159,8 @@ public sealed class HoldOut
                 ("rows", copies)));
         }
 
-        Sites sites = posterior.Data.Space.Adopt(observations.Sites);
-        return new HoldOut(observations, posterior.LeaveOneOut(where), () => Distances(sites, sites, 2, where), notices);
+        Split[] splits = [new(observations, Arrays.Indices(observations.Count), LeavesOneOut: true)];
+        return new HoldOut(model, observations, posterior.LeaveOneOut(where), splits, notices, where);
     }
 
     /// <summary>
@@ -182,23 +190,19 @@ public sealed class HoldOut
         return result;
     }
 
-    /// <summary>The distance from each target to its k-th nearest site.</summary>
-    private static double[] Distances(Sites sites, Sites targets, int k, Execution execution)
+    /// <summary>The horizontal distance from each held-out row to the nearest that it was predicted from.</summary>
+    private static double[] Distances(CoordinateSystem crs, Sites heldOut, IEnumerable<Split> splits, Execution execution)
     {
-        (PointSet from, PointSet to) = (ModelSpace.Horizontally(targets), ModelSpace.Horizontally(sites));
-        var tree = new KdTree(to, to.Count, execution);
-        var searches = new PerWorker<NeighborSearch>(execution, () => new NeighborSearch());
-        double[] distances = new double[from.Count];
-        execution.ForRanges(from.Count, 1024, (start, end, worker) =>
+        double[] distances = new double[heldOut.Count];
+        foreach ((Observations training, int[] test, bool leavesOneOut) in splits)
         {
-            for (int i = start; i < end; i++)
+            (PointSet sites, PointSet targets) = (ModelSpace.Horizontally(training.Sites.To(crs)), ModelSpace.Horizontally(heldOut.Subset(test).To(crs)));
+            foreach ((int row, double distance) in test.Zip(Baselines.Distances(sites, targets, leavesOneOut ? 2 : 1, execution)))
             {
-                foreach (int site in searches[worker].Nearest(tree, from[i], k))
-                {
-                    distances[i] = Math.Max(distances[i], Math.Sqrt(PointSet.SquaredDistance(from[i], to[site])));
-                }
+                distances[row] = distance;
             }
-        });
+        }
+
         return distances;
     }
 }

@@ -21,7 +21,7 @@ public sealed class Scores
     internal Scores(Observations observed, Prediction predicted, int[] rows)
     {
         Count = rows.Length;
-        (_transforms, RowCrps) = (new double[Count], new double[Count]);
+        _transforms = new double[Count];
         double edge = Normal.InvCDF(0, 1, 0.975), squares = 0;
         for (int i = 0; i < Count; i++)
         {
@@ -39,11 +39,7 @@ public sealed class Scores
             Mae += Math.Abs(error) / Count;
             squares += error * error / Count;
             IntervalScore += (high - low + (40 * (Math.Max(0, low - value) + Math.Max(0, value - high)))) / Count;
-            double[] levels = marginals.Components.Length == 1 ? FineScores : CoarseScores;
-            RowCrps[i] = marginals.Transform.IsIdentity
-                ? MixtureCrps(marginals.Components, index, value)
-                : QuantileLoss(predicted, row, value, levels);
-            Crps += RowCrps[i] / Count;
+            Crps += CrpsOf(predicted, row, value, marginals.Components.Length == 1 ? FineScores : CoarseScores) / Count;
         }
 
         Rmse = Math.Sqrt(squares);
@@ -77,8 +73,6 @@ public sealed class Scores
     /// The mean squared error of the probability of a case, or of a value above the censoring limit; null for other rows.
     /// </summary>
     public double? Brier { get; }
-
-    internal double[] RowCrps { get; }
 
     /// <summary>The levels whose coverage is reported.</summary>
     internal static double[] Levels => [0.5, 0.8, 0.9, 0.95, 0.99];
@@ -140,7 +134,13 @@ public sealed class Scores
         };
     }
 
-    private static double[] NormalScores(int count) => [.. Enumerable.Range(0, count).Select(k => Normal.InvCDF(0, 1, (k + 0.5) / count))];
+    /// <summary>The CRPS of one value: in closed form if there is one, and else from the quantiles at some normal scores.</summary>
+    internal static double CrpsOf(Prediction predicted, int row, double value, double[] scores) =>
+        predicted.Find(row) is ({ IsGaussian: true } marginals, int index)
+            ? MixtureCrps(marginals.Components, index, value)
+            : QuantileLoss(predicted, row, value, scores);
+
+    internal static double[] NormalScores(int count) => [.. Enumerable.Range(0, count).Select(k => Normal.InvCDF(0, 1, (k + 0.5) / count))];
 
     /// <summary>E|X − value| − E|X − X′| / 2, where each difference is a mixture of normal distributions (Grimit et al. 2006).</summary>
     private static double MixtureCrps(Component[] components, int target, double value)

@@ -34,7 +34,7 @@ internal sealed record PairedRows(Sites Sites, double[] Values)
         {
             CoordinateSystem crs = new ModelSpec { Metric = options.Metric }.MeasuringSystem(observations.Sites);
             return [.. observations.Secondary.Prepend(observations).Select(one =>
-                new PairedRows(Placed(RowLabels.Beside(observations.Sites, one).To(crs), observations.Sites), one.Values.ToArray()))];
+                new PairedRows(Placed(RowGroups.Beside(observations.Sites, one).To(crs), observations.Sites), one.Values.ToArray()))];
         }
 
         // A model of one variable is set beside that one alone.
@@ -42,20 +42,20 @@ internal sealed record PairedRows(Sites Sites, double[] Values)
         var data = new StandardizedData(model, observations);
         double[][] columns = data.Basis.Columns(data.Sites);
         double[] coefficients = new TrendEstimate(TrendEstimate.Gram([.. columns, data.Values])).Coefficients;
-        RowModel? counts = model.Transform.Counts is null ? null : RowModel.Of(model, observations);
-        double Noise(int row, double sill) => (sill * data.Noise[row]) + (counts?.FirstNoise(row, sill) ?? 0);
+        Family? counts = model.Transform.Counts is null ? null : Family.Of(model.Transform, observations);
+        double Noise(int row, double sill) => (sill * data.Noise[row]) + (data.VariableOf(row) == 0 ? counts?.FirstNoise(row, sill) ?? 0 : 0);
         int start = 0;
-        return [.. RowLabels.Variables(model, observations).Select((one, a) =>
+        return [.. RowGroups.Variables(model, observations).Select((one, a) =>
         {
             int[] rows = Arrays.Indices(one.Count, start);
             start += rows.Length;
             double sill = model.Joint is null ? model.Variance : Coregionalization.Sill(model, a, a);
             double[] residuals =
                 Array.ConvertAll(rows, row => Math.Sqrt(sill) * (data.Values[row] - Solution.Along(coefficients, columns, row)));
-            return new PairedRows(Placed(RowLabels.Beside(observations.Sites, one).To(model.Crs), observations.Sites), residuals)
+            return new PairedRows(Placed(RowGroups.Beside(observations.Sites, one).To(model.Crs), observations.Sites), residuals)
             {
                 Model = Between(model, a, a, 1),
-                Constant = rows.Length == 0 ? 0 : rows.Average(row => Noise(row, sill)) - RowLabels.Nuggets(model)[a],
+                Constant = rows.Length == 0 ? 0 : rows.Average(row => Noise(row, sill)) - data.Space.Groups.First(group => group.Variable == a).Nugget,
             };
         })];
     }
@@ -83,9 +83,9 @@ internal sealed record PairedRows(Sites Sites, double[] Values)
 
         Observations[] both = [new(first.Sites, first.Values), new(second.Sites, second.Values)];
         double[] scales = [1 / first.Sd, 1 / second.Sd];
-        Observations stacked = RowLabels.Stack(both, [default, default], scales);
+        IEnumerable<double> InSds(PairedRows rows, double mean, double scale) => rows.Values.Select(value => (value - mean) * scale);
         SpatialModel? cross = model is null ? null : Between(model, a, b, scales[0] * scales[1]);
-        return new PairedRows(stacked.Sites, stacked.Values.ToArray())
+        return new PairedRows(RowGroups.Stack(both), [.. InSds(first, first.Values.Average(), scales[0]), .. InSds(second, second.Values.Average(), scales[1])])
         {
             Split = found.Length,
             Model = cross,

@@ -46,7 +46,7 @@ public sealed class Variogram
         PairClasses classes = ClassesOf(variables[0].Sites, options);
         IEnumerable<Observations> named = options.Model is null
             ? observations.Secondary.Prepend(observations)
-            : RowLabels.Variables(options.Model, observations);
+            : RowGroups.Variables(options.Model, observations);
         string[] names = [.. named.Select(variable => variable.Name)];
         Variogram Of(int a, int b, IReadOnlyList<Variogram> others)
         {

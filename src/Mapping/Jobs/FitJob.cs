@@ -11,7 +11,7 @@ public sealed record FitJob : ModelJob<SpatialModel>
         Slopes.Describe(run, model, observations, observations.Unit);
         if (model.Report is { Estimates.Count: > 0 } report)
         {
-            string[] Row(Estimate one) => [one.Name, Show(one.Name, one.Value, model), Show(one.Name, one.StandardError, model)];
+            string[] Row(Estimate one) => [one.Name, Show(one.Measure, one.Value, model), Show(one.Measure, one.StandardError, model)];
             run.Summary.AddTable([["parameter", "estimate", "standard error"], .. report.Estimates.Select(Row)]);
         }
 
@@ -19,11 +19,11 @@ public sealed record FitJob : ModelJob<SpatialModel>
         return model;
     }
 
-    private static string Show(string name, double value, SpatialModel model) => name switch
+    private static string Show(Measure measure, double value, SpatialModel model) => measure switch
     {
         _ when !double.IsFinite(value) => "undetermined",
-        _ when name.StartsWith("range", StringComparison.Ordinal) => ModelSummary.Length(value, model.Crs),
-        _ when name.Contains("time range", StringComparison.Ordinal) => model.TimeAxis.FormatDuration(value),
+        Measure.Length => ModelSummary.Length(value, model.Crs),
+        Measure.Duration => model.TimeAxis.FormatDuration(value),
         _ => ModelSummary.Figure(value),
     };
 }

@@ -81,14 +81,6 @@ public sealed record MapJob : ModelJob<MapLayers>
         }
 
         (ObservationReader reader, Modeller modeller) = (Reader(run, keepsStationNames: report is not null), Modeller(run));
-        bool isMixed = Reading.Source is not null || reader.Options.With.Count > 0 || Model.Saved?.Instruments is not null
-            || Observations?.Sources.Count + Observations?.Secondary.Count > 0;
-        if (tile is not null && isMixed)
-        {
-            throw new InputException(
-                $"A tile merges its far rows, which must be of one kind. `RunTile` cannot be used with `With` or `Source`.");
-        }
-
         TileWork? part = tile is null ? null : new(run, tile, reader, files[0]);
 
         Observations observations = part?.Survey() ?? reader.Read();
@@ -98,7 +90,7 @@ public sealed record MapJob : ModelJob<MapLayers>
         IPlaces places = new PlaceLayout(run, Where, sites, sites.Crs, times, scenes).Resolve(reader);
         BandRule[] rules = Bands.Rules(Bands.Latent ? null : Style.Unit ?? observations.Unit);
         int allRows = observations.Count + observations.Secondary.Sum(variable => variable.Count);
-        var budget = new MemoryBudget(allRows, allRows, rules.Length * times.Steps.Count) { CanTile = !isMixed };
+        var budget = new MemoryBudget(allRows, allRows, rules.Length * times.Steps.Count) ;
         if (places is GridPlan whole)
         {
             MemoryBudget.RequireFewCells(whole.Grid, tile?.Count ?? 1);
@@ -106,7 +98,7 @@ public sealed record MapJob : ModelJob<MapLayers>
                 observations,
                 whole,
                 Model,
-                [times, rules.Select(rule => rule.Band), Bands.MinExplained, Bands.Latent, Style, Kriging]) == true)
+                [times, rules.Select(rule => rule.Band), Bands.MinExplained, Bands.Latent, Bands.Readings, Style, Kriging]) == true)
             {
                 return null;
             }
@@ -126,8 +118,9 @@ public sealed record MapJob : ModelJob<MapLayers>
         SpatialModel model = modeller.Resolve(observations);
         Slopes.Describe(run, model, observations, Style.Unit ?? observations.Unit);
         MapSetup setup = new MapSetup(observations, model, places, times, Style).Settle(run);
+        Bands.Describe(run.Summary, isMean: setup.Times.HasPeriods || Where.Regions is not null || Where.BlockSide is not null);
         TileRows? rows = part?.Thin(setup);
-        budget = budget with { IsNested = Solutions.NeedsSeveralFactors(model) };
+        budget = budget with { IsNested = model.Members.Any(member => Solutions.NeedsSeveralFactors(member.Model)) };
         if (rows is not null || (model.Averaging is not null && budget.MostPoints < count))
         {
             budget = budget with { Kriged = rows?.Count ?? Stretches.RowsOf(model, observations).Count };
@@ -135,7 +128,7 @@ public sealed record MapJob : ModelJob<MapLayers>
 
         budget.Require(count, tiles);
         Posterior posterior = modeller.Condition(model, observations, rows);
-        posterior = Bands.Latent ? posterior.Latent : posterior;
+        posterior = Bands.Latent ? posterior.Latent : Bands.Readings ? posterior.Readings : posterior;
         var predictor = new Predictor(posterior, setup, rules, Bands.MinExplained, budget);
         MapLayers layers = predictor.Map(run, part?.Area, files);
         part?.Stamp(layers, setup, posterior.Notices);

@@ -22,6 +22,9 @@ public sealed record SimulationJob : ModelJob<MapLayers>
     /// <summary>Draws the Gaussian field itself, before any link or transform is undone.</summary>
     public bool Latent { get; init; }
 
+    /// <summary>Draws single readings, each with its own noise, in place of the expected reading.</summary>
+    public bool Readings { get; init; }
+
     private protected override MapLayers Execute(JobRun run)
     {
         Where.Check();
@@ -30,7 +33,10 @@ public sealed record SimulationJob : ModelJob<MapLayers>
         (MapSetup setup, Target target) = SetUp(run);
         IReadOnlyList<TimeStep?> steps = setup.Times.Steps;
         Posterior? posterior = setup.Observations is null ? null : Modeller(run).Condition(setup.Model, setup.Observations);
-        posterior = Latent ? posterior?.Latent : posterior;
+        posterior = Latent ? posterior?.Latent : Readings ? posterior?.Readings : posterior;
+        var bands = new MapBands { Latent = Latent, Readings = Readings };
+        bands.Check();
+        bands.Describe(run.Summary, isMean: setup.Times.HasPeriods || Where.Regions is not null || Where.BlockSide is not null);
         double bytesPerPoint = Target.BytesPerPoint + (16.0 * Count);
 
         // All the points are held at once, with every realisation, so they cost more than a map's.
@@ -45,11 +51,13 @@ public sealed record SimulationJob : ModelJob<MapLayers>
             Support places = target.Points(0, target.Count);
             var support = Support.Join([.. steps.Select(step => setup.Times.Place(places, step))]);
             run.Tell(posterior?.UnseenClasses(places.Points) ?? []);
-            double[][] atPoints = posterior?.Simulate(support.Points, Count, Seed, run.Execution)
-                ?? (Latent ? setup.Model.Latent : setup.Model).Simulate(support.Points, Count, Seed, Kriging, run.Execution);
+            List<Notice> notices = [];
+            double[][] atPoints = posterior?.Simulate(support.Points, Count, Seed, notices, run.Execution)
+                ?? (Latent ? setup.Model.Latent : setup.Model).Simulate(support.Points, Count, Seed, Readings, Kriging, run.Execution);
+            run.Tell(notices);
             double? period = Latent ? null : setup.Model.Circular;
             return Array.ConvertAll(
-                atPoints, draw => period is null ? support.Apply(draw) : Directions.Average(draw, period.Value, support.Apply));
+                atPoints, draw => period is null ? support.Apply(draw) : Angles.Average(draw, period.Value, support.Apply));
         });
         double[][] values = steps.Count == 1
             ? draws

@@ -17,7 +17,8 @@ public sealed record ValidationJob : ModelJob<HoldOut>
     public bool LeaveOneOut { get; init; }
 
     /// <summary>
-    /// What a fold is made of: <c>random</c> rows (the default), a <c>block</c> of space, a <c>day</c>, or a column's groups.
+    /// What a fold is made of: <c>random</c> rows, a <c>block</c> of space, a <c>day</c>, or a column's groups. By default it is what
+    /// resembles the map's gaps: passes, blocks as wide as the gaps, stations or single sites.
     /// </summary>
     /// <remarks>A column may also be named as <c>column:NAME</c>, which one that is itself called random, block or day must be.</remarks>
     public string? By { get; init; }
@@ -59,11 +60,12 @@ public sealed record ValidationJob : ModelJob<HoldOut>
             throw new InputException($"`HideWith` hides the variables of `With`, and there are none.");
         }
 
-        int[]? folds = test is not null || (LeaveOneOut && By is null && !Refit && !HideWith) ? null : Deal(observations);
+        GapGroups? gaps = test is null && By is null && !LeaveOneOut ? GapGroups.Of(observations.Sites, run.Execution) : null;
+        int[]? folds = test is not null || (LeaveOneOut && By is null && !Refit && !HideWith) ? null : Deal(observations, gaps);
         SpatialModel model = Modeller(run).Resolve(observations);
         HoldOut result = Predict(run, model, observations, test, folds);
         run.Tell(result.Notices);
-        Summarize(run, result, model, folds);
+        Summarize(run, result, model, folds, gaps);
 
         using IDisposable stage = run.Stage("write");
         Array.ForEach(files, file => TableFormats.Write(file, Features.Of(Rows(result, folds), "validation"), run.Execution));
@@ -87,11 +89,12 @@ public sealed record ValidationJob : ModelJob<HoldOut>
         return folds is null ? rows : rows.With(Column.OfIntegers("fold", Array.ConvertAll(folds, fold => (long?)fold)));
     }
 
-    private int[] Deal(Observations observations)
+    private int[] Deal(Observations observations, GapGroups? gaps)
     {
         int count = LeaveOneOut ? int.MaxValue : FoldCount ?? UsualFolds;
         return By?.ToLowerInvariant() switch
         {
+            null when gaps is { Cells.Count: > 1 } => Folds.ByGroup(gaps.Cells.Labels, count, Seed),
             null or "random" => Folds.Random(observations, count, Seed),
             "block" when LeaveOneOut => throw new InputException($"`By` block needs a number of `FoldCount`."),
             "block" => Folds.Blocks(observations, Math.Min(count, Math.Max(2, observations.Count)), Seed),
@@ -125,11 +128,12 @@ public sealed record ValidationJob : ModelJob<HoldOut>
             : HoldOut.CrossValidate(observations, folds, Condition, run.Execution));
     }
 
-    private void Summarize(JobRun run, HoldOut result, SpatialModel model, int[]? folds)
+    private void Summarize(JobRun run, HoldOut result, SpatialModel model, int[]? folds, GapGroups? gaps)
     {
-        string method = folds is null ? "each row in turn" : $"{folds.Max() + 1} folds by {By ?? "random"}";
+        string made = gaps is { Cells.Count: > 1 } ? $"of {ScoreSummary.Describe(gaps, observed: result.Observed.Sites)}, like the map's gaps" : $"by {By ?? "random"}";
+        string method = folds is null ? "each row in turn" : $"{folds.Max() + 1} folds {made}";
         method = Test is null ? method : "a test file";
-        ScoreSummary.Add(run.Summary, result, model, this switch
+        ScoreSummary.Add(run, result, model, this switch
         {
             _ when Model.Saved is not null || model.Report is null => $"{method}; the model was given, not fitted",
             { Test: not null } => $"{method}; the model was fitted without it",

@@ -20,7 +20,8 @@ internal static class LabelSummary
             {
                 string scale = model.BoxCox is null ? "" : " after the transform";
                 string bias = Estimated(TrendBasis.Bias(other.Name), Figure) is { } text ? $"bias {text}{scale}, " : "";
-                yield return $"source {other.Name}: {bias}nugget {Estimated($"nugget of {other.Name}", Figure) ?? Figure(other.Nugget)}";
+                string gain = other.Gain == 1 ? "" : $"gain {Estimated($"gain of {other.Name}", Figure) ?? Figure(other.Gain)}, ";
+                yield return $"source {other.Name}: {bias}{gain}nugget {Estimated($"nugget of {other.Name}", Figure) ?? Figure(other.Nugget)}";
             }
         }
 
@@ -29,7 +30,7 @@ internal static class LabelSummary
             int own = index + 1;
             double variance = Coregionalization.Sill(model, own, own);
             double correlation = Coregionalization.Sill(model, 0, own) / Math.Sqrt(variance * model.Variance);
-            string transform = variable.Transform.Power is null ? "" : $", of {TransformChoice.Describe(variable.Transform.Power)}";
+            string transform = variable.Transform.Power is null ? "" : $", of {variable.Transform.Describe()}";
             string shown = Estimated($"correlation with {variable.Name}", value => $"{value:F2}") ?? $"{correlation:F2}";
             yield return $"with {variable.Name}: correlation {shown}, "
                 + $"variance {Figure(variance)}, nugget {Figure(model.Joint!.Nugget.Rows[index][own])}{transform}";

@@ -38,7 +38,7 @@ public abstract record ModelJob<T> : Job<T>
 
         // A saved model knows where its secondary variables came from.
         IReadOnlyList<string> with = Reading.With.Count == 0 && Model.Saved is { Joint: not null } saved
-            ? RowLabels.Names(saved)
+            ? saved.SecondaryNames
             : Reading.With;
         run.Outputs.Protect(Model.Path is null ? [] : [Model.Path]);
         var options = Reading with { With = with, Covariates = [.. Model.Covariates.Distinct()], KeepsStationNames = keepsStationNames };

@@ -74,7 +74,7 @@ public sealed class ModelSource
 
         static string LikeOwn(string source, string old) => Classes.IsMarked(old) ? Classes.Prefix + Classes.Unmarked(source) : source;
         return given.Count == own.Count
-            ? saved with { Trend = saved.Trend with { Covariates = [.. given.Zip(own, LikeOwn)] } }
+            ? saved.Change(member => member with { Trend = member.Trend with { Covariates = [.. given.Zip(own, LikeOwn)] } })
             : throw new InputException(
                 $"It has {own.Count} covariate(s), and `Covariates`, which gives other sources for them, names {given.Count}.");
     }

@@ -42,7 +42,8 @@ internal static class ModelSummary
                 + (structure.Dip == 0 ? "" : $", dipping {structure.Dip:F0}° towards azimuth {structure.Azimuth:F0}°")
                 + (structure.Roll == 0 ? "" : $", rolled {structure.Roll:F0}°")
                 + (structure.VerticalRange is { } height ? $", vertical range {Figure(height)}" : "")
-                + (structure.TimeRange is { } duration ? $", time range {model.TimeAxis.FormatDuration(duration)}" : "");
+                + (structure.TimeRange is { } duration ? $", time range {model.TimeAxis.FormatDuration(duration)}" : "")
+                + (structure.SeasonRange is null ? "" : ", repeating each year");
         }
 
         yield return $"nugget {Figure(model.Nugget)}{squared}" + (model.Likelihood == Likelihood.Student ? ", with heavy tails" : "")
@@ -64,15 +65,14 @@ internal static class ModelSummary
             yield return line;
         }
 
-        yield return TrendWords.Describe(model.Trend) + model switch
+        if (model.LocalSd is { Logs: var logs })
         {
-            { Likelihood: Likelihood.Poisson } => ", of the logarithm of the rate of Poisson counts",
-            { Likelihood: Likelihood.Binomial } => ", of the log odds of binomial cases",
-            { Bounds: var (low, high) } => $", of the log odds of the way from {Figure(low)} to {Figure(high)}",
-            { Circular: { } period } => $", of the sine and cosine of directions with a period of {Figure(period)}",
-            { BoxCox: not null } => $", of {TransformChoice.Describe(model.BoxCox)}",
-            _ => "",
-        } + (model.Transform.Floor is { } floor ? $", never under {Figure(floor)}" : "");
+            yield return $"the sd varies in space, from about {Math.Exp(Quantiles.Of(logs, 0.05)):G2} to {Math.Exp(Quantiles.Of(logs, 0.95)):G2} times that";
+        }
+
+        yield return TrendWords.Describe(model.Trend)
+            + (model.Transform is { IsIdentity: true, Period: null } ? "" : $", of {model.Transform.Describe()}")
+            + (model.Floor is { } floor ? $", never under {Figure(floor)}" : "");
         if (!model.Crs.IsNone)
         {
             yield return model.Crs.IsGeographic ? "distances are chords of the sphere" : $"distances in {model.Crs.Label}";

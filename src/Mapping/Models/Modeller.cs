@@ -27,7 +27,7 @@ internal sealed class Modeller(JobRun run, ModelSource source, KrigingOptions kr
         }
         else if (!model.NeedsTime
             && Varies(observations.Sites.Time)
-            && SamplingDesign.TellsTimeFromPlace(observations.Sites, run.Execution))
+            && new SamplingDesign(observations.Sites, run.Execution).SeesPlacesAgain)
         {
             run.Warn("times-pooled", $"The observations have times, but the saved model has no time range, so all times are pooled. "
                 + $"`Time` none says that this is meant.");
@@ -38,13 +38,9 @@ internal sealed class Modeller(JobRun run, ModelSource source, KrigingOptions kr
             run.Warn("heights-pooled", $"The observations have a z, but the saved model has no vertical range, so all heights are pooled.");
         }
 
-        (double? fittedTop, model) = (model.LinearAbove, model.ReachingTheRates(observations));
-        if (model.LinearAbove > 5 * fittedTop)
-        {
-            run.Warn("model-far-from-values", $"The rates reach {model.LinearAbove / fittedTop:F0} times those that the model was fitted to. "
-                + $"If it was fitted with `Exposure`, give that here too.");
-        }
-
+        List<Notice> notices = [];
+        model = source.Saved is null ? model : SavedModel.Suit(model, observations, notices, run.Execution);
+        run.Tell(notices);
         ModelSummary.Add(run, model, observations.Unit);
         return run.Model = model;
     }
@@ -74,10 +70,10 @@ internal sealed class Modeller(JobRun run, ModelSource source, KrigingOptions kr
     public Posterior Condition(SpatialModel model, Observations observations, TileRows? tile = null)
     {
         using IDisposable stage = run.Stage("condition");
-        Posterior posterior = tile?.Condition(observations, kriging, run.Execution)
+        Posterior posterior = tile?.Condition(kriging, run.Execution)
             ?? model.Condition(observations, kriging, run.Execution);
         run.Tell(posterior.Notices);
-        SuspectRows.Describe(run, posterior, isTile: tile is not null);
+        SuspectRows.Describe(run, posterior);
         return posterior;
     }
 

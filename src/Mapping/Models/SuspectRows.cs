@@ -6,16 +6,13 @@ internal static class SuspectRows
     /// <summary>Up to this many suspects are named in the summary.</summary>
     private const int MostNamed = 3;
 
-    /// <param name="run">The run.</param>
-    /// <param name="posterior">The posterior.</param>
-    /// <param name="isTile">True if far rows were merged, so that a row's index is not an observation's.</param>
-    public static void Describe(JobRun run, Posterior posterior, bool isTile)
+    public static void Describe(JobRun run, Posterior posterior)
     {
         string? cause = posterior.Model switch
         {
             { OutlierLimit: { } limit } => $"they lie over {limit:G3} sd from their neighbours",
             { Averaging.Clean: not null } => "their stretch of track is rough, sparse or contradicted",
-            { Likelihood: Likelihood.Student } => "their neighbours contradict them",
+            { Likelihood: Likelihood.Student } => "they stand alone among neighbours that contradict them",
             _ => null,
         };
         if (cause is null)
@@ -24,8 +21,8 @@ internal static class SuspectRows
         }
 
         (IReadOnlyList<int> rows, Observations all) = (posterior.DownWeighted, posterior.Observations);
-        double share = (double)rows.Count / (isTile ? posterior.Data.Values.Length : all.Count);
-        string named = rows.Count <= MostNamed && !isTile ? $": {string.Join(", ", rows.Select(all.DescribeRow))}" : "";
+        double share = (double)rows.Count / all.Count;
+        string named = rows.Count <= MostNamed ? $": {string.Join(", ", rows.Select(all.DescribeRow))}" : "";
         run.Summary.Add(
             "Suspects",
             rows.Count == 0

@@ -22,6 +22,12 @@ public sealed record MapBands
     public bool Latent { get; init; }
 
     /// <summary>
+    /// Gives every band for a single new reading, its noise included, which is what a validation scores. By default they are those of the
+    /// expected reading.
+    /// </summary>
+    public bool Readings { get; init; }
+
+    /// <summary>
     /// Adds the sums over each region, or over a grid's mapped cells: <c>area</c>, <c>total</c>, and <c>area_above_400</c> for each of
     /// <see cref="Exceed"/>, with their sds. Those of a grid go to its table files, in place of the cells.
     /// </summary>
@@ -33,6 +39,7 @@ public sealed record MapBands
 
     internal void Check()
     {
+        Combinations.Check(Combinations.If(Readings, Feature.Readings) | Combinations.If(Latent, Feature.Latent));
         if (MinExplained is not (>= 0 and < 1))
         {
             throw new InputException($"`MinExplained` must be a share from 0 up to 1, such as 0.2, not {MinExplained}.");
@@ -49,19 +56,34 @@ public sealed record MapBands
         }
     }
 
+    /// <summary>Says what the bands are of, since a reading's interval may be many times as wide as the map's.</summary>
+    internal void Describe(Summary summary, bool isMean)
+    {
+        Combinations.Check(Combinations.If(Readings, Feature.Readings) | Combinations.If(isMean, Feature.Means));
+        summary.Add("Bands", (Latent, Readings, isMean) switch
+        {
+            (true, _, _) => Wording.Plain("of the Gaussian field, before any transform is undone"),
+            (_, true, _) => Wording.Plain("of a single new reading, its noise included"),
+            (_, _, true) => Wording.Plain("of the mean of the expected reading"),
+            _ => $"of the expected reading; a single reading scatters more (`Readings`)",
+        });
+        summary.AddJson(json => json["bands_of"] = Latent ? "latent field" : Readings ? "reading" : "expected reading");
+    }
+
     internal BandRule[] Rules(string? unit)
     {
+        string of = Readings ? " of a reading" : "";
         BandRule Quantile(double probability)
         {
             string name = "q" + Spell((100 * probability).ToString("00.#############", CultureInfo.InvariantCulture));
-            var band = new BandInfo(name) { Title = $"{Words.Number(100 * probability)}% quantile", Unit = unit, ScaleGroup = "quantiles" };
+            var band = new BandInfo(name) { Title = $"{Words.Number(100 * probability)}% quantile{of}", Unit = unit, ScaleGroup = "quantiles" };
             return new(band, (prediction, i) => prediction.Quantile(i, probability));
         }
 
         BandRule Above(double threshold)
         {
             string value = Exporters.NumberText.Format(threshold);
-            string title = $"Probability above {value} {unit}".TrimEnd();
+            string title = $"Probability{of} above {value} {unit}".TrimEnd();
             var band = new BandInfo(AboveName(threshold)) { Title = title, Kind = BandKind.Probability };
             return new(band, (prediction, i) => prediction.Exceedance(i, threshold));
         }
@@ -69,7 +91,7 @@ public sealed record MapBands
         List<BandRule> rules =
         [
             new(new("mean") { Title = "Mean", Unit = unit }, (prediction, i) => prediction.Mean.Span[i]),
-            new(new("sd") { Title = "Standard deviation", Unit = unit, Kind = BandKind.Spread }, (prediction, i) => prediction.Sd.Span[i]),
+            new(new("sd") { Title = $"Standard deviation{of}", Unit = unit, Kind = BandKind.Spread }, (prediction, i) => prediction.Sd.Span[i]),
             .. Quantiles.Select(Quantile),
             .. Exceed.Select(Above),
         ];

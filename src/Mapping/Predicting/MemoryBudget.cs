@@ -35,9 +35,6 @@ internal sealed record MemoryBudget(int Read, int Kriged, int Bands)
     /// <summary>True if the model's structures each need a factor.</summary>
     public bool IsNested { get; init; }
 
-    /// <summary>False if the rows are of kinds that a tile cannot merge.</summary>
-    public bool CanTile { get; init; } = true;
-
     /// <summary>The most target points that fit beside the rows.</summary>
     public long MostPoints => (long)Math.Max(0, (0.9 * Memory.Available - RowBytes) / BytesPerTarget);
 
@@ -103,7 +100,6 @@ internal sealed record MemoryBudget(int Read, int Kriged, int Bands)
         double parts = (tiles ?? 1) * Math.Ceiling(3 * KrigedBytes / room);
         Memory.Require(needed / 0.9, $"Kriging {Kriged:N0} rows", tiles switch
         {
-            _ when !CanTile => $"Keep fewer with `Where`, `From` or `To`.",
             null => $"Keep fewer with `Where`, `From` or `To`, or ask for a grid, which `RunTile` I/N can split.",
             _ when room <= 0 || BytesToThin > Memory.Available => $"Even a tile would not fit. Keep fewer with `Where`, `From` or `To`.",
             _ => $"Split the job: run it with `RunTile` 0/{parts} to `RunTile` {parts - 1}/{parts}, each to its own .tif, "

@@ -24,14 +24,23 @@ internal static class Diagnostics
             Words.Count(scores.Count),
             .. new[] { scores.Bias, scores.Mae, scores.Rmse, scores.Crps }.Select(
                 score => score.ToString(format, CultureInfo.InvariantCulture)),
-            .. new[] { scores.LogScore, scores.Brier }.OfType<double>().Select(ModelSummary.Figure),
+            ModelSummary.Figure(scores.LogScore),
+            .. holdOut.Scores.Brier is null ? Array.Empty<string>() : [scores.Brier is { } brier ? ModelSummary.Figure(brier) : ""],
             .. new[] { scores.Coverage(0.5), scores.Coverage(0.9), scores.Coverage(0.95) }.Select(share => $"{100 * share:F1}%"),
         ];
         string[] proper = holdOut.Scores.Brier is null ? ["CRPS", "Log score"] : ["CRPS", "Log score", "Brier score"];
+        string[] header = ["Rows", "Bias", "MAE", "RMSE", .. proper, "In 50% interval", "In 90%", "In 95%"];
+        report.AddText("These scores are of single readings, whose intervals include their noise and are wider than the map's.");
+        report.AddTable(["Predicted by", .. header], [.. ScoreSummary.Beside(holdOut).Select(one => Line(one.Name, one.Scores))]);
+        if (ScoreSummary.Pooled(holdOut, model) is [var heads, .. var pooled])
+        {
+            report.AddText("In a mean of several readings the noise averages out, so these test the map's own sd.");
+            report.AddTable(heads, pooled);
+        }
+
         report.AddTable(
-            ["Distance to the nearest observation used", "Rows", "Bias", "MAE", "RMSE", .. proper, "In 50% interval", "In 90%", "In 95%"],
+            ["Distance to the nearest observation used", .. header],
             [
-                Line("Any", holdOut.Scores),
                 .. holdOut.ByDistance().Select(part =>
                     Line($"{ModelSummary.Length(part.From, model.Crs)} to {ModelSummary.Length(part.To, model.Crs)}", part.Scores)),
             ]);

@@ -14,23 +14,13 @@ internal static class SelfCheck
         Observations observations, SpatialModel model, KrigingOptions options, int seed, Execution execution)
     {
         const string SameModel = "with the map's model, which was not fitted again.";
-        Sites sites = observations.Sites;
-        (double, double)[] places = [.. sites.X.ToArray().Zip(sites.Y.ToArray())];
-        bool hasStations = places.Distinct().Count() <= places.Length / 2;
-        bool hasDays = 86400 / sites.TimeAxis.SecondsPerUnit is { } day
-            && sites.Time.ToArray().DistinctBy(time => Math.Floor(time / day)).Count() >= FoldCount;
-        if (!hasStations && !hasDays && observations.Count <= MostForLeaveOneOut)
+        GapGroups gaps = GapGroups.Of(observations.Sites, execution);
+        if (gaps.Cells.Count == 1 || (gaps.Cells.Count == observations.Count && observations.Count <= MostForLeaveOneOut))
         {
-            return (HoldOut.LeaveOneOut(model, observations, options, execution),
-                $"Each observation was predicted from all the others, {SameModel}");
+            return (HoldOut.LeaveOneOut(model, observations, options, execution), $"Each observation was predicted from all the others, {SameModel}");
         }
 
-        (int[] folds, string groups) = (hasStations, hasDays) switch
-        {
-            (true, _) => (Folds.ByGroup(places, FoldCount, seed), "stations"),
-            (_, true) => (Folds.Days(observations, FoldCount, seed), "days"),
-            _ => (Folds.Blocks(observations, FoldCount, seed), "blocks of space"),
-        };
+        (int[] folds, string groups) = (Folds.ByGroup(gaps.Cells.Labels, FoldCount, seed), gaps.Name);
         Posterior Condition(Observations training) => model.Condition(training, options, execution.Silent);
         if (observations.Count <= MostForAllFolds)
         {

@@ -26,10 +26,12 @@ internal sealed record JobFingerprint(string Release, string Observations, strin
     {
         Sites sites = observations.Sites;
         FileInfo[] Contents(IEnumerable<string> paths) => [.. paths.Select(path => new FileInfo(path))];
+        static object[] Rest(Observations rows) =>
+            [rows.Sites.X, rows.Sites.Y, rows.Values, rows.Errors, rows.Sources, rows.Below, rows.Above, rows.Exposures, rows.Trials];
         return new(
             FrontEnd.Version,
             Hash(sites, observations.Name, observations.Unit, observations.Values, observations.Errors, observations.Report?.Used,
-                Contents(files)),
+                Contents(files), observations.Secondary.Prepend(observations).Select(Rest)),
             Hash(
                 plan.Grid, plan.Z, plan.BlockSide, plan.Mask?.Crs, plan.Mask?.Outline?.Geometry.AsText(), model.SpecFor(sites), settings,
                 Contents(CovariateRasters.Files([.. sites.Covariates.Keys, plan.Mask?.Raster ?? ""]))),

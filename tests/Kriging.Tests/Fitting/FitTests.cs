@@ -95,7 +95,7 @@ public class FitTests
         Assert.InRange(structure.Kernel.Smoothness, 1.5, 3.5);
         Assert.Equal(30, structure.Azimuth, 6.0);
         Assert.Equal(0.3, structure.Ratio, 0.07);
-        Assert.Contains(model.Report!.Choices, choice => choice.StartsWith("chose anisotropy", StringComparison.Ordinal));
+        Assert.Contains(model.Report!.Choices, choice => choice.Contains("anisotropy", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -144,7 +144,7 @@ public class FitTests
 
         SpatialModel model = SpatialModel.Fit(rows);
 
-        Assert.Equal([FitReporting.NoStructure], model.Report!.Warnings);
+        Assert.Equal("no-structure", Assert.Single(model.Report!.Notices).Code);
         Assert.Equal(4, model.Nugget, 0.8);
         Assert.All(
             model.Condition(rows).Predict(Simulated.Lattice(10)).Mean.ToArray(),
@@ -205,7 +205,7 @@ public class FitTests
     {
         var rows = new Observations(Simulated.Lattice(200), new double[40_000]);
 
-        Sites sample = FitRows.Sample(rows, 4000, new SpatialModel(Kernel.Exponential, 1, 1), Execution.Default).Sites;
+        Sites sample = FitRows.Sample(rows, 4000, new SpatialModel(Kernel.Exponential, 1, 1), Execution.Default).Rows.Sites;
 
         Assert.InRange(sample.Count, 3200, 4400);
         Assert.InRange(DataScales.Span(sample.X.Span) * DataScales.Span(sample.Y.Span), 9800, 10_000);

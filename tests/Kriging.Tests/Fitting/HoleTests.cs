@@ -5,22 +5,6 @@ namespace Geostat.Kriging.Tests;
 
 public class HoleTests
 {
-    [Fact]
-    public void OnlySteepLinesAreHoles()
-    {
-        Sites holes = Drill(40, 1), cloud = Simulated.Uniform(1200, 1).WithHeights(Simulated.Uniform(1200, 2).X);
-        var flights = new Sites(holes.Z, holes.Y) { Z = holes.X };
-        static Holes? Find(Sites sites) => Holes.Find(new Observations(sites, sites.Z), Execution.Default);
-
-        Holes found = Find(holes)!;
-
-        Assert.Equal(2, found.Step, 1e-9);
-        Assert.Equal(holes.Count / Holes.Steps, found.Composites.Count);
-        Simulated.Equal(found.Composites.Sites.Z, found.Composites.Values, 1e-9);
-        Assert.Null(Find(cloud));
-        Assert.Null(Find(flights));
-    }
-
     /// <summary>The first truth has a structure that only a hole's own samples can see. The second has thin layers instead.</summary>
     [Theory]
     [InlineData(1.0, 25)]
@@ -39,11 +23,10 @@ public class HoleTests
         SpatialModel fitted = SpatialModel.Fit(rows);
 
         (Scores found, Scores best) = (HoldOut.Test(fitted.Condition(rows), test).Scores, HoldOut.Test(truth.Condition(rows), test).Scores);
-        Assert.Contains(fitted.Report!.Choices, choice => choice.Contains("holes", StringComparison.Ordinal));
+        Assert.Contains(fitted.Report!.Choices, choice => choice.Contains("held-out stations", StringComparison.Ordinal));
         Assert.InRange(found.Rmse / best.Rmse, 0.97, 1.05);
         Assert.InRange(found.Coverage(0.9), 0.85, 0.95);
         Assert.InRange(fitted.Structures.MaxBy(one => one.Range)!.VerticalRange!.Value / verticalRange, 0.6, 1.6);
-        Assert.Contains(fitted.Report.Estimates, estimate => estimate.Name == "range 2");
     }
 
     /// <summary>Vertical holes of 30 samples, 2 apart, in a square of side 500.</summary>

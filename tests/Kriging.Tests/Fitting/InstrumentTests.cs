@@ -91,7 +91,7 @@ public class InstrumentTests
     {
         Observations rows = Observe(Simulated.Uniform(5000, 4), monitors: 12);
 
-        Observations sample = FitRows.Sample(rows, 400, Given, Execution.Default);
+        Observations sample = FitRows.Sample(rows, 400, Given, Execution.Default).Rows;
 
         Assert.Equal(12, sample.Sources.Count(source => source == "monitor"));
         Assert.InRange(sample.Count, 100, 500);

@@ -23,21 +23,19 @@ public class JointFitTests
         Vector<double> residuals = values - (design * (design.Transpose() * inverse * design).Solve(design.Transpose() * inverse * values));
         Observations Part(int start, int count) =>
             new(new Sites(table.Sites.X.Slice(start, count), table.Sites.Y.Slice(start, count)), table.Values.Slice(start, count));
-        SpatialModel model = Coregionalization.Scaled(TwoVariables.Model, [1, 1e-3]);
-        var likelihood = new VecchiaLikelihood(
-            model, RowLabels.Stack([Part(0, 30), Part(30, 60)], [default, default], [1, 1e-3]), null, 30, Execution.Default);
+        SpatialModel model = TwoVariables.Model;
+        VecchiaLikelihood likelihood = Simulated.Likelihood(model, Part(0, 30).WithSecondary([Part(30, 60)]));
+        (var one, var two) = (new StructureTerm(0), new StructureTerm(1));
         Parameter[] parameters =
         [
-            new(ParameterKind.Variance), new(ParameterKind.Variance, 1), new(ParameterKind.Range, 1), new(ParameterKind.Shear),
-                new(ParameterKind.Nugget),
-            new(ParameterKind.OwnVariance, 0, 1), new(ParameterKind.Loading, 1, 1), new(ParameterKind.OwnNugget, 0, 1),
-                new(ParameterKind.NuggetLoading, 0, 1),
+            one.Variance, two.Variance, two.Range, one.Shear, one.VarianceOf(1), two.Correlation(1, 0), .. NoiseTerm.Nuggets(model),
+            new NoiseTerm().Correlation(1, 0),
         ];
 
         Evaluation actual = likelihood.Evaluate(model, parameters, Execution.Default)!;
 
         double dense = -(covariance.Cholesky().DeterminantLn + (residuals * (inverse * residuals)) + (90 * Math.Log(2 * Math.PI))) / 2;
-        Assert.Equal(dense, actual.LogLikelihood + (60 * Math.Log(1e-3)), 1e-6);
+        Assert.Equal(dense, actual.LogLikelihood, 1e-6);
         Assert.All(parameters.Index(), parameter =>
         {
             double At(double step) => likelihood.Evaluate(Parameter.Move(model, [parameter.Item], [step]), [], Execution.Default)!.Objective;

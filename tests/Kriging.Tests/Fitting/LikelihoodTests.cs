@@ -24,7 +24,7 @@ public class LikelihoodTests
         Vector<double> residuals = values - (design * (design.Transpose() * inverse * design).Solve(design.Transpose() * inverse * values));
 
         Evaluation actual =
-            new VecchiaLikelihood(model, rows, null, 30, Here).Evaluate(model, [new Parameter(ParameterKind.Nugget)], Here)!;
+            Simulated.Likelihood(model, rows).Evaluate(model, [new NoiseTerm().Nugget], Here)!;
 
         Assert.Equal(
             -(covariance.Cholesky().DeterminantLn + (residuals * (inverse * residuals)) + (90 * Math.Log(2 * Math.PI))) / 2,
@@ -37,15 +37,16 @@ public class LikelihoodTests
     public void ManyRowsGetTheWholeGradientAndNearlyTheWholeInformation()
     {
         var model = new SpatialModel(Kernel.Exponential, 2, 10, 0.3);
-        var likelihood = new VecchiaLikelihood(model, Simulated.Observe(model, Simulated.Uniform(25_000, 1), 1), null, 10, Here);
-        ParameterKind[] kinds = [ParameterKind.Variance, ParameterKind.Range, ParameterKind.Stretch, ParameterKind.Nugget];
+        var likelihood = Simulated.Likelihood(model, Simulated.Observe(model, Simulated.Uniform(25_000, 1), 1), 10);
+        var field = new StructureTerm(0);
+        Parameter[] kinds = [field.Variance, field.Range, field.Stretch, new NoiseTerm().Nugget];
 
-        Evaluation sampled = likelihood.Evaluate(model, Array.ConvertAll(kinds, kind => new Parameter(kind)), Here)!;
+        Evaluation sampled = likelihood.Evaluate(model, kinds, Here)!;
 
         // A parameter on its own is never sampled.
         Assert.All(kinds.Index(), kind =>
         {
-            Evaluation whole = likelihood.Evaluate(model, [new Parameter(kind.Item)], Here)!;
+            Evaluation whole = likelihood.Evaluate(model, [kind.Item], Here)!;
             Assert.Equal(whole.Gradient[0], sampled.Gradient[kind.Index], 1e-7);
             Assert.NotEqual(whole.Information[0, 0], sampled.Information[kind.Index, kind.Index]);
             Assert.Equal(1, sampled.Information[kind.Index, kind.Index] / whole.Information[0, 0], 0.02);
@@ -71,6 +72,7 @@ public class LikelihoodTests
             new(Kernel.Parse(first), 1.3, 20 * unit)
             {
                 Azimuth = sphere ? 0 : 130, Ratio = 0.5, TimeRange = 4e5, VerticalRange = 70, Dip = tilt, Roll = -2 * tilt,
+                SeasonRange = 0.3,
             },
             new(Kernel.Parse(second), 0.6, 40 * unit) { TimeRange = 9e5 }])
         {
@@ -81,20 +83,18 @@ public class LikelihoodTests
             Averaging = new(1, 0.7, 0) { Clean = stretches ? new(1, 1) : null },
             Trend = new Trend { Linear = true, LinearInTime = true },
         };
+        (var one, var two) = (new StructureTerm(0), new StructureTerm(1));
         Parameter[] parameters =
         [
-            .. Enum.GetValues<ParameterKind>()
-                .Where(kind => (kind, sphere, stretches) is not ((ParameterKind.Shear, true, _) or (ParameterKind.Scarcity, _, false)))
-                .Where(kind => !sphere || kind is not (ParameterKind.Dip or ParameterKind.Roll))
-                .Except([ParameterKind.OwnVariance, ParameterKind.Loading, ParameterKind.OwnNugget, ParameterKind.NuggetLoading])
-                .Select(kind => new Parameter(kind)),
-            .. new[] { ParameterKind.Variance, ParameterKind.Range, ParameterKind.Stretch }.Select(kind => new Parameter(kind, 1)),
+            .. one.Parameters(model).Except(sphere ? [one.Shear, one.Dip, one.Roll] : []),
+            two.Variance, two.Range, two.Stretch, new NoiseTerm().Nugget, new OffsetTerm().Variance, new DriftTerm().Variance,
+            new DriftTerm().TimeRange, .. stretches ? [new NoiseTerm().Scarcity] : Array.Empty<Parameter>(),
         ];
         var rows = new Observations(sites, Simulated.Observe(model, sites, 2).Values)
         {
             Errors = Array.ConvertAll(plane.X.ToArray(), x => x / 200),
         };
-        var likelihood = new VecchiaLikelihood(model, rows, null, 10, Here);
+        var likelihood = Simulated.Likelihood(model, rows, 10);
 
         double[] gradient = likelihood.Evaluate(model, parameters, Here)!.Gradient;
 

@@ -124,7 +124,7 @@ public class TrackTests
             Time = Enumerable.Range(0, 400).Select(i => (i / 40 * 86400.0) + (i % 40)).ToArray(),
         };
 
-        var design = new SamplingDesign(sites, 141, Execution.Default);
+        var design = new SamplingDesign(sites, Execution.Default);
 
         Assert.Null(design.Passes);
         Assert.True(design.SeesPlacesAgain);

@@ -49,7 +49,9 @@ public class ModelFileTests
         SpatialModel model = SpatialModel.FromJson(text);
 
         Assert.Equal(expected, model);
-        Assert.Equal((0.25, new Variant([new(Kernel.Exponential, 1, 200)], 0.2, 0.4, new(0.5, 9))), model.Mixture!.Members[1]);
+        Assert.Equal(
+            (0.25, expected with { Structures = [new(Kernel.Exponential, 1, 200)], Nugget = 0.2, OverpassVariance = 0.4, Drift = new(0.5, 9) }),
+            model.Mixture!.Members[1]);
         Assert.Equal("few-rows", Assert.Single(model.Report!.Notices).Code);
         Assert.Equal(text, model.ToJson());
     }

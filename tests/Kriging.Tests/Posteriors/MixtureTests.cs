@@ -10,10 +10,7 @@ namespace Geostat.Kriging.Tests;
 public class MixtureTests
 {
     private static readonly SpatialModel Short = new(Kernel.Exponential, 1, 5, 0.3), Long = new(Kernel.Matern32, 4, 40, 0.01);
-    private static readonly SpatialModel Mixed = Short with
-    {
-        Mixture = new(Variant.Of(Short), [(0.7, Variant.Of(Short)), (0.3, Variant.Of(Long))]),
-    };
+    private static readonly SpatialModel Mixed = Short.Among([(0.7, Short), (0.3, Long)]);
     private static readonly Observations Rows = Simulated.Observe(Long, Simulated.Uniform(25, 1), 1);
     private static readonly Sites Targets = Simulated.Lattice(3);
 
@@ -48,7 +45,7 @@ public class MixtureTests
     public void RealisationsAndSumsAreTheMixtures(double? power, double secondWeight)
     {
         Observations rows = power is null ? Rows : new(Rows.Sites, Array.ConvertAll(Rows.Values.ToArray(), value => Math.Exp(value / 3)));
-        Posterior posterior = (Mixed with { BoxCox = power, LinearAbove = power is null ? null : 4 }).Condition(rows);
+        Posterior posterior = Mixed.Change(one => one with { BoxCox = power, LinearAbove = power is null ? null : 4 }).Condition(rows);
         Sites pair = Targets.Subset([3, 4]);
 
         double[][] draws = posterior.Simulate(pair, 20_000, 1);

@@ -38,7 +38,7 @@ public class NestedStructureTests
     public void NewRowsShareTheOffsetOfTheirOverpassOrHaveTheirOwn()
     {
         Sites rows = Support.Join([new(Targets), new(Targets.AtTime(20 * Day, TimeAxis.Calendar))]).Points;
-        AssertClose(posterior => posterior.PredictRows(rows, Here));
+        AssertClose(posterior => posterior.PredictRows(rows, inNewPasses: false, Here));
     }
 
     [Fact]

@@ -1,0 +1,157 @@
+using Geostat.Factorization;
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+/// <summary>How well a candidate predicts held-out groups, on the scale of the values. It is NaN if it could not.</summary>
+internal sealed record Score(double Rmse, double Crps)
+{
+    /// <summary>Users want the mean right and the interval right, so the two count alike.</summary>
+    public double Loss => Math.Sqrt(Rmse * Crps);
+}
+
+/// <summary>
+/// The one judge of candidates. The likelihood hears mostly near neighbours, so it can prefer a model that is worse wherever a map has no
+/// data. The judge holds out groups that resemble the map's gaps, the same for every candidate, and predicts them as the map would.
+/// </summary>
+internal sealed class Judge
+{
+    /// <summary>The most log odds that the evidence can give one candidate over another.</summary>
+    public const double MostEvidence = 2.5;
+
+    /// <summary>Held-out groups are not independent, so they count as at most this many. A loss of 2.5% then outweighs any evidence.</summary>
+    private const int MostGroups = 100;
+
+    private const int FoldCount = 5, FewestGroups = 3;
+
+    /// <summary>The rows, over all folds, that are conditioned on and that are predicted.</summary>
+    private const int TrainingBudget = 30_000, TestBudget = 4000;
+
+    /// <summary>The soundings that stand for a pooled cell.</summary>
+    private const int RowsOfCell = 4;
+
+    private static readonly double[] Levels = Scores.NormalScores(12);
+
+    private readonly Survey _survey;
+    private readonly Fold[] _folds = [];
+
+    public Judge(Survey survey)
+    {
+        (_survey, Pool groups) = (survey, survey.Groups.Cells);
+        if (groups.Count < FewestGroups)
+        {
+            return;
+        }
+
+        int[] folds = Folds.ByGroup(groups.Labels, FoldCount);
+        int used = Math.Clamp(TrainingBudget / survey.Sample.Rows.Count, groups.Count < FoldCount * MostGroups ? 3 : 1, folds.Max() + 1);
+        Unit[] units = [.. (survey.Stretches is { } cells ? PooledUnits(cells) : SingleUnits(groups, used)).Where(unit => folds[unit.Rows[0]] < used)];
+        units = [.. Guard.EvenSample(units.Length, TestBudget / units.Max(unit => unit.Rows.Length)).Select(index => units[index])];
+        _folds = [.. units.GroupBy(unit => folds[unit.Rows[0]]).Select(own => new Fold(
+            [.. own],
+            survey.Rows.Subset([.. own.SelectMany(unit => unit.Rows)]),
+            Array.FindAll(Arrays.Indices(folds.Length), row => folds[row] != own.Key),
+            Array.FindAll(Arrays.Indices(survey.Sample.Indices.Length), k => folds[survey.Sample.Indices[k]] != own.Key)))];
+        Groups = units.DistinctBy(unit => groups.Labels[unit.Rows[0]]).Count();
+    }
+
+    /// <summary>The groups that are held out.</summary>
+    public int Groups { get; }
+
+    /// <summary>One thin factor ranks candidates as the whole method would, at a fraction of its cost.</summary>
+    public static KrigingOptions Effort(int rows) =>
+        new() { Method = rows <= Solutions.AlwaysCheapSites ? KrigingMethod.Exact : KrigingMethod.Sparse, Neighbors = 14, OneFactor = true };
+
+    /// <summary>
+    /// The log odds that the scores give one candidate over another. Each group counts as one Gaussian error whose sd is the loss, so a few
+    /// groups can overturn the evidence only by a wide margin. If neither can be scored, they say nothing.
+    /// </summary>
+    public double LogOdds(Score score, Score other) => (double.IsNaN(score.Loss), double.IsNaN(other.Loss)) switch
+    {
+        (false, false) => score.Loss > 0 && other.Loss > 0 ? Math.Min(Groups, MostGroups) * Math.Log(other.Loss / score.Loss) : 0,
+        (true, true) => 0,
+        (var fails, _) => fails ? -MostGroups : MostGroups,
+    };
+
+    /// <param name="candidate">A fitted candidate.</param>
+    /// <param name="roughness">What its local sd was made from, so that each fold can make its own without the held-out rows.</param>
+    public Score Score(Candidate candidate, Roughness? roughness)
+    {
+        var sums = new (double Weight, double Squares, double Crps)[_folds.Length];
+        Execution execution = _survey.Execution;
+        (Execution across, Execution within) = _folds.Length > 1 ? (execution, execution.Serial) : (execution.Serial, execution);
+        across.For(_folds.Length, (k, _) =>
+        {
+            try
+            {
+                sums[k] = Score(_folds[k], Predict(candidate, roughness, _folds[k], within));
+            }
+            catch (Exception fault) when (fault is InputException or NotPositiveDefiniteException or ArithmeticException)
+            {
+                // Without this fold the rows cannot carry the model.
+                sums[k].Weight = double.NaN;
+            }
+        });
+        double weight = sums.Sum(sum => sum.Weight);
+        return new(Math.Sqrt(sums.Sum(sum => sum.Squares) / weight), sums.Sum(sum => sum.Crps) / weight);
+    }
+
+    /// <summary>Some rows of each group. Each group counts once, however many rows it has.</summary>
+    private IEnumerable<Unit> SingleUnits(Pool groups, int foldsUsed)
+    {
+        (double[] values, int most) = (_survey.Rows.PerUnit().Values.ToArray(), 1 + (TestBudget * FoldCount / foldsUsed / groups.Count));
+        return from rows in groups.Members()
+               let taken = rows.Take(Guard.EvenSample(rows.Length, most))
+               from row in taken
+               select new Unit([row], values[row], 1.0 / taken.Length);
+    }
+
+    /// <summary>The level of each cell of each pass, so that a dense scan counts as one crossing and a spoilt stretch for little.</summary>
+    private static IEnumerable<Unit> PooledUnits(PassCells cells) => cells.Stretches.Cells.Members().Select((rows, cell) => new Unit(
+        rows.Take(Guard.EvenSample(rows.Length, RowsOfCell)),
+        cells.Rows.Values.Span[cell],
+        1 / (cells.Scatter + (cells.Averaging.Scarcity * Math.Pow(cells.Rows.Errors.Span[cell], 2)))));
+
+    private Prediction Predict(Candidate candidate, Roughness? roughness, Fold fold, Execution execution)
+    {
+        SpatialModel model = candidate.Model;
+        model = model.LocalSd is null || roughness is null ? model : model with { LocalSd = roughness.Surface(fold.InSample).Surface };
+        Observations sample = _survey.Sample.Rows;
+        Observations training = model.Averaging is null ? sample.Subset(fold.InSample) : _survey.Rows.Subset(fold.InAll);
+        int[] secondary = Arrays.Indices(sample.Secondary.Sum(variable => variable.Count), sample.Count);
+        RowWeights? weights = candidate.Rows == sample ? candidate.FittedOn!.Weights?.Subset([.. fold.InSample, .. secondary]) : null;
+        var rows = new WorkingRows(model, training, execution, weights);
+
+        StandardizedData data = rows.Under(model);
+        var member = new Member(new MemberRows(1, rows, data), Effort(data.Values.Length), execution);
+        Sites sites = RowGroups.SitesOf(model, fold.Tests);
+        Moments field = member.Ask(own => own.PredictRows(sites, inNewPasses: true, execution));
+        return Member.Mix([member], sites, [field], fold.Tests, withAnomalies: true, execution);
+    }
+
+    /// <summary>Of a pooled cell, a count or a censored row only the mean is judged, and its CRPS is then its absolute error.</summary>
+    private (double Weight, double Squares, double Crps) Score(Fold fold, Prediction predicted)
+    {
+        (Marginals marginals, int first, double squares, double crps) = (predicted.Find(0).Marginals, 0, 0, 0);
+        foreach ((int[] rows, double value, double weight) in fold.Units)
+        {
+            bool isCensored = fold.Tests.IsCensored(first);
+            double mean = predicted.Mean.Slice(first, rows.Length).ToArray().Average();
+            double error = mean - (isCensored ? fold.Tests.NearestTo(first, mean) : value);
+            error = marginals.Transform.Period is { } period ? Math.IEEERemainder(error, period) : error;
+            squares += weight * error * error;
+            crps += weight * (isCensored || _survey.Stretches is not null || marginals is CountMarginals
+                ? Math.Abs(error)
+                : Scores.CrpsOf(predicted, first, marginals.Unwrap(first, value), Levels));
+            first += rows.Length;
+        }
+
+        return (fold.Units.Sum(unit => unit.Weight), squares, crps);
+    }
+
+    /// <summary>One thing to predict: a row, or the level of a cell as some of its rows show it.</summary>
+    private sealed record Unit(int[] Rows, double Value, double Weight);
+
+    /// <summary>The units of a fold with their rows, and the other rows: among all, and among the survey's sample.</summary>
+    private sealed record Fold(Unit[] Units, Observations Tests, int[] InAll, int[] InSample);
+}
