@@ -36,7 +36,8 @@ internal static class CountsBenchmark
             double jacobian = model.BoxCox is null
                 ? 0
                 : model.Transform.LogJacobian(rows.Values.ToArray().Where((_, row) => double.IsNaN(rows.BelowAt(row))));
-            var likelihood = new VecchiaLikelihood(model, rows, null, 30, Execution.Default);
+            var data = new StandardizedData(model, rows);
+            var likelihood = VecchiaLikelihood.Create(data, RowWeights.Find(data, Execution.Default), 30, Execution.Default);
             double given = likelihood.Evaluate(model, [], Execution.Default)!.LogLikelihood;
             CovarianceStructure one = model.Structures[0];
             SpatialModel fitted = SpatialModel.Fit(rows, new()

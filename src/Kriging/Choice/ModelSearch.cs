@@ -27,8 +27,8 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
     /// </summary>
     private const double PriceOfSecondJointStructure = -10;
 
-    /// <summary>The fewest places that can show a direction and a slope, and the fewest rows that can show two structures.</summary>
-    private const int SitesForAnisotropy = 30, SitesForSlope = 15, RowsForTwoStructures = 100;
+    /// <summary>The fewest places that can show a direction and a dip, and the fewest rows that can show two structures.</summary>
+    private const int SitesForAnisotropy = 30, SitesForDip = 15, RowsForTwoStructures = 100;
 
     /// <summary>The fewest shared sites that show a correlation between nuggets.</summary>
     private const int SharedSites = 10;
@@ -157,7 +157,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
     private void TryShapes()
     {
         bool mayDip = Spec is { Dip: null, FitDip: false } && Spec.Structures.All(structure => structure.Range is null) && !Model.Crs.IsGeographic;
-        if (mayDip && Best.IsFree(new StructureTerm(0).VerticalRange) && Design.SiteCount >= SitesForSlope)
+        if (mayDip && Best.IsFree(new StructureTerm(0).VerticalRange) && Design.SiteCount >= SitesForDip)
         {
             Consider(Best.WithDip(Spec).Adding(Dipping, FeaturePrice));
         }
@@ -268,7 +268,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
 
     private void TrySlope()
     {
-        if (Spec.Trend is null && Design.SiteCount >= SitesForSlope)
+        if (Spec.Trend is null && Design.SupportsSlope)
         {
             Consider(Best.With(Model with { Trend = Model.Trend with { Linear = true } }).Adding("a slope in space", FeaturePrice));
         }

@@ -20,6 +20,9 @@ internal sealed record Outlook(Network Network, ValueTransform Transform)
     /// <summary>The posterior, if it is more than the network's one Gaussian field: a mixture of models, or directions.</summary>
     public Posterior? Whole { get; init; }
 
+    /// <summary>The sd of the nugget that the map's expected reading averages over.</summary>
+    public double NoiseSd { get; init; }
+
     /// <summary>The moments now, if they are not the network's own.</summary>
     public Func<ModelPoints, Execution, Moments>? Present { get; init; }
 
@@ -47,7 +50,8 @@ internal sealed record Outlook(Network Network, ValueTransform Transform)
         (SpatialModel model, Observations rows) = (posterior.Model, posterior.Observations);
         return new(new Network(posterior.Central), model.Transform)
         {
-            Whole = model is { Mixture: null, Circular: null } ? null : posterior,
+            Whole = model is { Mixture: null, Circular: null, LocalSd: null, NoiseMean: 0 } ? null : posterior,
+            NoiseSd = Member.WayBackOf(model).NoiseSd,
             CountSize = model.Transform.Counts is null
                 ? 1
                 : Enumerable.Range(0, rows.Count).Select(rows.SizeAt).Order().ElementAt(rows.Count / 2),
@@ -144,7 +148,7 @@ internal sealed record Outlook(Network Network, ValueTransform Transform)
     }
 
     private (double Mean, double Sd, double Slope) Describe(double mean, double variance) =>
-        Transform.Describe(Network.Offset + (Network.Unit * mean), Network.Unit * Math.Sqrt(variance));
+        new ExpectedReading(Transform, NoiseSd).Describe(Network.Offset + (Network.Unit * mean), Network.Unit * Math.Sqrt(variance));
 
     /// <summary>The value of a target whose latent value is known.</summary>
     private double Value(double latent) => Describe(latent, WithinPeriod).Mean;
@@ -152,7 +156,7 @@ internal sealed record Outlook(Network Network, ValueTransform Transform)
     /// <summary>The inverse of <see cref="Value"/>.</summary>
     private double Latent(double value)
     {
-        double plain = value < Transform.Least ? double.NegativeInfinity : (Transform.Forward(value) - Network.Offset) / Network.Unit;
+        double plain = value < Transform.Least ? double.NegativeInfinity : (new ExpectedReading(Transform, NoiseSd).Forward(value) - Network.Offset) / Network.Unit;
         if (WithinPeriod == 0 || Transform.IsIdentity || !double.IsFinite(plain))
         {
             return plain;

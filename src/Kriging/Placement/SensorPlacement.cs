@@ -43,7 +43,11 @@ public static class SensorPlacement
                 $"There are no observations, so the mean is taken as known: the sds leave out the uncertainty of the trend."),
         ];
         ValueTransform transform = (isKnown ? model : WithoutLevel(model, options, notices)).Transform;
-        var outlook = new Outlook(Network.Empty(model, candidates, kriging ?? new KrigingOptions()), transform) { Notices = notices };
+        var outlook = new Outlook(Network.Empty(model, candidates, kriging ?? new KrigingOptions()), transform)
+        {
+            Notices = notices,
+            NoiseSd = transform.IsIdentity ? 0 : Member.WayBackOf(model).NoiseSd,
+        };
         outlook = options.Period is { } period ? PeriodMeans.Over(outlook, null, period, candidates.TimeAxis, execution) : outlook;
         return new GreedyPlacement(new Study(outlook, candidates, options, execution), execution).Plan();
     }

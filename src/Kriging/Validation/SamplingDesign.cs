@@ -21,7 +21,10 @@ internal sealed class SamplingDesign
     /// </summary>
     private const double LongestStep = 0.1;
 
-    private const int FewestOccasionsForSlope = 6, FewestMonthsForSeason = 9;
+    private const int FewestSitesForSlope = 15, FewestOccasionsForSlope = 6, FewestMonthsForSeason = 9;
+
+    /// <summary>The Mahalanobis distance of the box's corners that a slope may reach. It is 2.4 if the sites fill a square, and 2.8 a disc.</summary>
+    private const double FarthestCorner = 4;
 
     /// <summary>The extent holds at least this many pooling cells.</summary>
     private const int FewestCellsAcross = 8;
@@ -74,12 +77,26 @@ internal sealed class SamplingDesign
     /// </summary>
     public (double Side, double Dimension) PoolingCell => (_cell ??= new(FindCell())).Value;
 
+    /// <summary>
+    /// True if a plane through the rows is not carried far beyond them within their box. A map fills the box, and no held-out row shows
+    /// what a slope does in its empty corners.
+    /// </summary>
+    public bool SupportsSlope
+    {
+        get
+        {
+            (double[] x, double[] y) = (_sites.X.ToArray(), _sites.Y.ToArray());
+            (double east, double north, double mixed) = Spread(x, y);
+            (double[] lefts, double[] ups) = ([x.Min() - x.Average(), x.Max() - x.Average()], [y.Min() - y.Average(), y.Max() - y.Average()]);
+            double farthest = lefts.Max(u => ups.Max(v => (north * u * u) - (mixed * u * v) + (east * v * v)));
+            return SiteCount >= FewestSitesForSlope && farthest <= Math.Pow(Tune.Get("SLOPE", FarthestCorner), 2) * ((east * north) - (mixed * mixed / 4));
+        }
+    }
+
     /// <summary>The azimuth of the longer principal axis of some planar sites, and their sd across it over that along it.</summary>
     public static (double Azimuth, double Ratio) Shape(Sites sites)
     {
-        (double[] x, double[] y) = (sites.X.ToArray(), sites.Y.ToArray());
-        (double east, double north) = (DataScales.VarianceOf(x, null), DataScales.VarianceOf(y, null));
-        double mixed = DataScales.VarianceOf([.. x.Zip(y, (a, b) => a + b)], null) - east - north;
+        (double east, double north, double mixed) = Spread(sites.X.ToArray(), sites.Y.ToArray());
         double split = double.Hypot(north - east, mixed);
         double azimuth = (double.RadiansToDegrees(Math.Atan2(mixed, north - east)) / 2 + 180) % 180;
         return (azimuth, Math.Sqrt(Math.Max(0, east + north - split) / (east + north + split)));
@@ -103,6 +120,13 @@ internal sealed class SamplingDesign
             yield return trend with { Harmonics = 2 };
             yield return trend with { Harmonics = 2, LinearInTime = true };
         }
+    }
+
+    /// <summary>The variances of two coordinates, and twice their covariance.</summary>
+    private static (double East, double North, double Mixed) Spread(double[] x, double[] y)
+    {
+        (double east, double north) = (DataScales.VarianceOf(x, null), DataScales.VarianceOf(y, null));
+        return (east, north, DataScales.VarianceOf([.. x.Zip(y, (a, b) => a + b)], null) - east - north);
     }
 
     private (double Side, double Dimension) FindCell()

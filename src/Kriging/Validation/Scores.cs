@@ -29,6 +29,7 @@ public sealed class Scores
             double least = marginals.Transform.Censors ? marginals.Transform.Least : double.MinValue;
             double value = marginals.Unwrap(index, Math.Max(observed.Values.Span[row], least));
             double error = predicted.Mean.Span[row] - value, low = predicted.FromNormal(row, -edge), high = predicted.FromNormal(row, edge);
+            error = marginals.Transform.Period is { } period ? Math.IEEERemainder(error, period) : error;
             (double under, double mass, double logScore) = Locate(marginals, index, value, observed.BelowAt(row), observed.AboveAt(row));
 
             // A value with a mass of its own gets a random place in it, which keeps the transforms uniform under the model.

@@ -62,18 +62,14 @@ internal static class Findings
     }
 
     /// <summary>The hold-out beside the simplest rival: one number for everywhere.</summary>
-    public static string OfValidation(HoldOut check, double? period, string? unit)
+    public static string OfValidation(HoldOut check, string? unit)
     {
-        Observations rows = check.Observed;
-        double[] values = rows.Values.ToArray(), sizes = [.. Enumerable.Range(0, rows.Count).Select(rows.SizeAt)];
-        double level = period is { } turn ? Directions.Average(values, turn, all => [all.Average()])[0] : values.Sum() / sizes.Sum();
-        double Miss(double value, double size) => period is null ? value - level * size : Math.IEEERemainder(value - level, period.Value);
-        (double own, double constant) = (check.Scores.Rmse, Math.Sqrt(values.Zip(sizes, Miss).Average(miss => miss * miss)));
+        (double own, double constant) = (check.Scores.Rmse, check.Constant.Rmse);
         string verdict = own < 0.95 * constant
             ? $"so the map removes {Percent(1 - own / constant)} of that error"
             : "so by this measure the map is no better than a constant";
         return $"Readings that were held out were missed by {$"{Uncertain.Round(own)} {unit}".TrimEnd()} (root mean square). "
-            + $"Their plain average misses them by {Uncertain.Round(constant)}, {verdict}. "
+            + $"The plain average of the other rows misses them by {Uncertain.Round(constant)}, {verdict}. "
             + $"The 90% intervals for a single reading held {Percent(check.Scores.Coverage(0.9))} of them.";
     }
 

@@ -34,7 +34,7 @@ internal sealed class Reports(JobRun run, OutputFile file, string? command)
         [
             .. sums.Areas is null ? [Findings.OfPlaces(layers, setup.Places.Noun)] : Findings.OfAreas(sums.Areas, setup.Name),
             .. Slopes.Of(setup.Model, observations, layers.Legend.Bands[0].Unit).Select(slope => $"The underlying trend is {slope}."),
-            check is null ? method : Findings.OfValidation(check, setup.Model.Circular, setup.Style.Unit ?? observations.Unit),
+            check is null ? method : Findings.OfValidation(check, setup.Style.Unit ?? observations.Unit),
             Findings.OfSuspects(posterior),
         ]);
         report.AddNote("A figure after ± is one standard deviation: the truth lies within one about two times in three, and within two 19 times in 20.");

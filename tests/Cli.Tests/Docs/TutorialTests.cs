@@ -11,6 +11,9 @@ public sealed partial class TutorialTests : IDisposable
 
     public static TheoryData<string> Pages => [.. Directory.GetFiles(Tutorials, "*.md").Select(page => Path.GetFileName(page)).Order()];
 
+    /// <summary>Real stations can earn this warning, and a page must then explain it.</summary>
+    private static string Lone => "stand alone";
+
     public void Dispose() => _folder.Dispose();
 
     [Theory]
@@ -23,7 +26,8 @@ public sealed partial class TutorialTests : IDisposable
         foreach (Match command in commands)
         {
             string[] words = [.. Word().Matches(command.Groups[1].Value).Select(word => Located(word.Value.Trim('"')))];
-            Assert.Equal("", Tool.Succeed(words).Errors);
+            string[] warnings = Tool.Succeed(words).Errors.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+            Assert.All(warnings, warning => Assert.True(warning.Contains(Lone) && page.Contains(Lone), warning));
         }
 
         string[] pictures = [.. Picture().Matches(page).Select(match => match.Groups[1].Value)];

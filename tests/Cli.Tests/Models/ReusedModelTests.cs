@@ -37,13 +37,15 @@ public sealed class ReusedModelTests : IDisposable
     }
 
     [Fact]
-    public void ValuesUnderASavedFloorAreReported()
+    public void ValuesUnderASavedFloorAreMapped()
     {
         Tool.Succeed("fit", _data, "--value", "warm", "--out", _model);
 
-        JsonNode said = Tool.Json("krige", _data, "--value", "cold", "--model", _model, "--cell", "20", "--out", _map);
+        Tool.Succeed("krige", _data, "--value", "cold", "--model", _model, "--at", _data, "--out", _folder["cold.csv"]);
 
-        Assert.Contains("rows-under-floor", said.ToJsonString(), StringComparison.Ordinal);
+        Dictionary<string, double[]> map = TestData.Columns(_folder["cold.csv"]);
+        Assert.Equal(map["cold"].Average(), map["mean"].Average(), 0.1);
+        Assert.True(map["mean"].Min() < 0);
     }
 
     [Fact]

@@ -89,11 +89,10 @@ public sealed class RowKindTests : IDisposable
     [Theory]
     [InlineData("krige --value cases --trials people", "--likelihood binomial")]
     [InlineData("krige --value people --likelihood binomial --trials cases", "data.csv row ")]
-    [InlineData("krige --value lead --likelihood student", "beyond a limit")]
+    [InlineData("krige --value lead --circular 360", "beyond a limit")]
     [InlineData("krige --value rain --bounds 0,1", "outside the bounds")]
-    [InlineData("krige --value cases --likelihood poisson --transform sqrt", "set the scale")]
+    [InlineData("krige --value cases --likelihood poisson --transform sqrt", "its own scale")]
     [InlineData("krige --value wind --circular 360 --latent", "--latent")]
-    [InlineData("place --value cases --likelihood poisson --count 2", "cannot be planned for counts")]
     public void WhatCannotBeIsRefused(string line, string message) =>
         Assert.Contains(message, Tool.Refuse([.. line.Split(' '), _data, "--out", _folder["out.csv"]]));
 

@@ -103,7 +103,7 @@ public sealed class SeveralVariablesTests : IDisposable
     [Theory]
     [InlineData("dear", "--with", "cheap")]
     [InlineData("mixed", "--source", "network")]
-    public void SimulationAndPlacementTakeThemAndTilesRefuse(string value, string option, string column)
+    public void SimulationPlacementAndTilesTakeThem(string value, string option, string column)
     {
         string[] job = [_data, "--value", value, option, column, .. Quick, "--cell", "20"];
 
@@ -111,15 +111,14 @@ public sealed class SeveralVariablesTests : IDisposable
         Tool.Succeed(["place", .. job, "--count", "3", "--out", _folder["sites.csv"]]);
 
         Assert.Equal(3, TestData.Columns(_folder["sites.csv"])["x"].Length);
-        Assert.Contains("--tile cannot be used", Tool.Refuse(["krige", .. job, "--tile", "0/2", "--out", _folder["tile.tif"]]));
+        Tool.Succeed(["krige", .. job, "--tile", "0/2", "--out", _folder["tile.tif"]]);
         Assert.Equal(2, (int)Tool.Json(["place", .. job, "--remove", "--count", "2"])["count"]!);
     }
 
     [Theory]
     [InlineData("--with 'depth'", "--with", "depth")]
     [InlineData("named twice", "--with", "cheap,mixed")]
-    [InlineData("cannot be used together", "--with", "cheap", "--source", "network")]
-    [InlineData("needs Gaussian noise", "--with", "cheap", "--likelihood", "student")]
+    [InlineData("--circular cannot be used with --with", "--with", "cheap", "--circular", "360")]
     [InlineData("--source", "--source", "maker")]
     [InlineData("not of single stations", "--source", "cheap")]
     [InlineData("row 62 has no 'dear'", "--source", "dear")]

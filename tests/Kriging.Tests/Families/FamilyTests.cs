@@ -32,7 +32,8 @@ public class FamilyTests
             double mean = Expect(draw => draw[i]), sd = Math.Sqrt(Expect(draw => Math.Pow(draw[i] - mean, 2)));
             Assert.Equal(mean, latent.Mean.Span[i], 0.04 * sd);
             Assert.Equal(sd, latent.Sd.Span[i], 0.04 * sd);
-            Assert.Equal(Expect(draw => model.Transform.Back(draw[i])), own.Mean.Span[i], 0.05 * own.Sd.Span[i]);
+            double[] noise = Array.ConvertAll(Scores.NormalScores(10), score => kind == "floor" ? score * Math.Sqrt(model.Nugget) : 0);
+            Assert.Equal(Expect(draw => noise.Average(error => model.Transform.Back(draw[i] + error))), own.Mean.Span[i], 0.05 * own.Sd.Span[i]);
         }
 
         Assert.Equal(

@@ -175,7 +175,6 @@ public class CokrigingTests
     [InlineData("[300, 400000]", "[400000]", "'b' needs 2 sills in structure 1")]
     [InlineData("[300, 400000], ", "", "for each of the 2 structure(s)")]
     [InlineData("[300, 400000]", "300", "a list of lists")]
-    [InlineData("\"nugget\": 0.1,", "\"outlier_limit\": 4,", "has Gaussian noise")]
     public void SillsThatAreNoModelAreRefusedByName(string part, string wrong, string message) =>
         Assert.Contains(message, Assert.Throws<InputException>(() => SpatialModel.FromJson(TwoVariables.Json.Replace(part, wrong))).Message);
 

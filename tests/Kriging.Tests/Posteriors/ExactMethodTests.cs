@@ -32,11 +32,11 @@ public class ExactMethodTests
     [InlineData(0.5, 30)]
     public void BlockSdsUnderATransformFollowTheirClosedForm(double power, double side)
     {
-        // Far from the data the posterior is the prior: mean 20, variance 0.7.
+        // Far from the data the posterior is the prior: mean 20, variance 0.7. The nugget of 0.1 raises the expected reading.
         var model = new SpatialModel(Kernel.Exponential, 0.7, 20, 0.1) { BoxCox = power, Trend = new Trend { Mean = 20 } };
         var blocks = Support.Blocks(Simulated.Lattice(6, size: 3000), _ => (side, side), 4);
         (double X, double Y)[] points = [.. blocks.Points.X.ToArray().Zip(blocks.Points.Y.ToArray()).Take(16)];
-        double Covariance(double c) => power == 0 ? Math.Exp(40.7) * (Math.Exp(c) - 1) : (121 * c) + (c * c / 8);
+        double Covariance(double c) => power == 0 ? Math.Exp(40.8) * (Math.Exp(c) - 1) : (121 * c) + (c * c / 8);
         double sd = Math.Sqrt(
             points.Average(a => points.Average(b => Covariance(0.7 * Math.Exp(-double.Hypot(a.X - b.X, a.Y - b.Y) / 20)))));
 

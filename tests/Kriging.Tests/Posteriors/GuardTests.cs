@@ -34,7 +34,7 @@ public class GuardTests
         Assert.Contains(new SpatialModel(Kernel.Matern52, 1, 30).Condition(Rows).Notices, notice => notice.Code == "loses-to-median");
 
     [Fact]
-    public void AChosenSlopeThatWouldRunAwayGivesWay()
+    public void ASlopeThatWouldRunAwayIsNotChosen()
     {
         // A thin slanting strip with a steep rise across it: a plane fits, and explodes in the empty corners.
         Sites square = Simulated.Uniform(120, 2);
@@ -44,7 +44,7 @@ public class GuardTests
 
         SpatialModel model = SpatialModel.Fit(rows, new() { Anisotropy = (0, 1) });
 
-        Assert.Contains(model.Report!.Choices, choice => choice.StartsWith("went back", StringComparison.Ordinal));
+        Assert.False(model.Trend.Linear);
         Assert.All(model.Condition(rows).Predict(Simulated.Lattice(8)).Mean.ToArray(), mean => Assert.InRange(mean, -1.5, 1.5));
     }
 }
