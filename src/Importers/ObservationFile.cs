@@ -59,7 +59,7 @@ public static class ObservationFile
             Below = all.Below,
             Above = all.Above,
             Sources = RelatedRows.Sources(all, options),
-            Name = name ?? all.Value!.Name,
+            Name = name ?? all.Value!.Title ?? all.Value.Name,
             Unit = all.Value!.Unit,
             Report = all.Report,
             Attributes = all.Attributes,

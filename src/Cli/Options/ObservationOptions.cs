@@ -19,6 +19,8 @@ internal static class ObservationOptions
             "The column of standard errors, one sigma (default: VALUE_uncertainty or the product's own)."),
         Exposure = line.Value("--exposure", "COLUMN", "For Poisson counts, the time, area or population of each (default: 1)."),
         Trials = line.Value("--trials", "COLUMN", "For binomial cases, the number that each is out of (default: 1)."),
+        Stations = line.Value("--stations", "FILE", "The stations' positions and other facts, joined by the column that both files have."),
+        Wide = line.Flag("--wide", "Each station, or each date, has a column of its own."),
         Where = line.Value("--where", "EXPR", "Keep the rows that meet a condition, such as \"depth < 10 and state == 'VA'\"."),
         Quality = line.Value("--quality", "EXPR|none", "A condition in place of a satellite product's recommended quality filter."),
         NoData = line.Value("--nodata", "VALUE",

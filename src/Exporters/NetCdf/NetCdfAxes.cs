@@ -70,7 +70,10 @@ internal sealed class NetCdfAxes
         "z",
         NetCdfType.Double,
         [.. Enumerable.Range(0, levels.Count).Select(levels.Centre)],
-        [new("axis", "Z"), new("positive", levels.IsDepth ? "down" : "up"), new("long_name", "z, in the unit of the observations")]);
+        [
+            new("axis", "Z"), new("positive", levels.IsDepth ? "down" : "up"), new("long_name", "z, in the unit of the observations"),
+            .. levels.Unit is null ? [] : new NetCdfAttribute[] { new("units", levels.Unit) },
+        ]);
 
     private NetCdfDimension AddTime(BandInfo[] steps, TimeAxis axis)
     {

@@ -7,6 +7,9 @@ namespace Geostat.Exporters;
 /// <param name="IsDepth">Whether z grows downwards.</param>
 internal sealed record Levels(double Low, double Step, int Count, bool IsDepth)
 {
+    /// <summary>The unit of z, if it is known.</summary>
+    public string? Unit { get; init; }
+
     public double High => Low + (Count * Step);
 
     public double Centre(int level) => Low + ((level + 0.5) * Step);

@@ -26,6 +26,14 @@ internal static class GeoJsonFile
             json.WriteNull("crs");
         }
 
+        if (features.Metadata?.Where(pair => pair.Key.Contains(':', StringComparison.Ordinal)).ToList() is [_, ..] labels)
+        {
+            // The format lets a collection have members of its own. These label its columns.
+            json.WriteStartObject("metadata");
+            labels.ForEach(label => json.WriteString(label.Key, label.Value));
+            json.WriteEndObject();
+        }
+
         json.WriteStartArray("features");
         foreach (FeatureBatch batch in features.Batches)
         {

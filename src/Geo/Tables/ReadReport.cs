@@ -1,5 +1,8 @@
 namespace Geostat.Geo;
 
+/// <summary>The unit of z, if it is known, and whether z grows downwards.</summary>
+internal sealed record VerticalAxis(string? Unit, bool IsDown);
+
 /// <summary>What became of the rows of the input files, and what was chosen without being asked.</summary>
 public sealed record ReadReport
 {
@@ -23,6 +26,9 @@ public sealed record ReadReport
 
     /// <summary>The notes and warnings, each with its code and numbers.</summary>
     public IReadOnlyList<Notice> Notices { get; internal init; }
+
+    /// <summary>What the files say of z, if it was read.</summary>
+    internal VerticalAxis? Vertical { get; init; }
 
     /// <summary>The rasters that the rows are the cells of, if they are.</summary>
     internal Scenes? Scenes { get; init; }

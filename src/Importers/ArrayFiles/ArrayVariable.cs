@@ -119,6 +119,48 @@ internal sealed record ArrayVariable(
         ? this with { Dimensions = [.. Dimensions.Select((dimension, axis) => dimension with { Name = dimension.Name ?? names[axis] })] }
         : this;
 
+    /// <summary>The variable on dimensions that may be longer than its own, with empty cells beyond those.</summary>
+    public ArrayVariable PaddedTo(long[] lengths)
+    {
+        if (lengths.SequenceEqual(Dimensions.Select(dimension => dimension.Length)))
+        {
+            return this;
+        }
+
+        ArrayDimension[] longer = [.. Dimensions.Select((dimension, axis) => dimension with { Length = lengths[axis] })];
+        var stored = new Lazy<Array>(() => CellCount(Dimensions) == 0 ? Array.Empty<byte>() : ReadSlab(0, 0, Dimensions[0].Length));
+        Array Padded(int axis, long from, long count)
+        {
+            // NaN is empty whatever the stored type, so numbers come as doubles.
+            long step = (long)CellCount(longer.Skip(axis + 1));
+            Array cells = IsText ? stored.Value : ToDoubles(stored.Value);
+            Array slab = Type switch
+            {
+                TypeCode.Char => new byte[step * count],
+                TypeCode.String => new string[step * count],
+                _ => Enumerable.Repeat(double.NaN, checked((int)(step * count))).ToArray(),
+            };
+            for (int at = 0; at < slab.Length; at++)
+            {
+                (long rest, long index, long stride) = (from * step + at, 0, 1);
+                for (int inner = lengths.Length - 1; inner >= 0 && index >= 0; inner--)
+                {
+                    (rest, long place) = Math.DivRem(rest, lengths[inner]);
+                    (index, stride) = (place < Dimensions[inner].Length ? index + place * stride : -1, stride * Dimensions[inner].Length);
+                }
+
+                if (index >= 0)
+                {
+                    Array.Copy(cells, index, slab, at, 1);
+                }
+            }
+
+            return slab;
+        }
+
+        return this with { Dimensions = longer, ReadSlab = Padded };
+    }
+
     public string? Text(string attribute) => (Attributes.GetValueOrDefault(attribute) as string)?.Trim();
 
     /// <summary>An attribute's numbers, even if they were written as text.</summary>

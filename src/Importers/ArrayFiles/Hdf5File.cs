@@ -15,6 +15,9 @@ internal sealed class Hdf5File
 
     /// <summary>The scales' names by address. The library would search the whole file for each.</summary>
     private readonly Dictionary<ulong, string> _scales = [];
+
+    /// <summary>The addresses of the scales whose dimensions are unlimited.</summary>
+    private readonly HashSet<ulong> _unlimited = [];
     private int _visited;
 
     private Hdf5File(string name) => _name = name;
@@ -23,7 +26,11 @@ internal sealed class Hdf5File
     {
         var file = new Hdf5File(name);
         file.Visit(H5File.Open(stream, leaveOpen: true), "", 0);
-        return file._variables.ConvertAll(each => file.WithNamedDimensions(each.Variable, each.Scales));
+        Dictionary<ulong, long> records = file.CountRecords();
+        long[] Lengths(ArrayVariable variable, ulong[][] scales) => [.. variable.Dimensions.Select((dimension, axis) =>
+            scales.ElementAtOrDefault(axis) is [var scale, ..] ? records.GetValueOrDefault(scale, dimension.Length) : dimension.Length)];
+        return file._variables.ConvertAll(
+            each => file.WithNamedDimensions(each.Variable, each.Scales).PaddedTo(Lengths(each.Variable, each.Scales)));
     }
 
     private static TypeCode? TypeOf(IH5DataType type) => (type.Class, type.Size) switch
@@ -83,7 +90,10 @@ internal sealed class Hdf5File
         bool isScale = attributes.GetValueOrDefault("CLASS") is "DIMENSION_SCALE";
         if (isScale)
         {
-            _scales.TryAdd(Hdf5Elements.AddressOf(dataset), dataset.Name);
+            ulong address = Hdf5Elements.AddressOf(dataset);
+            _scales.TryAdd(address, dataset.Name);
+            _unlimited.UnionWith(dataset.Space.MaxDimensions is [ulong.MaxValue, ..] ? [address] : []);
+            scales = scales.Length == 0 ? [[address]] : scales;
         }
 
         if (attributes.GetValueOrDefault("NAME") is string note
@@ -98,6 +108,26 @@ internal sealed class Hdf5File
         Array ReadSlab(int axis, long from, long count) =>
             Hdf5Elements.Read(dataset, type, axis, from, count, $"{_name}: {Words.Quote(path)}");
         _variables.Add((new(path, type, dimensions, attributes, ReadSlab), scales));
+    }
+
+    /// <summary>
+    /// The length of each unlimited dimension. netCDF-4 does not extend a variable to records that were never written to it.
+    /// </summary>
+    private Dictionary<ulong, long> CountRecords()
+    {
+        Dictionary<ulong, long> records = [];
+        foreach ((ArrayVariable variable, ulong[][] scales) in _unlimited.Count == 0 ? [] : _variables)
+        {
+            foreach ((ArrayDimension dimension, ulong[] attached) in variable.Dimensions.Zip(scales))
+            {
+                if (attached is [var scale, ..] && _unlimited.Contains(scale))
+                {
+                    records[scale] = Math.Max(records.GetValueOrDefault(scale), dimension.Length);
+                }
+            }
+        }
+
+        return records;
     }
 
     /// <summary>A scale may be gone, as when a subset was copied with its attributes and without their targets.</summary>

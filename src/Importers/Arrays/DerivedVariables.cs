@@ -8,6 +8,7 @@ internal static class DerivedVariables
     public static void Apply(List<ArrayVariable> variables)
     {
         HdfEos.Apply(variables);
+        NameSquareGrids(variables);
         var names = new VariableIndex(variables);
         (string Variable, string Units) time = Products.Find(variables.Select(variable => variable.Path))?.Time ?? ("delta_time", "");
         HashSet<ArrayDimension> numbered = [.. variables.Where(variable => !variable.IsText).SelectMany(variable => variable.Shape)];
@@ -51,6 +52,34 @@ internal static class DerivedVariables
         }
 
         return whole with { Path = $"{whole.Path}[{place}]", Dimensions = rest, ReadSlab = ReadSlab };
+    }
+
+    /// <summary>
+    /// Plain HDF5 names no dimensions, and their lengths cannot tell those of a square grid apart. By COARDS, y comes before x.
+    /// </summary>
+    private static void NameSquareGrids(List<ArrayVariable> variables)
+    {
+        static bool IsSquare(ArrayVariable variable) =>
+            variable is { IsText: false, Shape: [.., { Name: null, Length: > 1 } rows, var columns] } && rows == columns;
+        foreach (ArrayVariable grid in variables.FindAll(IsSquare))
+        {
+            int Axis(ColumnRole degrees, ColumnRole planar) => variables.FindIndex(axis => axis.Shape is [var only]
+                && only.Length == grid.Shape[^1].Length && (only.Name is null || axis.IsAxis)
+                && ColumnNames.Fit(axis.Name, degrees) + ColumnNames.Fit(axis.Name, planar) > 0 && IsMonotonic(axis));
+            if ((Axis(ColumnRole.Latitude, ColumnRole.Y), Axis(ColumnRole.Longitude, ColumnRole.X)) is ( >= 0 and var y, >= 0 and var x))
+            {
+                (variables[y], variables[x]) =
+                    (variables[y].WithDimensionNames(variables[y].Name), variables[x].WithDimensionNames(variables[x].Name));
+                variables[variables.IndexOf(grid)] =
+                    grid with { Dimensions = [.. grid.Shape[..^2], variables[y].Shape[0], variables[x].Shape[0]] };
+            }
+        }
+    }
+
+    private static bool IsMonotonic(ArrayVariable axis)
+    {
+        double[] cells = axis.IsText ? [] : ArrayVariable.ToDoubles(axis.ReadSlab(0, 0, axis.Shape[0].Length));
+        return cells.Zip(cells.Skip(1), (first, second) => first.CompareTo(second)).Distinct().ToList() is [not 0];
     }
 
     private static bool IsGeographic(ArrayVariable variable) =>

@@ -184,12 +184,9 @@ internal sealed class NetCdfSource : TableSource
     {
         ArrayVariable variable = _variables[index];
         SourceColumn column = variable.IsText
-            ? TextColumns.DescribeTyped(variable.Name, index, () => FirstTexts(new(variable.Name, ColumnKind.Text, index)))
+            ? TextColumns.DescribeTyped(variable.Name, index, () => FirstTexts(new(variable.Name, ColumnKind.Text, index)), isCostly: true)
             : VariableColumns.DescribeNumbers(variable, index);
         (column.Alias, column.Table, column.Rank) = (variable.Path, variable.Group, variable.Shape.Count(dimension => dimension.Length != 1));
         return column;
     }
-
-    private IEnumerable<string> FirstTexts(SourceColumn text) =>
-        Read([new(text, CellType.Text)]).Take(1).SelectMany(batch => batch.Cells[0].Texts.OfType<string>());
 }

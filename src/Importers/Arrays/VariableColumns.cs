@@ -46,6 +46,8 @@ internal static class VariableColumns
         {
             Unit = isTime || unit?.ToLowerInvariant() is "" or "1" or "none" or "nounits" or "unitless" or "dimensionless" ? null : unit,
             Role = RoleOf(variable),
+            IsDown = variable.Text("positive")?.Equals("down", StringComparison.OrdinalIgnoreCase)
+                ?? (variable.Text("standard_name") == "depth" ? true : null),
             IsSingle = VariableReader.IsSingle(variable),
             Meanings = meanings,
             NamesItsPlace = (variable.Text("coordinates") ?? variable.Text("grid_mapping")) is not null,
@@ -84,6 +86,11 @@ internal static class VariableColumns
     {
         string[] texts = variable.Text("flag_meanings")?.Split([' ', ',', '\n', '\t'], StringSplitOptions.RemoveEmptyEntries) ?? [];
         (double[] values, double[] masks) = (variable.Numbers("flag_values"), variable.Numbers("flag_masks"));
+
+        // Masks that count 0, 1, 2, 3 are no bits, but levels under the wrong name, as NASA's qual_sst has them.
+        bool areLevels = values.Length == 0 && masks.Length > 1 && (masks[0] == 0 || masks.Contains(3))
+            && masks.Index().All(mask => mask.Item == masks[0] + mask.Index);
+        (values, masks) = areLevels ? (masks, []) : (values, masks);
         bool agree = (values.Length, masks.Length) != (0, 0)
             && Array.TrueForAll([values, masks], each => each.Length == 0 || each.Length == texts.Length);
 

@@ -127,7 +127,7 @@ internal sealed class VariableReader
             int width = _variable.Dimensions.Length == 0 ? 1 : (int)_variable.Dimensions[^1].Length;
             cells.Set(row, ((byte[])_raw).AsSpan(at * width, width).Trim(" \0"u8));
         }
-        else if (cells.Column.Kind == ColumnKind.WholeNumber && _variable.Type is TypeCode.Int64 or TypeCode.UInt64
+        else if (cells.Column.Kind == ColumnKind.WholeNumber && _raw is long[]
             && Math.Abs(Number(index)) is > 1e15 and < 9e18)
         {
             cells.Set(row, ((long[])_raw)[at]);

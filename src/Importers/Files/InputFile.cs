@@ -14,6 +14,9 @@ internal sealed class InputFile(string name, Func<Stream> open, Func<string, Inp
     /// <summary>Where the bytes lie as they are; null if they are packed.</summary>
     public string? DiskPath { get; private init; }
 
+    /// <summary>For a member of an archive: the member at a relative address, or null if there is none.</summary>
+    public Func<string, InputFile?>? InSameArchive { get; private init; }
+
     public static InputFile OnDisk(string path)
     {
         if (!File.Exists(path))
@@ -98,7 +101,18 @@ internal sealed class InputFile(string name, Func<Stream> open, Func<string, Inp
         extension => ZipMembers()
             .FirstOrDefault(other => other.Equals(Path.ChangeExtension(member, extension), StringComparison.OrdinalIgnoreCase)) is { } found
             ? ZipMember(found)
-            : null);
+            : null)
+    { InSameArchive = address => Linked(member, address) };
+
+    /// <summary>The address is resolved as text against the archive's members, so it can never lead out of the archive.</summary>
+    private InputFile? Linked(string member, string address)
+    {
+        var here = new Uri("zip://archive/" + string.Join('/', member.Split('/').Select(Uri.EscapeDataString)));
+        string? path = Uri.TryCreate(here, address, out Uri? target) && target.Host == here.Host
+            ? Uri.UnescapeDataString(target.AbsolutePath.TrimStart('/'))
+            : null;
+        return ZipMembers().Contains(path) ? ZipMember(path!) : null;
+    }
 
     private static FileStream OpenFile(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
 

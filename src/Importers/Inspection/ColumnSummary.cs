@@ -24,7 +24,7 @@ internal sealed record ColumnSummary(string Name, ColumnKind Kind, string? Unit,
                 ReadOnlySpan<double> numbers = cells.Type == CellType.Text ? [] : cells.Numbers.AsSpan(0, batch.Count);
                 int empty = cells.Type == CellType.Text
                     ? cells.Texts.Take(batch.Count).Count(text => text is null)
-                    : numbers.Count(double.NaN);
+                    : numbers.Count(double.NaN) - (cells.Unreadable?.Count ?? 0);
                 (double min, double max) = Rows.Range(numbers) is var range && range.Min <= range.Max ? range : (double.NaN, double.NaN);
                 ColumnSummary sofar = summaries[cells.Column];
                 summaries[cells.Column] = sofar.Plus(sofar with { Filled = batch.Count - empty, Empty = empty, Min = min, Max = max });

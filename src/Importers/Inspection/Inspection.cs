@@ -7,13 +7,15 @@ namespace Geostat.Importers;
 /// <param name="Columns">The columns of all files, or a raster's bands.</param>
 internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
 {
+    private const int SampleSize = 24;
+
     private static readonly string[] CircumstanceWords =
     [
         "elev", "elevation", "alt", "altitude", "z", "zcollar", "rl", "dem", "depth", "from", "to", "year", "month", "day", "hour", "doy",
         "time", "date",
         "azimuth", "dip", "zenith", "angle", "accuracy", "hdop", "pdop", "satellites", "n", "weight", "dist", "distance", "error",
         "uncertainty",
-        "model", "apriori", "prior", "background",
+        "count", "number", "num", "precision", "scale", "model", "apriori", "prior", "background",
     ];
 
     /// <summary>The usable rows, if the files hold points.</summary>
@@ -32,14 +34,31 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
     /// <summary>Why the files cannot be kriged as they are.</summary>
     public Wording? Problem { get; init; }
 
+    /// <summary>How many files were looked at. Of many, that is a sample.</summary>
+    public int Files { get; private init; }
+
     private bool HasGroups { get; init; }
+
+    private bool HasNoRows { get; init; }
 
     public static Inspection Of(List<string> files, ReadOptions options, CancellationToken cancellation)
     {
-        Inspection[] each = Parts.InParallel(
-            files, file => Formats.Use(file, options, source => OfTable(source, options, cancellation)), options.Threads, cancellation);
+        // The first and the last files are in the sample, since names mostly run in order of time. A filter may pass none of it.
+        List<string> sample = files.Count <= 2 * SampleSize
+            ? files
+            : [.. Enumerable.Range(0, SampleSize).Select(i => files[(int)((long)i * (files.Count - 1) / (SampleSize - 1))])];
+        Inspection found = OfAll(sample, options, cancellation);
+        return sample != files && found.HasNoRows ? OfAll(files, options, cancellation) : found;
+    }
+
+    private static Inspection OfAll(List<string> files, ReadOptions options, CancellationToken cancellation)
+    {
+        StationTable? stations = Formats.ReadStations(options);
+        Inspection One(string file) => Formats.Use(file, options, source => OfTable(source, options, cancellation), stations: stations);
+        Inspection[] each = Parts.InParallel(files, One, options.Threads, cancellation);
         Inspection all = each[0] with
         {
+            Files = files.Count,
             Columns = [.. each.SelectMany(one => one.Columns).GroupBy(column => column.Name)
             .Select(same => same.Aggregate((sum, next) => sum.Plus(next)))]
         };
@@ -61,7 +80,7 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
 
         if (points.Sites.Count == 0)
         {
-            return all with { Problem = Parts.NoRows(files, points).Wording };
+            return all with { Problem = Parts.NoRows(files, points).Wording, HasNoRows = true };
         }
 
         Wording noValue = $"{files[0]} has positions but holds no observations: none of its other columns is numeric.";
@@ -103,7 +122,9 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
         List<ColumnSummary> columns = ColumnSummary.Of(source, coordinates, cancellation);
         var product = Product.Recognise(source);
         Dictionary<string, ColumnSummary> summaries = columns.DistinctBy(summary => summary.Name).ToDictionary(summary => summary.Name);
-        value ??= candidates.MaxBy(column => Interest(source, column, summaries[column.Name], product));
+        long fullest = candidates.Where(column => !ValueChoice.IsBookkeeping(column)).Select(column => summaries[column.Name].Filled)
+            .DefaultIfEmpty().Max();
+        value ??= candidates.MaxBy(column => Interest(source, column, summaries[column.Name], fullest, product));
         bool lacksError = value is not null && Product.ErrorOf(source, value, product) is null;
         return new(source.Format, columns)
         {
@@ -130,7 +151,7 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
     /// Measurements vary and are seldom whole numbers. Labels count the rows, flags take a few small values, and where and when a sample
     /// was taken is rarely what is to be mapped.
     /// </summary>
-    private static int Interest(TableSource source, SourceColumn column, ColumnSummary summary, Product? product)
+    private static int Interest(TableSource source, SourceColumn column, ColumnSummary summary, long fullest, Product? product)
     {
         double levels = summary.Max - summary.Min + 1;
         bool isWhole = column.Kind == ColumnKind.WholeNumber;
@@ -141,11 +162,12 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
         [
             summary.Min != summary.Max && summary.Filled > 0,
             !ValueChoice.IsBookkeeping(column),
+            5 * summary.Filled >= fullest,
+            ValueChoice.IsNamedValue(column),
             !isWhole || levels != summary.Filled,
             !isCircumstance,
             !isWhole || levels > 10,
-            ColumnNames.Key(column.Name) == "value"
-                || (Product.ErrorOf(source, column, product) ?? Product.PossibleErrorOf(source, column)) is not null,
+            (Product.ErrorOf(source, column, product) ?? Product.PossibleErrorOf(source, column)) is not null,
             column.Unit is not null || ColumnNames.WordsOf(column.Name) is [_, .., var last] && Units.IsUnit(last),
             !isWhole,
         ];

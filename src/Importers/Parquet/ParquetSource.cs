@@ -39,6 +39,7 @@ internal sealed class ParquetSource : TableSource
             }
         }
 
+        Label(_reader.CustomMetadata.GetValueOrDefault);
         AddPartitions(file.DiskPath);
         if (_geometry is not null)
         {
@@ -173,15 +174,12 @@ internal sealed class ParquetSource : TableSource
     private SourceColumn Describe(DataField field, ColumnKind kind, int index)
     {
         string name = string.Join('.', field.Path.ToList());
-        string? unit = _reader.CustomMetadata.GetValueOrDefault($"{name}:units");
         if (kind != ColumnKind.Text)
         {
-            return new(name, kind, index) { Unit = unit, IsSingle = field.ClrType == typeof(float), IsClock = ParquetColumns.IsClock(field) };
+            return new(name, kind, index) { IsSingle = field.ClrType == typeof(float), IsClock = ParquetColumns.IsClock(field) };
         }
 
-        var text = new SourceColumn(name, kind, index);
-        return TextColumns.DescribeTyped(
-            name, index, () => Read([new(text, CellType.Text)]).Take(1).SelectMany(batch => batch.Cells[0].Texts.OfType<string>()));
+        return TextColumns.DescribeTyped(name, index, () => FirstTexts(new(name, kind, index)), isCostly: EstimatedRows > 100_000);
     }
 
     private void AddPartitions(string? path)

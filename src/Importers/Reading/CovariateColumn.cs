@@ -15,7 +15,8 @@ internal sealed class CovariateColumn(string name)
 
     /// <summary>Whether a cell's text can name a class. Unless the column is marked, a badly written number is a fault instead.</summary>
     public bool IsLabel(string text) =>
-        Classes.IsMarked(name) || !(NumberText.Read(text).IsNumber || Censoring.Read(text, null) is not null);
+        Classes.IsMarked(name)
+        || !(NumberText.Read(text).IsNumber || LabReport.Read(text) is { Finding: Finding.Below or Finding.Above, Number.IsNumber: true });
 
     /// <summary>Keeps the texts of the rows that are used.</summary>
     public void Append(Cells cells, RowScreen screen)

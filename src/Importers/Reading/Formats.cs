@@ -6,12 +6,38 @@ namespace Geostat.Importers;
 /// <remarks>Each format is reached through a static method of its own, so that its library loads only when it is used.</remarks>
 internal static class Formats
 {
-    /// <summary>Opens a file as a table for the duration of <paramref name="use"/>.</summary>
-    public static T Use<T>(string path, ReadOptions options, Func<TableSource, T> use, bool wantsPolygons = false) => Guard(path, () =>
+    /// <summary>Opens a file as a table for the duration of <paramref name="use"/>. The stations are read unless they are given.</summary>
+    public static T Use<T>(
+        string path, ReadOptions options, Func<TableSource, T> use, bool wantsPolygons = false, StationTable? stations = null)
     {
-        using TableSource source = Open(InputFile.OnDisk(path), options, wantsPolygons, 0);
-        return use(source);
-    });
+        return Guard(path, () =>
+        {
+            using TableSource source = Open(InputFile.OnDisk(path), options, wantsPolygons, 0);
+            return use(TableLayouts.Arrange(source, options, stations ?? ReadStations(options)));
+        });
+    }
+
+    /// <summary>The stations that the options name, to be read once for all files.</summary>
+    public static StationTable? ReadStations(ReadOptions options)
+    {
+        if (options.StationFile is not var (path, layer))
+        {
+            return null;
+        }
+
+        try
+        {
+            ReadOptions own = options with { Stations = null, Wide = false, Value = null, Layer = layer, KeepsEveryRow = false };
+            return Use(path, own, source => StationTable.Of(source, own));
+        }
+        catch (InputException fault)
+        {
+            Wording? hint = fault.Wording.ToPieces().Contains(nameof(ReadOptions.Layer))
+                ? (Wording)$" For these, write it as FILE:LAYER."
+                : null;
+            throw new InputException($"`Stations`: {fault}{hint}", fault);
+        }
+    }
 
     /// <summary>Reports a failure to read as bad input. The format libraries throw all sorts of exceptions at a damaged file.</summary>
     public static T Guard<T>(string path, Func<T> read)
@@ -148,9 +174,9 @@ internal static class Formats
             throw new InputException($"{file.Name} is an OpenDocument file, which is not supported. Save it as .xlsx or as CSV.");
         }
 
-        // A KMZ's document is its first KML file. The others are what that one links to.
+        // A KMZ's document is its first KML file outside any folder. The others are what that one links to.
         string? document = InputPaths.Extension(file.Name) == ".kmz"
-            ? Array.Find(members, name => InputPaths.Extension(name) == ".kml")
+            ? members.Where(name => InputPaths.Extension(name) == ".kml").MinBy(name => name.AsSpan().Count('/'))
             : null;
         string member = Layers.Choose(file.Name, InputPaths.DataFiles(members), options.Layer ?? document, "data file");
         return Open(file.ZipMember(member), options with { Layer = null }, wantsPolygons, depth + 1);

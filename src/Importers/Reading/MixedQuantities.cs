@@ -3,7 +3,7 @@ using Geostat.Geo;
 namespace Geostat.Importers;
 
 /// <summary>
-/// Watches for a table in long form, whose one column of values holds several substances or units. The column that tells them apart is
+/// Watches for a table in long form, whose one column of values holds several substances. The column that tells them apart is
 /// known by its name or, beside a value with a name as vague as "result", by how completely its labels part the values.
 /// </summary>
 internal sealed class MixedQuantities
@@ -19,7 +19,7 @@ internal sealed class MixedQuantities
     /// </summary>
     private const double PartingShare = 0.9;
 
-    private static readonly string[] VagueWords =
+    public static readonly string[] VagueWords =
     [
         "value", "val", "result", "measure", "measurement", "measured", "concentration", "conc", "amount", "reading", "level", "observed",
         "obs",
@@ -45,12 +45,18 @@ internal sealed class MixedQuantities
         Requests = source.Columns
             .FindAll(column => column.Kind is ColumnKind.Text or ColumnKind.WholeNumber && column != value && column.Alias is null
                 && source.IsInScope(column))
-            .FindAll(column => NamesKinds(column) || NamesUnits(column) || (searches && column is { Kind: ColumnKind.Text, IsClock: false }))
+            .FindAll(column => NamesKinds(column) || (searches && column.Kind == ColumnKind.Text && !IsCircumstance(column)))
             .ConvertAll(column => new Request(column, CellType.Text));
         _labels = Requests.ConvertAll(_ => new Dictionary<string, Moments>(StringComparer.OrdinalIgnoreCase));
     }
 
     public List<Request> Requests { get; }
+
+    public static void Warn(TableSource source, SourceColumn value, SourceColumn kinds, List<string> labels) => source.Warn(
+        "mixed-quantities",
+        $"{Words.Quote(value.Name)} seems to pool different quantities: {Words.Quote(kinds.Name)} is {Words.List(labels, 6)}. "
+        + $"Keep one with `Where` \"{Words.Quote(kinds.Name)} == {Words.Quote(labels[0])}\".",
+        ("kinds", labels.Count));
 
     /// <summary>Takes the rows of a batch that are used. The cells are in the order of <see cref="Requests"/>.</summary>
     public void Observe(Cells[] cells, double[] values, ReadOnlySpan<int> rows)
@@ -74,21 +80,21 @@ internal sealed class MixedQuantities
         int Strength(int i) => (Requests[i].Column, _labels[i]) switch
         {
             (_, { Count: < 2 }) => 0,
-            var (column, _) when NamesKinds(column) => column.Kind == ColumnKind.Text ? 4 : 3,
-            var (column, labels) when NamesUnits(column) && labels.Keys.Any(Units.IsUnit) => 2,
+            var (column, _) when NamesKinds(column) => column.Kind == ColumnKind.Text ? 3 : 2,
             var (_, labels) => _isVague && PartsTheValues([.. labels.Values]) ? 1 : 0,
         };
         int best = Enumerable.Range(0, Requests.Count).Where(i => Strength(i) > 0).OrderByDescending(Strength).FirstOrDefault(-1);
         if (best >= 0)
         {
-            (string name, List<string> labels) = (Words.Quote(Requests[best].Column.Name), [.. _labels[best].Keys]);
-            source.Warn(
-                "mixed-quantities",
-                $"{Words.Quote(_value.Name)} seems to pool different quantities: {name} is {Words.List(labels, 6)}. "
-                + $"Keep one with `Where` \"{name} == {Words.Quote(labels[0])}\".",
-                ("kinds", labels.Count));
+            Warn(source, _value, Requests[best].Column, [.. _labels[best].Keys]);
         }
     }
+
+    /// <summary>Where, when and how a sample was taken may part the values of one quantity.</summary>
+    private static bool IsCircumstance(SourceColumn column) =>
+        column.IsClock || column.IsOfStation || ColumnNames.IsOfPlace(column.Name) || ColumnNames.IsFlag(column.Name)
+        || LimitColumns.IsQualifier(column) || RowUnits.SaysUnit(column)
+        || column.Words.Exists(word => word is "time" or "zone" or "timezone" or "tz" or "date" or "season" or "month" or "organization");
 
     private static bool PartsTheValues(Moments[] groups)
     {
@@ -103,15 +109,6 @@ internal sealed class MixedQuantities
 
     private bool NamesKinds(SourceColumn column) =>
         ColumnNames.WordsOf(column.Name).Exists(word => SubstanceWords.Contains(word) || (_isVague && KindWords.Contains(word)));
-
-    /// <summary>A column of units that is not about another column, as "depth_unit" is.</summary>
-    private bool NamesUnits(SourceColumn column)
-    {
-        List<string> words = ColumnNames.WordsOf(column.Name);
-        return words.RemoveAll(word => word is "unit" or "units" or "uom" or "einheit") > 0
-            && words.TrueForAll(
-                word => word is "of" or "code" or "name" || VagueWords.Contains(word) || ColumnNames.WordsOf(_value.Name).Contains(word));
-    }
 
     private sealed class Moments
     {

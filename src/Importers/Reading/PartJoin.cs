@@ -85,6 +85,7 @@ internal static class PartJoin
         Notice files = Notice.Note("files", $"Files: {Words.Count(parts.Length)}", ("files", parts.Length));
         return new(parts.Sum(part => part.Report.Read), parts.Sum(part => part.Report.Used), skipped, [files, .. notices])
         {
+            Vertical = parts[0].Report.Vertical,
             Scenes = Scenes.Join(Array.ConvertAll(parts, part => part.Report.Scenes)),
         };
     }
@@ -104,7 +105,9 @@ internal static class PartJoin
             _ when first.Errors.IsEmpty != other.Errors.IsEmpty => $"only one has errors. Give `Error` none to do without",
             ({ } one, { } two) when ColumnNames.Loosen(one.ShortName) != ColumnNames.Loosen(two.ShortName) =>
                 $"one has {Words.Quote(one.ShortName)} and the other {Words.Quote(two.ShortName)}",
-            ({ Unit: { } one }, { Unit: { } two }) when one != two => $"one is in {Words.Quote(one)} and the other in {Words.Quote(two)}",
+            ({ Title: { } one }, { Title: { } two }) when one != two => $"one has {Words.Quote(one)} and the other {Words.Quote(two)}",
+            ({ Unit: { } one }, { Unit: { } two }) when !one.Replace('L', 'l').Equals(two.Replace('L', 'l'), StringComparison.Ordinal) =>
+                $"one is in {Words.Quote(one)} and the other in {Words.Quote(two)}",
             _ => (Wording?)null,
         };
         if (difference is not null)

@@ -14,7 +14,10 @@ internal sealed class PartReader
     private readonly RowScreen _screen;
     private readonly PositionChecks _checks;
     private readonly MixedQuantities? _mixture;
-    private readonly bool _dropsZeros;
+    private readonly RowUnits? _units;
+    private readonly NonDetects? _nonDetects;
+    private readonly CoordinateRules _rules;
+    private readonly List<Strays> _strays;
     private readonly List<Request> _requests = [];
     private readonly List<Request> _numeric = [];
     private readonly List<Growing<double>> _numbers = [];
@@ -28,9 +31,12 @@ internal sealed class PartReader
     private (double First, double Last) _span = (double.PositiveInfinity, double.NegativeInfinity);
     private long _read;
 
-    private PartReader(TableSource source, ReadPlan plan, ReadOptions options, bool dropsZeros)
+    private PartReader(TableSource source, ReadPlan plan, ReadOptions options, List<Strays> strays, bool carriesRaw)
     {
-        (_source, _plan, _options, _screen, _dropsZeros) = (source, plan, options, new(source), dropsZeros);
+        (_source, _plan, _options, _screen, _strays) = (source, plan, options, new(source), strays);
+        _rules = new(source, plan.Position);
+        _units = plan.Value is null ? null : new(source, plan.Value);
+        _nonDetects = plan.Value is null ? null : new(source, plan.Value, _units!, options);
         _checks = new(source, plan.Position, options);
         bool hasLabels = source.Columns.Exists(column => column.Kind is ColumnKind.Text or ColumnKind.WholeNumber);
         _mixture = plan.Value is not null && hasLabels ? new(source, plan.Value) : null;
@@ -49,6 +55,7 @@ internal sealed class PartReader
         _numbers = _numeric.ConvertAll(_ => new Growing<double>(capacity));
         _covariates = [.. options.Covariates.Select(name => new CovariateColumn(name))];
         Request? InUse(SourceColumn column) => column.Kind == ColumnKind.WholeNumber || plan.Covariates.Contains(column)
+            || (carriesRaw && (column == plan.Position.X || column == plan.Position.Y))
             ? null
             : _numeric.Find(request => request.Column == column);
         _kept = plan.Kept.ConvertAll(column => InUse(column) ?? Request.Verbatim(column));
@@ -58,28 +65,33 @@ internal sealed class PartReader
         var seen = new HashSet<Request>();
         _requests.AddRange(
             [.. _numeric, .. plan.Time?.Requests ?? [], .. plan.Where?.Requests ?? [], .. plan.Quality?.Requests ?? [], .. _kept]);
-        _requests.AddRange(_mixture?.Requests ?? []);
+        _requests.AddRange([.. _mixture?.Requests ?? [], .. _nonDetects?.Requests ?? [], .. _units?.Requests ?? [], .. _rules.Requests]);
         _requests.RemoveAll(request => !seen.Add(request));
     }
 
     public static Part Read(TableSource source, ReadPlan plan, ReadOptions options, CancellationToken cancellation)
     {
-        bool dropsZeros = false;
+        (List<Strays> strays, bool carriesRaw) = ([], false);
         while (true)
         {
-            var reader = new PartReader(source, plan, options, dropsZeros);
-            if (!reader.TryReadAll(cancellation))
+            var reader = new PartReader(source, plan, options, strays, carriesRaw);
+            bool isWhole = reader.TryReadAll(cancellation);
+
+            // Carried coordinates stay as their headings describe them, so they cannot share cells that have been converted.
+            if (!isWhole || (!carriesRaw && reader._rules.HasChanged && plan.Kept.Contains(plan.Position.X)))
             {
+                carriesRaw = reader._rules.HasChanged;
                 continue;
             }
 
-            // That 0,0 is no real place shows only once all rows are seen. It is rare, so the table is then read again.
-            if (dropsZeros || plan.Value is null || !reader._checks.HasStrayZeros)
+            // That a position is a mistake shows only once all rows are seen. It is rare, so the table is then read again.
+            if (plan.Value is null || reader._checks.FindStrays() is not { } found || source.Notices.Contains(found.Warning))
             {
                 return reader.Finish();
             }
 
-            dropsZeros = true;
+            source.Tell(found.Warning);
+            strays.Add(found);
         }
     }
 
@@ -127,11 +139,19 @@ internal sealed class PartReader
                 _covariates[i].Append(batch.Cells[Slot(_plan.Covariates[i])], _screen);
             }
 
+            _nonDetects?.Append(rows);
             _times?.Append(_batchTimes, rows);
             _rowNumbers.Append(batch.RowNumbers, rows);
         }
 
         return true;
+    }
+
+    /// <summary>CF section 4.3: the metadata gives the direction whatever the name, and pressure grows downwards.</summary>
+    private static bool IsDown(SourceColumn z)
+    {
+        bool isPressure = z.Unit is "decibar" or "millibar" || Units.Factor(z.Unit ?? "", "Pa") > 0;
+        return z.IsDown ?? (isPressure || z.Name.Contains("depth", StringComparison.OrdinalIgnoreCase));
     }
 
     private static bool Widen(Cells cells, ReadOnlySpan<int> rows)
@@ -162,14 +182,16 @@ internal sealed class PartReader
         RefuseGarbled(batch, _plan.Where?.Requests ?? []);
         Apply(_plan.Where, batch, SkipReasons.Where);
         CoordinateSystem crs = _plan.Position.Crs;
+        _rules.Apply(batch.Cells[0], batch.Cells[1], CellsOf(batch, [.. _rules.Requests]), batch.Count);
         _screen.RequirePositions(batch.Cells[0], batch.Cells[1], crs.IsGeographic);
-        if (_dropsZeros)
+        foreach (Strays strays in _strays)
         {
-            _screen.Keep(row => batch.Cells[0].Numbers[row] != 0 || batch.Cells[1].Numbers[row] != 0, SkipReasons.Zero);
+            _screen.Keep(row => !strays.Include(batch.Cells[0].Numbers[row], batch.Cells[1].Numbers[row]), strays.Reason);
         }
 
+        InterpretValues(batch);
         Require(batch, _plan.Value, SkipReasons.Value);
-        Apply(_plan.Quality, batch, SkipReasons.Quality);
+        _plan.Quality?.Conditions.ForEach(condition => Apply(condition, batch, SkipReasons.Quality));
         Require(batch, _plan.Z, SkipReasons.Coordinate);
         if (_plan.Time is not null)
         {
@@ -184,14 +206,29 @@ internal sealed class PartReader
         }
 
         RefuseImpossible(batch);
-        RefuseGarbled(batch, [.. _kept, .. Array.ConvertAll(_plan.Covariates, column => _numeric[Slot(column)])]);
+        RefuseGarbled(batch, _options is { KeepAll: false, Keep: [] } ? [] : _kept);
+        RefuseGarbled(batch, [.. _plan.Covariates.Select(column => _numeric[Slot(column)])]);
 
         // These come before a tile's filter, so that every tile judges the table alike.
-        _checks.Observe(batch.Cells[0].Numbers, batch.Cells[1].Numbers, _screen.Rows);
+        _checks.Observe(batch.Cells[0].Numbers, batch.Cells[1].Numbers, _screen.Rows, batch.RowNumbers);
+        _nonDetects?.Observe(batch.Cells[Slot(_plan.Value!)].Numbers, _screen.Rows);
+        _plan.Quality?.Watches.ForEach(watch => watch.Observe(CellsOf(batch, [watch.Request])[0], _screen.Rows));
         _mixture?.Observe(CellsOf(batch, [.. _mixture.Requests]), batch.Cells[Slot(_plan.Value!)].Numbers, _screen.Rows);
         if (_options.Filter is not null)
         {
             ApplyFilter(batch, _options.Filter);
+        }
+    }
+
+    /// <summary>Brings the values to one unit, and gives the censored ones their stand-ins.</summary>
+    private void InterpretValues(Batch batch)
+    {
+        if (_plan.Value is not null)
+        {
+            (Cells values, Cells[] units) = (batch.Cells[Slot(_plan.Value)], CellsOf(batch, _units!.Requests));
+            double[]? errors = _plan.Error?.Column is { Unit: null } error ? batch.Cells[Slot(error)].Numbers : null;
+            _units.Convert(values.Numbers, errors, units, _screen.Rows);
+            _nonDetects!.Substitute(values, CellsOf(batch, [.. _nonDetects.Requests]), units.FirstOrDefault()?.Texts, _screen);
         }
     }
 
@@ -295,22 +332,28 @@ internal sealed class PartReader
         if (!position.Crs.IsGeographic)
         {
             _checks.CheckForDegrees();
+            _checks.CheckForKilometres();
         }
 
+        (ReadOnlyMemory<double> measured, double[] below, double[] above) = _nonDetects?.Finish(Numbers(_plan.Value)) ?? default;
+        _plan.Value?.Unit ??= _units!.Unit;
+        _plan.Quality?.Watches.ForEach(watch => watch.Report(_source));
         _mixture?.Report(_source);
+        _units?.Report();
         _screen.Report();
         var report = new ReadReport(_read, sites.Count, _screen.Skipped, [.. _plan.Describe(), .. _source.Notices])
         {
+            Vertical = _plan.Z is { } z ? new(z.Unit, IsDown(z)) : null,
             Scenes = _plan.Value is null ? null : RasterFile.ScenesOf(_source, _plan),
         };
         return new(_source.Place, sites, position.X.Name, position.Y.Name, report)
         {
             Value = _plan.Value,
-            Values = Numbers(_plan.Value),
+            Values = measured,
             Sizes = Numbers(_plan.Size),
-            Below = _screen.Limits(_rowNumbers.Items, below: true),
-            Above = _screen.Limits(_rowNumbers.Items, below: false),
-            Errors = _plan.Error?.Convert(Numbers(_plan.Error.Column), Numbers(_plan.Value).Span) ?? default,
+            Below = below,
+            Above = above,
+            Errors = _plan.Error?.Convert(Numbers(_plan.Error.Column), measured.Span) ?? default,
             Attributes = _kept.Count == 0 ? null : new(_attributes.ConvertAll(builder => builder.Build())),
             UsedRows = _options.KeepsEveryRow ? [.. _usedRows] : null,
             Origins = new([_source.Place], [0], _rowNumbers.Items),

@@ -15,7 +15,9 @@ internal static class Parts
 
         string[] rasters = [.. options.Covariates.Where(CovariateRasters.IsRaster).Distinct()];
         options = options with { Covariates = [.. options.Covariates.Where(name => !CovariateRasters.IsRaster(name))] };
-        Part ReadOne(string file) => Formats.Use(file, options, source => SiblingTables.Read(source, options, needsValue, cancellation));
+        StationTable? stations = Formats.ReadStations(options);
+        Part ReadOne(string file) =>
+            Formats.Use(file, options, source => SiblingTables.Read(source, options, needsValue, cancellation), stations: stations);
         Part[] parts = files.Count == 1 ? [ReadOne(files[0])] : InParallel(files, ReadOne, options.Threads, cancellation);
 
         // A climate model's files often count each from its own year. They are read again to count from the first one's.

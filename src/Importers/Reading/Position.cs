@@ -120,10 +120,13 @@ internal sealed record Position(SourceColumn X, SourceColumn Y, CoordinateSystem
             && source.Columns.Find(column => Is(column, ColumnRole.Longitude) && !source.IsInScope(column)) is { } far
             ? $"{Words.Quote(far.Name)} does not run along {Words.Quote(source.Focus!.Name)}, and no other"
             : "no";
+        Wording? stations = options is { NamesAreHints: false, Stations: null }
+            ? (Wording)$"; if another file has, give it as `Stations`"
+            : null;
         return new(
             $"{source.Name} holds no point observations that can be placed: "
             + $"{cause} columns are named like longitude and latitude, or x and y. "
-            + $"If it has coordinates, name them with {options.PositionSettings}. Its columns are {ListColumns(source)}.");
+            + $"If it has coordinates, name them with {options.PositionSettings}{stations}. Its columns are {ListColumns(source)}.");
     }
 
     /// <summary>Whether there is a geometry, or the focus has x and y beside it while the longitudes are another table's.</summary>

@@ -13,7 +13,7 @@ internal sealed class Product(TableSource source, ProductRow row)
     /// </summary>
     public static SourceColumn? ErrorOf(TableSource source, SourceColumn value, Product? product) =>
         value.ErrorColumn
-        ?? source.Named(value.Name + "_uncertainty")
+        ?? (product?.Row.FalseErrors.Contains(value.Name + "_uncertainty") == true ? null : source.Named(value.Name + "_uncertainty"))
         ?? source.Named(product?.Row.Error(value.Name))
         ?? (value.Name.Equals("value", StringComparison.OrdinalIgnoreCase) ? source.Named("error") : null);
 
@@ -62,11 +62,17 @@ internal sealed class Product(TableSource source, ProductRow row)
     /// <summary>The quality indicator of a value, and the producer's recommended condition on it.</summary>
     public (SourceColumn Column, string Rule)? FindQuality(SourceColumn value)
     {
-        foreach ((string name, string rule) in row.Quality)
+        // A second channel has its suffix on its flag too: quality_level_4um goes with sea_surface_temperature_4um.
+        string suffix = Array.Find(row.Values, known => value.Name.StartsWith(known + "_", StringComparison.Ordinal)) is { } main
+            ? value.Name[main.Length..]
+            : "";
+        string? exception = Array.Find(row.Exceptions, each => value.ShortName.StartsWith(each.Start, StringComparison.Ordinal)).Rule;
+        foreach ((string pattern, string rule) in row.Quality)
         {
-            if (source.Named(name.Replace("*", value.Name, StringComparison.Ordinal)) is { } column)
+            string name = pattern.Replace("*", value.Name, StringComparison.Ordinal);
+            if ((source.Named(name + suffix) ?? source.Named(name)) is { } column)
             {
-                return (column, rule);
+                return (column, exception ?? rule);
             }
         }
 

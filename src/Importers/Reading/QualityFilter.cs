@@ -3,122 +3,74 @@ using Geostat.Geo;
 namespace Geostat.Importers;
 
 /// <summary>
-/// Chooses the condition that keeps a value's good rows: the user's, the product's, or one made from the meanings of the file's flags.
+/// The conditions that keep a value's good rows: the user's, or else the product's and those that the meanings of the flags give.
+/// Every other flag that bears on the value is left to a <see cref="FlagWatch"/>.
 /// </summary>
-internal static class QualityFilter
+internal sealed class QualityFilter
 {
-    private static readonly string[] QualityWords = ["qc", "qa", "qf", "dqf", "qual", "quality"];
+    private static readonly string[] OfPosition = ["position", "pos", "location", "gps", "coordinate", "coordinates", "geolocation", "nav"];
 
-    /// <summary>Words that leave a quality flag about all of a file's data, and not about one other variable.</summary>
-    private static readonly string[] GeneralWords =
-        ["flag", "flags", "level", "indicator", "main", "data", "overall", "summary", "retrieval", "control", "status"];
+    private readonly TableSource _source;
+    private readonly Condition? _where;
 
-    /// <summary>
-    /// Null if no row is to be filtered out. A <paramref name="where"/> on a flag takes the place of its filter, which would undo it.
-    /// </summary>
-    public static Condition? Choose(TableSource source, SourceColumn value, Product? product, ReadOptions options, Condition? where)
+    /// <param name="source">The table.</param>
+    /// <param name="plan">Its value and coordinates. A condition on a flag takes the place of its filter, which would undo it.</param>
+    /// <param name="product">Its product, if it is one.</param>
+    /// <param name="options">Has the user's own condition.</param>
+    public QualityFilter(TableSource source, ReadPlan plan, Product? product, ReadOptions options)
     {
+        (_source, _where) = (source, plan.Where);
         if (options.Quality is not null)
         {
-            return ReadOptions.IsNone(options.Quality) ? null : ConditionParser.Parse(options.Quality, nameof(ReadOptions.Quality), source);
+            Conditions.AddRange(ReadOptions.IsNone(options.Quality) ? [] : [Parse(options.Quality)]);
+            return;
         }
 
-        if (product?.FindQuality(value) is var (column, condition))
+        (SourceColumn Column, string Rule)? recommended = product?.FindQuality(plan.Value!);
+        if (recommended is var (indicator, rule) && IsLeftToUs(indicator))
         {
-            return IsLeftToUs(column, where) ? Apply(source, product.Row.Name, $"{Spell(column)} {condition}") : null;
+            Apply(product!.Row.Name, $"{Spell(indicator)} {rule}");
         }
 
-        List<SourceColumn> flags = source.Columns.FindAll(other => other != value && IsFlag(other, value) && source.IsInScope(other));
-        if (flags.Count > 0)
+        List<(SourceColumn Flag, Bearing Bearing)> flags = Find(plan, recommended?.Column);
+        foreach ((SourceColumn flag, Bearing bearing) in flags.Where(each => IsLeftToUs(each.Flag)))
         {
-            return FromFlags(source, value, flags, where);
+            // A producer's rule sums up the value's other flags, though not those of its coordinates or of a later review.
+            bool isSummedUp = recommended is not null && flag.Alias is not null && !flag.Words.Contains("adjusted")
+                && !IsOfCoordinates(flag, plan);
+            bool isCaution = product?.Row.Cautions.Contains(flag.ShortName) == true;
+            if (!isSummedUp || isCaution || Array.Exists(flag.Meanings, meaning => meaning.IsBad))
+            {
+                Use(flag, plan.Value!, bearing > Bearing.Possible && !isSummedUp, isSummedUp && !isCaution, product);
+            }
         }
 
-        if (product is { Row.Quality.Length: > 0 })
+        if (recommended is null && flags.Count == 0 && product is { Row.Quality.Length: > 0 })
         {
             source.Note(
                 "no-quality-flag", $"{product.Row.Name}: the file has no quality flag known for this value, so no rows are filtered out.");
         }
-
-        return null;
     }
 
-    private static bool IsLeftToUs(SourceColumn flag, Condition? where) => where?.Requests.Exists(request => request.Column == flag) != true;
+    public List<Condition> Conditions { get; } = [];
 
-    private static Condition? FromFlags(TableSource source, SourceColumn value, List<SourceColumn> flags, Condition? where)
-    {
-        List<SourceColumn> own = flags.FindAll(flag => Describes(flag, value));
-        List<SourceColumn> applied = own.FindAll(flag => IsLeftToUs(flag, where) && Array.Exists(flag.Meanings, meaning => meaning.IsBad));
+    public List<FlagWatch> Watches { get; } = [];
 
-        // A file's only flag may be about the value whatever its name. Of many, each is about a variable of its own.
-        foreach (SourceColumn flag in (flags is [{ IsAncillary: false }] ? flags : own)
-            .Where(flag => IsLeftToUs(flag, where) && !applied.Contains(flag)))
-        {
-            TellUnused(source, flag, value);
-        }
+    public List<Request> Requests => [.. Conditions.SelectMany(condition => condition.Requests), .. Watches.Select(watch => watch.Request)];
 
-        if (applied.Count > 0)
-        {
-            string[] dropped =
-                [.. applied.SelectMany(flag => flag.Meanings).Where(meaning => meaning.IsBad).Select(meaning => meaning.Text).Distinct()];
-            return Apply(source, $"Leaving out {Words.List(dropped, 6)}", string.Join(" and ", applied.SelectMany(Rules)));
-        }
+    private static bool NamesFlag(string word) => ColumnNames.IsQualityWord(word) || ColumnNames.IsFlagWord(word) || word == "valid";
 
-        return null;
-    }
-
-    private static Condition Apply(TableSource source, string subject, string rule)
-    {
-        source.Note("quality-filter", $"{subject}: keeping rows with {rule}; `Quality` none keeps all.");
-        return ConditionParser.Parse(rule, nameof(ReadOptions.Quality), source);
-    }
-
-    private static bool SaysQuality(SourceColumn column) => ColumnNames.WordsOf(column.Name).Exists(QualityWords.Contains);
-
-    private static bool SaysFlag(SourceColumn column) =>
-        ColumnNames.WordsOf(column.Name).Exists(word => word is "flag" or "flags" or "status");
-
-    private static bool IsFlag(SourceColumn column, SourceColumn value) =>
-        value.Ancillaries.Contains(column) ? column.Meanings.Length > 0 || SaysQuality(column) || SaysFlag(column)
-            : SaysQuality(column) && (column.Meanings.Length > 0 || Describes(column, value));
-
-    /// <summary>The file links the flag to the value, or its name holds nothing but the value's name and words for quality.</summary>
-    private static bool Describes(SourceColumn flag, SourceColumn value)
-    {
-        List<string> rest = ColumnNames.WordsOf(flag.Name).FindAll(word => !QualityWords.Contains(word) && !GeneralWords.Contains(word));
-        return value.Ancillaries.Contains(flag) || (rest.Count == 0 && !flag.IsAncillary)
-            || string.Concat(rest) == ColumnNames.Key(value.Name);
-    }
-
-    private static void TellUnused(TableSource source, SourceColumn flag, SourceColumn value)
-    {
-        if (flag.Meanings.Length == 0 && flag.Alias is null)
-        {
-            source.Note(
-                "flag-unused", $"{Words.Quote(flag.Name)} looks like a quality flag and is not applied. Select rows by it with `Where`.");
-        }
-        else if (SaysQuality(flag) || SaysFlag(flag))
-        {
-            string[] states = Array.ConvertAll(flag.Meanings, meaning => $"{meaning.Value ?? meaning.Mask} {meaning.Text}");
-            string meanings = states.Length == 0 ? "The file does not give its meanings" : $"Its meanings are {Words.List(states, 8)}";
-            source.Warn(
-                "flag-unused",
-                $"The flag {Words.Quote(flag.Name)} may mark bad values of {Words.Quote(value.Name)}, and is not applied. {meanings}. "
-                + $"Give a condition on it with `Quality`, or `Quality` none.");
-        }
-    }
+    private static string Spell(SourceColumn column) => column.Name.Any("<>=!(),&| ".Contains) ? $"'{column.Name}'" : column.Name;
 
     /// <summary>The conditions that together leave out a flag's bad states.</summary>
-    private static IEnumerable<string> Rules(SourceColumn flag)
+    private static IEnumerable<string> Rules(string name, FlagMeaning[] bad)
     {
-        string name = Spell(flag);
-        FlagMeaning[] bad = Array.FindAll(flag.Meanings, meaning => meaning.IsBad);
-        if (bad[0].Mask is null)
+        if (Array.TrueForAll(bad, meaning => meaning.Mask is null))
         {
             return [$"{name} not in ({string.Join(", ", bad.Select(meaning => meaning.Value))})"];
         }
 
-        if (bad[0].Value is null)
+        if (Array.TrueForAll(bad, meaning => meaning.Value is null))
         {
             return [$"not {name} has {bad.Aggregate(0L, (bits, meaning) => bits | meaning.Mask!.Value)}"];
         }
@@ -130,5 +82,67 @@ internal static class QualityFilter
         return bad.Select(meaning => $"not ({string.Join(" and ", Bits(meaning))})");
     }
 
-    private static string Spell(SourceColumn column) => column.Name.Any("<>=!(),&| ".Contains) ? $"'{column.Name}'" : column.Name;
+    private List<(SourceColumn Flag, Bearing Bearing)> Find(ReadPlan plan, SourceColumn? recommended)
+    {
+        SourceColumn value = plan.Value!;
+        bool IsFlag(SourceColumn column) => column.Words.Exists(NamesFlag) || (value.Ancillaries.Contains(column)
+            ? column.Meanings.Length > 0 || column.Words.Contains("status")
+            : column.Words.Contains("status") && (column.Meanings.Length > 0 || column.Alias is null));
+        List<(SourceColumn Flag, Bearing Bearing)> flags =
+        [
+            .. _source.Columns
+                .Where(column => column != value && column != recommended && !column.IsOfStation && column.Kind != ColumnKind.Time
+                    && (column.Rank > 0 || value.Ancillaries.Contains(column)) && !plan.Covariates.Contains(column)
+                    && IsFlag(column) && _source.IsInScope(column))
+                .Select(flag => (flag, IsOfCoordinates(flag, plan) ? Bearing.Own : Companions.Of(_source, flag, value, NamesFlag))),
+        ];
+
+        // Beside quality_level_4um, which is the value's, quality_level is another channel's.
+        SourceColumn[] own =
+            [.. flags.Where(each => each.Bearing == Bearing.Own).Select(each => each.Flag).Append(recommended).OfType<SourceColumn>()];
+        bool IsReplaced(SourceColumn general) => Array.Exists(own, flag => flag.Words.Count > general.Words.Count
+            && flag.Words.Take(general.Words.Count).SequenceEqual(general.Words) && flag.Words[^1] == value.Words[^1]
+            && value.Words.Count > 1);
+        return flags.FindAll(each => each.Bearing != Bearing.None && !(each.Bearing == Bearing.General && IsReplaced(each.Flag)));
+    }
+
+    /// <summary>A good value at a bad position, depth or time is a bad row.</summary>
+    private bool IsOfCoordinates(SourceColumn flag, ReadPlan plan) =>
+        (Companions.Topic(flag, NamesFlag) is var topic
+            && (OfPosition.Contains(topic) || (topic is "time" or "date" && plan.Time is not null)))
+        || plan.Coordinates.Exists(coordinate => Companions.Of(_source, flag, coordinate, NamesFlag) == Bearing.Own);
+
+    private bool IsLeftToUs(SourceColumn flag) => _where?.Requests.Exists(request => request.Column == flag) != true;
+
+    private void Use(SourceColumn flag, SourceColumn value, bool applies, bool onlyIfBad, Product? product)
+    {
+        FlagMeaning[] meanings = flag.Meanings.Length > 0
+            ? flag.Meanings
+            : FlagMeaning.OfScheme($"{flag.Heading} {(flag.Words.Contains("qc") ? product?.Row.Scheme : "")}");
+        var watch = new FlagWatch(flag, value, meanings, onlyIfBad);
+        FlagMeaning[] bad = Array.FindAll(meanings, meaning => meaning.IsBad);
+        Watches.Add(watch);
+        if (applies && bad.Length > 0)
+        {
+            // In a scheme, a blank flag means that the review has yet to be made.
+            string rule = string.Join(" and ", Rules(Spell(flag), bad));
+            Apply($"Leaving out {Words.List([.. bad.Select(meaning => meaning.Text).Distinct()], 6)}", rule,
+                keepsBlank: flag.Meanings.Length == 0);
+        }
+        else if (applies && watch.Request.Type == CellType.Text)
+        {
+            Conditions.Add(new([watch.Request], (cells, row) => !watch.Rejects(cells[0].Texts[row])));
+        }
+    }
+
+    private void Apply(string subject, string rule, bool keepsBlank = false)
+    {
+        _source.Note("quality-filter", $"{subject}: keeping rows with {rule}; `Quality` none keeps all.");
+        Condition condition = Parse(rule);
+        Conditions.Add(keepsBlank
+            ? condition with { Holds = (cells, row) => double.IsNaN(cells[0].Numbers[row]) || condition.Holds(cells, row) }
+            : condition);
+    }
+
+    private Condition Parse(string rule) => ConditionParser.Parse(rule, nameof(ReadOptions.Quality), _source);
 }

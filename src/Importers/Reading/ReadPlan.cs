@@ -56,7 +56,7 @@ internal sealed class ReadPlan
                 _ => throw new InputException($"`Exposure` and `Trials` cannot be used together."),
             };
             Error = ErrorColumn.Find(source, value, product, options);
-            Quality = QualityFilter.Choose(source, value, product, options, Where);
+            Quality = new(source, this, product, options);
             CheckValue(source, value, options.Encoding);
         }
     }
@@ -89,7 +89,7 @@ internal sealed class ReadPlan
 
     public Condition? Where { get; }
 
-    public Condition? Quality { get; }
+    public QualityFilter? Quality { get; }
 
     public List<SourceColumn> Coordinates
     {

@@ -63,6 +63,7 @@ internal static class RelatedRows
             Where = null,
             Quality = null,
             Layer = null,
+            Wide = false,
             NamesAreHints = (options.X ?? options.Y ?? options.Z ?? options.Time) is not null,
             Time = mapped.Sites.HasTime ? options.Time : "none",
             Crs = options.Crs is { IsNone: true } ? options.Crs : null,

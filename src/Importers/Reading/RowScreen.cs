@@ -12,9 +12,6 @@ internal sealed class RowScreen(TableSource source)
     /// <summary>What was wrong with the first row that had text for both coordinates.</summary>
     private Wording? _firstUnplaced;
 
-    /// <summary>The censored cells, by the number of their row in the file.</summary>
-    private readonly Dictionary<long, Censoring> _censored = [];
-
     public Dictionary<string, long> Skipped { get; } = [];
 
     /// <summary>The rows still in, ascending.</summary>
@@ -103,29 +100,7 @@ internal sealed class RowScreen(TableSource source)
         {
             source.Warn("position-unreadable", $"Rows without a readable position are skipped. {_firstUnplaced}");
         }
-
-        if (Skipped.TryGetValue(SkipReasons.Zero, out long zeros))
-        {
-            source.Warn(
-                "position-zero",
-                $"{Words.Count(zeros)} row(s) at 0,0 are skipped: "
-                + $"they lie far from all others, and receivers write zeros when they have no fix. "
-                + $"Keep them with `NoData` none.",
-                ("rows", zeros));
-        }
-
-        if (_censored.Count > 0)
-        {
-            source.Note(
-                "censored-rows",
-                $"{Words.Count(_censored.Count)} value(s) are censored: they are known only to lie beyond a limit.",
-                ("rows", _censored.Count));
-        }
     }
-
-    /// <summary>The limit that each of some rows lies below, or above, and NaN for the others; empty if there is none at all.</summary>
-    public double[] Limits(ReadOnlyMemory<long> rowNumbers, bool below) => _censored.Count == 0 ? [] : Array.ConvertAll(
-        rowNumbers.ToArray(), row => _censored.TryGetValue(row, out Censoring cell) && cell.IsBelow == below ? cell.Limit : double.NaN);
 
     /// <summary>Whether no row holds anything that needs a closer look, which is the usual case.</summary>
     private bool AreOrdinary(double[] numbers)
@@ -162,14 +137,6 @@ internal sealed class RowScreen(TableSource source)
     private string? Judge(Cells cells, int row, string missingReason)
     {
         double value = cells.Numbers[row];
-        if (missingReason == SkipReasons.Value && cells.IsUnreadable(row)
-            && Censoring.Read(cells.Unreadable![row], cells.Column.DecimalMark) is { } censored)
-        {
-            cells.Numbers[row] = censored.Substitute;
-            _censored[_rowNumbers[row]] = censored;
-            return null;
-        }
-
         if (!double.IsFinite(value))
         {
             RefuseUnreadable(cells, row);
@@ -259,7 +226,7 @@ internal sealed class RowScreen(TableSource source)
             _ when reading.IsNumber => $"has another decimal mark than the rest of the file, or than `DecimalMark` says",
             _ when text is ['(', .. var inner, ')'] && NumberText.Read(inner).IsNumber =>
                 $"is in brackets, which may mean a negative number or an estimate. Write it as a plain number",
-            _ when Censoring.IsNonDetect(text) =>
+            _ when LabReport.Read(text) is { Finding: Finding.Below or Finding.Trace, Number.IsNumber: false } =>
                 $"seems to mean below the detection limit. Write the limit, as in <0.5: "
                 + $"skipping such rows with `NoData` would bias the map upward",
             _ => $"is not a number. If it means no value, give it with `NoData`",

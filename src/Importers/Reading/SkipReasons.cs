@@ -11,6 +11,7 @@ internal static class SkipReasons
     public const string Quality = "failed quality filter";
     public const string Coordinate = "missing coordinate";
     public const string Zero = "position 0,0";
+    public const string Sign = "wrong sign of a coordinate";
     public const string Time = "missing time";
     public const string Value = "missing value";
     public const string Error = "missing error";

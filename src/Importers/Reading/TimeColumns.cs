@@ -10,9 +10,17 @@ internal sealed class TimeColumns
         ["datetime", "datetimeutc", "timestamp", "time", "timeutc", "utctime", "isotime", "date", "dateutc", "datelocal", "datum", "fecha",
             "deltatime", "day", "days", "doy", "juld"];
 
+    /// <summary>Words for when a record, a station or an analysis was made, and not the observation.</summary>
     private static readonly string[] ClericalWords =
-        ["creation", "production", "processing", "processed", "generation", "generated", "modified", "modification", "update", "download",
-            "downloaded"];
+    [
+        "creation", "created", "production", "processing", "processed", "generation", "generated", "modified", "modification", "update",
+        "updated", "download", "downloaded", "change", "edited", "entered", "uploaded", "installed", "installation", "drilled", "drilling",
+        "construction", "built", "established", "opened", "closed", "analysis", "analysed", "analyzed", "preparation", "prep", "received",
+    ];
+
+    /// <summary>Words that make one date of several the observation's.</summary>
+    private static readonly string[] ObservedWords =
+        ["sample", "sampled", "sampling", "collection", "collected", "observation", "observed", "obs", "survey", "event", "start", "begin"];
 
     /// <summary>Null where the one column's numbers are the times.</summary>
     private readonly Func<Cells[], int, double>? _value;
@@ -40,36 +48,7 @@ internal sealed class TimeColumns
             null => null,
             _ => options.NamesAreHints ? source.Find(name) : source.Require(name, nameof(ReadOptions.Time)),
         };
-        if (column is null)
-        {
-            List<SourceColumn> candidates = source.Columns.FindAll(other => Rank(other) > 0 && IsOfRows(source, other));
-            column = candidates.Count == 0 ? null : candidates.MaxBy(Rank);
-            if (column is not { Kind: ColumnKind.Time } && FromParts(source) is { } parts)
-            {
-                return parts;
-            }
-
-            if (column is { IsNumeric: true } && ColumnNames.Key(column.Name) is "day" or "doy"
-                && (Part(source, "year") ?? Part(source, "month")) is not null)
-            {
-                return FromDayOfYear(source, column);
-            }
-
-            if (column is not null && candidates.FindAll(other => Rank(other) == Rank(column)) is { Count: > 1 } tied)
-            {
-                source.Warn("time-unused", $"Time is not used, because it could be any of "
-                    + $"{Words.List(tied.ConvertAll(other => other.Name))}. Choose with `Time`.");
-                return null;
-            }
-        }
-
-        return column switch
-        {
-            null => null,
-            { ModelTime: { } units } => FromModelTime(source, column, units, options),
-            { IsNumeric: true } => FromNumbers(source, column),
-            _ => FromDates(source, column),
-        };
+        return column is null ? Guess(source, options) : From(source, column, options);
     }
 
     /// <summary>The rows' times from their cells, which are in the order of <see cref="Requests"/>; NaN where there is none.</summary>
@@ -82,10 +61,95 @@ internal sealed class TimeColumns
         }
     }
 
+    private static TimeColumns From(TableSource source, SourceColumn column, ReadOptions options) => column switch
+    {
+        { ModelTime: { } units } => FromModelTime(source, column, units, options),
+        { IsNumeric: true } => FromNumbers(source, column),
+        _ => FromDates(source, column),
+    };
+
+    private static TimeColumns? Guess(TableSource source, ReadOptions options)
+    {
+        // A column that the model uses in another way is not its time as well, unless its name leaves no doubt.
+        string[] taken = [.. options.Covariates.Select(Classes.Unmarked), .. RelatedRows.SourceColumn(options), .. options.With];
+        List<SourceColumn> columns = source.Columns.FindAll(column => (Fit(column) > 0 || SpeaksOfTime(column)) && IsOfRows(source, column));
+        List<SourceColumn> free = columns.FindAll(column => !taken.Contains(column.Name, StringComparer.OrdinalIgnoreCase));
+        SourceColumn? best = columns.Where(column => Fit(column) > 0).MaxBy(Rank);
+        List<SourceColumn> parts = DateParts.Find(source, columns);
+        if ((best is not { Kind: ColumnKind.Time } || Fit(best) < 200) && DateParts.AreWholeDate(parts))
+        {
+            return FromParts(parts);
+        }
+
+        // Days that start again each month are no time by themselves.
+        best = best is { IsNumeric: true } && TimeNames.PartOf(best.Name) == "day"
+            && free.Exists(column => TimeNames.PartOf(column.Name) == "month")
+            ? null
+            : best;
+        if (best is not null && columns.FindAll(other => Rank(other) == Rank(best)) is { Count: > 1 } tied)
+        {
+            source.Warn(
+                "time-unused",
+                $"Time is not used, because it could be any of {Words.List(tied.ConvertAll(other => other.Name))}. Choose with `Time`.");
+            return null;
+        }
+
+        // A date in digits comes before the time of day beside it, which may have the better name.
+        if (best is null or { Kind: not ColumnKind.Time, Alias: null } && free.Find(column => IsDateInDigits(source, column)) is { } digits
+            && (best is null || source.FirstNumbers(best).All(number => number <= 2400)))
+        {
+            return FromNumbers(source, digits);
+        }
+
+        if (best is not null || (parts.Count > 0 && parts.TrueForAll(free.Contains) && !HasBlanks(parts[0])))
+        {
+            return best is null ? FromParts(parts) : From(source, best, options);
+        }
+
+        bool IsPooled(SourceColumn column) =>
+            column.Alias is null && options.Where?.Contains(column.Name, StringComparison.OrdinalIgnoreCase) != true
+            && source.Texts(column).OfType<string>().Distinct().Skip(1).Any();
+        if (source.FocusIsValue && free.FindAll(IsPooled) is [_, ..] unused)
+        {
+            source.Warn("time-unused", $"{Words.List(unused.ConvertAll(column => column.Name), 4)} is not used as the time, so rows of all "
+                + $"times are pooled. Name a column with `Time`, keep one time with `Where`, or give `Time` none.");
+        }
+
+        return null;
+    }
+
+    private static TimeColumns FromParts(List<SourceColumn> parts) =>
+        new([.. parts.Select(part => new Request(part, CellType.Number))], TimeAxis.Calendar, "", DateParts.Reader(parts));
+
+    /// <summary>Whether a column is named as dates, and has them run together or as a spreadsheet's day numbers.</summary>
+    private static bool IsDateInDigits(TableSource source, SourceColumn column) =>
+        column is { IsNumeric: true, Alias: null } && SaysDate(column) && source.FirstNumbers(column) is [_, ..] numbers
+        && (DateParts.PackedForm(numbers) is not null || (column.Words.Contains("date") && numbers.All(IsDayNumber)));
+
+    /// <summary>A spreadsheet that loses a column's date format shows days since 1900: here those of 1954 to 2064.</summary>
+    private static bool IsDayNumber(double number) => number is > 20_000 and < 60_000;
+
+    private static bool SaysDate(SourceColumn column) =>
+        column.Words.Exists(word => word is "date" or "time" or "datetime" or "timestamp" or "datum" or "fecha" or "ymd" or "yearmonth")
+        || string.Concat(column.Words).StartsWith("yyyymm", StringComparison.Ordinal);
+
+    /// <summary>Whether a column tells when, if only in part. Mo and Dy are also elements.</summary>
+    private static bool SpeaksOfTime(SourceColumn column) =>
+        column.Kind == ColumnKind.Time || column.IsClock
+        || (TimeNames.PartOf(column.Name) is not null && (column.Kind != ColumnKind.Number || column.Words is not ["mo" or "dy"]))
+        || (SaysDate(column) && (column.Kind != ColumnKind.Number || !column.Words.Contains("time"))
+            && !column.Words.Exists(word => word is "zone" or "cd" or "code"))
+        || column.Words is ["week" or "season" or "quarter" or "period" or "campaign" or "epoch"]
+        || column.Words is ["water" or "crop" or "fiscal", "year"];
+
+    /// <summary>Rows with no time are skipped, which a column that is only guessed to be the time must not bring about.</summary>
+    private static bool HasBlanks(SourceColumn column) =>
+        column.Examples?.Take(column.Table == "" ? int.MaxValue : 0).Any(NumberText.IsMissing) == true;
+
     /// <summary>Whether a column can say when the rows were observed, and not when the file or its records were made.</summary>
     private static bool IsOfRows(TableSource source, SourceColumn column)
     {
-        if ((source.FocusIsValue && column == source.Focus) || !source.IsInScope(column)
+        if ((source.FocusIsValue && column == source.Focus) || column.IsOfStation || !source.IsInScope(column)
             || ColumnNames.WordsOf(column.Name).Exists(ClericalWords.Contains))
         {
             return false;
@@ -110,12 +174,12 @@ internal sealed class TimeColumns
         List<string> words = ColumnNames.WordsOf(column.ShortName);
         int place = Array.IndexOf(UsualNames, string.Concat(words));
         int byName = place < 0 ? 0 : 100 - place;
-        bool mentions = words.Exists(word => word is "date" or "time" or "datetime" or "timestamp");
+        int observed = words.Exists(ObservedWords.Contains) ? 2 : words.Contains("end") ? 0 : 1;
         return column switch
         {
             { Kind: ColumnKind.Time, Role: ColumnRole.Time } => 400 + byName,
-            { Kind: ColumnKind.Time } when byName > 0 || mentions => 200 + byName,
-            { Kind: ColumnKind.Time } => column.IsText ? 0 : 1,
+            { Kind: ColumnKind.Time } when byName > 0 || SaysDate(column) => 200 + byName + observed,
+            { Kind: ColumnKind.Time } => HasBlanks(column) ? 0 : 1 + observed,
             { IsNumeric: true } => byName + (column.Role == ColumnRole.Time ? 100 : 0),
 
             // Dates in an unknown spelling are taken, so that they are refused and not passed over. Weekdays and times of day are not.
@@ -131,61 +195,50 @@ internal sealed class TimeColumns
             return day is not null ? FromDates(source, day) : new([new(date, CellType.Clock)], TimeAxis.Numbers(1), " (seconds of the day)");
         }
 
+        return WithClock(source, new(date, CellType.Time), "", seconds => seconds);
+    }
+
+    /// <summary>Dates, with the time of day that another column may give. Where that is blank, the date stands.</summary>
+    private static TimeColumns WithClock(TableSource source, Request date, string meaning, Func<double, double> toSeconds)
+    {
         // "Date" goes with "Time", and "Date Local" with "Time Local".
-        string partner = ColumnNames.Key(date.Name).Replace("date", "time", StringComparison.Ordinal)
+        string partner = ColumnNames.Key(date.Column.Name).Replace("date", "time", StringComparison.Ordinal)
             .Replace("datum", "zeit", StringComparison.Ordinal);
-        SourceColumn? clock = source.Columns.Find(column => column.IsClock && ColumnNames.Key(column.Name) == partner)
-            ?? source.Columns.Find(column => column.IsClock && ColumnNames.Key(column.Name) is "time" or "timeutc" or "uhrzeit" or "hora");
-        return clock is null
-            ? new([new(date, CellType.Time)], TimeAxis.Calendar, "")
-            : new([new(date, CellType.Time), new(clock, CellType.Clock)], TimeAxis.Calendar, "",
-                (cells, row) => Math.Floor(cells[0].Numbers[row] / 86400) * 86400 + cells[1].Numbers[row]);
-    }
-
-    private static SourceColumn? Part(TableSource source, string key) =>
-        source.Columns.Find(column =>
-            ColumnNames.Key(column.Name).Replace("dayofmonth", "day", StringComparison.Ordinal) == key && source.IsInScope(column));
-
-    /// <summary>Days that start again each year or month are no time by themselves.</summary>
-    private static TimeColumns? FromDayOfYear(TableSource source, SourceColumn day)
-    {
-        if (Part(source, "year") is not { } year)
+        List<SourceColumn> others = source.Columns.FindAll(column => column != date.Column && column != source.Focus && !column.IsOfStation);
+        bool IsPartner(SourceColumn column) => ColumnNames.Key(column.Name) is var key && (key == partner || key == partner + "time");
+        bool IsPlain(SourceColumn column) => ColumnNames.Key(column.Name) is "time" or "timeutc" or "uhrzeit" or "hora" or "hhmm"
+            || TimeNames.PartOf(column.Name) == "hour";
+        List<SourceColumn> clocks = others.FindAll(column => column.IsClock);
+        if ((clocks.Find(IsPartner) ?? clocks.Find(IsPlain)) is { } clock)
         {
-            source.Warn(
-                "time-unused", $"Time is not used, because the file has months and days but no year. Name a column with `Time` to use it.");
-            return null;
+            return new([date, new(clock, CellType.Clock)], TimeAxis.Calendar, meaning, (cells, row) => cells[1].Numbers[row] is var seconds
+                && (cells[1].IsUnreadable(row) || !double.IsNaN(seconds))
+                ? Math.Floor(toSeconds(cells[0].Numbers[row]) / 86400) * 86400 + seconds
+                : toSeconds(cells[0].Numbers[row]));
         }
 
-        Request[] requests = [new(year, CellType.Number), new(day, CellType.Number)];
-        return new(requests, TimeAxis.Calendar, " (day of the year)",
-            (cells, row) => DateText.Midnight((int)cells[0].Numbers[row], 1, 1) + (cells[1].Numbers[row] - 1) * 86400);
-    }
-
-    /// <summary>Year, month and day, with hour, minute and second where they follow.</summary>
-    private static TimeColumns? FromParts(TableSource source)
-    {
-        var requests = new List<Request>();
-        foreach (string part in new[] { "year", "month", "day", "hour", "minute", "second" })
+        // Hours come as 13, and with their minutes as 1330 or 0930.
+        if (others.Find(column => column is { Alias: null, Kind: not ColumnKind.Time } && IsPlain(column)) is { } hour
+            && source.FirstNumbers(hour) is [_, ..] hours
+            && Array.TrueForAll(hours, cell => cell is >= 0 and <= 2400 && cell % 100 < 60 && double.IsInteger(cell))
+            && Array.TrueForAll(source.FirstNumbers(date.Column, date.Type), day => toSeconds(day) % 86400 == 0)
+            && (hours.Max() >= 100 || (hours.Max() <= 24 && TimeNames.PartOf(hour.Name) == "hour")))
         {
-            if (Part(source, part) is not { } found)
-            {
-                break;
-            }
-
-            requests.Add(new(found, CellType.Number));
+            bool hasMinutes = hours.Max() >= 100;
+            return new([date, new(hour, CellType.Number)], TimeAxis.Calendar, meaning, (cells, row) => toSeconds(cells[0].Numbers[row])
+                + (cells[1].Numbers[row] is >= 0 and var cell ? 3600 * (hasMinutes ? Math.Floor(cell / 100) + cell % 100 / 60 : cell) : 0));
         }
 
-        return requests.Count < 3 ? null : new([.. requests], TimeAxis.Calendar, "", (cells, row) =>
-        {
-            double time = DateText.Midnight((int)cells[0].Numbers[row], (int)cells[1].Numbers[row], (int)cells[2].Numbers[row]);
-            for (int part = 3; part < cells.Length; part++)
-            {
-                time += cells[part].Numbers[row] * Math.Pow(60, 5 - part);
-            }
-
-            return time;
-        });
+        return date.Type == CellType.Time
+            ? new([date], TimeAxis.Calendar, meaning)
+            : new([date], TimeAxis.Calendar, meaning, (cells, row) => toSeconds(cells[0].Numbers[row]));
     }
+
+    /// <summary>Null unless every one of the first numbers is a date with its digits run together.</summary>
+    private static TimeColumns? FromPacked(TableSource source, SourceColumn column, double[] first) =>
+        DateParts.PackedForm(first) is { } form
+            ? WithClock(source, new(column, CellType.Number), $" ({form})", number => DateParts.Unpack(number, form))
+            : null;
 
     private static TimeColumns FromModelTime(TableSource source, SourceColumn column, ModelTime own, ReadOptions options)
     {
@@ -214,10 +267,13 @@ internal sealed class TimeColumns
             unit ??= word is "doy" or "juld" ? 86400 : TimeAxis.SecondsIn(word);
         }
 
-        double first = column.Unit is null ? FirstValue(source, requests) : double.NaN;
-        if (!double.IsNaN(PackedDate(first)) && first is > 18000000 and < 22000000)
+        double[] numbers = column.Unit is null || column.Unit.StartsWith("yyyy", StringComparison.OrdinalIgnoreCase)
+            ? Array.FindAll(source.FirstNumbers(column), number => number > 0)
+            : [];
+        double first = numbers.FirstOrDefault(double.NaN);
+        if (FromPacked(source, column, numbers) is { } packed)
         {
-            return new(requests, TimeAxis.Calendar, " (YYYYMMDD)", (cells, row) => PackedDate(cells[0].Numbers[row]));
+            return packed;
         }
 
         // Unix times of 1990 to 2060 are told from other numbers by their size, in each of their usual units.
@@ -230,17 +286,7 @@ internal sealed class TimeColumns
             }
         }
 
-        // Year, month, day, hour and perhaps minute and second, run together.
-        foreach (double shift in new[] { 1e4, 1e6 })
-        {
-            if (first / shift is > 19000000 and < 22000000 && !double.IsNaN(PackedDate(Math.Floor(first / shift))))
-            {
-                return new(requests, TimeAxis.Calendar, " (YYYYMMDDhhmm)", (cells, row) => PackedTime(cells[0].Numbers[row] * (1e6 / shift)));
-            }
-        }
-
-        // A spreadsheet that loses a column's date format shows days since 1900: here those of 1954 to 2064.
-        if (unit is null && first is > 20_000 and < 60_000)
+        if (unit is null && IsDayNumber(first))
         {
             if (ColumnNames.Key(column.Name).Contains("date", StringComparison.Ordinal))
             {
@@ -253,25 +299,5 @@ internal sealed class TimeColumns
         }
 
         return new(requests, TimeAxis.Numbers(unit), " (plain numbers)");
-    }
-
-    private static double PackedDate(double number) =>
-        double.IsInteger(number) ? DateText.Midnight((int)(number / 10000), (int)(number / 100 % 100), (int)(number % 100)) : double.NaN;
-
-    private static double PackedTime(double number) =>
-        PackedDate(Math.Floor(number / 1e6)) + Math.Floor(number / 1e4 % 100) * 3600 + Math.Floor(number / 100 % 100) * 60 + number % 100;
-
-    private static double FirstValue(TableSource source, Request[] requests)
-    {
-        foreach (Batch batch in source.Read(requests))
-        {
-            int row = Array.FindIndex(batch.Cells[0].Numbers, 0, batch.Count, value => value > 0);
-            if (row >= 0)
-            {
-                return batch.Cells[0].Numbers[row];
-            }
-        }
-
-        return double.NaN;
     }
 }

@@ -74,14 +74,19 @@ internal static class ValueChoice
     /// <summary>Whether the metadata or the name says that a column numbers, labels, places or flags the rows.</summary>
     public static bool IsBookkeeping(SourceColumn column) =>
         column.IsAuxiliary || column.IsAncillary || ColumnNames.IsIdentifier(column.Name) || ColumnNames.IsFlag(column.Name)
-        || ColumnNames.IsCoordinate(column.ShortName);
+        || ColumnNames.IsCoordinate(column.ShortName) || LimitColumns.IsLimit(column) || RowSystems.NamesSystems(column)
+        || (column.Kind == ColumnKind.WholeNumber && TimeNames.PartOf(column.Name) is "year" or "month" && column.Words is not ["mo"]);
+
+    /// <summary>Whether a column has the name that databases of samples give to the measurement.</summary>
+    public static bool IsNamedValue(SourceColumn column) =>
+        string.Concat(column.Words) is "value" or "result" or "resultvalue" or "resultmeasure" or "resultmeasurevalue" or "resultva";
 
     private static SourceColumn Guess(TableSource source, ReadOptions options)
     {
         List<SourceColumn> numeric = Candidates(source, options, out List<SourceColumn> layered);
         List<SourceColumn> measured = numeric.FindAll(column => !IsBookkeeping(column));
         List<SourceColumn> candidates = Array.Find([measured, layered], some => some.Count > 0) ?? numeric;
-        SourceColumn value = candidates.Find(column => ColumnNames.Key(column.Name) == "value") ?? candidates.Count switch
+        SourceColumn value = candidates.Find(IsNamedValue) ?? candidates.Count switch
         {
             1 => candidates[0],
             0 => throw new InputException($"{source.Name} has positions but holds no observations: none of its other columns is numeric."),
@@ -89,7 +94,7 @@ internal static class ValueChoice
                 $"{source.Name}: choose the column to use with `Value`. "
                 + $"It could be {Words.List(candidates.ConvertAll(column => column.Name))}."),
         };
-        bool IsLeft(SourceColumn column) => column != value && !column.IsAncillary;
+        bool IsLeft(SourceColumn column) => column != value && column is { IsAncillary: false, IsOfStation: false, MayHoldWords: false };
         if (candidates == numeric)
         {
             source.Warn("value-doubtful",

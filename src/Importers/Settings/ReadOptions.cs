@@ -88,6 +88,14 @@ public sealed record ReadOptions
     /// <summary>The sheet of a workbook, the layer of a GeoPackage or the member of a zip archive.</summary>
     public string? Layer { get; init; }
 
+    /// <summary>
+    /// A file of the stations' positions and other facts, or FILE:LAYER. It is joined by the column of stations that both files have.
+    /// </summary>
+    public string? Stations { get; init; }
+
+    /// <summary>Each station, or each date, has a column of its own. <see cref="Value"/> may then give the readings their name.</summary>
+    public bool Wide { get; init; }
+
     /// <summary>The most files to read at once; the number of processors by default.</summary>
     public int? Threads { get; init; }
 
@@ -126,6 +134,15 @@ public sealed record ReadOptions
     internal (string Units, string Calendar)? TimeOrigin { get; init; }
 
     internal PositionFilter? Filter { get; init; }
+
+    /// <summary>The file of <see cref="Stations"/>, and any layer in it.</summary>
+    internal (string Path, string? Layer)? StationFile => Stations switch
+    {
+        null => null,
+        _ when !File.Exists(Stations) && Stations.LastIndexOf(':') is > 0 and var colon && File.Exists(Stations[..colon]) =>
+            (Stations[..colon], Stations[(colon + 1)..]),
+        _ => (Stations, null),
+    };
 
     internal static bool IsNone(string? text) => "none".Equals(text, StringComparison.OrdinalIgnoreCase);
 }

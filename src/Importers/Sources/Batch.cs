@@ -52,6 +52,9 @@ internal sealed class Batch
         }
     }
 
+    /// <summary>Other cells for the rows that <paramref name="rows"/> holds.</summary>
+    public Batch(Batch rows, Cells[] cells) => (Capacity, RowNumbers, Cells) = (rows.Capacity, rows.RowNumbers, cells);
+
     public int Capacity { get; }
 
     public int Count { get; set; }

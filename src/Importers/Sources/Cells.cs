@@ -35,6 +35,22 @@ internal sealed class Cells(Request request, int capacity, TableSource source)
         }
     }
 
+    /// <summary>Takes a cell of a column of the same type.</summary>
+    public void Copy(int row, Cells other, int otherRow)
+    {
+        switch (Type)
+        {
+            case CellType.Text: Texts[row] = other.Texts[otherRow]; break;
+            case CellType.WholeNumber: Integers[row] = other.Integers[otherRow]; break;
+            default: Numbers[row] = other.Numbers[otherRow]; break;
+        }
+
+        if (other.IsUnreadable(otherRow))
+        {
+            Reject(row, other.Unreadable![otherRow]);
+        }
+    }
+
     /// <summary>Sets a number, or a time in seconds.</summary>
     public void Set(int row, double value)
     {

@@ -17,7 +17,7 @@ internal static class ColumnNames
 
     /// <summary>Words that make a name something about a coordinate, and not the coordinate.</summary>
     private static readonly string[] Qualifiers = ["error", "err", "sd", "std", "uncertainty", "accuracy", "bounds", "bnds", "flag", "term",
-        "wave", "velocity", "speed", "wind", "range", "dir"];
+        "wave", "velocity", "speed", "wind", "range", "dir", "min", "minutes", "sec", "seconds", "hem", "hemisphere", "ref"];
 
     /// <summary>The name with letter case, spacing and underscores evened out.</summary>
     public static string Loosen(string name) => string.Join(
@@ -98,15 +98,28 @@ internal static class ColumnNames
             "no" or "nr" or "num" or "number"] => true,
         var words =>
             words.Exists(word => word is "id" or "idx" or "fid" or "oid" or "gid" or "uid" or "objectid" or "rowid" or "bhid" or "holeid"
-            or "siteid" or "stationid" or "sampleid" or "pointid" or "code" or "fips" or "zip"),
+            or "siteid" or "stationid" or "sampleid" or "pointid" or "code" or "fips" or "zip" or "identifier" or "cd" or "huc"
+            or "usgspcode" or "serial" or "usaf" or "wban"),
     };
+
+    /// <summary>Whether a name has a word for a place where readings are taken.</summary>
+    public static bool IsOfPlace(string name) => WordsOf(name).Exists(word =>
+        word is "stn" or "sta" or "loc" or "plot" or "cast" or "bhid" or "estacion" or "messstelle" || Array.Exists(
+            ["station", "site", "well", "location", "gauge", "gage", "hole", "borehole", "profile", "sensor", "monitor"],
+            start => word.StartsWith(start, StringComparison.Ordinal)));
 
     public static bool IsCoordinate(string name) => Key(name) is var key && key is not ("east" or "north" or "long")
         && (Longitudes.Contains(key) || Latitudes.Contains(key) || Eastings.Contains(key) || Northings.Contains(key));
 
     public static bool IsFlag(string name) =>
-        WordsOf(name) is var words
-            && (words is ["quality" or "status" or "mask"] || words.Exists(word => word is "qc" or "qa" or "qf" or "flag" or "flags"));
+        WordsOf(name) is var words && (words is ["status" or "mask"] || words.Exists(word => IsQualityWord(word) || IsFlagWord(word)))
+        && words is not ["air" or "water", "quality", ..];
+
+    public static bool IsQualityWord(string word) =>
+        word is "qc" or "qa" or "qf" or "qv" or "qn" or "dqf" or "qaqc" or "qflag" or "qual" or "quality" or "validity";
+
+    public static bool IsFlagWord(string word) =>
+        word is "flag" or "flags" or "flg" or "mflag" or "qualifier" or "qualifiers" or "remark" or "rmk";
 
     /// <summary>How well the cells of a row name a pair of coordinates, on the scale of <see cref="Fit"/>.</summary>
     public static int CoordinateFit(string[] cells, ReadOptions options)

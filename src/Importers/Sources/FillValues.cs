@@ -6,9 +6,8 @@ namespace Geostat.Importers;
 /// <summary>The numbers and words that stand for "no value": those given with NoData, and the customary ones.</summary>
 internal sealed class FillValues
 {
-    /// <summary>Codes that are also plausible measurements. They are refused only when they lie far from all other values.</summary>
-    private static readonly double[] DoubtfulCodes = [-99, -99.9, -99.99, -999, -999.9, -999.99, -999.25, -8888, -32767, -32768, 999, 999.9,
-        9999, 9999.9, 99999, 999999, 32767, 65535, 1e20, -1e20, -1e21];
+    /// <summary>The ends of integer types, and the codes of well logs and of models.</summary>
+    private static readonly float[] OddCodes = [-999.25f, -8888, -32767, -32768, 32767, 65535, 1e20f, -1e20f, -1e21f];
 
     private readonly List<double> _numbers = [];
     private readonly string[] _words = [];
@@ -40,7 +39,7 @@ internal sealed class FillValues
         (double min, double max) = Rows.Range(values);
         foreach (double extreme in new[] { min, max })
         {
-            if (!Array.Exists(DoubtfulCodes, code => (float)code == (float)extreme))
+            if (!IsDoubtful(extreme) || (extreme == 99 && values.Count(extreme) == 1))
             {
                 continue;
             }
@@ -59,6 +58,12 @@ internal sealed class FillValues
             }
         }
     }
+
+    /// <summary>Codes that are also plausible measurements, such as 99.99. They are refused only when far from all other values.</summary>
+    public static bool IsDoubtful(double value) => OddCodes.Contains((float)value)
+        || (Math.Abs(value) >= 99 && !((float)value).ToString(CultureInfo.InvariantCulture).AsSpan().ContainsAnyExcept("-9."));
+
+    public bool IsCode(double value) => IsDeclared(value) || IsCustomary(value);
 
     public bool HasDeclared => _numbers.Count > 0;
 

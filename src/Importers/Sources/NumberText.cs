@@ -27,7 +27,7 @@ internal static class NumberText
 {
     private static readonly string[] MissingWords =
         ["", "NA", "N/A", "N.A.", "<NA>", "NAN", "-NAN", "NAT", "NULL", "\\N", "NONE", "NODATA", "MISSING", "-", "--", "\u2013", "\u2014",
-            ".", "?", "#N/A", "#NV", "#DIV/0!", "#VALUE!", "#NUM!", "#NULL!", "#REF!"];
+            ".", "?", "*", "#N/A", "#NV", "#DIV/0!", "#VALUE!", "#NUM!", "#NULL!", "#REF!"];
 
     private static readonly double[] PowersOfTen =
         [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19];

@@ -21,6 +21,18 @@ internal sealed record ProductRow(string Name, string[] Values)
     /// </summary>
     public (string Column, string Rule)[] Quality { get; init; } = [];
 
+    /// <summary>A condition of its own, for the values whose names start so.</summary>
+    public (string Start, string Rule)[] Exceptions { get; init; } = [];
+
+    /// <summary>Flags that the rule leaves out, though many users apply them.</summary>
+    public string[] Cautions { get; init; } = [];
+
+    /// <summary>The <see cref="FlagMeaning.OfScheme">scheme</see> of its flags named QC.</summary>
+    public string? Scheme { get; init; }
+
+    /// <summary>Variables that are named like standard errors and are none.</summary>
+    public string[] FalseErrors { get; init; } = [];
+
     /// <summary>The name of a value's standard error.</summary>
     public Func<string, string?> Error { get; init; } = _ => null;
 
@@ -36,8 +48,8 @@ internal static class Products
     private static readonly ProductRow Tropomi = new(
         "Sentinel-5P",
         [
-            "methane_mixing_ratio_bias_corrected", "methane_mixing_ratio", "carbonmonoxide_total_column",
-            "sulfurdioxide_total_vertical_column",
+            "methane_mixing_ratio_bias_corrected", "methane_mixing_ratio", "carbonmonoxide_total_column_corrected",
+            "carbonmonoxide_total_column", "sulfurdioxide_total_vertical_column",
             "formaldehyde_tropospheric_vertical_column", "aerosol_index_354_388", "aerosol_index_340_380", "aerosol_mid_height",
             "ozone_total_vertical_column", "ozone_tropospheric_vertical_column",
         ])
@@ -45,6 +57,7 @@ internal static class Products
         Marks = ["qa_value"],
         Proofs = ["PRODUCT/qa_value", "PRODUCT/ground_pixel"],
         Quality = [("qa_value", ">= 0.5")],
+        Exceptions = [("aerosol_index", "> 0.8")],
         Error = value => Without(Without(value, "_bias_corrected"), "_corrected") + "_precision",
         Time = ("delta_time", "milliseconds"),
     };
@@ -52,6 +65,13 @@ internal static class Products
     /// <summary>The first row that fits is taken.</summary>
     private static readonly ProductRow[] Rows =
     [
+        new("OCO level 2 standard", ["xco2"])
+        {
+            Marks = ["outcome_flag"],
+            Position = ("retrieval_longitude", "retrieval_latitude"),
+            Quality = [("outcome_flag", "== 1")],
+            Error = value => value + "_uncert",
+        },
         new("GOSAT-2", ["xco2", "xch4"])
         {
             Marks = ["xco2_uncert", "xch4_uncert"],
@@ -84,7 +104,15 @@ internal static class Products
         {
             Proofs = ["lat_lowestmode"],
             Position = ("lon_lowestmode", "lat_lowestmode"),
-            Quality = [("l4_quality_flag", "== 1"), ("l2b_quality_flag", "== 1"), ("quality_flag", "== 1"), ("l2_quality_flag", "== 1")],
+
+            // A higher level's file also has the flags of those below it. Version 3 names each after its level and release.
+            Quality = Array.ConvertAll(
+                [
+                    "l4c_quality_flag_rel3", "l4a_quality_flag_rel3", "l4_quality_flag", "l2b_quality_flag_rel3", "l2b_quality_flag",
+                    "l2a_quality_flag_rel3", "quality_flag", "l2_quality_flag",
+                ],
+                flag => (flag, "== 1")),
+            Cautions = ["degrade_flag"],
             Error = value => value + "_se",
             Time = ("delta_time", "seconds since 2018-01-01"),
         },
@@ -93,7 +121,10 @@ internal static class Products
             Marks = ["atl06_quality_summary"],
             Proofs = ["gt1l/", "gt1r/", "gt2l/", "gt2r/", "gt3l/", "gt3r/"],
             Quality = [("atl06_quality_summary", "== 0")],
-            Error = value => value is "h_te_best_fit" or "h_te_mean" or "h_te_median" ? "h_te_uncertainty" : value + "_sigma",
+            Error = value => value + "_sigma",
+
+            // These can be many times the scatter between neighbours, and as errors they flatten real relief.
+            FalseErrors = ["h_te_uncertainty", "h_canopy_uncertainty"],
             Time = ("delta_time", "seconds since 2018-01-01"),
         },
         new("GHRSST", ["sea_surface_temperature"])
@@ -105,7 +136,8 @@ internal static class Products
         },
         new("GHRSST analysis", ["analysed_sst"]) { Marks = ["analysis_error"],
             Error = value => value == "analysed_sst" ? "analysis_error" : null },
-        new("Argo", []) { Proofs = ["JULD_QC"], Quality = [("*_QC", "in (1, 2, 5, 8)")] },
+        new("Argo", []) { Proofs = ["JULD_QC"], Quality = [("*_QC", "in (1, 2, 5, 8)")], Scheme = "argo" },
+        new("NOAA ISD", []) { Proofs = ["TMP_quality", "DEW_quality", "SLP_quality"], Quality = [("*_quality", "not in (2, 3, 6, 7)")] },
 
         // Aura and MOPITT count atomic seconds, so their times come out up to ten leap seconds late.
         new("Aura MLS", [])

@@ -35,12 +35,27 @@ internal sealed class SourceColumn(string name, ColumnKind kind, int index)
 {
     public string Name { get; set; } = name;
 
+    /// <summary>The name as the file has it, which other columns may share.</summary>
+    public string Heading { get; } = name;
+
+    /// <summary>The words of the <see cref="Heading"/>.</summary>
+    public List<string> Words => field ??= ColumnNames.WordsOf(Heading);
+
+    /// <summary>The name of the quantity, where the metadata gives one to a column that is only called "value".</summary>
+    public string? Title { get; set; }
+
+    /// <summary>In a text table, its cells in the first rows, with "" for a blank. They line up with those of the other columns.</summary>
+    public string[]? Examples { get; set; }
+
+    /// <summary>How far down its <see cref="Examples"/> are filled.</summary>
+    public int Height => Array.FindLastIndex(Examples ?? [], cell => cell.Length > 0) + 1;
+
     /// <summary>For text files this is judged from the first rows, and widened if a later one does not fit.</summary>
     public ColumnKind Kind { get; set; } = kind;
 
     public int Index => index;
 
-    public string? Unit { get; init; }
+    public string? Unit { get; set; }
 
     /// <summary>Another name that finds it, such as its path through groups.</summary>
     public string? Alias { get; set; }
@@ -71,6 +86,12 @@ internal sealed class SourceColumn(string name, ColumnKind kind, int index)
 
     /// <summary>It is among the <see cref="Ancillaries"/> of another.</summary>
     public bool IsAncillary { get; set; }
+
+    /// <summary>It comes from a table of stations, so it tells of a place and not of a reading.</summary>
+    public bool IsOfStation { get; init; }
+
+    /// <summary>Whether it grows downwards, where the metadata says so.</summary>
+    public bool? IsDown { get; init; }
 
     /// <summary>Its metadata names its coordinates or its coordinate system.</summary>
     public bool NamesItsPlace { get; init; }
@@ -106,4 +127,12 @@ internal sealed class SourceColumn(string name, ColumnKind kind, int index)
     public DateOrder? DateOrder { get; set; }
 
     public bool IsNumeric => Kind is ColumnKind.Number or ColumnKind.WholeNumber;
+
+    /// <summary>It holds text, or its first rows are blank and so do not tell.</summary>
+    public bool MayHoldWords => Kind == ColumnKind.Text || (Examples is not null && Height == 0);
+
+    /// <summary>Whether the metadata or the name makes it a horizontal coordinate.</summary>
+    public bool IsHorizontal => Array.Exists(
+        [ColumnRole.X, ColumnRole.Y, ColumnRole.Longitude, ColumnRole.Latitude],
+        role => Role == role || ColumnNames.Fit(Heading, role) > 0);
 }

@@ -23,7 +23,7 @@ internal abstract class TableSource : IDisposable
 
     public List<SourceColumn> Columns { get; } = [];
 
-    public List<Notice> Notices { get; } = [];
+    public List<Notice> Notices { get; protected init; } = [];
 
     /// <summary>The column whose table is being read, in a file that may hold several. See <see cref="FocusOn"/>.</summary>
     public SourceColumn? Focus { get; private set; }
@@ -56,6 +56,18 @@ internal abstract class TableSource : IDisposable
     /// <summary>All rows from the start. It may be called again, even during a reading.</summary>
     public abstract IEnumerable<Batch> Read(IReadOnlyList<Request> requests);
 
+    /// <summary>A column's first cells as text, with "" for a blank.</summary>
+    public string[] FirstTexts(SourceColumn column) => column.Examples ?? [.. Texts(column, batches: 1).Select(text => text ?? "")];
+
+    /// <summary>A column's cells as text, in all batches or in the first few.</summary>
+    public IEnumerable<string?> Texts(SourceColumn column, int batches = int.MaxValue) =>
+        Read([new(column, CellType.Text)]).Take(batches).SelectMany(batch => batch.Cells[0].Texts.Take(batch.Count));
+
+    /// <summary>The cells of the first batch of rows that has any, without blanks and codes for no data.</summary>
+    public double[] FirstNumbers(SourceColumn column, CellType type = CellType.Number) => Read([new(column, type)])
+        .Select(batch => Array.FindAll(batch.Cells[0].Numbers[..batch.Count], number => double.IsFinite(number) && !Fill.IsCode(number)))
+        .FirstOrDefault(numbers => numbers.Length > 0) ?? [];
+
     /// <summary>Each row's geometry; nothing for a format that has none.</summary>
     public virtual IEnumerable<Geometry?> ReadShapes() => [];
 
@@ -81,7 +93,8 @@ internal abstract class TableSource : IDisposable
     /// <summary>The column with this name, or else with this name in another case or spacing.</summary>
     public virtual SourceColumn? Find(string name)
     {
-        if ((Columns.Find(column => column.Name == name) ?? Columns.Find(column => column.Alias == name.TrimStart('/'))) is { } exact)
+        if ((Columns.Find(column => column.Name == name)
+            ?? Columns.Find(column => (column.Alias ?? column.Title) == name.TrimStart('/'))) is { } exact)
         {
             return exact;
         }
@@ -140,8 +153,18 @@ internal abstract class TableSource : IDisposable
 
     protected virtual CoordinateSystem? ReadCrs() => null;
 
+    /// <summary>Gives the columns the units and titles that a file's metadata has under "NAME:units" and "NAME:long_name".</summary>
+    protected void Label(Func<string, string?> metadata)
+    {
+        foreach (SourceColumn column in Columns)
+        {
+            column.Unit = metadata($"{column.Name}:units") ?? column.Unit;
+            column.Title = column.Name == "value" ? metadata("value:long_name") : null;
+        }
+    }
+
     /// <summary>Offers a point geometry's coordinates as the columns x, y and z, or geometry_x and so on if those are taken.</summary>
-    protected void AddGeometryColumns(int index, bool hasZ)
+    public void AddGeometryColumns(int index, bool hasZ)
     {
         string prefix = Columns.Exists(column => column.Name.ToUpperInvariant() is "X" or "Y" or "Z") ? "geometry_" : "";
         Columns.Add(new(prefix + "x", ColumnKind.Number, index) { Role = ColumnRole.X, IsGeometry = true });
@@ -179,6 +202,6 @@ internal abstract class TableSource : IDisposable
         yield return batch;
     }
 
-    protected InputException NotPoints(long row, string shape) =>
+    public InputException NotPoints(long row, string shape) =>
         new($"{Name} holds no point observations: row {row} is a {shape}. Polygons can be used with `Mask` or `Regions`.");
 }

@@ -47,6 +47,9 @@ internal sealed partial record ModelTime(string Text, string Calendar, double Se
             "366_day" => "all_leap",
             var other => other,
         };
+
+        // Julian days count from before the Gregorian reform, where the two calendars are one, to real days of our time.
+        name = name == "julian" && date.StartsWith('-') ? Real : name;
         double? seconds = TimeAxis.SecondsIn(unit);
         if (unit.TrimEnd('s') is "month" or "year" or "yr" or "common_year")
         {
@@ -75,7 +78,10 @@ internal sealed partial record ModelTime(string Text, string Calendar, double Se
         double Part(string name, double absent = 0) =>
             match.Groups[name].Success ? double.Parse(match.Groups[name].ValueSpan, CultureInfo.InvariantCulture) : absent;
         double zone = (Part("zoneHour") * 3600 + Part("zoneMinute") * 60) * (match.Groups["sign"].Value == "-" ? -1 : 1);
-        double days = DayNumber(Part("year"), (int)Part("month", 1), Part("day", 1), calendar);
+
+        // The standard calendar has no year 0, so -4713 is 4713 BC. Astronomers call that year -4712, and no other origin is near.
+        double year = Part("year") is < 0 and not -4712 && calendar == Real ? Part("year") + 1 : Part("year");
+        double days = DayNumber(year, (int)Part("month", 1), Part("day", 1), calendar);
         return days * Day + Part("hour") * 3600 + Part("minute") * 60 + Part("second") - zone;
     }
 

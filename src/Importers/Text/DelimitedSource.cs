@@ -32,7 +32,12 @@ internal sealed class DelimitedSource : TableSource
         }
 
         Columns.AddRange(TextColumns.Describe(_layout, options.DecimalMark, this));
-        _blocks = _layout.Sample.Exists(row => row.Length < _layout.Names.Length || row.Contains("")) ? new(this, _layout, options) : null;
+        _blocks = SheetBlocks.Find(this, options);
+        if (format is null && file.Sibling(Path.GetExtension(Name) + CsvMetadata.Suffix) is { } description)
+        {
+            Label(CsvMetadata.Read(description.ReadText(), _layout.Names).GetValueOrDefault);
+        }
+
         Format = format ?? (_layout.IsGslib ? "GSLIB" : (char)_layout.Delimiter switch
         {
             ',' => "CSV",
@@ -88,7 +93,8 @@ internal sealed class DelimitedSource : TableSource
         while (row < batch.Capacity - (isTotal ? 0 : 1))
         {
             hasEnded = !reader.Next();
-            bool isOrdinary = !hasEnded && reader.FieldCount == width && reader.Field(0) is [> (byte)'#' and <= (byte)'9', ..];
+            bool isOrdinary = !hasEnded && reader.FieldCount == width
+                && reader.Field(0) is [>= (byte)'+' and <= (byte)'9' and not (byte)'/', ..];
             if (hasEnded || (!isOrdinary && (hasEnded = StartsAnotherTable(reader))))
             {
                 row -= isTotal && totals == 1 ? DropTotal(batch.RowNumbers[row - 1]) : 0;
@@ -167,8 +173,9 @@ internal sealed class DelimitedSource : TableSource
         }
 
         ReadOnlySpan<byte> first = reader.Field(0);
-        bool isComment = first.StartsWith("#"u8) && (reader.FieldCount != names.Length || first.Length == 1 || first[1] == ' '
-            || Columns[0].IsNumeric) && !NumberText.IsMissing(Decode(first));
+        bool isComment = first is [var mark, ..] && TextRows.CommentMarks.Contains((char)mark)
+            && (reader.FieldCount != names.Length || first.Length == 1 || first[1] == ' ' || first[1] == mark || Columns[0].IsNumeric)
+            && !NumberText.IsMissing(Decode(first));
         if (isComment || IsHeader(reader, last))
         {
             return false;
@@ -217,7 +224,7 @@ internal sealed class DelimitedSource : TableSource
     {
         for (int i = 0; i < reader.FieldCount; i++)
         {
-            if (NumberText.Read(Decode(reader.Field(i))).IsNumber)
+            if (Decode(reader.Field(i)) is var cell && (NumberText.Read(cell).IsNumber || ShapeText.IsShape(cell)))
             {
                 return true;
             }

@@ -32,7 +32,9 @@ internal sealed class SheetText : ForwardStream
         {
             do
             {
-                if (options.Layer is not null || workbook.ResultsCount == 1 || (workbook.VisibleState == "visible" && HoldsTable(workbook)))
+                // Readings whose positions are in another table may have one number in a row.
+                if (options.Layer is not null || workbook.ResultsCount == 1
+                    || (workbook.VisibleState == "visible" && HoldsTable(workbook, options.Stations is null ? 2 : 1)))
                 {
                     sheets.Add(workbook.Name);
                 }
@@ -64,12 +66,12 @@ internal sealed class SheetText : ForwardStream
         base.Dispose(disposing);
     }
 
-    private static bool HoldsTable(IExcelDataReader sheet)
+    private static bool HoldsTable(IExcelDataReader sheet, int leastNumbers)
     {
         for (int row = 0; row < 200 && sheet.Read(); row++)
         {
             if (Enumerable.Range(0, sheet.FieldCount)
-                .Count(column => NumberText.Read(Format(sheet.GetValue(column)).Trim('"')).IsNumber) >= 2)
+                .Count(column => NumberText.Read(Format(sheet.GetValue(column)).Trim('"')).IsNumber) >= leastNumbers)
             {
                 return true;
             }

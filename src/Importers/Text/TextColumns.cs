@@ -12,14 +12,8 @@ internal static class TextColumns
         var ambiguous = new List<string?>();
         for (int index = 0; index < layout.Names.Length; index++)
         {
-            var cells = new List<string>();
-            foreach (string[] row in layout.Sample)
-            {
-                if (index < row.Length && !NumberText.IsMissing(row[index]))
-                {
-                    cells.Add(row[index]);
-                }
-            }
+            string[] examples = [.. layout.Sample.Select(row => index < row.Length ? row[index] : "")];
+            List<string> cells = [.. examples.Where(cell => !NumberText.IsMissing(cell))];
 
             // A spreadsheet leaves empty columns around a table.
             string name = layout.Names[index];
@@ -30,6 +24,7 @@ internal static class TextColumns
                     : ColumnNames.UnitIn(name);
                 columns.Add(Describe(name.Length > 0 ? name : $"column{index + 1}", index, unit, cells, out string? example));
                 ambiguous.Add(example);
+                columns[^1].Examples = examples;
 
                 // pandas and R give no name to their column of row numbers.
                 columns[^1].IsAuxiliary = index == 0 && name.Length == 0;
@@ -41,10 +36,13 @@ internal static class TextColumns
         return columns;
     }
 
-    /// <summary>A text column of a typed format. Its cells are looked at only if its name suggests that they are dates or times.</summary>
-    public static SourceColumn DescribeTyped(string name, int index, Func<IEnumerable<string>> cells)
+    /// <summary>
+    /// A text column of a typed format. Where its cells cost much to read, they are looked at only if its name suggests dates or times.
+    /// </summary>
+    public static SourceColumn DescribeTyped(string name, int index, Func<IEnumerable<string>> cells, bool isCostly)
     {
-        bool mayBeTime = ColumnNames.WordsOf(name).Exists(word => word is "date" or "time" or "datetime" or "timestamp" or "day" or "datum");
+        bool mayBeTime = !isCostly
+            || ColumnNames.WordsOf(name).Exists(word => word is "date" or "time" or "datetime" or "timestamp" or "day" or "datum");
         SourceColumn? judged = mayBeTime ? Describe(name, index, null, [.. cells().Where(cell => cell.Length > 0).Take(50)], out _) : null;
         return judged is { Kind: ColumnKind.Time } or { IsClock: true }
             ? judged
@@ -56,13 +54,20 @@ internal static class TextColumns
     /// </summary>
     public static SourceColumn Describe(string name, int index, string? unit, List<string> cells, out string? ambiguous)
     {
-        (int integers, int numbers, int dates, int clocks, int points, int commas) = (0, 0, 0, 0, 0, 0);
+        (int integers, int numbers, int words, int dates, int clocks, int points, int commas) = (0, 0, 0, 0, 0, 0, 0);
         bool hasCodes = false;
         ambiguous = null;
         foreach (string cell in cells)
         {
             byte[] bytes = Encoding.UTF8.GetBytes(cell);
-            NumberReading reading = NumberText.Read(cell) is { IsNumber: true } plain ? plain : Censoring.ReadLimit(cell);
+            NumberReading reading = NumberText.Read(cell);
+            if (!reading.IsNumber && MayBeReport(cell) && LabReport.Read(cell) is { Finding: not Finding.None } report)
+            {
+                // 12B may as well name a well.
+                bool isClear = report.Finding is Finding.Below or Finding.Above || cell.AsSpan().ContainsAny(" .,J");
+                (reading, words) = (isClear ? report.Number : default, words + (report.Number.IsNumber ? 0 : 1));
+            }
+
             bool isInteger = NumberText.TryParseInteger(bytes, out _);
             integers += isInteger ? 1 : 0;
             numbers += reading.IsNumber ? 1 : 0;
@@ -80,7 +85,7 @@ internal static class TextColumns
             0 => ColumnKind.Number,
             var count when integers == count => ColumnKind.WholeNumber,
             var count when dates * 2 > count => ColumnKind.Time,
-            var count => !hasCodes && numbers * 2 > count ? ColumnKind.Number : ColumnKind.Text,
+            var count => !hasCodes && numbers * 2 > count - words ? ColumnKind.Number : ColumnKind.Text,
         };
         char mark = commas > points ? ',' : '.';
         return new(name, kind, index)
@@ -91,6 +96,9 @@ internal static class TextColumns
             DecimalMark = kind == ColumnKind.Text || points + commas == 0 ? null : mark,
         };
     }
+
+    /// <summary>Spares dates and times of day the closer look.</summary>
+    private static bool MayBeReport(string cell) => !cell.AsSpan().ContainsAny(':', '/') && cell.Any(letter => letter > '9');
 
     /// <summary>A column that proves no mark takes that of the others, or the one that goes with the delimiter.</summary>
     private static void SettleMarks(List<SourceColumn> columns, List<string?> ambiguous, byte delimiter, char? given, TableSource source)

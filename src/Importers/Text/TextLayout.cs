@@ -1,6 +1,6 @@
 using System.Globalization;
-using System.Text;
 using Geostat.Geo;
+using static Geostat.Importers.TextRows;
 
 namespace Geostat.Importers;
 
@@ -61,7 +61,8 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
     {
         static IEnumerable<string> Keys(string[] cells) =>
             cells.Select(cell => ColumnNames.Loosen(cell.TrimStart('#', '\uFEFF'))).Where(key => key.Length > 0);
-        return !Array.Exists(row, IsNumber) && !row[0].StartsWith('#') && ColumnNames.CoordinateFit(row, options) == ColumnNames.PlainFit
+        return !Array.Exists(row, IsNumber) && !row[0].StartsWith('#') && !IsComment(row)
+            && ColumnNames.CoordinateFit(row, options) == ColumnNames.PlainFit
             && !Keys(row).SequenceEqual(Keys(names));
     }
 
@@ -103,30 +104,17 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
     {
         int header = FindNamedHeader(rows, delimiter, options);
         bool isRecognised = header >= 0;
-        if (!isRecognised)
+        if (!isRecognised && (header = FindPlainHeader(rows, delimiter, options, out int data)) < 0)
         {
-            int widest = rows.Count == 0 ? 0 : rows[(rows.Count / 2)..].Max(CountNumbers);
-            int data = rows.FindIndex(row => CountNumbers(row) >= Math.Clamp(widest, 1, 2) && CountNumbers(row) * 2 >= widest);
-            if (data < 0)
-            {
-                return null;
-            }
-
-            header = data == 0 ? -1 : rows.FindLastIndex(
-                data - 1, row => Array.FindAll(Uncomment(row, delimiter), cell => cell.Length > 0).Length * 2 > rows[data].Length);
-            if (header < 0)
-            {
-                string[] numbered = [.. Enumerable.Range(1, rows[data].Length).Select(column => $"column{column}")];
-                return new(delimiter, numbered, data, rows[data..]) { HasHeader = false };
-            }
+            string[] numbered = [.. Enumerable.Range(1, data < 0 ? 0 : rows[data].Length).Select(column => $"column{column}")];
+            return data < 0 ? null : new(delimiter, numbered, data, rows[data..].FindAll(row => !IsComment(row))) { HasHeader = false };
         }
 
         string[] names = Uncomment(rows[header], delimiter);
-        bool hasUnits = header + 2 < rows.Count && IsUnitRow(rows[header + 1], rows[header + 2]);
-        int skip = header + (hasUnits ? 2 : 1);
+        int skip = SkipUnderHeader(rows, header, delimiter, out string[] units);
         int end = isRecognised ? rows.FindIndex(skip, row => StartsAnotherTable(row, names, options)) : -1;
         List<string[]> sample = rows[skip..(end < 0 ? rows.Count : end)].FindAll(row =>
-            Array.FindAll(row, cell => cell.Length > 0).Length >= Math.Min(2, names.Length) && !row.AsSpan().SequenceEqual(rows[header]));
+            CountFilled(row) >= Math.Min(2, names.Length) && !IsComment(row) && !row.AsSpan().SequenceEqual(rows[header]));
 
         // R's write.table gives no name to its column of row numbers.
         if (sample.Count > 1 && sample.TrueForAll(row => row.Length == names.Length + 1) && sample[0][0] == "1" && sample[1][0] == "2"
@@ -135,7 +123,64 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
             names = ["row", .. names];
         }
 
-        return new(delimiter, names, skip, sample) { Units = hasUnits ? rows[header + 1] : [], IsRecognised = isRecognised };
+        return new(delimiter, names, skip, sample) { Units = units, IsRecognised = isRecognised };
+    }
+
+    /// <summary>The header of a table that names no coordinates: -1 if it has none. The first row of data is -1 if there is none.</summary>
+    private static int FindPlainHeader(List<string[]> rows, byte delimiter, ReadOptions options, out int data)
+    {
+        // The headings of a wide table may be numbers or dates themselves.
+        if (options.Wide)
+        {
+            int width = rows.Where(row => !IsComment(row)).Select(CountFilled).DefaultIfEmpty().Max();
+            return data = rows.FindIndex(row => !IsComment(row) && CountFilled(row) >= Math.Max(2, 0.8 * width - 1));
+        }
+
+        static int CountData(string[] row) => IsComment(row) ? 0 : row.Count(IsDatum);
+        int widest = rows.Count == 0 ? 0 : rows[(rows.Count / 2)..].Take(FirstRecords).Max(CountData);
+        data = rows.FindIndex(row => CountData(row) >= Math.Clamp(widest, 1, 2) && CountData(row) * 2 >= widest);
+        if (data <= 0)
+        {
+            return -1;
+        }
+
+        string[] first = rows[data];
+        bool MayBeHeader(string[] row) => IsComment(row)
+            ? NamesEachColumn(Uncomment(row, delimiter), first)
+            : CountFilled(row) * 2 > first.Length && !IsFormats(row) && !Array.Exists(row, cell => !IsNumber(cell) && IsDatum(cell));
+        int named = rows.FindLastIndex(data - 1, row => MayBeHeader(row) && HasValue(row, options));
+        int header = named >= 0 ? named : rows.FindLastIndex(data - 1, MayBeHeader);
+        bool isUnits = named < 0 && header > 0 && IsUnits(rows[header], first) && Array.Exists(rows[header], IsUnit);
+        return isUnits && MayBeHeader(rows[header - 1]) ? header - 1 : header;
+    }
+
+    /// <summary>A comment is the header only if it has one name for each column, and is no "Key: value" line.</summary>
+    private static bool NamesEachColumn(string[] comment, string[] data) =>
+        comment.Length == data.Length && !IsFormats(comment) && !Array.Exists(comment, cell => cell.EndsWith(':') || IsNumber(cell));
+
+    private static bool HasValue(string[] row, ReadOptions options) =>
+        options.Value is { } value && Array.Exists(row, cell => ColumnNames.Loosen(cell) == ColumnNames.Loosen(value));
+
+    /// <summary>The first row after the header and its comments, rulers, formats and units.</summary>
+    private static int SkipUnderHeader(List<string[]> rows, int header, byte delimiter, out string[] units)
+    {
+        units = [];
+        int data = rows.FindIndex(header + 1, row => !IsComment(row) && row.Any(cell => cell != "1" && IsNumber(cell)));
+        int width = Uncomment(rows[header], delimiter).Length;
+        for (int at = header + 1; at < data; at++)
+        {
+            string[] row = Uncomment(rows[at], delimiter);
+            if (!IsFormats(row) && IsUnits(row, rows[data]) && (row.Length == width || !IsComment(rows[at])))
+            {
+                units = units.Length == 0 ? row : units;
+            }
+            else if (!IsFormats(row) && !IsComment(rows[at]) && row is not [""])
+            {
+                return at;
+            }
+        }
+
+        return Math.Max(data, header + 1);
     }
 
     /// <summary>The line that names coordinates most plainly, and the last such before any data: titles may mention them too.</summary>
@@ -145,6 +190,12 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
         for (int i = 0; i < rows.Count && !(hasData && best == ColumnNames.PlainFit); i++)
         {
             int fit = ColumnNames.CoordinateFit(Uncomment(rows[i], delimiter), options);
+            if (fit > 0 && delimiter == RecordReader.Whitespace && IsComment(rows[i])
+                && rows.Skip(i).FirstOrDefault(row => !IsComment(row) && CountNumbers(row) > 0) is { } first)
+            {
+                fit = NamesEachColumn(Uncomment(rows[i], delimiter), first) ? fit : 0;
+            }
+
             if (fit > 0 && (hasData ? fit > best && CountNumbers(rows[i]) == 0 : fit >= best))
             {
                 (header, best, hasData) = (i, fit, false);
@@ -156,49 +207,20 @@ internal sealed record TextLayout(byte Delimiter, string[] Names, int Skip, List
         }
 
         // Of tables one under another, the first is read unless only a later one has the value.
-        bool HasValue(string[] row) => Array.Exists(row, cell => ColumnNames.Loosen(cell) == ColumnNames.Loosen(options.Value!));
-        if (header >= 0 && options.Value is not null && !HasValue(rows[header]))
+        if (header >= 0 && options.Value is not null && !HasValue(rows[header], options))
         {
-            return Math.Max(header, rows.FindIndex(header, row => StartsAnotherTable(row, rows[header], options) && HasValue(row)));
+            return Math.Max(
+                header, rows.FindIndex(header, row => StartsAnotherTable(row, rows[header], options) && HasValue(row, options)));
         }
 
         return header;
     }
 
-    private static bool IsUnitRow(string[] row, string[] next)
-    {
-        int words = 0;
-        for (int i = 0; i < Math.Min(row.Length, next.Length); i++)
-        {
-            if (row[i] != "1" && NumberText.Read(row[i], isCoordinate: true).IsNumber)
-            {
-                return false;
-            }
-
-            words += !NumberText.IsMissing(row[i]) && row[i] != "1" && IsNumber(next[i]) ? 1 : 0;
-        }
-
-        return words >= 2;
-    }
-
-    /// <summary>NumPy and gnuplot put the header in a comment.</summary>
-    private static string[] Uncomment(string[] row, byte delimiter) => row switch
-    {
-        ["#", _, ..] when delimiter == RecordReader.Whitespace => row[1..],
-        [['#' or '\uFEFF', _, ..], ..] => [row[0][1..].Trim(), .. row[1..]],
-        _ => row,
-    };
-
-    private static bool IsNumber(string cell) =>
-        NumberText.TryParsePlain(Encoding.UTF8.GetBytes(cell), '.', out _) || NumberText.Read(cell).IsNumber;
-
-    private static int CountNumbers(string[] row) => Array.FindAll(row, IsNumber).Length;
-
-    /// <summary>The right delimiter leaves the most text in clean numbers, in rows as wide as the header.</summary>
+    /// <summary>The right delimiter leaves the most text in clean numbers, dates and shapes, in rows as wide as the header.</summary>
     private double Score()
     {
         double digits = Sample.Take(FirstRecords / 2).Where(row => row.Length == Names.Length)
-            .Sum(row => row.Where(IsNumber).Sum(cell => cell.Length));
+            .Sum(row => row.Where(IsDatum).Sum(cell => cell.Length));
         return (IsRecognised ? 1e9 : 0)
             + digits * (HasHeader ? 2 : 1) * (Names.Length == 1 ? 0.1 : 1) * (Delimiter == RecordReader.Whitespace ? 0.6 : 1);
     }

@@ -14,8 +14,8 @@ internal sealed class FeatureReader(Stream stream, string name) : SlidingBuffer(
     private (string Spelt, string Json) _word = ("", "");
     private int _repaired;
 
-    /// <summary>The collection's "crs" member, once the features have all been read.</summary>
-    public JsonElement Crs { get; private set; }
+    /// <summary>The collection's members "crs" and "metadata", once the features have all been read.</summary>
+    public Dictionary<string, JsonElement> Members { get; } = [];
 
     /// <summary>The next feature or bare geometry, valid until the next call; null at the end.</summary>
     public JsonDocument? Next()
@@ -113,16 +113,16 @@ internal sealed class FeatureReader(Stream stream, string name) : SlidingBuffer(
 
     private bool TryMember(ref Utf8JsonReader reader)
     {
-        if (!reader.ValueTextEquals("crs"u8))
+        if (!reader.ValueTextEquals("crs"u8) && !reader.ValueTextEquals("metadata"u8))
         {
             return reader.TrySkip();
         }
 
-        JsonDocument? crs = null;
-        bool whole = reader.Read() && TryParse(ref reader, out crs);
-        using (crs)
+        (string member, JsonDocument? content) = (reader.GetString()!, null);
+        bool whole = reader.Read() && TryParse(ref reader, out content);
+        using (content)
         {
-            Crs = whole ? crs!.RootElement.Clone() : Crs;
+            Members[member] = whole ? content!.RootElement.Clone() : default;
         }
 
         return whole;

@@ -26,7 +26,8 @@ internal abstract class FeatureSource(string name, string format, ReadOptions op
 
     /// <summary>These formats often keep dates and times of day as text.</summary>
     protected SourceColumn DescribeText(string name, int index) =>
-        TextColumns.DescribeTyped(name, index, () => Features().Take(100).Select(feature => feature.Cell(index)).OfType<string>());
+        TextColumns.DescribeTyped(
+            name, index, () => Features().Take(100).Select(feature => feature.Cell(index)).OfType<string>(), isCostly: false);
 
     private double CoordinateOf(Geometry? shape, ColumnRole axis, long row)
     {

@@ -9,6 +9,7 @@ internal sealed class GeoJsonSource : TableSource
 {
     private readonly TextFile _text;
     private string? _crs;
+    private JsonElement _metadata;
 
     private GeoJsonSource(TextFile text, ReadOptions options)
         : base(text.File.Name, "GeoJSON", options)
@@ -41,6 +42,7 @@ internal sealed class GeoJsonSource : TableSource
 
         EstimatedRows = rows;
         Columns.AddRange(seen.Select((property, index) => property.Value.ToColumn(property.Key, index)));
+        Label(key => Member(_metadata, key) is { ValueKind: JsonValueKind.String } text ? text.GetString() : null);
         AddGeometryColumns(-1, hasZ);
     }
 
@@ -88,8 +90,9 @@ internal sealed class GeoJsonSource : TableSource
         }
 
         // The 2008 specification's member, which GDAL still writes for projected data.
-        JsonElement properties = Member(reader.Crs, "properties");
-        _crs = reader.Crs.ValueKind switch
+        JsonElement crs = reader.Members.GetValueOrDefault("crs"), properties = Member(crs, "properties");
+        _metadata = reader.Members.GetValueOrDefault("metadata");
+        _crs = crs.ValueKind switch
         {
             JsonValueKind.Object => $"{Member(properties, "name")}{Member(properties, "code")}",
             JsonValueKind.Null => "none",

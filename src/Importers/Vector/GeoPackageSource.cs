@@ -50,6 +50,9 @@ internal sealed class GeoPackageSource : FeatureSource
             }
         }
 
+        string[] lines = [.. Query("select table_name, description from gpkg_contents").Where(row => $"{row[0]}" == name)
+            .SelectMany(row => $"{row[1]}".Split('\n'))];
+        Label(key => Array.Find(lines, line => line.StartsWith(key + ": ", StringComparison.Ordinal))?[(key.Length + 2)..]);
         AddGeometryColumns(-1, _layer[3] is 1L or 2L);
     }
 

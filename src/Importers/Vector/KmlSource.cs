@@ -67,18 +67,67 @@ internal sealed partial class KmlSource : FeatureSource
     [GeneratedRegex(@"<t[dh][^<>]*>([^<>]+)</t[dh]>\s*<td[^<>]*>([^<>]*)</td>", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex TableRows();
 
-    private IEnumerable<(Geometry? Shape, Dictionary<string, string> Cells)> Placemarks()
+    private IEnumerable<(Geometry? Shape, Dictionary<string, string> Cells)> Placemarks() => Placemarks(_file, null, [_file.Name], 0);
+
+    /// <summary>The placemarks of a document, and of those that it links to inside its archive. Each is read once.</summary>
+    private IEnumerable<(Geometry? Shape, Dictionary<string, string> Cells)> Placemarks(
+        InputFile file, string? inherited, HashSet<string> seen, int links)
     {
-        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        using var xml =
-            XmlReader.Create(_file.Open(), new() { DtdProcessing = DtdProcessing.Ignore, CloseInput = true, IgnoreComments = true });
-        while (Next(xml))
+        if (links > Limits.Nesting)
         {
-            if (xml is { NodeType: XmlNodeType.Element, LocalName: "Placemark", IsEmptyElement: false })
+            throw TooLarge($"links more than {Limits.Nesting} deep");
+        }
+
+        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+
+        // Many programs write xsi:schemaLocation or gx: and forget to declare the prefix.
+        var names = new XmlNamespaceManager(new NameTable());
+        Array.ForEach(["xsi", "gx", "atom", "kml", "xal"], prefix => names.AddNamespace(prefix, prefix));
+        using var xml = XmlReader.Create(
+            file.Open(), new() { DtdProcessing = DtdProcessing.Ignore, CloseInput = true, IgnoreComments = true },
+            new XmlParserContext(names.NameTable, names, null, XmlSpace.None));
+
+        // The element at each depth, and the time that holds inside it. A folder's time is that of all it contains.
+        var path = new List<(string Element, string? Time)> { ("", inherited) };
+        for (int room = Limits.FeatureBytes; Next(xml); room = Limits.FeatureBytes)
+        {
+            if (xml is not { NodeType: XmlNodeType.Element, IsEmptyElement: false })
             {
-                yield return ReadPlacemark(xml);
+                continue;
+            }
+
+            path.RemoveRange(xml.Depth + 1, path.Count - xml.Depth - 1);
+            path.Add((xml.LocalName, path[^1].Time));
+            if (xml.LocalName == "Placemark")
+            {
+                (Geometry? shape, Dictionary<string, string> cells) = ReadPlacemark(xml);
+                _ = path[^1].Time is { } time && cells.TryAdd("time", time);
+                yield return (shape, cells);
+            }
+            else if (path is [.., ("Document" or "Folder" or "NetworkLink", _), ("TimeStamp" or "TimeSpan", _), ("when" or "begin", _)])
+            {
+                path[^3] = (path[^3].Element, AsDate(ReadText(xml, ref room)));
+            }
+            else if (path is [.., ("NetworkLink", var time), ("Link" or "Url", _), ("href", _)])
+            {
+                foreach (var placemark in Follow(file, ReadText(xml, ref room), time, seen, links))
+                {
+                    yield return placemark;
+                }
             }
         }
+    }
+
+    private IEnumerable<(Geometry? Shape, Dictionary<string, string> Cells)> Follow(
+        InputFile file, string link, string? time, HashSet<string> seen, int links)
+    {
+        if (InputPaths.Extension(link) == ".kml" && file.InSameArchive?.Invoke(link) is { } linked)
+        {
+            return seen.Add(linked.Name) ? Placemarks(linked, time, seen, links + 1) : [];
+        }
+
+        Warn("link-unread", $"{Name} links to {Words.Quote(link)}, which is not read: only links inside a KMZ are followed.");
+        return [];
     }
 
     private (Geometry? Shape, Dictionary<string, string> Cells) ReadPlacemark(XmlReader xml)
@@ -109,8 +158,10 @@ internal sealed partial class KmlSource : FeatureSource
                 case "value":
                     cells[field] = ReadText(xml, ref room);
                     break;
-                case "when" or "begin":
-                    cells.TryAdd("time", ReadText(xml, ref room));
+
+                // The time inside a LookAt or a Camera is that of the view.
+                case "when" or "begin" when xml.Depth == depth + 2:
+                    cells.TryAdd("time", AsDate(ReadText(xml, ref room)));
                     break;
                 case "name" when isChild:
                     cells.TryAdd("name", ReadText(xml, ref room));
@@ -123,6 +174,9 @@ internal sealed partial class KmlSource : FeatureSource
 
         return (shapes.Count == 0 ? null : GeometryFactory.Default.BuildGeometry(shapes), cells);
     }
+
+    /// <summary>A time may be a year alone.</summary>
+    private static string AsDate(string time) => time.Length == 4 ? time + "-01-01" : time;
 
     private static void AddDescription(Dictionary<string, string> cells, string text)
     {

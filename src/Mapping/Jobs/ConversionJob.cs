@@ -25,12 +25,31 @@ public sealed record ConversionJob : Job<PointTable>
         using IDisposable stage = run.Stage("write");
         Sites sites = observations.Sites.To(ToCrs ?? observations.Sites.Crs);
         var points = new PointTable(sites, ToTable(observations, sites), "x", "y");
-        Array.ForEach(files, file => TableFormats.Write(file, Features.Of(points, observations.Name), run.Execution));
+        Features features = Features.Of(points, observations.Name) with { Metadata = Labels(observations) };
+        foreach (OutputFile file in files)
+        {
+            TableFormats.Write(file, features, run.Execution);
+            CsvDescription.WriteBeside(file, points.Table, features.Metadata, run.Outputs);
+        }
+
         run.Summary.Add("System", sites.Crs.IsNone || Array.TrueForAll(files, file => file.Extension != ".csv")
             ? (Wording)$"{sites.Crs.Label}"
             : $"{sites.Crs.Label}; CSV does not record it, so give `Crs` to read it back");
         run.Summary.AddJson(json => json["crs"] = sites.Crs.ToString());
         return points;
+    }
+
+    /// <summary>What the plain names of the columns leave unsaid, under the keys that the readers know.</summary>
+    private static Dictionary<string, string> Labels(Observations observations)
+    {
+        (string Key, string? Text)[] labels =
+        [
+            ("value:long_name", observations.Name == "value" ? null : observations.Name),
+            ("value:units", observations.Unit),
+            ("error:units", observations.Errors.IsEmpty ? null : observations.Unit),
+            ("z:units", observations.Report?.Vertical?.Unit),
+        ];
+        return labels.Where(label => label.Text is not null).ToDictionary(label => label.Key, label => label.Text!);
     }
 
     private static Table ToTable(Observations observations, Sites sites)

@@ -20,6 +20,12 @@ public sealed record InspectionJob : Job<MapJob?>
         Inspection found = Inspection.Of(files, reader.Options, run.Execution.Cancellation);
         summary.Add("Format", found.Format);
         summary.AddJson(json => (json["format"], json["files"]) = (found.Format, files.Count));
+        if (found.Files < files.Count)
+        {
+            summary.Add("Sample", $"{found.Files:N0} of the {files.Count:N0} files, evenly spaced. The figures below are theirs");
+        }
+
+        summary.AddJson(json => json["files_inspected"] = found.Files);
         if (found.Points is { } points)
         {
             reader.Report(points.Report);

@@ -10,6 +10,9 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
     public ReadOptions Options { get; } =
         InputPaths.WithVariable(inputs, options) with { Threads = options.Threads ?? run.Execution.Threads };
 
+    /// <summary>What the files say of z, once the observations have been read.</summary>
+    public VerticalAxis? Vertical { get; private set; } = given?.Report?.Vertical;
+
     public bool HasInput => inputs.Count > 0 || given is not null;
 
     public List<string> Files =>
@@ -150,9 +153,11 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
     {
         using IDisposable stage = run.Stage("read");
         run.Outputs.Protect([.. files, .. CovariateRasters.Files(changed.Covariates)]);
+        run.Outputs.Protect(changed.StationFile is var (stations, _) ? [stations] : []);
         run.Outputs.Protect([.. changed.With.Select(RelatedRows.FileOf).OfType<string>().Where(Path.Exists)]);
         Observations observations = ObservationFile.Read(files, changed, run.Execution.Cancellation);
         run.Tell(observations.Report!.Notices);
+        Vertical ??= observations.Report.Vertical;
         return observations;
     }
 }

@@ -10,8 +10,8 @@ internal static class LevelLayout
     /// <param name="run">The run.</param>
     /// <param name="where">The request.</param>
     /// <param name="data">The observations' sites, which have z; null for none.</param>
-    /// <param name="zName">The name of their column of z.</param>
-    public static Levels Resolve(JobRun run, MapPlaces where, Sites? data, string? zName)
+    /// <param name="axis">What their files say of z.</param>
+    public static Levels Resolve(JobRun run, MapPlaces where, Sites? data, VerticalAxis? axis)
     {
         (double Low, double High)? observed = data is null ? null : Rows.Range(data.Z.Span);
         if ((where.ZExtent ?? observed) is not (double low, double high) || (low == high && where.ZCell is null))
@@ -28,7 +28,7 @@ internal static class LevelLayout
         low = where.ZExtent is null ? Math.Floor(low / step) * step : low;
         double count = Math.Max(1, Math.Ceiling(((high - low) / step) - 1e-9));
         RequireRoom(count);
-        return new(low, step, (int)count, zName?.Contains("depth", StringComparison.OrdinalIgnoreCase) == true);
+        return new(low, step, (int)count, axis?.IsDown == true) { Unit = axis?.Unit };
     }
 
     /// <summary>Refuses more cells than the memory can hold at once.</summary>

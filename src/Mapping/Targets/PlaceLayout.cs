@@ -30,7 +30,7 @@ internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, Coor
         using IDisposable stage = run.Stage("targets");
         if (where.HasLevels)
         {
-            Levels levels = LevelLayout.Resolve(run, where, data, reader.Options.Z);
+            Levels levels = LevelLayout.Resolve(run, where, data, reader.Vertical);
             return where.Section is null ? Volume(levels) : new SectionTarget(where, data, crs, levels);
         }
 

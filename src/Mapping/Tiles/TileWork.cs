@@ -16,7 +16,8 @@ internal sealed class TileWork(JobRun run, Tile tile, ObservationReader observat
     public bool IsFinished(Observations surveyed, GridPlan plan, ModelSource model, object[] settings)
     {
         Area = tile.Within(plan.Grid).Window;
-        _job = JobFingerprint.Of(surveyed, _reader.IsSampled ? observations.Files : [], plan, model, settings);
+        string[] stations = observations.Options.StationFile is var (path, _) ? [path] : [];
+        _job = JobFingerprint.Of(surveyed, _reader.IsSampled ? [.. observations.Files, .. stations] : [], plan, model, settings);
         if (!TileFile.IsFinished(file.Path, _job, tile, run.Execution))
         {
             return false;

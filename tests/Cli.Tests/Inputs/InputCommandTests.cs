@@ -41,6 +41,33 @@ public sealed class InputCommandTests : IDisposable
         Assert.Equal(crs, (string?)summary["crs"]);
     }
 
+    [Theory]
+    [InlineData("out.csv")]
+    [InlineData("out.parquet")]
+    [InlineData("out.gpkg")]
+    [InlineData("out.geojson")]
+    public void ConvertedFileKeepsTheNameAndUnitOfItsValue(string name)
+    {
+        string input = _folder.Write("in.csv", "lon,lat,zinc\ndeg,deg,µg/L\n10,50,1.5\n11,51,2\n");
+        Tool.Succeed("convert", input, "--out", _folder[name]);
+
+        Geo.Observations read = Importers.ObservationFile.Read([_folder[name]], new() { Value = "zinc" });
+
+        Assert.Equal(("zinc", "µg/L"), (read.Name, read.Unit));
+    }
+
+    [Fact]
+    public void StationsAreAnInputThatIsNeverReplaced()
+    {
+        string stations = _folder.Write("stations.csv", "id,lon,lat\nA,10,50\nB,11,51\n");
+        string[] command = ["convert", _folder.Write("rain.csv", "date,A,B\n2020-01-01,1,2\n"), "--wide", "--stations", stations, "--out"];
+
+        Tool.Succeed([.. command, _folder["out.csv"]]);
+
+        Assert.Equal("11,51,2,2020-01-01T00:00:00Z", File.ReadAllLines(_folder["out.csv"])[2]);
+        Assert.Contains("one of the inputs", Tool.Refuse([.. command, stations]), StringComparison.Ordinal);
+    }
+
     [Fact]
     public void RefusalLeavesTheInputsAndNoOutput()
     {

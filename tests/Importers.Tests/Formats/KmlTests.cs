@@ -23,6 +23,23 @@ public sealed class KmlTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Fact]
+    public void PlacemarksInheritTheirFoldersTimeAndNotThatOfAView()
+    {
+        static string Stamp(string day) => $"<TimeStamp><when>{day}</when></TimeStamp>";
+        static string Site(string inside = "") => $"<Placemark>{inside}<ExtendedData><Data name='v'><value>1</value></Data></ExtendedData>"
+            + "<Point><coordinates>1,2</coordinates></Point></Placemark>";
+        string view = "<LookAt><gx:TimeStamp><when>2011-06-15</when></gx:TimeStamp></LookAt>";
+        const string Link = "<NetworkLink><Link><href>more.kml</href></Link></NetworkLink>";
+
+        Observations read = Reads.Text(
+            $"<kml><Document xsi:schemaLocation='a'>{Stamp("2020")}<Folder>{view}{Stamp("2021-02-03")}{Site(view)}"
+            + $"{Site(Stamp("2022-03-04"))}</Folder>{Site()}{Link}</Document></kml>");
+
+        Assert.Equal([Reads.Utc(2021, 2, 3), Reads.Utc(2022, 3, 4), Reads.Utc(2020, 1, 1)], read.Sites.Time.ToArray());
+        Reads.Told(read, "link-unread", "more.kml");
+    }
+
+    [Fact]
     public void PointsAreObservationsAndTheBoundaryIsAMask()
     {
         string path = _folder.Write("sites.kml", Sites);

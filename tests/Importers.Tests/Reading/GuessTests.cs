@@ -27,6 +27,26 @@ public sealed class GuessTests : IDisposable
         Assert.Equal(expected, Inspection.Of([path], new(), default).Value);
     }
 
+    [Fact]
+    public void InspectionPassesOverANearlyEmptyColumn()
+    {
+        IEnumerable<string> rows = Enumerable.Range(1, 30).Select(i => $"{i},{i % 7},{(i < 4 ? $"{i}.5" : "")},{200 + i * i % 91}");
+
+        Assert.Equal(
+            "fish", Inspection.Of([_folder.Write("data.csv", string.Join('\n', ["lon,lat,pH (s),fish", .. rows]))], new(), default).Value);
+    }
+
+    [Fact]
+    public void InspectionOfManyFilesTakesASampleUnlessNoneOfItPasses()
+    {
+        List<string> files = [.. Enumerable.Range(0, 100).Select(i => _folder.Write($"{i:D3}.csv", $"x,y,v\n{i},1,{i}.5\n"))];
+
+        Inspection sample = Inspection.Of(files, new(), default);
+
+        Assert.Equal((24, 0, 99), (sample.Files, sample.Columns[0].Min, sample.Columns[0].Max));
+        Assert.Equal(1, Inspection.Of(files, new() { Where = "x == 1" }, default).Points!.Sites.Count);
+    }
+
     [Theory]
     [InlineData("x,y,a,b\n1,2,3,4\n", "--value", """{"Value":"b"}""")]
     [InlineData("p,q,v\n1,2,4\n", "--x and --y", """{"X":"p","Y":"q"}""")]
@@ -108,7 +128,8 @@ public sealed class GuessTests : IDisposable
 
     [Theory]
     [InlineData("bad_data suspect no_data not_good low_quality retrieval_failed do_not_use probably_bad cloudy "
-        + "LST_not_produced_due_to_cloud", true)]
+        + "LST_not_produced_due_to_cloud out_of_range sensor_nonfunctional", true)]
+    [InlineData("no_data_inconsistency_detected no_retrieval_error", false)]
     [InlineData("good_data no_error cloud_free not_evaluated probably_good no_qc_performed good_despite_cloud low_sun value_changed land",
         false)]
     public void FlagMeaningsAreJudged(string meanings, bool areBad) =>

@@ -72,7 +72,7 @@ def lasers():
                              for name, data in columns.items()})
     ice = dict(longitude=X, latitude=Y, h_li=V, h_li_sigma=W, atl06_quality_summary=1 - GOOD, sigma_geo_h=W)
     case("ICESat-2 land ice", hdf5("atl06.h5", {f"gt2l/land_ice_segments/{name}": ice[name] for name in ice}), **rows(GOOD, error=W))
-    case("ICESat-2 beams", path, dict(Value="h_te_best_fit"), notice="groups-joined", **rows(error=W, time=times))
+    case("ICESat-2 beams", path, dict(Value="h_te_best_fit"), notice="groups-joined", **rows(time=times))
 
 
 def other_products():
@@ -256,7 +256,8 @@ def tables():
     case("pandas index", table("index", True, lon=X, lat=Y, no2=V), **rows())
     pd.read_csv("index.csv").to_csv("again.csv")
     case("pandas index saved twice", "again.csv", notice="value-guessed", **rows())
-    case("labels and flags", table("labels", OBJECTID=range(N), __index_level_0__=range(N), lon=X, lat=Y, QC=1 * GOOD, co=V), **rows())
+    case("labels and flags", table("labels", OBJECTID=range(N), __index_level_0__=range(N), lon=X, lat=Y, QC=1 * GOOD, co=V),
+         notice="flag-unused", **rows())
     case("collars", table("collars", BHID=range(N), XCOLLAR=100 * X, YCOLLAR=100 * Y, ZCOLLAR=W, AU=V), dict(Value="AU"),
          **rows(x=100 * X, y=100 * Y))
     case("degrees as x and y", table("degrees", X=X, Y=Y, v=V), notice="degrees-on-plane", **rows())
@@ -266,7 +267,7 @@ def tables():
     case("fixes kept", path, dict(NoData="none"), **rows(x=X * GOOD, y=Y * GOOD))
     case("a real 0,0", table("gulf", lon=(X - 11) * GOOD, lat=(Y - 51) * GOOD, v=V), **rows(x=(X - 11) * GOOD, y=(Y - 51) * GOOD))
     mixed = np.where(GOOD, V, 100 * W)
-    for column, labels in dict(Analyte=("Zn", "Pb"), Units=("mg/L", "ug/L"), Stoff=("Zink", "Blei")).items():
+    for column, labels in dict(Analyte=("Zn", "Pb"), Units=("mg/L", "uS/cm"), Stoff=("Zink", "Blei")).items():
         path = table(column, lon=X, lat=Y, result=mixed, **{column: np.where(GOOD, *labels)})
         case(f"substances by {column}", path, notice="mixed-quantities", **rows(value=mixed))
         case(f"one substance by {column}", path, dict(Where=f"'{column}' == '{labels[0]}'"), **rows(GOOD))
@@ -307,6 +308,46 @@ def sheets():
     case("blank column in one table", sheet("spaced", (1, 1, dict(Longitude=X, Latitude=Y)), (1, 4, dict(Nitrate=V))), **rows())
 
 
+def specifications():
+    for flag in ("l2a_quality_flag_rel3", "l4a_quality_flag_rel3"):
+        shots = {"lon_lowestmode": X, "lat_lowestmode": Y, "agbd": V, "l2a_quality_flag_rel3": np.ones(N), flag: 1 * GOOD,
+                 "rx_assess/quality_flag": np.ones(N)}
+        case(f"GEDI 3 by {flag}", hdf5(f"{flag}.h5", {f"BEAM0000/{name}": data for name, data in shots.items()}), **rows(GOOD))
+    case("OCO standard", hdf5("standard.h5", {
+        "RetrievalGeometry/retrieval_longitude": X, "RetrievalGeometry/retrieval_latitude": Y, "RetrievalResults/xco2": V,
+        "RetrievalResults/xco2_uncert": W, "RetrievalResults/outcome_flag": np.where(GOOD, 1, 2)}), **rows(GOOD, error=W))
+    lat, lon = np.arange(40., 44), np.arange(10., 14)
+    case("square grid", hdf5("square.h5", dict(lat=lat, lon=lon, v=np.add.outer(100 * lat, lon))),
+         x=lon, y=lat[:, None], value=np.add.outer(100 * lat, lon))
+
+    def points(name, **variables):
+        with netCDF4.Dataset(name, "w") as file:
+            file.createDimension("obs", None)
+            for key, (data, attributes) in dict(lon=(X, {}), lat=(Y, {}), **variables).items():
+                variable = file.createVariable(key, np.asarray(data).dtype, "obs")
+                variable.setncatts(attributes)
+                variable[:len(data)] = data
+        return name
+
+    def flag(states, meanings, attribute="flag_values"):
+        return np.int8(states), {"flag_meanings": meanings, attribute: np.int8(range(len(meanings.split())))}
+
+    value, third = (V, {}), np.arange(N) % 3
+    case("short records", points("short.nc", v=value, v_qc=flag(1 - GOOD[:-2], "good bad")), **rows(GOOD & (np.arange(N) < N - 2)))
+    case("a state not understood", points("half.nc", v=value, v_qc=flag(third, "bad good icing")), notice="flag-unused", **rows(GOOD))
+    case("levels called masks", points("masks.nc", sst=value, qual_sst=flag(2 - third, "BEST GOOD QUESTIONABLE BAD", "flag_masks")),
+         **rows(GOOD))
+    case("flag of the position", points("fix.nc", v=value, position_qc=flag(1 - GOOD, "good bad")), **rows(GOOD))
+    case("flag of something else", points("cloud.nc", v=value, cloud_flag=flag(1 - GOOD, "clear cloudy")), notice="flag-unused", **rows())
+    case("second channel", points("night.nc", sea_surface_temperature=(W, {}), quality_level=(np.int8(1 + 4 * ~GOOD), {}),
+                                  sea_surface_temperature_4um=value, quality_level_4um=(np.int8(1 + 4 * GOOD), {})),
+         dict(Value="sea_surface_temperature_4um"), **rows(GOOD))
+    for calendar in ("julian", "standard"):
+        units = "days since -4713-01-01 12:00:00"
+        path = points(f"{calendar}.nc", v=value, time=(2458119.5 + np.arange(N), dict(units=units, calendar=calendar)))
+        case(f"Julian days, {calendar}", path, **rows(time=Y2018 + 86400 * np.arange(N)))
+
+
 def kml():
     table("sites", lon=X, lat=Y, lead=V, Name=range(N))
     sites = gdal.OpenEx("sites.csv", gdal.OF_VECTOR, open_options=["X_POSSIBLE_NAMES=lon", "Y_POSSIBLE_NAMES=lat", "AUTODETECT_TYPE=YES"])
@@ -317,11 +358,13 @@ def kml():
     with zipfile.ZipFile("sites.kmz", "w") as archive:
         archive.write("LIBKML.kml", "doc.kml")
         archive.writestr("files/icon.png", "")
+    gdal.VectorTranslate("linked.kmz", sites, format="LIBKML", srcSRS="EPSG:4326", dstSRS="EPSG:4326")
+    case("KMZ with a linked layer", "linked.kmz", dict(Value="lead"), **rows())
     case("KMZ", "sites.kmz", dict(Value="lead"), **rows())
 
 
 gdal.UseExceptions()
 start()
-for family in (sentinel_5p, lasers, other_products, hdf_eos, groups, storage, conventions, tables, sheets, kml):
+for family in (sentinel_5p, lasers, other_products, hdf_eos, groups, storage, conventions, tables, sheets, specifications, kml):
     family()
 finish()
