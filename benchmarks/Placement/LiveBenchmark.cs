@@ -5,7 +5,7 @@ using Geostat.Kriging;
 
 namespace Geostat.Benchmarks;
 
-/// <summary>A live map of 10,000 simulated sensors on 256 × 256 cells, and point queries, all on one thread.</summary>
+/// <summary>Live maps of 200 and of 10,000 simulated sensors on 256 × 256 cells, and point queries, all on one thread.</summary>
 internal static class LiveBenchmark
 {
     private static readonly SpatialModel Model = new(Kernel.Matern32, 1, 0.1, 0.05);
@@ -15,6 +15,12 @@ internal static class LiveBenchmark
 
     public static void Run(string[] arguments)
     {
+        Move();
+        if (arguments is ["move"])
+        {
+            return;
+        }
+
         Observations sensors = PlacementBenchmark.Observe(Model, 10_000);
         (float[] mean, float[] sd) = (new float[Cells.CellCount], new float[Cells.CellCount]);
         Bench.Header("Stepped builds", "Steps", "Within 6 ms", "99th percentile, ms", "Longest, ms", "Within 6 ms of CPU", "First picture, step");
@@ -27,6 +33,56 @@ internal static class LiveBenchmark
         Console.WriteLine($"\nThe stepped mean and sd equal the one-shot result bit for bit: {same}");
         Update(sensors, mean, sd);
         Query();
+    }
+
+    /// <summary>A jump is the first move of any sensor, to anywhere. A drag moves the same one on, a little in each frame.</summary>
+    private static void Move()
+    {
+        const int Frames = 40;
+        Bench.Header("Sensors", "Rebuild, CPU ms", "Jump, CPU ms", "Ratio", "Drag, CPU ms", "Ratio", "Error in sds: typical; worst", "Bytes in a frame", "Query: mean; with sd and gradient, µs");
+        foreach (int count in (int[])[200, 10_000])
+        {
+            Observations sensors = PlacementBenchmark.Observe(Model, count);
+            (float[] mean, float[] sd, float[] newMean, float[] newSd) = (new float[65536], new float[65536], new float[65536], new float[65536]);
+            using var map = new LiveMap(Model, sensors, Cells, mean, sd, execution: OneThread);
+            map.Complete();
+
+            // A large map is right after one step, and further steps would only make its new factor.
+            TimeSpan budget = count > 1000 ? TimeSpan.Zero : Timeout.InfiniteTimeSpan;
+            (Sites places, long bytes, int jumps) = (PlacementBenchmark.Uniform(2000, 8), 0, count > 1000 ? 4 : Frames);
+            double jump = Bench.Time(() =>
+            {
+                for (int frame = 0; frame < jumps; frame++)
+                {
+                    map.Move(frame * 37 % count, places.X.Span[frame], places.Y.Span[frame]);
+                    map.Step(budget);
+                }
+            }).Cpu / jumps;
+            double drag = Bench.Time(() =>
+            {
+                bytes = -GC.GetAllocatedBytesForCurrentThread();
+                for (int frame = 0; frame < Frames; frame++)
+                {
+                    map.Move(0, 0.3 + (0.005 * frame), 0.5);
+                    map.Step(budget);
+                }
+
+                bytes += GC.GetAllocatedBytesForCurrentThread();
+            }).Cpu / Frames;
+
+            double rebuild = Enumerable.Range(0, 3).Min(_ => Bench.Time(() =>
+            {
+                using var fresh = new LiveMap(Model, map.GetSensors(), Cells, newMean, newSd, execution: OneThread);
+                fresh.Complete();
+            }).Cpu);
+            float[] errors = [.. mean.Select((value, i) => Math.Max(Math.Abs(value - newMean[i]), Math.Abs(sd[i] - newSd[i])) / newSd[i])];
+            double[][] spans = [.. Enumerable.Range(0, 4).Select(_ => new double[places.Count])];
+            double plain = Bench.Time(() => map.Sample(places.X.Span, places.Y.Span, spans[0])).Cpu / places.Count;
+            double full = Bench.Time(() => map.Sample(places.X.Span, places.Y.Span, spans[0], spans[1], spans[2], spans[3])).Cpu / places.Count;
+            Bench.Row(
+                $"{count:N0}", $"{1e3 * rebuild:F0}", $"{1e3 * jump:F1}", $"{rebuild / jump:F0}", $"{1e3 * drag:F1}", $"{rebuild / drag:F0}",
+                $"{Math.Sqrt(errors.Average(error => error * error)):F5}; {errors.Max():F4}", $"{bytes / Frames}", $"{1e6 * plain:F1}; {1e6 * full:F0}");
+        }
     }
 
     private static void Step(string label, int builds, Observations sensors, float[] mean, float[] sd)

@@ -1,14 +1,14 @@
 using System.Runtime.CompilerServices;
 using Geostat.Factorization;
-using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
-/// <summary>The parts of a live map that no value and no dropout changes: the orders, and the targets' columns of the factor.</summary>
+/// <summary>The parts of a sparse live map that no value and no noise changes. Its results are in standardized units.</summary>
 internal sealed class LiveField
 {
     private readonly SparseField _sites;
     private readonly OrderedTargets _ordered;
+    private readonly TrendBasis _basis;
 
     /// <summary>The node, the rank and the trend's columns of each target.</summary>
     private readonly int[] _nodes;
@@ -18,26 +18,29 @@ internal sealed class LiveField
     private FactorSweeps? _sweeps;
     private double[] _byRank = [];
 
-    public LiveField(SpatialModel model, Observations sensors, Func<Sites> locate, KrigingOptions options, Execution execution)
+    public LiveField(LiveRows rows, LiveTargets targets, KrigingOptions options, Execution execution)
     {
-        Data = new StandardizedData(model, sensors);
+        // The rows may change in place at any checkpoint, so they are copied before the first.
+        StandardizedData frame = rows.Data;
+        KernelSum covariance = frame.Covariance.Subset(Arrays.Indices(rows.Count));
+        double[][] columns = [.. rows.Columns.Append(rows.Values).Select(column => column.ToArray())];
+        Rows = new MergedData(frame, rows.Noise, []).Rows with { Covariance = covariance, Columns = columns };
+        _basis = frame.Basis;
         execution.Checkpoint();
-        First = new Solutions(new MergedData(Data, Data.Noise, []), options).SingleFactor(noiseMayChange: true, execution);
+        First = new Solutions(new MergedData(Rows, []), options).SingleFactor(noiseMayChange: true, execution);
         _sites = (SparseField)First.Field;
 
         execution.Checkpoint();
-        Sites targets = locate();
+        _trend = targets.ColumnsOf(frame);
         execution.Checkpoint();
-        targets = Data.Adopt(targets.HasTime ? targets : Data.AtMiddleTime(targets));
-        _trend = Data.Basis.Columns(targets);
-        execution.Checkpoint();
-        DistinctPoints added = First.NewNodes(Data.Space.Embed(targets), null, execution);
+        DistinctPoints added = First.NewNodes(targets.Points, null, execution);
         _nodes = added.Labels;
         execution.Checkpoint();
         _ordered = _sites.Factors.Order(added.Points, null, added.Points.Transform(_sites.Metric), execution);
     }
 
-    public StandardizedData Data { get; }
+    /// <summary>The rows that the factor was made for.</summary>
+    public FieldProblem Rows { get; }
 
     /// <summary>For the first values, with every sensor reporting.</summary>
     public Solution First { get; }
@@ -81,15 +84,41 @@ internal sealed class LiveField
         return Means(joint, _nodes, execution);
     }
 
-    /// <summary>The sds on the Gaussian scale, with the uncertainty of the trend.</summary>
-    public double[] Sds(LiveSensors sensors, Execution execution)
+    /// <summary>For each of some rows, one of the factor's rows with its site and effects that no other has taken, or −1.</summary>
+    public int[] Match(LiveRows rows)
     {
-        var joint = new SparseJointField((SparseField)sensors.Solution.Field, _factor!);
-        double[] variances = sensors.Solution.Krige(joint, new NodeSums(_nodes), CopyTrend(), execution).Variances;
-        return Array.ConvertAll(variances, variance => Data.Unit * Math.Sqrt(variance));
+        DistinctPoints sites = First.Data.Sites;
+        (int[] firsts, int[] nexts) = ([.. Enumerable.Repeat(-1, SiteCount)], new int[sites.Labels.Length]);
+        for (int own = nexts.Length - 1; own >= 0; own--)
+        {
+            (nexts[own], firsts[sites.Labels[own]]) = (firsts[sites.Labels[own]], own);
+        }
+
+        double[][] columns = _basis.Columns(rows.Data.Sites);
+        bool HasSameEffects(int row, int own) =>
+            columns.Index().All(term => Math.Abs(term.Item[row] - Rows.Columns[term.Index][own]) < 1e-9);
+        int[] matches = sites.Find(rows.Points, rows.Data.Covariance.Batches, Execution.Default.Serial);
+        for (int row = 0; row < matches.Length; row++)
+        {
+            int site = matches[row], own = site < 0 ? -1 : firsts[site];
+            matches[row] = own >= 0 && HasSameEffects(row, own) ? own : -1;
+            if (matches[row] >= 0)
+            {
+                firsts[site] = nexts[own];
+            }
+        }
+
+        return matches;
     }
 
-    /// <summary>Writes the means for new values on the Gaussian scale: one sweep for the residual field, plus the trend.</summary>
+    /// <summary>With the uncertainty of the trend.</summary>
+    public double[] Variances(LiveSensors sensors, Execution execution)
+    {
+        var joint = new SparseJointField((SparseField)sensors.Solution.Field, _factor!);
+        return sensors.Solution.Krige(joint, new NodeSums(_nodes), CopyTrend(), execution).Variances;
+    }
+
+    /// <summary>Writes the means for new values: one sweep for the residual field, plus the trend.</summary>
     [MethodImpl(Simd.Hot)]
     public void Map(LiveSensors sensors, double[] values, double[] means, Execution execution)
     {
@@ -104,7 +133,7 @@ internal sealed class LiveField
                 mean += coefficients[k] * _trend[k][target];
             }
 
-            means[target] = Data.Offset + (Data.Unit * mean);
+            means[target] = mean;
         }
     }
 
@@ -114,7 +143,7 @@ internal sealed class LiveField
     {
         double[] means = First.Means(joint.Krige(new NodeSums(nodes), execution), CopyTrend());
         execution.Checkpoint();
-        return Array.ConvertAll(means, mean => Data.Offset + (Data.Unit * mean));
+        return means;
     }
 
     /// <summary>The nearest node among the sites and the targets below a rank.</summary>

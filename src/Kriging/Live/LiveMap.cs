@@ -4,28 +4,32 @@ using Geostat.Geo;
 namespace Geostat.Kriging;
 
 /// <summary>
-/// A map of fixed sensors that lives in the caller's buffers. It is built in steps from coarse to fine, and then follows new
-/// values with no new factor and no allocation. The buffers change only during a call, so they can be read between any two.
-/// An instance serves one caller at a time. It always uses the sparse method, averages no tracks and down-weights no outliers.
+/// A map of sensors that lives in the caller's buffers. It is built in steps, and then follows new values and sensors that come, move
+/// and go, without a rebuild. The buffers change only during a call, so they can be read between any two. An instance serves one caller
+/// at a time. Coordinates are those of the sensors.
 /// </summary>
 public sealed class LiveMap : IDisposable
 {
-    /// <summary>Each preview is kriged at one in this many of the targets.</summary>
-    private static readonly int[] PreviewThinning = [64, 16, 4];
+    /// <summary>
+    /// The dense method gives way when sensors are added beyond this many times its limit, or far beyond if it was asked for.
+    /// </summary>
+    private const double MostLoad = 1.5, MostExactLoad = 16;
 
-    private readonly Func<Execution, LiveField> _prepare;
-    private readonly MapBuffers _buffers;
-    private readonly ValueTransform _transform;
-    private readonly Execution _execution, _updates;
+    private readonly LiveNetwork _network;
+    private readonly Func<Execution, LiveTargets> _locate;
+    private readonly LiveQueries? _queries;
+    private readonly KrigingOptions _options;
+    private readonly Execution _execution;
+    private readonly int _targetCount;
+    private LiveTargets? _targets;
+    private LiveMethod? _method;
 
-    /// <summary>The latest values, on the Gaussian scale.</summary>
-    private readonly double[] _values;
+    /// <summary>Locates the targets, and weighs rows that are no plain readings.</summary>
     private SteppedJob<bool>? _job;
-    private LiveField? _field;
 
-    /// <summary>The sensors as they are now, and as they were when the sd was found.</summary>
-    private LiveSensors? _sensors, _sensorsOfSd;
-    private bool _hasWaitingValues, _isDisposed;
+    /// <summary>True if the method has yet to be given the latest sensors.</summary>
+    private bool _isWaiting = true;
+    private bool _isDisposed;
 
     /// <summary>
     /// Prepares a map of a grid's cells, row by row from the top. A space-time model maps the middle of the sensors' times.
@@ -49,10 +53,11 @@ public sealed class LiveMap : IDisposable
     /// <param name="targets">Where to map.</param>
     /// <param name="mean">Receives the posterior mean at each target.</param>
     /// <param name="sd">Receives the posterior sd, which comes last. Leaving it empty saves that work.</param>
-    /// <param name="options">The accuracy.</param>
+    /// <param name="options">The method and its accuracy. By default a map of up to some hundreds of sensors is exact.</param>
     /// <param name="execution">
     /// Where <see cref="Complete"/> runs. Updates use its scheduler if it has one, and else the calling thread.
     /// </param>
+    /// <exception cref="InputException">The model does not suit the sensors, or no live map can show it.</exception>
     public LiveMap(
         SpatialModel model,
         Observations sensors,
@@ -82,37 +87,44 @@ public sealed class LiveMap : IDisposable
                 mean.Length != count ? nameof(mean) : nameof(sd));
         }
 
-        if (options?.Method == KrigingMethod.Exact)
-        {
-            throw new ArgumentException("A live map has no exact method. More neighbours give more accuracy.", nameof(options));
-        }
-
-        if (RowGroups.Of(model).Length > 1)
-        {
-            throw new ArgumentException("A live map takes one variable from one kind of instrument.", nameof(model));
-        }
-
-        if (model.Transform is not { Counts: null, Period: null } || !sensors.Below.IsEmpty || !sensors.Above.IsEmpty)
+        if (model is not { Circular: null, Averaging: null })
         {
             throw new ArgumentException(
-                "A live map takes plain readings. Counts, directions and censored rows need a new posterior for each update.",
+                model.Circular is null
+                    ? "A live map follows sensors, and this model averages soundings along tracks. Use a posterior."
+                    : "A live map shows one field, and directions have two. Map their sines and cosines apart.",
                 nameof(model));
         }
 
-        (_execution, _transform, _values) = (execution ?? Execution.Default, model.Transform, new double[sensors.Count]);
-        _updates = new Execution { Scheduler = _execution.Scheduler, Threads = 1 };
-        _buffers = new MapBuffers(mean, sd, _transform);
-        mean.Span.Fill((float)sensors.Values.ToArray().DefaultIfEmpty(double.NaN).Average());
-        _prepare = within => new LiveField(model, sensors, targets, options ?? new KrigingOptions(), within);
+        (_options, _execution, _targetCount) = (options ?? new(), execution ?? Execution.Default, mean.Length);
+        _network = new(model, sensors);
+        StandardizedData first = _network.Latest.Data;
+        _locate = within => new LiveTargets(first, targets(), mean, sd, within);
+        Sites origin = new Sites(sensors.Sites.X[..1], sensors.Sites.Y[..1], sensors.Sites.Crs);
+        _queries = model is { HasZ: false, Trend.Covariates.Count: 0 } ? new(first, origin) : null;
+        Notice bestGuess =
+            Notice.Note("live-best-guess", $"The model is in doubt about its parameters. A live map uses the most probable.");
+        Notices = [.. first.Notices, .. model.Mixture is null ? [] : new[] { bestGuess }];
+        mean.Span.Fill((float)sensors.PerUnit().Values.ToArray().Average());
+        sd.Span.Fill(float.NaN);
     }
 
-    /// <summary>The share of the targets that have a mean of their own. The others show the nearest that has.</summary>
-    public double Refinement { get; private set; }
+    /// <summary>The share of the targets that have a mean of their own. The others show the nearest that has, or the average.</summary>
+    public double Refinement => _method?.Refinement ?? 0;
 
-    /// <summary>
-    /// True when the buffers hold the final mean and sd for the latest values. A sensor that drops out or returns makes it false.
-    /// </summary>
-    public bool IsComplete => _sensors is not null && !_hasWaitingValues && (_sensorsOfSd == _sensors || !_buffers.NeedsSd);
+    /// <summary>True when the buffers hold the final mean and sd for the latest sensors and values.</summary>
+    public bool IsComplete => !IsPreparing && _method!.IsComplete;
+
+    /// <summary>The number of sensors, with those that have dropped out.</summary>
+    public int Count => _network.Count;
+
+    /// <summary>What a user should know before trusting the map.</summary>
+    public IReadOnlyList<Notice> Notices { get; }
+
+    private bool IsPreparing => _isWaiting || _job is not null || _method is null;
+
+    /// <summary>A copy of the sensors that report, as they are now: for a posterior, and so for a plan.</summary>
+    public Observations GetSensors() => _network.Reporting();
 
     /// <summary>Works on one core for about a budget of time. With nothing left to do it returns at once.</summary>
     /// <returns><see cref="IsComplete"/>.</returns>
@@ -120,14 +132,17 @@ public sealed class LiveMap : IDisposable
     public bool Step(TimeSpan budget)
     {
         ObjectDisposedException.ThrowIf(_isDisposed, this);
-        if (_sensors is not null && _hasWaitingValues)
+        long deadline = LiveMethod.Deadline(budget);
+        if (IsPreparing)
         {
-            Apply();
+            // Readings may come in every frame, so their weighing must leave the map its turn.
+            StepJob(_method is { IsComplete: false } && budget > TimeSpan.Zero ? budget / 2 : budget);
         }
-        else if (!IsComplete)
+
+        if (_method is { IsComplete: false })
         {
-            _job ??= new SteppedJob<bool>(Advance, _execution);
-            _job = _job.Step(budget) ? null : _job;
+            _execution.Checkpoint();
+            _method.Step(deadline);
         }
 
         return IsComplete;
@@ -137,16 +152,16 @@ public sealed class LiveMap : IDisposable
     /// <exception cref="InputException">The model does not suit the sensors or the targets.</exception>
     public void Complete()
     {
-        ObjectDisposedException.ThrowIf(_isDisposed, this);
-        while (!IsComplete)
+        Prepare();
+        while (!_method!.IsComplete)
         {
-            _ = _job is null && (_sensors is null || !_hasWaitingValues) ? Advance(_execution) : Step(Timeout.InfiniteTimeSpan);
+            _method.Advance();
         }
     }
 
     /// <summary>
-    /// Maps new values of the same sensors. While <see cref="Refinement"/> is below 1 the values wait for it. A change in which
-    /// sensors report also factors their noise again, which allocates, and leaves the old sd until further steps replace it.
+    /// Takes new values of the same sensors. Plain readings are mapped at once unless earlier work is waiting, and allocate nothing
+    /// unless a sensor drops out or returns. Counts, censored rows and heavy tails are weighed first, in further steps.
     /// </summary>
     /// <param name="values">One for each sensor; NaN for one that has dropped out.</param>
     /// <exception cref="InputException">
@@ -155,17 +170,85 @@ public sealed class LiveMap : IDisposable
     public void Update(ReadOnlySpan<double> values)
     {
         ObjectDisposedException.ThrowIf(_isDisposed, this);
-        Check(values);
-        for (int sensor = 0; sensor < values.Length; sensor++)
+        _network.Update(values);
+        Follow(atOnce: true);
+    }
+
+    /// <summary>
+    /// Takes other sensors, with whatever they have: errors, limits, sources, heights, times, covariates or secondary variables. Only
+    /// those that differ from the present ones cost work, which further steps do.
+    /// </summary>
+    /// <exception cref="InputException">They do not suit the model. The map stays as it was.</exception>
+    public void Replace(Observations sensors)
+    {
+        ObjectDisposedException.ThrowIf(_isDisposed, this);
+        _network.Replace(sensors.Sites.Crs == _network.Latest.Sensors.Sites.Crs
+            ? sensors
+            : sensors.With(sensors.Sites.To(_network.Latest.Sensors.Sites.Crs)));
+        Follow();
+    }
+
+    /// <summary>Adds a sensor after the others. Further steps map it.</summary>
+    /// <param name="x">Its easting or longitude.</param>
+    /// <param name="y">Its northing or latitude.</param>
+    /// <param name="value">Its reading.</param>
+    /// <param name="like">The sensor whose error, source, exposure, height and time it gets.</param>
+    /// <exception cref="InputException">The place or the value is impossible, or the model needs covariates.</exception>
+    public void Add(double x, double y, double value, int like = 0)
+    {
+        ObjectDisposedException.ThrowIf(_isDisposed, this);
+        _network.Add(x, y, value, like);
+        Follow();
+    }
+
+    /// <summary>Moves a sensor. Further steps map that, and for plain readings nothing is allocated.</summary>
+    /// <exception cref="InputException">The place is impossible, or the model needs covariates.</exception>
+    public void Move(int sensor, double x, double y)
+    {
+        ObjectDisposedException.ThrowIf(_isDisposed, this);
+        _network.Move(sensor, x, y);
+        Follow();
+    }
+
+    /// <summary>Takes a sensor away, and those after it move up by one. Further steps map that.</summary>
+    /// <exception cref="InputException">No sensor would be left to report.</exception>
+    public void Remove(int sensor)
+    {
+        ObjectDisposedException.ThrowIf(_isDisposed, this);
+        _network.Remove(sensor);
+        Follow();
+    }
+
+    /// <summary>
+    /// Kriges any points from the latest sensors, however far the buffers are behind, at the middle of the first sensors' times. For plain
+    /// readings nothing is allocated. A span that is left empty saves its work.
+    /// </summary>
+    /// <param name="x">Eastings or longitudes.</param>
+    /// <param name="y">Northings or latitudes.</param>
+    /// <param name="mean">Receives the means.</param>
+    /// <param name="sd">Receives the sds.</param>
+    /// <param name="slopeX">Receives the mean's gradient, for a unit of x.</param>
+    /// <param name="slopeY">The same for a unit of y. Give both or neither.</param>
+    /// <exception cref="InputException">A place is impossible, or the model needs a z or covariates.</exception>
+    public void Sample(
+        ReadOnlySpan<double> x,
+        ReadOnlySpan<double> y,
+        Span<double> mean,
+        Span<double> sd = default,
+        Span<double> slopeX = default,
+        Span<double> slopeY = default)
+    {
+        int count = x.Length;
+        if (y.Length != count || mean.Length != count || slopeX.Length != slopeY.Length
+            || (!sd.IsEmpty && sd.Length != count) || (!slopeX.IsEmpty && slopeX.Length != count))
         {
-            _values[sensor] = double.IsNaN(values[sensor]) ? double.NaN : _transform.Forward(values[sensor]);
+            throw new ArgumentException($"There are {count} points, so every span that is given needs {count} places.", nameof(x));
         }
 
-        _hasWaitingValues = true;
-        if (_sensors is not null)
-        {
-            Apply();
-        }
+        LiveQueries queries = _queries ?? throw new InputException(
+            "The model needs a z or covariates at every point. Give such points as a live map's targets, or query a posterior.");
+        Prepare();
+        queries.Sample(_method!, x, y, mean, sd, slopeX, slopeY);
     }
 
     /// <summary>Drops any work that is under way. The buffers keep what they hold.</summary>
@@ -173,79 +256,81 @@ public sealed class LiveMap : IDisposable
     {
         _isDisposed = true;
         _job?.Dispose();
+        _method?.Dispose();
     }
 
-    private void Check(ReadOnlySpan<double> values)
+    /// <summary>Gives the method the latest sensors, however long that takes.</summary>
+    private void Prepare()
     {
-        if (values.Length != _values.Length)
+        ObjectDisposedException.ThrowIf(_isDisposed, this);
+        while (IsPreparing)
         {
-            throw new ArgumentException($"There are {_values.Length} sensors, but {values.Length} values.", nameof(values));
-        }
-
-        bool anyReports = false;
-        for (int sensor = 0; sensor < values.Length; sensor++)
-        {
-            anyReports |= !double.IsNaN(values[sensor]);
-            if (!double.IsNaN(values[sensor]) && !double.IsFinite(_transform.Forward(values[sensor])))
+            if (_job is null)
             {
-                throw new InputException(
-                    $"Sensor {sensor} reads {Words.Number(values[sensor])}, "
-                        + $"which {(double.IsFinite(values[sensor]) ? "the model's transform cannot take" : "is not finite")}. "
-                        + $"Give NaN to leave it out.");
+                Prepare(_execution);
+            }
+            else
+            {
+                StepJob(Timeout.InfiniteTimeSpan);
             }
         }
-
-        if (!anyReports)
-        {
-            throw new InputException("Every sensor has dropped out, so there is nothing to map.");
-        }
     }
 
-    private void Apply()
+    /// <summary>A job that fails is dropped, so that better readings can follow.</summary>
+    private void StepJob(TimeSpan budget)
     {
-        _hasWaitingValues = false;
-        _sensors = _sensors!.Reports(_values) ? _sensors : _sensors.Reporting(_values, _updates);
-        _field!.Map(_sensors, _values, _buffers.Means, _updates);
-        _buffers.Show(_updates);
+        SteppedJob<bool> job = _job ?? new(Prepare, _execution);
+        _job = null;
+        _job = job.Step(budget) ? null : job;
     }
 
-    /// <summary>
-    /// The long work. While it is paused, an update may replace the sensors, and it then ends with the sd of the old ones.
-    /// </summary>
-    private bool Advance(Execution execution)
+    private bool Prepare(Execution execution)
     {
-        if (_sensors is null)
-        {
-            Build(execution);
-        }
+        _targets ??= _locate(execution);
+        (StandardizedData data, Observations sensors) = _network.Latest;
+        _isWaiting = false;
+        LiveRows rows = _network.Rows ?? LiveRows.Weigh(data, sensors, execution);
 
-        if (_buffers.NeedsSd && !_hasWaitingValues)
-        {
-            LiveSensors sensors = _sensors!;
-            _buffers.Sds = _field!.Sds(sensors, execution);
-            _buffers.Show(execution);
-            _sensorsOfSd = sensors;
-        }
-
+        // Plain readings that came meanwhile have overtaken these.
+        Hand(_network.Rows ?? rows, atOnce: false);
         return true;
     }
 
-    private void Build(Execution execution)
+    private void Follow(bool atOnce = false)
     {
-        LiveField field = _prepare(execution);
-        foreach (int thinning in execution.Pacer is null ? [] : PreviewThinning)
+        _isWaiting = _network.Rows is null || _method is null;
+        if (!_isWaiting)
         {
-            if (field.Preview(thinning, execution.Silent) is var (means, share) && share > Refinement)
-            {
-                _buffers.Means = means;
-                _buffers.Show(execution);
-                Refinement = share;
-            }
+            Hand(_network.Rows!, atOnce);
+        }
+    }
+
+    /// <summary>This is where a live map's method is chosen.</summary>
+    private void Hand(LiveRows rows, bool atOnce)
+    {
+        double load = DenseMethod.Load(rows.Count, _targetCount);
+        bool isExact = _options.Method == KrigingMethod.Exact;
+        if (isExact && load > MostExactLoad)
+        {
+            throw new InputException(
+                $"{Words.Count(rows.Count)} sensors and {Words.Count(_targetCount)} targets are too many for an exact live map. "
+                + $"Use `Method` sparse.");
         }
 
-        _buffers.Means = field.Finish(execution);
-        _buffers.Show(execution);
-        var sensors = new LiveSensors(field.Data, field.First, execution, _updates);
-        (_field, _sensors, Refinement) = (field, sensors, 1);
+        if (_method is null || (_method is DenseMethod && !isExact && load > MostLoad))
+        {
+            _targets!.Follow(rows.Data);
+            _method = isExact || (_options.Method == KrigingMethod.Auto && load <= 1)
+                ? new DenseMethod(rows, _targets, _execution)
+                : new SparseMethod(rows, _targets, _options, _execution);
+        }
+        else if (atOnce)
+        {
+            _method.Update(rows);
+        }
+        else
+        {
+            _method.Change(rows);
+        }
     }
 }

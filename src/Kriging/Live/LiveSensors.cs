@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Geostat.Factorization;
-using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
@@ -8,12 +7,10 @@ namespace Geostat.Kriging;
 internal sealed class LiveSensors
 {
     /// <summary>The noise variance of a sensor that has dropped out.</summary>
-    private const double Silent = 1e30;
+    public const double Silent = 1e30;
 
-    private readonly StandardizedData _data;
     private readonly SparseField _field;
     private readonly NoisySolver _solver;
-    private readonly double[] _noise;
 
     /// <summary>Each sensor's site, and its share of the value there.</summary>
     private readonly int[] _ranks;
@@ -25,18 +22,17 @@ internal sealed class LiveSensors
     /// </summary>
     private readonly (double[] OfMean, double[] OfResidual, double[] OfSensors)[] _terms;
     private readonly double[][] _directions;
-    private readonly double[] _sensorValues, _siteValues, _means, _products, _coefficients;
+    private readonly double[] _siteValues, _means, _products, _coefficients;
 
-    /// <param name="data">The sensors.</param>
     /// <param name="solution">With a noisy <see cref="SparseField"/>.</param>
     /// <param name="execution">Where to prepare.</param>
     /// <param name="updates">Where <see cref="Smooth"/> runs.</param>
-    public LiveSensors(StandardizedData data, Solution solution, Execution execution, Execution updates)
+    public LiveSensors(Solution solution, Execution execution, Execution updates)
     {
-        (_data, Solution, _field, _noise) = (data, solution, (SparseField)solution.Field, solution.Data.Rows.Noise);
-        int sites = _field.Sites.Count, terms = data.Basis.Count;
+        (Solution, _field) = (solution, (SparseField)solution.Field);
+        int sites = _field.Sites.Count, terms = solution.Trend.Coefficients.Length;
         _ranks = _field.Sites.Ranks.Take(solution.Data.Sites.Labels);
-        double[] totals = new double[sites], precisions = Array.ConvertAll(_noise, noise => 1 / Math.Max(noise, MergedData.Exact));
+        double[] totals = new double[sites], precisions = Array.ConvertAll(Noise, noise => 1 / Math.Max(noise, MergedData.Exact));
         for (int sensor = 0; sensor < _ranks.Length; sensor++)
         {
             totals[_ranks[sensor]] += precisions[sensor];
@@ -46,8 +42,8 @@ internal sealed class LiveSensors
         var sweeps = new FactorSweeps(_field.Noisy!.Prior.Pattern);
         _terms = [.. Enumerable.Range(0, terms).Select(term => Prepare(term, sweeps, execution))];
         _directions = [.. solution.Trend.ErrorDirections];
-        (_sensorValues, _siteValues, _means, _products, _coefficients) =
-            (new double[_ranks.Length], new double[sites], new double[sites], new double[terms], new double[terms]);
+        (_siteValues, _means, _products, _coefficients) =
+            (new double[sites], new double[sites], new double[terms], new double[terms]);
 
         // The solver allocates at its first solve, and one of zeros takes no iteration.
         execution.Checkpoint();
@@ -57,47 +53,24 @@ internal sealed class LiveSensors
 
     public Solution Solution { get; }
 
-    /// <summary>True if the values that are not NaN are those of these sensors.</summary>
-    public bool Reports(double[] values)
+    public double[] Noise => Solution.Data.Rows.Noise;
+
+    /// <summary>The same sensors with other noise, on the same order and prior factor.</summary>
+    public LiveSensors WithNoise(double[] noise, Execution updates)
     {
-        for (int sensor = 0; sensor < values.Length; sensor++)
-        {
-            if (double.IsNaN(values[sensor]) != (_noise[sensor] == Silent))
-            {
-                return false;
-            }
-        }
-
-        return true;
-    }
-
-    /// <summary>The sensors whose values are not NaN, on the same order and prior factor.</summary>
-    public LiveSensors Reporting(double[] values, Execution updates)
-    {
-        int[] reporting = [.. Enumerable.Range(0, values.Length).Where(sensor => !double.IsNaN(values[sensor]))];
-        if (_data.Basis.Count > 0
-            && new TrendBasis(_data.Model, _data.Space, _data.Sites.Subset(reporting), []).Count < _data.Basis.Count)
-        {
-            throw new InputException(
-                $"The {Words.Count(reporting.Length)} sensor(s) that report cannot fix the {_data.Basis.Count} terms of the trend. "
-                    + $"A simpler trend needs fewer.");
-        }
-
         FieldProblem rows = Solution.Data.Rows;
-        double[] noise = [.. _data.Noise.Select((own, sensor) => double.IsNaN(values[sensor]) ? Silent : own)];
         var merged = new MergedData(rows with { Noise = noise, Columns = [.. rows.Columns[..^1], new double[noise.Length]] }, []);
-        return new LiveSensors(_data, new Solution(merged, _field.With(merged.Problem, updates)), updates, updates);
+        return new LiveSensors(new Solution(merged, _field.With(merged.Problem, updates)), updates, updates);
     }
 
-    /// <summary>Writes the field less its trend at the sites, by rank, and gives the trend's coefficients. Both are standardized.</summary>
+    /// <summary>Writes the field less its trend at the sites, by rank, and gives the trend's coefficients.</summary>
     [MethodImpl(Simd.Hot)]
     public ReadOnlySpan<double> Smooth(double[] values, Span<double> field)
     {
         Array.Clear(_siteValues);
         for (int sensor = 0; sensor < values.Length; sensor++)
         {
-            _sensorValues[sensor] = double.IsNaN(values[sensor]) ? 0 : (values[sensor] - _data.Offset) / _data.Unit;
-            _siteValues[_ranks[sensor]] += _shares[sensor] * _sensorValues[sensor];
+            _siteValues[_ranks[sensor]] += _shares[sensor] * values[sensor];
         }
 
         _solver.Smooth(_siteValues, _means, SparseField.Tolerance);
@@ -112,7 +85,7 @@ internal sealed class LiveSensors
             _products[k] =
                 Simd.Dot(_terms[k].OfMean, _means)
                     + Simd.Dot(_terms[k].OfResidual, residuals)
-                    + Simd.Dot(_terms[k].OfSensors, _sensorValues);
+                    + Simd.Dot(_terms[k].OfSensors, values);
         }
 
         _means.CopyTo(field);
@@ -145,7 +118,7 @@ internal sealed class LiveSensors
         double[] ofSensors =
         [
             .. Solution.Data.Rows.Columns[term].Select((entry, sensor) =>
-                _noise[sensor] > MergedData.Exact ? (entry - atSites[_ranks[sensor]]) / _noise[sensor] : 0),
+                Noise[sensor] > MergedData.Exact ? (entry - atSites[_ranks[sensor]]) / Noise[sensor] : 0),
         ];
         return (ofMean, ofResidual, ofSensors);
     }

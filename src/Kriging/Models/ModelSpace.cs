@@ -48,6 +48,17 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
     /// <summary>The horizontal coordinates of sites in their own system.</summary>
     public static PointSet Horizontally(Sites sites) => new ModelSpace(sites.Crs, false, false, sites.TimeAxis).Embed(sites);
 
+    /// <summary>Writes the three coordinates of a place on the sphere.</summary>
+    public static void OnSphere(double longitude, double latitude, Span<double> point)
+    {
+        // Reduced first, so that a longitude and the same plus 360 give one point.
+        (double east, double greenwich) = double.SinCosPi(Math.IEEERemainder(longitude, 360) / 180);
+        (double north, double equator) = double.SinCosPi(latitude / 180);
+        point[0] = CoordinateSystem.EarthRadius * equator * greenwich;
+        point[1] = CoordinateSystem.EarthRadius * equator * east;
+        point[2] = CoordinateSystem.EarthRadius * north;
+    }
+
     /// <summary>The sites in this space's coordinate system and unit of time.</summary>
     public Sites Adopt(Sites sites)
     {
@@ -133,12 +144,8 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
         {
             if (sphere)
             {
-                // Reduced first, so that a longitude and the same plus 360 give one point.
-                (double east, double greenwich) = double.SinCosPi(Math.IEEERemainder(x[i], 360) / 180);
-                (double north, double equator) = double.SinCosPi(y[i] / 180);
-                coordinates[next++] = CoordinateSystem.EarthRadius * equator * greenwich;
-                coordinates[next++] = CoordinateSystem.EarthRadius * equator * east;
-                coordinates[next++] = CoordinateSystem.EarthRadius * north;
+                OnSphere(x[i], y[i], coordinates.AsSpan(next));
+                next += 3;
             }
             else
             {

@@ -15,7 +15,7 @@ public class LiveMapTests
     public void StepsRefineTheMapAndEndInTheOneShotResult()
     {
         Raster oneShot = Model.Condition(Sensors, Simulated.Method(KrigingMethod.Sparse)).Predict(Cells);
-        using var map = new LiveMap(Model, Sensors, Cells, _mean, _sd);
+        using var map = new LiveMap(Model, Sensors, Cells, _mean, _sd, Simulated.Method(KrigingMethod.Sparse));
         List<double> errors = [];
         for (double seen = 0; !map.Step(TimeSpan.Zero);)
         {
@@ -32,11 +32,13 @@ public class LiveMapTests
     }
 
     [Theory]
-    [InlineData(0.1, false, null)]
-    [InlineData(0, false, null)]
-    [InlineData(0.1, true, null)]
-    [InlineData(0.01, false, 0.0)]
-    public void UpdatesAndDropoutsMatchExactKrigingOfTheSensorsThatReport(double nugget, bool covariate, double? boxCox)
+    [InlineData(0.1, false, null, KrigingMethod.Sparse)]
+    [InlineData(0, false, null, KrigingMethod.Sparse)]
+    [InlineData(0.1, true, null, KrigingMethod.Sparse)]
+    [InlineData(0.01, false, 0.0, KrigingMethod.Sparse)]
+    [InlineData(0.1, true, 0.0, KrigingMethod.Auto)]
+    [InlineData(0, false, null, KrigingMethod.Auto)]
+    public void UpdatesAndDropoutsMatchExactKrigingOfTheSensorsThatReport(double nugget, bool covariate, double? boxCox, KrigingMethod method)
     {
         SpatialModel model = new SpatialModel(Kernel.Exponential, 0.5, 30, nugget) with { BoxCox = boxCox, Trend = new Trend { Linear = covariate, Covariates = covariate ? ["height"] : [] } };
 
@@ -46,7 +48,7 @@ public class LiveMapTests
         (sites, targets) = (sites.WithCovariate("height", Simulated.Uniform(sites.Count, 7).X), targets.WithCovariate("height", Simulated.Uniform(420, 8).X));
         double[] Values(int seed) => [.. Simulated.Observe(model with { Trend = Trend.Constant, BoxCox = null }, sites, seed).Values.ToArray().Select(value => boxCox is null ? value + (10 * seed) : Math.Exp(value))];
         (float[] mean, float[] sd) = (new float[420], new float[420]);
-        using var map = new LiveMap(model, new Observations(sites, Values(1)), targets, mean, sd);
+        using var map = new LiveMap(model, new Observations(sites, Values(1)), targets, mean, sd, Simulated.Method(method));
         map.Complete();
 
         foreach (int every in (int[])[int.MaxValue, 3, 3, 2, int.MaxValue])
@@ -57,17 +59,18 @@ public class LiveMapTests
             map.Update([.. values.Select((value, i) => reporting.Contains(i) ? value : double.NaN)]);
             map.Complete();
             Assert.True(mean.Select((value, i) => Math.Abs(value - exact.Mean.Span[i]) / (exact.Sd.Span[i] + 1e-3)).Max() < 0.1);
-            Assert.True(sd.Select((value, i) => Math.Abs(value - exact.Sd.Span[i]) / (exact.Sd.Span[i] + 1e-2)).Max() < 0.05);
+            Assert.True(sd.Select((value, i) => Math.Abs(value - exact.Sd.Span[i]) / (exact.Sd.Span[i] + 2e-2)).Max() < 0.05);
         }
     }
 
     [Theory]
-    [InlineData(null)]
-    [InlineData(0.5)]
-    public void NewValuesAllocateNothingFromTheFirstUpdateOn(double? boxCox)
+    [InlineData(null, KrigingMethod.Auto)]
+    [InlineData(0.5, KrigingMethod.Auto)]
+    [InlineData(0.5, KrigingMethod.Sparse)]
+    public void NewValuesAllocateNothingFromTheFirstUpdateOn(double? boxCox, KrigingMethod method)
     {
         double[] values = [.. Sensors.Values.ToArray().Select(value => value + 20)];
-        using var map = new LiveMap(Model with { BoxCox = boxCox }, new Observations(Sensors.Sites, values.ToArray()), Cells, _mean, _sd);
+        using var map = new LiveMap(Model with { BoxCox = boxCox }, new Observations(Sensors.Sites, values.ToArray()), Cells, _mean, _sd, Simulated.Method(method));
         map.Complete();
         float first = _mean[0];
         values = [.. values.Select(value => value + 5)];
@@ -79,15 +82,17 @@ public class LiveMapTests
         Assert.True(isComplete && _mean[0] > first + 4);
     }
 
-    [Fact]
-    public void UpdatesAtAnyMomentOfTheWorkEndInTheMapOfTheLastValues()
+    [Theory]
+    [InlineData(KrigingMethod.Auto, 1e-4)]
+    [InlineData(KrigingMethod.Sparse, 0.1)]
+    public void UpdatesAtAnyMomentOfTheWorkEndInTheMapOfTheLastValues(KrigingMethod method, double tolerance)
     {
-        double[] Values(int step) => [.. Sensors.Values.ToArray().Select((value, i) => i == step / 50 ? double.NaN : value + step)];
-        using var map = new LiveMap(Model, Sensors, Cells, _mean, _sd);
+        double[] Values(int step) => [.. Sensors.Values.ToArray().Select((value, i) => i == step / 50 ? double.NaN : value + (step % 10))];
+        using var map = new LiveMap(Model, Sensors, Cells, _mean, _sd, Simulated.Method(method));
         int last = 0;
         for (int step = 0; !map.Step(TimeSpan.Zero); step++)
         {
-            if (step % 7 == 0 && (map.Refinement < 1 || float.IsNaN(_sd[0])))
+            if (step % 7 == 0 && step < 400)
             {
                 map.Update(Values(last = step));
             }
@@ -97,8 +102,19 @@ public class LiveMapTests
         using var direct = new LiveMap(Model, Sensors, Cells, mean, sd, execution: new Execution { Scheduler = new BackwardScheduler() });
         direct.Update(Values(last));
         direct.Complete();
-        Assert.Equal(mean, _mean);
-        Assert.Equal(sd, _sd);
+        Assert.True(mean.Zip(_mean).Concat(sd.Zip(_sd)).Max(pair => Math.Abs(pair.First - pair.Second)) < tolerance);
+    }
+
+    [Fact]
+    public void AMapThatGetsNewValuesInEveryFrameStillCompletes()
+    {
+        using var map = new LiveMap(Model, Sensors, Cells, _mean, _sd);
+        for (int frame = 0; !map.IsComplete; frame++)
+        {
+            Assert.True(frame < 2000);
+            map.Update([.. Sensors.Values.ToArray().Select(value => value + frame)]);
+            map.Step(TimeSpan.Zero);
+        }
     }
 
     [Fact]

@@ -184,6 +184,5 @@ public class CokrigingTests
         Assert.Contains("'b'", Assert.Throws<InputException>(() => Model.Condition(Data.Rows.WithSecondary([]))).Message);
         Assert.Contains("no secondary variable",
             Assert.Throws<InputException>(() => new SpatialModel(Kernel.Exponential, 1, 9).Condition(Data.Rows)).Message);
-        Assert.Throws<ArgumentException>(() => new LiveMap(Model, Data.Rows, Targets, new float[Targets.Count]));
     }
 }

@@ -1,0 +1,90 @@
+using Geostat.Factorization;
+using Geostat.Geo;
+
+namespace Geostat.Kriging;
+
+/// <summary>
+/// The sensors that report, as Gaussian rows in standardized units. Their values and positions can be changed in place, with no
+/// allocation. With <see cref="LiveTargets"/>, this is all that a live map asks of a model.
+/// </summary>
+internal sealed class LiveRows
+{
+    /// <summary>For each column of the trend, the horizontal axis that it is linear in and its slope, or no slope.</summary>
+    private readonly (int Axis, double Slope)[] _slopes;
+    private readonly CoordinateSystem _crs;
+
+    /// <param name="data">The working rows. Their arrays are taken over.</param>
+    /// <param name="crs">The system of the caller's coordinates.</param>
+    public LiveRows(StandardizedData data, CoordinateSystem crs)
+    {
+        (Data, _crs, Columns) = (data, crs, data.Basis.Columns(data.Sites));
+        string[] axes = data.Space.IsSphere ? ["towards 0°E", "towards 90°E", "towards the north pole"] : ["x", "y"];
+        _slopes =
+        [
+            .. Columns.Select((_, term) => data.Basis.Describe(term))
+                .Select(term => Array.IndexOf(axes, term.Name) is >= 0 and int axis ? (axis, 1 / term.Scale) : (0, 0)),
+        ];
+    }
+
+    /// <summary>The frame of the rows. Its sites are those of the time when it was made.</summary>
+    public StandardizedData Data { get; }
+
+    public int Count => Values.Length;
+
+    public PointSet Points => Data.Covariance.Points;
+
+    public double[][] Columns { get; }
+
+    public double[] Values => Data.Values;
+
+    public double[] Noise => Data.Noise;
+
+    /// <summary>True if every row is its own working row, whatever the values are.</summary>
+    public static bool ArePlain(SpatialModel model, Observations sensors) =>
+        model is { Likelihood: Likelihood.Gaussian, OutlierLimit: null, Transform: { Censors: false, Bounds: null } }
+        && sensors.Secondary.Prepend(sensors).All(rows => rows.Below.IsEmpty && rows.Above.IsEmpty);
+
+    /// <summary>The rows before any is weighed.</summary>
+    /// <exception cref="InputException">They do not suit the model.</exception>
+    public static StandardizedData Standardize(SpatialModel model, Observations sensors)
+    {
+        model.Instruments?.RequireReference(sensors);
+        _ = RowModel.Of(model, sensors);
+        return new(model, sensors);
+    }
+
+    /// <summary>The working rows of counts, censored rows and heavy tails.</summary>
+    public static LiveRows Weigh(StandardizedData data, Observations sensors, Execution execution) =>
+        new(RowWeights.Find(data, sensors, execution)?.Apply(data) ?? data, sensors.Sites.Crs);
+
+    public int Batch(int row) => Data.Covariance.Batches?[row] ?? -1;
+
+    /// <summary>Gives a plain row a new reading.</summary>
+    public void Read(int row, double value) => Values[row] = (Data.Model.Transform.Forward(value) - Data.Offset) / Data.Unit;
+
+    /// <summary>Moves one of some points to the caller's coordinates, and its columns of the trend with it.</summary>
+    /// <exception cref="InputException">The model's system has no such place. Nothing is changed.</exception>
+    public void Place(double x, double y, PointSet points, double[][] columns, int index)
+    {
+        (double east, double north) = (x, y);
+        _crs.Transform(new Span<double>(ref east), new Span<double>(ref north), Data.Space.Crs);
+        if (!double.IsFinite(east + north) || (Data.Space.IsSphere && Math.Abs(north) > 90))
+        {
+            throw new InputException($"The point ({Words.Number(x)}, {Words.Number(y)}) has no position in the model's coordinate system.");
+        }
+
+        Span<double> point = points.Coordinates.AsSpan(index * points.Dimension, points.Dimension), moved = [east, north, 0];
+        if (Data.Space.IsSphere)
+        {
+            ModelSpace.OnSphere(east, north, moved);
+        }
+
+        for (int term = 0; term < _slopes.Length; term++)
+        {
+            (int axis, double slope) = _slopes[term];
+            columns[term][index] += slope * (moved[axis] - point[axis]);
+        }
+
+        moved[..Data.Space.Horizontal].CopyTo(point);
+    }
+}
