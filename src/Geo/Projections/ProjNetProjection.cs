@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using ProjNet.CoordinateSystems;
 using ProjNet.CoordinateSystems.Transformations;
 
@@ -9,12 +10,20 @@ namespace Geostat.Geo;
 /// </summary>
 internal sealed class ProjNetProjection : Projection
 {
+    private const DynamicallyAccessedMemberTypes Constructors = DynamicallyAccessedMemberTypes.PublicConstructors;
+
     private readonly MathTransform _forward;
     private readonly MathTransform _inverse;
 
     /// <summary>The scale of a one-parallel conic, which ProjNet lacks: it is the two-parallel conic with equal parallels, shrunk.</summary>
     private readonly double _scale;
 
+    // ProjNet makes its projections by reflection, so a trimmed program would lose their constructors.
+    [DynamicDependency(Constructors, "ProjNet.CoordinateSystems.Projections.AlbersProjection", "ProjNET")]
+    [DynamicDependency(Constructors, "ProjNet.CoordinateSystems.Projections.LambertConformalConic2SP", "ProjNET")]
+    [DynamicDependency(Constructors, "ProjNet.CoordinateSystems.Projections.ObliqueStereographicProjection", "ProjNET")]
+    [DynamicDependency(Constructors, "ProjNet.CoordinateSystems.Projections.PolyconicProjection", "ProjNET")]
+    [DynamicDependency(Constructors, "ProjNet.CoordinateSystems.Projections.KrovakProjection", "ProjNET")]
     private ProjNetProjection(CrsDefinition crs)
         : base(crs)
     {
