@@ -5,11 +5,13 @@ namespace Geostat.Cli.Tests;
 /// <summary>Runs the commands of each tutorial as they are printed. With GEOSTAT_REDRAW=1 it also replaces the tutorials' pictures.</summary>
 public sealed partial class TutorialTests : IDisposable
 {
+    private const string InCSharp = "live.md";
+
     private static readonly string Tutorials = Path.Combine(TestData.Root, "docs", "tutorials");
 
     private readonly ScratchFolder _folder = new();
 
-    public static TheoryData<string> Pages => [.. Directory.GetFiles(Tutorials, "*.md").Select(page => Path.GetFileName(page)).Order()];
+    public static TheoryData<string> Pages => [.. Directory.GetFiles(Tutorials, "*.md").Select(page => Path.GetFileName(page)).Except([InCSharp]).Order()];
 
     /// <summary>Real stations can earn this warning, and a page must then explain it.</summary>
     private static string Lone => "stand alone";
@@ -42,6 +44,16 @@ public sealed partial class TutorialTests : IDisposable
 
             Assert.True(File.Exists(_folder[picture]) && File.Exists(shown), $"{picture} is not drawn by a command, or not committed.");
         }
+    }
+
+    [Fact]
+    public void TheCodeOfTheCSharpTutorialIsThatOfItsSample()
+    {
+        static string Trimmed(string code) => string.Join('\n', code.Split('\n', StringSplitOptions.TrimEntries));
+        string sample = Trimmed(File.ReadAllText(Path.Combine(TestData.Root, "samples", "LiveWindow", "SensorField.cs")));
+        string[] blocks = File.ReadAllText(Path.Combine(Tutorials, InCSharp)).Split("```csharp\n")[1..];
+        Assert.NotEmpty(blocks);
+        Assert.All(blocks, block => Assert.Contains(Trimmed(block.Split("```")[0]), sample, StringComparison.Ordinal));
     }
 
     [GeneratedRegex("^geostat (.*)$", RegexOptions.Multiline)]
