@@ -20,9 +20,9 @@ internal sealed unsafe class AveragedKernel : Kernel
     private readonly double[] _table = new double[Steps + 4];
 
     /// <param name="kernel">The correlation of two instants.</param>
-    /// <param name="lags">The lags in time ranges, with their weights.</param>
+    /// <param name="lags">The distances between two instants at one place, in ranges, with their weights.</param>
     public AveragedKernel(Kernel kernel, (double Lag, double Weight)[] lags)
-        : base($"{kernel.Name} over lags up to {lags.Max(one => one.Lag):R}", kernel.Smoothness)
+        : base($"{kernel.Name} over lags of {lags.Sum(one => one.Lag * one.Weight):R}", kernel.Smoothness)
     {
         double Sum(double distance) => lags.Sum(one => one.Weight * kernel.Correlation(double.Hypot(distance, one.Lag)));
         double top = Sum(0);

@@ -97,14 +97,17 @@ public sealed class LiveMap : IDisposable
         }
 
         (_options, _execution, _targetCount) = (options ?? new(), execution ?? Execution.Default, mean.Length);
-        _network = new(model, sensors);
-        StandardizedData first = _network.Latest.Data;
+        List<Notice> notices = [];
+
+        // The first values may be stand-ins, so a saved model's sds are not judged by them.
+        _network = new(SavedModel.Suit(model with { Report = null }, sensors, notices, _execution), sensors);
+        StandardizedData first = _network.Latest;
         _locate = within => new LiveTargets(first, targets(), mean, sd, within);
-        Sites origin = new Sites(sensors.Sites.X[..1], sensors.Sites.Y[..1], sensors.Sites.Crs);
+        var origin = new Sites(sensors.Sites.X[..1], sensors.Sites.Y[..1], sensors.Sites.Crs);
         _queries = model is { HasZ: false, Trend.Covariates.Count: 0 } ? new(first, origin) : null;
         Notice bestGuess =
             Notice.Note("live-best-guess", $"The model is in doubt about its parameters. A live map uses the most probable.");
-        Notices = [.. first.Notices, .. model.Mixture is null ? [] : new[] { bestGuess }];
+        Notices = [.. notices, .. first.Notices, .. model.Mixture is null ? [] : new[] { bestGuess }];
         mean.Span.Fill((float)sensors.PerUnit().Values.ToArray().Average());
         sd.Span.Fill(float.NaN);
     }
@@ -182,9 +185,7 @@ public sealed class LiveMap : IDisposable
     public void Replace(Observations sensors)
     {
         ObjectDisposedException.ThrowIf(_isDisposed, this);
-        _network.Replace(sensors.Sites.Crs == _network.Latest.Sensors.Sites.Crs
-            ? sensors
-            : sensors.With(sensors.Sites.To(_network.Latest.Sensors.Sites.Crs)));
+        _network.Replace(sensors.With(sensors.Sites.To(_network.Crs)));
         Follow();
     }
 
@@ -287,9 +288,9 @@ public sealed class LiveMap : IDisposable
     private bool Prepare(Execution execution)
     {
         _targets ??= _locate(execution);
-        (StandardizedData data, Observations sensors) = _network.Latest;
         _isWaiting = false;
-        LiveRows rows = _network.Rows ?? LiveRows.Weigh(data, sensors, execution);
+        LiveRows rows = _network.Rows ?? LiveRows.Weigh(_network.Latest, execution);
+        _targets.Expect(rows, execution);
 
         // Plain readings that came meanwhile have overtaken these.
         Hand(_network.Rows ?? rows, atOnce: false);

@@ -29,8 +29,10 @@ internal sealed class LiveNetwork
     /// <summary>The rows of the sensors that report; null if they are no plain readings, and have to be weighed first.</summary>
     public LiveRows? Rows { get; private set; }
 
-    /// <summary>The rows before any is weighed, and the sensors that they were made of.</summary>
-    public (StandardizedData Data, Observations Sensors) Latest { get; private set; }
+    /// <summary>The rows before any is weighed.</summary>
+    public StandardizedData Latest { get; private set; } = null!;
+
+    public CoordinateSystem Crs => _all.Sites.Crs;
 
     public Observations Reporting() => Reporting(_all, _rows);
 
@@ -38,8 +40,7 @@ internal sealed class LiveNetwork
 
     public void Update(ReadOnlySpan<double> values)
     {
-        bool isSameSet = Check(values);
-        if (isSameSet && Rows is { } rows)
+        if (Check(values) && Rows is { } rows)
         {
             for (int sensor = 0; sensor < values.Length; sensor++)
             {
@@ -79,7 +80,7 @@ internal sealed class LiveNetwork
     {
         RequireSensor(sensor);
         RequireNoCovariates();
-        if (Rows is { } rows && _rows[sensor] >= 0)
+        if (Rows is { CanPlace: true } rows && _rows[sensor] >= 0)
         {
             rows.Place(x, y, rows.Points, rows.Columns, _rows[sensor]);
             (Writable(_all.Sites.X)[sensor], Writable(_all.Sites.Y)[sensor]) = (x, y);
@@ -131,20 +132,21 @@ internal sealed class LiveNetwork
             throw new InputException("No sensor would report, so there would be nothing to map.");
         }
 
-        StandardizedData data = LiveRows.Standardize(_model, sensors);
-        if (keepsTrend && data.Notices.Count > Latest.Data.Notices.Count)
+        _model.Instruments?.RequireReference(sensors);
+        var data = new StandardizedData(_model, sensors);
+        if (keepsTrend && data.Notices.Count > Latest.Notices.Count)
         {
             throw new InputException(
-                $"The {Words.Count(sensors.Count)} sensor(s) that report cannot fix the {Latest.Data.Basis.Count} terms of the trend. "
+                $"The {Words.Count(sensors.Count)} sensor(s) that report cannot fix the {Latest.Basis.Count} terms of the trend. "
                 + $"A simpler trend needs fewer.");
         }
 
         int next = 0;
-        (_all, _rows, Latest) = (all, Array.ConvertAll(reports, report => report < 0 ? -1 : next++), (data, sensors));
-        Rows = LiveRows.ArePlain(_model, sensors) ? new(data, sensors.Sites.Crs) : null;
+        Rows = LiveRows.ArePlain(data) ? new(data) : null;
+        (_all, _rows, Latest) = (all, Array.ConvertAll(reports, report => report < 0 ? -1 : next++), data);
     }
 
-    /// <summary>True if the same sensors report as before.</summary>
+    /// <summary>True if the same sensors report as before, and each has a plain reading.</summary>
     private bool Check(ReadOnlySpan<double> values)
     {
         if (values.Length != Count)
@@ -159,18 +161,18 @@ internal sealed class LiveNetwork
             if (!double.IsNaN(values[sensor]))
             {
                 CheckValue(sensor, values[sensor]);
+                isSame &= Rows?.CanRead(values[sensor]) == true;
             }
         }
 
         return isSame;
     }
 
-    private void CheckValue(int sensor, double value)
+    private static void CheckValue(int sensor, double value)
     {
-        if (!double.IsFinite(value) || (Rows is not null && !double.IsFinite(_model.Transform.Forward(value))))
+        if (!double.IsFinite(value))
         {
-            string fault = double.IsFinite(value) ? "the model's transform cannot take" : "is not finite";
-            throw new InputException($"Sensor {sensor} reads {Words.Number(value)}, which {fault}. In an update, NaN leaves it out.");
+            throw new InputException($"Sensor {sensor} reads {Words.Number(value)}, which is not finite. In an update, NaN leaves it out.");
         }
     }
 

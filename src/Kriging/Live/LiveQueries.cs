@@ -3,7 +3,7 @@ using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
-/// <summary>Kriges points of the caller's choice into its spans, with gradients by central differences, and allocates nothing.</summary>
+/// <summary>Kriges points of the caller's choice into its spans, with gradients by central differences.</summary>
 internal sealed class LiveQueries
 {
     /// <summary>Half the width of a difference, in ranges. It balances the rounding of singles against the map's curvature.</summary>
@@ -16,7 +16,8 @@ internal sealed class LiveQueries
 
     /// <summary>One point at the map's time, which every query starts from.</summary>
     private readonly LiveTargets _origin;
-    private readonly bool _isGeographic;
+    private readonly StandardizedData _frame;
+    private readonly CoordinateSystem _crs;
     private readonly double _step;
 
     /// <param name="frame">The first sensors.</param>
@@ -25,7 +26,7 @@ internal sealed class LiveQueries
     {
         (CoordinateSystem own, CoordinateSystem given) = (frame.Space.Crs, origin.Crs);
         double metres = own.IsGeographic ? 1 : own.MetresPerUnit ?? 1, range = frame.Model.Structures.Min(one => one.Range * one.Ratio);
-        (_origin, _isGeographic) = (new(frame, origin, new float[1], default, Execution.Default), given.IsGeographic);
+        (_origin, _frame, _crs) = (new(frame, origin, default, default, Execution.Default), frame, given);
         _step = RelativeStep * range * metres / (given.IsGeographic ? MetresPerDegree : given.MetresPerUnit ?? 1);
     }
 
@@ -44,17 +45,26 @@ internal sealed class LiveQueries
 
         // Only the dense method has one system for all places.
         int points = slopeX.IsEmpty ? 1 : Stencil.Length, atOnce = method is DenseMethod ? PatchKriger.Size / points : 1;
+        LiveTargets? located = rows.CanPlace ? null : Locate(rows, x, y, points);
         for (int first = 0; first < x.Length; first += atOnce)
         {
             rows.Place(x[first], y[first], _origin.Points, _origin.Columns, 0);
-            PatchKriger kriger = method.Around(_origin.Points, 0);
-            int count = Math.Min(atOnce, x.Length - first);
-            for (int place = 0; place < count * points; place++)
+            PatchKriger kriger = located is null ? method.Around(_origin.Points, 0) : method.Around(located.Points, first * points);
+            int count = Math.Min(atOnce, x.Length - first), start = first * points;
+            for (int place = 0; place < count * points && located is null; place++)
             {
-                (int query, (int east, int north)) = (first + (place / points), Stencil[place % points]);
+                (double east, double north) = Point(x, y, points, start + place);
                 kriger.Load(_origin.Points, _origin.Columns, 0, place, 1);
-                rows.Place(x[query] + (east * _step), North(y[query], north), kriger.Points, kriger.Columns, place);
+                rows.Place(east, north, kriger.Points, kriger.Columns, place);
             }
+
+            if (located is not null)
+            {
+                kriger.Load(located.Points, located.Columns, start, 0, count * points);
+            }
+
+            (double Mean, double Sd) At(int place) =>
+                (located ?? _origin).Restore(located is null ? 0 : start + place, kriger.Means[place], kriger.Variances[place]);
 
             if (sd.IsEmpty && !_origin.NeedsSd)
             {
@@ -67,7 +77,7 @@ internal sealed class LiveQueries
 
             for (int query = first, place = 0; query < first + count; query++, place += points)
             {
-                (mean[query], double spread) = At(kriger, place);
+                (mean[query], double spread) = At(place);
                 if (!sd.IsEmpty)
                 {
                     sd[query] = spread;
@@ -75,17 +85,36 @@ internal sealed class LiveQueries
 
                 if (!slopeX.IsEmpty)
                 {
-                    slopeX[query] = (At(kriger, place + 1).Mean - At(kriger, place + 2).Mean) / (2 * _step);
-                    slopeY[query] = (At(kriger, place + 3).Mean - At(kriger, place + 4).Mean) / (North(y[query], 1) - North(y[query], -1));
+                    slopeX[query] = (At(place + 1).Mean - At(place + 2).Mean) / (2 * _step);
+                    slopeY[query] = (At(place + 3).Mean - At(place + 4).Mean) / (North(y[query], 1) - North(y[query], -1));
                 }
             }
         }
     }
 
-    private (double Mean, double Sd) At(PatchKriger kriger, int place) => _origin.Restore(kriger.Means[place], kriger.Variances[place]);
+    private (double X, double Y) Point(ReadOnlySpan<double> x, ReadOnlySpan<double> y, int points, int index)
+    {
+        (int query, (int east, int north)) = (index / points, Stencil[index % points]);
+        return (x[query] + (east * _step), North(y[query], north));
+    }
+
+    /// <summary>The way that serves every model, and allocates.</summary>
+    private LiveTargets Locate(LiveRows rows, ReadOnlySpan<double> x, ReadOnlySpan<double> y, int points)
+    {
+        (double[] east, double[] north) = (new double[x.Length * points], new double[x.Length * points]);
+        for (int index = 0; index < east.Length; index++)
+        {
+            (east[index], north[index]) = Point(x, y, points, index);
+        }
+
+        var located = new LiveTargets(_frame, new Sites(east, north, _crs), default, default, Execution.Default.Serial);
+        located.Follow(rows.Data);
+        located.Expect(rows, Execution.Default.Serial);
+        return located;
+    }
 
     /// <summary>A difference stops at a pole.</summary>
-    private double North(double y, int steps) => _isGeographic && steps != 0
+    private double North(double y, int steps) => _crs.IsGeographic && steps != 0
         ? Math.Clamp(y + (steps * _step), -90, 90)
         : y + (steps * _step);
 }

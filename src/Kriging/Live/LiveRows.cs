@@ -11,18 +11,21 @@ internal sealed class LiveRows
 {
     /// <summary>For each column of the trend, the horizontal axis that it is linear in and its slope, or no slope.</summary>
     private readonly (int Axis, double Slope)[] _slopes;
+    private readonly ValueTransform _transform;
+
+    /// <summary>The system of the caller's coordinates.</summary>
     private readonly CoordinateSystem _crs;
 
     /// <param name="data">The working rows. Their arrays are taken over.</param>
-    /// <param name="crs">The system of the caller's coordinates.</param>
-    public LiveRows(StandardizedData data, CoordinateSystem crs)
+    public LiveRows(StandardizedData data)
     {
-        (Data, _crs, Columns) = (data, crs, data.Basis.Columns(data.Sites));
+        (Data, Columns) = (data, data.Basis.Columns(data.Sites));
+        (_crs, _transform) = (data.Variables[0].Sites.Crs, data.Model.Transform);
         string[] axes = data.Space.IsSphere ? ["towards 0°E", "towards 90°E", "towards the north pole"] : ["x", "y"];
         _slopes =
         [
             .. Columns.Select((_, term) => data.Basis.Describe(term))
-                .Select(term => Array.IndexOf(axes, term.Name) is >= 0 and int axis ? (axis, 1 / term.Scale) : (0, 0)),
+                .Select(term => Array.IndexOf(axes, term.Name) is >= 0 and int axis && term.Group == 0 ? (axis, 1 / term.Scale) : (0, 0)),
         ];
     }
 
@@ -39,28 +42,33 @@ internal sealed class LiveRows
 
     public double[] Noise => Data.Noise;
 
-    /// <summary>True if every row is its own working row, whatever the values are.</summary>
-    public static bool ArePlain(SpatialModel model, Observations sensors) =>
-        model is { Likelihood: Likelihood.Gaussian, OutlierLimit: null, Transform: { Censors: false, Bounds: null } }
-        && sensors.Secondary.Prepend(sensors).All(rows => rows.Below.IsEmpty && rows.Above.IsEmpty);
+    /// <summary>What suspect rows add to the map under heavy tails.</summary>
+    public Anomalies? Anomalies { get; private init; }
 
-    /// <summary>The rows before any is weighed.</summary>
-    /// <exception cref="InputException">They do not suit the model.</exception>
-    public static StandardizedData Standardize(SpatialModel model, Observations sensors)
-    {
-        model.Instruments?.RequireReference(sensors);
-        _ = RowModel.Of(model, sensors);
-        return new(model, sensors);
-    }
+    /// <summary>True if <see cref="Place"/> does all that a new position takes.</summary>
+    public bool CanPlace => Data.Model.LocalSd is null && Anomalies is null;
+
+    /// <summary>True if every row is its own working row.</summary>
+    /// <exception cref="InputException">The rows do not suit the model.</exception>
+    public static bool ArePlain(StandardizedData data) =>
+        data.Model.Transforms.Zip(data.Variables, Family.Of).ToArray().All(family => family is null)
+        && data.Model is { Likelihood: not Likelihood.Student, OutlierLimit: null };
 
     /// <summary>The working rows of counts, censored rows and heavy tails.</summary>
-    public static LiveRows Weigh(StandardizedData data, Observations sensors, Execution execution) =>
-        new(RowWeights.Find(data, sensors, execution)?.Apply(data) ?? data, sensors.Sites.Crs);
+    public static LiveRows Weigh(StandardizedData data, Execution execution)
+    {
+        RowWeights? weights = RowWeights.Find(data, execution);
+        return new(weights?.Apply(data) ?? data) { Anomalies = Anomalies.Find(data, weights, execution) };
+    }
+
+    /// <summary>True if a plain row stays plain with this reading.</summary>
+    public bool CanRead(double value) =>
+        double.IsFinite(_transform.Forward(value)) && (value > _transform.Least || _transform is { Censors: false, IsChosen: false });
 
     public int Batch(int row) => Data.Covariance.Batches?[row] ?? -1;
 
     /// <summary>Gives a plain row a new reading.</summary>
-    public void Read(int row, double value) => Values[row] = (Data.Model.Transform.Forward(value) - Data.Offset) / Data.Unit;
+    public void Read(int row, double value) => Values[row] = (_transform.Forward(value) - Data.Offset) / Data.UnitOf(row);
 
     /// <summary>Moves one of some points to the caller's coordinates, and its columns of the trend with it.</summary>
     /// <exception cref="InputException">The model's system has no such place. Nothing is changed.</exception>

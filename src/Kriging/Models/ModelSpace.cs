@@ -28,7 +28,7 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
 
     public bool HasSeason { get; init; }
 
-    private int SeasonAxis => VariableAxis + (HasVariables ? 1 : 0);
+    public int SeasonAxis => VariableAxis + (HasVariables ? 1 : 0);
 
     public int VariableAxis => Horizontal + (HasZ ? 1 : 0);
 

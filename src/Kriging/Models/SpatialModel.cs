@@ -71,6 +71,12 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>The period after which the values wrap, such as 360 for a wind. The variances are those of small angles.</summary>
     public double? Circular { get; init; }
 
+    /// <summary>The sources of the rows, if there are several.</summary>
+    public Instruments? Instruments { get; init; }
+
+    /// <summary>The variables that are cokriged with the mapped one. <see cref="WithSecondary"/> gives a model some.</summary>
+    public IReadOnlyList<SecondaryModel> Secondary => SecondaryModel.Of(this);
+
     /// <summary>How the model was fitted, if it was.</summary>
     public FitReport? Report { get; init; }
 
@@ -83,9 +89,6 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     internal double? LinearAbove { get; init; }
 
     internal PassDrift? Drift { get; init; }
-
-    /// <summary>The sources of the rows, if there are several.</summary>
-    internal Instruments? Instruments { get; init; }
 
     /// <summary>The secondary variables, if there are any.</summary>
     internal Coregionalization? Joint { get; init; }
@@ -159,6 +162,15 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>Reads the text of a model file, of this release or any earlier one.</summary>
     /// <exception cref="InputException">The text is not a valid model.</exception>
     public static SpatialModel FromJson(string json) => ModelJson.Read(json);
+
+    /// <summary>The same model of the mapped variable with these secondary variables, in place of any that it has.</summary>
+    /// <exception cref="InputException">The sills are too few or too many, or they are no covariance.</exception>
+    public SpatialModel WithSecondary(params IReadOnlyList<SecondaryModel> variables)
+    {
+        SpatialModel joint = SecondaryModel.Join(Coregionalization.Alone(this), variables);
+        ModelChecks.Check(joint);
+        return joint;
+    }
 
     /// <summary>The text of a model file, with the model's units and metric and the format's version.</summary>
     /// <exception cref="InputException">The model is not valid.</exception>

@@ -49,7 +49,7 @@ internal sealed class Coarsening
 
         TargetSet fine = Pool(targets, Cells(points, _side).Labels, _ => _side);
         Moments now = outlook.Now(fine.Points, execution);
-        Loss loss = outlook.ThresholdLoss(fine.Sites, now, threshold, execution);
+        Loss loss = outlook.ThresholdLoss(fine, now, threshold, execution);
         double[] chances = [.. now.Variances.Select((variance, target) => loss.At(target, variance))];
         points = fine.Points.Points.Transform(_metric);
         _wideCells = Cells(points, Widening * _side);

@@ -8,9 +8,13 @@ internal sealed record ModelPoints(PointSet Points, double[][] Columns)
 {
     public int Count => Points.Count;
 
+    /// <summary>The local sd at each point, by which its row is divided; null if it is 1. Joined points keep none.</summary>
+    public double[]? LocalSds { get; init; }
+
     public double[][] CopyColumns() => [.. Columns.Select(column => column.ToArray())];
 
-    public ModelPoints Subset(int[] indices) => new(Points.Subset(indices), [.. Columns.Select(column => column.Take(indices))]);
+    public ModelPoints Subset(int[] indices) =>
+        new(Points.Subset(indices), [.. Columns.Select(column => column.Take(indices))]) { LocalSds = LocalSds?.Take(indices) };
 
     public ModelPoints Concat(ModelPoints other) =>
         new(Points.Concat(other.Points), [.. Columns.Zip(other.Columns, double[] (first, second) => [.. first, .. second])]);
@@ -55,6 +59,9 @@ internal sealed record Network
 
     public double Offset => _frame.Offset;
 
+    /// <summary>The mean of the noise, which the expected reading includes.</summary>
+    public double Shift => _frame.Model.NoiseMean;
+
     public bool NeedsTime => _frame.Model.NeedsTime;
 
     public bool HasTrend => Data.Rows.Columns.Length > 1;
@@ -65,9 +72,6 @@ internal sealed record Network
     public Sites RowSites => _frame.Sites.InGroups(null);
 
     public ModelPoints Rows => new(Data.Rows.Covariance.Points, Data.Rows.Columns[..^1]);
-
-    /// <summary>The names of the instruments, the reference first; none if the model has one.</summary>
-    public string[] Sources => (Described ?? _frame.Model).Instruments?.Names ?? [];
 
     /// <summary>The time of every point, whatever its own; null if points keep theirs.</summary>
     private (double Value, TimeAxis Axis)? Time { get; init; }
@@ -123,17 +127,18 @@ internal sealed record Network
         ];
 
     /// <summary>
-    /// The noise variance of a new sensor that has no error of its own. Any name but an instrument's gets the reference's.
+    /// The noise variance of a new sensor that has no error of its own, before it is divided by its gain, and that gain. Any name but
+    /// an instrument's gets the reference's.
     /// </summary>
-    public double Nugget(string? source = null)
+    public (double Nugget, double Gain) Instrument(string? source = null)
     {
         SpatialModel model = Described ?? _frame.Model;
-        double nugget = model.Instruments?.Others.FirstOrDefault(other => other.Name == source)?.Nugget
-            ?? (IsEmpty ? model.Nugget : RowGroups.Of(model)[0].Nugget);
+        Instrument? other = model.Instruments?.Others.FirstOrDefault(one => one.Name == source);
+        double nugget = other?.Nugget ?? (IsEmpty ? model.Nugget : RowGroups.Of(model)[0].Nugget), gain = other?.Gain ?? 1;
 
         // Student's noise tells as much as Gaussian noise of this variance: the two have the same Fisher information.
         double tails = model.Likelihood == Likelihood.Student ? StudentNoise.CoreVariance : 1;
-        return ((tails * nugget) + model.PassVariance) / (Unit * Unit);
+        return (((tails * nugget) + (gain * gain * model.PassVariance)) / (Unit * Unit), gain);
     }
 
     /// <summary>The terms of the mapped variable's field, without the errors of overpasses.</summary>
@@ -148,7 +153,10 @@ internal sealed record Network
     {
         sites = Space.Adopt(AtStudyTime(IsEmpty ? sites : _frame.RequireSameClock(Time is null ? sites : AtStudyTime(sites))));
         double[][] columns = _frame.Basis.Columns(sites);
-        return new ModelPoints(Space.Embed(sites), UsedColumns is null ? columns : Array.ConvertAll(UsedColumns, k => columns[k]));
+        return new ModelPoints(Space.Embed(sites), UsedColumns is null ? columns : Array.ConvertAll(UsedColumns, k => columns[k]))
+        {
+            LocalSds = _frame.Loadings(sites),
+        };
     }
 
     /// <summary>True for a point of the mapped variable.</summary>

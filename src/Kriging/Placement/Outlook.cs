@@ -11,17 +11,16 @@ namespace Geostat.Kriging;
 /// Moments are those of the latent field, in standardized units.
 /// </summary>
 /// <param name="Network">The readings that the plan starts from.</param>
-/// <param name="Transform">The way back to the user's scale.</param>
-internal sealed record Outlook(Network Network, ValueTransform Transform)
+/// <param name="WayBack">The way back to the user's scale.</param>
+internal sealed record Outlook(Network Network, ExpectedReading WayBack)
 {
     /// <summary>A threshold is out of reach if no target has this chance of lying on its other side.</summary>
     private const double LeastChance = 1e-3;
 
-    /// <summary>The posterior, if it is more than the network's one Gaussian field: a mixture of models, or directions.</summary>
+    /// <summary>
+    /// The posterior, if it is more than the network's one Gaussian field: an ensemble, directions, or peaks at suspect rows.
+    /// </summary>
     public Posterior? Whole { get; init; }
-
-    /// <summary>The sd of the nugget that the map's expected reading averages over.</summary>
-    public double NoiseSd { get; init; }
 
     /// <summary>The moments now, if they are not the network's own.</summary>
     public Func<ModelPoints, Execution, Moments>? Present { get; init; }
@@ -40,18 +39,16 @@ internal sealed record Outlook(Network Network, ValueTransform Transform)
 
     public IReadOnlyList<Notice> Notices { get; init; } = [];
 
-    /// <summary>True if nothing depends on the moments.</summary>
-    public bool IsPlain => Transform.IsIdentity && Whole is null;
+    public ValueTransform Transform => WayBack.Transform;
 
     private double Sill => Network.Unit * Network.Unit;
 
     public static Outlook Of(Posterior posterior)
     {
         (SpatialModel model, Observations rows) = (posterior.Model, posterior.Observations);
-        return new(new Network(posterior.Central), model.Transform)
+        return new(new Network(posterior.Central), Member.WayBackOf(model))
         {
-            Whole = model is { Mixture: null, Circular: null, LocalSd: null, NoiseMean: 0 } ? null : posterior,
-            NoiseSd = Member.WayBackOf(model).NoiseSd,
+            Whole = model is { Mixture: null, Circular: null } && posterior.Members[0].Rows.Anomalies is null ? null : posterior,
             CountSize = model.Transform.Counts is null
                 ? 1
                 : Enumerable.Range(0, rows.Count).Select(rows.SizeAt).Order().ElementAt(rows.Count / 2),
@@ -61,9 +58,9 @@ internal sealed record Outlook(Network Network, ValueTransform Transform)
     public Moments Now(ModelPoints points, Execution execution) => Present?.Invoke(points, execution) ?? Network.Krige(points, execution);
 
     /// <summary>The variance on the user's scale. With no new reading, it is what kriging gives.</summary>
-    public Loss VarianceLoss(Sites sites, Func<Moments> moments, Execution execution)
+    public Loss VarianceLoss(Sites sites, ModelPoints points, Func<Moments> moments, Execution execution)
     {
-        if (IsPlain)
+        if (Transform.IsIdentity && Whole is null && points.LocalSds is null)
         {
             return new PlainLoss(Sill);
         }
@@ -77,9 +74,9 @@ internal sealed record Outlook(Network Network, ValueTransform Transform)
             for (int i = start; i < end; i++)
             {
                 // A period's mean is a part of an instant's latent value, and explains a part of its value.
-                double instant = present[i] + WithinPeriod;
-                (double _, double sd, double slope) = Describe(means[i], instant);
-                double bend = Kriging.VarianceLoss.Bend(slope * slope * Sill * instant / (sd * sd)), share = present[i] / instant;
+                double instant = present[i] + WithinPeriod, local = points.LocalSds?[i] ?? 1;
+                (double _, double sd, double slope) = Describe(means[i], instant, local);
+                double bend = Kriging.VarianceLoss.Bend(Math.Pow(slope * local / sd, 2) * Sill * instant), share = present[i] / instant;
                 whole[i] = sd * sd * (bend > 0 ? SpecialFunctions.Expm1(bend * share) / SpecialFunctions.Expm1(bend) : share);
                 whole[i] = kriged.IsEmpty || present[i] < 1e-6 ? whole[i] : kriged.Span[i] * kriged.Span[i];
                 bends[i] = sd > 0 ? bend / instant : 0;
@@ -91,7 +88,7 @@ internal sealed record Outlook(Network Network, ValueTransform Transform)
 
     /// <summary>The chance of ending on the wrong side of a threshold.</summary>
     /// <exception cref="InputException">No target is near it.</exception>
-    public Loss ThresholdLoss(Sites sites, Moments moments, double threshold, Execution execution)
+    public Loss ThresholdLoss(TargetSet targets, Moments moments, double threshold, Execution execution)
     {
         if (Transform.Period is not null)
         {
@@ -99,11 +96,13 @@ internal sealed record Outlook(Network Network, ValueTransform Transform)
         }
 
         (double[] means, double[] variances) = moments;
-        Prediction? kriged = Whole?.Predict(Network.AtStudyTime(sites), execution);
-        double latent = Latent(threshold);
+        Prediction? kriged = Whole?.Predict(Network.AtStudyTime(targets.Sites), execution);
+        double Local(int target) => targets.Points.LocalSds?[target] ?? 1;
+        double latent = double.NaN;
         double[] scores = new double[means.Length];
         for (int i = 0; i < scores.Length; i++)
         {
+            latent = kriged is null && (i == 0 || Local(i) != Local(i - 1)) ? Latent(threshold, Local(i)) : latent;
             scores[i] = kriged is null
                 ? (means[i] - latent) / Math.Sqrt(Math.Max(variances[i], Kriging.VarianceLoss.Least))
                 : Normal.InvCDF(0, 1, Math.Clamp(kriged.Exceedance(i, threshold), 1e-15, 1 - 1e-15));
@@ -115,8 +114,8 @@ internal sealed record Outlook(Network Network, ValueTransform Transform)
             return new ThresholdLoss(variances, scores);
         }
 
-        double low = Value(means.Zip(variances, (mean, variance) => mean - (2 * Math.Sqrt(variance))).Min());
-        double high = Value(means.Zip(variances, (mean, variance) => mean + (2 * Math.Sqrt(variance))).Max());
+        IEnumerable<double> Values(int sds) => means.Select((mean, i) => Value(mean + (sds * Math.Sqrt(variances[i])), Local(i)));
+        (double low, double high) = (Values(-2).Min(), Values(2).Max());
         throw new InputException(
             $"No target is near the threshold of {Words.Number(threshold)}: none has a chance of {LeastChance:P1} to lie on "
             + $"its other side, "
@@ -125,50 +124,43 @@ internal sealed record Outlook(Network Network, ValueTransform Transform)
     }
 
     /// <summary>The Gaussian noise variance under which a new sensor would tell as much of the latent field at its site.</summary>
-    /// <param name="nugget">The noise variance of its kind.</param>
+    /// <param name="instrument">Its kind.</param>
     /// <param name="error">Its own error, on the user's scale.</param>
+    /// <param name="local">The local sd there.</param>
     /// <param name="mean">The field there. It and the variance play no part if there is no transform.</param>
     /// <param name="variance">The variance of that.</param>
-    public double Noise(double nugget, double error, double mean, double variance)
+    public double Noise((double Nugget, double Gain) instrument, double error, double local, double mean, double variance)
     {
-        if (Transform.IsIdentity)
+        double own = error * error;
+        if (!Transform.IsIdentity)
         {
-            return ((nugget + (error * error / Sill)) / Readings) + SamplingError;
+            // A count's expected Fisher information about its log rate, or its log odds, is its size times the mean slope of the rate.
+            // A reading that may fall to a floor counts in full: most of what it would hide, the floor hides at the targets too.
+            (double expected, _, double slope) = Describe(mean, variance + WithinPeriod, local);
+            own = (error == 0 ? 0 : Math.Pow(
+                error * Transform.Derivative(expected), 2)) + (Transform.Counts is null ? 0 : 1 / (CountSize * slope));
         }
 
-        (double expected, _, double slope) = Describe(mean, variance + WithinPeriod);
-        double own = error == 0 ? 0 : error * Transform.Derivative(expected);
-
-        // A count's expected Fisher information about its log rate, or its log odds, is its size times the mean slope of the rate.
-        double counting = Transform.Counts is null ? 0 : 1 / (CountSize * slope);
-        double noise = nugget + (((own * own) + counting) / Sill);
-
-        // A reading that may fall to a floor counts in full: most of what it would hide, the floor hides at the targets too.
+        double noise = (instrument.Nugget + (own / (Sill * local * local))) / (instrument.Gain * instrument.Gain);
         return (noise < Network.Deaf ? noise / Readings : Network.Deaf) + SamplingError;
     }
 
-    private (double Mean, double Sd, double Slope) Describe(double mean, double variance) =>
-        new ExpectedReading(Transform, NoiseSd).Describe(Network.Offset + (Network.Unit * mean), Network.Unit * Math.Sqrt(variance));
+    private ExpectedReading WayBackAt(double local) => WayBack with { NoiseSd = WayBack.NoiseSd * local };
+
+    private (double Mean, double Sd, double Slope) Describe(double mean, double variance, double local) =>
+        WayBackAt(
+            local).Describe(Network.Offset + Network.Shift + (Network.Unit * local * mean), Network.Unit * local * Math.Sqrt(variance));
 
     /// <summary>The value of a target whose latent value is known.</summary>
-    private double Value(double latent) => Describe(latent, WithinPeriod).Mean;
+    private double Value(double latent, double local) => Describe(latent, WithinPeriod, local).Mean;
 
-    /// <summary>The inverse of <see cref="Value"/>.</summary>
-    private double Latent(double value)
+    /// <summary>
+    /// The inverse of <see cref="Value"/>. The instants of a period scatter about its mean as the nugget does about a reading.
+    /// </summary>
+    private double Latent(double value, double local)
     {
-        double plain = value < Transform.Least ? double.NegativeInfinity : (new ExpectedReading(Transform, NoiseSd).Forward(value) - Network.Offset) / Network.Unit;
-        if (WithinPeriod == 0 || Transform.IsIdentity || !double.IsFinite(plain))
-        {
-            return plain;
-        }
-
-        (double low, double high) = (plain - 20, plain + 20);
-        while (high - low > 1e-9 * (1 + Math.Abs(plain)))
-        {
-            double middle = (low + high) / 2;
-            (low, high) = Value(middle) > value ? (low, middle) : (middle, high);
-        }
-
-        return low;
+        double scatter = Transform.IsIdentity ? 0 : local * double.Hypot(WayBack.NoiseSd, Network.Unit * Math.Sqrt(WithinPeriod));
+        double gaussian = value < Transform.Least ? double.NegativeInfinity : new ExpectedReading(Transform, scatter).Forward(value);
+        return (gaussian - Network.Offset - Network.Shift) / (Network.Unit * local);
     }
 }

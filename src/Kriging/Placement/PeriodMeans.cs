@@ -1,6 +1,5 @@
 using Geostat.Factorization;
 using Geostat.Geo;
-using MathNet.Numerics.Integration;
 
 namespace Geostat.Kriging;
 
@@ -20,26 +19,23 @@ internal sealed class PeriodMeans
     /// <summary>The rounds end when every place's variance is right to this share.</summary>
     private const double Tolerance = 0.005;
 
-    /// <summary>No correlation is left after this many time ranges.</summary>
-    private const double Reach = 40;
-
-    private static readonly GaussLegendreRule Rule = new(0, 1, 96);
-
     private readonly Network _instants;
     private readonly ReadingPeriod _period;
     private readonly TimeAxis _axis;
     private readonly Execution _execution;
     private readonly List<Notice> _notices = [];
 
-    /// <summary>The field's terms, each with the length of the period in its time ranges.</summary>
-    private readonly (KernelTerm Term, double Length)[] _terms;
+    private readonly TermInTime[] _terms;
+
+    /// <summary>Of the period, in the model's unit of time.</summary>
+    private readonly double _length;
 
     private PeriodMeans(Network instants, ReadingPeriod period, TimeAxis axis, Execution execution)
     {
         (_instants, _period, _axis, _execution) = (instants.At((period.Start + period.End) / 2, axis), period, axis, execution.Silent);
-        double length = (period.End - period.Start) * (axis.UnitOn(instants.Space.TimeAxis) ?? 1);
-        _terms = Array.ConvertAll(instants.FieldTerms(), term => (term, instants.Space.HasTime ? length * term.Transform[^1] : 0));
-        if (Array.Exists(_terms, one => one is { Term.Kernel: CustomKernel { IsRadial: false }, Length: > 0 }))
+        _length = (period.End - period.Start) * (axis.UnitOn(instants.Space.TimeAxis) ?? 1);
+        _terms = Array.ConvertAll(instants.FieldTerms(), term => new TermInTime(term, instants.Space));
+        if (Array.Exists(_terms, one => one is { Term.Kernel: CustomKernel { IsRadial: false }, Pace: > 0 }))
         {
             throw new InputException("A kernel that is not radial cannot be averaged over a period. Plan for one time.");
         }
@@ -73,27 +69,9 @@ internal sealed class PeriodMeans
             : instants with { Readings = period.Readings, Notices = [.. instants.Notices, timeless] };
     }
 
-    /// <summary>Lags up to a length with their weights in a mean. Squared abscissae crowd them where the correlation falls.</summary>
-    private static (double Lag, double Weight)[] Lags(double length)
-    {
-        double reach = Math.Min(length, Reach);
-        return [.. Rule.Abscissas.Zip(Rule.Weights, (x, weight) => (reach * x * x, weight * 2 * x * reach / length))];
-    }
-
-    /// <summary>The same for the lags between two instants of a period, whose density is a triangle.</summary>
-    private static (double Lag, double Weight)[] PairedLags(double length) =>
-        Array.ConvertAll(Lags(length), one => (one.Lag, one.Weight * 2 * (1 - (one.Lag / length))));
-
-    private static double Mean(Kernel kernel, (double Lag, double Weight)[] lags) =>
-        lags.Sum(one => one.Weight * kernel.Correlation(one.Lag));
-
     private Outlook Apply(Outlook instants, Posterior? posterior)
     {
-        KernelTerm[] terms = Array.ConvertAll(_terms, one => one.Length == 0 ? one.Term : one.Term with
-        {
-            Kernel = new AveragedKernel(one.Term.Kernel, PairedLags(one.Length)),
-            Variance = one.Term.Variance * Mean(one.Term.Kernel, PairedLags(one.Length)),
-        });
+        KernelTerm[] terms = Array.ConvertAll(_terms, one => one.Averaged(_length));
         double error = SamplingError(1, _period.Readings);
         if (error > 0.1 * VarianceOfMean(1))
         {
@@ -116,15 +94,21 @@ internal sealed class PeriodMeans
     private Outlook Condense(Outlook instants, Posterior posterior, KernelTerm[] terms)
     {
         Sites places = Places();
-        int count = (int)Math.Clamp(Math.Ceiling(4 * _terms.Max(one => one.Length)), 12, Math.Min(MostInstants, MostPoints / places.Count));
+        double wanted = Math.Ceiling(4 * _length * _terms.Max(one => one.Pace));
+        int count = (int)Math.Clamp(wanted, 12, Math.Min(MostInstants, MostPoints / places.Count));
         Support support = new Support(places).Over(_period.Start, _period.End, count, _axis);
         Moments truth = posterior.Central.PredictSums(support.Points, support.Starts!, [support.Weights!], _execution, check: false)[0];
+        double[] units =
+            Array.ConvertAll(_instants.Locate(places).LocalSds ?? Arrays.Filled(places.Count, 1), local => local * _instants.Unit);
+        double[] values = [.. truth.Means.Zip(units, (mean, unit) => (mean - _instants.Offset) / unit)];
 
         // The instants that stand for the period add a variance of their own, which no observation is the cause of.
-        double sill = _instants.Unit * _instants.Unit, added = SamplingError(1, count);
+        double added = SamplingError(1, count);
         double[] variances =
-            Array.ConvertAll(truth.Variances, own => Math.Max((own / sill) - added, (0.1 * own / sill) + AveragedKernel.Error));
-        double[] values = Array.ConvertAll(truth.Means, mean => (mean - _instants.Offset) / _instants.Unit);
+        [
+            .. truth.Variances.Zip(units, (variance, unit) => variance / (unit * unit))
+                .Select(variance => Math.Max(variance - added, (0.1 * variance) + AveragedKernel.Error)),
+        ];
         Network exact = _instants.WithField(terms, places, values), now = Calibrate(exact, variances);
         return instants with
         {
@@ -209,24 +193,7 @@ internal sealed class PeriodMeans
     }
 
     /// <summary>The prior variance of the mean over a share of the period.</summary>
-    private double VarianceOfMean(double share) =>
-        _terms.Sum(one => one.Term.Variance * (one.Length > 0 ? Mean(one.Term.Kernel, PairedLags(share * one.Length)) : 1));
+    private double VarianceOfMean(double share) => _terms.Sum(one => one.VarianceOfMean(share * _length));
 
-    /// <summary>The variance of the mean at the middles of equal parts of a share of the period, less the mean over that share.</summary>
-    private double SamplingError(double share, int readings) => _terms.Where(one => one.Length > 0).Sum(one =>
-    {
-        // Beyond this many readings, the error is taken to fall in proportion to their spacing.
-        int count = Math.Min(readings, 10 * MostInstants);
-        (Kernel kernel, double length) = (one.Term.Kernel, share * one.Length);
-        (double amongReadings, double withMean, double integral) = (0, 0, 0);
-        for (int k = 0; k < count; k++)
-        {
-            double lag = k * length / count, reach = (k + 0.5) * length / count;
-            integral = k == 0 || lag < Reach ? reach * Mean(kernel, Lags(reach)) : integral;
-            amongReadings += (k == 0 ? 1 : 2) * (1 - ((double)k / count)) * kernel.Correlation(lag) / count;
-            withMean += 2 * integral / length / count;
-        }
-
-        return one.Term.Variance * Math.Max(0, amongReadings - (2 * withMean) + Mean(kernel, PairedLags(length))) * count / readings;
-    });
+    private double SamplingError(double share, int readings) => _terms.Sum(one => one.SamplingError(share * _length, readings));
 }

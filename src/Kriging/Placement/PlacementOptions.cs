@@ -27,7 +27,7 @@ public enum PlacementCriterion
 }
 
 /// <summary>A kind of sensor that a plan may buy.</summary>
-/// <param name="Name">Its name. That of one of the model's instruments gives it that instrument's noise.</param>
+/// <param name="Name">Its name. That of one of the model's instruments gives it that instrument's noise and gain.</param>
 /// <param name="Cost">What one costs, above zero.</param>
 /// <param name="Error">The error of a reading (one sigma), in the values' units. Its square is added to the nugget.</param>
 public sealed record SensorKind(string Name, double Cost, double Error = 0);

@@ -46,7 +46,8 @@ internal sealed class Removal : IStudy
         targets = Sample(targets, (int)Math.Clamp(CheapWork / used.SiteCount / used.SiteCount, 10_000, int.MaxValue));
 
         // Variances only grow, and there every loss is a multiple of the latent variance. The weights take that multiple in.
-        Loss loss = outlook.VarianceLoss(targets.Sites, () => outlook.Now(targets.Points, execution.Silent), execution.Silent);
+        Loss loss = outlook.VarianceLoss(
+            targets.Sites, targets.Points, () => outlook.Now(targets.Points, execution.Silent), execution.Silent);
         double[] weights = [.. targets.Weights.Select((weight, target) => weight * loss.At(target, Network.Deaf) / Network.Deaf)];
         int[] owners = StationsOf(used.Data.Sites.Points);
         ILookup<int, int> readings = Enumerable.Range(0, used.SiteCount).ToLookup(site => owners[site]);

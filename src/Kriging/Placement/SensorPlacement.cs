@@ -42,12 +42,8 @@ public static class SensorPlacement
                 "mean-taken-as-known",
                 $"There are no observations, so the mean is taken as known: the sds leave out the uncertainty of the trend."),
         ];
-        ValueTransform transform = (isKnown ? model : WithoutLevel(model, options, notices)).Transform;
-        var outlook = new Outlook(Network.Empty(model, candidates, kriging ?? new KrigingOptions()), transform)
-        {
-            Notices = notices,
-            NoiseSd = transform.IsIdentity ? 0 : Member.WayBackOf(model).NoiseSd,
-        };
+        ExpectedReading wayBack = Member.WayBackOf(isKnown ? model : WithoutLevel(model, options, notices));
+        var outlook = new Outlook(Network.Empty(model, candidates, kriging ?? new KrigingOptions()), wayBack) { Notices = notices };
         outlook = options.Period is { } period ? PeriodMeans.Over(outlook, null, period, candidates.TimeAxis, execution) : outlook;
         return new GreedyPlacement(new Study(outlook, candidates, options, execution), execution).Plan();
     }

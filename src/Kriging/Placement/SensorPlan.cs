@@ -101,7 +101,7 @@ public sealed class SensorPlan
         {
             (Outlook outlook, Execution where) = (_study.Outlook, execution ?? Execution.Default);
             ModelPoints points = outlook.Network.Locate(sites);
-            Loss loss = outlook.VarianceLoss(sites, () => outlook.Now(points, where), where);
+            Loss loss = outlook.VarianceLoss(sites, points, () => outlook.Now(points, where), where);
             double[] variances = _study.After([.. Choices.Take(steps)]).Krige(points, where).Variances;
             return [.. variances.Select((variance, site) => Math.Sqrt(loss.At(site, variance)))];
         }

@@ -86,15 +86,16 @@ internal sealed class Study : IStudy
         Moments Now(ModelPoints points, Range places) =>
             outlook.Present?.Invoke(points, execution) ?? Covariance([], execution).Moments(places);
         var atTargets = new Lazy<Moments>(() => Now(Targets.Points, Candidates.Count..));
-        Variance = outlook.VarianceLoss(Targets.Sites, () => atTargets.Value, execution.Silent);
-        Aim = options.Exceed is { } limit ? outlook.ThresholdLoss(Targets.Sites, atTargets.Value, limit, execution.Silent) : Variance;
+        Variance = outlook.VarianceLoss(Targets.Sites, Targets.Points, () => atTargets.Value, execution.Silent);
+        Aim = options.Exceed is { } limit ? outlook.ThresholdLoss(Targets, atTargets.Value, limit, execution.Silent) : Variance;
 
         Moments? now = outlook.Transform.IsIdentity ? null : Now(Candidates, ..Candidates.Count);
-        double[] nuggets = Array.ConvertAll(kinds, kind => network.Nugget(kind.Name));
+        (double Nugget, double Gain)[] instruments = Array.ConvertAll(kinds, kind => network.Instrument(kind.Name));
         Noise =
         [
             .. sites.Select((site, i) => double.Hypot(errors[site], kinds[i % KindCount].Error))
-                .Select((error, i) => outlook.Noise(nuggets[i % KindCount], error, now?.Means[i] ?? 0, now?.Variances[i] ?? 0)),
+                .Select((error, i) => outlook.Noise(
+                    instruments[i % KindCount], error, Candidates.LocalSds?[i] ?? 1, now?.Means[i] ?? 0, now?.Variances[i] ?? 0)),
         ];
     }
 
@@ -123,7 +124,7 @@ internal sealed class Study : IStudy
 
     /// <summary>The noise variance of a sensor with no error of its own, for a place that is no candidate.</summary>
     public double PlainNoise => Outlook.Transform.IsIdentity
-        ? Outlook.Noise(Network.Nugget(), 0, 0, 0)
+        ? Outlook.Noise(Network.Instrument(), 0, 1, 0, 0)
         : Noise.Order().ElementAt(Noise.Length / 2);
 
     public ModelPoints Candidates { get; }

@@ -107,13 +107,25 @@ public class AimTests
     }
 
     [Fact]
-    public void AKindNamedAfterAnInstrumentHasItsNoise()
+    public void AKindNamedAfterAnInstrumentHasItsNoiseAndGain()
     {
         var rows = new Observations(Stations.Sites, Stations.Values) { Sources = [.. Enumerable.Range(0, 15).Select(i => i < 8 ? "good" : "poor")] };
-        Posterior network = (Model with { Instruments = new("good", [new("poor", 0.54)]) }).Condition(rows);
+        Posterior network = (Model with { Instruments = new("good", [new("poor", 4 * 0.54, Gain: 2)]) }).Condition(rows);
         double Sd(SensorKind kind) => SensorPlacement.Add(network, Cells, new() { Count = 3, Kinds = [kind] }).FinalSd;
         Assert.Equal(Sd(new("other", 1, 0.7)), Sd(new("poor", 1)), 1e-9);
         Assert.True(Sd(new("good", 1)) < Sd(new("poor", 1)));
+    }
+
+    [Fact]
+    public void UnderALocalSdThePlansSdIsThatOfKrigingWithItsSensorsAndTheyGoWhereTheFieldIsRough()
+    {
+        SpatialModel model = Model with { LocalSd = new(Cells, [.. Cells.X.ToArray().Select(x => (x - 50) / 40)]) };
+        SensorPlan plan = SensorPlacement.Add(model.Condition(Stations), Cells, new() { Count = 4, Errors = new[] { 0.8 } });
+        (Sites old, Sites added) = (Stations.Sites, Cells.Subset(Indices(plan)));
+        var both = new Sites((double[])[.. old.X.Span, .. added.X.Span], (double[])[.. old.Y.Span, .. added.Y.Span]);
+        var rows = new Observations(both, both.X) { Errors = (double[])[.. new double[old.Count], 0.8, 0.8, 0.8, 0.8] };
+        Assert.Equal(Math.Sqrt(model.Condition(rows).Predict(Cells).Sd.ToArray().Average(sd => sd * sd)), plan.FinalSd, 1e-6);
+        Assert.True(added.X.ToArray().Min() > 50);
     }
 
     /// <summary>The reference draws the new reading from its predictive distribution, by quadrature, and kriges with it.</summary>

@@ -20,13 +20,16 @@ public class PeriodTests(Xunit.Abstractions.ITestOutputHelper output)
         Trend = new Trend { LinearInTime = true },
     };
 
+    private static readonly TimeAxis Months = TimeAxis.Numbers(secondsPerUnit: 30.4);
     private static readonly Sites Places = Simulated.Uniform(9, 1), Cells = Simulated.Lattice(6);
 
     [Theory]
     [InlineData("daily", 0.02)]
     [InlineData("some every third day", 0.02)]
     [InlineData("in the future", 0.03)]
-    [InlineData("one survey", 0.2)]
+    [InlineData("one survey", 0.1)]
+    [InlineData("local sd", 0.02)]
+    [InlineData("seasons", 0.02)]
     public void TheStatedSdsAreThoseOfKrigingEveryReading(string design, double tolerance)
     {
         int first = design == "in the future" ? Days : 0;
@@ -37,13 +40,21 @@ public class PeriodTests(Xunit.Abstractions.ITestOutputHelper output)
                where design switch { "some every third day" => station < 3 || day % 3 == 0, "one survey" => day == 9, _ => true }
                select (Places.X.Span[station], Places.Y.Span[station], day + 0.5),
         ];
-        SpatialModel model = design == "one survey" ? Model with { Trend = Trend.Constant } : Model;
+        SpatialModel model = design switch
+        {
+            "one survey" => Model with { Trend = Trend.Constant },
+            "local sd" => Model with { LocalSd = new(Cells, [.. Cells.X.ToArray().Select(x => (x - 50) / 60)]) },
+
+            // On this axis the period is a year and a half.
+            "seasons" => Model with { Structures = [Model.Structures[0], new(Kernel.Matern32, 3, 30) { SeasonRange = 1.2 }], TimeAxis = Months },
+            _ => Model,
+        };
         var options = new PlacementOptions { Count = 3, Period = new(first * Day, (first + Days) * Day, Days) };
         SensorPlan plan = SensorPlacement.Add(Condition(model, rows), Cells, options);
 
         void Read(Sites sites) => rows.AddRange(
             from site in Enumerable.Range(0, sites.Count) from day in Enumerable.Range(first, Days) select (sites.X.Span[site], sites.Y.Span[site], day + 0.5));
-        double Sd() => Math.Sqrt(new Support(Cells).Over(first * Day, (first + Days) * Day, 3 * Days, TimeAxis.Calendar)
+        double Sd() => Math.Sqrt(new Support(Cells).Over(first * Day, (first + Days) * Day, 3 * Days, model.TimeAxis)
             .Predict(Condition(model, rows), Execution.Default).Sd.ToArray().Average(sd => sd * sd));
         Read(first > 0 ? Places : Places.Subset([]));
         double before = plan.InitialSd / Sd();
@@ -83,7 +94,7 @@ public class PeriodTests(Xunit.Abstractions.ITestOutputHelper output)
 
     private static Posterior Condition(SpatialModel model, List<(double X, double Y, double Day)> rows)
     {
-        var sites = new Sites(rows.Select(row => row.X).ToArray(), rows.Select(row => row.Y).ToArray()) { Time = rows.Select(row => row.Day * Day).ToArray() };
+        var sites = new Sites(rows.Select(row => row.X).ToArray(), rows.Select(row => row.Y).ToArray()) { Time = rows.Select(row => row.Day * Day).ToArray(), TimeAxis = model.TimeAxis };
         return model.Condition(new Observations(sites, Simulated.Uniform(rows.Count, 3, side: 3).X), Simulated.Method(KrigingMethod.Exact));
     }
 }

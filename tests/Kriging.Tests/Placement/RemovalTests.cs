@@ -41,10 +41,7 @@ public class RemovalTests
     [Fact]
     public void ASecondaryVariablesReadingsStayWhenItsStationGoes()
     {
-        SpatialModel model = SpatialModel.FromJson("""
-            {"format": "geostat-model", "version": 2, "structures": [{"kernel": "exponential", "variance": 1, "range": 30}], "nugget": 0.1,
-             "with": [{"name": "other", "sills": [[0.7, 1]], "nugget": [0, 0.1]}]}
-            """);
+        SpatialModel model = new SpatialModel(Kernel.Exponential, 1, 30, 0.1).WithSecondary(new SecondaryModel("other", [new(1, 0.7)], new(0.1, 0)));
         Sites sites = Simulated.Uniform(12, 1);
         var rows = new Observations(sites.Subset([0, 1, 2, 3, 4, 5]), sites.X[..6]) { Secondary = [new(sites, sites.Y) { Name = "other" }] };
         SensorPlan plan = SensorPlacement.Remove(model.Condition(rows), new() { Count = 3, Targets = Cells });
