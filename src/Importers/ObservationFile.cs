@@ -18,6 +18,11 @@ public static class ObservationFile
         IReadOnlyList<string> inputs, ReadOptions? options = null, CancellationToken cancellation = default) =>
         Task.Run(() => Read(inputs, options ?? new(), cancellation), cancellation);
 
+    /// <summary>Reads the rest of a stream that holds a file of any format.</summary>
+    /// <exception cref="InputException">It cannot be read without guessing, or has no usable row.</exception>
+    public static Task<Observations> ReadAsync(Stream stream, ReadOptions? options = null, CancellationToken cancellation = default) =>
+        Task.Run(() => Dataset.Using(stream, name => Read([name], options ?? new(), cancellation)), cancellation);
+
     internal static Observations Read(IReadOnlyList<string> inputs, ReadOptions options, CancellationToken cancellation = default)
     {
         options = InputPaths.WithVariable(inputs, options);

@@ -16,6 +16,11 @@ public static class PointFile
     public static Task<PointTable> ReadAsync(string path, ReadOptions? options = null, CancellationToken cancellation = default) =>
         Task.Run(() => Read(path, options ?? new(), cancellation), cancellation);
 
+    /// <summary>Reads the rest of a stream that holds such a file.</summary>
+    /// <exception cref="InputException">It cannot be read without guessing, or has no usable row.</exception>
+    public static Task<PointTable> ReadAsync(Stream stream, ReadOptions? options = null, CancellationToken cancellation = default) =>
+        Task.Run(() => Dataset.Using(stream, name => Read(name, options ?? new(), cancellation)), cancellation);
+
     internal static PointTable Read(string path, ReadOptions options, CancellationToken cancellation = default)
     {
         Part all = Parts.Read(InputPaths.Expand([path]), options with { KeepAll = true }, needsValue: false, cancellation);

@@ -17,6 +17,11 @@ public static class RegionFile
     public static RegionTable Read(string path, CoordinateSystem? assumedCrs = null, string? layer = null) =>
         Formats.Use(path, new() { Layer = layer }, source => Read(source, assumedCrs), wantsPolygons: true);
 
+    /// <summary>Reads the rest of a stream that holds such a file.</summary>
+    /// <exception cref="InputException">It cannot be read, or holds no polygon.</exception>
+    public static RegionTable Read(Stream stream, CoordinateSystem? assumedCrs = null, string? layer = null) =>
+        Dataset.Using(stream, name => Read(name, assumedCrs, layer));
+
     internal static bool StartsWithPolygon(TableSource source) =>
         source.ReadShapes().Take(100).FirstOrDefault(shape => shape is not null) is { Dimension: Dimension.Surface };
 

@@ -30,7 +30,8 @@ internal sealed class ContourLines
         };
     }
 
-    private static FeatureBatch Trace(RasterSource source, int band, double[] levels, double? period, Execution execution)
+    /// <summary>The lines of one band, at levels that ascend.</summary>
+    public static FeatureBatch Trace(RasterSource source, int band, double[] levels, double? period, Execution execution)
     {
         ContourLines[] tracers = [.. levels.Select(level => new ContourLines(source.Grid, level, period))];
         foreach (CellWindow strip in source.Strips(StripCells))

@@ -22,6 +22,10 @@ public static class GeoTiff
     public static void Write(string path, Raster raster, Execution? execution = null) =>
         OutputSet.WriteOne(path, file => Write(file, WidenedRaster.Of(raster), execution ?? Execution.Default));
 
+    /// <summary>Writes the same to a stream, which stays open.</summary>
+    public static void Write(Stream stream, Raster raster, Execution? execution = null) =>
+        OutputFile.ToStream(stream, ".tif", file => Write(file, WidenedRaster.Of(raster), execution ?? Execution.Default));
+
     /// <summary>Holds one row of tiles in memory at a time. Files over <paramref name="classicLimit"/> bytes are BigTIFF.</summary>
     internal static void Write(OutputFile file, RasterSource source, Execution execution, long classicLimit = uint.MaxValue)
     {

@@ -16,6 +16,10 @@ public static class NetCdf
     public static void Write(string path, Raster raster, Execution? execution = null) =>
         OutputSet.WriteOne(path, file => Write(file, WidenedRaster.Of(raster), execution ?? Execution.Default));
 
+    /// <summary>Writes the same to a stream, which stays open.</summary>
+    public static void Write(Stream stream, Raster raster, Execution? execution = null) =>
+        OutputFile.ToStream(stream, ".nc", file => Write(file, WidenedRaster.Of(raster), execution ?? Execution.Default));
+
     /// <summary>A variable over <paramref name="classicLimit"/> bytes makes the file CDF-5. The source may be a level of a volume.</summary>
     internal static void Write(
         OutputFile file, RasterSource source, Execution execution, long classicLimit = uint.MaxValue - 3, Volume? volume = null)

@@ -20,11 +20,18 @@ public static class MapPicture
     /// <param name="raster">The map.</param>
     /// <param name="observations">Observations to show on it.</param>
     /// <exception cref="InputException">The path cannot be written to.</exception>
-    public static void Write(string path, Raster raster, Observations? observations = null)
+    public static void Write(string path, Raster raster, Observations? observations = null) =>
+        OutputSet.WriteOne(path, file => Write(file, raster, observations));
+
+    /// <summary>Writes the same to a stream, which stays open.</summary>
+    public static void Write(Stream stream, Raster raster, Observations? observations = null) =>
+        OutputFile.ToStream(stream, ".png", file => Write(file, raster, observations));
+
+    private static void Write(OutputFile file, Raster raster, Observations? observations)
     {
         RasterSource source = WidenedRaster.Of(raster);
         var scene = MapScene.Of(source, Choose(source.Bands), MostCells);
-        OutputSet.WriteOne(path, file => Write(file, observations is null ? scene : scene.With(observations) with { Title = observations.Name }, Execution.Default));
+        Write(file, observations is null ? scene : scene.With(observations) with { Title = observations.Name }, Execution.Default);
     }
 
     /// <summary>The bands that a picture has room for: the first ones, or those at evenly spread times of a series.</summary>

@@ -38,13 +38,31 @@ internal sealed class GeoPackageFile
     {
         try
         {
-            using var database = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = file.DraftPath, Pooling = false }.ToString());
+            string source = file.InPlaceOfDraft is null ? file.DraftPath : ":memory:";
+            using var database =
+                new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = source, Pooling = false }.ToString());
             database.Open();
             new GeoPackageFile(database, features).Write(execution);
+            file.InPlaceOfDraft?.Write(Serialize(database));
         }
         catch (SqliteException exception)
         {
             throw file.Failure(exception.Message, exception);
+        }
+    }
+
+    private static byte[] Serialize(SqliteConnection database)
+    {
+        nint content = SQLitePCL.raw.sqlite3_serialize(database.Handle, "main", out long size, 0);
+        try
+        {
+            byte[] bytes = new byte[size];
+            System.Runtime.InteropServices.Marshal.Copy(content, bytes, 0, bytes.Length);
+            return bytes;
+        }
+        finally
+        {
+            SQLitePCL.raw.sqlite3_free(content);
         }
     }
 

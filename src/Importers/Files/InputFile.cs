@@ -17,8 +17,14 @@ internal sealed class InputFile(string name, Func<Stream> open, Func<string, Inp
     /// <summary>For a member of an archive: the member at a relative address, or null if there is none.</summary>
     public Func<string, InputFile?>? InSameArchive { get; private init; }
 
+    /// <summary>A file, or the bytes of the <see cref="Dataset"/> that has its name.</summary>
     public static InputFile OnDisk(string path)
     {
+        if (Dataset.Find(path)?.Content is byte[] given)
+        {
+            return new(path, () => new MemoryStream(given, writable: false));
+        }
+
         if (!File.Exists(path))
         {
             throw Directory.Exists(path) ? new InputException($"{path} is a folder; a file is needed.") : InputPaths.NotFound(path);
@@ -123,7 +129,7 @@ internal sealed class InputFile(string name, Func<Stream> open, Func<string, Inp
         return File.Exists(lower) ? OnDisk(lower) : File.Exists(upper) ? OnDisk(upper) : null;
     }
 
-    private static byte[] ReadAll(Stream stream, string name)
+    public static byte[] ReadAll(Stream stream, string name)
     {
         var all = new MemoryStream();
         var buffer = new byte[1 << 16];

@@ -22,7 +22,7 @@ internal static class InputPaths
         var seen = new HashSet<string>();
         foreach (string input in inputs.Select(input => SplitVariable(input).Path))
         {
-            foreach (string file in File.Exists(input) ? [input] : Search(input))
+            foreach (string file in Dataset.OrFileExists(input) ? [input] : Search(input))
             {
                 if (seen.Add(Path.GetFullPath(file)))
                 {
@@ -49,8 +49,9 @@ internal static class InputPaths
 
     /// <summary>Parts FILE:VARIABLE. A file whose own name has a colon stays whole, and so does a Windows drive.</summary>
     public static (string Path, string? Variable) SplitVariable(string name) =>
-        name.LastIndexOf(':') is > 1 and int colon && colon + 1 < name.Length && !Path.Exists(name)
-            && Extension(name[..colon]) is ".tif" or ".tiff" or ".nc" or ".nc4" or ".cdf" or ".h5" or ".he5" or ".hdf5"
+        name.LastIndexOf(':') is > 1 and int colon && colon + 1 < name.Length && !Path.Exists(name) && Dataset.Find(name) is null
+            && (Extension(name[..colon]) is ".tif" or ".tiff" or ".nc" or ".nc4" or ".cdf" or ".h5" or ".he5" or ".hdf5"
+                || Dataset.Find(name[..colon])?.Content is Raster)
             ? (name[..colon], name[(colon + 1)..])
             : (name, null);
 

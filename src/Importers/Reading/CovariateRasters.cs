@@ -9,7 +9,8 @@ internal static class CovariateRasters
 
     /// <summary>Whether a name is that of one raster file, which does not exist.</summary>
     public static bool IsMissing(string name) =>
-        IsRaster(name) && !name.AsSpan().ContainsAny('*', '?') && !File.Exists(InputPaths.SplitVariable(Classes.Unmarked(name)).Path);
+        IsRaster(
+            name) && !name.AsSpan().ContainsAny('*', '?') && !Dataset.OrFileExists(InputPaths.SplitVariable(Classes.Unmarked(name)).Path);
 
     /// <summary>The rasters among some covariates.</summary>
     public static string[] Of(IEnumerable<string> covariates) => Array.FindAll(Classes.Sources(covariates), IsRaster);

@@ -12,7 +12,8 @@ internal static class Formats
     {
         return Guard(path, () =>
         {
-            using TableSource source = Open(InputFile.OnDisk(path), options, wantsPolygons, 0);
+            using TableSource source = (Dataset.Find(path) is { } given ? MemoryTable.Open(path, given, options) : null)
+                ?? Open(InputFile.OnDisk(path), options, wantsPolygons, 0);
             return use(TableLayouts.Arrange(source, options, stations ?? ReadStations(options)));
         });
     }

@@ -22,13 +22,21 @@ public static class RasterFile
             : new Raster(all.Grid, bands.Select(band => all.Bands[band])) { TimeAxis = all.TimeAxis, Metadata = all.Metadata };
     });
 
+    /// <summary>Reads the rest of a stream that holds such a file.</summary>
+    /// <exception cref="InputException">It holds no raster along the coordinate axes, or its system is not supported.</exception>
+    public static Raster Read(Stream stream, CoordinateSystem? assumedCrs = null) => Dataset.Using(stream, name => Read(name, assumedCrs));
+
     /// <summary>Reads only the layout of the cells.</summary>
-    /// <inheritdoc cref="Read"/>
+    /// <inheritdoc cref="Read(string, CoordinateSystem?)"/>
     public static Grid ReadGrid(string path, CoordinateSystem? assumedCrs = null) =>
         Use(path, assumedCrs, (reader, _) => reader.Grid, takesAny: true);
 
     /// <summary>Whether a name, which could also be a column's or a file of polygons', is that of a raster.</summary>
-    internal static bool IsRaster(string name) => Extensions.Contains(InputPaths.Extension(InputPaths.SplitVariable(name).Path));
+    internal static bool IsRaster(string name) => Dataset.Find(InputPaths.SplitVariable(name).Path)?.Content switch
+    {
+        null or byte[] => Extensions.Contains(InputPaths.Extension(InputPaths.SplitVariable(name).Path)),
+        var content => content is Raster,
+    };
 
     /// <summary>The files of a raster's name, which may be a glob.</summary>
     internal static List<string> Files(string name) => InputPaths.Expand([InputPaths.SplitVariable(name).Path]);

@@ -74,7 +74,7 @@ internal static class RelatedRows
     /// <summary>The file, folder or glob of FILE:COLUMN; null for a column alone, whose name may hold a colon too.</summary>
     public static string? FileOf(string variable) =>
         variable.LastIndexOf(':') is > 0 and int colon && variable[..colon] is var file
-            && (Path.Exists(file) || file.AsSpan().ContainsAny("*./\\"))
+            && (Path.Exists(file) || Dataset.Find(file) is not null || file.AsSpan().ContainsAny("*./\\"))
             ? file
             : null;
 

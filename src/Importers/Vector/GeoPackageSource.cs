@@ -1,7 +1,9 @@
+using System.Runtime.InteropServices;
 using Geostat.Geo;
 using Microsoft.Data.Sqlite;
 using NetTopologySuite.Geometries;
 using NetTopologySuite.IO;
+using SQLitePCL;
 
 namespace Geostat.Importers;
 
@@ -58,17 +60,15 @@ internal sealed class GeoPackageSource : FeatureSource
 
     public static TableSource Open(InputFile file, ReadOptions options, bool wantsPolygons)
     {
-        string path =
-            Path.GetFullPath(file.DiskPath ?? throw new InputException($"{file.Name} is a GeoPackage, which must be unpacked to be read."));
-
-        // Unless told that the file cannot change, SQLite wants to create a log beside one that was saved in WAL mode.
-        string address = "file:" + string.Join('/', path.Split(Path.DirectorySeparatorChar).Select(Uri.EscapeDataString))
-            + (File.Exists(path + "-wal") ? "" : "?immutable=1");
-        var database = new SqliteConnection(
-            new SqliteConnectionStringBuilder { DataSource = address, Mode = SqliteOpenMode.ReadOnly, Pooling = false }.ToString());
+        var database = new SqliteConnection(file.DiskPath is { } path ? Address(Path.GetFullPath(path)) : "Data Source=:memory:");
         try
         {
             database.Open();
+            if (file.DiskPath is null)
+            {
+                Load(database, file);
+            }
+
             return new GeoPackageSource(file, database, options, wantsPolygons);
         }
         catch
@@ -128,5 +128,28 @@ internal sealed class GeoPackageSource : FeatureSource
         }
 
         return rows;
+    }
+
+    private static string Address(string path)
+    {
+        // Unless told that the file cannot change, SQLite wants to create a log beside one that was saved in WAL mode.
+        string address = "file:" + string.Join('/', path.Split(Path.DirectorySeparatorChar).Select(Uri.EscapeDataString))
+            + (File.Exists(path + "-wal") ? "" : "?immutable=1");
+        return new SqliteConnectionStringBuilder { DataSource = address, Mode = SqliteOpenMode.ReadOnly, Pooling = false }.ToString();
+    }
+
+    /// <summary>Makes the bytes of a stream or an archive's member the database. SQLite frees its copy of them.</summary>
+    private static void Load(SqliteConnection database, InputFile file)
+    {
+        using Stream stream = file.Open();
+        byte[] bytes = InputFile.ReadAll(stream, file.Name);
+
+        // These two bytes ask for a log, which a database in memory cannot have.
+        bytes.AsSpan(18, 2).Fill(1);
+        nint copy = raw.sqlite3_malloc64(bytes.Length);
+        Marshal.Copy(bytes, 0, copy, bytes.Length);
+        int flags = raw.SQLITE_DESERIALIZE_FREEONCLOSE | raw.SQLITE_DESERIALIZE_READONLY;
+        int result = raw.sqlite3_deserialize(database.Handle, "main", copy, bytes.Length, bytes.Length, flags);
+        SqliteException.ThrowExceptionForRC(result, database.Handle);
     }
 }

@@ -47,6 +47,7 @@ public sealed record MapJob : ModelJob<MapLayers>
     /// </exception>
     public void Check()
     {
+        using IDisposable datasets = Dataset.Name(InMemory);
         using var run = new JobRun(Execution.Default, null);
         ObservationReader reader = Reader(run);
         List<string> inputs = reader.Files;

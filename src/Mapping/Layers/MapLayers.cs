@@ -1,3 +1,6 @@
+using System.Buffers.Binary;
+using NetTopologySuite.Geometries;
+
 namespace Geostat.Mapping;
 
 /// <summary>What the bands of a map mean, and what its files record of how it was made.</summary>
@@ -41,6 +44,10 @@ public abstract class MapLayers : IDisposable
     /// <summary>All the levels of a 3-D grid, of which <see cref="Raster"/> is the first.</summary>
     internal virtual Volume? Volume => null;
 
+    private RasterSource Flat => Volume is null && Raster is { } raster
+        ? raster
+        : throw new InvalidOperationException("These layers are not those of a flat grid. Their values are all that they have.");
+
     /// <summary>The indices of the bands of each time.</summary>
     internal int[][] Steps => field ??= BandInfo.Steps(Legend.Bands);
 
@@ -50,12 +57,47 @@ public abstract class MapLayers : IDisposable
     /// </summary>
     /// <param name="band">One of <see cref="Bands"/>.</param>
     /// <param name="time">An index into <see cref="Times"/>.</param>
-    public double[] Values(string band, int time = 0)
+    public double[] Values(string band, int time = 0) => [.. Parts(Find(band, time)).SelectMany(part => part)];
+
+    /// <summary>All the bands of a flat grid, time after time.</summary>
+    /// <exception cref="InvalidOperationException">The layers are not those of a flat grid.</exception>
+    public Raster ToRaster()
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)time, (uint)Steps.Length, nameof(time));
-        return Array.FindAll(Steps[time], index => Legend.Bands[index].Name == band) is [int found]
-            ? [.. Parts(found).SelectMany(part => part)]
-            : throw new ArgumentException($"There is no band {Words.Quote(band)}. The bands are {Words.List(Bands)}.", nameof(band));
+        float[] Singles(int band) => [.. Parts(band).SelectMany(part => part).Select(value => (float)value)];
+        return new(Flat.Grid, Legend.Bands.Select(
+            (band, index) => new RasterBand(band.Name, Singles(index)) { Unit = band.Unit, Time = band.Time }))
+        {
+            TimeAxis = Legend.TimeAxis,
+            Metadata = new Dictionary<string, string>(Legend.Metadata),
+        };
+    }
+
+    /// <summary>The contour lines of a band of a flat grid at some levels.</summary>
+    /// <exception cref="InvalidOperationException">The layers are not those of a flat grid.</exception>
+    public IReadOnlyList<Contour> Contours(string band, IReadOnlyList<double> levels, int time = 0)
+    {
+        int index = Find(band, time);
+        double? period = Legend.Bands[index].Kind == BandKind.Value ? Legend.Period : null;
+        FeatureBatch lines = ContourLines.Trace(Flat, index, [.. levels.Distinct().Order()], period, Execution.Default);
+        return [.. lines.Shapes!.Select((line, row) => new Contour(lines.Table.Columns[0].GetNumber(row), (LineString)line))];
+    }
+
+    /// <summary>A band of a flat grid as a texture, with a pixel for each cell.</summary>
+    /// <exception cref="InvalidOperationException">The layers are not those of a flat grid.</exception>
+    public MapPixels Pixels(string band, int time = 0)
+    {
+        // A picture's scales depend on the bands beside them: that of the mean spans at least the usual sd.
+        int index = Find(band, time);
+        int[] shown = [.. Steps[time].Take(2).Prepend(index).Distinct()];
+        (_, float[] values, ColorScale scale) = MapScene.Of(Flat, shown, int.MaxValue).Layers[0];
+        byte[] rgba = new byte[4L * values.Length];
+        for (int cell = 0; cell < values.Length; cell++)
+        {
+            uint color = float.IsNaN(values[cell]) ? 0 : ((uint)scale.ColorOf(values[cell]) << 8) | byte.MaxValue;
+            BinaryPrimitives.WriteUInt32BigEndian(rgba.AsSpan(4 * cell), color);
+        }
+
+        return new(rgba, scale.Low, scale.High, scale.IsLogarithmic);
     }
 
     /// <inheritdoc/>
@@ -72,6 +114,14 @@ public abstract class MapLayers : IDisposable
 
     /// <summary>Some bands as a picture of at most about so many cells.</summary>
     internal abstract MapScene ToScene(int[] bands, int mostCells);
+
+    private int Find(string band, int time)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)time, (uint)Steps.Length, nameof(time));
+        return Array.FindAll(Steps[time], index => Legend.Bands[index].Name == band) is [int found]
+            ? found
+            : throw new ArgumentException($"There is no band {Words.Quote(band)}. The bands are {Words.List(Bands)}.", nameof(band));
+    }
 }
 
 /// <summary>The layers of a grid, whether its raster lies in memory or on disk.</summary>

@@ -61,7 +61,7 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
         {
             X = Options.X,
             Y = Options.Y,
-            Z = like is { HasZ: false } ? null : Options.Z,
+            Z = like is { HasZ: false } ? null : Options.Z ?? (given is { Sites.HasZ: true } ? "z" : null),
             Time = like is { HasTime: false } ? "none" : Options.Time,
             NamesAreHints = true,
             TargetColumns = columns,

@@ -1,3 +1,5 @@
+using System.Collections.ObjectModel;
+
 namespace Geostat.Mapping;
 
 /// <summary>A request for a whole piece of work, from input files to output files. Each command of the tool is one.</summary>
@@ -10,6 +12,12 @@ public abstract record Job<T>
 
     /// <summary>The files, folders or globs to read.</summary>
     public IReadOnlyList<string> Inputs { get; init; } = [];
+
+    /// <summary>
+    /// Data in memory, by name. Wherever the job takes the path of a file to read, such as a mask, regions, targets or a covariate, it
+    /// takes one of these names too. The bytes of a raster need a name with its extension.
+    /// </summary>
+    public IReadOnlyDictionary<string, Dataset> InMemory { get; init; } = ReadOnlyDictionary<string, Dataset>.Empty;
 
     /// <summary>The files to write, each in the format of its extension. They appear together and complete, or not at all.</summary>
     public IReadOnlyList<string> Out { get; init; } = [];
@@ -27,6 +35,7 @@ public abstract record Job<T>
 
     private protected JobResult<TValue> Run<TValue>(Func<JobRun, TValue> work, Execution? execution, Action<Notice>? onNotice)
     {
+        using IDisposable datasets = Dataset.Name(InMemory);
         using var run = new JobRun(execution ?? Execution.Default, onNotice);
         run.Outputs.Protect([.. Inputs, .. Protected]);
         TValue value = work(run);

@@ -25,7 +25,7 @@ internal sealed record JobFingerprint(string Release, string Observations, strin
     public static JobFingerprint Of(Observations observations, List<string> files, GridPlan plan, ModelSource model, object[] settings)
     {
         Sites sites = observations.Sites;
-        FileInfo[] Contents(IEnumerable<string> paths) => [.. paths.Select(path => new FileInfo(path))];
+        object[] Contents(IEnumerable<string> paths) => [.. paths.Select(path => Dataset.Find(path)?.Content ?? new FileInfo(path))];
         static object[] Rest(Observations rows) =>
             [rows.Sites.X, rows.Sites.Y, rows.Values, rows.Errors, rows.Sources, rows.Below, rows.Above, rows.Exposures, rows.Trials];
         return new(
@@ -73,6 +73,18 @@ internal sealed record JobFingerprint(string Release, string Observations, strin
                     hash.Append(stream);
                 }
 
+                break;
+            case byte[] bytes:
+                hash.Append(bytes);
+                break;
+            case ReadOnlyMemory<float> cells:
+                hash.Append(MemoryMarshal.AsBytes(cells.Span));
+                break;
+            case Column column:
+                Add(hash, (column.Name, Enumerable.Range(0, column.Count).Select(column.GetText)));
+                break;
+            case Region region:
+                Add(hash, (region.Crs, region.Geometry.AsText()));
                 break;
             case ReadOnlyMemory<double> numbers:
                 Add(hash, numbers.Length);
