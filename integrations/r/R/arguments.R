@@ -73,13 +73,12 @@ flag_words <- function(option, keyword, value) {
 }
 
 texts_of <- function(value, kind, keyword, store, folder) {
-  if (is_table(value) || is_raster(value)) {
-    return(store(value, keyword))
-  }
   if (keyword == "model" && is.list(value)) {
     return(write_model(value, folder))
   }
-  texts <- unlist(lapply(items_of(value), text_of, kind))
+  texts <- unlist(lapply(lapply(items_of(value), as_layer), function(item) {
+    if (is_table(item) || is_raster(item)) store(item, keyword) else text_of(item, kind)
+  }))
   if (anyNA(texts)) refuse(keyword, " takes ", kind, ", not NA or an object of class ", class(value)[1], ".")
   texts
 }

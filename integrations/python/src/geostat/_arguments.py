@@ -46,7 +46,7 @@ class Arguments:
                 raise TypeError(f"{keyword} takes True or False, not {value!r}.")
             return [option.name] if value else []
         if isinstance(value, pandas.DataFrame):
-            return option.words(self._write(value, keyword))
+            value = [value]
         if _rasters.is_array(value):
             value = _rasters.variables(value)[:1 if keyword == "like" else None]
         if isinstance(value, Mapping):
@@ -55,7 +55,7 @@ class Arguments:
             return option.words(str(path))
 
         is_list = isinstance(value, Iterable) and not isinstance(value, (str, bytes)) and not hasattr(value, "to_wkt")
-        texts = [self._item(option, keyword, item) for item in (value if is_list else [value])]
+        texts = [self._item(option, keyword, as_frame(item)) for item in (value if is_list else [value])]
         if option.takes == "many":
             return [word for text in texts for word in option.words(text)]
         if is_list and any("," in text for text in texts):
@@ -63,7 +63,8 @@ class Arguments:
         return option.words(",".join(texts)) if texts else []
 
     def _item(self, option: Option, keyword: str, item: Any) -> str:
-        text = self._write_array(item, keyword) if _rasters.is_array(item) else _text(option, keyword, item)
+        is_object = isinstance(item, pandas.DataFrame) or _rasters.is_array(item)
+        text = self._input(item, keyword) if is_object else _text(option, keyword, item)
         return f"class:{text}" if keyword == "covariates" and self._is_classes(item) else text
 
     def _is_classes(self, item: Any) -> bool:
@@ -71,7 +72,7 @@ class Arguments:
         if _rasters.is_array(item):
             return "flag_values" in item.attrs
         tables = [table for table in self._data if isinstance(table, pandas.DataFrame)]
-        return any(item in map(str, table.select_dtypes("category").columns) for table in tables)
+        return isinstance(item, str) and any(item in map(str, table.select_dtypes("category").columns) for table in tables)
 
     def _input(self, item: Any, name: str) -> str:
         if isinstance(item, pandas.DataFrame):
@@ -92,11 +93,14 @@ class Arguments:
                 'or give it one with rio.write_crs, or pass crs="EPSG:N", or crs="none" if its coordinates are planar.')
 
         # A model calls a covariate by the name of its file.
-        stem = re.sub(r"\W", "_", str(array.name)) if name == "covariates" and array.name else name
-        while (path := self._folder / f"{stem}.nc").exists():
-            stem += "_"
+        path = self._new_path(re.sub(r"\W", "_", str(array.name)) if name == "covariates" and array.name else name, ".nc")
         _rasters.write(array, path)
         return str(path)
+
+    def _new_path(self, stem: str, extension: str) -> Path:
+        while (path := self._folder / f"{stem}{extension}").exists():
+            stem += "_"
+        return path
 
     def _write(self, frame: Any, name: str) -> str:
         # A named index, such as the time, is a column to the tool.
@@ -113,7 +117,7 @@ class Arguments:
         if pandas.to_numeric(frame.columns.to_series(), errors="coerce").notna().all():
             # In a text file such a header would be read as one more row.
             raise InputError(f"The columns of the table given as {name} have only numbers for names. Name them, such as x, y and value.")
-        path = self._folder / f"{name}.csv"
+        path = self._new_path(name, ".csv")
         frame.to_csv(path, index=False)
         return str(path)
 
@@ -126,7 +130,7 @@ class Arguments:
         # A GeoPackage has no type for these, and takes a column named fid for its own key unless it is given another.
         unusual = frame.select_dtypes(["category", "timedelta", "geometry"]).columns.drop(frame.geometry.name)
         frame = frame.assign(**{column: frame[column].astype(object).map(str, na_action="ignore") for column in unusual})
-        path = self._folder / f"{name}.gpkg"
+        path = self._new_path(name, ".gpkg")
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "'crs' was not provided")
             frame.to_file(path, driver="GPKG", index=False, FID="geostat_fid", SPATIAL_INDEX="NO")
