@@ -158,6 +158,7 @@ def _account(summary: dict[str, Any]) -> list[str]:
         *(f"Skipped {count}: {reason}" for reason, count in rows.get("skipped", {}).items()),
         *(notice["message"] for notice in summary["notices"] if notice["level"] == "note"),
         *(f"Fit: {choice}" for choice in fit.get("choices", [])),
+        *("Totals: " + ", ".join(f"{key} {value}" for key, value in row.items() if value is not None) for row in summary.get("totals", [])),
     ]
 
 
