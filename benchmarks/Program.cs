@@ -12,6 +12,7 @@ using Geostat.Benchmarks;
     ("counts", "Counts and censored rows beside dense references, and their cost: real, cost", CountsBenchmark.Run),
     ("holdout", "The automatic model on held-out data: small, oco2, large", HoldOutBenchmark.Run),
     ("scale", "A million observations to a million cells; with `large`, ten million", ScaleBenchmark.Run),
+    ("barriers", "What a shoreline costs, and the coastline on Argo's floats: cost, argo", BarriersBenchmark.Run),
     ("tiles", "Tiles and windows against the whole map; with `large`, three million", TilesBenchmark.Run),
     ("stages", "The share of each stage in the main jobs", StagesBenchmark.Run),
     ("selection", "Selection against the peak of a core", SelectionBenchmark.Run),

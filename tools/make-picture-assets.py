@@ -18,9 +18,8 @@ FONTS = Path("/usr/share/fonts/truetype/dejavu")
 # Latin, Greek, Cyrillic, punctuation, super- and subscripts, letter-like and mathematical signs, U+FFFD.
 CHARACTERS = "20-7e,a0-17f,370-3ce,400-45f,2010-2030,2070-208e,20ac,2103,2126,2212,221a,2264,2265,fffd"
 LARGE_COUNTRIES = "adm0_a3 IN ('USA', 'CAN', 'AUS', 'BRA')"
-# In the order of LineKind.
+# In the order of LineKind, after the shores, which are the built-in coastline's.
 LAYERS = [
-    ("50m/ne_50m_land.shp", None),
     ("50m/ne_50m_admin_0_boundary_lines_land.shp", None),
     ("10m/ne_10m_admin_1_states_provinces_lines.shp", LARGE_COUNTRIES),
 ]
@@ -46,7 +45,7 @@ def paths(geometry):
 def write_outlines():
     """Each line is its kind, its count and its steps in x and y, as 16-bit little-endian integers that may wrap."""
     data = bytearray()
-    for kind, (name, condition) in enumerate(LAYERS):
+    for kind, (name, condition) in enumerate(LAYERS, 1):
         source = ogr.Open(str(SOURCE / name))
         layer = source.GetLayer()
         layer.SetAttributeFilter(condition)

@@ -8,6 +8,10 @@ internal static class Words
     /// <summary>A number with up to ten significant digits.</summary>
     public static string Number(double value) => value.ToString("G10", CultureInfo.InvariantCulture);
 
+    /// <summary>A number rounded to some significant digits, with no exponent for everyday sizes.</summary>
+    public static string Number(double value, int digits) =>
+        Number(double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture));
+
     /// <summary>The shortest text that reads back as the same number.</summary>
     public static string Exact(double value) => value.ToString("R", CultureInfo.InvariantCulture);
 

@@ -35,11 +35,7 @@ public static class RegionFile
                 $"{source.Name} holds no polygons. Masks and regions come from GeoJSON, shapefiles, GeoPackages or GeoParquet.");
         }
 
-        bool couldBeDegrees = rows.All(row => new Envelope(-720, 720, -90.001, 90.001).Contains(shapes[row]!.EnvelopeInternal));
-        CoordinateSystem crs = source.StatedCrs()
-            ?? (source.DefaultsToDegrees && (assumed is null || (couldBeDegrees && !assumed.IsNone))
-                ? CoordinateSystem.Wgs84
-                : assumed ?? CoordinateSystem.None);
+        CoordinateSystem crs = CrsOf(source, rows.Select(row => shapes[row]!), assumed);
         Request[] requests = [.. source.Columns.Where(column => !column.IsGeometry).Select(Request.Verbatim)];
         ColumnBuilder[] builders = [.. requests.Select(request => new ColumnBuilder(request, 0))];
         foreach (Batch batch in requests.Length == 0 ? [] : source.Read(requests))
@@ -53,6 +49,16 @@ public static class RegionFile
 
         return new(rows.Select(row => Create(source, shapes[row]!, row, crs)),
             new Table(builders.Select(builder => builder.Build())).Subset(rows));
+    }
+
+    /// <summary>The system of a file's shapes: the one that it states, or else degrees or the assumed one.</summary>
+    internal static CoordinateSystem CrsOf(TableSource source, IEnumerable<Geometry> shapes, CoordinateSystem? assumed)
+    {
+        bool couldBeDegrees = shapes.All(shape => new Envelope(-720, 720, -90.001, 90.001).Contains(shape.EnvelopeInternal));
+        return source.StatedCrs()
+            ?? (source.DefaultsToDegrees && (assumed is null || (couldBeDegrees && !assumed.IsNone))
+                ? CoordinateSystem.Wgs84
+                : assumed ?? CoordinateSystem.None);
     }
 
     private static Region Create(TableSource source, Geometry shape, int row, CoordinateSystem crs)

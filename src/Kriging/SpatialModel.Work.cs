@@ -11,7 +11,9 @@ public sealed partial record SpatialModel
     public static SpatialModel Fit(Observations observations, ModelSpec? spec = null, Execution? execution = null)
     {
         (spec ??= new ModelSpec()).Check(observations);
-        return ModelChoice.Fit(observations, spec, execution ?? Execution.Default);
+        execution ??= Execution.Default;
+        Barriers? barriers = BlockedRows.Suiting(spec.Barriers, observations, spec.LongestRange, execution);
+        return ModelChoice.Fit(observations, spec with { Barriers = barriers }, execution);
     }
 
     /// <summary>The field given observations.</summary>
@@ -31,8 +33,9 @@ public sealed partial record SpatialModel
     /// <summary>The same, or single readings with their noise.</summary>
     internal double[][] Simulate(Sites sites, int count, int seed, bool readings, KrigingOptions options, Execution execution)
     {
-        double[][] draws = PriorDraws.Draw(this, sites, count, seed, options, execution);
-        (ExpectedReading wayBack, double[]? localSds) = (Member.WayBackOf(this), LocalSd?.At(new ModelSpace(this).Adopt(sites)));
+        SpatialModel model = Behind(Barriers?.Around([sites], LongestRange));
+        double[][] draws = PriorDraws.Draw(model, sites, count, seed, options, execution);
+        (ExpectedReading wayBack, double[]? localSds) = (Member.WayBackOf(this), LocalSd?.At(new ModelSpace(model).Adopt(sites)));
         for (int k = 0; k < count; k++)
         {
             Realisations.TakeBack(draws[k], readings ? this : null, wayBack, sites, localSds, new CounterRandom(seed, long.MinValue + k));

@@ -40,7 +40,8 @@ internal static class MapOptions
             "The outer edges, in --to-crs or else in the data's coordinates (default: the mask's or the data's).")),
         ToCrs = line.Value("--to-crs", "EPSG:N|FILE",
             "The output's coordinate system (default: the data's, or a local projection of longitude and latitude).").Crs,
-        Mask = line.Value("--mask", "POLYGONS", "Polygons outside which cells stay empty, or a raster that is empty or 0 there."),
+        Mask = line.Value("--mask", "POLYGONS",
+            "Polygons outside which cells stay empty, a raster that is empty or 0 there, or sea or land by the built-in coastline."),
         Like = line.Value("--like", "RASTER", "Take the grid of a GeoTIFF, netCDF or ESRI ASCII raster."),
         AtColumns = line.Value("--at-columns", "X,Y[,Z]",
             "The coordinates' names in a file of points (default: the observations', or found).").List,
@@ -86,6 +87,8 @@ internal static class MapOptions
         Explained = line.Flag("--explained", "Add the share of the field's variance that the data explain, from 0 to 1."),
         MinExplained = line.Value("--min-explained", "SHARE",
             "Leave blank the places where the data explain less than this share, such as 0.2.").Number ?? 0,
+        MaxDistance = line.Value("--max-distance", "LENGTH",
+            "Leave blank the places farther than this from every observation, such as 50km."),
         Latent = line.Flag("--latent", "Map the Gaussian field itself, before any link or transform is undone."),
         Readings = line.Flag("--readings", "Give the bands of a single new reading, noise included, as validate scores them."),
     });

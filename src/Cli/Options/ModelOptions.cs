@@ -52,13 +52,18 @@ internal static class ModelOptions
         string[] covariates = line.Value("--covariates", "A,B",
             "Columns or GeoTIFF files that the mean depends on. Text is a set of classes, and class:NAME makes classes of numbers. "
             + "With --model, other sources for its covariates, in order.").List;
-        line.Exclude("--model", parameters);
+        string[] barriers = line.Repeated("--barriers", "FILE|land",
+            "Lines and polygons that the field does not cross, or land for the built-in coastline. It may be repeated.");
+        string? within = line.Value("--within", "POLYGONS", "Polygons that the field lies within, such as a lake. They are the mask too.");
+        line.Exclude("--model", [.. parameters, "--barriers", "--within"]);
         if (line.Has("--mean") && covariates.Length > 0)
         {
             throw KnownMeanVaries();
         }
 
-        return file is null ? ModelSource.Fit(sites => spec(sites) with { Covariates = covariates }) : ModelSource.Load(file, covariates);
+        return file is null
+            ? ModelSource.Fit(sites => spec(sites) with { Covariates = covariates }).WithBarriers(barriers, within)
+            : ModelSource.Load(file, covariates);
     }
 
     public static DistanceMetric? Metric(Arguments line) =>

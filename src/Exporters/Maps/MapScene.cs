@@ -81,8 +81,8 @@ internal sealed record MapScene(string Title, MapFrame Frame, IReadOnlyList<MapL
     /// <summary>A length for people, such as 4 km.</summary>
     public static string Length(double metres) => metres >= 1000 ? $"{Words.Number(Math.Round(metres / 1000, 3))} km" : $"{Words.Number(Math.Round(metres, 6))} m";
 
-    public MapScene With(Observations observations, double timeReach = double.PositiveInfinity) =>
-        this with { Observations = ObservationDots.Of(observations, Frame) with { TimeReach = timeReach } };
+    public MapScene With(Observations observations, double timeReach = double.PositiveInfinity, IReadOnlyList<int>? suspects = null) =>
+        this with { Observations = ObservationDots.Of(observations, Frame, suspects ?? []) with { TimeReach = timeReach } };
 
     /// <summary>The scene with the name of each place that some observations name, unless they are too many to read.</summary>
     public MapScene WithStations(Observations observations)
@@ -101,6 +101,20 @@ internal sealed record MapScene(string Title, MapFrame Frame, IReadOnlyList<MapL
 
     /// <summary>The scene with the edge of a mask or region.</summary>
     public MapScene With(Region region) => this with { Lines = [.. Lines, .. Outlines.Edges(region, Frame)] };
+
+    /// <summary>The scene with a model's barriers, if it has any. A section shows them only as its blank cells.</summary>
+    public MapScene With(Barriers? barriers)
+    {
+        if (barriers is null || Frame.Section is not null)
+        {
+            return this;
+        }
+
+        // Beside the user's own shore, the built-in one would look like a second barrier.
+        bool hasOwnShore = barriers is { Enclosure: not null, HasLand: false };
+        IEnumerable<MapLine> others = Lines.Where(line => !hasOwnShore || line.Kind != LineKind.Shore);
+        return this with { Lines = [.. others, .. Outlines.Edges(barriers, Frame)] };
+    }
 
     /// <summary>The scene with markers at sites, numbered from 1.</summary>
     public MapScene WithMarkers(Sites sites)
@@ -126,6 +140,8 @@ internal sealed record MapScene(string Title, MapFrame Frame, IReadOnlyList<MapL
             .. Notes,
             Layers[0].Band.TimeEnd is null ? null : "Averaged over the period",
             Observations is { Total: > 0 } ? Observations.Describe(Layers.Select(layer => layer.Band), TimeAxis, Frame.Section?.Nearness) : null,
+            Observations is { Suspects.Length: > 0 } ? Observations.DescribeSuspects() : null,
+            Lines.Any(line => line.Kind == LineKind.Barrier) ? "Heavy lines: barriers" : null,
             Lines.Any(line => line.Kind <= LineKind.State) ? "Outlines: Natural Earth" : null,
             Credit?.TrimEnd('.'),
         ];

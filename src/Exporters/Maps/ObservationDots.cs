@@ -13,13 +13,24 @@ internal sealed record ObservationDots(double[] X, double[] Y, double[] Values, 
     /// <summary>Up to this many are drawn large enough to show their values.</summary>
     private const int MostLarge = 2000;
 
+    private const int MostCrosses = 300;
+
     /// <summary>How far from a layer's time an observation counts as near it.</summary>
     public double TimeReach { get; init; } = double.PositiveInfinity;
 
     public bool AreFew => Total <= MostLarge;
 
+    /// <summary>The dots of the rows that count for little, by index.</summary>
+    public int[] Suspects { get; private init; } = [];
+
+    /// <summary>How many of those rows lie on the map, shown or not.</summary>
+    public int SuspectTotal { get; private init; }
+
+    /// <summary>True if the suspects can all be marked on every layer without hiding it.</summary>
+    public bool SuspectsAreFew => SuspectTotal <= MostCrosses;
+
     /// <summary>The observations on a map; where they would hide it, an even sample of them.</summary>
-    public static ObservationDots Of(Observations observations, MapFrame frame)
+    public static ObservationDots Of(Observations observations, MapFrame frame, IReadOnlyList<int> suspects)
     {
         const int Squares = 200, MostScattered = 8000, MostOnTracks = 60_000;
         (double[] x, double[] y) = frame.Place(observations.Sites);
@@ -35,20 +46,35 @@ internal sealed record ObservationDots(double[] X, double[] Y, double[] Values, 
             return ((bits ^ (bits >> 32)) * 0xD6E8FEB86659FD93 >> 11) / (double)(1UL << 53);
         }
 
-        int[] shown = [.. inside.Where(row => Scatter(row) < share)];
+        HashSet<int> marked = [.. suspects.Where(row => frame.Contains(x[row], y[row]))];
+        int[] shown = [.. inside.Where(row => Scatter(row) < share || (marked.Count <= MostCrosses && marked.Contains(row)))];
         return new(
-            Rows.Gather<double>(x, shown), Rows.Gather<double>(y, shown), Rows.Gather(observations.Values.Span, shown), Rows.Gather(observations.Sites.Time.Span, shown), inside.Length);
+            Rows.Gather<double>(x, shown), Rows.Gather<double>(y, shown), Rows.Gather(observations.Values.Span, shown),
+            Rows.Gather(observations.Sites.Time.Span, shown), inside.Length)
+        {
+            Suspects = [.. Enumerable.Range(0, shown.Length).Where(dot => marked.Contains(shown[dot]))],
+            SuspectTotal = marked.Count,
+        };
     }
 
     public bool IsNear(int dot, BandInfo band) =>
         Times.Length == 0 || band.Time is not { } start || (Times[dot] >= start - TimeReach && Times[dot] <= (band.TimeEnd ?? start) + TimeReach);
 
+    /// <summary>The caption's phrase for the suspects.</summary>
+    public string DescribeSuspects()
+    {
+        string count = Part(Suspects.Length, SuspectTotal);
+        return $"Red {(SuspectsAreFew ? "crosses" : "dots")}: {count} down-weighted {(SuspectTotal == 1 ? "row" : "rows")}";
+    }
+
     /// <summary>A phrase for the map's caption.</summary>
     public string Describe(IEnumerable<BandInfo> bands, TimeAxis axis, string? where = null)
     {
-        string count = X.Length < Total ? $"{Words.Count(X.Length)} of the {Words.Count(Total)}" : Words.Count(Total);
+        string count = Part(X.Length, Total);
         bool fades = bands.Any(band => Enumerable.Range(0, X.Length).Any(dot => !IsNear(dot, band)));
         string faint = TimeReach > 0 ? $"more than {axis.FormatDuration(TimeReach)} from the time shown" : "outside the period shown";
         return $"Dots: {count} observations{where}{(fades ? $", faint when {faint}" : "")}";
     }
+
+    private static string Part(int shown, int all) => shown < all ? $"{Words.Count(shown)} of the {Words.Count(all)}" : Words.Count(all);
 }

@@ -4,13 +4,14 @@ using NetTopologySuite.Geometries;
 
 namespace Geostat.Exporters;
 
-/// <summary>What a line on a map stands for. The first three are numbered as in the embedded outlines.</summary>
+/// <summary>What a line on a map stands for. The borders are numbered as in the embedded outlines.</summary>
 internal enum LineKind
 {
     Shore,
     Country,
     State,
     Region,
+    Barrier,
     Meridian,
     Parallel,
 }
@@ -24,9 +25,11 @@ internal static class Outlines
     private const double Margin = 2;
 
     /// <summary>The shores and borders on a regional or larger map, with less detail on wider ones.</summary>
-    public static IEnumerable<MapLine> Background(MapFrame frame)
+    public static IEnumerable<MapLine> Background(MapFrame frame) => frame.IsRegional ? Near(frame) : [];
+
+    private static IEnumerable<MapLine> Near(MapFrame frame)
     {
-        if (!frame.IsRegional || frame.GeographicExtent() is not { } view)
+        if (frame.GeographicExtent() is not { } view)
         {
             return [];
         }
@@ -36,10 +39,10 @@ internal static class Outlines
             y >= view.YMin - Margin && y <= view.YMax + Margin && Math.Abs(Math.IEEERemainder(x - (view.XMin + view.XMax) / 2, 360)) <= view.Width / 2 + Margin;
         LineKind finest = view.Width switch { > 150 => LineKind.Shore, > 80 => LineKind.Country, _ => LineKind.State };
         double speck = Math.Max(view.Width, view.Height) / 150;
-        return Embedded()
+        return Coastline.Shores().Select(shore => Line(LineKind.Shore, shore)).Concat(Borders())
             .Where(line => line.Kind <= finest && line.X.Zip(line.Y, IsNear).Contains(true))
             .Where(line => line.Kind != LineKind.Shore || line.X.Max() - line.X.Min() + line.Y.Max() - line.Y.Min() > speck)
-            .SelectMany(line => Project(line, frame));
+            .SelectMany(line => Project(line, CoordinateSystem.Wgs84, frame));
     }
 
     /// <summary>Meridians and parallels at round steps, with at most about so many of each.</summary>
@@ -59,16 +62,24 @@ internal static class Outlines
         double[] latitudes = Ticks.Multiples(view.YMin, view.YMax, Ticks.RoundUpDegrees(view.Height / parallels));
         return longitudes.Select(x => new MapLine(LineKind.Meridian, Along(x, x), northward, x))
             .Concat(latitudes.Select(y => new MapLine(LineKind.Parallel, eastward, Along(y, y), y)))
-            .SelectMany(line => Project(line, frame));
+            .SelectMany(line => Project(line, CoordinateSystem.Wgs84, frame));
     }
 
     public static IEnumerable<MapLine> Edges(Region region, MapFrame frame) =>
-        from polygon in region.To(frame.Crs).Geometry.Geometries.Cast<Polygon>()
-        from ring in polygon.Holes.Prepend(polygon.Shell)
-        from piece in Visible(new(LineKind.Region, ring.GetOrdinates(Ordinate.X), ring.GetOrdinates(Ordinate.Y)), frame, _ => true)
-        select piece;
+        region.To(frame.Crs).Boundaries.SelectMany(ring => Visible(Line(LineKind.Region, ring), frame, _ => true));
 
-    private static IEnumerable<MapLine> Embedded()
+    /// <summary>The lines and edges of some barriers. A coastline among them is drawn even on a map too small for it.</summary>
+    public static IEnumerable<MapLine> Edges(Barriers barriers, MapFrame frame)
+    {
+        IEnumerable<MapLine> own = barriers.OwnShores().Concat(barriers.Lines)
+            .Select(line => barriers.Crs == frame.Crs ? line : Rings.Densify(line, barriers.Crs))
+            .SelectMany(line => Project(Line(LineKind.Barrier, line), barriers.Crs, frame));
+        return barriers.HasLand && !frame.IsRegional ? own.Concat(Near(frame)) : own;
+    }
+
+    private static MapLine Line(LineKind kind, LineString line) => new(kind, line.GetOrdinates(Ordinate.X), line.GetOrdinates(Ordinate.Y));
+
+    private static IEnumerable<MapLine> Borders()
     {
         using var bytes = new MemoryStream();
         using (var packed = new GZipStream(Asset.Open("outlines.bin.gz"), CompressionMode.Decompress))
@@ -94,12 +105,12 @@ internal static class Outlines
         }
     }
 
-    private static IEnumerable<MapLine> Project(MapLine line, MapFrame frame)
+    private static IEnumerable<MapLine> Project(MapLine line, CoordinateSystem crs, MapFrame frame)
     {
         static double[] Middles(double[] values) => [.. values.Zip(values.Skip(1), (first, second) => (first + second) / 2)];
         (double[] x, double[] y, double[] middleX, double[] middleY) = ([.. line.X], [.. line.Y], Middles(line.X), Middles(line.Y));
-        CoordinateSystem.Wgs84.Transform(x, y, frame.Crs);
-        CoordinateSystem.Wgs84.Transform(middleX, middleY, frame.Crs);
+        crs.Transform(x, y, frame.Crs);
+        crs.Transform(middleX, middleY, frame.Crs);
 
         // Where a line leaves the map at one edge and returns at another, its middle is far from the middle of the jump.
         bool IsUnbroken(int i) =>

@@ -10,8 +10,13 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
     public const int LeastLegendWidth = 320;
 
     private const int NoData = 0xeceef0;
+    private const int SuspectColor = 0xe5172f;
 
     private readonly Extent _view = scene.Frame.Extent;
+
+    /// <summary>True for a layer of values, if another can show marks that are too many for it.</summary>
+    private bool LeavesDotsToOthers =>
+        layer.Band.Kind == BandKind.Value && scene.Frame.Section is null && scene.Layers.Any(other => other.Band.Kind != BandKind.Value);
 
     public void Draw(MapAxes axes)
     {
@@ -27,6 +32,7 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
         DrawOutlines();
         DrawLines(axes.Graticule, 0.8, Canvas.White, 0.3);
         DrawObservations();
+        DrawSuspects();
         DrawMarkers();
         DrawScaleBar();
         canvas.Clip = whole;
@@ -83,6 +89,11 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
         {
             DrawLines([.. scene.Lines.Where(line => line.Kind == kind)], weight * width, null, opacity);
         }
+
+        // A barrier parts two colours, so it has one of its own.
+        MapLine[] barriers = [.. scene.Lines.Where(line => line.Kind == LineKind.Barrier)];
+        DrawLines(barriers, 3.6, Canvas.White, 0.7);
+        DrawLines(barriers, 2, Lettering.Ink, 1);
     }
 
     private void DrawLines(IReadOnlyList<MapLine> lines, double width, int? color, double opacity)
@@ -105,8 +116,7 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
     private void DrawObservations()
     {
         bool isValue = layer.Band.Kind == BandKind.Value;
-        bool hasOtherHome = scene.Frame.Section is null && scene.Layers.Any(other => other.Band.Kind != BandKind.Value);
-        if (scene.Observations is not { } dots || (isValue && !dots.AreFew && hasOtherHome))
+        if (scene.Observations is not { } dots || (!dots.AreFew && LeavesDotsToOthers))
         {
             return;
         }
@@ -136,6 +146,29 @@ internal sealed class MapPanel(Canvas canvas, Box box, MapScene scene, MapLayer 
             }
 
             canvas.Stroke(Lettering.Ink, near ? 0.85 : 0.2);
+        }
+    }
+
+    /// <summary>Marks the rows that count for little, so that a dot which disagrees with the map explains itself.</summary>
+    private void DrawSuspects()
+    {
+        if (scene.Observations is not { Suspects.Length: > 0 } dots || (!dots.SuspectsAreFew && LeavesDotsToOthers))
+        {
+            return;
+        }
+
+        double arm = dots.SuspectsAreFew ? (dots.SuspectTotal <= 30 ? 5 : 3) : 0;
+        (double Width, int Color)[] coats = dots.SuspectsAreFew ? [(3.4, Canvas.White), (1.6, SuspectColor)] : [(1.8, SuspectColor)];
+        foreach ((double width, int color) in coats)
+        {
+            foreach (int dot in dots.Suspects.Where(dot => dots.IsNear(dot, layer.Band)))
+            {
+                (double x, double y) = Pixel(dots.X[dot], dots.Y[dot]);
+                canvas.Trace((x - arm, y - arm), (x + arm, y + arm), width);
+                canvas.Trace((x - arm, y + arm), (x + arm, y - arm), width);
+            }
+
+            canvas.Stroke(color);
         }
     }
 

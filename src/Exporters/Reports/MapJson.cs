@@ -42,6 +42,8 @@ internal static class MapJson
                 json.WriteBoolean("areFew", dots.AreFew);
                 WritePositions(json, scene.Frame, dots.X, dots.Y);
                 WriteFloats(json, "values", dots.Values);
+                json.WriteBoolean("suspectsAreFew", dots.SuspectsAreFew);
+                WriteFloats(json, "suspects", dots.Suspects.Select(dot => (double)dot));
                 WriteFloats(json, "times", dots.Times.Select(time => time - dots.Times[0]));
                 json.WriteEndObject();
             }

@@ -2,8 +2,9 @@
 
 const INK = "#1f2328";
 const MOST_NAMES = 150;
+const SUSPECT = "#e5172f";
 const MARGIN = { left: 76, right: 24, top: 10, bottom: 124 };
-const LINE_STYLES = { State: [0.8, 0.6], Country: [1, 0.7], Shore: [1, 0.85], Region: [1.2, 1] };
+const LINE_STYLES = { State: [0.8, 0.6], Country: [1, 0.7], Shore: [1, 0.85], Region: [1.2, 1], Barrier: [2, 1] };
 
 function roundUp(size) {
   const power = 10 ** Math.floor(Math.log10(size));
@@ -133,6 +134,7 @@ class MapView {
     if (this.showsLines) this.drawLines();
     if (this.dotsAreShown) this.drawObservations();
     if (this.showsNames) this.drawNames();
+    if (this.scene.observations) this.drawSuspects();
     this.drawMarkers();
     pen.restore();
     this.drawAxes();
@@ -258,6 +260,26 @@ class MapView {
       pen.strokeText(label, box.left, box.bottom - 3);
       this.text(label, box.left, box.bottom - 3, "left");
     });
+  }
+
+  /** Marks the rows that count for little. Many of them would hide the map, so they come and go with the dots. */
+  drawSuspects() {
+    const { pen, layer } = this;
+    const { x, y, times, suspects, suspectsAreFew } = this.scene.observations;
+    if (!(this.showsDots ?? (suspectsAreFew || this.dotsAreShown))) return;
+    const crosses = new Path2D();
+    for (const index of suspects.filter(index => !(times[index] < layer.nearFrom || times[index] > layer.nearTo))) {
+      const [left, top] = this.toScreen(x[index], y[index]);
+      if (!suspectsAreFew) this.dot(left, top, Math.min(2.4, 0.8 * Math.sqrt(this.zoom)), SUSPECT);
+      for (const slope of suspectsAreFew ? [-4, 4] : []) {
+        crosses.moveTo(left - 4, top - slope);
+        crosses.lineTo(left + 4, top + slope);
+      }
+    }
+    for (const [color, width] of [["#fff", 3.4], [SUSPECT, 1.6]]) {
+      [pen.strokeStyle, pen.lineWidth] = [color, width];
+      pen.stroke(crosses);
+    }
   }
 
   drawMarkers() {

@@ -43,6 +43,10 @@ public sealed class Region
     /// <summary>The polygons. In longitude each is continuous, so one may pass 180.</summary>
     internal MultiPolygon Geometry { get; }
 
+    /// <summary>The shell and the holes of each polygon.</summary>
+    internal IEnumerable<LineString> Boundaries =>
+        Geometry.Geometries.Cast<Polygon>().SelectMany(polygon => polygon.Holes.Prepend(polygon.Shell));
+
     /// <summary>The region in another system, with vertices added so that its edges keep their course.</summary>
     /// <exception cref="InputException">Part of the region has no image in that system.</exception>
     public Region To(CoordinateSystem crs) =>
@@ -75,7 +79,7 @@ public sealed class Region
         return inside;
     }
 
-    private static bool IsPossible(Coordinate vertex, CoordinateSystem crs) =>
+    internal static bool IsPossible(Coordinate vertex, CoordinateSystem crs) =>
         vertex.IsValid && (!crs.IsGeographic || (Math.Abs(vertex.Y) <= 90.001 && Math.Abs(vertex.X) <= 720));
 
     /// <summary>One locator for each polygon: a single one would count an overlap as outside.</summary>

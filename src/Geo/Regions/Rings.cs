@@ -11,6 +11,15 @@ internal static class Rings
     public static Polygon Transform(Polygon polygon, CoordinateSystem from, CoordinateSystem to) =>
         new(Transform(polygon.Shell, from, to), [.. polygon.Holes.Select(hole => Transform(hole, from, to))]);
 
+    public static LineString Transform(LineString line, CoordinateSystem from, CoordinateSystem to) =>
+        new(to.IsGeographic ? [.. Continuous(Images(line, from, to), 180, null)] : Images(line, from, to));
+
+    /// <summary>A line with enough vertices to keep its course in another system.</summary>
+    public static LineString Densify(LineString line, CoordinateSystem crs) => new(Images(line, crs, crs));
+
+    /// <summary>Makes longitudes continuous along a line.</summary>
+    public static LineString Unwrap(LineString line) => new([.. Continuous(line.Coordinates, 270, null)]);
+
     /// <summary>Makes longitudes continuous along each ring, with the holes on the same turn of the globe as the shell.</summary>
     public static Polygon Unwrap(Polygon polygon)
     {
@@ -47,10 +56,13 @@ internal static class Rings
         return PlanarExtent(polygons) with { XMin = west, XMax = east };
     }
 
-    private static LinearRing Transform(LinearRing ring, CoordinateSystem from, CoordinateSystem to)
+    private static LinearRing Transform(LinearRing ring, CoordinateSystem from, CoordinateSystem to) =>
+        to.IsGeographic ? Unwrap(Images(ring, from, to), 180, null) : new(Images(ring, from, to));
+
+    private static Coordinate[] Images(LineString line, CoordinateSystem from, CoordinateSystem to)
     {
         double longest = LongestEdge / (from.MetresPerUnit ?? CoordinateSystem.MetresPerDegree);
-        Coordinate[] vertices = ring.Coordinates;
+        Coordinate[] vertices = line.Coordinates;
         var x = new List<double>();
         var y = new List<double>();
         for (int i = 0; i < vertices.Length; i++)
@@ -66,11 +78,10 @@ internal static class Rings
         }
 
         Sites moved = new Sites(x.ToArray(), y.ToArray(), from).To(to);
-        Coordinate[] images = [.. Enumerable.Range(0, moved.Count).Select(i => new Coordinate(moved.X.Span[i], moved.Y.Span[i]))];
-        return to.IsGeographic ? Unwrap(images, 180, null) : new(images);
+        return [.. Enumerable.Range(0, moved.Count).Select(i => new Coordinate(moved.X.Span[i], moved.Y.Span[i]))];
     }
 
-    private static LinearRing Unwrap(Coordinate[] vertices, double longestStep, double? near)
+    private static List<Coordinate> Continuous(Coordinate[] vertices, double longestStep, double? near)
     {
         var result = new List<Coordinate>(vertices.Length);
         double turn = near is null ? 0 : 360 * Math.Round((near.Value - vertices[0].X) / 360);
@@ -85,6 +96,13 @@ internal static class Rings
 
             result.Add(new(vertices[i].X + turn, vertices[i].Y));
         }
+
+        return result;
+    }
+
+    private static LinearRing Unwrap(Coordinate[] vertices, double longestStep, double? near)
+    {
+        List<Coordinate> result = Continuous(vertices, longestStep, near);
 
         // A ring that ends a turn away from its start goes round a pole, and is closed through it.
         if (!result[0].Equals2D(result[^1]))

@@ -8,6 +8,7 @@ internal static class SkipReasons
     public const string TimeRange = "outside time range";
     public const string Where = "failed --where";
     public const string Area = "outside area";
+    public const string Barrier = "far inside a barrier";
     public const string Quality = "failed quality filter";
     public const string Coordinate = "missing coordinate";
     public const string Zero = "position 0,0";

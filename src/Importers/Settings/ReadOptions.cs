@@ -144,5 +144,8 @@ public sealed record ReadOptions
         _ => (Stations, null),
     };
 
+    /// <summary>Whether a layer of lines will do, besides one of polygons.</summary>
+    internal bool WantsLines { get; init; }
+
     internal static bool IsNone(string? text) => "none".Equals(text, StringComparison.OrdinalIgnoreCase);
 }

@@ -54,8 +54,8 @@ internal sealed class GeoJsonSource : TableSource
             ? CoordinateOf(GeometryOf(feature), cells.Column.Role, number)
             : Member(Member(feature, "properties"), cells.Column.Name)));
 
-    public override IEnumerable<Geometry?> ReadShapes() =>
-        Features().Select(feature => Polygons(GeometryOf(feature)).ToArray() is { Length: > 0 } polygons ? new MultiPolygon(polygons) : null);
+    public override IEnumerable<Geometry?> ReadShapes() => Features().Select(feature =>
+        Shapes(GeometryOf(feature)).ToArray() is { Length: > 0 } shapes ? GeometryFactory.Default.BuildGeometry(shapes) : null);
 
     protected override CoordinateSystem? ReadCrs() => _crs is null ? null : CoordinateSystem.Parse(_crs);
 
@@ -123,11 +123,13 @@ internal sealed class GeoJsonSource : TableSource
             ? element
             : throw refusal ?? new InputException($"{Name} is not valid GeoJSON: a list of coordinates is malformed.");
 
-    private IEnumerable<Polygon> Polygons(JsonElement geometry) => Member(geometry, "type").ToString() switch
+    private IEnumerable<Geometry> Shapes(JsonElement geometry) => Member(geometry, "type").ToString() switch
     {
         "Polygon" => [ToPolygon(Member(geometry, "coordinates"))],
         "MultiPolygon" => List(Member(geometry, "coordinates")).EnumerateArray().Select(ToPolygon),
-        "GeometryCollection" => List(Member(geometry, "geometries")).EnumerateArray().SelectMany(Polygons),
+        "LineString" => [ToLine(Member(geometry, "coordinates"))],
+        "MultiLineString" => List(Member(geometry, "coordinates")).EnumerateArray().Select(ToLine),
+        "GeometryCollection" => List(Member(geometry, "geometries")).EnumerateArray().SelectMany(Shapes),
         _ => [],
     };
 
@@ -137,11 +139,13 @@ internal sealed class GeoJsonSource : TableSource
         return all.Length == 0 ? Polygon.Empty : new(all[0], all[1..]);
     }
 
-    /// <summary>A ring that was left open is closed.</summary>
-    private LinearRing ToRing(JsonElement ring)
+    private LineString ToLine(JsonElement line) =>
+        Vertices(line) is { Count: > 1 } vertices ? new(vertices.ToCoordinateArray()) : LineString.Empty;
+
+    private CoordinateList Vertices(JsonElement line)
     {
         var vertices = new CoordinateList();
-        foreach (JsonElement position in List(ring).EnumerateArray())
+        foreach (JsonElement position in List(line).EnumerateArray())
         {
             bool isPair = List(position).GetArrayLength() >= 2 && position[0].ValueKind == JsonValueKind.Number
                 && position[1].ValueKind == JsonValueKind.Number;
@@ -150,6 +154,13 @@ internal sealed class GeoJsonSource : TableSource
                 : throw new InputException($"{Name} is not valid GeoJSON: a vertex is not a pair of numbers."));
         }
 
+        return vertices;
+    }
+
+    /// <summary>A ring that was left open is closed.</summary>
+    private LinearRing ToRing(JsonElement ring)
+    {
+        CoordinateList vertices = Vertices(ring);
         vertices.CloseRing();
         return vertices.Count >= 4
             ? new(vertices.ToCoordinateArray())

@@ -28,7 +28,8 @@ internal sealed class GeoPackageSource : FeatureSource
             "select table_name, column_name, geometry_type_name, z, organization, organization_coordsys_id, definition "
             + "from gpkg_geometry_columns left join gpkg_spatial_ref_sys using (srs_id) order by table_name");
         List<object[]> fitting = layers.FindAll(layer =>
-            $"{layer[2]}".Contains(wantsPolygons ? "POLYGON" : "POINT", StringComparison.OrdinalIgnoreCase) || $"{layer[2]}" == "GEOMETRY");
+            $"{layer[2]}".Contains(wantsPolygons ? "POLYGON" : "POINT", StringComparison.OrdinalIgnoreCase) || $"{layer[2]}" == "GEOMETRY"
+            || (options.WantsLines && $"{layer[2]}".Contains("LINE", StringComparison.OrdinalIgnoreCase)));
         string name = Layers.Choose(Name,
             (options.Layer is null && fitting.Count > 0 ? fitting : layers).ConvertAll(layer => $"{layer[0]}"), options.Layer, "layer");
         _layer = layers.Find(layer => $"{layer[0]}" == name)!;

@@ -137,6 +137,12 @@ public sealed record ModelSpec
     /// <summary>How distance is measured.</summary>
     public DistanceMetric Metric { get; init; }
 
+    /// <inheritdoc cref="SpatialModel.Barriers"/>
+    public Barriers? Barriers { get; init; }
+
+    /// <summary>The longest range that is given, or zero.</summary>
+    internal double LongestRange => Structures.Max(structure => structure.Range) ?? 0;
+
     /// <summary>True if no choice is left to the data.</summary>
     internal bool IsComplete => Nugget is not null && Structures.Count > 0
         && Structures.All(structure => structure is { Kernel: not null, FitSmoothness: false, Variance: not null, Range: not null });

@@ -38,6 +38,7 @@ internal static class StartingModel
         {
             Crs = sites.Crs,
             TimeAxis = sites.TimeAxis,
+            Barriers = spec.Barriers,
             Nugget = spec.Nugget ?? 0,
             OverpassVariance = spec.OverpassVariance ?? 0,
             OutlierLimit = spec.OutlierLimit is double.PositiveInfinity ? null : spec.OutlierLimit,

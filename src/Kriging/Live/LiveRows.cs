@@ -94,5 +94,6 @@ internal sealed class LiveRows
         }
 
         moved[..Data.Space.Horizontal].CopyTo(point);
+        Data.Space.Detours?.Write(east, north, Data.Space.Crs, point[Data.Space.FirstDetourAxis..]);
     }
 }

@@ -20,6 +20,9 @@ internal static class ModelChecks
         foreach (CovarianceStructure structure in model.Structures)
         {
             Check(structure, model.Crs.IsGeographic);
+            Require(
+                model.Barriers is null || structure.Kernel.GreatestDimension >= 5 + DetourAxes.MostAxes,
+                $"The {structure.Kernel} kernel is no valid covariance around `Barriers`. Use exponential, which is as rough.");
         }
 
         NotNegative(model.Nugget, "nugget");

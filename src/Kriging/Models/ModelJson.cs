@@ -18,7 +18,7 @@ internal static class ModelJson
     private static readonly string[][] AddedKeys =
     [
         ["dip", "floor", "linear_above", "likelihood", "censor_below", "bounds", "circular", "drift", "instruments", "with", "clean_variance", "mixture"],
-        ["season_range", "local_sd", "noise_mean", "gain", "with/censor_below", "with/linear_above"],
+        ["season_range", "local_sd", "barriers", "noise_mean", "gain", "with/censor_below", "with/linear_above"],
     ];
 
     /// <summary>A member of a mixture always has these keys. Of the others it has those in which it differs from the model.</summary>
@@ -36,7 +36,8 @@ internal static class ModelJson
             json["mixture"] = new JsonObject { ["around"] = WriteMember(mixture.Around, json, []), ["members"] = new JsonArray(members) };
         }
 
-        json["version"] = version;
+        // The members share the barriers, which may be large.
+        json["version"] = Math.Max(version, VersionOf(json.With("barriers", BarrierJson.Write(model.Barriers)), ""));
         return json.With("fit", model.Report is { } report ? ReportJson.Write(report) : null);
     }
 
@@ -137,6 +138,7 @@ internal static class ModelJson
                 Mixture = root.Child("mixture") is { } mixture ? ReadMixture(mixture, root) : null,
                 Report = root.Child("fit") is { } fit ? ReportJson.Read(fit) : null,
             };
+            model = model.Behind(BarrierJson.Read(root.Child("barriers")));
             ModelChecks.Check(model);
             return model;
         }
@@ -168,7 +170,7 @@ internal static class ModelJson
         root.Allow([
             "format", "version", "metric", "crs", "length_unit", "time", .. MemberKeys, "overpass_gap", "outlier_limit", "averaging", "trend",
             "box_cox", "floor", "linear_above", "likelihood", "censor_below", "bounds", "circular", "mixture", "with", "noise_mean",
-            "local_sd", "fit"]);
+            "local_sd", "barriers", "fit"]);
         var crs = CoordinateSystem.Parse(root.Text("crs") ?? "none");
         if ((root.Text("metric") ?? MetricName(crs)) != MetricName(crs) || (root.Text("length_unit") ?? LengthUnit(crs)) != LengthUnit(crs))
         {

@@ -5,7 +5,7 @@ namespace Geostat.Kriging;
 
 /// <summary>
 /// The coordinates in which a model's structures are stationary: x and y in its plane, or three of the sphere in metres;
-/// then z; then the index of the variable; then two of the circle of the year; then time. 
+/// then z; then the detours around barriers; then the index of the variable; then two of the circle of the year; then time.
 /// Distances on the sphere are chords, for which every kernel that is valid in three dimensions is valid.
 /// </summary>
 internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime, TimeAxis TimeAxis)
@@ -18,7 +18,13 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
         UsesTime = model.NeedsTime || model.PassVariance > 0 || model.Averaging is not null;
         (FieldHasTime, HasSeason, HasVariables) = (model.HasTime || model.HasSeason, model.HasSeason, model.Joint is not null);
         Groups = RowGroups.Of(model);
+        Detours = model.Barriers is null ? null : DetourAxes.Of(model.Barriers);
     }
+
+    /// <summary>The axes that lengthen distances across the model's barriers, if it has any.</summary>
+    public DetourAxes? Detours { get; init; }
+
+    public int FirstDetourAxis => Horizontal + (HasZ ? 1 : 0);
 
     /// <summary>The groups that rows may be in.</summary>
     public RowGroup[] Groups { get; } = [];
@@ -30,7 +36,7 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
 
     public int SeasonAxis => VariableAxis + (HasVariables ? 1 : 0);
 
-    public int VariableAxis => Horizontal + (HasZ ? 1 : 0);
+    public int VariableAxis => FirstDetourAxis + (Detours?.Count ?? 0);
 
     /// <summary>False if the axis of time serves only the drift of a pass, so that a target needs none.</summary>
     public bool FieldHasTime { get; } = HasTime;
@@ -136,7 +142,7 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
                 : new InputException("The model is space-time, but the points have no time.");
         }
 
-        int dimension = Dimension;
+        int dimension = Dimension, detours = Detours?.Count ?? 0;
         double[] coordinates = LargePages.Zeros<double>(checked(sites.Count * dimension));
         ReadOnlySpan<double> x = sites.X.Span, y = sites.Y.Span, z = sites.Z.Span, time = sites.Time.Span;
         bool sphere = IsSphere;
@@ -158,6 +164,7 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
                 coordinates[next++] = z[i];
             }
 
+            next += detours;
             if (HasVariables)
             {
                 coordinates[next++] = sites.Groups is null ? 0 : Groups[sites.Groups[i]].Variable;
@@ -174,6 +181,7 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
             }
         }
 
+        Detours?.Write(sites, coordinates, FirstDetourAxis, dimension);
         return PointSet.Wrap(coordinates, dimension);
     }
 
@@ -209,6 +217,12 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
                 (matrix[axis], matrix[n + axis]) = (along * first[axis], across * second[axis]);
                 matrix[(2 * n) + axis] = third[axis] / structure.VerticalRange!.Value;
             }
+        }
+
+        // A detour has no direction, so it takes the geometric mean of the horizontal ranges.
+        for (int axis = FirstDetourAxis; axis < VariableAxis; axis++)
+        {
+            matrix[axis * (n + 1)] = Math.Sqrt(along * across);
         }
 
         if (HasSeason)

@@ -77,6 +77,9 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>The variables that are cokriged with the mapped one. <see cref="WithSecondary"/> gives a model some.</summary>
     public IReadOnlyList<SecondaryModel> Secondary => SecondaryModel.Of(this);
 
+    /// <summary>What the field does not cross. Distances are then about those of the ways around.</summary>
+    public Barriers? Barriers { get; init; }
+
     /// <summary>How the model was fitted, if it was.</summary>
     public FitReport? Report { get; init; }
 
@@ -149,6 +152,8 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>The noise variance of a single row, without its own error.</summary>
     internal double SoundingNoise => Nugget + (Averaging?.SoundingVariance ?? 0);
 
+    internal double LongestRange => Structures.Max(structure => (double?)structure.Range) ?? 0;
+
     internal bool HasTime => Structures.Any(structure => structure.TimeRange is not null);
 
     internal bool HasSeason => Structures.Any(structure => structure.SeasonRange is not null);
@@ -198,7 +203,8 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
         && (Instruments, Joint, LocalSd, NoiseMean).Equals((other.Instruments, other.Joint, other.LocalSd, other.NoiseMean))
         && (Crs, TimeAxis, Trend, Transform).Equals((other.Crs, other.TimeAxis, other.Trend, other.Transform))
         && (Nugget, Likelihood, OutlierLimit, Averaging).Equals((other.Nugget, other.Likelihood, other.OutlierLimit, other.Averaging))
-        && (OverpassVariance, OverpassGap, Drift).Equals((other.OverpassVariance, other.OverpassGap, other.Drift));
+        && (OverpassVariance, OverpassGap, Drift).Equals((other.OverpassVariance, other.OverpassGap, other.Drift))
+        && Equals(Barriers, other.Barriers);
 
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Variance, Nugget, Crs, Trend);
@@ -213,6 +219,10 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>The model with the same change made to each member of its ensemble, which it keeps.</summary>
     internal SpatialModel Change(Func<SpatialModel, SpatialModel> change) =>
         change(this).Among([.. Mixture?.Members.Select(member => (member.Weight, change(member.Model))) ?? []]);
+
+    /// <summary>The model and all the members of its mixture with one object of barriers, so that they share the work on it.</summary>
+    internal SpatialModel Behind(Barriers? barriers) =>
+        ReferenceEquals(barriers, Barriers) ? this : Change(member => member with { Barriers = barriers });
 
     /// <summary>The model on another scale. Counts keep their likelihood.</summary>
     internal SpatialModel OnScale(ValueTransform scale) => this with

@@ -72,7 +72,7 @@ internal sealed class TrendBasis
             yield return (Constant, sites => Arrays.Filled(sites.Count, 1));
         }
 
-        ModelSpace still = space with { HasTime = false, HasVariables = false, HasSeason = false };
+        ModelSpace still = space with { HasTime = false, HasVariables = false, HasSeason = false, Detours = null };
         string[] axes = space.IsSphere ? ["towards 0°E", "towards 90°E", "towards the north pole", "z"] : ["x", "y", "z"];
         foreach (int axis in Enumerable.Range(0, trend.Linear ? still.Dimension : 0))
         {

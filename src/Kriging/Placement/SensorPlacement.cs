@@ -35,6 +35,7 @@ public static class SensorPlacement
         execution ??= Execution.Default;
         GreedyPlacement.CheckLimits(options);
         Study.RequireSome(candidates, "candidate");
+        model = model.Behind(model.Barriers?.Around([candidates], model.LongestRange));
         bool isKnown = model.Trend.Mean is { } mean && model.Trend == new Trend { Mean = mean };
         List<Notice> notices = isKnown ? [] :
         [

@@ -13,6 +13,8 @@ public sealed class Posterior
     /// <summary>Up to this many lone suspects are named in their warning.</summary>
     private const int MostNamed = 5;
 
+    private readonly InformedBasins _basins;
+
     // A view of the latent field or of readings changes these three, and shares all else.
     private Member[] _members;
     private (double Least, double Greatest) _observed;
@@ -27,6 +29,7 @@ public sealed class Posterior
     {
         List<Notice> notices = [];
         (Model, Observations) = (rows is null ? SavedModel.Suit(model, observations, notices, execution) : model, observations);
+        _basins = new InformedBasins(Model.Barriers, observations);
         rows ??= WorkingRows.OfMembers(Model, observations, execution);
         Member[] all = [.. rows.Select((own, k) => new Member(own, options, k == 0 ? execution : execution.Silent))];
         (Central, _members) = (all[0].Field, WithOneNuggetForEachScale(Array.FindAll(all, member => member.Weight > 0)));
@@ -89,7 +92,7 @@ public sealed class Posterior
         Moments[] members = Array.ConvertAll(_members, member => member.Ask(field =>
             _view == Feature.Readings ? field.PredictRows(sites, inNewPasses: true, execution, check: true) : field.Predict(sites, execution)));
         Prediction prediction = AtPoints(sites, members, execution);
-        return prediction.Checked(members, [.. Guard.LeavesTheData(prediction.Mean, _observed), .. UnseenClasses(sites)]);
+        return prediction.Checked(members, [.. Guard.LeavesTheData(prediction.Mean, _observed), .. Unobserved(sites)]);
     }
 
     /// <summary>Prepares for queries of one point at a time, whose cost hardly grows with the observations.</summary>
@@ -111,8 +114,10 @@ public sealed class Posterior
         time = Model.NeedsTime ? time ?? Observations.Sites.MiddleTime : null;
         TimeAxis axis = Observations.Sites.TimeAxis;
         Prediction prediction = Predict(time is null ? grid.Centers() : grid.Centers().AtTime(time.Value, axis), execution);
+        bool[]? blocked = Model.Barriers?.Blocks(grid.Centers());
+        float Shown(double value, int cell) => blocked?[cell] == true ? float.NaN : (float)value;
         RasterBand Band(string name, ReadOnlyMemory<double> values) =>
-            new(name, Array.ConvertAll(values.ToArray(), value => (float)value)) { Unit = Observations.Unit, Time = time };
+            new(name, values.ToArray().Select(Shown).ToArray()) { Unit = Observations.Unit, Time = time };
         return new Raster(grid, [Band("mean", prediction.Mean), Band("sd", prediction.Sd)]) { TimeAxis = axis };
     }
 
@@ -157,7 +162,7 @@ public sealed class Posterior
 
         var prediction = new Prediction(Marginals.Of([.. members.Select(one => new Outcome(one.Sums, [one.Sums]))], sum => explained[sum]), execution);
         return prediction.Checked(
-            [.. members.Select(one => one.Solved)], [.. sums.AreMeans ? Guard.LeavesTheData(prediction.Mean, _observed) : [], .. UnseenClasses(points)]);
+            [.. members.Select(one => one.Solved)], [.. sums.AreMeans ? Guard.LeavesTheData(prediction.Mean, _observed) : [], .. Unobserved(points)]);
     }
 
     /// <summary>
@@ -193,7 +198,9 @@ public sealed class Posterior
         return draws;
     }
 
-    internal Notice[] UnseenClasses(Sites targets) => Classes.Unseen(Model.Trend.Covariates, Observations.Sites, targets);
+    /// <summary>Warnings of classes and basins that some targets are in, and no observation is.</summary>
+    internal Notice[] Unobserved(Sites targets) =>
+        [.. Classes.Unseen(Model.Trend.Covariates, Observations.Sites, targets), .. _basins.Check(targets)];
 
     /// <summary>The distribution of new observations: the field, the error that their overpass shares, and their noise.</summary>
     internal Prediction PredictObservations(Observations rows, Execution execution)

@@ -21,6 +21,7 @@ internal static class SavedModel
             return model;
         }
 
+        model = model.Behind(BlockedRows.Suiting(model.Barriers, rows, model.LongestRange, execution));
         model = model.Members.Append((0, model)).Any(member => member.Item2 is not { Floor: null, LinearAbove: null })
             ? model.Change(member => GiveWay(member, rows, notices))
             : model;

@@ -59,7 +59,7 @@ public sealed class HoldOut
         (Prediction predicted, CellErrors[] pooled) = (posterior.PredictObservations(test, where), CellErrors.For(posterior.Data.Sites));
         CellErrors.Add(pooled, posterior, test, predicted, where.Silent);
         Split[] splits = [new(posterior.Observations, Arrays.Indices(test.Count))];
-        return new HoldOut(posterior.Model, test, predicted, splits, [.. posterior.Notices, .. posterior.UnseenClasses(test.Sites)], where)
+        return new HoldOut(posterior.Model, test, predicted, splits, [.. posterior.Notices, .. posterior.Unobserved(test.Sites)], where)
         {
             Pooled = Array.FindAll(pooled, size => size.Cells.Count > 0),
         };
@@ -103,7 +103,7 @@ public sealed class HoldOut
             CellErrors.Add(pooled ??= CellErrors.For(observations.Sites.To(model.Crs)), posterior, heldOut, predicted, where.Silent);
 
             // Each fold has its own suspects, which say nothing of the scores.
-            notices.AddRange([.. posterior.Notices.Where(notice => notice.Code != "lone-rows"), .. posterior.UnseenClasses(observations.Sites)]);
+            notices.AddRange([.. posterior.Notices.Where(notice => notice.Code != "lone-rows"), .. posterior.Unobserved(observations.Sites)]);
         }
 
         return new HoldOut(model!, observations, new Prediction(targets), splits, notices, where)

@@ -58,6 +58,7 @@ public sealed record MapJob : ModelJob<MapLayers>
         ReadPlan plan = Formats.Use(inputs[0], reading, source => new ReadPlan(source, reading, needsValue: true));
         Model.SpecFor(new Sites(default, default, plan.Position.Crs) { TimeAxis = plan.Time?.Axis ?? TimeAxis.Calendar });
         new GridLayout(run, Where).Check(plan.Position.Crs);
+        Bands.Check(plan.Position.Crs);
     }
 
     private protected override MapLayers Execute(JobRun run) => Map(run, null)!;
@@ -89,6 +90,7 @@ public sealed record MapJob : ModelJob<MapLayers>
         Scenes? scenes = observations.Report?.Scenes;
         Timetable times = new TimeLayout(When, sites.TimeAxis).Resolve(run, sites, reader.Options, Where.TakesOwnGrid ? scenes : null);
         IPlaces places = new PlaceLayout(run, Where, sites, sites.Crs, times, scenes).Resolve(reader);
+        Bands.Check(sites.Crs);
         BandRule[] rules = Bands.Rules(Bands.Latent ? null : Style.Unit ?? observations.Unit);
         int allRows = observations.Count + observations.Secondary.Sum(variable => variable.Count);
         var budget = new MemoryBudget(allRows, allRows, rules.Length * times.Steps.Count) ;
@@ -99,7 +101,8 @@ public sealed record MapJob : ModelJob<MapLayers>
                 observations,
                 whole,
                 Model,
-                [times, rules.Select(rule => rule.Band), Bands.MinExplained, Bands.Latent, Bands.Readings, Style, Kriging]) == true)
+                [times, rules.Select(rule => rule.Band), Bands.MinExplained, Bands.MaxDistance ?? "", Bands.Latent, Bands.Readings,
+                    Style, Kriging]) == true)
             {
                 return null;
             }
@@ -130,6 +133,8 @@ public sealed record MapJob : ModelJob<MapLayers>
         budget.Require(count, tiles);
         Posterior posterior = modeller.Condition(model, observations, rows);
         posterior = Bands.Latent ? posterior.Latent : Bands.Readings ? posterior.Readings : posterior;
+        Coverage coverage = setup.Coverage.Within(Bands.MaxDistance, part?.Held ?? observations, run.Execution);
+        setup = setup with { Coverage = coverage, Suspects = part is null ? posterior.DownWeighted : [] };
         var predictor = new Predictor(posterior, setup, rules, Bands.MinExplained, budget);
         MapLayers layers = predictor.Map(run, part?.Area, files);
         part?.Stamp(layers, setup, posterior.Notices);

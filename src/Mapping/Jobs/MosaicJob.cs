@@ -36,9 +36,13 @@ public sealed record MosaicJob : Job<MapLayers>
         run.Summary.AddJson(json => json["tiles"] = new JsonArray([.. tiles.Select(tile => tile.Path)]));
         new GridPlan(layers.Grid!).Describe(run.Summary);
         string title = Style.Title ?? map.Title ?? legend.Name;
-        MapFiles.Write(run, files, layers, Style, scene => scene with { Title = title, Credit = metadata.GetValueOrDefault("credit") });
+        MapFiles.Write(run, files, layers, Style, scene =>
+            scene.With(BarriersOf(metadata)) with { Title = title, Credit = metadata.GetValueOrDefault("credit") });
         return layers;
     }
+
+    private static Barriers? BarriersOf(Dictionary<string, string> metadata) =>
+        metadata.TryGetValue("model", out string? model) ? SpatialModel.FromJson(model).Barriers : null;
 
     private static IEnumerable<string> Expand(string path)
     {

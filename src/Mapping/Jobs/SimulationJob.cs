@@ -41,6 +41,7 @@ public sealed record SimulationJob : ModelJob<MapLayers>
 
         // All the points are held at once, with every realisation, so they cost more than a map's.
         setup = MeanPoints.Choose(run, setup, posterior, cost: 4 * bytesPerPoint / Target.BytesPerPoint);
+        setup = setup with { Suspects = posterior?.DownWeighted ?? [] };
         target = (Target)setup.Places;
         double points = (double)target.Count * setup.PointsEach * steps.Count;
         Memory.Require(points * bytesPerPoint, $"{Count:N0} realisations at {points:N0} points", $"Ask for fewer of either.");
@@ -48,9 +49,9 @@ public sealed record SimulationJob : ModelJob<MapLayers>
         // The maps of a series are drawn together, so that each realisation is one field through time.
         double[][] draws = run.Stage("simulate", () =>
         {
-            Support places = target.Points(0, target.Count);
+            Support places = setup.Coverage.Apply(target.Points(0, target.Count), run.Execution);
             var support = Support.Join([.. steps.Select(step => setup.Times.Place(places, step))]);
-            run.Tell(posterior?.UnseenClasses(places.Points) ?? []);
+            run.Tell(posterior?.Unobserved(places.Points) ?? []);
             List<Notice> notices = [];
             double[][] atPoints = posterior?.Simulate(support.Points, Count, Seed, notices, run.Execution)
                 ?? (Latent ? setup.Model.Latent : setup.Model).Simulate(support.Points, Count, Seed, Readings, Kriging, run.Execution);

@@ -114,7 +114,7 @@ public sealed record ValidationJob : ModelJob<HoldOut>
             return run.Stage("predict", () => HoldOut.Test(posterior, test, run.Execution));
         }
 
-        ModelSpec? spec = Refit ? Model.SpecFor(observations.Sites) : null;
+        ModelSpec? spec = Refit ? Modeller(run).SpecFor(observations.Sites) : null;
         Execution inner = run.Execution.Silent;
         spec = spec is null ? null : spec with { Reference = model.Instruments?.Reference };
         Posterior Condition(Observations training)

@@ -40,6 +40,7 @@ public abstract record ModelJob<T> : Job<T>
         IReadOnlyList<string> with = Reading.With.Count == 0 && Model.Saved is { Joint: not null } saved
             ? saved.SecondaryNames
             : Reading.With;
+        run.Barriers = Model.BarriersOf(run);
         run.Outputs.Protect(Model.Path is null ? [] : [Model.Path]);
         var options = Reading with { With = with, Covariates = [.. Model.Covariates.Distinct()], KeepsStationNames = keepsStationNames };
         return Reading.Covariates.Except(Model.Covariates).FirstOrDefault() is { } unused

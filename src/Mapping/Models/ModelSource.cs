@@ -3,7 +3,7 @@ namespace Geostat.Mapping;
 /// <summary>Where a job's model comes from: a <see cref="ModelSpec"/> to fit, or a <see cref="SpatialModel"/> to use as it is.</summary>
 public sealed class ModelSource
 {
-    private const int LargestFile = 1 << 20;
+    private const int LargestFile = 1 << 28;
 
     private ModelSource(Func<Sites, ModelSpec> spec, SpatialModel? saved = null, string? path = null)
     {
@@ -20,6 +20,8 @@ public sealed class ModelSource
     internal SpatialModel? Saved { get; }
 
     internal string? Path { get; }
+
+    private (IReadOnlyList<string> Barriers, string? Within) BarrierFiles { get; init; } = ([], null);
 
     /// <summary>The covariates to read with the observations.</summary>
     internal string[] Covariates => [.. (Saved?.Trend ?? Outline.Trend)?.Covariates ?? [], .. Outline.Covariates];
@@ -60,6 +62,20 @@ public sealed class ModelSource
             throw new InputException($"`Model` {path}: {fault}", fault);
         }
     }
+
+    /// <summary>The same spec with barriers from files. A file that states no coordinate system is in the observations'.</summary>
+    /// <param name="barriers">Files of lines and polygons that the field does not cross. <c>land</c> is the built-in coastline.</param>
+    /// <param name="within">A file of polygons that the field lies within. They are the mask too.</param>
+    /// <exception cref="InputException">This is a saved model, which is used as it is.</exception>
+    public ModelSource WithBarriers(IReadOnlyList<string> barriers, string? within = null) => Saved is null
+        ? new(SpecFor) { BarrierFiles = ([.. barriers], within) }
+        : throw new InputException($"A saved `Model` is used as it is. Give `Barriers` and `Within` when it is fitted.");
+
+    /// <summary>The barriers of the files and of the model itself, for one run.</summary>
+    internal RunBarriers BarriersOf(JobRun run) => new(run, BarrierFiles.Barriers, BarrierFiles.Within, sites =>
+        Saved is { } saved
+            ? (saved.Barriers, saved.LongestRange)
+            : (Outline.Barriers, SpecFor(sites).LongestRange));
 
     /// <summary>A saved model whose covariates come from the given sources, or else from its own.</summary>
     private static SpatialModel WithSources(SpatialModel saved, IReadOnlyList<string> given)

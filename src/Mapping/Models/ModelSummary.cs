@@ -73,6 +73,11 @@ internal static class ModelSummary
         yield return TrendWords.Describe(model.Trend)
             + (model.Transform is { IsIdentity: true, Period: null } ? "" : $", of {model.Transform.Describe()}")
             + (model.Floor is { } floor ? $", never under {Figure(floor)}" : "");
+        if (model.Barriers is { } barriers)
+        {
+            yield return $"barriers: {barriers}";
+        }
+
         if (!model.Crs.IsNone)
         {
             yield return model.Crs.IsGeographic ? "distances are chords of the sphere" : $"distances in {model.Crs.Label}";

@@ -19,10 +19,10 @@ internal sealed class Modeller(JobRun run, ModelSource source, KrigingOptions kr
     /// <param name="settle">Fixes what the job does not want chosen.</param>
     public SpatialModel Resolve(Observations observations, Func<ModelSpec, ModelSpec>? settle = null)
     {
-        SpatialModel? model = source.Saved;
+        SpatialModel? model = source.Saved?.Behind(run.Barriers!.Around(observations.Sites));
         if (model is null)
         {
-            ModelSpec spec = source.SpecFor(observations.Sites);
+            ModelSpec spec = SpecFor(observations.Sites);
             model = run.Stage("fit", () => SpatialModel.Fit(observations, settle?.Invoke(spec) ?? spec, run.Execution));
         }
         else if (!model.NeedsTime
@@ -56,12 +56,13 @@ internal sealed class Modeller(JobRun run, ModelSource source, KrigingOptions kr
             bool lacksTimeRange = spec.Structures.Any(structure => structure.TimeRange is null) && Varies(sites.Time);
             Wording? more = lacksTimeRange ? (Wording)$", and `TimeRange`" : null;
             model = spec.IsComplete && !lacksTimeRange && !spec.FitBoxCox
-                ? SpatialModel.Fit(new Observations(sites, new double[sites.Count]), spec, run.Execution)
+                ? SpatialModel.Fit(new Observations(sites, new double[sites.Count]), spec with { Barriers = null }, run.Execution)
                 : throw new InputException(
                     $"With no values to fit a model to, give `Model`, or all of `Kernel`, `Variance` and `Range`{more}.");
         }
 
-        model = adjust?.Invoke(model) ?? model;
+        // The sites are targets, which may lie in a barrier as rows may not.
+        model = (adjust?.Invoke(model) ?? model).Behind(run.Barriers!.Around(sites));
         ModelSummary.Add(run, model, null);
         return run.Model = model;
     }
@@ -76,6 +77,9 @@ internal sealed class Modeller(JobRun run, ModelSource source, KrigingOptions kr
         SuspectRows.Describe(run, posterior);
         return posterior;
     }
+
+    /// <summary>What is fixed of the model, with the run's barriers.</summary>
+    public ModelSpec SpecFor(Sites sites) => source.SpecFor(sites) with { Barriers = run.Barriers!.Around(sites) };
 
     private static bool Varies(ReadOnlyMemory<double> values) => DataScales.Span(values.Span) > 0;
 }

@@ -126,7 +126,7 @@ public sealed record PlacementJob : ModelJob<RankedSites>
             _ => SensorPlacement.Add(posterior, area.Candidates!.Sites, options, run.Execution),
         });
         run.Tell(plan.Notices);
-        run.Tell(new[] { area.Candidates?.Sites, area.Targets }.OfType<Sites>().SelectMany(sites => posterior?.UnseenClasses(sites) ?? []));
+        run.Tell(new[] { area.Candidates?.Sites, area.Targets }.OfType<Sites>().SelectMany(sites => posterior?.Unobserved(sites) ?? []));
         BaselineDesigns? baselines = Compare || report is not null ? run.Stage("compare", () => plan.Compare(Seed, run.Execution)) : null;
         var result = new PlanResult(run, plan, baselines, options, area, model, network);
         result.Summarize();
@@ -205,6 +205,7 @@ public sealed record PlacementJob : ModelJob<RankedSites>
         reader.AddJson(stations.Report!, "observations");
 
         // Every transform takes ones.
-        return new Observations(stations.Sites, Arrays.Filled(stations.Sites.Count, 1)) { Name = "field", Attributes = stations.Table };
+        return run.Barriers!.Screen(
+            new Observations(stations.Sites, Arrays.Filled(stations.Sites.Count, 1)) { Name = "field", Attributes = stations.Table });
     }
 }

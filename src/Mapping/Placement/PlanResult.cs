@@ -263,7 +263,7 @@ internal sealed class PlanResult
     private MapScene Decorate(MapScene scene)
     {
         IEnumerable<Region> outlines = _area.Regions.Concat(_options.Excluded is null ? [] : [_options.Excluded]);
-        scene = outlines.Aggregate(scene.WithMarkers(Sites.Sites), (map, region) => map.With(region));
+        scene = outlines.Aggregate(scene.With(_run.Model!.Barriers).WithMarkers(Sites.Sites), (map, region) => map.With(region));
         string numbers = Removes ? "Numbers: the stations to remove, in order" : "Numbers: the new sensors, best first";
         scene = scene with { Notes = [.. scene.Notes, numbers] };
         return _network is null ? scene : scene.With(_network);

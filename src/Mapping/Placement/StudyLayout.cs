@@ -22,9 +22,12 @@ internal sealed class StudyLayout(JobRun run, PlacementJob job, Sites? network)
         // With no points to go by, the polygons tell the system, so that their degrees are not taken for planar coordinates.
         CoordinateSystem crs = known?.Crs ?? job.Reading.Crs ?? layout.OutlineCrs;
         RegionTable? regions = where.Regions is { } polygons ? RegionFile.Read(run.Input(polygons), crs) : null;
+        Barriers? barriers = run.Barriers!.In(crs);
+        (candidates, targets) = (Open(candidates, barriers, job.Candidates), Open(targets, barriers, job.Targets));
+        regions = regions is null || barriers is null ? regions : Open(regions, barriers);
         bool lacksCandidates = candidates is null && !job.Remove, lacksTargets = targets is null && regions is null;
         Sites? around = Bounds([network, candidates?.Sites, targets?.Sites, Corners(regions)]);
-        if (around is null && !where.AsksGrid)
+        if (around is null && !where.AsksGrid && barriers?.Enclosure is null)
         {
             throw new InputException($"Say where the sensors may go: give `Candidates`, or a grid with `Mask`, `Extent` or `Like`.");
         }
@@ -115,6 +118,28 @@ internal sealed class StudyLayout(JobRun run, PlacementJob job, Sites? network)
 
         PointTable? candidates = Read(job.Candidates, network);
         return (candidates, Read(job.Targets, network ?? candidates?.Sites));
+    }
+
+    /// <summary>The points that lie in no barrier. No sensor goes there, and no field is wanted there.</summary>
+    private PointTable? Open(PointTable? points, Barriers? barriers, string? path)
+    {
+        if (points is null || barriers?.Blocks(points.Sites) is not { } blocked || !blocked.Contains(true))
+        {
+            return points;
+        }
+
+        int[] open = [.. Enumerable.Range(0, blocked.Length).Where(point => !blocked[point])];
+        run.Warn("points-in-barrier", $"{blocked.Length - open.Length:N0} of the points of {path} lie in a barrier, and are left out.");
+        return open.Length > 0 ? points.Subset(open) : throw new InputException($"Every point of {path} lies in a barrier.");
+    }
+
+    private RegionTable Open(RegionTable regions, Barriers barriers)
+    {
+        Region?[] parts = [.. regions.Regions.Select(barriers.OpenPart)];
+        int[] open = [.. Enumerable.Range(0, parts.Length).Where(region => parts[region] is not null)];
+        return open.Length > 0
+            ? new(parts.OfType<Region>(), regions.Table.Subset(open))
+            : throw new InputException($"Every region of {job.Where.Regions} lies in a barrier.");
     }
 
     /// <summary>All the positions in the first one's system.</summary>

@@ -18,6 +18,9 @@ public sealed record MapBands
     /// <summary>Leaves blank the places where the data explain less than this share.</summary>
     public double MinExplained { get; init; }
 
+    /// <summary>Leaves blank the places that are farther than this from every observation, such as <c>50km</c>.</summary>
+    public string? MaxDistance { get; init; }
+
     /// <summary>Gives every band for the Gaussian field itself, before any link or transform is undone.</summary>
     public bool Latent { get; init; }
 
@@ -69,6 +72,9 @@ public sealed record MapBands
         });
         summary.AddJson(json => json["bands_of"] = Latent ? "latent field" : Readings ? "reading" : "expected reading");
     }
+
+    /// <summary>Refuses a length that does not suit the observations' system, before any long work.</summary>
+    internal void Check(CoordinateSystem crs) => _ = MaxDistance is null ? 0 : crs.ParseLength(MaxDistance, $"`MaxDistance`");
 
     internal BandRule[] Rules(string? unit)
     {

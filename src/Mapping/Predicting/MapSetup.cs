@@ -10,6 +10,12 @@ internal sealed record MapSetup(Observations? Observations, SpatialModel Model, 
 {
     public string Name => Observations?.Name ?? "field";
 
+    /// <summary>Leaves places blank by where they lie.</summary>
+    public Coverage Coverage { get; init; } = new(Model.Barriers);
+
+    /// <summary>The observations that count for little, by index.</summary>
+    public IReadOnlyList<int> Suspects { get; init; } = [];
+
     /// <summary>The usual number of points behind one result.</summary>
     public long PointsEach => Places.PointsEach * Times.PointsEach;
 
@@ -45,13 +51,13 @@ internal sealed record MapSetup(Observations? Observations, SpatialModel Model, 
     public MapScene Decorate(MapScene scene)
     {
         const double Hour = 3600, Day = 24 * Hour;
-        scene = scene with { Title = Style.Title ?? Name, Credit = Style.Credit };
+        scene = scene.With(Model.Barriers) with { Title = Style.Title ?? Name, Credit = Style.Credit };
         double reach = Times.HasPeriods
             ? 0
             : Model.Structures.MaxBy(structure => structure.Variance)!.TimeRange / 2 ?? double.PositiveInfinity;
         double unit = (reach * Times.Axis.SecondsPerUnit >= Day ? Day : Hour) / Times.Axis.SecondsPerUnit ?? 1;
         reach = reach >= unit ? Math.Round(reach / unit) * unit : reach;
-        return Observations is null ? scene : scene.With(Observations, reach);
+        return Observations is null ? scene : scene.With(Observations, reach, Suspects);
     }
 
     private void Describe(Dictionary<string, string> metadata)

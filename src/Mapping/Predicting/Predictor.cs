@@ -19,7 +19,7 @@ internal sealed class Predictor(
     /// <summary>Where the data explain less than this share everywhere, the map is little more than the trend.</summary>
     private const double Uninformed = 0.05;
 
-    private long _count, _informed, _blank, _predicted;
+    private long _count, _informed, _blank, _uncovered, _predicted;
     private double _explained, _most, _squaredErrors;
     private readonly HashSet<Notice> _notices = [];
 
@@ -88,7 +88,8 @@ internal sealed class Predictor(
             for (int first = 0; first < target.Count; first += part)
             {
                 execution.Report("predict", (step + (double)first / target.Count) / times.Steps.Count);
-                Support support = times.Place(target.Points(first, Math.Min(target.Count, first + part)), times.Steps[step]);
+                Support places = setup.Coverage.Apply(target.Points(first, Math.Min(target.Count, first + part)), execution);
+                Support support = times.Place(places, times.Steps[step]);
                 Prediction prediction = support.Predict(posterior, isWhole ? execution : execution.Silent);
                 _notices.UnionWith(prediction.Notices);
                 _squaredErrors += prediction.Count * Math.Pow(prediction.Accuracy ?? 0, 2);
@@ -98,6 +99,7 @@ internal sealed class Predictor(
                     if (isCounted?.Invoke(first + i) != false)
                     {
                         Count(prediction.Explained(i));
+                        _uncovered += places.Blank?[i] == true ? 1 : 0;
                     }
                 }
 
@@ -134,6 +136,7 @@ internal sealed class Predictor(
             run.Summary.Add("", $"{_blank:N0} left blank, with less than {100 * leastExplained:G3}% explained");
         }
 
+        setup.Coverage.Describe(run, _uncovered / setup.Times.Steps.Count, isAll: !isTile && _uncovered == _count, noun);
         run.Summary.AddJson(json =>
             json["targets"] = new JsonObject
             {

@@ -107,6 +107,7 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
 
     public Observations Report(Observations observations, string label = "Observations", string key = "observations")
     {
+        observations = run.Barriers?.Screen(observations) ?? observations;
         Report(
             observations.Report ?? new ReadReport(observations.Count, observations.Count, new Dictionary<string, long>(), []), label, key);
         foreach (Observations variable in observations.Secondary)

@@ -69,7 +69,7 @@ internal sealed class Reports(JobRun run, OutputFile file, string? command)
             new("mean") { Title = "Predicted", Unit = shown.Unit, ScaleGroup = "values" },
             new("sd") { Title = "Standard deviation", Unit = shown.Unit, Kind = BandKind.Spread },
         ];
-        var scene = MapScene.Of(shown.Name, shown.Sites, bands, [errors, scores, observed, means, sds]);
+        var scene = MapScene.Of(shown.Name, shown.Sites, bands, [errors, scores, observed, means, sds]).With(model.Barriers);
         HtmlReport report = Start(shown.Name, $"Validated on {Words.Count(holdOut.Observed.Count)} held-out observations");
         report.AddMap(scene with { Notes = [$"Dots: {(stride == 1 ? "" : $"{rows.Length:N0} of ")}the held-out observations"] });
         report.AddHeading("Model and calibration");

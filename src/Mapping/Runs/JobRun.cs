@@ -26,6 +26,9 @@ internal sealed class JobRun : IDisposable, IProgress<StageProgress>
 
     public SpatialModel? Model { get; set; }
 
+    /// <summary>Null for a job that has no model.</summary>
+    public RunBarriers? Barriers { get; set; }
+
     public List<Notice> Notices { get; } = [];
 
     public List<StageTime> Stages { get; } = [];

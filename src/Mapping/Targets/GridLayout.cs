@@ -12,12 +12,14 @@ internal sealed class GridLayout(JobRun run, MapPlaces where)
 
     /// <summary>The system of the mask or the regions, for a job that has no observations to give one.</summary>
     public CoordinateSystem OutlineCrs =>
-        (where.Mask ?? where.Regions) is { } outline ? Mask.Read(outline, null).Crs : CoordinateSystem.None;
+        (where.Mask ?? where.Regions) is { } outline ? Mask.Read(outline, null).Crs
+        : run.Barriers?.OutlineCrs ?? CoordinateSystem.None;
 
     /// <summary>Refuses what is wrong with the grid's settings wherever the observations lie.</summary>
     public void Check(CoordinateSystem dataCrs)
     {
-        if ((where.Mask ?? where.Like) is not null)
+        run.Barriers?.In(dataCrs);
+        if (where.Like is not null || (where.Mask is { } mask && Mask.Read(mask, dataCrs).KeepsLand is null))
         {
             Resolve(null, dataCrs, UsualSide);
         }
@@ -38,6 +40,7 @@ internal sealed class GridLayout(JobRun run, MapPlaces where)
         Setting.Exclude(new(where.Like), new(where.Cell), new(where.Extent), new(where.ToCrs));
         Setting.Exclude(new(where.Grid), new(where.Cell), new(where.Extent), new(where.ToCrs), new(where.Like));
         Mask? mask = where.Mask is { } path ? Mask.Read(run.Input(path), dataCrs) : null;
+        mask = Mask.Without(mask, run.Barriers?.In(dataCrs));
         if ((where.Like is { } like ? RasterFile.ReadGrid(run.Input(like), dataCrs) : where.Grid) is { } given)
         {
             return (given, mask);

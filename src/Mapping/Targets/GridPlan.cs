@@ -137,6 +137,7 @@ internal sealed record GridPlan(Grid Grid, Mask? Mask = null, Sites? Data = null
         (true, null) => $"The covariates' rasters have no value on the grid.",
         (true, _) => $"The covariates' rasters have no value on the grid inside `Mask`.",
         (_, null) => $"The grid's extent {Grid.Extent} lies off the globe in {Grid.Crs.Label}.",
+        (_, { Barriers: not null }) => $"No cell's centre lies in the open. Check `Barriers`, `Within`, `Mask` and `Extent`.",
         _ => $"No cell's centre lies inside `Mask`. Check `Extent`, or use a smaller `Cell`.",
     });
 }

@@ -20,7 +20,10 @@ public sealed record MapPlaces
     /// <summary>The results' coordinate system. The default is the data's, or a local projection of longitude and latitude.</summary>
     public CoordinateSystem? ToCrs { get; init; }
 
-    /// <summary>Polygons outside which cells stay empty, or a raster whose empty and zero cells are outside.</summary>
+    /// <summary>
+    /// Polygons outside which cells stay empty, a raster whose empty and zero cells are outside, or <c>sea</c> or <c>land</c> by the
+    /// built-in coastline.
+    /// </summary>
     public string? Mask { get; init; }
 
     /// <summary>A raster whose grid to take.</summary>

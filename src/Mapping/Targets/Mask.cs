@@ -1,29 +1,53 @@
 namespace Geostat.Mapping;
 
-/// <summary>Where a grid's cells get a value: inside polygons, or on the cells of a raster that are neither empty nor zero.</summary>
-internal sealed class Mask
+/// <summary>
+/// Where a grid's cells get a value: inside polygons, on the cells of a raster that are neither empty nor zero, or on one side of the
+/// built-in coastline. No cell in a barrier gets one.
+/// </summary>
+internal sealed record Mask
 {
-    public Mask(Region outline) => Outline = outline;
+    private const string Sea = "sea";
 
-    private Mask(string raster, Grid grid) => (Raster, Grid) = (raster, grid);
+    private Mask()
+    {
+    }
 
-    /// <summary>The polygons; null for a raster.</summary>
-    public Region? Outline { get; }
+    /// <summary>The polygons that bound the map: the mask's own, or else those that the field lies within.</summary>
+    public Region? Outline => Polygons ?? (Raster is null ? Barriers?.Enclosure : null);
 
-    /// <summary>The raster's name; null for polygons.</summary>
-    public string? Raster { get; }
+    /// <summary>The raster's name, if the mask is one.</summary>
+    public string? Raster { get; private init; }
 
-    /// <summary>The raster's cells; null for polygons.</summary>
-    public Grid? Grid { get; }
+    /// <summary>The raster's cells.</summary>
+    public Grid? Grid { get; private init; }
 
-    public CoordinateSystem Crs => Outline?.Crs ?? Grid!.Crs;
+    /// <summary>True for the land, false for the sea, and null if the coastline is no mask.</summary>
+    public bool? KeepsLand { get; private init; }
 
-    /// <param name="name">A file of polygons, or a raster.</param>
+    public Barriers? Barriers { get; private init; }
+
+    public CoordinateSystem Crs => Outline?.Crs ?? Grid?.Crs ?? Barriers?.Crs ?? CoordinateSystem.Wgs84;
+
+    private Region? Polygons { get; init; }
+
+    /// <param name="name">A file of polygons, a raster, or the word for the sea or the land.</param>
     /// <param name="assumedCrs">The system of a file that states none.</param>
-    public static Mask Read(string name, CoordinateSystem? assumedCrs) => RasterFile.IsRaster(name)
-        ? new(name, RasterFile.Use(name, assumedCrs, (reader, _) => reader.Grid))
-        : new(RegionFile.Read(name, assumedCrs).Union());
+    public static Mask Read(string name, CoordinateSystem? assumedCrs) => name switch
+    {
+        Sea or RunBarriers.Land => new() { KeepsLand = name != Sea },
+        _ when RasterFile.IsRaster(name) => new() { Raster = name, Grid = RasterFile.Use(name, assumedCrs, (reader, _) => reader.Grid) },
+        _ => new() { Polygons = RegionFile.Read(name, assumedCrs).Union() },
+    };
 
-    public bool[] Contains(Sites sites) => Outline?.Contains(sites)
-        ?? Array.ConvertAll(RasterFile.Sample(Raster!, sites, interpolates: false), value => value is not (0 or double.NaN));
+    /// <summary>A mask, or none, that also leaves out some barriers, or none.</summary>
+    public static Mask? Without(Mask? mask, Barriers? barriers) => barriers is null ? mask : (mask ?? new()) with { Barriers = barriers };
+
+    public bool[] Contains(Sites sites)
+    {
+        bool[]? inside = Raster is null
+            ? Polygons?.Contains(sites)
+            : Array.ConvertAll(RasterFile.Sample(Raster, sites, interpolates: false), value => value is not (0 or double.NaN));
+        (bool[]? onLand, bool[]? blocked) = (KeepsLand is null ? null : Coastline.Land.Contains(sites), Barriers?.Blocks(sites));
+        return [.. Enumerable.Range(0, sites.Count).Select(i => inside?[i] != false && onLand?[i] == KeepsLand && blocked?[i] != true)];
+    }
 }

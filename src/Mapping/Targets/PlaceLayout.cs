@@ -88,9 +88,18 @@ internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, Coor
     {
         double? spacing = where.Cell is { } cell ? Spacing(cell, regions) : null;
         var moved = new RegionTable(regions.Regions.Select(region => region.To(where.ToCrs ?? regions.Crs)), regions.Table);
+
+        // A mean is over a region's open ground. One that has none stays as it is, and is left blank.
+        Barriers? barriers = run.Barriers?.In(crs);
+        Region?[] open = [.. regions.Regions.Select(region => barriers is null ? region : barriers.OpenPart(region))];
+        regions = new RegionTable(regions.Regions.Zip(open, (whole, part) => part ?? whole), regions.Table);
         MeanAxis area = spacing is null ? MeanAxis.Free : MeanAxis.None;
         var target = new RegionTarget(
-            moved, (part, side) => Fill(regions, part, side, spacing), Quadrature.FirstRegionSide, area, where.ToCrs ?? (crs.IsNone ? regions.Crs : crs));
+            moved, (part, side) => Fill(regions, part, side, spacing), Quadrature.FirstRegionSide, area,
+            where.ToCrs ?? (crs.IsNone ? regions.Crs : crs))
+        {
+            OpenParts = open,
+        };
         int[] starts = target.All.Starts!;
         int coarse = starts.Zip(starts.Skip(1)).Count(span => span.Second - span.First < LeastRegionPoints);
         if (spacing is not null && coarse > 0)

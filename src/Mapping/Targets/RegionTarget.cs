@@ -21,7 +21,10 @@ internal sealed class RegionTarget(RegionTable regions, Func<Range, int, Support
 
     public CoordinateSystem AreaCrs => areaCrs;
 
-    public double[] Areas => field ??= [.. regions.Regions.Select(region => Geo.Areas.Of(region.To(areaCrs)))];
+    /// <summary>The part of each region that lies in no barrier, if it has one.</summary>
+    public IReadOnlyList<Region?> OpenParts { get => field ?? regions.Regions; init; }
+
+    public double[] Areas => field ??= [.. OpenParts.Select(part => part is null ? 0 : Geo.Areas.Of(part.To(areaCrs)))];
 
     /// <summary>What to call each region: the text that tells them apart, from a column of names if there is one, or else its number.</summary>
     public string[] Names
@@ -41,7 +44,7 @@ internal sealed class RegionTarget(RegionTable regions, Func<Range, int, Support
     public override Support Points(int first, int end) =>
         _all is null && end - first < Count ? fill(first..end, across) : All.Slice(first, end);
 
-    public override IPlaces WithSide(int side) => new RegionTarget(regions, fill, side, MeanAxis.Free, areaCrs);
+    public override IPlaces WithSide(int side) => new RegionTarget(regions, fill, side, MeanAxis.Free, areaCrs) { OpenParts = OpenParts };
 
     public override void Describe(Summary summary) =>
         summary.Add("Targets", $"means over {Count:N0} {(Count == 1 ? "region" : "regions")}");

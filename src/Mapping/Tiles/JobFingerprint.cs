@@ -34,6 +34,7 @@ internal sealed record JobFingerprint(string Release, string Observations, strin
                 Contents(files), observations.Secondary.Prepend(observations).Select(Rest)),
             Hash(
                 plan.Grid, plan.Z, plan.BlockSide, plan.Mask?.Crs, plan.Mask?.Outline?.Geometry.AsText(), model.SpecFor(sites), settings,
+                plan.Mask?.KeepsLand, plan.Mask?.Barriers,
                 Contents(CovariateRasters.Files([.. sites.Covariates.Keys, plan.Mask?.Raster ?? ""]))),
             model.Saved is { } saved ? Hash((saved with { Report = null }).ToJson()) : "");
     }
@@ -65,6 +66,9 @@ internal sealed record JobFingerprint(string Release, string Observations, strin
         {
             case null or IConvertible or Kernel or CoordinateSystem:
                 hash.Append(Encoding.UTF8.GetBytes(value is null ? "-" : $"{$"{value}".Length}:{value}"));
+                break;
+            case Barriers barriers:
+                Add(hash, BarrierJson.Write(barriers)!.ToJsonString());
                 break;
             case FileInfo file:
                 using (FileStream stream = file.OpenRead())

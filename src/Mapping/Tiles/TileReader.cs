@@ -13,6 +13,9 @@ internal sealed class TileReader(JobRun run, ObservationReader observations)
 
     public bool IsSampled => _share < 1;
 
+    /// <summary>All the rows about the tile and some of the others, once <see cref="Thin"/> has read them.</summary>
+    public Observations? Held { get; private set; }
+
     /// <summary>
     /// All the rows, or a sample with their outline, which gives the same grid and times. Its report is that of all the rows.
     /// </summary>
@@ -43,6 +46,7 @@ internal sealed class TileReader(JobRun run, ObservationReader observations)
     public TileRows Thin(SpatialModel model, Observations surveyed, TilePlace place)
     {
         Observations rows = IsSampled ? Near(run.Stage("thin", () => new Vicinity(model, surveyed, place, run.Execution))) : surveyed;
+        Held = rows = IsSampled ? run.Barriers!.Screen(rows, tells: false) : rows;
         run.Summary.AddJson(json => json["observations"]!["held"] = rows.Count);
         return run.Stage("thin", () => TileRows.Choose(model, rows, IsSampled ? surveyed : null, place, run.Execution));
     }

@@ -9,6 +9,9 @@ internal sealed class TileWork(JobRun run, Tile tile, ObservationReader observat
     /// <summary>The tile's cells, once <see cref="IsFinished"/> has seen the grid.</summary>
     public CellWindow Area { get; private set; }
 
+    /// <inheritdoc cref="TileReader.Held"/>
+    public Observations? Held => _reader.Held;
+
     /// <inheritdoc cref="TileReader.Survey"/>
     public Observations Survey() => _reader.Survey();
 
