@@ -22,9 +22,6 @@ public static class RegionFile
     public static RegionTable Read(Stream stream, CoordinateSystem? assumedCrs = null, string? layer = null) =>
         Dataset.Using(stream, name => Read(name, assumedCrs, layer));
 
-    internal static bool StartsWithPolygon(TableSource source) =>
-        source.ReadShapes().Take(100).FirstOrDefault(shape => shape is not null) is { Dimension: Dimension.Surface };
-
     internal static RegionTable Read(TableSource source, CoordinateSystem? assumed)
     {
         Geometry?[] shapes = [.. source.ReadShapes()];

@@ -21,6 +21,8 @@ internal static class ObservationOptions
         Trials = line.Value("--trials", "COLUMN", "For binomial cases, the number that each is out of (default: 1)."),
         Stations = line.Value("--stations", "FILE", "The stations' positions and other facts, joined by the column that both files have."),
         Wide = line.Flag("--wide", "Each station, or each date, has a column of its own."),
+        Footprint = line.Value("--footprint", "auto|cell|SIZE|none",
+            "Rows are means over a raster's cells or over squares (default: polygons, stated cell means and pixel corners)."),
         Where = line.Value("--where", "EXPR", "Keep the rows that meet a condition, such as \"depth < 10 and state == 'VA'\"."),
         Quality = line.Value("--quality", "EXPR|none", "A condition in place of a satellite product's recommended quality filter."),
         NoData = line.Value("--nodata", "VALUE",

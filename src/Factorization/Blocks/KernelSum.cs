@@ -39,10 +39,21 @@ internal sealed record KernelSum(PointSet Points, KernelTerm[] Terms)
     /// <summary>Added to the covariance of any two points of one batch.</summary>
     public double BatchVariance { get; init; }
 
+    /// <summary>The points that stand for means over areas; null if none does.</summary>
+    public AreaNodes? Areas { get; init; }
+
+    /// <summary>The kernel values of one term behind an entry between a row and a target.</summary>
+    public double NodesEach => Areas?.NodesEach ?? 1;
+
     /// <summary>The variance that a point has only if it is in a batch.</summary>
     public double VarianceWithinBatch => BatchVariance + Terms.Sum(term => term.WithinBatch ? term.Variance : 0);
 
-    public MatrixBlock CreateBlock() => Terms is [{ Sills: not null }, ..] ? new CoregionalBlock(this) : new KernelBlock(this);
+    public MatrixBlock CreateBlock() => this switch
+    {
+        { Areas: not null } => new AveragedBlock(this),
+        { Terms: [{ Sills: not null }, ..] } => new CoregionalBlock(this),
+        _ => new KernelBlock(this),
+    };
 
     /// <summary>The matrix of these points followed by more, which have no noise. Without batches they are in none.</summary>
     public KernelSum Concat(PointSet points, int[]? batches) => this with

@@ -94,6 +94,9 @@ public sealed class Observations
 
     internal RowOrigins? Origins { get; init; }
 
+    /// <summary>The areas that the rows are means over; null if they are points.</summary>
+    internal Footprints? Footprints { get; private set; }
+
     /// <summary>The observations at the given indices, in that order.</summary>
     public Observations Subset(ReadOnlySpan<int> rows) => new(Sites.Subset(rows), Rows.Gather(Values.Span, rows))
     {
@@ -110,6 +113,7 @@ public sealed class Observations
         Attributes = Attributes?.Subset(rows),
         CoordinateNames = CoordinateNames,
         Origins = Origins?.Subset(rows),
+        Footprints = Footprints?.Subset(rows),
     };
 
     /// <summary>The same rows at other sites: projected, say, or with another covariate.</summary>
@@ -128,7 +132,20 @@ public sealed class Observations
         Attributes = Attributes,
         CoordinateNames = CoordinateNames,
         Origins = Origins,
+        Footprints = Footprints,
     };
+
+    /// <summary>The same rows as means over some areas, or as points.</summary>
+    internal Observations Over(Footprints? footprints)
+    {
+        var other = (Observations)MemberwiseClone();
+        other.Footprints = footprints;
+        return other;
+    }
+
+    /// <summary>The rows of every variable with a change to their footprints, which may remove them.</summary>
+    internal Observations WithFootprints(Func<Footprints, Footprints?> change) =>
+        Over(Footprints is null ? null : change(Footprints)).WithSecondary([.. Secondary.Select(variable => variable.WithFootprints(change))]);
 
     /// <summary>The same rows beside other secondary variables, or none.</summary>
     internal Observations WithSecondary(IReadOnlyList<Observations> secondary) => With(Sites, null, secondary);

@@ -186,6 +186,10 @@ public sealed class Sites
     internal Sites InGroups(int[]? groups) =>
         new(X, Y, Crs) { Z = Z, Time = Time, TimeAxis = TimeAxis, Covariates = Covariates, Groups = groups };
 
+    /// <summary>Sites at other positions, with all else that these have.</summary>
+    internal Sites MovedTo(ReadOnlyMemory<double> x, ReadOnlyMemory<double> y) =>
+        new(x, y, Crs) { Z = Z, Time = Time, TimeAxis = TimeAxis, Covariates = Covariates, Groups = Groups };
+
     internal Sites WithoutHeights() => WithHeights(default);
 
     internal Sites WithHeights(ReadOnlyMemory<double> z) =>

@@ -147,6 +147,25 @@ internal sealed class NetCdfSource : TableSource
     /// <summary>The edges or corners of a coordinate's cells (CF section 7.1).</summary>
     public ArrayVariable? BoundsOf(ArrayVariable coordinate) => _names.Listed(coordinate, "bounds") is [int index] ? _variables[index] : null;
 
+    /// <summary>A column for each edge or corner of a coordinate's cells; none if the file does not give them.</summary>
+    /// <param name="coordinate">The coordinate.</param>
+    /// <param name="name">What products call it in the names of its corners, where no attribute leads to those.</param>
+    public SourceColumn[] CornersOf(SourceColumn coordinate, string name)
+    {
+        ArrayVariable centres = VariableOf(coordinate);
+        ArrayVariable? corners = BoundsOf(centres) ?? _variables.Find(variable => variable.Name == $"{name}_bounds" || variable.Name == $"vertex_{name}");
+        if (corners is not { IsText: false, Shape: [.. var along, { Length: 2 or 4 } last] } || !along.SequenceEqual(centres.Shape))
+        {
+            return [];
+        }
+
+        return [.. Enumerable.Range(0, (int)last.Length).Select(place =>
+        {
+            _variables.Add(DerivedVariables.Slice(corners, along.Length, place));
+            return new SourceColumn(_variables[^1].Name, ColumnKind.Number, _variables.Count - 1);
+        })];
+    }
+
     public override void Dispose()
     {
         _stream.Dispose();

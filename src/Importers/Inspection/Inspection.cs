@@ -89,14 +89,17 @@ internal sealed record Inspection(string Format, List<ColumnSummary> Columns)
 
     private static Inspection OfTable(TableSource source, ReadOptions options, CancellationToken cancellation)
     {
-        if (options.X is null && source.Columns.Exists(column => column.IsGeometry) && RegionFile.StartsWithPolygon(source))
+        if (options.X is null && options.Value is null && PolygonSource.StartsWithPolygon(source))
         {
             return new(source.Format, ColumnSummary.Of(source, null, cancellation))
             {
                 Regions = RegionFile.Read(source, options.Crs),
-                Problem = $"{source.Name} holds polygons and no point observations. It can be used with `Mask` or `Regions`.",
+                Problem = $"{source.Name} holds polygons and no point observations. It can be used with `Mask` or `Regions`, "
+                    + $"or with `Value` as means over those polygons.",
             };
         }
+
+        source = PolygonSource.Around(source, options);
 
         // A name that the user gave must exist. Beyond that, a file without positions is still worth listing.
         _ = (options.X is null ? null : source.Require(options.X, "X"), options.Y is null ? null : source.Require(options.Y, "Y"));

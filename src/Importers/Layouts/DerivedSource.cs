@@ -9,7 +9,7 @@ namespace Geostat.Importers;
 internal sealed record Derivation(Request[] Inputs, Action<Cells[], Cells, int> Fill);
 
 /// <summary>A table with some columns worked out from others, row for row. All else is the stored table's.</summary>
-internal sealed class DerivedSource : TableSource
+internal class DerivedSource : TableSource
 {
     private readonly TableSource _stored;
     private readonly Dictionary<SourceColumn, (SourceColumn Basis, Func<Request, Derivation> Plan)> _derived = [];

@@ -19,6 +19,8 @@ internal static class CovariateRasters
     public static IEnumerable<string> Files(IEnumerable<string> covariates) =>
         Of(covariates).SelectMany(name => RasterFile.Files(Classes.Unmarked(name)));
 
+    public static Grid GridOf(string name, CoordinateSystem crs) => Open(name, crs).Grid;
+
     public static bool ChangesInTime(string name, CoordinateSystem crs) => Open(name, crs).ChangesInTime;
 
     /// <summary>A covariate's values at the sites, with NaN where the raster has none.</summary>
@@ -67,6 +69,7 @@ internal static class CovariateRasters
             Sites = sites,
             Values = Rows.Gather(part.Values.Span, rows),
             Errors = Rows.Gather(part.Errors.Span, rows),
+            Footprints = part.Footprints?.Subset(rows),
             Sizes = Rows.Gather(part.Sizes.Span, rows),
             Below = Rows.Gather(part.Below.Span, rows),
             Above = Rows.Gather(part.Above.Span, rows),
@@ -86,7 +89,7 @@ internal static class CovariateRasters
     private static Notice Uncovered(Sites sites, string[] names, int lost)
     {
         string name = names.MaxBy(name => Sample(sites, name).Count(double.IsNaN))!;
-        Grid grid = Open(name, sites.Crs).Grid;
+        Grid grid = GridOf(name, sites.Crs);
         return Notice.Warning(
             "covariate-uncovered",
             $"{Words.Count(lost)} row(s) are skipped, because {Classes.Unmarked(name)} does not cover them or is empty there. "

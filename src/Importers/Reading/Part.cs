@@ -19,6 +19,8 @@ internal sealed record Part(string File, Sites Sites, string XName, string YName
 
     public ReadOnlyMemory<double> Above { get; init; }
 
+    public Footprints? Footprints { get; init; }
+
     public Table? Attributes { get; init; }
 
     /// <summary>Where <see cref="Attributes"/> holds every row of the files, the index there of each usable one.</summary>

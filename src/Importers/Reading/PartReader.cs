@@ -12,6 +12,7 @@ internal sealed class PartReader
     private readonly ReadPlan _plan;
     private readonly ReadOptions _options;
     private readonly RowScreen _screen;
+    private readonly FootprintPlan _footprints;
     private readonly PositionChecks _checks;
     private readonly MixedQuantities? _mixture;
     private readonly RowUnits? _units;
@@ -44,7 +45,9 @@ internal sealed class PartReader
         int capacity = isFiltered ? 0 : (int)Math.Clamp(source.EstimatedRows ?? 0, 0, MostReserved);
         _numeric.Add(new(plan.Position.X, CellType.Coordinate));
         _numeric.Add(new(plan.Position.Y, CellType.Coordinate));
-        foreach (SourceColumn? column in (List<SourceColumn?>)[plan.Z, plan.Value, plan.Error?.Column, plan.Size, .. plan.Covariates])
+        _footprints = new(source, plan, options);
+        foreach (SourceColumn? column in
+            (List<SourceColumn?>)[plan.Z, plan.Value, plan.Error?.Column, plan.Size, .. plan.Covariates, .. _footprints.Columns])
         {
             if (column is not null && !_numeric.Exists(request => request.Column == column))
             {
@@ -351,6 +354,7 @@ internal sealed class PartReader
             Value = _plan.Value,
             Values = measured,
             Sizes = Numbers(_plan.Size),
+            Footprints = _footprints.Make(sites, Numbers, report.Scenes),
             Below = below,
             Above = above,
             Errors = _plan.Error?.Convert(Numbers(_plan.Error.Column), measured.Span) ?? default,

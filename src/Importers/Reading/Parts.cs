@@ -16,8 +16,8 @@ internal static class Parts
         string[] rasters = [.. options.Covariates.Where(CovariateRasters.IsRaster).Distinct()];
         options = options with { Covariates = [.. options.Covariates.Where(name => !CovariateRasters.IsRaster(name))] };
         StationTable? stations = Formats.ReadStations(options);
-        Part ReadOne(string file) =>
-            Formats.Use(file, options, source => SiblingTables.Read(source, options, needsValue, cancellation), stations: stations);
+        Part ReadOne(string file) => Formats.Use(file, options, stations: stations, use: source =>
+            SiblingTables.Read(needsValue ? PolygonSource.Around(source, options) : source, options, needsValue, cancellation));
         Part[] parts = files.Count == 1 ? [ReadOne(files[0])] : InParallel(files, ReadOne, options.Threads, cancellation);
 
         // A climate model's files often count each from its own year. They are read again to count from the first one's.

@@ -64,6 +64,7 @@ internal static class RelatedRows
             Quality = null,
             Layer = null,
             Wide = false,
+            Footprint = options.Footprint is "cell" or "none" ? options.Footprint : null,
             NamesAreHints = (options.X ?? options.Y ?? options.Z ?? options.Time) is not null,
             Time = mapped.Sites.HasTime ? options.Time : "none",
             Crs = options.Crs is { IsNone: true } ? options.Crs : null,

@@ -63,6 +63,12 @@ public sealed record ReadOptions
     /// <summary>The system of the coordinates, in place of any that the file states.</summary>
     public CoordinateSystem? Crs { get; init; }
 
+    /// <summary>
+    /// The areas that rows are means over: "cell" for a raster's cells, the side of a square such as 5km, or "none". The default, "auto",
+    /// takes polygons, cells that a netCDF file says are means, and a product's pixel corners, where their size matters.
+    /// </summary>
+    public string? Footprint { get; init; }
+
     /// <summary>The columns to read as covariates.</summary>
     public IReadOnlyList<string> Covariates { get; init; } = [];
 

@@ -203,5 +203,6 @@ internal abstract class TableSource : IDisposable
     }
 
     public InputException NotPoints(long row, string shape) =>
-        new($"{Name} holds no point observations: row {row} is a {shape}. Polygons can be used with `Mask` or `Regions`.");
+        new($"{Name} holds no point observations: row {row} is a {shape}. Polygons can be used with `Mask` or `Regions`, "
+            + $"or as observations in a file of their own.");
 }

@@ -84,7 +84,8 @@ internal sealed unsafe class CrossCovariance(KernelSum covariance, int siteCount
         KernelTerm[] lasting = Array.FindAll(covariance.Terms, Lasts), passing = Array.FindAll(covariance.Terms, term => !Lasts(term));
         return lasting.Length == 0 || passing.Length == 0
             ? null
-            : (new KernelSum(covariance.Points, lasting).CreateBlock(), (covariance with { Terms = passing }).CreateBlock());
+            : (new KernelSum(covariance.Points, lasting) { Areas = covariance.Areas }.CreateBlock(),
+                (covariance with { Terms = passing }).CreateBlock());
     }
 
     private ReadOnlySpan<double> Place(int term) => covariance.Points[_sums.Nodes[term]][..^1];

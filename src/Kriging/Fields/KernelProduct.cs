@@ -30,7 +30,7 @@ internal sealed class KernelProduct
     public KernelProduct(FieldProblem problem, int[] sites, PointSet points, int[]? batches, Execution execution)
     {
         (_joint, _firstPoint) = (problem.Covariance.Concat(points, batches), problem.Noise.Length);
-        bool canSkip = points.Count >= LeastPointsToSort && (batches is null || _joint.BatchVariance == 0);
+        bool canSkip = points.Count >= LeastPointsToSort && _joint.Areas is null && (batches is null || _joint.BatchVariance == 0);
         Block[] Cut(int[] rows, int size)
         {
             if (!canSkip)
@@ -48,6 +48,7 @@ internal sealed class KernelProduct
     /// <summary>True if the product takes at most so many kernel values.</summary>
     public bool CostsAtMost(double values)
     {
+        values /= _joint.NodesEach * (_joint.Areas?.NodesOf(_joint.Points[_firstPoint]).Count is > 0 and int nodes ? nodes : 1);
         foreach (Block points in _points.TakeWhile(_ => values >= 0))
         {
             values -= (double)_joint.Terms.Length * points.Rows.Length * _sites.Sum(sites => Touch(sites, points) ? sites.Rows.Length : 0);

@@ -32,6 +32,7 @@ internal sealed class LatentPart
             sites.Points.Subset(firsts), [.. family.Terms.Select(term => term with { Variance = term.Variance / family.Variance })])
         {
             Nugget = Math.Max(sites.Nugget, NoiseInField * Math.Min(1, leastNoise)),
+            Areas = sites.Areas,
             Batches = family.WithinBatch ? sites.Batches!.Take(firsts) : null,
         };
         _factors = new SiteFactors(

@@ -47,7 +47,7 @@ internal sealed class AccuracyCheck
     }
 
     /// <summary>False if the estimate comes from a few targets, and so is rough.</summary>
-    private bool IsThorough => (double)SiteCount * SiteCount <= SmallJob && _field.HasAllWeights;
+    private bool IsThorough => SiteNodes * SiteNodes <= SmallJob && _field.HasAllWeights;
 
     /// <summary>
     /// The estimate above which a result is surely worse than promised. A thorough one is good to about 15%. Without all the weights the
@@ -62,6 +62,9 @@ internal sealed class AccuracyCheck
 
     private int SiteCount => _weights.Length;
 
+    /// <summary>The kernel values between a point and all the sites, which may be means over areas.</summary>
+    private double SiteNodes => SiteCount * _problem.Covariance.NodesEach;
+
     /// <summary>The root mean square error of some targets' means.</summary>
     /// <param name="joint">The solution at the points.</param>
     /// <param name="points">The points of the targets, one for each term.</param>
@@ -70,7 +73,7 @@ internal sealed class AccuracyCheck
     public double Estimate(JointField joint, PointSet points, NodeSums sums, Execution execution)
     {
         var terms = sums with { Nodes = Arrays.Indices(points.Count) };
-        double affordable = SmallJob / SiteCount * sums.Count / points.Count;
+        double affordable = SmallJob / SiteNodes * sums.Count / points.Count;
         if (!IsThorough || affordable < 1)
         {
             int[] few = Sample(points.Count, FewProbes);
@@ -127,7 +130,8 @@ internal sealed class AccuracyCheck
     /// </summary>
     private double NearProbes(PointSet probes, double[] kriged, Execution execution)
     {
-        int picks = (int)Math.Clamp(SmallJob / 4 / FewProbes / Math.Max(1, _weighted.Length), LeastPicks, MostPicks);
+        int picks =
+            (int)Math.Clamp(SmallJob / 4 / FewProbes / Math.Max(1, _weighted.Length) / Math.Pow(SiteNodes / SiteCount, 2), LeastPicks, MostPicks);
         int[][] near = InformativeSites.Of(_problem, probes, picks, execution);
         int[] all = [.. near.SelectMany(sites => sites).Distinct().Order()];
         double[] residuals = Residuals(all, execution), direct = Product(probes, null, execution).Times(_weights, execution);

@@ -91,6 +91,7 @@ public sealed record MapJob : ModelJob<MapLayers>
         Timetable times = new TimeLayout(When, sites.TimeAxis).Resolve(run, sites, reader.Options, Where.TakesOwnGrid ? scenes : null);
         IPlaces places = new PlaceLayout(run, Where, sites, sites.Crs, times, scenes).Resolve(reader);
         Bands.Check(sites.Crs);
+        observations = MapScale.Suit(run, observations, places, reader.Options, Model.Saved is not null);
         BandRule[] rules = Bands.Rules(Bands.Latent ? null : Style.Unit ?? observations.Unit);
         int allRows = observations.Count + observations.Secondary.Sum(variable => variable.Count);
         var budget = new MemoryBudget(allRows, allRows, rules.Length * times.Steps.Count) ;
@@ -120,6 +121,7 @@ public sealed record MapJob : ModelJob<MapLayers>
         }
 
         SpatialModel model = modeller.Resolve(observations);
+        MapScale.Describe(run, model, observations, tile is not null);
         Slopes.Describe(run, model, observations, Style.Unit ?? observations.Unit);
         MapSetup setup = new MapSetup(observations, model, places, times, Style).Settle(run);
         Bands.Describe(run.Summary, isMean: setup.Times.HasPeriods || Where.Regions is not null || Where.BlockSide is not null);

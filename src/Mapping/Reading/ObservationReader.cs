@@ -156,7 +156,7 @@ internal sealed class ObservationReader(JobRun run, IReadOnlyList<string> inputs
         run.Outputs.Protect([.. files, .. CovariateRasters.Files(changed.Covariates)]);
         run.Outputs.Protect(changed.StationFile is var (stations, _) ? [stations] : []);
         run.Outputs.Protect([.. changed.With.Select(RelatedRows.FileOf).OfType<string>().Where(Path.Exists)]);
-        Observations observations = ObservationFile.Read(files, changed, run.Execution.Cancellation);
+        Observations observations = FootprintCovariates.Average(ObservationFile.Read(files, changed, run.Execution.Cancellation));
         run.Tell(observations.Report!.Notices);
         Vertical ??= observations.Report.Vertical;
         return observations;
