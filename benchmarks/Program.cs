@@ -8,6 +8,7 @@ using Geostat.Benchmarks;
     ("nested", "What a second structure and the self-check cost; a number after it sets the rows", NestedBenchmark.Run),
     ("cokriging", "Two variables against dense algebra, gstat and one variable of as many rows: exact, pair, scale", CokrigingBenchmark.Run),
     ("means", "Means over regions, blocks and a period against the dense posterior", MeansBenchmark.Run),
+    ("areas", "Cell means beside points, and totals beside the means of regions; with `large`, ten times the size", AreasBenchmark.Run),
     ("defaults", "Maps with no options against known truths, beside the median and gstat: surveys, months", DefaultsBenchmark.Run),
     ("counts", "Counts and censored rows beside dense references, and their cost: real, cost", CountsBenchmark.Run),
     ("holdout", "The automatic model on held-out data: small, oco2, large", HoldOutBenchmark.Run),

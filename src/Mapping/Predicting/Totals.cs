@@ -14,7 +14,7 @@ internal sealed class Totals(Posterior posterior, MapSetup setup, double[] limit
     /// The edge of an area over a limit takes more points to follow than a mean does. Each area gets from the fewest to the most, as
     /// far as the points of the whole job allow.
     /// </summary>
-    private const double FewestPoints = 100, MostPoints = 2500, JobPoints = 30_000;
+    private const double FewestPoints = 100, MostPoints = 2500, JobPoints = 10_000;
 
     /// <summary>The realisations, which give an sd to about 6% and 3%. Their work is in proportion to the points and the rows.</summary>
     private const int FewestDraws = 64, MostDraws = 320;
