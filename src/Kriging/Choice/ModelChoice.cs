@@ -22,7 +22,7 @@ internal static class ModelChoice
 
     public static SpatialModel Fit(Observations observations, ModelSpec spec, Execution execution)
     {
-        spec = spec with { Reference = GroupChecks.Reference(spec, observations) };
+        spec = AreaFit.Settle(spec, observations) with { Reference = GroupChecks.Reference(spec, observations) };
         observations = GroupChecks.InSystem(observations, spec.MeasuringSystem(observations.Sites));
         if (Given(observations, spec) is { } given)
         {
@@ -30,7 +30,7 @@ internal static class ModelChoice
         }
 
         execution.Report("fit", 0);
-        Survey survey = Prepare(observations, spec, execution.Silent);
+        Survey survey = Prepare(observations.WithFootprints(_ => null), spec, execution.Silent);
         if (survey.ScalesUnder(spec.Transform) is { Variance: 0 } scales)
         {
             return Constant(survey, scales);
@@ -72,6 +72,17 @@ internal static class ModelChoice
         Standing[] ranked = Weigh(all, judge, Math.Clamp(MostMemberRows / survey.Rows.Count, 1, MostMembers));
         (double Weight, Candidate Fit)[] members = [.. ranked.Where(one => one.Weight > 0).Select(one => (one.Weight, Finish(survey, one.Entry.Candidate)))];
         Tune.Log("finished");
+        if (RowAreas.Matter(members[0].Fit.Model, observations))
+        {
+            if (AreaFit.ChoseATransform(members[0].Fit.Model, spec))
+            {
+                return AreaFit.WithFloorOf(members[0].Fit.Model, Fit(observations, spec with { NoTransform = true }, execution));
+            }
+
+            ranked = [.. ranked.Select((one, k) => one with { Weight = k == 0 ? 1 : 0 })];
+            members = [(1, AreaFit.Finish(survey, members[0].Fit, observations))];
+        }
+
         SpatialModel model = members[0].Fit.Model.Among(
             members[0].Fit.IsExact && !spec.IsComplete ? Doubt.Members(members, survey.Execution) : [.. members.Select(one => (one.Weight, one.Fit.Model))]);
         var verdict = new Verdict(ranked, first, constant, overConstant, judge.Groups);

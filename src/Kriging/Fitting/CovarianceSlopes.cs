@@ -23,6 +23,7 @@ internal sealed unsafe class CovarianceSlopes(RankedRows rows, ModelSlopes model
 
     private readonly AlignedBuffer _matrices = new(), _diagonals = new(), _rows = new(), _scratch = new();
     private readonly int _dimension = rows.Covariance.Points.Dimension;
+    private readonly AveragedSlopes? _averaged = rows.Covariance.Areas is null ? null : new(rows, model);
     private int[] _groups = [];
     private int _padded;
 
@@ -47,12 +48,32 @@ internal sealed unsafe class CovarianceSlopes(RankedRows rows, ModelSlopes model
     public void Fill<T>(ReadOnlySpan<int> indices, TiledCholesky matrix)
         where T : unmanaged, ILanes<T>
     {
+        FillField<T>(indices, matrix);
+        for (int i = 0; i < indices.Length; i++)
+        {
+            int row = indices[i];
+            double factor = rows.Mapped?[row] == false ? 1 : model.ErrorFactor;
+            matrix[i, i] += rows.Covariance.Nugget + model.Nuggets[_groups[i]] + (factor * rows.Errors[row]) + rows.Added[row];
+        }
+    }
+
+    /// <summary>The same without the noise.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void FillField<T>(ReadOnlySpan<int> indices, TiledCholesky matrix)
+        where T : unmanaged, ILanes<T>
+    {
         matrix.Clear(indices.Length);
         _padded = matrix.PaddedSize;
         Debug.Assert(_padded % Tile == 0 && _padded >= indices.Length, "Every loop here runs over whole tiles.");
         _matrices.Reserve(model.Slopes.Length * TiledCholesky.PanelStart(_padded / Tile));
         _scratch.Reserve((_dimension + 4L) * _padded * Tile);
         Gather(indices);
+        if (_averaged is not null)
+        {
+            _averaged.Fill<T>(indices, matrix, this, model.Slopes.Length);
+            return;
+        }
+
         for (int panel = 0; panel < _padded / Tile; panel++)
         {
             int size = (panel + 1) * Tile * Tile;
@@ -66,13 +87,6 @@ internal sealed unsafe class CovarianceSlopes(RankedRows rows, ModelSlopes model
             {
                 AddTerm<T>(term, panel, matrix.Panel(panel));
             }
-        }
-
-        for (int i = 0; i < indices.Length; i++)
-        {
-            int row = indices[i];
-            double factor = rows.Mapped?[row] == false ? 1 : model.ErrorFactor;
-            matrix[i, i] += rows.Covariance.Nugget + model.Nuggets[_groups[i]] + (factor * rows.Errors[row]) + rows.Added[row];
         }
     }
 

@@ -83,7 +83,10 @@ internal sealed class VecchiaLikelihood
     public static VecchiaLikelihood Create(StandardizedData data, RowWeights? weights, int neighbors, Execution execution)
     {
         KernelSum noisy = data.Covariance with { Noise = (weights?.Apply(data) ?? data).Noise };
-        return new(data, weights, RowPattern.Build(noisy, data.Metric, neighbors, RowPattern.FewRows, execution));
+
+        // A full pattern is one matrix of all the rows' nodes.
+        int exactUpTo = noisy.Areas is null ? RowPattern.FewRows : RowPattern.FewRows / RowAreas.LeastSide;
+        return new(data, weights, RowPattern.Build(noisy, data.Metric, neighbors, exactUpTo, execution));
     }
 
     /// <summary>Null where the model's covariance is not positive definite in floating point.</summary>

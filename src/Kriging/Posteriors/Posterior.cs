@@ -206,7 +206,7 @@ public sealed class Posterior
     internal Prediction PredictObservations(Observations rows, Execution execution)
     {
         Sites sites = RowGroups.SitesOf(Model, rows);
-        Moments[] members = Array.ConvertAll(_members, member => member.Ask(field => field.PredictRows(sites, inNewPasses: false, execution)));
+        Moments[] members = Array.ConvertAll(_members, member => member.Ask(field => field.PredictRows(rows, sites, execution)));
         return Member.Mix(_members, sites, members, rows, withAnomalies: true, execution);
     }
 

@@ -104,6 +104,18 @@ internal sealed class GaussianPosterior
         return rows;
     }
 
+    /// <summary>What new rows would read without their own noise, each as a mean over its footprint where that matters.</summary>
+    public Moments PredictRows(Observations rows, Sites sites, Execution execution)
+    {
+        if (RowAreas.Of(Data.Model, rows.WithSecondary([]), Data.Adopt(sites)) is not { } means)
+        {
+            return PredictRows(sites, inNewPasses: false, execution);
+        }
+
+        Moments moments = Krige(means.Points, null, means.Starts, [means.Weights], check: false, execution)[0];
+        return new(moments.Means, Array.ConvertAll(moments.Variances, variance => variance + (Sill * Data.Covariance.VarianceWithinBatch)));
+    }
+
     /// <summary>Weighted sums of the field, for each set of weights, from one factor.</summary>
     /// <param name="points">The points of all the sums, one sum after another.</param>
     /// <param name="starts">The first point of each sum, then the number of points.</param>
@@ -214,10 +226,11 @@ internal sealed class GaussianPosterior
         double sites = Solutions.SiteCount;
         if (starts is null)
         {
-            return sites <= Solutions.AlwaysCheapSites ? 0 : sites * sites * points / 2;
+            double ofAreas = WorkOfKernelValue * (Data.Covariance.NodesEach - 1) * sites * points;
+            return ofAreas + (sites <= Solutions.AlwaysCheapSites ? 0 : sites * sites * points / 2);
         }
 
-        double sums = starts.Length - 1, kernelValues = Data.Covariance.Terms.Length * (sites + (points / sums / 2));
+        double sums = starts.Length - 1, kernelValues = Data.Covariance.Terms.Length * ((sites * Data.Covariance.NodesEach) + (points / sums / 2));
         return (sites * sites * sums / 2) + (points * ((WorkOfKernelValue * kernelValues) - WorkOfSparsePoint));
     }
 

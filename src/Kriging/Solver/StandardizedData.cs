@@ -41,6 +41,7 @@ internal sealed class StandardizedData
         int[]? passes = Overpasses?.Of(Sites);
         passes.AsSpan(passes is null ? 0 : observations.Count).Fill(-1);
         Covariance = Term.Sum(model, Space, Space.Embed(Sites), passes) with { Nugget = Floor(model) };
+        Covariance = RowAreas.Apply(Covariance, model, observations, Sites, Space);
         Basis = new TrendBasis(model, Space, Sites, Notices);
 
         (double[] Values, double[] Errors)[] parts = [.. model.Transforms.Zip(Variables, (transform, rows) => transform.Forward(rows))];
