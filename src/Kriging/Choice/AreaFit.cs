@@ -46,6 +46,14 @@ internal static class AreaFit
         Candidate start = asPoints.Holding(parameter => rows.Count < observations.Count && parameter.Owner is StructureTerm term
             && (parameter.Steps == StepKind.Turn || parameter == term.Stretch));
         Kernel chosen = start.Model.Structures[0].Kernel;
+
+        // A smooth kernel leaves all the roughness of the means to its nugget, so the true noise is hardly greater.
+        Parameter nugget = new NoiseTerm().Nugget;
+        if (chosen.Smoothness > 0.5 && start.IsFree(nugget) && start.PriorOf(nugget) is var prior)
+        {
+            start = start.Freeing(nugget, prior with { Greatest = Math.Min(prior.Greatest, 2 * start.Model.Nugget) });
+        }
+
         Kernel[] kernels = survey.Spec.Structures is [] or [{ Kernel: null, FitSmoothness: false }, ..]
             ? Array.FindAll([Kernel.Exponential, Kernel.Matern32, Kernel.Matern52], kernel => kernel.Smoothness <= chosen.Smoothness)
             : [chosen];

@@ -121,7 +121,11 @@ public sealed record MapJob : ModelJob<MapLayers>
         }
 
         SpatialModel model = modeller.Resolve(observations);
-        MapScale.Describe(run, model, observations, tile is not null);
+        if (tile is not null)
+        {
+            MapScale.RequirePoints(model, observations);
+        }
+
         Slopes.Describe(run, model, observations, Style.Unit ?? observations.Unit);
         MapSetup setup = new MapSetup(observations, model, places, times, Style).Settle(run);
         Bands.Describe(run.Summary, isMean: setup.Times.HasPeriods || Where.Regions is not null || Where.BlockSide is not null);

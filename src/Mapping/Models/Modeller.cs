@@ -42,6 +42,7 @@ internal sealed class Modeller(JobRun run, ModelSource source, KrigingOptions kr
         model = source.Saved is null ? model : SavedModel.Suit(model, observations, notices, run.Execution);
         run.Tell(notices);
         ModelSummary.Add(run, model, observations.Unit);
+        FootprintSummary.Add(run.Summary, model, observations);
         return run.Model = model;
     }
 

@@ -46,6 +46,11 @@ internal sealed class Reports(JobRun run, OutputFile file, string? command)
             bands.Length == all ? scene : scene with { Notes = [.. scene.Notes, $"{bands.Length} of the {all:N0} layers are shown"] });
         report.AddHeading("Model and calibration");
         report.AddText(setup.Model.Joint is null ? method : $"{method} The other variables stayed known at the held-out sites.");
+        if (RowAreas.Matter(setup.Model, observations))
+        {
+            report.AddText("The observations are means over areas, and the model is of points, so its variogram lies above theirs.");
+        }
+
         Diagnostics.Add(report, observations, setup.Model, check, run.Execution);
         Finish(report, observations.Report);
     }

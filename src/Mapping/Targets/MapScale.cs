@@ -32,21 +32,12 @@ internal static class MapScale
         return isModelSaved ? rows : rows.WithFootprints(own => IsCoarse(own) ? null : own);
     }
 
-    /// <summary>Says in the summary that rows are means. A tile merges its far rows as points, so it cannot take them.</summary>
-    public static void Describe(JobRun run, SpatialModel model, Observations rows, bool isTile)
+    /// <summary>A tile merges its far rows as points.</summary>
+    public static void RequirePoints(SpatialModel model, Observations rows)
     {
-        if (!RowAreas.Matter(model, rows))
-        {
-            return;
-        }
-
-        if (isTile)
+        if (RowAreas.Matter(model, rows))
         {
             throw new InputException($"`RunTile` cannot be used with rows that are means over areas. `Footprint` none takes them as points.");
         }
-
-        double size = rows.Secondary.Prepend(rows).Select(variable => variable.Footprints).OfType<Footprints>().First().UsualSize(model.Crs);
-        run.Summary.Add("Footprints", $"the rows are means over areas about {ModelSummary.Length(size, model.Crs)} wide");
-        run.Summary.AddJson(json => json["footprint"] = size);
     }
 }
