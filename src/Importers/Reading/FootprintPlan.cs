@@ -1,4 +1,5 @@
 using Geostat.Geo;
+using NetTopologySuite.Geometries;
 
 namespace Geostat.Importers;
 
@@ -48,7 +49,7 @@ internal sealed class FootprintPlan
             "none" => null,
             not ("auto" or "cell") => Squares(sites, crs.ParseLength(_setting, $"`Footprint`")),
             _ when _source is PolygonSource polygons =>
-                new(crs, [], Array.ConvertAll(read(polygons.Shape).ToArray(), index => polygons.PolygonOf((int)index, crs))),
+                new(crs, [], Array.ConvertAll(read(polygons.Shape).ToArray(), index => (Geometry?)polygons.PolygonOf((int)index, crs)?.Geometry)),
             _ when Columns.Length > 0 => new(crs, Interleave(Array.ConvertAll(Columns, column => read(column))), []),
             _ when scenes is not null && (_hasCellMeans || _setting == "cell") =>
                 Footprints.Rectangles(sites.To(scenes.Crs), _ => (scenes.CellWidth, scenes.CellHeight)),

@@ -38,7 +38,7 @@ internal static class PartJoin
             Values = Concat(parts, part => part.Values),
             Errors = Concat(parts, part => part.Errors),
             Sizes = Concat(parts, part => part.Sizes),
-            Footprints = Footprints.Join(Array.ConvertAll(parts, part => (part.Footprints, part.Sites.Count)), first.Sites.Crs),
+            Footprints = FootprintShapes.Join(Array.ConvertAll(parts, part => (part.Footprints, part.Sites.Count)), first.Sites.Crs),
             Below = JoinLimits(parts, part => part.Below),
             Above = JoinLimits(parts, part => part.Above),
             Attributes = first.Attributes is null ? null : new(first.Attributes.Columns.Select(column => JoinColumn(column.Name, carrying))),

@@ -37,7 +37,7 @@ internal static class RowAreas
         Observations[] variables = [rows, .. sites.Count > rows.Count ? rows.Secondary : []];
         Footprints? all = variables.Length == 1
             ? rows.Footprints
-            : Footprints.Join([.. variables.Select(one => (one.Footprints, one.Count))], variables.First(one => one.Footprints is not null).Footprints!.Crs);
+            : FootprintShapes.Join([.. variables.Select(one => (one.Footprints, one.Count))], variables.First(one => one.Footprints is not null).Footprints!.Crs);
         if (all is null)
         {
             return null;

@@ -141,9 +141,6 @@ internal sealed record Support(Sites Points, int[]? Starts = null, double[]? Wei
         };
     }
 
-    public Prediction Predict(Posterior posterior, Execution execution) =>
-        Starts is null ? posterior.Predict(Points, execution) : posterior.PredictMeans(Points, Starts, Weights!, execution);
-
     /// <summary>The targets' values, from a value at each point.</summary>
     public double[] Apply(double[] values)
     {

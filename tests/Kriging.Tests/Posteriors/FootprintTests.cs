@@ -25,7 +25,8 @@ public class FootprintTests
             (2 * Math.Exp(-double.Hypot(east, north) / 40)) + (isNested ? Math.Exp(-double.Hypot(east / 200, north / 10)) : 0);
         double Covariance(Sites a, int i, Sites b, int j) => Nodes(a, i, a == sites ? Width(i) : 0)
             .SelectMany(one => Nodes(b, j, b == sites ? Width(j) : 0).Select(other => AtPoints(one.X - other.X, one.Y - other.Y))).Average();
-        Observations rows = Simulated.Observe(model, sites, 3).Over(Squares(sites, Width));
+        Support nodes = FootprintPoints.Fill(Squares(sites, Width), sites, Side);
+        Observations rows = new Observations(sites, nodes.Apply(model.Simulate(nodes.Points, 1, 3)[0])).Over(Squares(sites, Width));
 
         (Vector<double> mean, Matrix<double> covariance) = Textbook.Krige(rows, targets, Covariance, (i, j) => i == j ? 0.01 : 0, (_, _) => [1]);
         Posterior posterior = model.Condition(rows, Simulated.Method(method));
@@ -80,7 +81,7 @@ public class FootprintTests
         : [.. Enumerable.Range(0, Side * Side).Select(node =>
             (sites.X.Span[row] + (width * (((node % Side) + 0.5) / Side - 0.5)), sites.Y.Span[row] + (width * (((node / Side) + 0.5) / Side - 0.5))))];
 
-    private static Footprints Squares(Sites sites, Func<int, double> width) => Footprints.Join(
+    private static Footprints Squares(Sites sites, Func<int, double> width) => FootprintShapes.Join(
         [.. Enumerable.Range(0, sites.Count).Select(row =>
             (width(row) == 0 ? null : Footprints.Rectangles(sites.Subset([row]), _ => (width(row), width(row))) with { Side = Side }, 1))],
         sites.Crs)!;
