@@ -52,6 +52,16 @@ internal sealed class AreaNodes
     /// <summary>What an entry between an area and a point costs, in kernel values. One between two areas costs the square.</summary>
     public double NodesEach => (double)Nodes.Count / Anchors.Count;
 
+    /// <summary>True if neighbours are chosen by the areas' own covariance, which is slower. Areas that overlap much need it.</summary>
+    public bool SelectsExactly { get; private set; }
+
+    public AreaNodes SelectingExactly()
+    {
+        var other = (AreaNodes)MemberwiseClone();
+        other.SelectsExactly = true;
+        return other;
+    }
+
     /// <summary>The nodes that a point stands for; none for a plain point.</summary>
     public (int First, int Count) NodesOf(ReadOnlySpan<double> point) =>
         _anchors.Find(point, -1) is >= 0 and int label && _firsts[label] is int area && Starts[area + 1] - Starts[area] is > 1 and int count

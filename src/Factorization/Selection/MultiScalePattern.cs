@@ -33,7 +33,7 @@ internal static class MultiScalePattern
         double width = initial is null ? SiteGroupWidth : TargetGroupWidth;
         Supernodes groups = CompactGrouping.Group(own, schedule, first, settings.GroupSize, width, execution);
         bool rough = matrix.Terms.All(term => term.Kernel.Smoothness <= 0.5);
-        createBlock ??= (matrix.Areas?.AtAnchors(matrix) ?? matrix).CreateBlock;
+        createBlock ??= (matrix.Areas is { SelectsExactly: false } areas ? areas.AtAnchors(matrix) : matrix).CreateBlock;
         return SparsityPattern.Build(first, groups, schedule, () => new Chooser(own, initial, createBlock(), settings, rough), execution);
     }
 

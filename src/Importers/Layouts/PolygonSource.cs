@@ -49,7 +49,7 @@ internal sealed class PolygonSource : DerivedSource
         // The loops of a ring that crosses itself may cancel, so its hull tells whether it has any area.
         return shape.NumPoints == 1 ? null : shape.Dimension == Dimension.Surface && shape.ConvexHull().Area > 0
             ? new Region(shape, crs)
-            : throw new InputException($"{Name} row {index + 1} is a {shape.GeometryType} of no area, so its value is no mean over one. "
+            : throw new InputException($"{Name} row {index + 1} is a shape of no area, so its value is no mean over one. "
                 + $"Mend it, or leave it out with `Where`.");
     }
 

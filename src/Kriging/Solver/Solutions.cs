@@ -75,7 +75,11 @@ internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEs
     /// <summary>Above the first level, even exact data get their whole factor, which a correction needs.</summary>
     public Solution Sparse(int level, Execution execution) => LazyInitializer.EnsureInitialized(ref _sparse[level], () =>
     {
-        FieldProblem problem = level == 0 ? data.Problem : data.Problem with { SmoothTrend = false };
+        FieldProblem problem = level == 0 ? data.Problem : data.Problem with
+        {
+            SmoothTrend = false,
+            Covariance = data.Problem.Covariance with { Areas = data.Problem.Covariance.Areas?.SelectingExactly() },
+        };
         bool splits = !options.OneFactor && (IsNested || (level > 0 && IsMildlyNested));
         return Complete(
             splits ? new NestedField(problem, Settings(level), execution) : new SparseField(problem, Settings(level), execution));

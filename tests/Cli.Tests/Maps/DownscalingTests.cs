@@ -73,7 +73,7 @@ public sealed class DownscalingTests : MapFixture
             {"type":"Feature","properties":{"v":1.5},"geometry":{"type":"Polygon","coordinates":[[[0,0],[4,0],[4,4],[0,0]]]}},
             {"type":"Feature","properties":{"v":2.5},"geometry":{"type":"Polygon","coordinates":[[[0,0],[1,1],[2,2],[0,0]]]}}]}
             """);
-        Assert.Contains("row 2 is a Polygon of no area", Tool.Refuse(["krige", flat, .. Given]));
+        Assert.Contains("row 2 is a shape of no area", Tool.Refuse(["krige", flat, .. Given]));
         Assert.Contains("needs a raster", Tool.Refuse(["krige", Plane(), .. Given, "--footprint", "cell"]));
     }
 

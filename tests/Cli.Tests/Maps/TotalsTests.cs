@@ -81,7 +81,7 @@ public sealed class TotalsTests : MapFixture
     public void TheReportOpensWithFindingsAndNamesTheStations()
     {
         string[] lines = File.ReadAllLines(Soundings());
-        string data = Folder.Write("wells.csv", string.Concat(lines.Select((line, row) => $"{(row == 0 ? "Well Name" : $"<b>W{row}")},{line}\n")));
+        string data = Folder.Write("wells.csv", string.Concat(lines.Select((line, row) => $"{(row == 0 ? "Well Name" : $"W{row}<b>")},{line}\n")));
         string region = Polygons("[[[-81,39],[-78,39],[-78,41],[-81,41],[-81,39]]]");
         Tool.Succeed(["krige", data, .. StationModel, "--regions", region, "--every", "20d", "--totals", "--exceed", "401", "--report", Folder["r.html"], "--out", Folder["r.png"]]);
         string page = File.ReadAllText(Folder["r.html"]);
