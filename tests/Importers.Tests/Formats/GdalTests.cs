@@ -54,7 +54,7 @@ public sealed class GdalTests : IDisposable
 
         Assert.Equal((code, 2, "east"), (regions.Crs.Epsg, regions.Regions.Count, regions.Table.Find("name")!.GetText(1)));
         Assert.Equal([true, false, true, true, false], regions.Union().Contains(sites));
-        Reads.Refused(() => Reads.File(_folder[name], new() { Value = "name" }), "holds no point observations");
+        Reads.Refused(() => PointFile.Read(_folder[name], new()), "holds no point observations");
     }
 
     [SkippableFact]

@@ -149,7 +149,13 @@ public sealed class ParquetTests : IDisposable
         string folder = TestData.Shared("formats");
 
         Assert.All(Directory.GetFiles(folder, "apache_*").Where(path => !path.Contains("geography", StringComparison.Ordinal)), path => Reads.Refused(() => Reads.File(path), "holds no point observations"));
-        Reads.Refused(() => Reads.File(Path.Combine(folder, "geoparquet_head_example.parquet")), "holds no point observations", "polygon");
+        string countries = Path.Combine(folder, "geoparquet_head_example.parquet");
+        Reads.Refused(() => PointFile.Read(countries, new()), "holds no point observations", "polygon");
+
+        // The first is Fiji, which is cut at the antimeridian.
+        Observations means = Reads.File(countries, new() { Value = "pop_est" });
+        Assert.Equal(means.Count, means.Footprints!.Polygons.Length);
+        Assert.InRange(means.Sites.X.Span[0], 177, 180);
         Reads.Refused(() => Reads.File(Path.Combine(folder, "naturalearth_cities_geo.parquet")), "holds no observations");
         Assert.Equal("Tanzania", RegionFile.Read(Path.Combine(folder, "geoparquet_head_example.parquet")).Table.Find("name")!.GetText(1));
     }
