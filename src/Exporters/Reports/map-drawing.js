@@ -206,7 +206,8 @@ class MapView {
       const [light, dark] = [new Path2D(), new Path2D()];
       for (const { x, y } of this.scene.lines.filter(line => line.kind === kind)) {
         for (let end = 1; end < x.length; end++) {
-          const value = this.scene.cells ? layer.values[this.cellAt((x[end - 1] + x[end]) / 2, (y[end - 1] + y[end]) / 2)] : NaN;
+          // A barrier parts two colours, so it is always dark, on a light rim.
+          const value = this.scene.cells && kind !== "Barrier" ? layer.values[this.cellAt((x[end - 1] + x[end]) / 2, (y[end - 1] + y[end]) / 2)] : NaN;
           const path = !Number.isNaN(value) && isDark(colorOf(layer, value), layer.whiteLinesBelow) ? light : dark;
           path.moveTo(...this.toScreen(x[end - 1], y[end - 1]));
           path.lineTo(...this.toScreen(x[end], y[end]));
@@ -214,6 +215,11 @@ class MapView {
       }
       [pen.lineWidth, pen.strokeStyle] = [width * weight, `rgba(255,255,255,${0.85 * opacity})`];
       pen.stroke(light);
+      if (kind === "Barrier") {
+        pen.lineWidth += 1.6;
+        pen.stroke(dark);
+        pen.lineWidth -= 1.6;
+      }
       pen.strokeStyle = `rgba(31,35,40,${opacity})`;
       pen.stroke(dark);
     }
