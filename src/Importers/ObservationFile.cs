@@ -77,7 +77,8 @@ public static class ObservationFile
         }
 
         return all.Footprints is null && name is null && "cell".Equals(options.Footprint, StringComparison.OrdinalIgnoreCase)
-            ? throw new InputException($"`Footprint` cell needs a raster, or cells with bounds, and {all.File} has neither. Give a size, such as 5km.")
+            ? throw new InputException(
+                $"`Footprint` cell needs a raster, or cells with bounds, and {all.File} has neither. Give a size, such as 5km.")
             : observations.Over(all.Footprints);
     }
 }

@@ -4,7 +4,8 @@ namespace Geostat.Cli;
 internal static class MapOptions
 {
     public static string[] Out(Arguments line) =>
-        line.Repeated("--out", "FILE", "A file to write: .tif, .nc, .asc, .vti, .png, .csv, .parquet, .gpkg or .geojson. It may be repeated.");
+        line.Repeated(
+            "--out", "FILE", "A file to write: .tif, .nc, .asc, .vti, .png, .csv, .parquet, .gpkg or .geojson. It may be repeated.");
 
     public static string? Report(Arguments line) =>
         line.Value("--report", "FILE.html", "Write a report with an interactive map, in one file that works offline.");

@@ -19,7 +19,9 @@ internal sealed class ContourLines
     private ContourLines(Grid grid, double level, double? period) => (_grid, _level, _period) = (grid, level, period);
 
     /// <summary>The lines of the first band of each time, with the columns <c>level</c> and any time.</summary>
-    /// <remarks>With a <paramref name="period"/> the values are directions, which pass from one cell to the next the short way round.</remarks>
+    /// <remarks>
+    /// With a <paramref name="period"/> the values are directions, which pass from one cell to the next the short way round.
+    /// </remarks>
     public static Features Trace(RasterSource source, double[] levels, Execution execution, double? period = null)
     {
         double[] sorted = [.. levels.Distinct().Order()];
@@ -79,7 +81,9 @@ internal sealed class ContourLines
         }
     }
 
-    /// <summary>Brings directions within half a turn of the level. False if the square holds the opposite direction, where they jump.</summary>
+    /// <summary>
+    /// Brings directions within half a turn of the level. False if the square holds the opposite direction, where they jump.
+    /// </summary>
     private bool TryUnwrap(Span<double> corners, double period)
     {
         foreach (ref double corner in corners)

@@ -56,7 +56,8 @@ public static class GeoTiff
     private static byte[] Header(RasterSource source, TilePyramid pyramid, bool big, out long fileSize)
     {
         byte[] layout = Encoding.ASCII.GetBytes($"GDAL_STRUCTURAL_METADATA_SIZE={Layout.Length:D6} bytes\n{Layout}");
-        TiffDirectory[] directories = [.. pyramid.Levels.Select(level => Describe(level, source, isOverview: level != pyramid.Levels[0], big))];
+        TiffDirectory[] directories =
+            [.. pyramid.Levels.Select(level => Describe(level, source, isOverview: level != pyramid.Levels[0], big))];
         GeoKeys.Add(directories[0], source.Grid);
         directories[0].AddText(TiffTag.GdalMetadata, GdalMetadata.Write(source, pyramid.Statistics));
 

@@ -67,7 +67,8 @@ internal sealed class TilePyramid
             for (int row = 0; row < strips; row++)
             {
                 execution.Report("GeoTIFF", (band + (double)row / strips) / source.Bands.Count);
-                execution.For(strip.Length, (column, _) => parts[column] = pyramid.Load(source, band, column * TileSize, row * TileSize, strip[column]));
+                execution.For(strip.Length, (column, _) =>
+                    parts[column] = pyramid.Load(source, band, column * TileSize, row * TileSize, strip[column]));
                 Array.ForEach(parts, pyramid.Statistics[band].Add);
                 pyramid.Store(0, row);
             }
@@ -110,7 +111,9 @@ internal sealed class TilePyramid
                 for (int column = 0; column < TileSize; column++)
                 {
                     double value = tile[row * TileSize + column];
-                    ulong bits = _isWide ? BitConverter.DoubleToUInt64Bits(value) : BitConverter.SingleToUInt32Bits(SinglePrecision.Narrow(value));
+                    ulong bits = _isWide
+                        ? BitConverter.DoubleToUInt64Bits(value)
+                        : BitConverter.SingleToUInt32Bits(SinglePrecision.Narrow(value));
                     for (int at = planes.Length - TileSize + column; at >= 0; at -= TileSize, bits >>= 8)
                     {
                         planes[at] = (byte)bits;

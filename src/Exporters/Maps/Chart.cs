@@ -24,7 +24,8 @@ internal sealed record Series(string Name, SeriesStyle Style, double[] X, double
     /// <summary>An interval about each y, which is shaded.</summary>
     public (double[] Low, double[] High) Band { get; init; } = ([], []);
 
-    public double BarWidth => this switch { { Style: not SeriesStyle.Bars } => 0, { X: [double first, double second, ..] } => second - first, _ => 1 };
+    public double BarWidth =>
+        this switch { { Style: not SeriesStyle.Bars } => 0, { X: [double first, double second, ..] } => second - first, _ => 1 };
 
     /// <summary>The finite points of the band.</summary>
     public (double X, double Low, double High)[] Intervals =>
@@ -55,7 +56,8 @@ internal sealed record Chart(string Title, string XTitle, string YTitle, IReadOn
     {
         get
         {
-            (double low, double high) = Span(Series.SelectMany(series => series.X.Select(x => x + series.BarWidth / 2)), Times is null ? 0 : 0.04);
+            (double low, double high) = Span(
+                Series.SelectMany(series => series.X.Select(x => x + series.BarWidth / 2)), Times is null ? 0 : 0.04);
             return Times is { IsCalendar: true } ? new(low, high, Ticks.Dates(low, high, MostTicks - 1)) : Numbers(low, high);
         }
     }

@@ -43,11 +43,15 @@ internal static class Ticks
         string Label(double time, Range part) => TimeAxis.Calendar.Format(time)[part].Replace('T', ' ');
         if (rough < Month / 2)
         {
-            double step = rough > Hour ? Array.Find([3 * Hour, 6 * Hour, 12 * Hour, Day, 2 * Day, 7 * Day, 16 * Day], size => size >= rough) : Hour;
+            double step = rough > Hour
+                ? Array.Find([3 * Hour, 6 * Hour, 12 * Hour, Day, 2 * Day, 7 * Day, 16 * Day], size => size >= rough)
+                : Hour;
             return [.. Multiples(low, high, step).Select(time => (time, Label(time, step < Day ? 5..16 : ..10)))];
         }
 
-        double months = rough > 7 * Month ? 12 * Math.Max(1, RoundUp(rough / Month / 12)) : Array.Find([1, 2, 3, 6, 12], count => count * Month >= rough);
+        double months = rough > 7 * Month
+            ? 12 * Math.Max(1, RoundUp(rough / Month / 12))
+            : Array.Find([1, 2, 3, 6, 12], count => count * Month >= rough);
         return [.. Multiples(1970 * 12 + low / Month - 12, 1970 * 12 + high / Month + 12, months)
             .Select(month => DateText.Midnight((int)month / 12, (int)month % 12 + 1, 1))
             .Where(time => time >= low && time <= high).Select(time => (time, Label(time, months < 12 ? ..7 : ..4)))];

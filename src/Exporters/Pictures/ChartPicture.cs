@@ -64,7 +64,8 @@ internal static class ChartPicture
                 }
             }
 
-            (double X, double Y)[] points = [.. series.X.Zip(series.Y, (x, y) => (X: X(x), Y: Y(y))).Where(point => double.IsFinite(point.Y))];
+            (double X, double Y)[] points =
+                [.. series.X.Zip(series.Y, (x, y) => (X: X(x), Y: Y(y))).Where(point => double.IsFinite(point.Y))];
             foreach (var (from, to) in points.Zip(points.Skip(1)))
             {
                 canvas.Trace(from, to, 2.5);

@@ -65,7 +65,8 @@ public static class MapPicture
         foreach ((int index, MapLayer layer) in scene.Layers.Index())
         {
             execution.Checkpoint();
-            var box = new Box(Margin + index % columns * pitchX + axes.LeftRoom, TitleHeight + index / columns * pitchY + headroom, width, height);
+            var box = new Box(
+                Margin + index % columns * pitchX + axes.LeftRoom, TitleHeight + index / columns * pitchY + headroom, width, height);
             new MapPanel(canvas, box, scene, layer, lettering).Draw(axes);
             if (times.Length > 1)
             {

@@ -61,8 +61,10 @@ internal sealed record BandInfo(string Name)
             _ => $"{axis.Format(time)[..16].Replace('T', ' ')} UTC",
         };
         bool isInDays = axis.IsCalendar && Time % Day == 0 && TimeEnd % Day == 0;
-        bool Spans(string first, int leastDays, int mostDays) => isInDays && (TimeEnd - Time) / Day >= leastDays && (TimeEnd - Time) / Day <= mostDays
-            && Instant(Time!.Value).EndsWith(first, StringComparison.Ordinal) && Instant(TimeEnd!.Value).EndsWith(first, StringComparison.Ordinal);
+        bool Spans(string first, int leastDays, int mostDays) =>
+            isInDays && (TimeEnd - Time) / Day >= leastDays && (TimeEnd - Time) / Day <= mostDays
+            && Instant(Time!.Value).EndsWith(first, StringComparison.Ordinal)
+            && Instant(TimeEnd!.Value).EndsWith(first, StringComparison.Ordinal);
         return (Time, TimeEnd) switch
         {
             (null, _) => null,

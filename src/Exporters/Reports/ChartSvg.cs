@@ -56,12 +56,14 @@ internal sealed class ChartSvg
         (double X, double Y)[] pairs = [.. series.X.Zip(series.Y).Where(pair => double.IsFinite(pair.First + pair.Second))];
         if (series.Intervals is [_, ..] band)
         {
-            IEnumerable<string> outline = band.Select(point => (point.X, Y: point.Low)).Concat(band.Reverse().Select(point => (point.X, Y: point.High)))
+            IEnumerable<string> outline = band.Select(point => (point.X, Y: point.Low))
+                .Concat(band.Reverse().Select(point => (point.X, Y: point.High)))
                 .Select(corner => Invariant($"{X(corner.X):F1},{Y(corner.Y):F1}"));
             _html.Append(Invariant($"<polygon class=\"band\" fill=\"{color}\" points=\"{string.Join(' ', outline)}\"/>"));
             foreach ((double x, double y) in pairs.Length <= Series.MostDots ? pairs : [])
             {
-                _html.Append(Invariant($"<circle cx=\"{X(x):F1}\" cy=\"{Y(y):F1}\" r=\"3.5\" fill=\"{color}\"><title>{y:G4}</title></circle>"));
+                _html.Append(
+                    Invariant($"<circle cx=\"{X(x):F1}\" cy=\"{Y(y):F1}\" r=\"3.5\" fill=\"{color}\"><title>{y:G4}</title></circle>"));
             }
         }
 

@@ -33,7 +33,8 @@ internal static class MapJson
                 WritePositions(json, scene.Frame, [marker.X], [marker.Y]);
             });
             json.WriteStartObject("stations");
-            WritePositions(json, scene.Frame, [.. scene.Stations.Select(station => station.X)], [.. scene.Stations.Select(station => station.Y)]);
+            WritePositions(
+                json, scene.Frame, [.. scene.Stations.Select(station => station.X)], [.. scene.Stations.Select(station => station.Y)]);
             WriteList(json, "names", scene.Stations, station => json.WriteString("label", station.Label));
             json.WriteEndObject();
             if (scene.Observations is { Total: > 0 } dots)

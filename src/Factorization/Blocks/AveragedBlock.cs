@@ -31,7 +31,9 @@ internal sealed unsafe class AveragedBlock : MatrixBlock
 
     private int Count => _noise.Count;
 
-    /// <summary>The noise-free matrix of every point's nodes; the first of each point's; each node's weight; and each node's point.</summary>
+    /// <summary>
+    /// The noise-free matrix of every point's nodes; the first of each point's; each node's weight; and each node's point.
+    /// </summary>
     public static (KernelSum OfNodes, int[] Starts, double[] Weights, int[] Owners) Expand(KernelSum matrix)
     {
         (AreaNodes areas, PointSet points) = (matrix.Areas!, matrix.Points);

@@ -5,7 +5,8 @@ namespace Geostat.Geo;
 /// <summary>What takes geometry to do with <see cref="Footprints"/>: measuring them, and bringing them into one system.</summary>
 internal static class FootprintShapes
 {
-    public static Region? PolygonOf(this Footprints all, int row) => all.Polygons.ElementAtOrDefault(row) is { } shape ? new(shape, all.Crs) : null;
+    public static Region? PolygonOf(this Footprints all, int row) =>
+        all.Polygons.ElementAtOrDefault(row) is { } shape ? new(shape, all.Crs) : null;
 
     /// <summary>The footprints of several lists of rows in turn, in one system; null if no list has any.</summary>
     public static Footprints? Join(IReadOnlyList<(Footprints? Own, int Rows)> parts, CoordinateSystem crs)
@@ -17,17 +18,24 @@ internal static class FootprintShapes
         }
 
         double[] corners = some.All(own => own.Corners.Length == 0) ? [] : [.. parts.SelectMany(part =>
-            part.Own is { Corners.Length: > 0 } own ? CornersIn(own, crs) : Enumerable.Repeat(double.NaN, Footprints.NumbersEach * part.Rows))];
+            part.Own is { Corners.Length: > 0 } own
+                ? CornersIn(own, crs)
+                : Enumerable.Repeat(double.NaN, Footprints.NumbersEach * part.Rows))];
         Geometry?[] polygons = some.All(own => own.Polygons.Length == 0) ? [] : [.. parts.SelectMany(part =>
-            part.Own is { Polygons.Length: > 0 } own ? Enumerable.Range(0, part.Rows).Select(row => (Geometry?)own.PolygonOf(row)?.To(crs).Geometry) : new Geometry?[part.Rows])];
+            part.Own is { Polygons.Length: > 0 } own
+                ? Enumerable.Range(0, part.Rows).Select(row => (Geometry?)own.PolygonOf(row)?.To(crs).Geometry)
+                : new Geometry?[part.Rows])];
         return new(crs, corners, polygons) { AreRequired = some.Any(own => own.AreRequired), Side = some[0].Side };
     }
 
-    /// <summary>The median side of a square of the same area, in a system's unit, or in metres for longitude and latitude. 0 if there is none.</summary>
+    /// <summary>
+    /// The median side of a square of the same area, in a system's unit, or in metres for longitude and latitude. 0 if there is none.
+    /// </summary>
     public static double UsualSize(this Footprints all, CoordinateSystem crs)
     {
         const int Tried = 101;
-        int[] rows = [.. Enumerable.Range(0, all.Count).Where(row => all.Polygons.ElementAtOrDefault(row) is not null || !all.CornersOf(row).IsEmpty)];
+        int[] rows = [.. Enumerable.Range(0, all.Count)
+            .Where(row => all.Polygons.ElementAtOrDefault(row) is not null || !all.CornersOf(row).IsEmpty)];
         double[] sizes = [.. rows.Where((_, index) => index % (rows.Length / Tried + 1) == 0).Select(row => SizeOf(all, row)).Order()];
         double ratio = all.Crs.IsNone || crs.IsNone ? 1 : (all.Crs.MetresPerUnit ?? 1) / (crs.MetresPerUnit ?? 1);
         return sizes.Length == 0 ? 0 : ratio * sizes[sizes.Length / 2];

@@ -2,7 +2,9 @@ using NetTopologySuite.Geometries;
 
 namespace Geostat.Geo;
 
-/// <summary>The area that each of some rows is a mean over: a polygon, or the four corners of a cell or a pixel. A row may have neither.</summary>
+/// <summary>
+/// The area that each of some rows is a mean over: a polygon, or the four corners of a cell or a pixel. A row may have neither.
+/// </summary>
 /// <param name="Crs">The system of both.</param>
 /// <param name="Corners">For each row, x and y of four corners in order round the area, or NaN. Empty if no row has any.</param>
 /// <param name="Polygons">For each row its polygon, or null. Empty if no row has one.</param>
@@ -45,7 +47,8 @@ internal sealed record Footprints(CoordinateSystem Crs, double[] Corners, Geomet
     }
 
     /// <summary>A row's corners; empty if it has none.</summary>
-    public ReadOnlySpan<double> CornersOf(int row) => Corners.Length == 0 || Corners.AsSpan(NumbersEach * row, NumbersEach).Contains(double.NaN)
-        ? []
-        : Corners.AsSpan(NumbersEach * row, NumbersEach);
+    public ReadOnlySpan<double> CornersOf(int row) =>
+        Corners.Length == 0 || Corners.AsSpan(NumbersEach * row, NumbersEach).Contains(double.NaN)
+            ? []
+            : Corners.AsSpan(NumbersEach * row, NumbersEach);
 }

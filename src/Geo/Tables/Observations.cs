@@ -145,7 +145,8 @@ public sealed class Observations
 
     /// <summary>The rows of every variable with a change to their footprints, which may remove them.</summary>
     internal Observations WithFootprints(Func<Footprints, Footprints?> change) =>
-        Over(Footprints is null ? null : change(Footprints)).WithSecondary([.. Secondary.Select(variable => variable.WithFootprints(change))]);
+        Over(Footprints is null ? null : change(Footprints))
+            .WithSecondary([.. Secondary.Select(variable => variable.WithFootprints(change))]);
 
     /// <summary>The same rows beside other secondary variables, or none.</summary>
     internal Observations WithSecondary(IReadOnlyList<Observations> secondary) => With(Sites, null, secondary);

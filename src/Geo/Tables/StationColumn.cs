@@ -13,7 +13,8 @@ internal static class StationColumn
     {
         string key = string.Concat(column.Where(char.IsLetter)).ToLowerInvariant();
         bool IsKind(string place) => key == place || Array.Exists(Labels, label => key.EndsWith(place + label, StringComparison.Ordinal));
-        return kind is ColumnKind.Text or ColumnKind.WholeNumber && (Array.Exists(Kinds, IsKind) || (kind == ColumnKind.Text && Labels.Contains(key)));
+        return kind is ColumnKind.Text or ColumnKind.WholeNumber
+            && (Array.Exists(Kinds, IsKind) || (kind == ColumnKind.Text && Labels.Contains(key)));
     }
 
     /// <summary>Of several such columns, names are better than codes.</summary>

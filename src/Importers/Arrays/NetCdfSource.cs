@@ -145,7 +145,8 @@ internal sealed class NetCdfSource : TableSource
     public ArrayVariable VariableOf(SourceColumn column) => _variables[column.Index];
 
     /// <summary>The edges or corners of a coordinate's cells (CF section 7.1).</summary>
-    public ArrayVariable? BoundsOf(ArrayVariable coordinate) => _names.Listed(coordinate, "bounds") is [int index] ? _variables[index] : null;
+    public ArrayVariable? BoundsOf(ArrayVariable coordinate) =>
+        _names.Listed(coordinate, "bounds") is [int index] ? _variables[index] : null;
 
     /// <summary>A column for each edge or corner of a coordinate's cells; none if the file does not give them.</summary>
     /// <param name="coordinate">The coordinate.</param>
@@ -153,7 +154,8 @@ internal sealed class NetCdfSource : TableSource
     public SourceColumn[] CornersOf(SourceColumn coordinate, string name)
     {
         ArrayVariable centres = VariableOf(coordinate);
-        ArrayVariable? corners = BoundsOf(centres) ?? _variables.Find(variable => variable.Name == $"{name}_bounds" || variable.Name == $"vertex_{name}");
+        ArrayVariable? corners = BoundsOf(centres)
+            ?? _variables.Find(variable => variable.Name == $"{name}_bounds" || variable.Name == $"vertex_{name}");
         if (corners is not { IsText: false, Shape: [.. var along, { Length: 2 or 4 } last] } || !along.SequenceEqual(centres.Shape))
         {
             return [];

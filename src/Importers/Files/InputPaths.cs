@@ -61,7 +61,8 @@ internal static class InputPaths
         {
             [] => options,
             [var name] => options with { Value = name },
-            var names => throw new InputException($"The inputs and `Value` name the variables {Words.List(names)}, and only one is mapped."),
+            var names => throw new InputException(
+                $"The inputs and `Value` name the variables {Words.List(names)}, and only one is mapped."),
         };
 
     /// <summary>In lower case, looking through .gz.</summary>

@@ -61,9 +61,13 @@ internal sealed class PolygonSource : DerivedSource
         _ => _shapes[index]?.Coordinate?.Z,
     } ?? double.NaN;
 
-    /// <summary>The centroid of a polygon that is cut at the antimeridian lies half a world away, so its largest part stands for it.</summary>
-    private static Coordinate? Centre(Geometry? shape) => shape is null || shape.IsEmpty
-        ? null
-        : (shape.EnvelopeInternal.Width is > 270 and <= 360 && shape is GeometryCollection parts ? parts.Geometries.MaxBy(part => part.Area)! : shape)
-            .Centroid.Coordinate;
+    /// <summary>
+    /// The centroid of a polygon that is cut at the antimeridian lies half a world away, so its largest part stands for it.
+    /// </summary>
+    private static Coordinate? Centre(Geometry? shape) => shape switch
+    {
+        null or { IsEmpty: true } => null,
+        GeometryCollection { EnvelopeInternal.Width: > 270 and <= 360 } cut => cut.Geometries.MaxBy(part => part.Area)!.Centroid.Coordinate,
+        _ => shape.Centroid.Coordinate,
+    };
 }

@@ -21,7 +21,8 @@ internal sealed class AsciiGridReader : RasterReader
         _file = file;
         foreach (string[] pair in FirstWords(file.Head(4096)).Chunk(2).TakeWhile(pair => pair.Length == 2 && Keywords.Contains(pair[0])))
         {
-            _header[pair[0]] = Number(pair[1]) ?? throw new InputException($"{Name}: its {pair[0]} {Words.Quote(pair[1])} is not a number.");
+            _header[pair[0]] = Number(pair[1])
+                ?? throw new InputException($"{Name}: its {pair[0]} {Words.Quote(pair[1])} is not a number.");
         }
 
         double Item(string key, string? other = null) =>
@@ -109,6 +110,7 @@ internal sealed class AsciiGridReader : RasterReader
         }
 
         return count == cells.Length ? cells : throw new InputException(
-            $"{Name} has {Words.Count(count)} values, but its header says {Grid.Columns} by {Grid.Rows}, which is {Words.Count(cells.Length)}.");
+            $"{Name} has {Words.Count(count)} values, but its header says {Grid.Columns} by {Grid.Rows}, which is "
+                + $"{Words.Count(cells.Length)}.");
     }
 }

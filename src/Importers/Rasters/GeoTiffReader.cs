@@ -133,7 +133,8 @@ internal sealed class GeoTiffReader : RasterReader
     }
 
     private bool HasAlpha =>
-        _image.HasAlpha || (_image.Bands > 1 && "Alpha".Equals(_gdal.Of(_image.Bands - 1, "ColorInterp"), StringComparison.OrdinalIgnoreCase));
+        _image.HasAlpha
+            || (_image.Bands > 1 && "Alpha".Equals(_gdal.Of(_image.Bands - 1, "ColorInterp"), StringComparison.OrdinalIgnoreCase));
 
     /// <summary>The mask and the alpha band, where there are any. Each is 0 in the cells that have no value.</summary>
     private BandCells[] OpenMasks()

@@ -23,7 +23,8 @@ internal sealed class RasterTable : TableSource
         _times = isSeries ? [.. bands.Select(band => band.Time).Distinct().Order()] : [null];
         IGrouping<object, int>[] variables =
             [.. Enumerable.Range(0, bands.Length).GroupBy(band => isSeries ? bands[band].Variable : (object)band)];
-        _bands = [.. variables.Select(own => Array.ConvertAll(_times, time => own.FirstOrDefault(band => !isSeries || bands[band].Time == time, -1)))];
+        _bands = [.. variables.Select(own =>
+            Array.ConvertAll(_times, time => own.FirstOrDefault(band => !isSeries || bands[band].Time == time, -1)))];
         foreach ((int index, BandLabel band) in variables.Select(own => bands[own.First()]).Index())
         {
             string name = isSeries ? band.Variable : band.Name;

@@ -5,7 +5,9 @@ using Geostat.Geo;
 
 namespace Geostat.Importers;
 
-/// <summary>Finds the date of a scene in a format that has no place for one: in its band's metadata or name, or in its file's name.</summary>
+/// <summary>
+/// Finds the date of a scene in a format that has no place for one: in its band's metadata or name, or in its file's name.
+/// </summary>
 internal static partial class SceneDates
 {
     private const double Day = 86400;

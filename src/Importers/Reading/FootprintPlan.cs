@@ -48,8 +48,8 @@ internal sealed class FootprintPlan
         {
             "none" => null,
             not ("auto" or "cell") => Squares(sites, crs.ParseLength(_setting, $"`Footprint`")),
-            _ when _source is PolygonSource polygons =>
-                new(crs, [], Array.ConvertAll(read(polygons.Shape).ToArray(), index => (Geometry?)polygons.PolygonOf((int)index, crs)?.Geometry)),
+            _ when _source is PolygonSource polygons => new(
+                crs, [], Array.ConvertAll(read(polygons.Shape).ToArray(), index => (Geometry?)polygons.PolygonOf((int)index, crs)?.Geometry)),
             _ when Columns.Length > 0 => new(crs, Interleave(Array.ConvertAll(Columns, column => read(column))), []),
             _ when scenes is not null && (_hasCellMeans || _setting == "cell") =>
                 Footprints.Rectangles(sites.To(scenes.Crs), _ => (scenes.CellWidth, scenes.CellHeight)),
@@ -62,7 +62,8 @@ internal sealed class FootprintPlan
     private static bool AreMeans(string? methods, ArrayVariable x, ArrayVariable y)
     {
         (HashSet<string> averaged, List<string> named) = ([], []);
-        foreach (string word in methods?.Replace(":", ": ", StringComparison.Ordinal).Split(' ', StringSplitOptions.RemoveEmptyEntries) ?? [])
+        string spaced = (methods ?? "").Replace(":", ": ", StringComparison.Ordinal);
+        foreach (string word in spaced.Split(' ', StringSplitOptions.RemoveEmptyEntries))
         {
             averaged.UnionWith(word == "mean" ? named : []);
             named = word.EndsWith(':') ? [.. named, word[..^1]] : [];
@@ -75,7 +76,8 @@ internal sealed class FootprintPlan
     private static Footprints Squares(Sites sites, double side)
     {
         double height = sites.Crs.IsGeographic ? side / CoordinateSystem.MetresPerDegree : side;
-        return Footprints.Rectangles(sites, y => (sites.Crs.IsGeographic ? Math.Min(180, height / Math.Abs(double.CosPi(y / 180))) : side, height));
+        return Footprints.Rectangles(sites, y =>
+            (sites.Crs.IsGeographic ? Math.Min(180, height / Math.Abs(double.CosPi(y / 180))) : side, height));
     }
 
     private static double[] Interleave(ReadOnlyMemory<double>[] columns)

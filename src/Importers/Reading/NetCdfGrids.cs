@@ -105,7 +105,8 @@ internal static class NetCdfGrids
         {
             [] => throw new InputException($"{source.Name} has no variable on a grid."),
             [var first, .. var others] when takesAny || others.Count == 0 => first,
-            var several => throw new InputException($"{source.Name} has the variables {Words.List(several.ConvertAll(column => column.Name))}. "
+            var several => throw new InputException(
+                $"{source.Name} has the variables {Words.List(several.ConvertAll(column => column.Name))}. "
                 + $"Name one, as in {Words.Quote($"{source.Name}:{several[0].Name}")}."),
         };
     }

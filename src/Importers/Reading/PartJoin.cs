@@ -135,7 +135,8 @@ internal static class PartJoin
     {
         Column?[] columns = Array.ConvertAll(parts, part => part.Attributes?.Find(name));
         T[] All<T>(Func<Column?, int, T> cell) =>
-            [.. parts.SelectMany((part, i) => Enumerable.Range(0, part.Attributes?.RowCount ?? part.Sites.Count).Select(row => cell(columns[i], row)))];
+            [.. parts.SelectMany((part, i) =>
+                Enumerable.Range(0, part.Attributes?.RowCount ?? part.Sites.Count).Select(row => cell(columns[i], row)))];
         ColumnKind[] kinds = [.. columns.OfType<Column>().Select(column => column.Kind).Distinct().Order()];
         return kinds switch
         {

@@ -63,7 +63,8 @@ internal static class Parts
     private static void RequireDates(Part[] parts)
     {
         Part[] undated = Array.FindAll(parts, part =>
-            part is { Report.Scenes: not null, Sites: { Count: > 0, HasTime: false } } && InputPaths.Extension(part.File) is ".tif" or ".tiff" or ".asc");
+            part is { Report.Scenes: not null, Sites: { Count: > 0, HasTime: false } }
+                && InputPaths.Extension(part.File) is ".tif" or ".tiff" or ".asc");
         if (undated.Skip(1).FirstOrDefault(part => part.Report.Scenes!.Overlaps(undated[0].Report.Scenes!)) is { } second)
         {
             throw new InputException($"{undated[0].File} and {second.File} show the same ground and have no dates. Put a date such as "

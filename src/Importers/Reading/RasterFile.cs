@@ -82,9 +82,12 @@ public static class RasterFile
             return null;
         }
 
-        IEnumerable<double> times = plan is { Time: not null, KeepsTime: true } ? raster.Bands.Select(band => band.Time).OfType<double>() : [];
+        IEnumerable<double> times = plan is { Time: not null, KeepsTime: true }
+            ? raster.Bands.Select(band => band.Time).OfType<double>()
+            : [];
         return new(
-            grid.Extent, grid.Crs, grid.CellWidth, grid.CellHeight, [.. times.Where(time => time >= plan.From && time < plan.To).Distinct().Order()]);
+            grid.Extent, grid.Crs, grid.CellWidth, grid.CellHeight,
+            [.. times.Where(time => time >= plan.From && time < plan.To).Distinct().Order()]);
     }
 
     /// <summary>The band that has a name or a number, or the series that has it; with none, the first.</summary>

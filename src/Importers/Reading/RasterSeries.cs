@@ -18,7 +18,8 @@ internal sealed class RasterSeries
         Layer[] layers = [.. files.SelectMany(file => RasterFile.Use(file, assumedCrs, (reader, bands) =>
             Array.ConvertAll(bands, band => new Layer(file, band, reader.Bands[band], reader.TimeAxis, reader.Grid))))];
         if (layers.Length == 0
-            || (layers.Length > 1 && layers.DistinctBy(layer => layer.Label.Time).Count(layer => layer.Label.Time is not null) < layers.Length))
+            || (layers.Length > 1
+                && layers.DistinctBy(layer => layer.Label.Time).Count(layer => layer.Label.Time is not null) < layers.Length))
         {
             throw new InputException($"{name} has {layers.Length} layers, and they do not each have a time of their own. "
                 + $"Put a date such as 2024-01-05 in each file's name, or name one file.");
@@ -51,7 +52,8 @@ internal sealed class RasterSeries
             {
                 foreach (int layer in file)
                 {
-                    double[] own = reader.Sample(_layers[layer].Band, sites.Subset([.. shares[layer].Select(share => share.Site)]), interpolates);
+                    double[] own = reader.Sample(
+                        _layers[layer].Band, sites.Subset([.. shares[layer].Select(share => share.Site)]), interpolates);
                     foreach ((int index, (int site, double weight)) in shares[layer].Index())
                     {
                         values[site] += weight * own[index];

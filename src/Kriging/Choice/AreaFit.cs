@@ -70,9 +70,12 @@ internal static class AreaFit
         }
 
         return best.Fit is not null ? Level.Calibrate(best, survey.Execution) : throw new InputException(
-            $"No model could be fitted to the rows as means over their areas. Give a `Nugget` above 0, or `Footprint` none to take them as points.");
+            $"No model could be fitted to the rows as means over their areas. Give a `Nugget` above 0, or `Footprint` none to take them "
+                + $"as points.");
     }
 
-    private static Candidate WithKernel(Candidate candidate, Kernel kernel) =>
-        candidate.With(candidate.Model with { Structures = [candidate.Model.Structures[0] with { Kernel = kernel }, .. candidate.Model.Structures.Skip(1)] });
+    private static Candidate WithKernel(Candidate candidate, Kernel kernel) => candidate.With(candidate.Model with
+    {
+        Structures = [candidate.Model.Structures[0] with { Kernel = kernel }, .. candidate.Model.Structures.Skip(1)],
+    });
 }

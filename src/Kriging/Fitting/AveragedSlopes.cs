@@ -25,7 +25,8 @@ internal sealed unsafe class AveragedSlopes
     public AveragedSlopes(RankedRows rows, ModelSlopes model)
     {
         (KernelSum ofNodes, _starts, _allWeights, int[] owners) = AveragedBlock.Expand(rows.Covariance);
-        _ofNodes = new(new RankedRows(ofNodes, rows.Groups?.Take(owners), new double[owners.Length], new double[owners.Length], null), model);
+        _ofNodes = new(
+            new RankedRows(ofNodes, rows.Groups?.Take(owners), new double[owners.Length], new double[owners.Length], null), model);
     }
 
     /// <summary>Writes the noise-free covariance of some rows, and the matrices of its derivatives.</summary>
@@ -71,7 +72,8 @@ internal sealed unsafe class AveragedSlopes
     private void Average<T>(double* ofNodes, double* ofRows, int paddedRows)
         where T : unmanaged, ILanes<T>
     {
-        Debug.Assert(_weights.Count == _rowOfTile.Count * Tile && _rowOfTile[^1] < paddedRows, "Every tile of nodes has a row in the matrix.");
+        Debug.Assert(
+            _weights.Count == _rowOfTile.Count * Tile && _rowOfTile[^1] < paddedRows, "Every tile of nodes has a row in the matrix.");
         new Span<double>(ofRows, (int)TiledCholesky.PanelStart(paddedRows / Tile)).Clear();
         double* sums = stackalloc double[Tile];
         fixed (double* weights = CollectionsMarshal.AsSpan(_weights))

@@ -131,7 +131,8 @@ internal sealed class AccuracyCheck
     private double NearProbes(PointSet probes, double[] kriged, Execution execution)
     {
         int picks =
-            (int)Math.Clamp(SmallJob / 4 / FewProbes / Math.Max(1, _weighted.Length) / Math.Pow(SiteNodes / SiteCount, 2), LeastPicks, MostPicks);
+            (int)Math.Clamp(
+                SmallJob / 4 / FewProbes / Math.Max(1, _weighted.Length) / Math.Pow(SiteNodes / SiteCount, 2), LeastPicks, MostPicks);
         int[][] near = InformativeSites.Of(_problem, probes, picks, execution);
         int[] all = [.. near.SelectMany(sites => sites).Distinct().Order()];
         double[] residuals = Residuals(all, execution), direct = Product(probes, null, execution).Times(_weights, execution);

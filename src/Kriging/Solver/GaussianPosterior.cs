@@ -230,7 +230,8 @@ internal sealed class GaussianPosterior
             return ofAreas + (sites <= Solutions.AlwaysCheapSites ? 0 : sites * sites * points / 2);
         }
 
-        double sums = starts.Length - 1, kernelValues = Data.Covariance.Terms.Length * ((sites * Data.Covariance.NodesEach) + (points / sums / 2));
+        double sums = starts.Length - 1;
+        double kernelValues = Data.Covariance.Terms.Length * ((sites * Data.Covariance.NodesEach) + (points / sums / 2));
         return (sites * sites * sums / 2) + (points * ((WorkOfKernelValue * kernelValues) - WorkOfSparsePoint));
     }
 

@@ -36,7 +36,9 @@ internal readonly record struct QuadratureError(double Mean, double Sd, double O
     /// <summary>True if a user should be told.</summary>
     public bool IsLarge => Excess > 2.5;
 
-    /// <summary>True if the result is wrong. Beside the tiny sd of nearly exact data, an error in the third digit is large but harmless.</summary>
+    /// <summary>
+    /// True if the result is wrong. Beside the tiny sd of nearly exact data, an error in the third digit is large but harmless.
+    /// </summary>
     public bool IsGross => IsLarge && (Sd > 0.1 || OfSpread > 0.005);
 }
 

@@ -37,14 +37,16 @@ internal static class RowAreas
         Observations[] variables = [rows, .. sites.Count > rows.Count ? rows.Secondary : []];
         Footprints? all = variables.Length == 1
             ? rows.Footprints
-            : FootprintShapes.Join([.. variables.Select(one => (one.Footprints, one.Count))], variables.First(one => one.Footprints is not null).Footprints!.Crs);
+            : FootprintShapes.Join([.. variables.Select(one => (one.Footprints, one.Count))],
+                variables.First(one => one.Footprints is not null).Footprints!.Crs);
         if (all is null)
         {
             return null;
         }
 
         double needed = 2 * all.UsualSize(model.Crs) / model.Structures.MaxBy(structure => structure.Variance)!.Range;
-        return FootprintPoints.Fill(all, sites, all.Side ?? (int)Math.Clamp(Math.Max(Math.Ceiling(needed), Math.Sqrt(CheapPoints / sites.Count)), LeastSide, MostSide));
+        int side = (int)Math.Clamp(Math.Max(Math.Ceiling(needed), Math.Sqrt(CheapPoints / sites.Count)), LeastSide, MostSide);
+        return FootprintPoints.Fill(all, sites, all.Side ?? side);
     }
 
     /// <summary>The covariance of rows, with their areas in place of their points where those matter.</summary>

@@ -37,7 +37,9 @@ internal static class FootprintPoints
         for (int point = 0; point < east.Length; point++)
         {
             // A row that has no area is its own point.
-            (east[point], north[point]) = double.IsNaN(east[point]) ? (repeated.X.Span[point], repeated.Y.Span[point]) : (east[point], north[point]);
+            (east[point], north[point]) = double.IsNaN(east[point])
+                ? (repeated.X.Span[point], repeated.Y.Span[point])
+                : (east[point], north[point]);
         }
 
         return Support.Means(repeated.MovedTo(east, north), starts, [.. areas]);

@@ -10,7 +10,8 @@ internal static class FootprintSummary
             return;
         }
 
-        double size = rows.Secondary.Prepend(rows).Select(variable => variable.Footprints).OfType<Footprints>().First().UsualSize(model.Crs);
+        double size = rows.Secondary.Prepend(rows).Select(variable => variable.Footprints).OfType<Footprints>().First()
+            .UsualSize(model.Crs);
         string again = model.Report is null ? "" : ", so the kernel and its sizes were fitted again after that choice";
         summary.Add("Footprints", $"the rows are means over areas about {ModelSummary.Length(size, model.Crs)} wide{again}");
         summary.AddJson(json => json["footprint"] = size);

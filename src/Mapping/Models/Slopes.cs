@@ -30,7 +30,8 @@ internal static class Slopes
             }
 
             double mean = model.Transform.KeepsUnits ? 0 : observations.PerUnit().Values.ToArray().Average();
-            var slope = new Uncertain(estimate.Value, estimate.StandardError).Times(size / (mean == 0 ? 1 : model.Transform.Derivative(mean)));
+            var slope = new Uncertain(estimate.Value, estimate.StandardError)
+                .Times(size / (mean == 0 ? 1 : model.Transform.Derivative(mean)));
             if (mean > 0 && (model.BoxCox == 0 || model.Likelihood == Likelihood.Poisson))
             {
                 double factor = Math.Exp(slope.Mean / mean);

@@ -35,7 +35,8 @@ internal sealed record AreaSeries(string[] Names, double[] Limits, AreaResult[][
         {
             (string name, string title) = ($"area_above_{MapBands.Spell(limit)}", $"Area above {Words.Number(limit)} {unit}".TrimEnd());
             yield return (new(name) { Title = title, Unit = AreaUnit }, result => result.Above[index].Mean);
-            yield return (new($"{name}_sd") { Title = $"{title}, sd", Unit = AreaUnit, Kind = BandKind.Spread }, result => result.Above[index].Sd);
+            var spread = new BandInfo($"{name}_sd") { Title = $"{title}, sd", Unit = AreaUnit, Kind = BandKind.Spread };
+            yield return (spread, result => result.Above[index].Sd);
         }
     }
 }

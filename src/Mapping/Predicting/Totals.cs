@@ -76,10 +76,12 @@ internal sealed class Totals(Posterior posterior, MapSetup setup, double[] limit
             double sd = setup.Times.Place(sample, step).Predict(posterior, execution).Sd.Span[0];
             double[][] sds = limits.Length == 0 ? [] : SdsOfShares(sample, setup.Times.Place(new(sample.Points), step), [sd]);
             int BandOf(double limit) => Array.Find(bands, band => raster.Bands[band].Name == MapBands.AboveName(limit));
-            return new(area, new(total / area, sd), [.. limits.Select((limit, k) => new Uncertain(Integrate(raster, BandOf(limit)).Sum, area * sds[k][0]))]);
+            return new(area, new(total / area, sd),
+                [.. limits.Select((limit, k) => new Uncertain(Integrate(raster, BandOf(limit)).Sum, area * sds[k][0]))]);
         }
 
-        return new(["the mapped area"], limits, [.. layers.Steps.Zip(setup.Times.Steps, (bands, step) => new[] { At(bands, step) })], plan.Grid.Crs);
+        return new(["the mapped area"], limits,
+            [.. layers.Steps.Zip(setup.Times.Steps, (bands, step) => new[] { At(bands, step) })], plan.Grid.Crs);
     }
 
     private static AreaResult[] Means(double[] areas, MapLayers layers, int[] step)
@@ -134,7 +136,9 @@ internal sealed class Totals(Posterior posterior, MapSetup setup, double[] limit
         (int Row, int Column, double Area)[] chosen = [.. squares.Values];
         Sites centres = new Sites(
             Array.ConvertAll(chosen, cell => plan.Grid.CenterX(cell.Column)),
-            Array.ConvertAll(chosen, cell => plan.Grid.Crs.IsGeographic ? Math.Clamp(plan.Grid.CenterY(cell.Row), -90, 90) : plan.Grid.CenterY(cell.Row)),
+            Array.ConvertAll(chosen, cell => plan.Grid.Crs.IsGeographic
+                ? Math.Clamp(plan.Grid.CenterY(cell.Row), -90, 90)
+                : plan.Grid.CenterY(cell.Row)),
             plan.Grid.Crs).AtHeight(plan.Z);
         (Sites points, int[] kept) = CovariateRasters.Attach(centres, plan.Data?.Covariates.Keys ?? []);
         return Support.Means(points, [0, kept.Length], Array.ConvertAll(kept, index => chosen[index].Area));

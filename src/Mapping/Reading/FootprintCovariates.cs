@@ -1,6 +1,8 @@
 namespace Geostat.Mapping;
 
-/// <summary>Gives rows that are means over areas the means of their raster covariates over the same areas. That is what downscaling needs.</summary>
+/// <summary>
+/// Gives rows that are means over areas the means of their raster covariates over the same areas. That is what downscaling needs.
+/// </summary>
 internal static class FootprintCovariates
 {
     /// <summary>The most points along a side of a footprint, and the points that are sampled at once.</summary>
@@ -54,7 +56,8 @@ internal static class FootprintCovariates
         Support means = Support.Means(CovariateRasters.With(points.Points, name, values), points.Starts!, weights);
         return new Sites(rows.X, rows.Y, rows.Crs)
         {
-            Covariates = means.Points.Covariates.ToDictionary(pair => pair.Key, pair => (ReadOnlyMemory<double>)means.Apply(pair.Value.ToArray())),
+            Covariates = means.Points.Covariates.ToDictionary(
+                pair => pair.Key, pair => (ReadOnlyMemory<double>)means.Apply(pair.Value.ToArray())),
         };
     }
 }

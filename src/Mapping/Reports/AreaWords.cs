@@ -9,7 +9,7 @@ internal sealed class AreaWords(AreaSeries series, Legend legend, bool isPositiv
     private readonly int[][] _steps = BandInfo.Steps(legend.Bands);
 
     /// <summary>The unit in which sizes are shown, and how many of the series' own make one.</summary>
-    private readonly (string? Name, double Size) _area = (series.AreaUnit, series.Results.Max(step => step.Max(result => result.Area))) switch
+    private readonly (string? Name, double Size) _area = (series.AreaUnit, series.Results.Max(step => step.Max(one => one.Area))) switch
     {
         ("m²", >= 1e7) => ("km²", 1e6),
         ("m²", >= 1e4) => ("ha", 1e4),
@@ -53,7 +53,8 @@ internal sealed class AreaWords(AreaSeries series, Legend legend, bool isPositiv
             .. from area in Enumerable.Range(0, series.Names.Length)
                from step in Enumerable.Range(0, _steps.Length)
                let result = series.Results[step][area]
-               select Row(series.Names[area], When(step), Uncertain.Round(result.Area / _area.Size), result.Mean.Show(), result.Total.Show(),
+               select Row(
+                   series.Names[area], When(step), Uncertain.Round(result.Area / _area.Size), result.Mean.Show(), result.Total.Show(),
                    result.Above.Select(size => size.Times(1 / _area.Size).Show())),
         ];
     }

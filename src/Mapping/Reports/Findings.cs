@@ -19,13 +19,14 @@ internal static class Findings
         if (byMean.Length > MostNamed)
         {
             AreaResult[] all = [.. byMean.Select(area => series.Results[last][area])];
-            yield return $"Among {byMean.Length:N0} regions{At(last)}, the {words.Quantity} of {name} is lowest in {series.Names[byMean[0]]}, "
-                + $"at {Mean(all[0])}, and highest in {series.Names[byMean[^1]]}, at {Mean(all[^1])}.";
+            yield return $"Among {byMean.Length:N0} regions{At(last)}, the {words.Quantity} of {name} is lowest in "
+                + $"{series.Names[byMean[0]]}, at {Mean(all[0])}, and highest in {series.Names[byMean[^1]]}, at {Mean(all[^1])}.";
             foreach (int limit in Enumerable.Range(0, series.Limits.Length))
             {
                 int worst = byMean.MaxBy(area => series.Results[last][area].Above[limit].Mean);
-                yield return $"About {words.Area(all.Sum(result => result.Above[limit].Mean))} of their {words.Area(all.Sum(result => result.Area))} "
-                    + $"is over {words.Limit(limit)}. {series.Names[worst]} has the most, {words.Area(series.Results[last][worst].Above[limit])}.";
+                yield return $"About {words.Area(all.Sum(result => result.Above[limit].Mean))} of their "
+                    + $"{words.Area(all.Sum(result => result.Area))} is over {words.Limit(limit)}. "
+                    + $"{series.Names[worst]} has the most, {words.Area(series.Results[last][worst].Above[limit])}.";
             }
 
             yield break;
@@ -34,14 +35,18 @@ internal static class Findings
         foreach (int area in byMean.Order())
         {
             AreaResult result = series.Results[last][area];
-            yield return $"Over {series.Names[area]} ({words.Area(result.Area)}), the {words.Quantity} of {name} is {Mean(result)}{At(last)}"
+            yield return $"Over {series.Names[area]} ({words.Area(result.Area)}), the {words.Quantity} of {name} is "
+                + $"{Mean(result)}{At(last)}"
                 + $"{Earlier(Mean, area)}.{(words.HasTotals ? $" The total is {words.Total(result)}{Earlier(words.Total, area)}." : "")}";
             foreach ((int limit, Uncertain above) in result.Above.Index())
             {
                 int peak = Enumerable.Range(0, last + 1).MaxBy(step => series.Results[step][area].Above[limit].Mean);
-                yield return $"The area {(words.IsChange ? "where the change is " : "")}over {words.Limit(limit)} is {words.Area(above)}{At(last)}, "
-                    + $"or {Percent(above.Mean / result.Area)} of {series.Names[area]}{Earlier(first => words.Area(first.Above[limit]), area)}."
-                    + (peak > 0 && peak < last ? $" It was largest{At(peak)}, at {words.Area(series.Results[peak][area].Above[limit])}." : "");
+                yield return $"The area {(words.IsChange ? "where the change is " : "")}over {words.Limit(limit)} is "
+                    + $"{words.Area(above)}{At(last)}, or {Percent(above.Mean / result.Area)} of {series.Names[area]}"
+                    + $"{Earlier(first => words.Area(first.Above[limit]), area)}."
+                    + (peak > 0 && peak < last
+                        ? $" It was largest{At(peak)}, at {words.Area(series.Results[peak][area].Above[limit])}."
+                        : "");
             }
         }
     }
@@ -82,7 +87,8 @@ internal static class Findings
         return rows.Count == 0
             ? "No reading was set aside as suspect."
             : $"{rows.Count:N0} of the {all.Count:N0} readings {(rows.Count == 1 ? "is" : "are")} at odds with those nearby, and "
-                + $"count{(rows.Count == 1 ? "s" : "")} for little in the mean: {string.Join("; ", rows.Take(MostNamed).Select(Name))}{more}.";
+                + $"count{(rows.Count == 1 ? "s" : "")} for little in the mean: "
+                + $"{string.Join("; ", rows.Take(MostNamed).Select(Name))}{more}.";
     }
 
     private static string Percent(double share) => share is > 0 and < 0.01 ? "under 1%" : $"{100 * share:F0}%";

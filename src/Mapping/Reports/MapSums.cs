@@ -19,18 +19,22 @@ internal sealed record MapSums(MapLayers Layers, AreaWords? Areas)
     }
 
     /// <summary>The stage "totals".</summary>
-    public static MapSums Of(JobRun run, Posterior posterior, MapSetup setup, MapLayers layers, MapBands bands, bool hasReport, int pointsAtOnce)
+    public static MapSums Of(
+        JobRun run, Posterior posterior, MapSetup setup, MapLayers layers, MapBands bands, bool hasReport, int pointsAtOnce)
     {
         GridPlan? plan = setup.Places as GridPlan ?? (setup.Places as GridTarget)?.Plan;
         var regions = setup.Places as RegionTarget;
         bool isWanted = bands.Totals || (hasReport && plan is not null) || (regions is not null && (hasReport || layers.Steps.Length > 1));
         if (!isWanted || setup.Model.Circular is not null)
         {
-            return bands.Totals ? throw new InputException($"`Totals` adds up values, which cannot be done with directions.") : new(layers, null);
+            return bands.Totals
+                ? throw new InputException($"`Totals` adds up values, which cannot be done with directions.")
+                : new(layers, null);
         }
 
         using IDisposable stage = run.Stage("totals");
-        var totals = new Totals(posterior, setup, bands.Totals || plan is not null ? [.. bands.Exceed.Distinct()] : [], run.Execution.Silent);
+        double[] limits = bands.Totals || plan is not null ? [.. bands.Exceed.Distinct()] : [];
+        var totals = new Totals(posterior, setup, limits, run.Execution.Silent);
         AreaSeries series = plan is null ? totals.OfRegions(regions!, layers, pointsAtOnce) : totals.OfGrid(plan, layers);
         bool isPositive = !bands.Latent && Rows.Range(setup.Observations!.Values.Span).Min >= 0;
         var words = new AreaWords(series, layers.Legend, isPositive, bands.Totals);
@@ -82,7 +86,7 @@ internal sealed record MapSums(MapLayers Layers, AreaWords? Areas)
         string more = table.Count > MostPrinted + 1 ? $"; the first {MostPrinted} of {table.Count - 1:N0} rows" : "";
         summary.Add("Totals", $"over {(series.Names is [var only] ? only : $"{series.Names.Length:N0} regions")}, each ± its sd{more}");
         summary.AddTable([.. table.Take(MostPrinted + 1)]);
-        summary.AddJson(json => json["totals"] = new JsonArray([.. series.Results.SelectMany((results, step) => results.Select((result, area) =>
+        summary.AddJson(json => json["totals"] = new JsonArray([.. series.Results.SelectMany((all, step) => all.Select((result, area) =>
         {
             var row = new JsonObject { ["name"] = series.Names[area], ["time"] = layers.Times.ElementAtOrDefault(step) };
             (row["mean"], row["sd"]) = (result.Mean.Mean, result.Mean.Sd);

@@ -37,7 +37,8 @@ internal sealed class Reports(JobRun run, OutputFile file, string? command)
             check is null ? method : Findings.OfValidation(check, setup.Style.Unit ?? observations.Unit),
             Findings.OfSuspects(posterior),
         ]);
-        report.AddNote("A figure after ± is one standard deviation: the truth lies within one about two times in three, and within two 19 times in 20.");
+        report.AddNote("A figure after ± is one standard deviation: the truth lies within one about two times in three, and within two 19 "
+            + "times in 20.");
         AddWarnings(report);
         AddAreas(report, sums.Areas);
         report.AddHeading("Map");

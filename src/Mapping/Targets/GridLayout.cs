@@ -90,7 +90,8 @@ internal sealed class GridLayout(JobRun run, MapPlaces where)
         double top = grid.YMax - Math.Floor((grid.YMax - extent.YMax) / grid.CellHeight + Slack) * grid.CellHeight;
         return new(
             grid.Crs, left, top, grid.CellWidth, grid.CellHeight,
-            (int)Math.Ceiling((extent.XMax - left) / grid.CellWidth - Slack), (int)Math.Ceiling((top - extent.YMin) / grid.CellHeight - Slack));
+            (int)Math.Ceiling((extent.XMax - left) / grid.CellWidth - Slack),
+            (int)Math.Ceiling((top - extent.YMin) / grid.CellHeight - Slack));
     }
 
     private static double RoundSize(Extent extent, int side) => Math.Max(extent.Width, extent.Height) is > 0 and var longest

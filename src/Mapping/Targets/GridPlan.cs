@@ -40,9 +40,11 @@ internal sealed record GridPlan(Grid Grid, Mask? Mask = null, Sites? Data = null
         var box = new Envelope(edges.XMin, edges.XMax, Math.Max(-pole, edges.YMin), Math.Min(pole, edges.YMax));
 
         // A long edge in longitude would be taken to cross the antimeridian.
-        Region outline = Mask?.Outline?.To(Grid.Crs) ?? new(Densifier.Densify(new GeometryFactory().ToGeometry(box), Math.Max(box.Width, box.Height) / 2), Grid.Crs);
+        Region outline = Mask?.Outline?.To(Grid.Crs)
+            ?? new(Densifier.Densify(new GeometryFactory().ToGeometry(box), Math.Max(box.Width, box.Height) / 2), Grid.Crs);
         var table = new Table([Column.OfText("name", new[] { Mask is null ? "grid" : "mask" })]);
-        return new(new([outline], table), (_, side) => RegionPoints.Fill([outline], side * side, null, Execution.Default), 1, MeanAxis.None, Grid.Crs);
+        Support Fill(Range regions, int side) => RegionPoints.Fill([outline], side * side, null, Execution.Default);
+        return new(new([outline], table), Fill, 1, MeanAxis.None, Grid.Crs);
     }
 
     public IPlaces WithSide(int side) => this with { BlockSide = side };

@@ -20,7 +20,8 @@ internal static class MapScale
         double cell = Math.Sqrt(Areas.OfCell(grid, grid.Rows / 2));
         if (rows is { Footprints: null, Report.Scenes: { } scenes } && reading.Footprint is null)
         {
-            double own = Footprints.Rectangles(rows.Sites.Subset([0]).To(scenes.Crs), _ => (scenes.CellWidth, scenes.CellHeight)).UsualSize(grid.Crs);
+            double own = Footprints.Rectangles(rows.Sites.Subset([0]).To(scenes.Crs), _ => (scenes.CellWidth, scenes.CellHeight))
+                .UsualSize(grid.Crs);
             if (cell < own / 2)
             {
                 run.Warn("cells-as-points", $"The map is finer than the input's cells, which are taken as values at their centres. "
@@ -37,7 +38,8 @@ internal static class MapScale
     {
         if (RowAreas.Matter(model, rows))
         {
-            throw new InputException($"`RunTile` cannot be used with rows that are means over areas. `Footprint` none takes them as points.");
+            throw new InputException(
+                $"`RunTile` cannot be used with rows that are means over areas. `Footprint` none takes them as points.");
         }
     }
 }

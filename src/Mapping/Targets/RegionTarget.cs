@@ -26,7 +26,9 @@ internal sealed class RegionTarget(RegionTable regions, Func<Range, int, Support
 
     public double[] Areas => field ??= [.. OpenParts.Select(part => part is null ? 0 : Geo.Areas.Of(part.To(areaCrs)))];
 
-    /// <summary>What to call each region: the text that tells them apart, from a column of names if there is one, or else its number.</summary>
+    /// <summary>
+    /// What to call each region: the text that tells them apart, from a column of names if there is one, or else its number.
+    /// </summary>
     public string[] Names
     {
         get

@@ -1,6 +1,8 @@
 namespace Geostat.Mapping;
 
-/// <summary>Gives each point of a block or a period its own value of the rasters, so that a mean takes the mean of its covariates.</summary>
+/// <summary>
+/// Gives each point of a block or a period its own value of the rasters, so that a mean takes the mean of its covariates.
+/// </summary>
 internal static class SupportCovariates
 {
     /// <summary>Blocks that have their centre's covariates, with those that come from rasters taken at each point instead.</summary>

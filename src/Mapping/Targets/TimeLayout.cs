@@ -16,7 +16,8 @@ internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
     /// <param name="scenes">The rasters that the map fills, whose times are the default.</param>
     public Timetable Resolve(JobRun run, Sites? data, ReadOptions reading, Scenes? scenes = null) => Steps(run, data, reading, scenes) with
     {
-        Covariates = Array.FindAll(CovariateRasters.Of(data?.Covariates.Keys ?? []), name => CovariateRasters.ChangesInTime(name, data!.Crs)),
+        Covariates = Array.FindAll(
+            CovariateRasters.Of(data?.Covariates.Keys ?? []), name => CovariateRasters.ChangesInTime(name, data!.Crs)),
         Baseline = when.ChangeFrom is { } text ? Baseline(run, data, text) : null,
     };
 
@@ -33,7 +34,8 @@ internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
         {
             [double time] => new(time),
             [double start, double end] when start < end => new(start, end),
-            _ => throw new InputException($"`ChangeFrom` takes one time, or START..END with the earlier time first, not {Words.Quote(text)}."),
+            _ => throw new InputException(
+                $"`ChangeFrom` takes one time, or START..END with the earlier time first, not {Words.Quote(text)}."),
         };
         (double first, double last) = data is null ? (double.NaN, double.NaN) : Rows.Range(data.Time.Span);
         WarnIfOutside(run, step.Start, step.End ?? step.Start, first, last, $"`ChangeFrom` {text}");
@@ -50,7 +52,9 @@ internal sealed class TimeLayout(MapTimes when, TimeAxis axis)
 
         if (given is null)
         {
-            double? time = data is not { HasTime: true } ? null : when.ChangeFrom is null ? data.MiddleTime : Rows.Range(data.Time.Span).Max;
+            double? time = data is not { HasTime: true } ? null
+                : when.ChangeFrom is null ? data.MiddleTime
+                : Rows.Range(data.Time.Span).Max;
             return new([time is null ? null : new TimeStep(time.Value)], axis, IsDefault: true);
         }
 

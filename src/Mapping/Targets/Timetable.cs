@@ -71,10 +71,12 @@ internal sealed record Timetable(IReadOnlyList<TimeStep?> Steps, TimeAxis Axis, 
         step.End is { } end ? Enumerable.Range(0, 5).Select(i => double.Lerp(step.Start, end, i / 4.0)) : [step.Start])];
 
     /// <summary>Some bands at each of the steps, time after time.</summary>
-    public BandInfo[] Repeat(IEnumerable<BandInfo> bands) => [.. Steps.SelectMany(step => bands.Select(band => Label(AsChange(band), step)))];
+    public BandInfo[] Repeat(IEnumerable<BandInfo> bands) =>
+        [.. Steps.SelectMany(step => bands.Select(band => Label(AsChange(band), step)))];
 
     /// <summary>A support at one of the steps, less the same at the baseline.</summary>
-    public Support Place(Support support, TimeStep? step) => Baseline is null ? At(support, step) : At(support, step).Minus(At(support, Baseline));
+    public Support Place(Support support, TimeStep? step) =>
+        Baseline is null ? At(support, step) : At(support, step).Minus(At(support, Baseline));
 
     private Support At(Support support, TimeStep? step) => step switch
     {
@@ -109,7 +111,9 @@ internal sealed record Timetable(IReadOnlyList<TimeStep?> Steps, TimeAxis Axis, 
         run.Summary.AddJson(json => json["change_from"] = from);
     }
 
-    private Timetable WithPoints(SpatialModel model) => Steps.Append(Baseline).Max(step => step?.End - step?.Start) is not { } duration ? this : this with
+    private double? LongestPeriod => Steps.Append(Baseline).Max(step => step?.End - step?.Start);
+
+    private Timetable WithPoints(SpatialModel model) => LongestPeriod is not { } duration ? this : this with
     {
         PointsPerPeriod = PointsPerPeriod ?? Quadrature.FirstInstantsOf(model, duration, Axis, Changes(model)),
         Period = (Changes(model), PointsPerPeriod) switch
