@@ -60,7 +60,8 @@ class Algorithm(QgsProcessingAlgorithm):
         if self._task.takes_raster:
             self.addParameter(QgsProcessingParameterRasterLayer(INPUT, "Raster with gaps"))
         else:
-            self.addParameter(QgsProcessingParameterFeatureSource(INPUT, "Observations", [enums.POINTS], optional=not is_needed))
+            shapes = [enums.POINTS, enums.POLYGONS]
+            self.addParameter(QgsProcessingParameterFeatureSource(INPUT, "Observations", shapes, optional=not is_needed))
         destination = QgsProcessingParameterRasterDestination if self._task.is_raster else QgsProcessingParameterVectorDestination
         self.addParameter(destination(OUTPUT, "Map" if self._task.is_raster else self._task.result.capitalize()))
         for option in self._options():

@@ -25,9 +25,12 @@ INPUT, OUTPUT = "INPUT", "OUTPUT"
 # QGIS has already read the layer, and the algorithm names the output.
 NOT_FOR_LAYERS = ("--out", "--x", "--y", "--layer", "--encoding", "--at-columns")
 
-_LAYERS = {"POINTS": [enums.POINTS], "POLYGONS": [enums.POLYGONS]}
+_LAYERS = {"POINTS": [enums.POINTS], "POLYGONS": [enums.POLYGONS], "FILE|land": [enums.LINES, enums.POLYGONS]}
 _COLUMN, _RASTER, _SYSTEM, _EXTENT, _REPORT = "COLUMN", "RASTER", "EPSG:N|FILE", "XMIN,YMIN,XMAX,YMAX", "FILE.html"
 _COVARIATES = "--covariates"
+
+# The words by which an option takes the built-in coastline in place of a layer.
+_COASTS = {"--mask": ["sea", "land"], "--barriers": ["land"]}
 
 # The lists of layers that are covariates too: the label of each, and what the tool wants before a layer's path.
 _COVARIATE_RASTERS = {
@@ -41,13 +44,16 @@ def name_of(flag: str) -> str:
 
 
 def define(option: Option, is_usual: bool, has_fields: bool) -> list[Any]:
-    """The parameters of an option. One that takes either a raster or something else gets a second, in which to pick the raster."""
+    """The parameters of an option. One that may also be a raster or the coastline gets a further parameter for each."""
     name, label = name_of(option.name), label_of(option.name)
     parameters = [_widget(option, name, label, has_fields)]
     if option.name == _COVARIATES:
         parameters += [QgsProcessingParameterMultipleLayers(key, text, enums.RASTERS) for key, (text, _) in _COVARIATE_RASTERS.items()]
     elif _may_be_raster(option):
         parameters.append(QgsProcessingParameterRasterLayer(f"{name}_RASTER", f"{label}, as a raster"))
+    if option.name in _COASTS:
+        coast = f"{label.partition(' (')[0]} from the built-in coastline"
+        parameters.append(QgsProcessingParameterEnum(f"{name}_COAST", coast, _COASTS[option.name]))
     for parameter in parameters:
         parameter.setHelp(html.escape(f"{option.help} ({option.name})"))
         flags = parameter.flags() | enums.OPTIONAL
@@ -102,18 +108,18 @@ class Values:
         name = name_of(option.name)
         if option.name == _COVARIATES:
             return self._covariates(option, name)
-        if self.has(f"{name}_RASTER"):
-            if self.has(name):
-                raise QgsProcessingException(f"“{label_of(option.name)}” is also given as a raster. Clear one of the two.")
-            return option.words(self.export(f"{name}_RASTER"))
-        if not self.has(name):
-            return []
         if option.takes == "nothing":
-            return [option.name] if self.read("Boolean", name) else []
-        text = self._text(option, name)
-        if option.takes == "optional" and text.lower() in ("yes", "true"):
+            return [option.name] if self.has(name) and self.read("Boolean", name) else []
+        texts = [
+            *([self._text(option, name)] if self.has(name) else []),
+            *([self.export(f"{name}_RASTER")] if self.has(f"{name}_RASTER") else []),
+            *([_COASTS[option.name][self.read("Enum", f"{name}_COAST")]] if self.has(f"{name}_COAST") else []),
+        ]
+        if len(texts) > 1 and option.takes != "many":
+            raise QgsProcessingException(f"“{label_of(option.name)}” is given in more than one way. Keep one.")
+        if option.takes == "optional" and texts and texts[0].lower() in ("yes", "true"):
             return [option.name]
-        return option.words(text) if text else []
+        return [word for text in texts if text for word in option.words(text)]
 
     def export(self, name: str) -> str:
         """The file of a parameter's layer."""

@@ -18,9 +18,10 @@ import numpy
 import qgis.utils
 from osgeo import gdal
 from qgis.core import (
-    Qgis, QgsApplication, QgsCoordinateReferenceSystem, QgsField, QgsLayerTreeModel, QgsLegendRenderer, QgsLegendSettings,
-    QgsMapRendererSequentialJob, QgsMapSettings, QgsProcessingContext, QgsProcessingException, QgsProcessingFeatureSourceDefinition,
-    QgsProcessingFeedback, QgsProject, QgsRasterLayer, QgsRasterRange, QgsRenderContext, QgsVectorLayer,
+    Qgis, QgsApplication, QgsCoordinateReferenceSystem, QgsFeature, QgsField, QgsGeometry, QgsLayerTreeModel, QgsLegendRenderer,
+    QgsLegendSettings, QgsMapRendererSequentialJob, QgsMapSettings, QgsProcessingContext, QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition, QgsProcessingFeedback, QgsProject, QgsRasterLayer, QgsRasterRange, QgsRenderContext,
+    QgsVectorLayer,
 )
 from qgis.gui import QgsBrowserGuiModel, QgsLayerTreeView, QgsMapCanvas
 from qgis.PyQt.QtCore import QMetaType, QSize, QUrl, QVariant
@@ -199,6 +200,18 @@ class PluginTests(unittest.TestCase):
         results = self.run_and_load("fill", "a.tif", INPUT=scene, VALUE="", **{**MODEL, "NUGGET": "1"})
         numpy.testing.assert_allclose(band(results["OUTPUT"], 1), cells, atol=0.2)
         self.assertEqual("EPSG:28992", self.layer("mean").crs().authid())
+
+    def test_barriers_and_the_coastline_are_picked(self):
+        dike = QgsVectorLayer("LineString?crs=EPSG:28992", "dike", "memory")
+        line = QgsFeature()
+        line.setGeometry(QgsGeometry.fromWkt("LineString (178000 331500, 180500 331500)"))
+        dike.dataProvider().addFeature(line)
+        values = {**MODEL, "KERNEL": "exponential", "CELL": "200m", "SUMMARY": str(self.folder / "a.json")}
+        results = self.run_and_load("krige", "a.tif", BARRIERS=dike, MASK_COAST=1, **values)
+        self.assertIn("180500 331500", str(json.loads(Path(results["SUMMARY"]).read_text())["model"]["barriers"]))
+        self.assertFalse(numpy.isnan(band(results["OUTPUT"], 1)).any())
+        with self.assertRaisesRegex(QgsProcessingException, "“Mask” is given in more than one way"):
+            self.run_and_load("krige", "b.tif", MASK=AREA, MASK_COAST=1, **values)
 
     def test_every_option_has_a_short_label(self):
         labels = sys.modules["geostat_qgis.labels"].LABELS
