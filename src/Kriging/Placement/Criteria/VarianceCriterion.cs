@@ -13,7 +13,8 @@ internal abstract class VarianceCriterion(Study study, Design design) : LossCrit
     private readonly double[]? _corrections = study.Aim.IsLinear ? null : Arrays.Filled(study.Candidates.Count, 1);
     private double _unit;
 
-    public override int Rounds => _corrections is null ? 0 : Design.AffordableRounds;
+    /// <summary>A transform's loss bends gently, so its slopes rank the candidates well. A threshold's do not.</summary>
+    public override int Rounds => _corrections is null ? 0 : Math.Min(Design.AffordableRounds, Study.Options.Exceed is null ? 1 : int.MaxValue);
 
     public override bool ScoresAreBounds => false;
 
