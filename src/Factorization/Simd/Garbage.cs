@@ -29,6 +29,15 @@ internal static class Garbage
     /// <summary>Gives the memory of a large stage that has just ended back to the system.</summary>
     public static void Release() => MakeRoom(HugeArray);
 
+    /// <summary>Lets the next arrays take the place of dead ones in a heap that is too small for <see cref="MakeRoom"/> to look at.</summary>
+    public static void Reuse()
+    {
+        if (GCSettings.LatencyMode == GCLatencyMode.Batch && GC.GetTotalMemory(forceFullCollection: false) < LeastHeap)
+        {
+            GC.Collect();
+        }
+    }
+
     /// <summary>Prepares for an array of so many bytes.</summary>
     public static void MakeRoom(long bytes)
     {

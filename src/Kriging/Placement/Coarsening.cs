@@ -48,6 +48,7 @@ internal sealed class Coarsening
         }
 
         TargetSet fine = Pool(targets, Cells(points, _side).Labels, _ => _side);
+        Garbage.Reuse();
         Moments now = outlook.Now(fine.Points, execution);
         Loss loss = outlook.ThresholdLoss(fine, now, threshold, execution);
         double[] chances = [.. now.Variances.Select((variance, target) => loss.At(target, variance))];
@@ -82,8 +83,16 @@ internal sealed class Coarsening
     }
 
     /// <summary>The cells of a lattice that hold points, as whole coordinates.</summary>
-    public static DistinctPoints Cells(PointSet points, double side) =>
-        new(PointSet.Wrap(Array.ConvertAll(points.Coordinates, coordinate => Math.Floor(coordinate / side)), points.Dimension), null);
+    public static DistinctPoints Cells(PointSet points, double side)
+    {
+        if (points.Count > LeastPoints)
+        {
+            Garbage.Reuse();
+        }
+
+        double[] corners = Array.ConvertAll(points.Coordinates, coordinate => Math.Floor(coordinate / side));
+        return new(PointSet.Wrap(corners, points.Dimension), null);
+    }
 
     /// <summary>For each label, its point that is nearest to the centre of its cell.</summary>
     private static int[] Central(PointSet points, int[] labels, Func<int, double> side)

@@ -18,6 +18,9 @@ internal sealed class Design
     private double _meanVariance, _staleBelow;
     private double? _sd, _aim;
 
+    /// <summary>The targets' weight in each row.</summary>
+    private double[] _rowWeights = [];
+
     public Design(Study study, Execution execution)
     {
         (_study, _execution) = (study, execution);
@@ -36,7 +39,7 @@ internal sealed class Design
     public int[] TargetRows { get; private set; } = [];
 
     /// <summary>The targets' sd, on the user's scale.</summary>
-    public double Sd => _sd ??= Math.Sqrt(Mean(_study.Variance));
+    public double Sd => _sd ??= Math.Sqrt(_study.Variance is PlainLoss plain ? plain.At(0, _meanVariance) : Mean(_study.Variance));
 
     /// <summary>The targets' mean loss under <see cref="Study.Aim"/>.</summary>
     public double Aim => _aim ??= _study.Aim == _study.Variance ? Sd * Sd : Mean(_study.Aim);
@@ -97,7 +100,7 @@ internal sealed class Design
 
     private double Mean(Loss loss) => loss.Mean(_study.Targets.Weights, Covariance.Diagonal, TargetRows);
 
-    private void Measure() => (_meanVariance, _sd, _aim) = (Mean(new PlainLoss(1)), null, null);
+    private void Measure() => (_meanVariance, _sd, _aim) = (Simd.Dot(_rowWeights, Covariance.Diagonal), null, null);
 
     private void Factor(Execution execution)
     {
@@ -105,6 +108,12 @@ internal sealed class Design
         IsExact = matrix is DenseCovariance;
         Covariance = new ConditionedMatrix(matrix, IsExact, execution.Silent);
         (CandidateRows, TargetRows) = (rows[.._study.Candidates.Count], rows[_study.Candidates.Count..]);
+        _rowWeights = new double[matrix.Count];
+        for (int target = 0; target < TargetRows.Length; target++)
+        {
+            _rowWeights[TargetRows[target]] += _study.Targets.Weights[target];
+        }
+
         Measure();
         _staleBelow = _meanVariance / (IsExact ? 1e4 : 20);
     }

@@ -72,7 +72,7 @@ internal sealed class Study : IStudy
                 + $"candidates stand for all.",
                 ("targets", Targets.Count),
                 ("candidates", _indices.Length)));
-            Garbage.Release();
+            Garbage.Reuse();
         }
 
         int[] sites = [.. _indices.SelectMany(site => Enumerable.Repeat(site, KindCount))];

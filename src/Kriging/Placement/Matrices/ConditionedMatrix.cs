@@ -112,7 +112,13 @@ internal sealed class ConditionedMatrix(ImplicitMatrix matrix, bool isExact, Exe
 
         if (!isExact && _changes.Count + 1 == _observed.Count && (long)_observed.Count * Count <= MostKept)
         {
-            _changes.Add(Array.ConvertAll(change, entry => (float)entry));
+            float[] kept = GC.AllocateUninitializedArray<float>(Count);
+            for (int i = 0; i < kept.Length; i++)
+            {
+                kept[i] = (float)change[i];
+            }
+
+            _changes.Add(kept);
         }
 
         double[] shares = new double[Lanes];
