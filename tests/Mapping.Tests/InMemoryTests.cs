@@ -128,6 +128,36 @@ public sealed class InMemoryTests : IDisposable
     }
 
     [Fact]
+    public void BarriersComeFromMemoryAndKeepSensorsOut()
+    {
+        ModelSource given = new ModelSpec { Structures = [new() { Kernel = Kernel.Exponential, Variance = 2, Range = 300 }], Nugget = 0.1 };
+        Dictionary<string, Dataset> data = new() { ["island"] = Lake };
+        Observations rows = Rows.Subset([.. Enumerable.Range(0, Rows.Count).Where(row => !Lake.Contains(Gauges)[row])]);
+        JobResult<MapLayers> map = new MapJob { Observations = rows, Model = given.WithBarriers(["island"]), Where = new() { Grid = Cells }, InMemory = data }.Run();
+        Assert.Equal(Lake.Contains(Cells.Centers()), map.Value.Values("mean").Select(double.IsNaN));
+
+        SensorPlan plan = SensorPlacement.Add(map.Model!.Condition(rows), Cells.Centers(), new() { Count = 8 });
+        Assert.DoesNotContain(true, Lake.Contains(Cells.Centers().Subset([.. plan.Choices.Select(choice => choice.Index)])));
+    }
+
+    [Fact]
+    public void RowsThatAreMeansOverPolygonsAreRemovedWithTheirAreasAndRefusedByALiveMap()
+    {
+        Region Field(int i) => new(new GeometryFactory().ToGeometry(new Envelope(500_000 + (180 * i), 500_150 + (190 * i), 5_000_100, 5_000_300 + (90 * i))), Utm);
+        Dictionary<string, Dataset> Fields(IEnumerable<int> some) =>
+            new() { ["fields"] = new RegionTable(some.Select(Field), new([Column.OfNumbers("yield", some.Select(i => 3.0 + (i % 2)).ToArray())])) };
+        int[] all = [0, 1, 2, 3, 4];
+        SensorPlan plan = new PlacementJob { Inputs = ["fields"], Model = Model, Remove = true, Count = 2, Where = new() { Grid = Cells }, InMemory = Fields(all) }.Run().Value.Plan;
+        var map = new MapJob { Inputs = ["fields"], Model = Model, Where = new() { Grid = Cells }, InMemory = Fields([.. all.Except(plan.Choices.Select(one => one.Index))]) };
+        Assert.Equal(Math.Sqrt(map.Run().Value.Values("sd").Average(sd => sd * sd)), plan.FinalSd, 0.005);
+        Assert.True(plan.FinalSd > 1.02 * plan.InitialSd);
+
+        using IDisposable names = Dataset.Name(Fields(all));
+        Observations rows = ObservationFile.Read(["fields"], new());
+        Assert.Contains("means over areas", Assert.Throws<InputException>(() => new LiveMap(Model, rows, Cells, new float[320])).Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void ATileIsComputedAgainWhenARasterInMemoryChanges()
     {
         bool Run(Raster mask) => new MapJob

@@ -29,7 +29,9 @@ internal static class Garbage
     /// <summary>Gives the memory of a large stage that has just ended back to the system.</summary>
     public static void Release() => MakeRoom(HugeArray);
 
-    /// <summary>Lets the next arrays take the place of dead ones in a heap that is too small for <see cref="MakeRoom"/> to look at.</summary>
+    /// <summary>
+    /// Lets the next arrays take the place of dead ones in a heap that is too small for <see cref="MakeRoom"/> to look at.
+    /// </summary>
     public static void Reuse()
     {
         if (GCSettings.LatencyMode == GCLatencyMode.Batch && GC.GetTotalMemory(forceFullCollection: false) < LeastHeap)

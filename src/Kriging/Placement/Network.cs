@@ -71,6 +71,11 @@ internal sealed record Network
     /// <summary>The sites of the observations that the network was first made of, those of secondary variables last.</summary>
     public Sites RowSites => _frame.Sites.InGroups(null);
 
+    /// <summary>The points of those observations. That of a mean over an area is not quite its site.</summary>
+    public PointSet RowPoints => _frame.Covariance.Points;
+
+    public Barriers? Barriers => _frame.Model.Barriers;
+
     public ModelPoints Rows => new(Data.Rows.Covariance.Points, Data.Rows.Columns[..^1]);
 
     /// <summary>The time of every point, whatever its own; null if points keep theirs.</summary>
@@ -165,7 +170,7 @@ internal sealed record Network
     /// <summary>The sites at which the mapped variable is read. Those of other variables are no obstacle to a sensor.</summary>
     public PointSet Stations()
     {
-        PointSet all = Time is null ? Data.Sites.Points : _frame.Covariance.Points;
+        PointSet all = Time is null ? Data.Sites.Points : RowPoints;
         return all.Subset([.. Enumerable.Range(0, all.Count).Where(site => IsMapped(all[site]))]);
     }
 

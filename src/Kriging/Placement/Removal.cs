@@ -20,7 +20,11 @@ internal sealed class Removal : IStudy
     private readonly List<Notice> _notices;
 
     /// <summary>The horizontal positions of the stations that still report.</summary>
-    private readonly DistinctPoints _stations;
+    private readonly PointSet _stations;
+
+    /// <summary>Every position at which one of those stations has a reading, and the station of each.</summary>
+    private readonly DistinctPoints _positions;
+    private readonly int[] _owners;
 
     /// <summary>The first observation of each of those stations, and of each closed one.</summary>
     private readonly int[] _firstRows, _closed;
@@ -35,7 +39,11 @@ internal sealed class Removal : IStudy
         (Outlook, _options, _execution, _network, _notices) = (outlook, options, execution, outlook.Network, [.. outlook.Notices]);
         _firstRows = Array.ConvertAll(stations.Reporting, station => stations.Rows[station][0]);
         _closed = Array.ConvertAll(stations.Closed, station => stations.Rows[station][0]);
-        _stations = new DistinctPoints(_network.Horizontal(_network.Locate(rows.Subset(_firstRows)).Points), null);
+        _stations = _network.Horizontal(_network.Locate(rows.Subset(_firstRows)).Points);
+        int[][] own = Array.ConvertAll(stations.Reporting, station => stations.Rows[station]);
+        _positions = new(_stations.Concat(_network.Horizontal(_network.RowPoints.Subset([.. own.SelectMany(some => some)]))), null);
+        int[] ofPoints = [.. Arrays.Indices(own.Length), .. own.SelectMany((some, station) => some.Select(_ => station))];
+        _owners = ofPoints.Take(_positions.Firsts);
 
         Sites wanted = options.Targets ?? rows.Subset(_firstRows);
         Study.RequireSome(wanted, "target");
@@ -106,7 +114,7 @@ internal sealed class Removal : IStudy
         int count = plan.Count;
 
         // What a design that fills space would add last goes first. A station that the trend needs is passed over.
-        List<int> order = new OpenSites(_stations.Points).Fill(_firstRows.Length, random);
+        List<int> order = new OpenSites(_stations).Fill(_firstRows.Length, random);
         ReadingWorth worth = _whole.Copy();
         List<double> variances = [_initialVariance];
         for (int place = order.Count - 1; place >= 0 && variances.Count <= count; place--)
@@ -159,7 +167,8 @@ internal sealed class Removal : IStudy
     private int[] StationsOf(PointSet readings)
     {
         PointSet positions = _network.Horizontal(readings);
-        return [.. Enumerable.Range(0, readings.Count).Select(i => _network.IsMapped(readings[i]) ? _stations.Find(positions[i], -1) : -1)];
+        int Owner(int reading) => _positions.Find(positions[reading], -1) is >= 0 and int position ? _owners[position] : -1;
+        return [.. Enumerable.Range(0, readings.Count).Select(reading => _network.IsMapped(readings[reading]) ? Owner(reading) : -1)];
     }
 
     private void Explain(int removed, double nextSd)

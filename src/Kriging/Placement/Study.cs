@@ -42,6 +42,9 @@ internal sealed class Study : IStudy
 
         var open = new OpenSites(network, all.Points, options.Spacing);
         bool[] excluded = options.Excluded?.Contains(candidates) ?? new bool[all.Count];
+        excluded = network.Barriers?.Blocks(candidates) is { } blocked
+            ? [.. excluded.Zip(blocked, (one, other) => one || other)]
+            : excluded;
         _indices = [.. Enumerable.Range(0, all.Count).Where(i => open.IsOpen(i) && !excluded[i])];
         int inArea = excluded.Count(inside => inside), crowded = all.Count - inArea - _indices.Length;
         RuledOut = (inArea > 0 ? $" {Words.Count(inArea)} of the {Words.Count(all.Count)} candidates lie in the excluded area." : "")

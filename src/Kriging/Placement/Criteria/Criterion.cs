@@ -27,7 +27,8 @@ internal abstract class Criterion
         _ when amongFew => new LossCriterion(study, design),
         _ when study.Options.AlwaysSketch => new SketchedVariance(study, design),
         _ when study.Options.Exceed is null && (design.IsExact || TrackedVariance.IsCheap(design)) => new TrackedVariance(study, design),
-        _ when study.Options.Exceed is not null && design.AffordableRounds * Panel.Lanes >= study.Candidates.Count => new LossCriterion(study, design),
+        _ when study.Options.Exceed is not null && design.AffordableRounds * Panel.Lanes >= study.Candidates.Count =>
+            new LossCriterion(study, design),
         _ => new SketchedVariance(study, design),
     };
 

@@ -14,7 +14,9 @@ internal abstract class VarianceCriterion(Study study, Design design) : LossCrit
     private double _unit;
 
     /// <summary>A transform's loss bends gently, so its slopes rank the candidates well. A threshold's do not.</summary>
-    public override int Rounds => _corrections is null ? 0 : Math.Min(Design.AffordableRounds, Study.Options.Exceed is null ? 1 : int.MaxValue);
+    public override int Rounds => _corrections is null
+        ? 0
+        : Math.Min(Design.AffordableRounds, Study.Options.Exceed is null ? 1 : int.MaxValue);
 
     public override bool ScoresAreBounds => false;
 
