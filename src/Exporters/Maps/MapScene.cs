@@ -111,7 +111,7 @@ internal sealed record MapScene(string Title, MapFrame Frame, IReadOnlyList<MapL
         }
 
         // Beside the user's own shore, the built-in one would look like a second barrier.
-        bool hasOwnShore = barriers is { Enclosure: not null, HasLand: false };
+        bool hasOwnShore = !barriers.HasLand && barriers.OwnShores().Any();
         IEnumerable<MapLine> others = Lines.Where(line => !hasOwnShore || line.Kind != LineKind.Shore);
         return this with { Lines = [.. others, .. Outlines.Edges(barriers, Frame)] };
     }

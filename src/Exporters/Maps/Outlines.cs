@@ -34,13 +34,10 @@ internal static class Outlines
             return [];
         }
 
-        // A projection may fold the far side of the globe onto the map.
-        bool IsNear(double x, double y) =>
-            y >= view.YMin - Margin && y <= view.YMax + Margin && Math.Abs(Math.IEEERemainder(x - (view.XMin + view.XMax) / 2, 360)) <= view.Width / 2 + Margin;
         LineKind finest = view.Width switch { > 150 => LineKind.Shore, > 80 => LineKind.Country, _ => LineKind.State };
         double speck = Math.Max(view.Width, view.Height) / 150;
         return Coastline.Shores().Select(shore => Line(LineKind.Shore, shore)).Concat(Borders())
-            .Where(line => line.Kind <= finest && line.X.Zip(line.Y, IsNear).Contains(true))
+            .Where(line => line.Kind <= finest && line.X.Zip(line.Y, (x, y) => IsNear(new(x, x, y, y), view)).Contains(true))
             .Where(line => line.Kind != LineKind.Shore || line.X.Max() - line.X.Min() + line.Y.Max() - line.Y.Min() > speck)
             .SelectMany(line => Project(line, CoordinateSystem.Wgs84, frame));
     }
@@ -71,11 +68,17 @@ internal static class Outlines
     /// <summary>The lines and edges of some barriers. A coastline among them is drawn even on a map too small for it.</summary>
     public static IEnumerable<MapLine> Edges(Barriers barriers, MapFrame frame)
     {
+        Extent? view = barriers.Crs.IsGeographic ? frame.GeographicExtent() : null;
         IEnumerable<MapLine> own = barriers.OwnShores().Concat(barriers.Lines)
+            .Where(line => view is not { } near || IsNear(line.EnvelopeInternal, near))
             .Select(line => barriers.Crs == frame.Crs ? line : Rings.Densify(line, barriers.Crs))
             .SelectMany(line => Project(Line(LineKind.Barrier, line), barriers.Crs, frame));
         return barriers.HasLand && !frame.IsRegional ? own.Concat(Near(frame)) : own;
     }
+
+    /// <summary>Whether a box in degrees comes near a view. A projection may fold the far side of the globe onto the map.</summary>
+    private static bool IsNear(Envelope box, Extent view) => box.MaxY >= view.YMin - Margin && box.MinY <= view.YMax + Margin
+        && Math.Abs(Math.IEEERemainder((box.MinX + box.MaxX - view.XMin - view.XMax) / 2, 360)) <= (box.Width + view.Width) / 2 + Margin;
 
     private static MapLine Line(LineKind kind, LineString line) => new(kind, line.GetOrdinates(Ordinate.X), line.GetOrdinates(Ordinate.Y));
 

@@ -207,7 +207,9 @@ public sealed partial class Barriers : IEquatable<Barriers>
             collapsed.AddRange(LineStringExtracter.GetLines(valid).Cast<LineString>());
         }
 
-        // An edge that two polygons share is no shore.
-        return (polygons.Count == 0 ? null : new Region(OverlayNGRobust.Union(polygons), region.Crs), [.. collapsed], [.. faults]);
+        // An edge that two polygons share is no shore. Their union is slow, so it is left out where none touch.
+        var all = new MultiPolygon([.. polygons.Cast<Polygon>()]);
+        Geometry merged = faults.Count > 0 && all.IsValid ? all : OverlayNGRobust.Union(polygons);
+        return (polygons.Count == 0 ? null : new Region(merged, region.Crs), [.. collapsed], [.. faults]);
     }
 }

@@ -41,6 +41,15 @@ internal static class ModelJson
         return json.With("fit", model.Report is { } report ? ReportJson.Write(report) : null);
     }
 
+    /// <summary>The same for a map's metadata. Barriers that would swell every map by megabytes are only named.</summary>
+    public static JsonObject WriteBriefly(SpatialModel model)
+    {
+        const int MostVertices = 20_000;
+        return model.Barriers is { } barriers && barriers.OwnShores().Concat(barriers.Lines).Sum(line => line.NumPoints) > MostVertices
+            ? Write(model.Behind(null)).With("barriers", barriers.ToString())
+            : Write(model);
+    }
+
     private static JsonObject WriteAlone(SpatialModel model)
     {
         var json = new JsonObject

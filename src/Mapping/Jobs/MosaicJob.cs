@@ -42,7 +42,9 @@ public sealed record MosaicJob : Job<MapLayers>
     }
 
     private static Barriers? BarriersOf(Dictionary<string, string> metadata) =>
-        metadata.TryGetValue("model", out string? model) ? SpatialModel.FromJson(model).Barriers : null;
+        metadata.TryGetValue("model", out string? model) && JsonNode.Parse(model)?["barriers"] is JsonObject
+            ? SpatialModel.FromJson(model).Barriers
+            : null;
 
     private static IEnumerable<string> Expand(string path)
     {

@@ -64,7 +64,7 @@ internal sealed record MapSetup(Observations? Observations, SpatialModel Model, 
     {
         metadata["variable"] = Name;
         metadata["source"] = $"Geostat {FrontEnd.Version}";
-        metadata["model"] = ModelJson.Write(Model with { Report = null }).ToJsonString();
+        metadata["model"] = ModelJson.WriteBriefly(Model with { Report = null }).ToJsonString();
         metadata["observations"] = Words.Number(Observations?.Report?.Used ?? Observations?.Count ?? 0);
         Style.AddTo(metadata);
     }

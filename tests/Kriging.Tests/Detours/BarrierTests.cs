@@ -188,6 +188,16 @@ public sealed class BarrierTests
     }
 
     [Fact]
+    public void ABriefModelNamesLargeBarriersAndCannotPassForOneWithout()
+    {
+        var line = new Barriers(new LineString([.. Enumerable.Range(0, 30_000).Select(i => new Coordinate(i, i % 2))]));
+        string brief = ModelJson.WriteBriefly(Plain with { Barriers = line }).ToJsonString();
+        Assert.InRange(brief.Length, 0, 2000);
+        Assert.Throws<InputException>(() => SpatialModel.FromJson(brief));
+        Assert.Equal(Fault, SpatialModel.FromJson(ModelJson.WriteBriefly(Plain with { Barriers = Fault }).ToJsonString()).Barriers);
+    }
+
+    [Fact]
     public void ARowJustInsideTakesItsShoreAndOneFarInsideIsRefused()
     {
         SpatialModel model = Plain with { Barriers = Of("POLYGON ((45 -500, 55 -500, 55 90, 45 90, 45 -500))").For(Square) };
