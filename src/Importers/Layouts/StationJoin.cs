@@ -1,3 +1,4 @@
+using System.Text;
 using Geostat.Geo;
 
 namespace Geostat.Importers;
@@ -122,6 +123,11 @@ internal static class StationJoin
             }
         }
 
+        if (key.FirstRows.Length == 0)
+        {
+            table.Warn("stations-unknown", $"The first rows name no station in {Names([.. key.Own])}.");
+        }
+
         table.Note("stations-joined", $"Rows are joined by {Names([.. key.Own])} to the stations of {stations.Name}.");
         return table;
     }
@@ -150,6 +156,12 @@ internal static class StationJoin
             if (station == StationIndex.Ambiguous)
             {
                 throw new InputException($"The station {Words.Quote(name)} is listed at several places in {stations}. Keep one of them.");
+            }
+
+            if (station < 0 && !Ascii.IsValid(name) && (TextFile.IsGarbled(name) || key.Index.IsGarbled))
+            {
+                throw new InputException(
+                    $"The station {Words.Quote(name)} is not found in {stations}, and one of the files is not UTF-8. {TextFile.Remedy}.");
             }
 
             if (station >= 0)

@@ -101,9 +101,9 @@ internal sealed class CoordinateRules
             return axis;
         }
 
-        List<string> words = ColumnNames.WordsOf($"{column.ShortName.Replace('(', ' ').Replace('[', ' ')} {column.Unit}");
-        axis.CountsBackwards = words.Exists(each => each == word || each == backwards || each == "deg" + backwards)
-            && !words.Exists(each => each == forwards || each is "east" or "north" or "negative" or "neg");
+        axis.CountsBackwards = Says(column, backwards) && !Says(column, forwards)
+            && !_source.Columns.Exists(other => other != column && other.IsHorizontal && Says(other, forwards) && other.IsNumeric
+                && other.Words.Intersect(column.Words).Any());
         if (column is { Alias: null, IsGeometry: false })
         {
             axis.Hemisphere = Slot(FindHemispheres(column, forwards, backwards), CellType.Text);
@@ -115,6 +115,17 @@ internal sealed class CoordinateRules
         }
 
         return axis;
+    }
+
+    /// <summary>
+    /// Whether a heading or unit names a direction, given by its letter. One that has its opposite beside it is a box's edge.
+    /// </summary>
+    private static bool Says(SourceColumn column, string direction)
+    {
+        List<string> words = ColumnNames.WordsOf($"{column.ShortName.Replace('(', ' ').Replace('[', ' ')} {column.Unit}");
+        return !words.Exists(word => word is "negative" or "neg")
+            && (words.Exists(word => word is "east" or "west" or "north" or "south" && word[0] == direction[0])
+                || words.LastOrDefault()?.Replace("deg", "", StringComparison.Ordinal) == direction);
     }
 
     /// <summary>A column that holds only E and W, or only N and S, and that stands beside the coordinate or is named for them.</summary>

@@ -23,7 +23,8 @@ internal sealed class FlagWatch(SourceColumn flag, SourceColumn value, FlagMeani
         ? rejects
         : _rejected[text] = Judge(text) switch
         {
-            Finding.None => new FlagMeaning(text, null, null).IsBad,
+            // A remark such as "bad road" is no verdict.
+            Finding.None => !flag.Words.Contains("remark") && new FlagMeaning(text, null, null).IsBad,
             var finding => finding == Finding.Rejected,
         });
 
@@ -67,7 +68,8 @@ internal sealed class FlagWatch(SourceColumn flag, SourceColumn value, FlagMeani
     private Finding Judge(string text) => LabReport.Judge(text, LimitColumns.IsQualifier(flag));
 
     private bool IsDoubtful(string text) => !NumberText.IsMissing(text) && text != "="
-        && Judge(text) is not (Finding.Below or Finding.Above) && new FlagMeaning(text, null, null).IsGood != true;
+        && Judge(text) is not (Finding.Below or Finding.Above)
+        && new FlagMeaning(text, null, null).IsGood is var isGood && (onlyIfBad ? isGood == false : isGood != true);
 
     private IEnumerable<string> Doubts(double cell)
     {

@@ -39,9 +39,14 @@ internal sealed class QualityFilter
             bool isSummedUp = recommended is not null && flag.Alias is not null && !flag.Words.Contains("adjusted")
                 && !IsOfCoordinates(flag, plan);
             bool isCaution = product?.Row.Cautions.Contains(flag.ShortName) == true;
+
+            // A status, or the quality of something else, is as often a fact of the site as a flag.
+            bool isVague = flag.Meanings.Length == 0 && bearing != Bearing.Own && !flag.Words.Exists(NamesFlagSurely)
+                && (bearing == Bearing.Possible || flag.Words is ["status"]);
             if (!isSummedUp || isCaution || Array.Exists(flag.Meanings, meaning => meaning.IsBad))
             {
-                Use(flag, plan.Value!, bearing > Bearing.Possible && !isSummedUp, isSummedUp && !isCaution, product);
+                bool onlyIfBad = isVague || (isSummedUp && !isCaution);
+                Use(flag, plan.Value!, applies: bearing > Bearing.Possible && !isSummedUp && !isVague, onlyIfBad, product);
             }
         }
 
@@ -59,6 +64,8 @@ internal sealed class QualityFilter
     public List<Request> Requests => [.. Conditions.SelectMany(condition => condition.Requests), .. Watches.Select(watch => watch.Request)];
 
     private static bool NamesFlag(string word) => ColumnNames.IsQualityWord(word) || ColumnNames.IsFlagWord(word) || word == "valid";
+
+    private static bool NamesFlagSurely(string word) => NamesFlag(word) && word is not ("quality" or "valid");
 
     private static string Spell(SourceColumn column) => column.Name.Any("<>=!(),&| ".Contains) ? $"'{column.Name}'" : column.Name;
 

@@ -15,7 +15,9 @@ internal sealed class RowUnits(TableSource source, SourceColumn value)
         : [];
 
     /// <summary>The unit of all results, if they have one.</summary>
-    public string? Unit => _factors.ContainsValue(null) ? null : _factors.Keys.FirstOrDefault();
+    /// <remarks>A column called "unit" may also name a stratum.</remarks>
+    public string? Unit => !_factors.ContainsValue(null) && _factors.Keys.FirstOrDefault() is { } first
+        && (Units.IsUnit(first) || Requests[0].Column.Words is not ["unit"]) ? first : null;
 
     public static bool SaysUnit(SourceColumn column) => column.Words.Exists(IsUnitWord);
 

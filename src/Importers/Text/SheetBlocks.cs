@@ -48,12 +48,28 @@ internal sealed class SheetBlocks(TableSource source, HashSet<string> placed)
             column.Kinship = focus is null || column.Table == focus.Table ? default : new(1, 1, IsDeclared: false, isForeign);
         }
 
-        if (isValue && !isPlaced && source.Columns.Where(column => column.Table == focus!.Table).Max(column => column.Height) is var own
-            && (own < table - 1 || own > table + 1))
+        if (isValue && !isPlaced)
+        {
+            CheckLength(focus!, table);
+        }
+    }
+
+    /// <summary>A block with labels or dates of its own that ends elsewhere than the coordinates is a table of its own.</summary>
+    private void CheckLength(SourceColumn value, int table)
+    {
+        List<SourceColumn> block = source.Columns.FindAll(column => column.Table == value.Table);
+        int height = block.Max(column => column.Height);
+        if (height > table + 1 || (height < table - 1 && block.Exists(column => !column.IsNumeric && column.Height == height)))
         {
             throw new InputException(
-                $"{source.Name}: {Words.Quote(focus!.Name)} and the coordinates stand in two tables of different lengths, side by side, "
+                $"{source.Name}: {Words.Quote(value.Name)} and the coordinates stand side by side in two tables of different lengths, "
                 + $"and no column of stations ties them together. If they are one table, remove the blank column between them.");
+        }
+
+        if (height < 0.8 * table)
+        {
+            source.Warn("second-table", $"{Words.Quote(value.Name)} is set off by a blank column and has fewer rows than the "
+                + $"coordinates. It may be a second table.");
         }
     }
 }

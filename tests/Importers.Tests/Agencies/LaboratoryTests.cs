@@ -56,6 +56,8 @@ public class LaboratoryTests
     [InlineData("v,flag|2,|0.5,U|0.7,")]
     [InlineData("v,Nd,RL|2,1.5,310|0.5,1,320|0.7,1,330")]
     [InlineData("v,HydrologicCondition|2,|0.5,Below normal|0.7,")]
+    [InlineData("v,Remark|2,|0.5,bad road|0.7,")]
+    [InlineData("v,status|2,active|0.5,failed|0.7,active")]
     [InlineData("w,w_qual,v|1,,2|1,U,0.5|1,,0.7")]
     public void OtherColumnsCensorNothing(string table) => Assert.Equal([2, 0.5, 0.7], Read(table).Values.ToArray());
 
@@ -78,6 +80,8 @@ public class LaboratoryTests
     public void ColumnOfUnitsGivesTheUnit()
     {
         Assert.Equal("mg/L", Read("v,Units|2,mg/L|3,mg/l").Unit);
+        Assert.Null(Read("v,Unit|2,granite|3,granite").Unit);
+        Assert.Empty(Read("v,status,air_quality|2,active,51|3,closed,12").Report!.Warnings);
         Reads.Told(Read("v,Units|2,mg/L|3,ug/L"), "units-converted", "'mg/L'");
         Reads.Told(Read("v,Units|2,degC|3,degF"), "mixed-quantities", "degF");
     }

@@ -16,7 +16,7 @@ public sealed class LayoutTests : IDisposable
     [Theory]
     [InlineData("id,date,v|01,2020-01-01,1.5|02,2020-01-01,2.5|01,2020-02-01,3.5|02,2020-02-01,4.5", false)]
     [InlineData("ID;date;v|1;2020-01-01;1,5|2;2020-01-01;2,5|1;2020-02-01;3,5|2;2020-02-01;4,5", false)]
-    [InlineData("Rain|town,date,v|,,mm|köln,2020-01-01,1.5|Bonn,2020-01-01,2.5|Köln,2020-02-01,3.5|Bonn,2020-02-01,4.5", false)]
+    [InlineData("Rain|town,date,v|,,mm|köln,2020-01-01,1.5|Bonn,2020-01-01,2.5|Ko\u0308ln,2020-02-01,3.5|Bonn,2020-02-01,4.5", false)]
     [InlineData("id,station,date,v|3,1,2020-01-01,1.5|1,2,2020-01-01,2.5|2,1,2020-02-01,3.5|4,2,2020-02-01,4.5", false)]
     [InlineData("date,Köln,Bonn|2020-01-01,1.5,2.5|2020-02-01,3.5,4.5", true)]
     [InlineData("Rain, 2020|,1,2,3|2020-01-01,1.5,2.5,|2020-02-01,3.5,4.5,NA", true)]
@@ -115,6 +115,7 @@ public sealed class LayoutTests : IDisposable
 
         Reads.Refused(() => Read("id,v|1,2.5", With("id,lon,lat|1,1,50|1,2,50")), "'1'", "several places");
         Reads.Refused(() => Read("date,Köln,Bonn|2020-01-01,1.5,2.5", With(Stations)), "--wide");
+        Reads.Refused(() => Read("name,v|Bonn,1.5|K\uFFFDln,2.5", With(Stations)), "--encoding");
         Reads.Refused(() => Read("id,v|1,2.5", new()), "--stations");
         Reads.Refused(() => Read("lon,lat,a,b|1,50,2,3", new() { Wide = true }), "neither dates");
         Reads.Refused(() => Read("w,v,,lon,lat|1,1,,1,50|1,2,,2,51|1,3,,,|1,4,,,|1,5,,,", new() { Value = "v" }), "side by side");

@@ -92,6 +92,13 @@ public class TimeAndPlaceTests
     }
 
     [Fact]
+    public void OnlyADirectionTurnsTheSign()
+    {
+        Assert.Equal(34, Reads.Text("Site's lon,Site's lat,v\n9,34,1\n").Sites.Y.Span[0]);
+        Assert.Equal(9, Reads.Text("lon_w,lon_e,lat,v\n9,10,34,1\n", new() { X = "lon_w", Value = "v" }).Sites.X.Span[0]);
+    }
+
+    [Fact]
     public void DecimalDegreesAreLeftAlone() => Gen.Select(Gen.Int, Gen.Int[3, 80], Gen.Double[-2, 2], Gen.Int[0, 4]).Sample(
         (seed, count, size, decimals) =>
         {
