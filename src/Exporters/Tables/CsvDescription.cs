@@ -1,5 +1,4 @@
-using System.Text.Json;
-using System.Text.Json.Nodes;
+using System.Web;
 using Geostat.Geo;
 
 namespace Geostat.Exporters;
@@ -16,18 +15,22 @@ internal static class CsvDescription
             return;
         }
 
-        JsonObject Describe(Column column) => new(
-            new (string Name, string? Text)[]
+        string Member(string name, Column column, string key) =>
+            labels.TryGetValue($"{column.Name}:{key}", out string? text) ? $", \"{name}\": {Quote(text)}" : "";
+        IEnumerable<string> columns = table.Columns.Select(column =>
+            $"{{\"titles\": {Quote(column.Name)}{Member("dc:title", column, "long_name")}{Member("schema:unitText", column, "units")}}}");
+        outputs.TryReserveCompanion(path)?.WriteText($$"""
             {
-                ("titles", column.Name), ("dc:title", Label(column, "long_name")), ("schema:unitText", Label(column, "units")),
-            }.Where(property => property.Text is not null).Select(property => KeyValuePair.Create(property.Name, (JsonNode?)property.Text)));
-        string? Label(Column column, string key) => labels.GetValueOrDefault($"{column.Name}:{key}");
-        var description = new JsonObject
-        {
-            ["@context"] = "http://www.w3.org/ns/csvw",
-            ["url"] = Uri.EscapeDataString(Path.GetFileName(file.Path)),
-            ["tableSchema"] = new JsonObject { ["columns"] = new JsonArray([.. table.Columns.Select(Describe)]) },
-        };
-        outputs.TryReserveCompanion(path)?.WriteText(description.ToJsonString(new JsonSerializerOptions { WriteIndented = true }) + "\n");
+              "@context": "http://www.w3.org/ns/csvw",
+              "url": "{{Uri.EscapeDataString(Path.GetFileName(file.Path))}}",
+              "tableSchema": {"columns": [
+                {{string.Join(",\n    ", columns)}}
+              ]}
+            }
+
+            """);
     }
+
+    /// <summary>The JSON library would take longer to start than a small table takes to convert.</summary>
+    private static string Quote(string text) => HttpUtility.JavaScriptStringEncode(text, addDoubleQuotes: true);
 }

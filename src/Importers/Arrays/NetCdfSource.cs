@@ -32,7 +32,8 @@ internal sealed class NetCdfSource : TableSource
 
     public static TableSource Open(InputFile file, ReadOptions options, bool isClassic)
     {
-        Stream stream = file.OpenSeekable();
+        // The structure of HDF5 is read a few bytes at a time, from all over the file.
+        Stream stream = file.OpenSeekable(inMemoryUpTo: 4 << 20);
         try
         {
             List<ArrayVariable> variables = isClassic ? ClassicNetCdf.Read(stream, file.Name) : Hdf5File.Read(stream, file.Name);

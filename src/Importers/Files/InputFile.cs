@@ -45,11 +45,22 @@ internal sealed class InputFile(string name, Func<Stream> open, Func<string, Inp
 
     public Stream Open() => open();
 
-    public Stream OpenSeekable()
+    /// <param name="inMemoryUpTo">A file of at most this many bytes is read whole at once.</param>
+    public Stream OpenSeekable(int inMemoryUpTo = -1)
     {
         if (DiskPath is not null)
         {
-            return open();
+            Stream stream = open();
+            if (stream.Length > inMemoryUpTo)
+            {
+                return stream;
+            }
+
+            using (stream)
+            {
+                _unpacked = GC.AllocateUninitializedArray<byte>((int)stream.Length);
+                stream.ReadExactly(_unpacked);
+            }
         }
 
         if (_unpacked is null)

@@ -20,7 +20,7 @@ internal sealed class CoordinateRules
         _axes = [Describe(position.X, position.Crs, "e", "w", "west"), Describe(position.Y, position.Crs, "n", "s", "south")];
         _systems = RowSystems.Find(source, position);
         Requests.AddRange(_systems is null ? [] : [_systems.Request]);
-        _isSettled = !position.Crs.IsGeographic;
+        _isSettled = !position.Crs.IsGeographic || (position.X.Alias is not null && !_axes.Any(axis => axis.CountsBackwards));
     }
 
     /// <summary>The other columns that it needs.</summary>
@@ -36,8 +36,9 @@ internal sealed class CoordinateRules
             Settle(Known(x, count), Known(y, count));
         }
 
-        foreach ((Axis axis, double[] numbers) in _axes.Zip([x.Numbers, y.Numbers]))
+        foreach (Axis axis in _axes)
         {
+            double[] numbers = (axis == _axes[0] ? x : y).Numbers;
             bool isPlain = _unpack is null && axis is { Scale: 1, Hemisphere: < 0, Minutes: < 0, CountsBackwards: false };
             HasChanged |= !isPlain;
             for (int row = 0; !isPlain && row < count; row++)
@@ -71,8 +72,10 @@ internal sealed class CoordinateRules
             return;
         }
 
-        foreach ((Axis axis, double[] cells) in _axes.Zip([x, y]).Where(each => each.First.CountsBackwards))
+        foreach (Axis axis in _axes.Where(axis => axis.CountsBackwards))
         {
+            double[] cells = axis == _axes[0] ? x : y;
+
             // Under the heading "Longitude (W)", most people write 97.5, and some -97.5.
             axis.IsSigned = 2 * cells.Count(cell => cell < 0) > cells.Length;
             _source.Note("coordinates-converted", $"{Words.Quote(axis.Column.Name)} is read as degrees {axis.Backwards}.");

@@ -15,9 +15,8 @@ internal sealed class LimitColumns
 
     private readonly TableSource _source;
     private readonly SourceColumn _value;
-    private readonly List<(int Slot, bool KnowsCodes, Finding IfTrue, Finding IfFalse)> _qualifiers = [];
-    private readonly List<(int Slot, int UnitSlot, string? Unit)> _limits = [];
-    private readonly Dictionary<(int Slot, string Text), Finding> _findings = [];
+    private readonly List<Qualifier> _qualifiers = [];
+    private readonly List<Limit> _limits = [];
 
     public LimitColumns(TableSource source, SourceColumn value)
     {
@@ -34,14 +33,14 @@ internal sealed class LimitColumns
         {
             bool isDenial = column.Words.Exists(word => word is "nondetect" or "non" or "nd" or "bdl" or "below" or "censored" or "cen");
             bool isDetection = !isDenial && column.Words.Exists(word => word is "detect" or "detected");
-            _qualifiers.Add((Slot(column, CellType.Text), IsQualifier(column) || limits.Count > 0,
+            _qualifiers.Add(new(Slot(column, CellType.Text), IsQualifier(column) || limits.Count > 0,
                 isDenial ? Finding.Below : Finding.None, isDetection ? Finding.Below : Finding.None));
         }
 
         foreach (SourceColumn column in limits)
         {
             SourceColumn? unit = columns.Find(other => other.Index == column.Index + 1 && RowUnits.SaysUnit(other));
-            _limits.Add((Slot(column, CellType.Number), unit is null ? -1 : Slot(unit, CellType.Text), column.Unit));
+            _limits.Add(new(Slot(column, CellType.Number), unit is null ? -1 : Slot(unit, CellType.Text), column.Unit));
         }
     }
 
@@ -64,23 +63,14 @@ internal sealed class LimitColumns
     public Finding FindingAt(Cells[] cells, int row, out bool isSign)
     {
         (Finding found, isSign) = (Finding.None, false);
-        foreach ((int slot, bool knowsCodes, Finding ifTrue, Finding ifFalse) in _qualifiers)
+        foreach (Qualifier qualifier in _qualifiers)
         {
-            if (cells[slot].Texts[row] is not { } text)
+            if (cells[qualifier.Slot].Texts[row] is not { } text)
             {
                 continue;
             }
 
-            if (!_findings.TryGetValue((slot, text), out Finding finding))
-            {
-                _findings[(slot, text)] = finding = text.ToUpperInvariant() switch
-                {
-                    "Y" or "YES" or "T" or "TRUE" or "1" => ifTrue,
-                    "N" or "NO" or "F" or "FALSE" or "0" => ifFalse,
-                    _ => LabReport.Judge(text, knowsCodes),
-                };
-            }
-
+            Finding finding = qualifier.Judge(text);
             if (finding is Finding.Below or Finding.Above)
             {
                 isSign = text is ['<' or '>' or '≤' or '≥'] or [_, '='];
@@ -132,14 +122,32 @@ internal sealed class LimitColumns
     /// <summary>The value's own columns, or else those that are about no column in particular.</summary>
     private List<SourceColumn> OfValue(List<SourceColumn> columns, Predicate<string> namesItsKind)
     {
-        ILookup<Bearing, SourceColumn> found =
-            columns.Where(_source.IsInScope).ToLookup(column => Companions.Of(_source, column, _value, namesItsKind));
-        return [.. found[Bearing.Own].Any() ? found[Bearing.Own] : found[Bearing.General]];
+        List<SourceColumn> With(Bearing bearing) =>
+            columns.FindAll(column => _source.IsInScope(column) && Companions.Of(_source, column, _value, namesItsKind) == bearing);
+        return With(Bearing.Own) is [_, ..] own ? own : With(Bearing.General);
     }
 
     private int Slot(SourceColumn column, CellType type)
     {
         Requests.Add(new(column, type));
         return Requests.Count - 1;
+    }
+
+    /// <summary>A column of limits, with the column of its units (or -1) and the unit in its heading.</summary>
+    private sealed record Limit(int Slot, int UnitSlot, string? Unit);
+
+    /// <summary>A column of signs, codes or words, or of yes and no with what each of those means.</summary>
+    private sealed record Qualifier(int Slot, bool KnowsCodes, Finding IfTrue, Finding IfFalse)
+    {
+        private readonly Dictionary<string, Finding> _findings = [];
+
+        public Finding Judge(string text) => _findings.TryGetValue(text, out Finding known)
+            ? known
+            : _findings[text] = text.ToUpperInvariant() switch
+        {
+            "Y" or "YES" or "T" or "TRUE" or "1" => IfTrue,
+            "N" or "NO" or "F" or "FALSE" or "0" => IfFalse,
+            _ => LabReport.Judge(text, KnowsCodes),
+        };
     }
 }

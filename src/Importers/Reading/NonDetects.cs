@@ -15,12 +15,11 @@ internal sealed class NonDetects(TableSource source, SourceColumn value, RowUnit
 
     private readonly LimitColumns _columns = new(source, value);
 
-    /// <summary>The reports on the batch's rows. The limit is NaN where the file gives none.</summary>
-    private readonly Dictionary<int, (Finding Finding, double Limit)> _batch = [];
-    private readonly List<(int Index, Finding Finding, double Limit)> _kept = [];
+    /// <summary>The censored rows of the batch, and those of all rows that are used.</summary>
+    private readonly Dictionary<int, Censored> _batch = [];
+    private readonly List<Censored> _kept = [];
     private readonly Dictionary<double, int> _negatives = [];
     private (double Least, double Most) _detected = (double.PositiveInfinity, 0);
-    private double _step = 1;
     private bool _hasZero;
     private bool _hasUnmarkedBlanks;
     private int _count;
@@ -38,27 +37,28 @@ internal sealed class NonDetects(TableSource source, SourceColumn value, RowUnit
         }
     }
 
-    /// <summary>Learns the range and the step of the measured values, which a table of text or a sheet may leave its limits to.</summary>
+    /// <summary>Learns the range of the measured values, to which a table may leave its limits.</summary>
     public void Observe(double[] values, ReadOnlySpan<int> rows)
     {
+        (double least, double most, bool hasReports) = (_detected.Least, _detected.Most, _batch.Count > 0);
         foreach (int row in value.Alias is null ? rows : [])
         {
-            double cell = _batch.Count > 0 && _batch.ContainsKey(row) ? double.NaN : values[row];
+            double cell = hasReports && _batch.ContainsKey(row) ? double.NaN : values[row];
             if (cell > 0)
             {
-                _detected = (double.MinNative(_detected.Least, cell), double.MaxNative(_detected.Most, cell));
-                while (_step > 1e-4 && Math.Abs(cell / _step - Math.Round(cell / _step)) > 1e-3)
-                {
-                    _step /= 10;
-                }
+                (least, most) = (double.MinNative(least, cell), double.MaxNative(most, cell));
+            }
+            else if (cell == 0)
+            {
+                _hasZero = true;
             }
             else if (cell < 0 && _negatives.Count <= MostLimits)
             {
                 _negatives[cell] = _negatives.GetValueOrDefault(cell) + 1;
             }
-
-            _hasZero |= cell == 0;
         }
+
+        _detected = (least, most);
     }
 
     /// <summary>Takes the rows of a batch that are used.</summary>
@@ -68,7 +68,7 @@ internal sealed class NonDetects(TableSource source, SourceColumn value, RowUnit
         {
             if (_batch.TryGetValue(rows[i], out var report))
             {
-                _kept.Add((_count + i, report.Finding, report.Limit));
+                _kept.Add(report with { Index = _count + i });
             }
         }
 
@@ -85,9 +85,11 @@ internal sealed class NonDetects(TableSource source, SourceColumn value, RowUnit
         }
 
         double[] values = read.ToArray(), below = [.. values.Select(_ => double.NaN)], above = [.. below];
+        Dictionary<Finding, double> presumed = _kept.Where(row => double.IsNaN(row.Limit)).Select(row => row.Finding).Distinct()
+            .ToDictionary(finding => finding, finding => Presume(finding, values));
         foreach ((int index, Finding finding, double stated) in _kept)
         {
-            double limit = double.IsNaN(stated) ? Presume(finding) : stated;
+            double limit = double.IsNaN(stated) ? presumed[finding] : stated;
             (finding == Finding.Above ? above : below)[index] = limit;
             values[index] = StandIn(finding, limit);
         }
@@ -140,7 +142,7 @@ internal sealed class NonDetects(TableSource source, SourceColumn value, RowUnit
             double limit = report.Number.IsNumber || (number is < 0 or > 0 && (isSign || finding == Finding.Above)) ? number
                 : finding == Finding.Trace ? double.NaN
                 : double.MaxNumber(number > 0 ? number : double.NaN, listed);
-            _batch[row] = (finding, limit);
+            _batch[row] = new(row, finding, limit);
             values.Numbers[row] = double.IsNaN(limit) ? double.Epsilon : StandIn(finding, limit);
         }
         else if (text is not null)
@@ -151,22 +153,30 @@ internal sealed class NonDetects(TableSource source, SourceColumn value, RowUnit
         return finding;
     }
 
-    private double Presume(Finding finding)
+    /// <summary>The limit of the rows that state none.</summary>
+    private double Presume(Finding finding, double[] values)
     {
-        if (double.IsInfinity(_detected.Least) && finding != Finding.Trace)
+        if (finding == Finding.Trace)
+        {
+            double step = Array.Find([1, 0.1, 0.01, 0.001], step =>
+                values.All(cell => Math.Abs(Math.IEEERemainder(cell, step)) < step / 1000));
+            step = step > 0 ? step : _detected.Least;
+            source.Note("limit-presumed", $"A trace is taken as less than {Words.Number(step)}, the step of the other values.");
+            return step;
+        }
+
+        if (double.IsInfinity(_detected.Least))
         {
             throw new InputException(
                 $"{source.Place}: no value of {Words.Quote(value.Name)} is detected, and no limit is given. Write the limits, as in <0.5.");
         }
 
-        (double limit, string words) = finding switch
-        {
-            Finding.Trace => (Math.Round(_step, 9), "A trace is taken as less than {0}, the step of the other values"),
-            Finding.Below => (_detected.Least, "Non-detects with no limit are taken as below {0}, the least value detected"),
-            _ => (_detected.Most, "Values above a limit that is not given are taken as above {0}, the greatest value measured"),
-        };
-        Wording message = Wording.Plain(words.Replace("{0}", Words.Number(limit), StringComparison.Ordinal) + ".");
-        source.Tell(finding == Finding.Trace ? Notice.Note("limit-presumed", message) : Notice.Warning("limit-presumed", message));
+        (double limit, string side, string end) = finding == Finding.Below
+            ? (_detected.Least, "below", "least")
+            : (_detected.Most, "above", "greatest");
+        source.Warn(
+            "limit-presumed",
+            $"Results {side} a limit that is not given are taken as {side} {Words.Number(limit)}, the {end} value detected.");
         return limit;
     }
 
@@ -200,10 +210,13 @@ internal sealed class NonDetects(TableSource source, SourceColumn value, RowUnit
         HashSet<int> censored = [.. _kept.Select(row => row.Index)];
         for (int index = 0; index < values.Length; index++)
         {
-            _kept.AddRange(values[index] < 0 && !censored.Contains(index) ? [(index, Finding.Below, -values[index])] : []);
+            _kept.AddRange(values[index] < 0 && !censored.Contains(index) ? [new(index, Finding.Below, -values[index])] : []);
         }
 
         source.Warn("negative-limits", $"The negative concentrations of {Words.Quote(value.Name)} are taken as detection limits: -{example} "
             + $"as <{example}. If they mean no value, give them with `NoData`. `NoData` none keeps them as they are.");
     }
+
+    /// <summary>A row that lies beyond a limit, which is NaN where the file gives none.</summary>
+    private sealed record Censored(int Index, Finding Finding, double Limit);
 }

@@ -38,21 +38,30 @@ internal sealed class PositionChecks(TableSource source, Position position, Read
                 ("rows", _zeros)));
         }
 
-        return position.X.Alias is null ? Enumerable.Range(0, 4).Select(FindLostSigns).FirstOrDefault(strays => strays is not null) : null;
+        return position.X.Alias is null ? FindLostSigns(0) ?? FindLostSigns(1) ?? FindLostSigns(2) ?? FindLostSigns(3) : null;
     }
 
     public void Observe(double[] x, double[] y, ReadOnlySpan<int> rows, long[] rowNumbers)
     {
+        // Most batches lie on one side of each axis, and are taken whole.
+        (double west, double east, double south, double north) = (double.MaxValue, double.MinValue, double.MaxValue, double.MinValue);
         foreach (int row in rows)
         {
-            if (x[row] == 0 && y[row] == 0)
-            {
-                _zeros++;
-                continue;
-            }
+            (west, east) = (double.MinNative(west, x[row]), double.MaxNative(east, x[row]));
+            (south, north) = (double.MinNative(south, y[row]), double.MaxNative(north, y[row]));
+        }
 
-            _sides[x[row] < 0 ? 0 : 1].Add(x[row], y[row], rowNumbers[row]);
-            _sides[y[row] < 0 ? 2 : 3].Add(x[row], y[row], rowNumbers[row]);
+        if (!rows.IsEmpty && (west > 0 || east < 0) && (south > 0 || north < 0))
+        {
+            Add(west, south, rowNumbers[rows[0]], rows.Length);
+            Add(east, north, rowNumbers[rows[0]], 0);
+        }
+        else
+        {
+            foreach (int row in rows)
+            {
+                Add(x[row], y[row], rowNumbers[row], 1);
+            }
         }
 
         for (int i = 0; i < Math.Min(rows.Length, 100) && !_hasFractions; i++)
@@ -116,6 +125,18 @@ internal sealed class PositionChecks(TableSource source, Position position, Read
         }
     }
 
+    private void Add(double x, double y, long row, int count)
+    {
+        if (x == 0 && y == 0)
+        {
+            _zeros += count;
+            return;
+        }
+
+        _sides[x < 0 ? 0 : 1].Add(x, y, row, count);
+        _sides[y < 0 ? 2 : 3].Add(x, y, row, count);
+    }
+
     /// <summary>A local grid starts at its origin or is centred on it. Degrees seldom do either, unless they span the globe.</summary>
     private bool LookLikeDegrees()
     {
@@ -169,11 +190,11 @@ internal sealed class PositionChecks(TableSource source, Position position, Read
 
         public double Span => Math.Max(East - West, North - South);
 
-        public void Add(double x, double y, long row)
+        public void Add(double x, double y, long row, int count)
         {
             (West, East) = (double.MinNative(West, x), double.MaxNative(East, x));
             (South, North) = (double.MinNative(South, y), double.MaxNative(North, y));
-            FirstRow = Count++ == 0 ? row : FirstRow;
+            (FirstRow, Count) = (Count == 0 ? row : FirstRow, Count + count);
         }
 
         public Box With(Box other) => new()

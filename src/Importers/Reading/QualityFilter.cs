@@ -32,8 +32,8 @@ internal sealed class QualityFilter
             Apply(product!.Row.Name, $"{Spell(indicator)} {rule}");
         }
 
-        List<(SourceColumn Flag, Bearing Bearing)> flags = Find(plan, recommended?.Column);
-        foreach ((SourceColumn flag, Bearing bearing) in flags.Where(each => IsLeftToUs(each.Flag)))
+        List<Flag> flags = Find(plan, recommended?.Column);
+        foreach ((SourceColumn flag, Bearing bearing) in flags.Where(each => IsLeftToUs(each.Column)))
         {
             // A producer's rule sums up the value's other flags, though not those of its coordinates or of a later review.
             bool isSummedUp = recommended is not null && flag.Alias is not null && !flag.Words.Contains("adjusted")
@@ -89,28 +89,28 @@ internal sealed class QualityFilter
         return bad.Select(meaning => $"not ({string.Join(" and ", Bits(meaning))})");
     }
 
-    private List<(SourceColumn Flag, Bearing Bearing)> Find(ReadPlan plan, SourceColumn? recommended)
+    private List<Flag> Find(ReadPlan plan, SourceColumn? recommended)
     {
         SourceColumn value = plan.Value!;
         bool IsFlag(SourceColumn column) => column.Words.Exists(NamesFlag) || (value.Ancillaries.Contains(column)
             ? column.Meanings.Length > 0 || column.Words.Contains("status")
             : column.Words.Contains("status") && (column.Meanings.Length > 0 || column.Alias is null));
-        List<(SourceColumn Flag, Bearing Bearing)> flags =
+        List<Flag> flags =
         [
             .. _source.Columns
                 .Where(column => column != value && column != recommended && !column.IsOfStation && column.Kind != ColumnKind.Time
                     && (column.Rank > 0 || value.Ancillaries.Contains(column)) && !plan.Covariates.Contains(column)
                     && IsFlag(column) && _source.IsInScope(column))
-                .Select(flag => (flag, IsOfCoordinates(flag, plan) ? Bearing.Own : Companions.Of(_source, flag, value, NamesFlag))),
+                .Select(flag => new Flag(flag, IsOfCoordinates(flag, plan) ? Bearing.Own : Companions.Of(_source, flag, value, NamesFlag))),
         ];
 
         // Beside quality_level_4um, which is the value's, quality_level is another channel's.
         SourceColumn[] own =
-            [.. flags.Where(each => each.Bearing == Bearing.Own).Select(each => each.Flag).Append(recommended).OfType<SourceColumn>()];
+            [.. flags.Where(each => each.Bearing == Bearing.Own).Select(each => each.Column).Append(recommended).OfType<SourceColumn>()];
         bool IsReplaced(SourceColumn general) => Array.Exists(own, flag => flag.Words.Count > general.Words.Count
             && flag.Words.Take(general.Words.Count).SequenceEqual(general.Words) && flag.Words[^1] == value.Words[^1]
             && value.Words.Count > 1);
-        return flags.FindAll(each => each.Bearing != Bearing.None && !(each.Bearing == Bearing.General && IsReplaced(each.Flag)));
+        return flags.FindAll(each => each.Bearing != Bearing.None && !(each.Bearing == Bearing.General && IsReplaced(each.Column)));
     }
 
     /// <summary>A good value at a bad position, depth or time is a bad row.</summary>
@@ -152,4 +152,6 @@ internal sealed class QualityFilter
     }
 
     private Condition Parse(string rule) => ConditionParser.Parse(rule, nameof(ReadOptions.Quality), _source);
+
+    private sealed record Flag(SourceColumn Column, Bearing Bearing);
 }

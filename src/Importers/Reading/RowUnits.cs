@@ -16,7 +16,7 @@ internal sealed class RowUnits(TableSource source, SourceColumn value)
 
     /// <summary>The unit of all results, if they have one.</summary>
     /// <remarks>A column called "unit" may also name a stratum.</remarks>
-    public string? Unit => !_factors.ContainsValue(null) && _factors.Keys.FirstOrDefault() is { } first
+    public string? Unit => _factors.Count > 0 && !_factors.ContainsValue(null) && _factors.Keys.FirstOrDefault() is { } first
         && (Units.IsUnit(first) || Requests[0].Column.Words is not ["unit"]) ? first : null;
 
     public static bool SaysUnit(SourceColumn column) => column.Words.Exists(IsUnitWord);
@@ -59,7 +59,8 @@ internal sealed class RowUnits(TableSource source, SourceColumn value)
     /// <summary>Tells of several units, unless a column of substances has been named, which says more.</summary>
     public void Report()
     {
-        if (_factors.Values.All(factor => factor == 1) || source.Notices.Exists(notice => notice.Code == "mixed-quantities"))
+        if (_factors.Count < 2 || _factors.Values.All(factor => factor == 1)
+            || source.Notices.Exists(notice => notice.Code == "mixed-quantities"))
         {
             return;
         }

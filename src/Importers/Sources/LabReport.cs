@@ -1,5 +1,3 @@
-using System.Text.RegularExpressions;
-
 namespace Geostat.Importers;
 
 /// <summary>What a laboratory or an observer says of a result.</summary>
@@ -18,7 +16,7 @@ internal enum Finding
 }
 
 /// <summary>A result with a sign or a qualifier, such as "&lt;0.2", "ND&lt;0.5", "0.5 U", "1.2 J" or "BDL". It may have no number.</summary>
-internal readonly partial record struct LabReport(Finding Finding, NumberReading Number)
+internal readonly record struct LabReport(Finding Finding, NumberReading Number)
 {
     private static readonly string[] BelowCodes =
         ["u", "uj", "ju", "ul", "nd", "lt", "dl", "bdl", "bld", "bql", "blq", "brl", "lod", "loq", "mdl"];
@@ -35,9 +33,10 @@ internal readonly partial record struct LabReport(Finding Finding, NumberReading
             return finding is Finding.Below or Finding.Above or Finding.Trace ? new(finding, default) : default;
         }
 
-        Match match = Parts().Match(text);
-        (string before, string after) = (match.Groups["before"].Value, match.Groups["after"].Value);
-        NumberReading number = NumberText.Read(match.Groups["number"].Value);
+        (int first, int last) = (text.AsSpan().IndexOfAnyInRange('0', '9'), text.AsSpan().LastIndexOfAnyInRange('0', '9'));
+        string before = text[..first].TrimEnd('-', '.', ','), after = text[(last + 1)..].Trim(' ', '(', ')');
+        NumberReading number = NumberText.Read(text[before.Length..(last + 1)]);
+        before = before.TrimEnd('(');
 
         // A letter before a number, as in B12, is more likely a name.
         Finding said = before.Length == 0 ? Judge(after, knowsCodes: true)
@@ -72,7 +71,4 @@ internal readonly partial record struct LabReport(Finding Finding, NumberReading
     /// <summary>"Below" and "above" also describe flows and depths.</summary>
     private static bool IsOfLimit(string phrase, string key) => phrase is not ("below" or "above") || key == phrase
         || Array.Exists(["limit", "detect", "quanti", "report", "lod", "loq", "dl"], word => key.Contains(word, StringComparison.Ordinal));
-
-    [GeneratedRegex(@"^(?<before>[^0-9]*?)\(?(?<number>-?[.,]?[0-9](?:[0-9.,]|[eE][-+]?[0-9])*)\)?\s*\(?(?<after>[^0-9()]*)\)?$")]
-    private static partial Regex Parts();
 }

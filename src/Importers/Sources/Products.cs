@@ -106,12 +106,12 @@ internal static class Products
             Position = ("lon_lowestmode", "lat_lowestmode"),
 
             // A higher level's file also has the flags of those below it. Version 3 names each after its level and release.
-            Quality = Array.ConvertAll(
-                [
-                    "l4c_quality_flag_rel3", "l4a_quality_flag_rel3", "l4_quality_flag", "l2b_quality_flag_rel3", "l2b_quality_flag",
-                    "l2a_quality_flag_rel3", "quality_flag", "l2_quality_flag",
-                ],
-                flag => (flag, "== 1")),
+            Quality =
+            [
+                ("l4c_quality_flag_rel3", "== 1"), ("l4a_quality_flag_rel3", "== 1"), ("l4_quality_flag", "== 1"),
+                ("l2b_quality_flag_rel3", "== 1"), ("l2b_quality_flag", "== 1"),
+                ("l2a_quality_flag_rel3", "== 1"), ("quality_flag", "== 1"), ("l2_quality_flag", "== 1"),
+            ],
             Cautions = ["degrade_flag"],
             Error = value => value + "_se",
             Time = ("delta_time", "seconds since 2018-01-01"),

@@ -42,14 +42,13 @@ public sealed record ConversionJob : Job<PointTable>
     /// <summary>What the plain names of the columns leave unsaid, under the keys that the readers know.</summary>
     private static Dictionary<string, string> Labels(Observations observations)
     {
-        (string Key, string? Text)[] labels =
-        [
-            ("value:long_name", observations.Name == "value" ? null : observations.Name),
-            ("value:units", observations.Unit),
-            ("error:units", observations.Errors.IsEmpty ? null : observations.Unit),
-            ("z:units", observations.Report?.Vertical?.Unit),
-        ];
-        return labels.Where(label => label.Text is not null).ToDictionary(label => label.Key, label => label.Text!);
+        Dictionary<string, string> labels = [];
+        void Add(string key, string? text) => _ = text is not null && labels.TryAdd(key, text);
+        Add("value:long_name", observations.Name == "value" ? null : observations.Name);
+        Add("value:units", observations.Unit);
+        Add("error:units", observations.Errors.IsEmpty ? null : observations.Unit);
+        Add("z:units", observations.Report?.Vertical?.Unit);
+        return labels;
     }
 
     private static Table ToTable(Observations observations, Sites sites)
