@@ -29,6 +29,8 @@ LABELS = {
     "--nodata": "NoData values",
     "--from": "First date to keep",
     "--to": "First date to leave out",
+    "--stations": "Table of stations",
+    "--wide": "A column for each station or date",
     "--date-order": "Order of day and month",
     "--decimal": "Decimal mark",
     "--stations": "Table of stations",

@@ -34,7 +34,7 @@ TASKS = (
     Task("krige", "Krige a map", "krige", "mean", bands.show_each, is_raster=True, hidden=_NOT_A_RASTER, first=("--extent",)),
     Task(
         "fill", "Fill the gaps of a raster", "krige", "mean", bands.show_each, is_raster=True, takes_raster=True,
-        hidden=(*_NOT_A_RASTER, "--z", "--at-z", "--source", "--reference", "--date-order", "--decimal")),
+        hidden=(*_NOT_A_RASTER, "--z", "--at-z", "--source", "--reference", "--date-order", "--decimal", "--stations", "--wide")),
     Task(
         "krigeat", "Krige at points or over polygons", "krige", "predictions", styles.colour_by_mean,
         hidden=("--tile", "--mask", "--extent", "--like", "--section", "--z-cell", "--z-extent", "--contours", "--contour-interval"),

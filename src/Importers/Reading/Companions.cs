@@ -38,7 +38,12 @@ internal static class Companions
             return Bearing.Own;
         }
 
-        string topic = Topic(column, namesItsKind);
+        // The symbols of elements spell many other words: Cd is no code, Mg no unit and Nd no non-detect.
+        bool NamesAColumn(string word) => column.Words.Count > 1 && source.Columns.Exists(other => other != column && other.IsNumeric
+            && other.Words is [var first, .. var rest] && first == word
+            && (rest.Count == 0 || (word.Length <= 2 && rest.All(Units.IsUnit))));
+        string topic = string.Concat(
+            WordsOf(column).Where(word => IsTopic(word, namesItsKind) || (!ColumnNames.IsFlag(word) && NamesAColumn(word))));
         bool IsAbout(SourceColumn other) => other != column && Topic(other, _ => false) == topic;
         if (topic.Length == 0)
         {
@@ -55,18 +60,20 @@ internal static class Companions
         }
 
         return column.IsAncillary
-            || source.Columns.Exists(other => other != column && !other.Words.Exists(namesItsKind) && IsEndOf(other, topic))
+            || source.Columns.Exists(other => other != column && !ColumnNames.IsFlag(other.Heading) && IsEndOf(other, topic))
             ? Bearing.None
             : Bearing.Possible;
     }
 
     /// <summary>What is left of a name without the words for its kind: "temp" of "Temp_QC_flag".</summary>
-    public static string Topic(SourceColumn column, Predicate<string> namesItsKind)
-    {
-        // A scheme's name may come in capitals, which part its words.
-        List<string> words = ColumnNames.WordsOf(column.Heading.Replace("SeaDataNet", "seadatanet", StringComparison.Ordinal));
-        return string.Concat(words.Where(word => !namesItsKind(word) && !GeneralWords.Contains(word)));
-    }
+    public static string Topic(SourceColumn column, Predicate<string> namesItsKind) =>
+        string.Concat(WordsOf(column).Where(word => IsTopic(word, namesItsKind)));
+
+    private static bool IsTopic(string word, Predicate<string> namesItsKind) => !namesItsKind(word) && !GeneralWords.Contains(word);
+
+    /// <summary>The capitals in one scheme's name would part it.</summary>
+    private static List<string> WordsOf(SourceColumn column) =>
+        ColumnNames.WordsOf(column.Heading.Replace("SeaDataNet", "seadatanet", StringComparison.Ordinal));
 
     /// <summary>Whether a column's name starts or ends with the topic: "As" is of "As_ppm", and "4um" of "sst_4um".</summary>
     private static bool IsEndOf(SourceColumn column, string topic) => Enumerable.Range(1, column.Words.Count).Any(count =>

@@ -12,8 +12,12 @@ internal static class DateParts
             && !column.IsClock);
         List<SourceColumn> parts = [.. TimeNames.Parts.Select(Named).TakeWhile(column => column is not null).OfType<SourceColumn>()];
 
+        parts = parts is [var only, var month] && TimeNames.IsDoubtful(month.Name) && !source.FirstNumbers(month).All(IsMonth)
+            ? [only]
+            : parts;
+
         // With no month, a day counts from the start of the year.
-        if (parts.Count is 1 or 2 && (Named("doy") ?? Named("day")) is { IsNumeric: true } day)
+        if (parts.Count is 1 or 2 && (Named("doy") ?? Named("day")) is { IsNumeric: true } day && !TimeNames.IsDoubtful(day.Name))
         {
             return [parts[0], day, .. TimeNames.Parts[3..].Select(Named).TakeWhile(column => column is not null).OfType<SourceColumn>()];
         }
@@ -88,6 +92,8 @@ internal static class DateParts
             ? DateText.Midnight(Digits(0, 4, 0), Digits(4, 2, 1), Digits(6, 2, 1)) + 3600 * hour + 60 * minute + second
             : double.NaN;
     }
+
+    private static bool IsMonth(double number) => number is >= 1 and <= 12 && double.IsInteger(number);
 
     /// <summary>A month's name takes the place of its number.</summary>
     private static double Month(Cells cells, int row)

@@ -119,12 +119,12 @@ internal sealed class LimitColumns
         column.Height > 0 && column.Examples!.All(cell => cell is "" or "<" or ">" or "=" or "<=" or ">=")
             && !column.Words.Exists(NamesMark);
 
-    /// <summary>The value's own columns, or else those that are about no column in particular.</summary>
+    /// <summary>The value's own columns, and then those that are about no column in particular.</summary>
     private List<SourceColumn> OfValue(List<SourceColumn> columns, Predicate<string> namesItsKind)
     {
         List<SourceColumn> With(Bearing bearing) =>
             columns.FindAll(column => _source.IsInScope(column) && Companions.Of(_source, column, _value, namesItsKind) == bearing);
-        return With(Bearing.Own) is [_, ..] own ? own : With(Bearing.General);
+        return [.. With(Bearing.Own), .. With(Bearing.General)];
     }
 
     private int Slot(SourceColumn column, CellType type)

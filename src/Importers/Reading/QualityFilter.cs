@@ -99,6 +99,7 @@ internal sealed class QualityFilter
         [
             .. _source.Columns
                 .Where(column => column != value && column != recommended && !column.IsOfStation && column.Kind != ColumnKind.Time
+                    && column is not { Kind: ColumnKind.Number, Words: ["qv"] }
                     && (column.Rank > 0 || value.Ancillaries.Contains(column)) && !plan.Covariates.Contains(column)
                     && IsFlag(column) && _source.IsInScope(column))
                 .Select(flag => new Flag(flag, IsOfCoordinates(flag, plan) ? Bearing.Own : Companions.Of(_source, flag, value, NamesFlag))),

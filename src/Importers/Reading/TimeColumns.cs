@@ -108,7 +108,7 @@ internal sealed class TimeColumns
 
         bool IsPooled(SourceColumn column) =>
             column.Alias is null && options.Where?.Contains(column.Name, StringComparison.OrdinalIgnoreCase) != true
-            && source.Texts(column).OfType<string>().Distinct().Skip(1).Any();
+            && !TimeNames.IsDoubtful(column.Name) && source.Texts(column).OfType<string>().Distinct().Skip(1).Any();
         if (source.FocusIsValue && free.FindAll(IsPooled) is [_, ..] unused)
         {
             source.Warn("time-unused", $"{Words.List(unused.ConvertAll(column => column.Name), 4)} is not used as the time, so rows of all "
@@ -133,10 +133,10 @@ internal sealed class TimeColumns
         column.Words.Exists(word => word is "date" or "time" or "datetime" or "timestamp" or "datum" or "fecha" or "ymd" or "yearmonth")
         || string.Concat(column.Words).StartsWith("yyyymm", StringComparison.Ordinal);
 
-    /// <summary>Whether a column tells when, if only in part. Mo and Dy are also elements.</summary>
+    /// <summary>Whether a column tells when, if only in part.</summary>
     private static bool SpeaksOfTime(SourceColumn column) =>
         column.Kind == ColumnKind.Time || column.IsClock
-        || (TimeNames.PartOf(column.Name) is not null && (column.Kind != ColumnKind.Number || column.Words is not ["mo" or "dy"]))
+        || TimeNames.PartOf(column.Name) is not null
         || (SaysDate(column) && (column.Kind != ColumnKind.Number || !column.Words.Contains("time"))
             && !column.Words.Exists(word => word is "zone" or "cd" or "code"))
         || column.Words is ["week" or "season" or "quarter" or "period" or "campaign" or "epoch"]

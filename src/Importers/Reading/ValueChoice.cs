@@ -75,7 +75,8 @@ internal static class ValueChoice
     public static bool IsBookkeeping(SourceColumn column) =>
         column.IsAuxiliary || column.IsAncillary || ColumnNames.IsIdentifier(column.Name) || ColumnNames.IsFlag(column.Name)
         || ColumnNames.IsCoordinate(column.ShortName) || LimitColumns.IsLimit(column) || RowSystems.NamesSystems(column)
-        || (column.Kind == ColumnKind.WholeNumber && TimeNames.PartOf(column.Name) is "year" or "month" && column.Words is not ["mo"]);
+        || (column.Kind == ColumnKind.WholeNumber && (column.Name.EndsWith("_cd", StringComparison.Ordinal)
+            || (TimeNames.PartOf(column.Name) is "year" or "month" && !TimeNames.IsDoubtful(column.Name))));
 
     /// <summary>Whether a column has the name that databases of samples give to the measurement.</summary>
     public static bool IsNamedValue(SourceColumn column) =>

@@ -98,7 +98,7 @@ internal static class ColumnNames
             "no" or "nr" or "num" or "number"] => true,
         var words =>
             words.Exists(word => word is "id" or "idx" or "fid" or "oid" or "gid" or "uid" or "objectid" or "rowid" or "bhid" or "holeid"
-            or "siteid" or "stationid" or "sampleid" or "pointid" or "code" or "fips" or "zip" or "identifier" or "cd" or "huc"
+            or "siteid" or "stationid" or "sampleid" or "pointid" or "code" or "fips" or "zip" or "identifier" or "huc"
             or "usgspcode" or "serial" or "usaf" or "wban"),
     };
 
@@ -113,7 +113,7 @@ internal static class ColumnNames
 
     public static bool IsFlag(string name) =>
         WordsOf(name) is var words && (words is ["status" or "mask"] || words.Exists(word => IsQualityWord(word) || IsFlagWord(word)))
-        && words is not ["air" or "water", "quality", ..];
+        && words is not (["air" or "water", "quality", ..] or ["qv"]);
 
     public static bool IsQualityWord(string word) =>
         word is "qc" or "qa" or "qf" or "qv" or "qn" or "dqf" or "qaqc" or "qflag" or "qual" or "quality" or "validity";

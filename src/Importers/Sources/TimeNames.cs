@@ -25,6 +25,9 @@ internal static class TimeNames
         },
     };
 
+    /// <summary>Mo and Dy are also elements, DD a wind's direction and HR a humidity, so they count only among the other parts.</summary>
+    public static bool IsDoubtful(string name) => ColumnNames.Key(name) is "mo" or "dy" or "dd" or "hr";
+
     /// <summary>The month from 1 that an English name of at least three letters gives; 0 for any other word.</summary>
     public static int MonthOf(string word) => word.Length < 3 ? 0 : 1 + Array.FindIndex(
         CultureInfo.InvariantCulture.DateTimeFormat.MonthNames, month => month.StartsWith(word, StringComparison.OrdinalIgnoreCase));

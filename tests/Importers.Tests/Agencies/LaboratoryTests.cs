@@ -56,10 +56,25 @@ public class LaboratoryTests
     [InlineData("v,flag|2,|0.5,U|0.7,")]
     [InlineData("v,Nd,RL|2,1.5,310|0.5,1,320|0.7,1,330")]
     [InlineData("v,HydrologicCondition|2,|0.5,Below normal|0.7,")]
+    [InlineData("Cd,Cd_qual,Nd_ppm,Nd_flag,v|1,,1,,2|1,U,1,<,0.5|1,,1,,0.7")]
+    [InlineData("level,level_qc,v|1,good,2|1,bad,0.5|1,good,0.7")]
+    [InlineData("Mg,Mg_LOD,B,B_LOD,v|1,1,1,1,2|1,1,1,1,0.5|1,1,1,1,|1,1,1,1,0.7")]
     [InlineData("v,Remark|2,|0.5,bad road|0.7,")]
     [InlineData("v,status|2,active|0.5,failed|0.7,active")]
     [InlineData("w,w_qual,v|1,,2|1,U,0.5|1,,0.7")]
     public void OtherColumnsCensorNothing(string table) => Assert.Equal([2, 0.5, 0.7], Read(table).Values.ToArray());
+
+    [Theory]
+    [InlineData("Cd")]
+    [InlineData("Mo")]
+    [InlineData("Nd")]
+    public void ElementIsNoCodeAndNoMonth(string name)
+    {
+        Observations read = Read($"year,{name}|2020,40|2020,2", new());
+
+        Assert.Equal((name, 2, Reads.Utc(2020, 1, 1)), (read.Name, read.Count, read.Sites.Time.Span[1]));
+        Assert.Empty(read.Report!.Warnings);
+    }
 
     [Fact]
     public void MostlyUndetectedColumnIsStillTheValue() =>
