@@ -144,10 +144,10 @@ internal sealed class LimitColumns
         public Finding Judge(string text) => _findings.TryGetValue(text, out Finding known)
             ? known
             : _findings[text] = text.ToUpperInvariant() switch
-        {
-            "Y" or "YES" or "T" or "TRUE" or "1" => IfTrue,
-            "N" or "NO" or "F" or "FALSE" or "0" => IfFalse,
-            _ => LabReport.Judge(text, KnowsCodes),
-        };
+            {
+                "Y" or "YES" or "T" or "TRUE" or "1" => IfTrue,
+                "N" or "NO" or "F" or "FALSE" or "0" => IfFalse,
+                _ => LabReport.Judge(text, KnowsCodes),
+            };
     }
 }
