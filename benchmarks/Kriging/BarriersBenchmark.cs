@@ -82,7 +82,7 @@ internal static class BarriersBenchmark
             Bench.Run(Bench.Tool, ["fit", argo, "--value", "temp100", .. barriers, "--out", model]);
             string[] job = [argo, "--value", "temp100", "--model", model];
             Bench.Run(Bench.Tool, ["krige", .. job, "--at", caribbean, "--out", results]);
-            JsonNode scores = JsonNode.Parse(Bench.Run(Bench.Tool, ["validate", .. job, "--folds", "loo", "--json"]))!["scores"]!;
+            JsonNode scores = JsonNode.Parse(Bench.Run(Bench.Tool, ["validate", .. job, "--folds", "loo", "--json"]))!;
             Bench.Row(
                 barriers is [] ? "No barriers" : "The coastline", $"{NumberFile.Read(results)["mean"][0]:F1}",
                 $"{(double)scores["rmse"]!:F4}", $"{(double)scores["crps"]!:F4}", $"{(double)scores["log_score"]!:F4}");

@@ -94,7 +94,7 @@ public sealed record MapJob : ModelJob<MapLayers>
         observations = MapScale.Suit(run, observations, places, reader.Options, Model.Saved is not null);
         BandRule[] rules = Bands.Rules(Bands.Latent ? null : Style.Unit ?? observations.Unit);
         int allRows = observations.Count + observations.Secondary.Sum(variable => variable.Count);
-        var budget = new MemoryBudget(allRows, allRows, rules.Length * times.Steps.Count) ;
+        var budget = new MemoryBudget(allRows, allRows, rules.Length * times.Steps.Count);
         if (places is GridPlan whole)
         {
             MemoryBudget.RequireFewCells(whole.Grid, tile?.Count ?? 1);
