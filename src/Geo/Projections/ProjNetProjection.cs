@@ -18,12 +18,19 @@ internal sealed class ProjNetProjection : Projection
     /// <summary>The scale of a one-parallel conic, which ProjNet lacks: it is the two-parallel conic with equal parallels, shrunk.</summary>
     private readonly double _scale;
 
-    // ProjNet makes its projections by reflection, so a trimmed program would lose their constructors.
+    // ProjNet seeks the constructors of all its projections by reflection, even of those that are not used, and trimming would drop them.
     [DynamicDependency(Constructors, "ProjNet.CoordinateSystems.Projections.AlbersProjection", "ProjNET")]
     [DynamicDependency(Constructors, "ProjNet.CoordinateSystems.Projections.LambertConformalConic2SP", "ProjNET")]
     [DynamicDependency(Constructors, "ProjNet.CoordinateSystems.Projections.ObliqueStereographicProjection", "ProjNET")]
     [DynamicDependency(Constructors, "ProjNet.CoordinateSystems.Projections.PolyconicProjection", "ProjNET")]
     [DynamicDependency(Constructors, "ProjNet.CoordinateSystems.Projections.KrovakProjection", "ProjNET")]
+    [DynamicDependency(Constructors, "ProjNet.CoordinateSystems.Projections.Mercator", "ProjNET")]
+    [DynamicDependency(Constructors, "ProjNet.CoordinateSystems.Projections.PseudoMercator", "ProjNET")]
+    [DynamicDependency(Constructors, "ProjNet.CoordinateSystems.Projections.TransverseMercator", "ProjNET")]
+    [DynamicDependency(Constructors, "ProjNet.CoordinateSystems.Projections.CassiniSoldnerProjection", "ProjNET")]
+    [DynamicDependency(Constructors, "ProjNet.CoordinateSystems.Projections.HotineObliqueMercatorProjection", "ProjNET")]
+    [DynamicDependency(Constructors, "ProjNet.CoordinateSystems.Projections.ObliqueMercatorProjection", "ProjNET")]
+    [DynamicDependency(Constructors, "ProjNet.CoordinateSystems.Projections.LambertAzimuthalEqualAreaProjection", "ProjNET")]
     private ProjNetProjection(CrsDefinition crs)
         : base(crs)
     {

@@ -74,6 +74,9 @@ internal sealed record Network
     /// <summary>The points of those observations. That of a mean over an area is not quite its site.</summary>
     public PointSet RowPoints => _frame.Covariance.Points;
 
+    /// <summary>The names of the instruments, the reference first; none if the model has one.</summary>
+    public string[] Sources => (Described ?? _frame.Model).Instruments?.Names ?? [];
+
     public Barriers? Barriers => _frame.Model.Barriers;
 
     public ModelPoints Rows => new(Data.Rows.Covariance.Points, Data.Rows.Columns[..^1]);

@@ -256,6 +256,15 @@ internal sealed class Study : IStudy
                 + $"Give one kind of sensor, or use another criterion.");
         }
 
+        if (Network.Sources is [string reference, ..] sources
+            && kinds.Select(kind => kind.Name).Except(sources).ToArray() is [_, ..] unknown)
+        {
+            Notices.Add(Notice.Warning(
+                "kind-is-no-source",
+                $"The sensor(s) {Words.List(unknown)} are named after none of the sources, which are {Words.List(sources)}. "
+                + $"So they get the noise of {Words.Quote(reference)}, beside their own error."));
+        }
+
         return kinds.Length > 0 ? kinds : [new("", 0)];
     }
 }

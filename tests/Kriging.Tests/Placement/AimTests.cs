@@ -113,6 +113,7 @@ public class AimTests
         Posterior network = (Model with { Instruments = new("good", [new("poor", 4 * 0.54, Gain: 2)]) }).Condition(rows);
         double Sd(SensorKind kind) => SensorPlacement.Add(network, Cells, new() { Count = 3, Kinds = [kind] }).FinalSd;
         Assert.Equal(Sd(new("other", 1, 0.7)), Sd(new("poor", 1)), 1e-9);
+        Assert.Equal("kind-is-no-source", Assert.Single(SensorPlacement.Add(network, Cells, new() { Count = 1, Kinds = [new("Poor", 1)] }).Notices).Code);
         Assert.True(Sd(new("good", 1)) < Sd(new("poor", 1)));
     }
 
