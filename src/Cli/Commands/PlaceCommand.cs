@@ -21,7 +21,7 @@ internal static class PlaceCommand
             Exceed = line.Value("--exceed", "VALUE", "The limit of --criterion threshold, which keeps targets off its wrong side.").Number,
             Exchange = line.Value("--exchange", "auto|on|off",
                 "Move the chosen sensors while that helps (default: auto, which does so unless the study is large).")
-                .Choice("auto", "on", "off") switch { "on" => true, "off" => false, _ => null },
+                .Choice("auto", "on", "off") is { } word and not "auto" ? word == "on" : null,
             Sensors = line.Value("--sensors", "FILE", "Kinds of sensor to choose among: a table with the columns name, cost and error."),
             Candidates = line.Value("--candidates", "POINTS", "Where a sensor may go (default: the cells of the grid)."),
             Targets = line.Value("--targets", "POINTS",
