@@ -1,5 +1,6 @@
 using Geostat.Factorization;
 using Geostat.Geo;
+using MathNet.Numerics.Distributions;
 
 namespace Geostat.Kriging;
 
@@ -7,7 +8,13 @@ namespace Geostat.Kriging;
 internal sealed record Score(double Rmse, double Crps)
 {
     /// <summary>Users want the mean right and the interval right, so the two count alike.</summary>
-    public double Loss => Math.Sqrt(Rmse * Crps);
+    public double Loss => Math.Sqrt(Rmse * Crps) * Math.Exp(Optimism);
+
+    /// <summary>The parameters were fitted with the held-out rows, which lowers the log of the loss by about this much (Akaike 1973).</summary>
+    public double Optimism { get; init; }
+
+    /// <summary>What each held-out group adds to the mean square and to the CRPS.</summary>
+    public (double Squares, double Crps)[] Parts { get; init; } = [];
 }
 
 /// <summary>
@@ -16,10 +23,10 @@ internal sealed record Score(double Rmse, double Crps)
 /// </summary>
 internal sealed class Judge
 {
-    /// <summary>The most log odds that the evidence can give one candidate over another.</summary>
-    public const double MostEvidence = 2.5;
+    /// <summary>Log odds that are clear, and that held-out groups can still overturn.</summary>
+    public const double Clear = 2.5;
 
-    /// <summary>Held-out groups are not independent, so they count as at most this many. A loss of 2.5% then outweighs any evidence.</summary>
+    /// <summary>Held-out groups are not independent, so they count as at most this many.  Each percent of loss is then one in the log odds.</summary>
     private const int MostGroups = 100;
 
     private const int FoldCount = 5, FewestGroups = 3;
@@ -34,6 +41,7 @@ internal sealed class Judge
 
     private readonly Survey _survey;
     private readonly Fold[] _folds = [];
+    private readonly int[] _groupOfUnit = [];
 
     public Judge(Survey survey)
     {
@@ -52,7 +60,8 @@ internal sealed class Judge
             survey.Rows.Subset([.. own.SelectMany(unit => unit.Rows)]),
             Array.FindAll(Arrays.Indices(folds.Length), row => folds[row] != own.Key),
             Array.FindAll(Arrays.Indices(survey.Sample.Indices.Length), k => folds[survey.Sample.Indices[k]] != own.Key)))];
-        Groups = units.DistinctBy(unit => groups.Labels[unit.Rows[0]]).Count();
+        _groupOfUnit = Pool.Number(_folds.SelectMany(fold => fold.Units).Select(unit => groups.Labels[unit.Rows[0]]).ToArray()) ?? [];
+        Groups = _groupOfUnit.Distinct().Count();
     }
 
     /// <summary>The groups that are held out.</summary>
@@ -63,12 +72,15 @@ internal sealed class Judge
         new() { Method = rows <= Solutions.AlwaysCheapSites ? KrigingMethod.Exact : KrigingMethod.Sparse, Neighbors = 14, OneFactor = true };
 
     /// <summary>
-    /// The log odds that the scores give one candidate over another. Each group counts as one Gaussian error whose sd is the loss, so a few
-    /// groups can overturn the evidence only by a wide margin. If neither can be scored, they say nothing.
+    /// The log odds that a gain in the log evidence counts for. The evidence comes from near neighbours, so a great gain says little more
+    /// about gaps than a clear one does.
     /// </summary>
+    public static double Say(double gain) => Math.Asinh(gain);
+
+    /// <summary>The log odds that the scores give one candidate over another. If neither can be scored, they say nothing.</summary>
     public double LogOdds(Score score, Score other) => (double.IsNaN(score.Loss), double.IsNaN(other.Loss)) switch
     {
-        (false, false) => score.Loss > 0 && other.Loss > 0 ? Math.Min(Groups, MostGroups) * Math.Log(other.Loss / score.Loss) : 0,
+        (false, false) => score.Loss > 0 && other.Loss > 0 ? Compare(score, other) : 0,
         (true, true) => 0,
         (var fails, _) => fails ? -MostGroups : MostGroups,
     };
@@ -77,23 +89,44 @@ internal sealed class Judge
     /// <param name="roughness">What its local sd was made from, so that each fold can make its own without the held-out rows.</param>
     public Score Score(Candidate candidate, Roughness? roughness)
     {
-        var sums = new (double Weight, double Squares, double Crps)[_folds.Length];
+        var losses = new (double Squares, double Crps)[_folds.Length][];
         Execution execution = _survey.Execution;
         (Execution across, Execution within) = _folds.Length > 1 ? (execution, execution.Serial) : (execution.Serial, execution);
         across.For(_folds.Length, (k, _) =>
         {
             try
             {
-                sums[k] = Score(_folds[k], Predict(candidate, roughness, _folds[k], within));
+                losses[k] = Losses(_folds[k], Predict(candidate, roughness, _folds[k], within));
             }
             catch (Exception fault) when (fault is InputException or NotPositiveDefiniteException or ArithmeticException)
             {
                 // Without this fold the rows cannot carry the model.
-                sums[k].Weight = double.NaN;
+                losses[k] = [.. _folds[k].Units.Select(_ => (double.NaN, double.NaN))];
             }
         });
-        double weight = sums.Sum(sum => sum.Weight);
-        return new(Math.Sqrt(sums.Sum(sum => sum.Squares) / weight), sums.Sum(sum => sum.Crps) / weight);
+        double weight = _folds.Sum(fold => fold.Units.Sum(unit => unit.Weight));
+        var parts = new (double Squares, double Crps)[Groups];
+        foreach (((double squares, double crps), int group) in losses.SelectMany(own => own).Zip(_groupOfUnit))
+        {
+            parts[group] = (parts[group].Squares + (squares / weight), parts[group].Crps + (crps / weight));
+        }
+
+        return Groups == 0 ? new(double.NaN, double.NaN) : new(Math.Sqrt(parts.Sum(part => part.Squares)), parts.Sum(part => part.Crps)) { Parts = parts, Optimism = (double)candidate.Priors.Length / candidate.Rows!.Count };
+    }
+
+    /// <summary>
+    /// The smaller of two log odds. By the size of the difference, each group counts as one Gaussian error whose sd is the loss. By its
+    /// consistency, they are those of a paired test, so that one odd group cannot decide.
+    /// </summary>
+    private double Compare(Score score, Score other)
+    {
+        double ratio = Math.Log(other.Loss / score.Loss), squares = (score.Rmse * score.Rmse) + (other.Rmse * other.Rmse);
+        double[] gains = [.. score.Parts.Zip(
+            other.Parts,
+            (own, its) => ((its.Squares - own.Squares) / squares / 2) + ((its.Crps - own.Crps) / (score.Crps + other.Crps)))];
+        double t = Math.Abs(ratio) / Groups / Math.Sqrt(DataScales.VarianceOf(gains, null) / (Groups - 1));
+        double against = Math.Max(1e-300, Normal.CDF(0, 1, -t));
+        return Math.CopySign(double.MinNumber(Math.Min(Groups, MostGroups) * Math.Abs(ratio), Math.Log((1 - against) / against)), ratio);
     }
 
     /// <summary>Some rows of each group. Each group counts once, however many rows it has.</summary>
@@ -130,23 +163,23 @@ internal sealed class Judge
     }
 
     /// <summary>Of a pooled cell, a count or a censored row only the mean is judged, and its CRPS is then its absolute error.</summary>
-    private (double Weight, double Squares, double Crps) Score(Fold fold, Prediction predicted)
+    private (double Squares, double Crps)[] Losses(Fold fold, Prediction predicted)
     {
-        (Marginals marginals, int first, double squares, double crps) = (predicted.Find(0).Marginals, 0, 0, 0);
+        (Marginals marginals, int first, List<(double, double)> losses) = (predicted.Find(0).Marginals, 0, []);
         foreach ((int[] rows, double value, double weight) in fold.Units)
         {
             bool isCensored = fold.Tests.IsCensored(first);
             double mean = predicted.Mean.Slice(first, rows.Length).ToArray().Average();
             double error = mean - (isCensored ? fold.Tests.NearestTo(first, mean) : value);
             error = marginals.Transform.Period is { } period ? Math.IEEERemainder(error, period) : error;
-            squares += weight * error * error;
-            crps += weight * (isCensored || _survey.Stretches is not null || marginals is CountMarginals
+            double crps = isCensored || _survey.Stretches is not null || marginals is CountMarginals
                 ? Math.Abs(error)
-                : Scores.CrpsOf(predicted, first, marginals.Unwrap(first, value), Levels));
+                : Scores.CrpsOf(predicted, first, marginals.Unwrap(first, value), Levels);
+            losses.Add((weight * error * error, weight * crps));
             first += rows.Length;
         }
 
-        return (fold.Units.Sum(unit => unit.Weight), squares, crps);
+        return [.. losses];
     }
 
     /// <summary>One thing to predict: a row, or the level of a cell as some of its rows show it.</summary>

@@ -44,21 +44,25 @@ internal static class ModelChoice
             : null;
         var judge = new Judge(survey);
         Standing Enter(Candidate candidate, double odds) => new(new Entry(candidate, 0, judge.Score(candidate, null)), odds);
-        List<Standing> starts = [.. plain.Select(fit => Enter(fit, Math.Max(-Judge.MostEvidence, fit.Evidence - plain[0].Evidence)))];
+        List<Standing> starts = [.. plain.Select(fit => Enter(fit, Math.Max(-Judge.Clear, fit.Evidence - plain[0].Evidence)))];
         (Standing first, Standing? constant) = (starts[0], Flat(survey, plain[0]) is { } flat ? Enter(flat, 0) : null);
-        if (Pooled(survey, plain[0]) is var (pooled, odds))
+        if (Pooled(survey, plain[0]) is { } pooled)
         {
-            starts = spec.Averaging > 0 ? [Enter(pooled, 0)] : [.. starts, Enter(pooled, odds)];
+            // Blocks of a pass share its errors with the rows around them, so what they say for single soundings is taken back.
+            Standing own = Enter(pooled, 0);
+            double unfair = survey.Groups.ArePasses ? 0 : starts.Max(one => judge.LogOdds(one.Entry.Score, own.Entry.Score));
+            starts = spec.Averaging > 0 ? [own] : [.. starts, own with { Prior = PassModel.LogOdds(survey, first.Entry) + unfair }];
         }
 
+        Tune.Log($"DETAIL {survey.Stretches?.Stretches.Detail():F2}");
         foreach (Standing s in starts.Append(constant).OfType<Standing>()) { Tune.Log($"start {FitReporting.Name(s.Entry.Candidate)} ev {s.Entry.Candidate.Evidence:F1} prior {s.Prior:F1} {s.Entry.Score.Rmse:G4} {s.Entry.Score.Crps:G4} shift {s.Entry.Candidate.Model.NoiseMean:G2} G {judge.Groups}"); }
         List<Standing> all = [];
         double bestEvidence = double.NegativeInfinity;
-        foreach (Standing start in Weigh(starts, judge, MostGrown).Where(one => one.Weight > 0))
+        foreach (Standing start in Weigh(starts, judge, MostGrown).Where(one => Math.Exp(one.LogOdds) >= LeastWeight && one.Weight > 0))
         {
             ModelSearch search = new ModelSearch(survey, OnTheSample(survey, start.Entry, judge), judge).Run(execution);
             all.AddRange(search.Entries.Select(entry => new Standing(
-                entry, start.Prior + Math.Clamp(entry.Merit - search.Leader.Merit, -Judge.MostEvidence, Judge.MostEvidence))));
+                entry, start.Prior + Judge.Say(entry.Merit - search.Leader.Merit))));
             bestEvidence = Math.Max(bestEvidence, start.Entry.Candidate.Model.Averaging is null ? start.Entry.Candidate.Evidence + search.Leader.Merit : double.PositiveInfinity);
         }
 
@@ -66,7 +70,7 @@ internal static class ModelChoice
         if (constant is not null && survey.Rows.Count >= RowsForConstant && spec.LocalSd != true)
         {
             // A structure that adds nothing costs the evidence little, so a near tie goes to the constant.
-            all.Add(constant with { Prior = all.Max(one => one.Prior) + Math.Clamp(1 - overConstant!.Value, -2 * Judge.MostEvidence, Judge.MostEvidence) });
+            all.Add(constant with { Prior = all.Max(one => one.Prior) + Math.Min(Judge.Clear, 2 * Judge.Say(0.5 - overConstant!.Value)) });
         }
 
         Standing[] ranked = Weigh(all, judge, Math.Clamp(MostMemberRows / survey.Rows.Count, 1, MostMembers));
@@ -158,22 +162,19 @@ internal static class ModelChoice
         return flat.Fit is null ? null : Level.Calibrate(flat, survey.Execution);
     }
 
-    /// <summary>
-    /// The candidate of pooled soundings, and its prior log odds over single ones. Along a line, an error that neighbours share cannot be
-    /// told from the field, and detail covers no area. The more the passes fill areas, the more their detail is worth keeping.
-    /// </summary>
-    private static (Candidate Fit, double Odds)? Pooled(Survey survey, Candidate plain)
+    /// <summary>The candidate of pooled soundings; null if the rows come in no passes, or what is given leaves no room for it.</summary>
+    private static Candidate? Pooled(Survey survey, Candidate plain)
     {
         if (survey.Spec.Averaging is > 0 and double length)
         {
             return PassModel.Fit(survey, plain, length) is { Fit: not null } given
-                ? (given, 0)
+                ? given
                 : throw new InputException($"`Averaging` over that length leaves too few stretches for a fit. Use a shorter length.");
         }
 
         return survey is { Stretches: not null, Spec: { IsOpen: true, Averaging: null, Dip: null or 0, FitDip: false } }
             && PassModel.Fit(survey, plain, survey.Design.PoolingCell.Side) is { Fit: not null } pooled
-            ? (pooled, Judge.MostEvidence * Tune.Get("POOL", 1.5) * Math.Clamp(4 * (1.5 - survey.Design.PoolingCell.Dimension), -1, 1))
+            ? pooled
             : null;
     }
 
@@ -186,12 +187,15 @@ internal static class ModelChoice
         return ReferenceEquals(fit, start.Candidate) || fit.Fit is null ? start : new Entry(fit, 0, judge.Score(fit, null));
     }
 
-    /// <summary>The candidates in the order of their log odds, with weights for the first few that are close.</summary>
+    /// <summary>
+    /// The candidates in the order of their log odds, with weights for the first few that are close. An average of good maps tends to beat
+    /// the best of them, so the weights are the square roots of the odds.
+    /// </summary>
     private static Standing[] Weigh(List<Standing> standings, Judge judge, int most)
     {
         Score reference = standings.MinBy(one => double.IsNaN(one.Entry.Score.Loss) ? double.PositiveInfinity : one.Entry.Score.Loss)!.Entry.Score;
         Standing[] ranked = [.. standings.Select(one => one with { LogOdds = one.Prior + judge.LogOdds(one.Entry.Score, reference) }).OrderByDescending(one => one.LogOdds)];
-        double[] odds = [.. ranked.Select((one, k) => k < most && Math.Exp(one.LogOdds - ranked[0].LogOdds) is >= LeastWeight and double own ? own : 0)];
+        double[] odds = [.. ranked.Select((one, k) => k < most && Math.Exp((one.LogOdds - ranked[0].LogOdds) / 2) is >= LeastWeight and double own ? own : 0)];
         return [.. ranked.Select((one, k) => one with { LogOdds = one.LogOdds - ranked[0].LogOdds, Weight = odds[k] / odds.Sum() })];
     }
 

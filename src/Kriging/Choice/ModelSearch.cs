@@ -36,7 +36,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
     /// <summary>A local sd is worth a fit when its knots go together by this many standard errors.</summary>
     private const double TellingRoughness = 3;
 
-    private const string Anisotropic = "anisotropy", Dipping = "a dip", Nested = "a second structure", Smoother = "a smoother kernel";
+    private const string Anisotropic = "anisotropy", Dipping = "a dip", Nested = "a second structure", Smoother = " kernel";
 
     private Roughness? _roughness;
 
@@ -53,7 +53,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
 
     private SamplingDesign Design => survey.Design;
 
-    public static bool IsOfStructures(string feature) => feature is Anisotropic or Dipping or Nested or Smoother;
+    public static bool IsOfStructures(string feature) => feature is Anisotropic or Dipping or Nested || IsKernel(feature);
 
     /// <summary>The candidate with one more structure, which has the free parameters and the priors of the first.</summary>
     public static Candidate WithCopyOfStructure(Candidate candidate, CovarianceStructure added)
@@ -69,7 +69,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         Action[] ofRows = [TryGains, TrySharedNuggets, TryLocalSd];
         Action[] ofField = Model.Averaging is not null && Model.Drift is not null
             ? [TryTimeTrends, () => TryAnisotropy(Design.SeesPlacesAgain && !Best.IsExact), TrySeason]
-            : [TryErrorsOfPasses, TryTimeTrends, TryShapes, TrySecondStructure, TrySeason, TryComposites, TrySlope];
+            : [() => TryErrorsOfPasses(),  TryTimeTrends, TryShapes, TrySecondStructure, TrySeason, TryComposites, TrySlope];
         Action[] steps = Spec.IsComplete ? ofRows : [.. ofRows, .. ofField];
         foreach ((int index, Action step) in steps.Index())
         {
@@ -79,6 +79,23 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
 
         return this;
     }
+
+    /// <summary>True if the rows show some.</summary>
+    public bool TryErrorsOfPasses()
+    {
+        if (Design.Passes is not { } passes || Spec.Nugget is not null || Model.Averaging is not null)
+        {
+            return false;
+        }
+
+        (var drift, double step) = (new DriftTerm(), passes.Longest * passes.Count / Best.Rows!.Count);
+        bool drifts = Consider(Best.Starting(drift.Variance).Starting(drift.TimeRange, new(10 * step, 1.5, step / 10, passes.Longest / 4))
+            .Adding("an error that drifts along a pass", FeaturePrice));
+        return drifts | (passes.Count > 1 && Spec.OverpassVariance is null
+            && Consider(Best.Starting(new OffsetTerm().Variance).Adding("an offset for each pass", FeaturePrice)));
+    }
+
+    private static bool IsKernel(string feature) => feature.EndsWith(Smoother, StringComparison.Ordinal);
 
     private void TryGains()
     {
@@ -130,23 +147,8 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         Candidate local = Best.With(Model with { LocalSd = surface }).Adding("an sd that varies in space", surface.Logs.Length / 3.0);
         if (Consider(local, anew: true, required: Spec.LocalSd == true) && Model.HasWildRows && Spec.Likelihood is null)
         {
+            Tune.Log($"suspects {Best.FittedOn!.Weights?.Suspects.Length}");
             Consider(Best.With(Model with { Likelihood = Likelihood.Gaussian }), anew: true);
-        }
-    }
-
-    private void TryErrorsOfPasses()
-    {
-        if (Design.Passes is not { } passes || Spec.Nugget is not null || Model.Averaging is not null)
-        {
-            return;
-        }
-
-        (var drift, double step) = (new DriftTerm(), passes.Longest * passes.Count / Best.Rows!.Count);
-        Consider(Best.Starting(drift.Variance).Starting(drift.TimeRange, new(10 * step, 1.5, step / 10, passes.Longest / 4))
-            .Adding("an error that drifts along a pass", FeaturePrice));
-        if (passes.Count > 1 && Spec.OverpassVariance is null)
-        {
-            Consider(Best.Starting(new OffsetTerm().Variance).Adding("an offset for each pass", 0));
         }
     }
 
@@ -198,7 +200,8 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
             SpatialModel smoother = Scaled(Best, 0, Reach(old.Kernel) / Reach(kernel));
             smoother = smoother with { Structures = [smoother.Structures[0] with { Kernel = kernel }, .. Model.Structures.Skip(1)] };
             smoother = Best.IsFree(nugget) ? nugget.With!(smoother, Math.Max(Model.Nugget, 1e-3 * old.Variance)) : smoother;
-            if (!Consider(Best.With(smoother).Adding(Smoother, PricePerSmoothness)))
+            Candidate next = Best.With(smoother) with { Features = [.. Best.Features.Where(feature => !IsKernel(feature))] };
+            if (!Consider(next.Adding($"the {kernel}{Smoother}", PricePerSmoothness)))
             {
                 return;
             }
@@ -268,7 +271,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
 
     private void TrySlope()
     {
-        if (Spec.Trend is null && Design.SupportsSlope)
+        if (Spec.Trend is null && (Model.Structures.Count == 1 || Tune.Get("SL2", 0) > 0) && Design.SupportsSlope)
         {
             Consider(Best.With(Model with { Trend = Model.Trend with { Linear = true } }).Adding("a slope in space", FeaturePrice));
         }
@@ -292,7 +295,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         Candidate Renew(Candidate candidate) => survey.Fitter.Fit(candidate, Best.Rows!, Best.FittedOn!.Weights);
         Candidate? best = challengers.Select(one => anew ? Renew(one) : survey.Fitter.FitBeside(one, Best)).MaxBy(fit => fit.Evidence);
         double gain = Math.Max(leastGain, best?.Evidence - Best.Evidence ?? double.NegativeInfinity);
-        if (best?.Fit is null || (gain < -Judge.MostEvidence && !required))
+        if (best?.Fit is null || (gain < -Judge.Clear && !required))
         {
             Tune.Log($"  {best?.Features.LastOrDefault()}: gain {gain:F1}");
             return false;
@@ -301,7 +304,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         best = anew ? Level.Calibrate(best, survey.Execution) : best;
         var entry = new Entry(best, Leader.Merit + gain, judge?.Score(best, _roughness) ?? Leader.Score);
         Tune.Log($"  {best.Features.LastOrDefault()} {best.Model.Likelihood}: gain {gain:F1} judge {judge?.LogOdds(entry.Score, Leader.Score):F1} {entry.Score.Rmse:G4} {entry.Score.Crps:G4} | {string.Join(" + ", best.Model.Structures.Select(s => $"{s.Variance:G3} {s.Kernel}({s.Range:G3},{s.Ratio:G2},{s.TimeRange:G2},{s.VerticalRange:G3})"))} n {best.Model.Nugget:G3}");
-        bool leads = required || Math.Min(gain, Judge.MostEvidence) + (judge?.LogOdds(entry.Score, Leader.Score) ?? 0) > 0;
+        bool leads = required || Judge.Say(gain) + (judge?.LogOdds(entry.Score, Leader.Score) ?? 0) > 0;
         entry = leads && !anew && !best.IsExact && Renew(best) is { Fit: not null } renewed ? entry with { Candidate = renewed } : entry;
         Entries.RemoveAll(_ => required);
         Entries.Add(entry);

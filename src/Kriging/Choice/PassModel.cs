@@ -54,6 +54,21 @@ internal static class PassModel
     /// <summary>The survey counts as at least this many cells wide, so that a few clear patches do not make the field look small.</summary>
     private const double LeastExtent = 35;
 
+    /// <summary>With this <see cref="Stretches.Detail"/>, or cells of this dimension, pooled and single soundings start even.</summary>
+    private const double EvenDetail = 2.5, EvenDimension = 1.5;
+
+    /// <summary>
+    /// The log odds of pooled soundings over single ones, before the judge is heard. Along a line, an error that neighbours share cannot
+    /// be told from the field, and detail covers no area. Detail is worth keeping where the passes fill areas, or where it outweighs the
+    /// noise. The odds are firm for an instrument that shows faults, since its few passes can mislead the judge.
+    /// </summary>
+    public static double LogOdds(Survey survey, Entry plain)
+    {
+        double lean = 2 * Math.Min(EvenDimension - survey.Design.PoolingCell.Dimension, Math.Log(EvenDetail / survey.Stretches!.Stretches.Detail()));
+        bool isFirm = lean < 0 || plain.Candidate.Model.HasWildRows || new ModelSearch(survey, plain, null).TryErrorsOfPasses();
+        return (isFirm ? 3 : 1) * Judge.Clear * Math.Clamp(lean, -1, 1);
+    }
+
     /// <summary>The fitted candidate; null if the cells are too few.</summary>
     /// <param name="survey">The rows.</param>
     /// <param name="plain">The plainest candidate on the scale to use.</param>

@@ -129,6 +129,16 @@ internal sealed class Stretches
         return Cells.AsRows(_soundings, Centers, values, [.. values.Select(Error)]);
     }
 
+    /// <summary>
+    /// The variance within the usual stretch over the jitter from one sounding to the next. It is 1 for pure noise, which pooling does not miss.
+    /// </summary>
+    public double Detail()
+    {
+        double Jitter(int[] rows) => rows.Zip(rows.Skip(1), (a, b) => Math.Pow(_values[a] - _values[b], 2)).Sum() / 2;
+        double[] ratios = [.. Cells.Members().Select((rows, i) => Jitter(rows) is > 0 and double sum ? Variances[i] * rows.Length / sum : 1)];
+        return Quantiles.Weighted(ratios, Array.ConvertAll(Counts, Say), 0.5);
+    }
+
     public double[] Medians() => Cells.Medians(_values);
 
     /// <summary>A limit cannot be averaged, and the readings beside it would be biased without it. So all the rows of its cell stay single.</summary>
@@ -136,7 +146,7 @@ internal sealed class Stretches
     {
         (double low, double high) = _transform.ReadableRange(_soundings);
         double[] censored = cells.Sum([.. _soundings.Values.ToArray().Select(
-            (value, row) => value <= low || value >= high || _soundings.BelowAt(row) is not double.NaN || _soundings.AboveAt(row) is not double.NaN ? 1 : 0)]);
+            (value, row) => value <= low || value >= high || _soundings.IsCensored(row) ? 1 : 0)]);
         return censored.Sum() == 0 ? cells : new Pool(Pool.Number([.. cells.Labels.Select((cell, row) => censored[cell] > 0 ? ~row : cell)])!);
     }
 

@@ -20,6 +20,8 @@ internal sealed record GapGroups(Pool Cells, string Name, double Side = 0)
     /// <summary>The extent holds at least this many blocks, and a block of a pass this many pooling cells.</summary>
     private const int FewestBlocksAcross = 8, CellsInBlock = 2;
 
+    public bool ArePasses => Name == "passes";
+
     public static GapGroups Of(Sites sites, Execution execution) => Of(sites, new SamplingDesign(sites, execution), execution);
 
     public static GapGroups Of(Sites sites, SamplingDesign design, Execution execution)
