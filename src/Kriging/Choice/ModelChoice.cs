@@ -15,7 +15,7 @@ internal static class ModelChoice
     private const int MostGrown = 2, MostMembers = 3;
 
     /// <summary>Each member costs a map, so all together krige at most this many rows, unless one alone has more.</summary>
-    private const int MostMemberRows = 300_000;
+    private const int MostMemberRows = 30_000;
 
     /// <summary>With fewer rows a flat map's small sd is the greater risk, so the constant is only shown beside the others.</summary>
     private const int RowsForConstant = 60;
@@ -73,7 +73,8 @@ internal static class ModelChoice
             all.Add(constant with { Prior = all.Max(one => one.Prior) + Math.Min(Judge.Clear, 2 * Judge.Say(0.5 - overConstant!.Value)) });
         }
 
-        Standing[] ranked = Weigh(all, judge, Math.Clamp(MostMemberRows / survey.Rows.Count, 1, MostMembers));
+        int kriged = all.Max(one => one.Entry.Candidate.Model.Averaging is null && one.Entry != constant?.Entry ? survey.Rows.Count : one.Entry.Candidate.Rows!.Count);
+        Standing[] ranked = Weigh(all, judge, Math.Clamp(MostMemberRows / kriged, 1, MostMembers));
         (double Weight, Candidate Fit)[] members = [.. ranked.Where(one => one.Weight > 0).Select(one => (one.Weight, Finish(survey, one.Entry.Candidate)))];
         Tune.Log("finished");
         if (RowAreas.Matter(members[0].Fit.Model, observations))

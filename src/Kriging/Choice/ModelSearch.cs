@@ -80,10 +80,10 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         return this;
     }
 
-    /// <summary>True if the rows show some.</summary>
+    /// <summary>True if the rows show some. In a single pass they could not be told from the field.</summary>
     public bool TryErrorsOfPasses()
     {
-        if (Design.Passes is not { } passes || Spec.Nugget is not null || Model.Averaging is not null)
+        if (Design.Passes is not { Count: > 1 } passes || Spec.Nugget is not null || Model.Averaging is not null)
         {
             return false;
         }
@@ -91,9 +91,15 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         (var drift, double step) = (new DriftTerm(), passes.Longest * passes.Count / Best.Rows!.Count);
         bool drifts = Consider(Best.Starting(drift.Variance).Starting(drift.TimeRange, new(10 * step, 1.5, step / 10, passes.Longest / 4))
             .Adding("an error that drifts along a pass", FeaturePrice));
-        return drifts | (passes.Count > 1 && Spec.OverpassVariance is null
+        return drifts | (Spec.OverpassVariance is null
             && Consider(Best.Starting(new OffsetTerm().Variance).Adding("an offset for each pass", FeaturePrice)));
     }
+
+    /// <summary>
+    /// On many rows, structures of different shapes make a map several times as slow. The evidence cannot pay for that: only the judge can.
+    /// </summary>
+    private bool IsSlow(Candidate candidate) =>
+        candidate.Model.Averaging is null && survey.Rows.Count > Survey.TrialRows && Solutions.NeedsSeveralFactors(candidate.Model);
 
     private static bool IsKernel(string feature) => feature.EndsWith(Smoother, StringComparison.Ordinal);
 
@@ -147,8 +153,10 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         Candidate local = Best.With(Model with { LocalSd = surface }).Adding("an sd that varies in space", surface.Logs.Length / 3.0);
         if (Consider(local, anew: true, required: Spec.LocalSd == true) && Model.HasWildRows && Spec.Likelihood is null)
         {
-            Tune.Log($"suspects {Best.FittedOn!.Weights?.Suspects.Length}");
-            Consider(Best.With(Model with { Likelihood = Likelihood.Gaussian }), anew: true);
+            // Rows that had lost their weight now show how rough their ground is.
+            (Roughness robust, SpatialModel gaussian) = (_roughness, Model with { Likelihood = Likelihood.Gaussian });
+            _roughness = new Roughness(gaussian, Best.Rows!, null, survey.Execution);
+            _roughness = Consider(Best.With(gaussian with { LocalSd = _roughness.Surface().Surface }), anew: true) ? _roughness : robust;
         }
     }
 
@@ -301,13 +309,15 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
             return false;
         }
 
+        bool slows = judge is not null && IsSlow(best) && !IsSlow(Best);
+        gain = slows ? Math.Min(gain, -Tune.Get("TOLL", FeaturePrice)) : gain;
         best = anew ? Level.Calibrate(best, survey.Execution) : best;
         var entry = new Entry(best, Leader.Merit + gain, judge?.Score(best, _roughness) ?? Leader.Score);
-        Tune.Log($"  {best.Features.LastOrDefault()} {best.Model.Likelihood}: gain {gain:F1} judge {judge?.LogOdds(entry.Score, Leader.Score):F1} {entry.Score.Rmse:G4} {entry.Score.Crps:G4} | {string.Join(" + ", best.Model.Structures.Select(s => $"{s.Variance:G3} {s.Kernel}({s.Range:G3},{s.Ratio:G2},{s.TimeRange:G2},{s.VerticalRange:G3})"))} n {best.Model.Nugget:G3}");
+        Tune.Log($"  {best.Features.LastOrDefault()} {best.Model.Likelihood}: slows {slows} gain {gain:F1} judge {judge?.LogOdds(entry.Score, Leader.Score):F1} {entry.Score.Rmse:G4} {entry.Score.Crps:G4} | {string.Join(" + ", best.Model.Structures.Select(s => $"{s.Variance:G3} {s.Kernel}({s.Range:G3},{s.Ratio:G2},{s.TimeRange:G2},{s.VerticalRange:G3})"))} n {best.Model.Nugget:G3}");
         bool leads = required || Judge.Say(gain) + (judge?.LogOdds(entry.Score, Leader.Score) ?? 0) > 0;
         entry = leads && !anew && !best.IsExact && Renew(best) is { Fit: not null } renewed ? entry with { Candidate = renewed } : entry;
         Entries.RemoveAll(_ => required);
-        Entries.Add(entry);
+        Entries.AddRange(leads || !slows ? [entry] : []);
         Leader = leads ? entry : Leader;
         return leads;
     }

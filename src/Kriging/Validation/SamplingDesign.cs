@@ -7,8 +7,8 @@ namespace Geostat.Kriging;
 /// <summary>What the places and times of some rows can tell, whatever their values are.</summary>
 internal sealed class SamplingDesign
 {
-    /// <summary>Time is foretold from place among this many rows, each from this many neighbours.</summary>
-    private const int SampleRows = 1500, Neighbors = 12;
+    /// <summary>Time is foretold from place among this many rows, each from this many neighbours, one for each cell of a pass.</summary>
+    private const int SampleRows = 1500, Neighbors = 12, CellsAcross = 100;
 
     /// <summary>The share of the times' variance that place must leave unexplained, among neighbours or at the very same sites.</summary>
     private const double ShareAmongNeighbors = 0.5, ShareAtStations = 0.02;
@@ -44,8 +44,6 @@ internal sealed class SamplingDesign
         }
 
         double[] times = sites.Time.ToArray();
-        SeesPlacesAgain = (HasStations && ShareWithin(times, distinct.Labels) >= ShareAtStations)
-            || ShareNotForetold(times, _places, execution.Silent) >= ShareAmongNeighbors;
         if (Width > 0 && !HasStations && sites.Count >= FewestRows && sites.TimeAxis.SecondsPerUnit is not null)
         {
             var passes = new Overpasses(sites, SpatialModel.UsualOverpassGap(sites.TimeAxis));
@@ -54,6 +52,11 @@ internal sealed class SamplingDesign
             double step = Quantiles.Of(Guard.EvenSample(sites.Count - 1, SampleRows).Select(SquaredStep), 0.5);
             Passes = sites.Count >= FewestInPass * passes.Count && passes.Longest > 0 && Math.Sqrt(step) < LongestStep * Width ? passes : null;
         }
+
+        // A dense scan would fill the neighbours with its own rows, so it counts once.
+        int[] rows = Passes is null ? Arrays.Indices(sites.Count) : Pool.InCells(_places, Width / CellsAcross, Passes.Of(sites)).Firsts;
+        SeesPlacesAgain = (HasStations && ShareWithin(times, distinct.Labels) >= ShareAtStations)
+            || (rows.Length > 1 && ShareNotForetold(times.Take(rows), _places.Subset(rows), execution.Silent) >= ShareAmongNeighbors);
     }
 
     /// <summary>The diagonal of the sites' horizontal box.</summary>

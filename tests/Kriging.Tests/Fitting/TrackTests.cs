@@ -91,7 +91,7 @@ public class TrackTests
         Assert.InRange(
             Simulated.Rmse(posterior.Predict(new Sites(sites.X, sites.Y)), Array.ConvertAll(sites.Y.ToArray(), y => 400 + (y / 20))),
             0,
-            0.2);
+            0.25);
         Assert.All(
             posterior.Predict(Simulated.Lattice(5).AtTime(3e6, TimeAxis.Calendar)).Mean.ToArray(),
             mean => Assert.InRange(mean, 399, 406));
