@@ -27,7 +27,7 @@ internal static class Composites
             return null;
         }
 
-        double side = survey.Groups.Side / CellsInBlock * Tune.Get("CELL", 1);
+        double side = survey.Groups.Side / CellsInBlock;
         int[]? occasions = model.HasTime ? survey.Design.Passes?.Of(rows.Sites) ?? Pool.Number(rows.Sites.Time.ToArray()) : null;
         Pool cells = Pool.InCells(new ModelSpace(model.Crs, model.HasZ, false, model.TimeAxis).Embed(rows.Sites), side, occasions, Pool.Number(rows.Sources));
         if (cells.Count < FewestComposites || cells.Count > 0.9 * rows.Count)

@@ -30,6 +30,9 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
     /// <summary>The fewest places that can show a direction and a dip, and the fewest rows that can show two structures.</summary>
     private const int SitesForAnisotropy = 30, SitesForDip = 15, RowsForTwoStructures = 100;
 
+    /// <summary>A gain in the evidence that only breaks a tie of the judge's.</summary>
+    private const double SlightGain = 0.5;
+
     /// <summary>The fewest shared sites that show a correlation between nuggets.</summary>
     private const int SharedSites = 10;
 
@@ -149,14 +152,15 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
             return;
         }
 
-        // The surface was fitted to these very rows, with about one degree of freedom for every three knots.
+        // The surface was fitted to these very rows, with about one degree of freedom for every three knots, so it is for the judge.
         Candidate local = Best.With(Model with { LocalSd = surface }).Adding("an sd that varies in space", surface.Logs.Length / 3.0);
-        if (Consider(local, anew: true, required: Spec.LocalSd == true) && Model.HasWildRows && Spec.Likelihood is null)
+        (double, double) gains = (double.MinValue, SlightGain);
+        if (Consider(local, anew: true, required: Spec.LocalSd == true, gains) && Model.HasWildRows && Spec.Likelihood is null)
         {
             // Rows that had lost their weight now show how rough their ground is.
             (Roughness robust, SpatialModel gaussian) = (_roughness, Model with { Likelihood = Likelihood.Gaussian });
             _roughness = new Roughness(gaussian, Best.Rows!, null, survey.Execution);
-            _roughness = Consider(Best.With(gaussian with { LocalSd = _roughness.Surface().Surface }), anew: true) ? _roughness : robust;
+            _roughness = Consider(Best.With(gaussian with { LocalSd = _roughness.Surface().Surface }), anew: true, gains: gains) ? _roughness : robust;
         }
     }
 
@@ -273,13 +277,14 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
 
         if (Composites.Propose(survey, Best, Grow) is { } both)
         {
-            Consider(both, anew: true, leastGain: Tune.Get("COMP", -1));
+            Consider(both, anew: true, gains: (-1, double.MaxValue));
         }
     }
 
+    /// <summary>A second structure does a slope's work, and unlike a slope it levels off in a gap.</summary>
     private void TrySlope()
     {
-        if (Spec.Trend is null && (Model.Structures.Count == 1 || Tune.Get("SL2", 0) > 0) && Design.SupportsSlope)
+        if (Spec.Trend is null && Model.Structures.Count == 1 && Design.SupportsSlope)
         {
             Consider(Best.With(Model with { Trend = Model.Trend with { Linear = true } }).Adding("a slope in space", FeaturePrice));
         }
@@ -290,19 +295,20 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         .Where(free => free.Owner == new StructureTerm(structure) && free.Measure is Measure.Length or Measure.Duration or Measure.Height)
         .Aggregate(candidate.Model, (model, range) => range.With!(model, factor * range.Value(model)));
 
-    private bool Consider(Candidate challenger, bool anew = false, bool required = false, double leastGain = double.NegativeInfinity) =>
-        Consider([challenger], anew, required, leastGain);
+    private bool Consider(Candidate challenger, bool anew = false, bool required = false, (double, double)? gains = null) =>
+        Consider([challenger], anew, required, gains);
 
     /// <summary>Fits some challengers, and tells whether the most probable of them takes the lead.</summary>
     /// <param name="challengers">Not yet fitted.</param>
     /// <param name="anew">True if they need a pattern and weights of their own.</param>
     /// <param name="required">True if the user asked for the feature.</param>
-    /// <param name="leastGain">The least that the evidence may count for.</param>
-    private bool Consider(Candidate[] challengers, bool anew = false, bool required = false, double leastGain = double.NegativeInfinity)
+    /// <param name="gains">The least and the most that the evidence may count for.</param>
+    private bool Consider(Candidate[] challengers, bool anew = false, bool required = false, (double Least, double Most)? gains = null)
     {
         Candidate Renew(Candidate candidate) => survey.Fitter.Fit(candidate, Best.Rows!, Best.FittedOn!.Weights);
         Candidate? best = challengers.Select(one => anew ? Renew(one) : survey.Fitter.FitBeside(one, Best)).MaxBy(fit => fit.Evidence);
-        double gain = Math.Max(leastGain, best?.Evidence - Best.Evidence ?? double.NegativeInfinity);
+        double gain = best?.Evidence - Best.Evidence ?? double.NegativeInfinity;
+        gain = gains is var (least, most) ? Math.Clamp(gain, least, most) : gain;
         if (best?.Fit is null || (gain < -Judge.Clear && !required))
         {
             Tune.Log($"  {best?.Features.LastOrDefault()}: gain {gain:F1}");
@@ -310,11 +316,12 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         }
 
         bool slows = judge is not null && IsSlow(best) && !IsSlow(Best);
-        gain = slows ? Math.Min(gain, -Tune.Get("TOLL", FeaturePrice)) : gain;
+        gain = slows ? Math.Min(gain, -FeaturePrice) : gain;
         best = anew ? Level.Calibrate(best, survey.Execution) : best;
         var entry = new Entry(best, Leader.Merit + gain, judge?.Score(best, _roughness) ?? Leader.Score);
         Tune.Log($"  {best.Features.LastOrDefault()} {best.Model.Likelihood}: slows {slows} gain {gain:F1} judge {judge?.LogOdds(entry.Score, Leader.Score):F1} {entry.Score.Rmse:G4} {entry.Score.Crps:G4} | {string.Join(" + ", best.Model.Structures.Select(s => $"{s.Variance:G3} {s.Kernel}({s.Range:G3},{s.Ratio:G2},{s.TimeRange:G2},{s.VerticalRange:G3})"))} n {best.Model.Nugget:G3}");
-        bool leads = required || Judge.Say(gain) + (judge?.LogOdds(entry.Score, Leader.Score) ?? 0) > 0;
+        double odds = (slows ? Entries : [Leader]).Min(rival => judge?.LogOdds(entry.Score, rival.Score) ?? 0);
+        bool leads = required || Judge.Say(gain) + odds > 0;
         entry = leads && !anew && !best.IsExact && Renew(best) is { Fit: not null } renewed ? entry with { Candidate = renewed } : entry;
         Entries.RemoveAll(_ => required);
         Entries.AddRange(leads || !slows ? [entry] : []);

@@ -56,7 +56,7 @@ internal sealed class Survey
     /// <summary>The rows for the last fit of a candidate.</summary>
     public Observations Final(Candidate candidate) => candidate.Model.Averaging is not null
         ? candidate.Rows!
-        : FitRows.Sample(Rows, (int)Tune.Get("FINAL", FinalRows), candidate.Model, Execution).Rows;
+        : FitRows.Sample(Rows, FinalRows, candidate.Model, Execution).Rows;
 
     /// <summary>The data's scales when the mapped variable has some transform.</summary>
     public DataScales ScalesUnder(ValueTransform scale) => _scales with

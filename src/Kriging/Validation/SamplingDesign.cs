@@ -92,7 +92,7 @@ internal sealed class SamplingDesign
             (double east, double north, double mixed) = Spread(x, y);
             (double[] lefts, double[] ups) = ([x.Min() - x.Average(), x.Max() - x.Average()], [y.Min() - y.Average(), y.Max() - y.Average()]);
             double farthest = lefts.Max(u => ups.Max(v => (north * u * u) - (mixed * u * v) + (east * v * v)));
-            return SiteCount >= FewestSitesForSlope && farthest <= Math.Pow(Tune.Get("SLOPE", FarthestCorner), 2) * ((east * north) - (mixed * mixed / 4));
+            return SiteCount >= FewestSitesForSlope && farthest <= Math.Pow(FarthestCorner, 2) * ((east * north) - (mixed * mixed / 4));
         }
     }
 
