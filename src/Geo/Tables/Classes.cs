@@ -104,7 +104,7 @@ internal static class Classes
         return unseen.Length == 0 ? [] : [Notice.Warning(
             "class-unseen",
             $"No observation is in the class {string.Join(", nor in ", unseen.Take(10))}{more}. "
-            + $"Targets there get the average effect of the observed classes, and their sd leaves out how far their own may differ.",
+            + $"Targets there get the average effect of the observed classes, and their sd includes how far those differ.",
             ("classes", unseen.Length))];
     }
 }

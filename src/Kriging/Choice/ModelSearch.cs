@@ -19,7 +19,7 @@ internal sealed record Entry(Candidate Candidate, double Merit, Score Score);
 internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
 {
     /// <summary>The log odds against a feature before the data are seen. Most real fields are rough, and most surveys have none of these.</summary>
-    private const double FeaturePrice = 1.5, PricePerSmoothness = 0.5;
+    private const double FeaturePrice = 1.5;
 
     /// <summary>
     /// The same for a second structure of several variables, where they are in its favour. One structure claims that the variables have
@@ -213,7 +213,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
             smoother = smoother with { Structures = [smoother.Structures[0] with { Kernel = kernel }, .. Model.Structures.Skip(1)] };
             smoother = Best.IsFree(nugget) ? nugget.With!(smoother, Math.Max(Model.Nugget, 1e-3 * old.Variance)) : smoother;
             Candidate next = Best.With(smoother) with { Features = [.. Best.Features.Where(feature => !IsKernel(feature))] };
-            if (!Consider(next.Adding($"the {kernel}{Smoother}", PricePerSmoothness)))
+            if (!Consider(next.Adding($"the {kernel}{Smoother}", FeaturePrice)))
             {
                 return;
             }
@@ -277,7 +277,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
 
         if (Composites.Propose(survey, Best, Grow) is { } both)
         {
-            Consider(both, anew: true, gains: (-1, double.MaxValue));
+            Consider(both, anew: true, gains: (Tune.Get("COMP", -1), double.MaxValue));
         }
     }
 

@@ -13,6 +13,7 @@ internal sealed class TrendBasis
 
     private readonly List<Effect> _terms = [];
     private readonly LocalSd? _localSd;
+    private readonly (string Name, string[] Labels)[] _classes;
 
     /// <param name="model">Has the form.</param>
     /// <param name="space">The model's space.</param>
@@ -21,6 +22,7 @@ internal sealed class TrendBasis
     public TrendBasis(SpatialModel model, ModelSpace space, Sites sites, List<Notice> notices)
     {
         (Trend trend, _localSd) = (model.Trend, model.LocalSd);
+        _classes = [.. trend.Covariates.Select(name => (name, Classes.Of(sites, name).Keys.ToArray())).Where(set => set.Item2.Length > 0)];
         List<double[]> orthonormal = [];
         var readers = Readers(trend, space).Concat(CovariateReaders(trend, sites)).Select(one => (one.Name, one.Read, Group: 0));
         foreach ((string name, Func<Sites, double[]> read, int group) in readers.Concat(GroupReaders(trend, space, sites)))
@@ -58,6 +60,28 @@ internal sealed class TrendBasis
     {
         double[]? sds = _localSd?.At(sites);
         return [.. _terms.Select(term => term.Standardize(term.Read(sites), sds))];
+    }
+
+    /// <summary>
+    /// For each class that occurs only among some sites, the sd of its own effect at each, in standardized units. It is one more draw
+    /// from the K observed effects, so its variance about their mean is theirs times 1 + 1/K. One effect alone shows no spread, and the
+    /// field's sd stands in.
+    /// </summary>
+    public double[][] UnseenEffects(Sites sites, double[] coefficients)
+    {
+        double Spread(string name, int count)
+        {
+            double[] effects = [.. _terms.Select((term, k) => term.Name.StartsWith($"{Classes.Unmarked(name)}: ", StringComparison.Ordinal)
+                ? coefficients[k] / term.Scale
+                : double.NaN).Where(double.IsFinite).Concat(new double[count]).Take(count)];
+            return count == 1 ? 1 : Math.Sqrt(DataScales.VarianceOf(effects, null) * (count + 1) / (count - 1));
+        }
+
+        return [..
+            from set in _classes
+            from unseen in Classes.Of(sites, set.Name).ExceptBy(set.Labels, one => one.Key)
+            let spread = Spread(set.Name, set.Labels.Length)
+            select Array.ConvertAll(unseen.Value.ToArray(), share => share * spread)];
     }
 
     /// <summary>

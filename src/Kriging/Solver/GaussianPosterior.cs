@@ -166,16 +166,19 @@ internal sealed class GaussianPosterior
             : SolvedTargets.Checked(Solutions, embedded, new NodeSums([]), work, execution, forDraws: true);
         notices?.AddRange(targets.Notices);
         (double[] means, double[]? loadings) = (targets.Means(columns, execution), Data.Loadings(sites));
+        double[][] unseen = Data.Basis.UnseenEffects(sites, targets.Solution.Trend.Coefficients);
         return (count, seed) =>
         {
             double[][] draws = targets.Joint.Draw(targets.Nodes, count, seed, execution);
             execution.For(count, (draw, _) =>
             {
-                double[] change = targets.Solution.Trend.DrawError(new CounterRandom(seed, ~draw));
+                var random = new CounterRandom(seed, ~draw);
+                double[] change = targets.Solution.Trend.DrawError(random);
+                double[] ofClasses = [.. unseen.Select((_, k) => random.Normal(change.Length + k))];
                 for (int i = 0; i < means.Length; i++)
                 {
                     double standardized = means[i] + draws[draw][i] + Solution.Along(change, columns, i);
-                    draws[draw][i] = Data.Offset + (Data.Unit * (loadings?[i] ?? 1) * standardized);
+                    draws[draw][i] = Data.Offset + (Data.Unit * (((loadings?[i] ?? 1) * standardized) + Solution.Along(ofClasses, unseen, i)));
                 }
             });
             return draws;
@@ -208,10 +211,21 @@ internal sealed class GaussianPosterior
             ? new SolvedTargets(Solutions.Solve(exact, execution), points, batches, forSums: starts is not null, execution)
             : SolvedTargets.Checked(Solutions, points, new NodeSums([], starts, weightings[0]), work, execution);
         double[]? loadings = Data.Loadings(sites);
-        return Array.ConvertAll(weightings, weights => Data.Restore(
-            targets.Krige(starts, Loaded(weights, loadings), columns, execution),
-            starts is null ? null : new NodeSums([], starts, weights).Apply(Arrays.Filled(sites.Count, 1)),
-            starts is null ? loadings : null));
+        double[][] unseen = Data.Basis.UnseenEffects(sites, targets.Solution.Trend.Coefficients);
+        return Array.ConvertAll(weightings, weights =>
+        {
+            var sums = new NodeSums([], starts, weights);
+            Moments moments = Data.Restore(
+                targets.Krige(starts, Loaded(weights, loadings), columns, execution),
+                starts is null ? null : sums.Apply(Arrays.Filled(sites.Count, 1)),
+                starts is null ? loadings : null);
+            foreach ((int i, double sd) in unseen.SelectMany(effect => sums.Apply(effect).Index()))
+            {
+                moments.Variances[i] += Sill * sd * sd;
+            }
+
+            return moments;
+        });
     }
 
     /// <summary>The weights of a sum of the standardized field.</summary>

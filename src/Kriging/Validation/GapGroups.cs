@@ -36,9 +36,15 @@ internal sealed record GapGroups(Pool Cells, string Name, double Side = 0)
         double side = SidesPerDepth * Depth(places.Subset(atSites.Firsts), design.Width, sites.Crs.IsGeographic, execution);
         side = Math.Min(Math.Max(side, design.Passes is null ? 0 : CellsInBlock * design.PoolingCell.Side), design.Width / FewestBlocksAcross);
         Pool blocks = Pool.InCells(places, side);
-        return blocks.Count > atSites.Count / 2
-            ? new(atSites, design.HasStations ? "stations" : "sites")
-            : new(blocks, "blocks of space", side);
+        if (blocks.Count > atSites.Count / 2)
+        {
+            return new(atSites, design.HasStations ? "stations" : "sites");
+        }
+
+        // Most of a map lies nearer to the data than its deep gaps do, so some blocks are cut up.
+        int[] parts = Pool.InCells(places, side / Tune.Get("CUT", 4)).Labels;
+        int every = (int)Tune.Get("SUB", 100000);
+        return new(new(Pool.Number([.. blocks.Labels.Select((block, row) => block % every == 1 ? ~parts[row] : block)])!), "blocks of space", side);
     }
 
     /// <summary>How much farther a place between the sites is from the nearest than a site is from the next, in the root mean square.</summary>

@@ -22,7 +22,7 @@ public class ClassTests
     }
 
     [Fact]
-    public void AnUnseenClassIsNamedAndGetsTheAverageEffect()
+    public void AnUnseenClassIsNamedAndGetsTheAverageEffectWithTheirSpread()
     {
         Observations rows = Survey(120);
         Sites targets = Simulated.Uniform(5, 2).WithClasses("rock", [.. Enumerable.Repeat("basalt", 5)]);
@@ -30,7 +30,15 @@ public class ClassTests
 
         Prediction actual = Model.Condition(rows).Predict(targets);
 
-        Textbook.Matches(Dense(rows, targets, (sites, i) => sites == targets ? shares : Indicators(sites, i)), actual, 1e-7);
+        // The same places as each observed class give the effects, and as their mix the rest of the variance.
+        Posterior posterior = Model.Condition(rows);
+        double[] effects = [.. Rocks.Select(rock => posterior.Predict(Simulated.Uniform(5, 2).WithClasses("rock", [.. Enumerable.Repeat(rock, 5)])).Mean.Span[0])];
+        double spread = effects.Sum(effect => Math.Pow(effect - effects.Average(), 2)) / (effects.Length - 1) * (1 + (1.0 / effects.Length));
+        var (means, covariance) = Dense(rows, targets, (sites, i) => sites == targets ? shares : Indicators(sites, i));
+        Simulated.Equal(means.ToArray(), actual.Mean, 1e-7);
+        Simulated.Equal(means.Select((_, i) => Math.Sqrt(covariance[i, i] + spread)).ToArray(), actual.Sd, 1e-7);
+        double[] drawn = [.. posterior.Simulate(targets, 2000, 1).Select(draw => draw[0])];
+        Assert.Equal(1, Math.Sqrt(DataScales.VarianceOf(drawn, null)) / actual.Sd.Span[0], 0.06);
         Assert.Contains("'basalt' of 'rock'", Assert.Single(actual.Notices, notice => notice.Code == "class-unseen").Message);
     }
 
