@@ -67,16 +67,3 @@ internal static class Composites
         };
     }
 }
-
-internal static class Tune
-{
-    public static double Get(string name, double usual) => Environment.GetEnvironmentVariable("T_" + name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : usual;
-
-    public static void Log(string text)
-    {
-        if (Get("LOG", 0) > 0)
-        {
-            Console.Error.WriteLine($"[{System.Diagnostics.Process.GetCurrentProcess().TotalProcessorTime.TotalSeconds:F2}] {text}");
-        }
-    }
-}

@@ -37,7 +37,6 @@ internal static class ModelChoice
         }
 
         Candidate[] plain = [.. ScaleChoice.Fit(survey).Select(fit => Level.Calibrate(fit, survey.Execution))];
-        Tune.Log($"scales done; groups {survey.Groups.Name} {survey.Groups.Cells.Count} side {survey.Groups.Side:G3} passes {survey.Design.Passes?.Count} again {survey.Design.SeesPlacesAgain} cell {(survey.Design.Passes is null ? default : survey.Design.PoolingCell)}");
         bool isPlain = plain[0].FittedOn!.Weights?.Values is null && plain[0].Model.Circular is null;
         survey.Stretches = survey.Design.Passes is not null && isPlain
             ? PassCells.Of(survey.Outline.OnScale(default), survey.Rows, survey.Design.PoolingCell.Side)
@@ -54,8 +53,6 @@ internal static class ModelChoice
             starts = spec.Averaging > 0 ? [own] : [.. starts, own with { Prior = PassModel.LogOdds(survey, first.Entry) + unfair }];
         }
 
-        Tune.Log($"DETAIL {survey.Stretches?.Stretches.Detail():F2}");
-        foreach (Standing s in starts.Append(constant).OfType<Standing>()) { Tune.Log($"start {FitReporting.Name(s.Entry.Candidate)} ev {s.Entry.Candidate.Evidence:F1} prior {s.Prior:F1} {s.Entry.Score.Rmse:G4} {s.Entry.Score.Crps:G4} shift {s.Entry.Candidate.Model.NoiseMean:G2} G {judge.Groups}"); }
         List<Standing> all = [];
         double bestEvidence = double.NegativeInfinity;
         foreach (Standing start in Weigh(starts, judge, MostGrown).Where(one => Math.Exp(one.LogOdds) >= LeastWeight && one.Weight > 0))
@@ -76,7 +73,6 @@ internal static class ModelChoice
         int kriged = all.Max(one => one.Entry.Candidate.Model.Averaging is null && one.Entry != constant?.Entry ? survey.Rows.Count : one.Entry.Candidate.Rows!.Count);
         Standing[] ranked = Weigh(all, judge, Math.Clamp(MostMemberRows / kriged, 1, MostMembers));
         (double Weight, Candidate Fit)[] members = [.. ranked.Where(one => one.Weight > 0).Select(one => (one.Weight, Finish(survey, one.Entry.Candidate)))];
-        Tune.Log("finished");
         if (RowAreas.Matter(members[0].Fit.Model, observations))
         {
             if (AreaFit.ChoseATransform(members[0].Fit.Model, spec))
@@ -203,13 +199,8 @@ internal static class ModelChoice
     private static Candidate Finish(Survey survey, Candidate candidate)
     {
         Observations rows = survey.Final(candidate);
-        Candidate start = candidate.Model.LocalSd is null ? candidate : candidate with
-        {
-            Model = candidate.Model with
-            {
-                LocalSd = new Roughness(candidate.Model, rows, rows == candidate.Rows ? candidate.FittedOn : null, survey.Execution).Surface().Surface,
-            },
-        };
-        return Level.Calibrate(survey.Fitter.Finish(start, rows) is { Fit: not null } finished ? finished : candidate, survey.Execution);
+        Candidate last = survey.Fitter.Finish(candidate, rows) is { Fit: not null } finished ? finished : candidate;
+        LocalSd? local = last.Model.LocalSd is null ? null : new Roughness(last.Model, last.Rows!, last.FittedOn, survey.Execution).Surface().Surface;
+        return Level.Calibrate(last with { Model = last.Model with { LocalSd = local } }, survey.Execution);
     }
 }

@@ -30,9 +30,6 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
     /// <summary>The fewest places that can show a direction and a dip, and the fewest rows that can show two structures.</summary>
     private const int SitesForAnisotropy = 30, SitesForDip = 15, RowsForTwoStructures = 100;
 
-    /// <summary>A gain in the evidence that only breaks a tie of the judge's.</summary>
-    private const double SlightGain = 0.5;
-
     /// <summary>The fewest shared sites that show a correlation between nuggets.</summary>
     private const int SharedSites = 10;
 
@@ -136,7 +133,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         }
     }
 
-    /// <summary>Rough ground looks like outliers to a stationary model, so heavy tails must then earn their place again.</summary>
+    /// <summary>Rough ground looks like outliers to a stationary model, so under heavy tails the rows are then weighed again.</summary>
     private void TryLocalSd()
     {
         if (!(Spec.LocalSd ?? (!Spec.IsComplete && Model.Averaging is null)))
@@ -146,22 +143,15 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
 
         _roughness = new Roughness(Model, Best.Rows!, Best.FittedOn, survey.Execution);
         (LocalSd surface, double significance) = _roughness.Surface();
-        Tune.Log($"roughness t {significance:F1}");
         if (Spec.LocalSd is null && significance < TellingRoughness)
         {
             return;
         }
 
-        // The surface was fitted to these very rows, with about one degree of freedom for every three knots, so it is for the judge.
-        Candidate local = Best.With(Model with { LocalSd = surface }).Adding("an sd that varies in space", surface.Logs.Length / 3.0);
-        (double, double) gains = (double.MinValue, SlightGain);
-        if (Consider(local, anew: true, required: Spec.LocalSd == true, gains) && Model.HasWildRows && Spec.Likelihood is null)
-        {
-            // Rows that had lost their weight now show how rough their ground is.
-            (Roughness robust, SpatialModel gaussian) = (_roughness, Model with { Likelihood = Likelihood.Gaussian });
-            _roughness = new Roughness(gaussian, Best.Rows!, null, survey.Execution);
-            _roughness = Consider(Best.With(gaussian with { LocalSd = _roughness.Surface().Surface }), anew: true, gains: gains) ? _roughness : robust;
-        }
+        // The likelihood does not see a local sd. What speaks for it is that its knots go together.
+        Candidate local = Best.With(Model with { LocalSd = surface }).Adding("an sd that varies in space", 0);
+        double gain = significance * significance / 2 - (TellingRoughness * TellingRoughness / 2);
+        Consider(local, anew: Model.HasWildRows, required: Spec.LocalSd == true, gains: (gain, gain));
     }
 
     private void TryTimeTrends() => Consider([.. (Spec.Trend is null ? Design.TimeTrends(Model.Trend) : [])
@@ -265,7 +255,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
             .Starting(season.Range).Starting(season.SeasonRange).Adding("a season that varies in space", FeaturePrice));
     }
 
-    /// <summary>Its shape is not the most probable for near neighbours, and that is its purpose, so the evidence counts little against it.</summary>
+    /// <summary>Its shape is not the most probable for near neighbours, and that is its purpose, so the evidence is not held against it.</summary>
     private void TryComposites()
     {
         Candidate Grow(Candidate between)
@@ -277,7 +267,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
 
         if (Composites.Propose(survey, Best, Grow) is { } both)
         {
-            Consider(both, anew: true, gains: (Tune.Get("COMP", -1), double.MaxValue));
+            Consider(both, anew: true, gains: (1, double.MaxValue));
         }
     }
 
@@ -311,7 +301,6 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         gain = gains is var (least, most) ? Math.Clamp(gain, least, most) : gain;
         if (best?.Fit is null || (gain < -Judge.Clear && !required))
         {
-            Tune.Log($"  {best?.Features.LastOrDefault()}: gain {gain:F1}");
             return false;
         }
 
@@ -319,7 +308,6 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         gain = slows ? Math.Min(gain, -FeaturePrice) : gain;
         best = anew ? Level.Calibrate(best, survey.Execution) : best;
         var entry = new Entry(best, Leader.Merit + gain, judge?.Score(best, _roughness) ?? Leader.Score);
-        Tune.Log($"  {best.Features.LastOrDefault()} {best.Model.Likelihood}: slows {slows} gain {gain:F1} judge {judge?.LogOdds(entry.Score, Leader.Score):F1} {entry.Score.Rmse:G4} {entry.Score.Crps:G4} | {string.Join(" + ", best.Model.Structures.Select(s => $"{s.Variance:G3} {s.Kernel}({s.Range:G3},{s.Ratio:G2},{s.TimeRange:G2},{s.VerticalRange:G3})"))} n {best.Model.Nugget:G3}");
         double odds = (slows ? Entries : [Leader]).Min(rival => judge?.LogOdds(entry.Score, rival.Score) ?? 0);
         bool leads = required || Judge.Say(gain) + odds > 0;
         entry = leads && !anew && !best.IsExact && Renew(best) is { Fit: not null } renewed ? entry with { Candidate = renewed } : entry;

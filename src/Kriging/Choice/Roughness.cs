@@ -21,7 +21,7 @@ internal sealed class Roughness
     private readonly double[] _squares;
     private readonly ConcurrentDictionary<int[], (LocalSd, double)> _surfaces = [];
 
-    /// <param name="model">A fitted model. Its own local sd, if it has one, is refined.</param>
+    /// <param name="model">A fitted model.</param>
     /// <param name="rows">Its rows.</param>
     /// <param name="fitted">A likelihood of those rows, whose weights and pattern then serve.</param>
     /// <param name="execution">Where to run.</param>
@@ -30,8 +30,7 @@ internal sealed class Roughness
         var data = new StandardizedData(model, rows);
         data = (fitted is null ? RowWeights.Find(data, execution) : fitted.Weights)?.Apply(data) ?? data;
         double[] innovations = new LeaveOneOutResiduals(data, fitted?.Pattern ?? RowWeights.ThinPattern(data, execution)).Innovations(execution);
-        double[]? sds = model.LocalSd?.At(rows.Sites);
-        (_sites, _squares) = (rows.Sites, [.. innovations.Take(rows.Count).Select((innovation, row) => Math.Pow(innovation * (sds?[row] ?? 1), 2))]);
+        (_sites, _squares) = (rows.Sites, [.. innovations.Take(rows.Count).Select(innovation => innovation * innovation)]);
     }
 
     /// <summary>The surface from all the rows, and by how many standard errors neighbouring knots go together.</summary>

@@ -25,7 +25,7 @@ internal sealed class LiveTargets
         execution.Checkpoint();
         _sites = frame.Adopt(sites.HasTime ? sites : frame.AtMiddleTime(sites)).InGroups(null);
         execution.Checkpoint();
-        (Points, _localSds) = (frame.Space.Embed(_sites), frame.Loadings(_sites));
+        (Points, _localSds) = (frame.Space.Embed(_sites), frame.LocalSds(_sites));
         execution.Checkpoint();
         Columns = frame.Basis.Columns(_sites);
     }
@@ -61,7 +61,7 @@ internal sealed class LiveTargets
     public (double Mean, double Sd) Restore(int target, double mean, double variance)
     {
         double local = _localSds?[target] ?? 1, unit = _frame.Unit * local;
-        double center = _frame.Offset + (unit * mean) + _frame.Model.NoiseMean + (_anomalies?.Shifts[target] ?? 0);
+        double center = _frame.Offset + (_frame.Unit * mean) + _frame.Model.NoiseMean + (_anomalies?.Shifts[target] ?? 0);
         double spread = Math.Sqrt((variance * unit * unit) + (_anomalies?.Variances[target] ?? 0)), doubt = _anomalies?.Doubts[target] ?? 0;
         if (_wayBack.Transform.IsIdentity && doubt == 0)
         {

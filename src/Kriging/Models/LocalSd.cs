@@ -5,8 +5,9 @@ using Geostat.Geo;
 namespace Geostat.Kriging;
 
 /// <summary>
-/// A surface s(x) that multiplies the sd of the field and of the nugget, so that the covariance is s(x) s(x′) k(x, x′). That is valid for
-/// any s. Rows that are divided by s have the covariance k, so the solver and its pattern stay as they are.
+/// A surface s(x) that multiplies the map's errors and the noise of a reading, so that the posterior covariance is s(x) s(x′) C(x, x′).
+/// Kriging's weights do not depend on the scale of the covariance, so where s is smooth the mean and the solver stay as they are.
+/// Dividing the rows by s instead would put the surface's own errors into the mean wherever the field is far from its level.
 /// </summary>
 /// <param name="Knots">In the model's coordinate system.</param>
 /// <param name="Logs">The logarithm of s at each knot. The surface is a moving average of these.</param>
@@ -15,7 +16,7 @@ internal sealed record LocalSd(Sites Knots, double[] Logs)
     /// <summary>The knots of an average. The farthest has no weight, so the surface is continuous where they change.</summary>
     public const int Nearest = 8;
 
-    /// <summary>The trend's columns and the results ask about the same sites in turn.</summary>
+    /// <summary>Several steps ask about the same sites in turn.</summary>
     private readonly ConditionalWeakTable<Sites, double[]> _known = [];
 
     private readonly PointSet _points = ModelSpace.Horizontally(Knots);

@@ -12,7 +12,6 @@ internal sealed class TrendBasis
     public const double SecondsPerYear = 365.2425 * 86400;
 
     private readonly List<Effect> _terms = [];
-    private readonly LocalSd? _localSd;
     private readonly (string Name, string[] Labels)[] _classes;
 
     /// <param name="model">Has the form.</param>
@@ -21,7 +20,7 @@ internal sealed class TrendBasis
     /// <param name="notices">Receives the columns left out.</param>
     public TrendBasis(SpatialModel model, ModelSpace space, Sites sites, List<Notice> notices)
     {
-        (Trend trend, _localSd) = (model.Trend, model.LocalSd);
+        Trend trend = model.Trend;
         _classes = [.. trend.Covariates.Select(name => (name, Classes.Of(sites, name).Keys.ToArray())).Where(set => set.Item2.Length > 0)];
         List<double[]> orthonormal = [];
         var readers = Readers(trend, space).Concat(CovariateReaders(trend, sites)).Select(one => (one.Name, one.Read, Group: 0));
@@ -55,12 +54,8 @@ internal sealed class TrendBasis
     /// <summary>The name of the term that is a source's bias.</summary>
     public static string Bias(string source) => $"bias of {source}";
 
-    /// <summary>The columns at adopted sites, divided by the local sd as the rows are.</summary>
-    public double[][] Columns(Sites sites)
-    {
-        double[]? sds = _localSd?.At(sites);
-        return [.. _terms.Select(term => term.Standardize(term.Read(sites), sds))];
-    }
+    /// <summary>The columns at adopted sites.</summary>
+    public double[][] Columns(Sites sites) => [.. _terms.Select(term => term.Standardize(term.Read(sites)))];
 
     /// <summary>
     /// For each class that occurs only among some sites, the sd of its own effect at each, in standardized units. It is one more draw
@@ -225,11 +220,11 @@ internal sealed class TrendBasis
     private sealed record Effect(string Name, int Group, Func<Sites, double[]> Read, double Center, double Scale)
     {
         /// <summary>Works in place.</summary>
-        public double[] Standardize(double[] column, double[]? sds = null)
+        public double[] Standardize(double[] column)
         {
             for (int i = 0; i < column.Length; i++)
             {
-                column[i] = (column[i] - Center) / (sds is null ? Scale : Scale * sds[i]);
+                column[i] = (column[i] - Center) / Scale;
             }
 
             return column;

@@ -8,7 +8,7 @@ internal sealed record ModelPoints(PointSet Points, double[][] Columns)
 {
     public int Count => Points.Count;
 
-    /// <summary>The local sd at each point, by which its row is divided; null if it is 1. Joined points keep none.</summary>
+    /// <summary>The local sd at each point, by which its error is multiplied; null if it is 1. Joined points keep none.</summary>
     public double[]? LocalSds { get; init; }
 
     public double[][] CopyColumns() => [.. Columns.Select(column => column.ToArray())];
@@ -163,7 +163,7 @@ internal sealed record Network
         double[][] columns = _frame.Basis.Columns(sites);
         return new ModelPoints(Space.Embed(sites), UsedColumns is null ? columns : Array.ConvertAll(UsedColumns, k => columns[k]))
         {
-            LocalSds = _frame.Loadings(sites),
+            LocalSds = _frame.LocalSds(sites),
         };
     }
 

@@ -104,7 +104,7 @@ internal sealed record Outlook(Network Network, ExpectedReading WayBack)
         {
             latent = kriged is null && (i == 0 || Local(i) != Local(i - 1)) ? Latent(threshold, Local(i)) : latent;
             scores[i] = kriged is null
-                ? (means[i] - latent) / Math.Sqrt(Math.Max(variances[i], Kriging.VarianceLoss.Least))
+                ? (means[i] - latent) / Local(i) / Math.Sqrt(Math.Max(variances[i], Kriging.VarianceLoss.Least))
                 : Normal.InvCDF(0, 1, Math.Clamp(kriged.Exceedance(i, threshold), 1e-15, 1 - 1e-15));
         }
 
@@ -114,7 +114,7 @@ internal sealed record Outlook(Network Network, ExpectedReading WayBack)
             return new ThresholdLoss(variances, scores);
         }
 
-        IEnumerable<double> Values(int sds) => means.Select((mean, i) => Value(mean + (sds * Math.Sqrt(variances[i])), Local(i)));
+        IEnumerable<double> Values(int sds) => means.Select((mean, i) => Value(mean + (sds * Local(i) * Math.Sqrt(variances[i])), Local(i)));
         (double low, double high) = (Values(-2).Min(), Values(2).Max());
         throw new InputException(
             $"No target is near the threshold of {Words.Number(threshold)}: none has a chance of {LeastChance:P1} to lie on "
@@ -141,7 +141,7 @@ internal sealed record Outlook(Network Network, ExpectedReading WayBack)
                 error * Transform.Derivative(expected), 2)) + (Transform.Counts is null ? 0 : 1 / (CountSize * slope));
         }
 
-        double noise = (instrument.Nugget + (own / (Sill * local * local))) / (instrument.Gain * instrument.Gain);
+        double noise = (instrument.Nugget + (own / Sill)) / (instrument.Gain * instrument.Gain);
         return (noise < Network.Deaf ? noise / Readings : Network.Deaf) + SamplingError;
     }
 
@@ -149,7 +149,7 @@ internal sealed record Outlook(Network Network, ExpectedReading WayBack)
 
     private (double Mean, double Sd, double Slope) Describe(double mean, double variance, double local) =>
         WayBackAt(
-            local).Describe(Network.Offset + Network.Shift + (Network.Unit * local * mean), Network.Unit * local * Math.Sqrt(variance));
+            local).Describe(Network.Offset + Network.Shift + (Network.Unit * mean), Network.Unit * local * Math.Sqrt(variance));
 
     /// <summary>The value of a target whose latent value is known.</summary>
     private double Value(double latent, double local) => Describe(latent, WithinPeriod, local).Mean;
@@ -161,6 +161,6 @@ internal sealed record Outlook(Network Network, ExpectedReading WayBack)
     {
         double scatter = Transform.IsIdentity ? 0 : local * double.Hypot(WayBack.NoiseSd, Network.Unit * Math.Sqrt(WithinPeriod));
         double gaussian = value < Transform.Least ? double.NegativeInfinity : new ExpectedReading(Transform, scatter).Forward(value);
-        return (gaussian - Network.Offset - Network.Shift) / (Network.Unit * local);
+        return (gaussian - Network.Offset - Network.Shift) / Network.Unit;
     }
 }

@@ -100,7 +100,7 @@ internal sealed class PeriodMeans
         Moments truth = posterior.Central.PredictSums(support.Points, support.Starts!, [support.Weights!], _execution, check: false)[0];
         double[] units =
             Array.ConvertAll(_instants.Locate(places).LocalSds ?? Arrays.Filled(places.Count, 1), local => local * _instants.Unit);
-        double[] values = [.. truth.Means.Zip(units, (mean, unit) => (mean - _instants.Offset) / unit)];
+        double[] values = [.. truth.Means.Select(mean => (mean - _instants.Offset) / _instants.Unit)];
 
         // The instants that stand for the period add a variance of their own, which no observation is the cause of.
         double added = SamplingError(1, count);

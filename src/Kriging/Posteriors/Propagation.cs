@@ -129,19 +129,19 @@ internal sealed class Propagation
         _pattern ??= RowWeights.ThinPattern(working, quiet);
         _residuals = _weights.Values is null && _residuals is not null ? _residuals : new LeaveOneOutResiduals(working, _pattern);
         (double[] residuals, double[] variances) = _residuals.Compute(working.Noise, quiet);
-        (double? limit, double[] changes) = (_data.Model.OutlierLimit, new double[Count]);
+        (double? limit, double[] changes, double[]? local) = (_data.Model.OutlierLimit, new double[Count], _data.LocalSds(_data.Sites));
         quiet.ForRanges(Count, 1024, (first, end, _) =>
         {
             for (int row = first; row < end; row++)
             {
-                (double unit, double own, double residual) = (_data.UnitOf(row), _data.Noise[row], residuals[row]);
+                (double unit, double own, double residual) = (_data.UnitOf(row), _data.Noise[row], residuals[row] / (local?[row] ?? 1));
                 double others = Math.Max(0, variances[row] - working.Noise[row]) + (_weights.Extras[row] / (unit * unit));
                 double noise = limit is not null ? Math.Max(own, Math.Pow(residual / limit.Value, 2) - others)
                     : own == 0 ? 0 : StudentNoise.Match(residual, others, own);
                 bool isSuspect = noise > (limit is null ? others + (SuspectFactor * own) : own);
                 changes[row] = Math.Abs(Math.Log((others + noise) / variances[row]));
                 _weights.Factors[row] = isSuspect || own == 0 ? 1 : noise / own;
-                (_weights.Discounts[row], _weights.Departures[row]) = isSuspect ? ((noise - own) * unit * unit, residual * unit) : (0, 0);
+                (_weights.Discounts[row], _weights.Departures[row]) = isSuspect ? ((noise - own) * unit * unit, residuals[row] * unit) : (0, 0);
             }
         });
         return changes.Count(change => change > TailTolerance) <= Count / RowsPerStraggler;

@@ -94,11 +94,12 @@ internal sealed class GaussianPosterior
     {
         sites = Data.Adopt(sites);
         (int[]? batches, double[]? loadings) = (inNewPasses ? null : Data.Overpasses?.Of(sites), Data.Loadings(sites));
+        double[]? local = Data.LocalSds(sites);
         Moments rows = Krige(sites, batches, null, [null], check && inNewPasses, execution)[0];
         double ofPass = Sill * Data.Covariance.VarianceWithinBatch;
         for (int i = 0; i < sites.Count; i++)
         {
-            rows.Variances[i] += batches?[i] >= 0 ? 0 : ofPass * Math.Pow(loadings?[i] ?? 1, 2);
+            rows.Variances[i] += batches?[i] >= 0 ? 0 : ofPass * Math.Pow((loadings?[i] ?? 1) * (local?[i] ?? 1), 2);
         }
 
         return rows;
@@ -127,7 +128,7 @@ internal sealed class GaussianPosterior
 
     /// <summary>The variances that weighted sums have before any observation.</summary>
     public double[] PriorVariancesOf(Sites points, int[] starts, double[] weights, Execution execution) =>
-        PriorVariances.Of(Data.Model, points, starts, Loaded(weights, Data.Loadings(Data.Adopt(points)))!, execution);
+        PriorVariances.Of(Data.Model, points, starts, Loaded(weights, Data.LocalSds(Data.Adopt(points)))!, execution);
 
     /// <summary>Each row as all the others predict it. The variances include the row's own noise.</summary>
     public Moments LeaveOneOut(Execution execution)
@@ -142,7 +143,7 @@ internal sealed class GaussianPosterior
         Solution? better = IsExact(0) || !First.Field.HasAllWeights ? null : First;
         (double[] residuals, double[] variances) = new LeaveOneOutResiduals(Data, _rowPattern).Compute(Data.Noise, execution, better);
         var others = new Moments([.. Data.Values.Zip(residuals, (value, residual) => value - residual)], variances);
-        return Data.Restore(others, loadings: Data.Loadings(Data.Sites));
+        return Data.Restore(others, Data.Sites);
     }
 
     /// <summary>Prepares for realisations at some sites. The result gives a number of them for a seed.</summary>
@@ -165,7 +166,7 @@ internal sealed class GaussianPosterior
             ? new SolvedTargets(Solutions.Solve(exact, execution), embedded, null, forSums: false, execution)
             : SolvedTargets.Checked(Solutions, embedded, new NodeSums([]), work, execution, forDraws: true);
         notices?.AddRange(targets.Notices);
-        (double[] means, double[]? loadings) = (targets.Means(columns, execution), Data.Loadings(sites));
+        (double[] means, double[]? loadings, double[]? local) = (targets.Means(columns, execution), Data.Loadings(sites), Data.LocalSds(sites));
         double[][] unseen = Data.Basis.UnseenEffects(sites, targets.Solution.Trend.Coefficients);
         return (count, seed) =>
         {
@@ -177,7 +178,7 @@ internal sealed class GaussianPosterior
                 double[] ofClasses = [.. unseen.Select((_, k) => random.Normal(change.Length + k))];
                 for (int i = 0; i < means.Length; i++)
                 {
-                    double standardized = means[i] + draws[draw][i] + Solution.Along(change, columns, i);
+                    double standardized = means[i] + ((local?[i] ?? 1) * (draws[draw][i] + Solution.Along(change, columns, i)));
                     draws[draw][i] = Data.Offset + (Data.Unit * (((loadings?[i] ?? 1) * standardized) + Solution.Along(ofClasses, unseen, i)));
                 }
             });
@@ -192,7 +193,7 @@ internal sealed class GaussianPosterior
         return sites =>
         {
             sites = Data.Adopt(sites);
-            return Data.Restore(queries.Krige(Data.Space.Embed(sites), Data.Basis.Columns(sites)), loadings: Data.Loadings(sites));
+            return Data.Restore(queries.Krige(Data.Space.Embed(sites), Data.Basis.Columns(sites)), sites);
         };
     }
 
@@ -210,15 +211,18 @@ internal sealed class GaussianPosterior
         SolvedTargets targets = exact || !check
             ? new SolvedTargets(Solutions.Solve(exact, execution), points, batches, forSums: starts is not null, execution)
             : SolvedTargets.Checked(Solutions, points, new NodeSums([], starts, weightings[0]), work, execution);
-        double[]? loadings = Data.Loadings(sites);
         double[][] unseen = Data.Basis.UnseenEffects(sites, targets.Solution.Trend.Coefficients);
         return Array.ConvertAll(weightings, weights =>
         {
             var sums = new NodeSums([], starts, weights);
-            Moments moments = Data.Restore(
-                targets.Krige(starts, Loaded(weights, loadings), columns, execution),
-                starts is null ? null : sums.Apply(Arrays.Filled(sites.Count, 1)),
-                starts is null ? loadings : null);
+            double[]? loaded = starts is null ? null : Loaded(weights, Data.Loadings(sites));
+            Moments moments = targets.Krige(starts, loaded, columns, execution);
+            if (loaded is not null && Data.LocalSds(sites) is { } local)
+            {
+                moments = new(moments.Means, targets.Krige(starts, Loaded(loaded, local), columns, execution).Variances);
+            }
+
+            moments = starts is null ? Data.Restore(moments, sites) : Data.Restore(moments, null, sums.Apply(Arrays.Filled(sites.Count, 1)));
             foreach ((int i, double sd) in unseen.SelectMany(effect => sums.Apply(effect).Index()))
             {
                 moments.Variances[i] += Sill * sd * sd;

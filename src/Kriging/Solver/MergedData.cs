@@ -18,7 +18,7 @@ internal sealed class MergedData
         : this(
             new FieldProblem(
                 data.Covariance, data.Metric, noise, [.. data.Basis.Columns(data.Sites), data.Values],
-                SmoothTrend: data.Model is { Trend.Covariates.Count: 0, Instruments: null, LocalSd: null }),
+                SmoothTrend: data.Model is { Trend.Covariates.Count: 0, Instruments: null }),
             notices)
     {
     }

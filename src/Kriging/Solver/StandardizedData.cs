@@ -105,7 +105,7 @@ internal sealed class StandardizedData
 
     public int VariableOf(int row) => Sites.Groups is { } groups ? Space.Groups[groups[row]].Variable : 0;
 
-    /// <summary>What one standardized unit of each group is on its Gaussian scale, where the local sd is 1.</summary>
+    /// <summary>What one standardized unit of each group is on its Gaussian scale.</summary>
     public double[] GroupUnits() => Array.ConvertAll(Space.Groups, group => _units[group.Variable] * group.Gain);
 
     /// <summary>The nugget of each group under this model or one like it, in these standardized units.</summary>
@@ -114,16 +114,13 @@ internal sealed class StandardizedData
     /// <summary>The whole noise variance of each row on its Gaussian scale.</summary>
     public double[] NoiseVariances() => [.. Noise.Select((noise, row) => noise * UnitOf(row) * UnitOf(row))];
 
-    /// <summary>
-    /// How much of the standardized field each of some adopted sites sees: the local sd, times the gain of its group. Null if that is 1.
-    /// </summary>
-    public double[]? Loadings(Sites sites)
-    {
-        double[]? sds = Model.LocalSd?.At(sites);
-        return sites.Groups is { } groups && Space.Groups.Any(group => group.Gain != 1)
-            ? [.. groups.Select((group, i) => Space.Groups[group].Gain * (sds?[i] ?? 1))]
-            : sds;
-    }
+    /// <summary>How much of the field each of some adopted sites sees, which is the gain of its group. Null if that is 1.</summary>
+    public double[]? Loadings(Sites sites) => sites.Groups is { } groups && Space.Groups.Any(group => group.Gain != 1)
+        ? Array.ConvertAll(groups, group => Space.Groups[group].Gain)
+        : null;
+
+    /// <summary>What the error at each of some adopted sites is multiplied by; null if the model has no <see cref="LocalSd"/>.</summary>
+    public double[]? LocalSds(Sites sites) => Model.LocalSd?.At(sites);
 
     /// <summary>Other rows, already standardized, with the same offset, trend columns and overpasses.</summary>
     public StandardizedData WithRows(Sites sites, double[] values, double[] noise, int[]? batches)
@@ -155,17 +152,18 @@ internal sealed class StandardizedData
     }
 
     /// <summary>
-    /// Takes means and variances from standardized units to the Gaussian scale, in place. Points come with their
-    /// <see cref="Loadings"/>. Sums have those in their weights, and come with the totals of their plain weights.
+    /// Takes means and variances from standardized units to the Gaussian scale, in place. Points come with their sites, for their gains
+    /// and local sds. Sums have those in their weights, and come with the totals of their plain weights.
     /// </summary>
-    public Moments Restore(Moments moments, double[]? totals = null, double[]? loadings = null)
+    public Moments Restore(Moments moments, Sites? sites, double[]? totals = null)
     {
         (double[] means, double[] variances) = moments;
+        (double[]? loadings, double[]? local) = sites is null ? default : (Loadings(sites), LocalSds(sites));
         for (int i = 0; i < means.Length; i++)
         {
-            double unit = loadings is null ? Unit : Unit * loadings[i];
+            double unit = Unit * (loadings?[i] ?? 1), spread = unit * (local?[i] ?? 1);
             means[i] = (Offset * (totals?[i] ?? 1)) + (unit * means[i]);
-            variances[i] *= unit * unit;
+            variances[i] *= spread * spread;
             if (!double.IsFinite(means[i] + Math.Sqrt(variances[i])))
             {
                 throw new ArithmeticException("The posterior is not finite. A rougher kernel or a larger nugget is better conditioned.");

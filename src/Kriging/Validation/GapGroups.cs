@@ -20,6 +20,9 @@ internal sealed record GapGroups(Pool Cells, string Name, double Side = 0)
     /// <summary>The extent holds at least this many blocks, and a block of a pass this many pooling cells.</summary>
     private const int FewestBlocksAcross = 8, CellsInBlock = 2;
 
+    /// <summary>One block in so many is cut into this many parts each way.</summary>
+    private const int OneIn = 3, PartsAcross = 4;
+
     public bool ArePasses => Name == "passes";
 
     public static GapGroups Of(Sites sites, Execution execution) => Of(sites, new SamplingDesign(sites, execution), execution);
@@ -42,9 +45,9 @@ internal sealed record GapGroups(Pool Cells, string Name, double Side = 0)
         }
 
         // Most of a map lies nearer to the data than its deep gaps do, so some blocks are cut up.
-        int[] parts = Pool.InCells(places, side / Tune.Get("CUT", 4)).Labels;
-        int every = (int)Tune.Get("SUB", 100000);
-        return new(new(Pool.Number([.. blocks.Labels.Select((block, row) => block % every == 1 ? ~parts[row] : block)])!), "blocks of space", side);
+        int[] parts = Pool.InCells(places, side / PartsAcross).Labels;
+        int[] labels = [.. blocks.Labels.Select((block, row) => block % OneIn == 1 ? ~parts[row] : block)];
+        return new(new(Pool.Number(labels)!), "blocks of space", side);
     }
 
     /// <summary>How much farther a place between the sites is from the nearest than a site is from the next, in the root mean square.</summary>

@@ -7,7 +7,7 @@ internal static class ScoreSummary
     private const double Failing = 1.1;
 
     public static string Describe(GapGroups gaps, Sites observed) =>
-        gaps.Side > 0 ? $"blocks {ModelSummary.Length(gaps.Side, observed.Crs)} wide" : $"whole {gaps.Name}";
+        gaps.Side > 0 ? $"blocks up to {ModelSummary.Length(gaps.Side, observed.Crs)} wide" : $"whole {gaps.Name}";
 
     /// <summary>The model's scores, then those that it must beat, then those of each source.</summary>
     public static (string Name, Scores Scores)[] Beside(HoldOut result) =>

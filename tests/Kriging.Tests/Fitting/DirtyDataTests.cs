@@ -67,7 +67,7 @@ public class DirtyDataTests
     }
 
     [Fact]
-    public void AFieldThatIsRoughInOnePlaceKeepsItsGaussianNoise()
+    public void AFieldThatIsRoughInOnePlaceGetsALocalSdAndKeepsItsDetail()
     {
         (Observations calm, _, _) = Survey(3000, 3);
         double[] front = new SpatialModel(Kernel.Exponential, 0.5, 0.7).Simulate(calm.Sites, 1, 3)[0];
@@ -75,7 +75,12 @@ public class DirtyDataTests
             calm.Sites,
             calm.Values.ToArray().Select((value, i) => value + (calm.Sites.X.Span[i] < 8 ? front[i] : 0)).ToArray());
 
-        Assert.Equal(Likelihood.Gaussian, SpatialModel.Fit(rows).Likelihood);
+        Posterior posterior = SpatialModel.Fit(rows).Condition(rows);
+
+        int[] rough = [.. Enumerable.Range(0, rows.Count).Where(row => rows.Sites.X.Span[row] < 8)];
+        double[] sds = posterior.Predict(new Sites((double[])[4, 50], (double[])[50, 50])).Sd.ToArray();
+        Assert.InRange(sds[0] / sds[1], 2, 20);
+        Assert.InRange(Simulated.Rmse(posterior.Predict(rows.Sites.Subset(rough)), rows.Values.Span.Take(rough)), 0, 0.35);
     }
 
     [Fact]
