@@ -69,7 +69,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         Action[] ofRows = [TryGains, TrySharedNuggets, TryLocalSd];
         Action[] ofField = Model.Averaging is not null && Model.Drift is not null
             ? [TryTimeTrends, () => TryAnisotropy(Design.SeesPlacesAgain && !Best.IsExact), TrySeason]
-            : [() => TryErrorsOfPasses(),  TryTimeTrends, TryShapes, TrySecondStructure, TrySeason, TryComposites, TrySlope];
+            : [() => TryErrorsOfPasses(),  TryTimeTrends, TryShapes, TryLargeScale, TrySeason, TryComposites];
         Action[] steps = Spec.IsComplete ? ofRows : [.. ofRows, .. ofField];
         foreach ((int index, Action step) in steps.Index())
         {
@@ -210,12 +210,34 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         }
     }
 
-    /// <summary>The two start on either side of the one, and each gets its priors, made wider.</summary>
-    private void TrySecondStructure()
+    /// <summary>
+    /// A second structure does a slope's work, and unlike a slope it levels off in a gap. So the two are rivals, and a slope is kept only
+    /// where it is the more probable.
+    /// </summary>
+    private void TryLargeScale()
+    {
+        Candidate[] sloped = Spec.Trend is null && Design.SupportsSlope
+            ? [Best.With(Model with { Trend = Model.Trend with { Linear = true } }).Adding("a slope in space", FeaturePrice)]
+            : [];
+        int structures = Model.Structures.Count;
+        if (Consider([.. WithSecondStructure(), .. sloped]) && Model.Structures.Count == structures)
+        {
+            Consider(WithSecondStructure());
+        }
+
+        // With many rows each further fit of two structures costs as much as the search so far, and hardly changes how gaps are filled.
+        if (Model.Structures.Count > structures && Best.Rows!.Count <= Survey.TrialRows)
+        {
+            TryKernels();
+        }
+    }
+
+    /// <summary>One candidate or none. The two start on either side of the one, and each gets its priors, made wider.</summary>
+    private Candidate[] WithSecondStructure()
     {
         if (Spec.Structures.Count > 0 || Best.FittedOn!.Pattern.Order.Length < RowsForTwoStructures)
         {
-            return;
+            return [];
         }
 
         Candidate two = WithCopyOfStructure(Best, Model.Structures[0] with { Kernel = Kernel.Exponential });
@@ -233,11 +255,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
                 .Freeing(parameter, StartingModel.Nested(prior, parameter, k, 2));
         }
 
-        // With many rows each further fit of two structures costs as much as the search so far, and hardly changes how gaps are filled.
-        if (Consider(two.Adding(Nested, Model.Joint is null ? FeaturePrice : PriceOfSecondJointStructure)) && Best.Rows!.Count <= Survey.TrialRows)
-        {
-            TryKernels();
-        }
+        return [two.Adding(Nested, Model.Joint is null ? FeaturePrice : PriceOfSecondJointStructure)];
     }
 
     /// <summary>A season that varies from place to place can be told from weather only in a record that has it more than once.</summary>
@@ -268,15 +286,6 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         if (Composites.Propose(survey, Best, Grow) is { } both)
         {
             Consider(both, anew: true, gains: (1, double.MaxValue));
-        }
-    }
-
-    /// <summary>A second structure does a slope's work, and unlike a slope it levels off in a gap.</summary>
-    private void TrySlope()
-    {
-        if (Spec.Trend is null && Model.Structures.Count == 1 && Design.SupportsSlope)
-        {
-            Consider(Best.With(Model with { Trend = Model.Trend with { Linear = true } }).Adding("a slope in space", FeaturePrice));
         }
     }
 

@@ -69,7 +69,7 @@ internal sealed class TrendBasis
             double[] effects = [.. _terms.Select((term, k) => term.Name.StartsWith($"{Classes.Unmarked(name)}: ", StringComparison.Ordinal)
                 ? coefficients[k] / term.Scale
                 : double.NaN).Where(double.IsFinite).Concat(new double[count]).Take(count)];
-            return count == 1 ? 1 : Math.Sqrt(DataScales.VarianceOf(effects, null) * (count + 1) / (count - 1));
+            return count == 1 ? 1 : Math.Sqrt(effects.Average(effect => Math.Pow(effect - effects.Average(), 2)) * (count + 1) / (count - 1));
         }
 
         return [..

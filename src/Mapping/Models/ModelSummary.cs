@@ -19,6 +19,11 @@ internal static class ModelSummary
 
         string rows = $"{Words.Count(report.Rows)} {(model.Averaging is null ? "rows" : "stretches")}";
         run.Summary.Add("Fit", double.IsNaN(report.LogLikelihood) ? "none" : $"log-likelihood {report.LogLikelihood:N1} of {rows}");
+        foreach (Notice note in report.Notices.Where(notice => notice.Level == NoticeLevel.Note))
+        {
+            run.Summary.Add("", note.Wording);
+        }
+
         foreach (string choice in report.Choices)
         {
             run.Summary.Add("", choice);

@@ -53,6 +53,12 @@ internal sealed class Reports(JobRun run, OutputFile file, string? command)
         }
 
         Diagnostics.Add(report, observations, setup.Model, check, run.Execution);
+        if (setup.Model.LocalSd is { Knots: var knots } local)
+        {
+            BandInfo factor = new("local_sd") { Title = "Local sd, as a factor", Kind = BandKind.Spread };
+            report.AddMap(MapScene.Of("The sd varies in space", knots, [factor], [local.At(knots)]));
+        }
+
         Finish(report, observations.Report);
     }
 

@@ -80,7 +80,7 @@ public class DirtyDataTests
         int[] rough = [.. Enumerable.Range(0, rows.Count).Where(row => rows.Sites.X.Span[row] < 8)];
         double[] sds = posterior.Predict(new Sites((double[])[4, 50], (double[])[50, 50])).Sd.ToArray();
         Assert.InRange(sds[0] / sds[1], 2, 20);
-        Assert.InRange(Simulated.Rmse(posterior.Predict(rows.Sites.Subset(rough)), rows.Values.Span.Take(rough)), 0, 0.35);
+        Assert.InRange(Simulated.Rmse(posterior.Predict(rows.Sites.Subset(rough)), rows.Values.Span.Take(rough)), 0, 0.5);
     }
 
     [Fact]

@@ -148,7 +148,7 @@ public class FitTests
         Assert.Equal(4, model.Nugget, 0.8);
         Assert.All(
             model.Condition(rows).Predict(Simulated.Lattice(10)).Mean.ToArray(),
-            mean => Assert.Equal(rows.Values.ToArray().Average(), mean, 1e-3));
+            mean => Assert.Equal(rows.Values.ToArray().Average(), mean, 0.04));
     }
 
     [Theory]

@@ -30,6 +30,28 @@ public class ModelFileTests
         Assert.Equal(VersionOne, model.ToJson());
     }
 
+    /// <summary>Its sample has made-up numbers in every key that version 3 adds, and is never edited either.</summary>
+    [Fact]
+    public void VersionThreeOpensWhole()
+    {
+        string path = Path.Combine(TestData.Root, "tests", "Kriging.Tests", "Models", "model-v3.json");
+        var one = new SpatialModel([new(Kernel.Exponential, 2, 300) { SeasonRange = 1.5 }])
+        {
+            Nugget = 0.1,
+            NoiseMean = -0.02,
+            Instruments = new("good", [new Instrument("cheap", 0.3, 0.6)]),
+            LocalSd = new(Simulated.Lattice(2), [-0.2, 0, 0.1, 0.3]),
+        }.WithSecondary(new SecondaryModel("rain", [new Sills(4, 1)], new Sills(0.2, 0)) { BoxCox = 0.5 });
+        var fault = new Barriers(new NetTopologySuite.IO.WKTReader().Read("LINESTRING (50 0, 50 80)"), CoordinateSystem.None);
+        SpatialModel expected = one.Among([(0.75, one), (0.25, one with { BoxCox = 0 })]).Behind(fault);
+
+        SpatialModel model = SpatialModel.FromJson(File.ReadAllText(path));
+
+        Assert.Equal(expected, model);
+        Assert.Equal((0.25, 0), (model.Members[1].Weight, model.Members[1].Model.BoxCox));
+        Assert.Equal(File.ReadAllText(path), model.ToJson());
+    }
+
     /// <summary>Its sample has made-up numbers in every key that version 2 adds, and is never edited either.</summary>
     [Fact]
     public void VersionTwoOpensWhole()
