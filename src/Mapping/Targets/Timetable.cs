@@ -89,7 +89,7 @@ internal sealed record Timetable(IReadOnlyList<TimeStep?> Steps, TimeAxis Axis, 
 
     private bool Changes(SpatialModel model) => model.NeedsTime || Covariates.Length > 0;
 
-    private int InstantsOf(TimeStep? step) => step?.End is null ? 1 : PointsPerPeriod!.Value;
+    private int InstantsOf(TimeStep? step) => step?.End is null ? 1 : PointsPerPeriod ?? 1;
 
     private BandInfo AsChange(BandInfo band) => Baseline is null ? band : band with
     {

@@ -29,7 +29,7 @@ public sealed partial class TutorialTests : IDisposable
         {
             string[] words = [.. Word().Matches(command.Groups[1].Value).Select(word => Located(word.Value.Trim('"')))];
             string[] warnings = Tool.Succeed(words).Errors.Split('\n', StringSplitOptions.RemoveEmptyEntries);
-            Assert.All(warnings, warning => Assert.True(warning.Contains(Lone) && page.Contains(Lone), warning));
+            Assert.All(warnings, warning => Assert.True(warning.Contains(Lone) && page.ReplaceLineEndings(" ").Contains(Lone), warning));
         }
 
         string[] pictures = [.. Picture().Matches(page).Select(match => match.Groups[1].Value)];

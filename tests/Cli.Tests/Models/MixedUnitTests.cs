@@ -139,7 +139,7 @@ public sealed class MixedUnitTests : IDisposable
 
         Assert.Equal((1, ""), (Math.Round(usual.Sd / converged.Sd, 1), usual.Warnings));
         Assert.InRange(coarse.Sd / converged.Sd, 1.1, 2);
-        Assert.Contains("Raise --time-points", coarse.Warnings, StringComparison.Ordinal);
+        Assert.Contains("with --time-points", coarse.Warnings, StringComparison.Ordinal);
     }
 
     [Theory]
