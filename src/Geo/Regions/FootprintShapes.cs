@@ -41,6 +41,20 @@ internal static class FootprintShapes
         return sizes.Length == 0 ? 0 : ratio * sizes[sizes.Length / 2];
     }
 
+    /// <summary>The rows' positions and every corner of their footprints, in the rows' system.</summary>
+    public static Sites Around(this Footprints all, Sites rows)
+    {
+        Coordinate[] corners =
+        [
+            .. all.Corners.Chunk(2).Select(corner => new Coordinate(corner[0], corner[1])).Where(corner => corner.IsValid),
+            .. all.Polygons.SelectMany(polygon => polygon?.Coordinates ?? []),
+        ];
+        (double[] x, double[] y) = (Array.ConvertAll(corners, corner => corner.X), Array.ConvertAll(corners, corner => corner.Y));
+        y = all.Crs.IsGeographic ? Array.ConvertAll(y, latitude => Math.Clamp(latitude, -90, 90)) : y;
+        all.Crs.Transform(x, y, rows.Crs);
+        return new((double[])[.. rows.X.Span, .. x], (double[])[.. rows.Y.Span, .. y], rows.Crs);
+    }
+
     private static double SizeOf(Footprints all, int row)
     {
         if (all.PolygonOf(row) is { } polygon)

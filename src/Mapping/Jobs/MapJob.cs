@@ -89,7 +89,7 @@ public sealed record MapJob : ModelJob<MapLayers>
         Sites sites = observations.Sites;
         Scenes? scenes = observations.Report?.Scenes;
         Timetable times = new TimeLayout(When, sites.TimeAxis).Resolve(run, sites, reader.Options, Where.TakesOwnGrid ? scenes : null);
-        IPlaces places = new PlaceLayout(run, Where, sites, sites.Crs, times, scenes).Resolve(reader);
+        IPlaces places = new PlaceLayout(run, Where, sites, sites.Crs, times, observations).Resolve(reader);
         Bands.Check(sites.Crs);
         observations = MapScale.Suit(run, observations, places, reader.Options, Model.Saved is not null);
         BandRule[] rules = Bands.Rules(Bands.Latent ? null : Style.Unit ?? observations.Unit);

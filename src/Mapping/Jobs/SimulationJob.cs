@@ -91,7 +91,7 @@ public sealed record SimulationJob : ModelJob<MapLayers>
         Scenes? scenes = observations?.Report?.Scenes;
         Timetable times = new TimeLayout(When, axis).Resolve(run, data, reader.Options, Where.TakesOwnGrid ? scenes : null);
         CoordinateSystem crs = data?.Crs ?? Reading.Crs ?? Model.Saved?.Crs ?? new GridLayout(run, Where).OutlineCrs;
-        IPlaces places = new PlaceLayout(run, Where, data, crs, times, scenes).Resolve(reader);
+        IPlaces places = new PlaceLayout(run, Where, data, crs, times, observations).Resolve(reader);
         observations = observations is null ? null : MapScale.Suit(run, observations, places, reader.Options, Model.Saved is not null);
         Target target = places as Target ?? ((GridPlan)places).AllCells(run);
         SpatialModel model = observations is null

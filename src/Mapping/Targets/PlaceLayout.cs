@@ -6,8 +6,8 @@ namespace Geostat.Mapping;
 /// <param name="data">The observations' sites, whose z and covariates the places need too; null for none.</param>
 /// <param name="crs">The system of the observations, and of any file that states none.</param>
 /// <param name="times">The times of the results.</param>
-/// <param name="scenes">The rasters that the observations are the cells of, if they are.</param>
-internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, CoordinateSystem crs, Timetable times, Scenes? scenes)
+/// <param name="source">The observations, whose rasters or footprints suggest a grid; null for none.</param>
+internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, CoordinateSystem crs, Timetable times, Observations? source)
 {
     /// <summary>With fewer points than this, a region's sd is noticeably too large.</summary>
     private const int LeastRegionPoints = 16;
@@ -55,7 +55,11 @@ internal sealed class PlaceLayout(JobRun run, MapPlaces where, Sites? data, Coor
     {
         bool isCostly = where.Block || times.HasPeriods || times.Steps.Count > 4;
         int side = GridLayout.UsualSide / (isCostly ? 3 : 1) / (where.IsVolume ? 4 : 1);
-        (Grid grid, Mask? mask) = new GridLayout(run, where).Resolve(data, crs, side, scenes);
+        Scenes? scenes = source?.Report?.Scenes;
+        Sites? covered = scenes is null && source?.Footprints is ({ AreRequired: true } or { Polygons: [_, ..] }) and var areas
+            ? areas.Around(source.Sites)
+            : data;
+        (Grid grid, Mask? mask) = new GridLayout(run, where).Resolve(covered, crs, side, scenes);
         return new GridPlan(grid, mask, data, where.AtZ, where.BlockSide) { Area = where.BlockArea }.WarnIfAwayFromData(run);
     }
 

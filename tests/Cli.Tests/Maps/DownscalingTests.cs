@@ -36,10 +36,11 @@ public sealed class DownscalingTests : MapFixture
             $"\"POLYGON(({row.X} {row.Y},{row.X + 8} {row.Y},{row.X + 8} {row.Y + 8},{row.X} {row.Y + 8},{row.X} {row.Y}))\",{row.Value}\n"))));
         Oracle.Run("ogr2ogr", ["-f", format, "-oo", "AUTODETECT_TYPE=YES", "-oo", "KEEP_GEOM_COLUMNS=NO", Folder[name], squares]);
         string centres = Folder.Write("centres.csv", "x,y,v\n" + string.Concat(rows.Select(row => FormattableString.Invariant($"{row.X + 4},{row.Y + 4},{row.Value}\n"))));
-        string[] job = ["--crs", "none", .. Given, "--extent", "0,0,28,18", "--cell", "2"];
+        string[] job = ["--crs", "none", .. Given, "--cell", "2"];
 
         (var polygons, var about) = (Table(["krige", Folder[name], .. job]), Table(["krige", centres, "--footprint", "8", .. job]));
 
+        Assert.Equal(28 / 2 * (18 / 2), polygons["mean"].Length);
         AssertClose(about["mean"], polygons["mean"], 1e-6);
         AssertClose(about["sd"], polygons["sd"], 1e-6);
         AssertClose(Table(["krige", centres, .. job])["sd"], Table(["krige", Folder[name], "--footprint", "none", .. job])["sd"], 1e-9);
