@@ -70,7 +70,7 @@ internal static class ModelChoice
             all.Add(constant with { Prior = all.Max(one => one.Prior) + Math.Min(Judge.Clear, 2 * Judge.Say(0.5 - overConstant!.Value)) });
         }
 
-        int kriged = all.Max(one => one.Entry.Candidate.Model.Averaging is null && one.Entry != constant?.Entry ? survey.Rows.Count : one.Entry.Candidate.Rows!.Count);
+        int kriged = all.Max(one => one.Entry.Candidate.Model.Averaging is null && one.Entry != constant?.Entry ? survey.Rows.Count + survey.Rows.Secondary.Sum(variable => variable.Count) : one.Entry.Candidate.Rows!.Count);
         Standing[] ranked = Weigh(all, judge, Math.Clamp(MostMemberRows / kriged, 1, MostMembers));
         (double Weight, Candidate Fit)[] members = [.. ranked.Where(one => one.Weight > 0).Select(one => (one.Weight, Finish(survey, one.Entry.Candidate)))];
         if (RowAreas.Matter(members[0].Fit.Model, observations))

@@ -23,7 +23,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
 
     /// <summary>
     /// The same for a second structure of several variables, where they are in its favour. One structure claims that the variables have
-    /// the same correlation on every scale. Data are slow to refute that, and where it is false the sds are too small.
+    /// the same correlation on every scale. Few rows cannot refute that, and where it is false the sds are too small.
     /// </summary>
     private const double PriceOfSecondJointStructure = -10;
 
@@ -96,7 +96,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
     }
 
     /// <summary>
-    /// On many rows, structures of different shapes make a map several times as slow. The evidence cannot pay for that: only the judge can.
+    /// On many rows, structures of different shapes make a map several times as slow. Only the judge can pay for that, and the more rows, the more it must.
     /// </summary>
     private bool IsSlow(Candidate candidate) =>
         candidate.Model.Averaging is null && survey.Rows.Count > Survey.TrialRows && Solutions.NeedsSeveralFactors(candidate.Model);
@@ -129,7 +129,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         if (correlations.Length > 0)
         {
             // Nuggets that are quite uncorrelated have no shared term to take a derivative in.
-            Consider(correlations.Aggregate(Best, (so, one) => so.With(one.With!(so.Model, 1.05)).Freeing(one)).Adding("correlated nuggets", 0));
+            Consider(correlations.Aggregate(Best, (so, one) => so.With(one.With!(so.Model, 1.05)).Freeing(one)).Adding("correlated nuggets", FeaturePrice));
         }
     }
 
@@ -255,7 +255,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
                 .Freeing(parameter, StartingModel.Nested(prior, parameter, k, 2));
         }
 
-        return [two.Adding(Nested, Model.Joint is null ? FeaturePrice : PriceOfSecondJointStructure)];
+        return [two.Adding(Nested, Model.Joint is null || Best.Rows!.Count > Survey.TrialRows ? FeaturePrice : PriceOfSecondJointStructure)];
     }
 
     /// <summary>A season that varies from place to place can be told from weather only in a record that has it more than once.</summary>
@@ -314,7 +314,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         }
 
         bool slows = judge is not null && IsSlow(best) && !IsSlow(Best);
-        gain = slows ? Math.Min(gain, -FeaturePrice) : gain;
+        gain = slows ? Math.Min(gain, -2.0 * survey.Rows.Count / Survey.TrialRows) : gain;
         best = anew ? Level.Calibrate(best, survey.Execution) : best;
         var entry = new Entry(best, Leader.Merit + gain, judge?.Score(best, _roughness) ?? Leader.Score);
         double odds = (slows ? Entries : [Leader]).Min(rival => judge?.LogOdds(entry.Score, rival.Score) ?? 0);

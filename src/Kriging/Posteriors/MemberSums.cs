@@ -28,7 +28,7 @@ internal sealed class MemberSums(Sites points, NodeSums sums, Execution executio
             : member.Expected(field.Predict(points, execution), sure, member.LocalSds(points)).Center;
         TransformedSums? back = atPoints is null ? null : new(sums, atPoints);
         Moments[] kriged = field.PredictSums(points, starts, back is null ? [weights] : [weights, back.LinearWeights], execution);
-        Moments moments = back?.Result(kriged[1].Variances, () => member.CreateDrawer(points, anomalies, rough: true, [], execution))
+        Moments moments = back?.Result(kriged[1].Variances, () => member.CreateDrawer(points, anomalies, rough: true, [], execution), execution)
             ?? member.Directions?.Combine(kriged[0], member.Directions.Cosines.PredictSums(points, starts, [weights], execution)[0])
             ?? kriged[0] with
             {

@@ -76,7 +76,8 @@ internal sealed class TransformedSums
     /// <summary>The means and variances of the sums on the user's scale.</summary>
     /// <param name="linearVariances">The variances of the sums with <see cref="LinearWeights"/>.</param>
     /// <param name="createDrawer">Prepares for realisations at the points, if they are needed.</param>
-    public Moments Result(double[] linearVariances, Func<Func<int, int, double[][]>> createDrawer)
+    /// <param name="execution">Where to run.</param>
+    public Moments Result(double[] linearVariances, Func<Func<int, int, double[][]>> createDrawer, Execution execution)
     {
         NodeSums sizes = _sums with { Weights = Array.ConvertAll(_sums.Weights!, Math.Abs) };
         double[] greatest = sizes.Apply(_remainderSds);
@@ -88,9 +89,21 @@ internal sealed class TransformedSums
         (double[] pointSquares, double[] sumSquares) = (new double[_means.Length], new double[_sums.Count]);
         Func<int, int, double[][]> draw = createDrawer();
         int count = Math.Max(FewestDraws, (int)(Draws * _points.Weight));
+
+        // The nugget only smooths the way back. That hardly changes how remainders move together, and costs much, so it is left out.
+        ValueTransform scale = _points.WayBack.Transform;
+        (double Mean, double, double Slope)[] plain = [.. _points.Means.Zip(_points.Sds, (mean, sd) => scale.Describe(mean, sd))];
         for (int done = 0, step = Math.Clamp(MostValues / _means.Length, 1, count); done < count; done += step)
         {
-            Array.ForEach(draw(Math.Min(step, count - done), done), field => Add(field, pointSquares, sumSquares));
+            double[][] fields = draw(Math.Min(step, count - done), done);
+            execution.For(fields.Length, (k, _) =>
+            {
+                for (int i = 0; i < plain.Length; i++)
+                {
+                    fields[k][i] = scale.Back(fields[k][i]) - plain[i].Mean - (plain[i].Slope * (fields[k][i] - _points.Means[i]));
+                }
+            });
+            Array.ForEach(fields, remainders => Add(remainders, pointSquares, sumSquares));
         }
 
         double[] drawn = sizes.Apply(Array.ConvertAll(pointSquares, Math.Sqrt));
@@ -98,12 +111,11 @@ internal sealed class TransformedSums
         return new(_sums.Apply(_means), [.. linearVariances.Select((variance, sum) => variance + Remainder(sum))]);
     }
 
-    /// <summary>Takes in a realisation on the Gaussian scale, which it overwrites.</summary>
+    /// <summary>Takes in the remainders of a realisation.</summary>
     private void Add(double[] draw, double[] pointSquares, double[] sumSquares)
     {
         for (int i = 0; i < draw.Length; i++)
         {
-            draw[i] = _points.WayBackAt(i).Back(draw[i]) - _means[i] - (_slopes[i] * (draw[i] - _points.Means[i]));
             pointSquares[i] += draw[i] * draw[i];
         }
 
