@@ -25,7 +25,8 @@ public sealed partial record SpatialModel
     }
 
     /// <summary>
-    /// Realisations of the expected reading with no observations, about <see cref="Trend.Mean"/> or zero: one array of values at the sites for each.
+    /// Realisations of the expected reading with no observations, about <see cref="Trend.Mean"/> or zero: one array of values at the sites
+    /// for each.
     /// </summary>
     public double[][] Simulate(Sites sites, int count, int seed, KrigingOptions? options = null, Execution? execution = null) =>
         Simulate(sites, count, seed, readings: false, options ?? new KrigingOptions(), execution ?? Execution.Default);

@@ -22,14 +22,16 @@ internal static class Composites
     public static Candidate? Propose(Survey survey, Candidate leader, Func<Candidate, Candidate> grow)
     {
         (Observations rows, SpatialModel model) = (survey.Rows, leader.Model);
-        if (survey.Groups.Side == 0 || !survey.Spec.IsOpen || model is not { Joint: null, Circular: null, Averaging: null, Transform.Counts: null })
+        if (survey.Groups.Side == 0 || !survey.Spec.IsOpen
+            || model is not { Joint: null, Circular: null, Averaging: null, Transform.Counts: null })
         {
             return null;
         }
 
         double side = survey.Groups.Side / CellsInBlock;
         int[]? occasions = model.HasTime ? survey.Design.Passes?.Of(rows.Sites) ?? Pool.Number(rows.Sites.Time.ToArray()) : null;
-        Pool cells = Pool.InCells(new ModelSpace(model.Crs, model.HasZ, false, model.TimeAxis).Embed(rows.Sites), side, occasions, Pool.Number(rows.Sources));
+        Pool cells = Pool.InCells(new ModelSpace(model.Crs, model.HasZ, false, model.TimeAxis).Embed(rows.Sites),
+            side, occasions, Pool.Number(rows.Sources));
         if (cells.Count < FewestComposites || cells.Count > 0.9 * rows.Count)
         {
             return null;
@@ -39,11 +41,12 @@ internal static class Composites
         (double[] values, double[] errors) = model.Transform.Forward(rows);
         double[] means = cells.Average(values), scatter = cells.Scatter(values, means), own = cells.Average(errors);
         double within = Simd.Dot(scatter, cells.Counts) / (rows.Count - cells.Count);
-        var composites = new Observations(cells.Centroids(rows.Sites), model.Likelihood == Likelihood.Student ? cells.Medians(values) : means)
-        {
-            Errors = cells.Counts.Select((count, cell) => Math.Sqrt(Math.Max(within, own[cell]) / count)).ToArray(),
-            Sources = rows.Subset(cells.Firsts).Sources,
-        };
+        var composites =
+            new Observations(cells.Centroids(rows.Sites), model.Likelihood == Likelihood.Student ? cells.Medians(values) : means)
+            {
+                Errors = cells.Counts.Select((count, cell) => Math.Sqrt(Math.Max(within, own[cell]) / count)).ToArray(),
+                Sources = rows.Subset(cells.Firsts).Sources,
+            };
         Candidate start = survey.Start(default, leader.Scales);
         start = start.With(start.Model with { Trend = model.Trend, Likelihood = Likelihood.Gaussian, OutlierLimit = null });
         Candidate between = survey.Fitter.Fit(start, FitRows.Sample(composites, Survey.TrialRows * 2, start.Model, survey.Execution).Rows);
@@ -63,7 +66,8 @@ internal static class Composites
         both = shortest.VerticalRange is null ? both : both.Starting(near.VerticalRange, Wide(near.VerticalRange, side / 2));
         return (leader.IsFree(near.TimeRange) ? both.Freeing(near.TimeRange) : both) with
         {
-            Features = [.. leader.Features.Where(feature => !ModelSearch.IsOfStructures(feature)), "a long structure from composites", .. between.Features],
+            Features = [.. leader.Features.Where(feature => !ModelSearch.IsOfStructures(feature)),
+                "a long structure from composites", .. between.Features],
         };
     }
 }

@@ -24,7 +24,8 @@ internal static class Doubt
         int members = Math.Clamp(MemberRows / rivals[0].Fit.FittedOn!.Pattern.Order.Length, FewestMembers, MostMembers);
         Draw[] Draws((double Weight, Candidate Fit) rival) =>
             rival.Fit is { IsExact: true, Priors.Length: > 0 }
-            && Sample(rival.Fit, rival.Weight, (int)Math.Ceiling(DrawsPerMember * members * Math.Sqrt(rival.Weight) / 2), execution) is [_, ..] draws
+            && Sample(rival.Fit, rival.Weight, (int)Math.Ceiling(DrawsPerMember * members * Math.Sqrt(rival.Weight) / 2),
+            execution) is [_, ..] draws
                 ? draws
                 : [new Draw(rival.Fit, new double[rival.Fit.Priors.Length], rival.Weight)];
         List<Draw[]> parts = [.. rivals.Select(Draws)];
@@ -35,7 +36,8 @@ internal static class Doubt
         }
 
         // The best candidate's parts come first, so that the mixture's leading scale is the model's own.
-        return [.. parts.OrderBy(part => !ReferenceEquals(part[0].Rival, rivals[0].Fit)).ThenByDescending(Weight).Select(part => (Weight(part), Mean(part)))];
+        return [.. parts.OrderBy(part => !ReferenceEquals(part[0].Rival, rivals[0].Fit))
+            .ThenByDescending(Weight).Select(part => (Weight(part), Mean(part)))];
     }
 
     private static double Weight(Draw[] part) => part.Sum(draw => draw.Weight);
@@ -95,7 +97,8 @@ internal static class Doubt
         Parameter[] free = part[0].Rival.Free;
         double Average(Func<double, double> of, int p) => part.Sum(draw => draw.Weight * of(draw.Steps[p])) / Weight(part);
         double[] steps =
-            [.. free.Select((parameter, p) => parameter.Steps >= StepKind.Shape ? Average(step => step, p) : Math.Log(Average(Math.Exp, p)))];
+            [.. free.Select((parameter, p) =>
+                parameter.Steps >= StepKind.Shape ? Average(step => step, p) : Math.Log(Average(Math.Exp, p)))];
         return Parameter.MoveInLogs(part[0].Rival.Model, free, steps) with { Averaging = part[0].Rival.Model.Averaging };
     }
 

@@ -38,20 +38,23 @@ internal static class FitReporting
         int rows = fitted.FittedOn!.Pattern.Order.Length;
         Func<string, Measure, Func<SpatialModel, double>, Estimate> estimate = DeltaMethod(fitted);
         List<Estimate> estimates = [.. fitted.Free.Where(free => free.IsReported)
-            .OrderBy(free => free.Owner is StructureTerm term ? (term.Index, term.Parameters(model).ToList().IndexOf(free)) : (int.MaxValue, 0))
+            .OrderBy(free =>
+            free.Owner is StructureTerm term ? (term.Index, term.Parameters(model).ToList().IndexOf(free)) : (int.MaxValue, 0))
             .Select(free => estimate(free.Name(model), free.Measure, free.Value)), .. Effects(fitted)];
         List<Notice> notices = [.. Warnings(survey, fitted, verdict, rows), .. GroupChecks.OfSources(model, estimates)];
         foreach ((int a, Observations variable) in survey.Rows.Secondary.Index().Select(one => (one.Index + 1, one.Item)))
         {
             double Correlation(SpatialModel at, double sill) => sill / Math.Sqrt(at.Variance * Coregionalization.Sill(at, a, a));
-            Estimate whole = estimate($"correlation with {variable.Name}", Measure.Number, at => Correlation(at, Coregionalization.Sill(at, 0, a)));
+            Estimate whole =
+                estimate($"correlation with {variable.Name}", Measure.Number, at => Correlation(at, Coregionalization.Sill(at, 0, a)));
             estimates.AddRange(estimate($"variance of {variable.Name}", Measure.Variance, at => Coregionalization.Sill(at, a, a)), whole);
             IEnumerable<Estimate> byTerm = Term.Of(model).Select(term =>
                 estimate("", Measure.Number, at => Correlation(at, term.Covariance(at, new ModelSpace(at))?.Sills[0][a] ?? 0)));
             notices.AddRange(GroupChecks.OfVariable(survey.Rows.Sites, variable, [whole, .. byTerm]));
         }
 
-        IEnumerable<Standing> shown = verdict.Ranked.Append(verdict.Plain).Append(verdict.Constant).OfType<Standing>().DistinctBy(one => one.Entry);
+        IEnumerable<Standing> shown = verdict.Ranked.Append(verdict.Plain).Append(verdict.Constant)
+            .OfType<Standing>().DistinctBy(one => one.Entry);
         return new FitReport
         {
             LogLikelihood = fitted.Fit!.LogLikelihood,
@@ -60,7 +63,8 @@ internal static class FitReporting
             Rows = rows,
             Estimates = estimates,
             Choices = [.. Choices(survey, model, verdict)],
-            Rivals = [.. shown.Select(one => new Rival(Name(one.Entry.Candidate), one.Entry.Score.Rmse, one.Entry.Score.Crps, one.LogOdds, one.Weight))],
+            Rivals = [.. shown.Select(one =>
+                new Rival(Name(one.Entry.Candidate), one.Entry.Score.Rmse, one.Entry.Score.Crps, one.LogOdds, one.Weight))],
             Notices = [.. notices.Distinct()],
         };
     }
@@ -70,7 +74,8 @@ internal static class FitReporting
         Standing[] kept = Array.FindAll(verdict.Ranked, one => one.Weight > 0);
         foreach ((int index, Standing one) in kept.Index())
         {
-            yield return $"{(index == 0 ? "chose" : "and")} {Name(one.Entry.Candidate)}" + (kept.Length > 1 ? $" ({100 * one.Weight:F0}%)" : "");
+            yield return $"{(index == 0 ? "chose" : "and")} {Name(one.Entry.Candidate)}"
+                + (kept.Length > 1 ? $" ({100 * one.Weight:F0}%)" : "");
         }
 
         if (kept[0].Entry.Score.Rmse is >= 0 and double rmse)
@@ -96,7 +101,8 @@ internal static class FitReporting
         if (fitted.Features.Contains(Constant))
         {
             yield return Notice.Warning(
-                "no-structure", $"No spatial structure was found: the values look like noise about the trend, so the map shows little but the trend.");
+                "no-structure",
+                    $"No spatial structure was found: the values look like noise about the trend, so the map shows little but the trend.");
         }
         else if (verdict.OverConstant is < 1 and double odds)
         {
@@ -111,20 +117,23 @@ internal static class FitReporting
         {
             yield return Notice.Note(
                 "bearings-wrapped",
-                $"The values look like compass bearings, so they are mapped as with `Circular` 360. `Transform` none maps them as plain numbers.");
+                $"The values look like compass bearings, so they are mapped as with `Circular` 360. `Transform` none "
+                    + $"maps them as plain numbers.");
         }
 
         if (!fitted.Converged)
         {
             yield return Notice.Warning(
-                "fit-not-converged", $"The fit did not converge; the best model found is used. Fix some parameters, or use a simpler model.");
+                "fit-not-converged",
+                    $"The fit did not converge; the best model found is used. Fix some parameters, or use a simpler model.");
         }
 
         if (rows < 20)
         {
             string what = fitted.Model.Averaging is null ? "rows" : "stretches of track";
             yield return Notice.Warning(
-                "few-rows", $"{rows} {what} say little about a model, so the map leans on what is usual for data of this spread.", ("rows", rows));
+                "few-rows",
+                    $"{rows} {what} say little about a model, so the map leans on what is usual for data of this spread.", ("rows", rows));
         }
 
         // The bounds of the terms of passes are where their priors mean them to stop.
@@ -154,7 +163,9 @@ internal static class FitReporting
         };
     }
 
-    /// <summary>The way to estimate any quantity of the model: its standard error is that of the steps, carried through its slopes.</summary>
+    /// <summary>
+    /// The way to estimate any quantity of the model: its standard error is that of the steps, carried through its slopes.
+    /// </summary>
     private static Func<string, Measure, Func<SpatialModel, double>, Estimate> DeltaMethod(Candidate fitted)
     {
         const double step = 1e-5;
@@ -164,9 +175,13 @@ internal static class FitReporting
         {
             double value = quantity(fitted.Model);
             var slopes = Vector<double>.Build.DenseOfEnumerable(
-                moved.Select(at => (measure == Measure.Angle ? Math.IEEERemainder(quantity(at) - value, 180) : quantity(at) - value) / step));
+                moved.Select(at =>
+                    (measure == Measure.Angle ? Math.IEEERemainder(quantity(at) - value, 180) : quantity(at) - value) / step));
             double error = Math.Sqrt(slopes * covariance! * slopes);
-            return new Estimate(name, value, error < 1e3 * Math.Max(Math.Abs(value), 1) ? error : double.PositiveInfinity) { Measure = measure };
+            return new Estimate(name, value, error < 1e3 * Math.Max(Math.Abs(value), 1)
+                ? error
+                : double.PositiveInfinity)
+            { Measure = measure };
         };
     }
 
@@ -179,7 +194,9 @@ internal static class FitReporting
                where effect.Name != TrendBasis.Constant && data.Space.Groups[effect.Group].Variable == 0
                let factor = data.GroupUnits()[effect.Group] / effect.Scale
                select new Estimate(
-                   effect.Group > 0 ? effect.Name : $"slope {effect.Name}", factor * trend.Coefficients[term], factor * Math.Sqrt(trend.Covariance(term, term)))
+                   effect.Group > 0
+                       ? effect.Name
+                       : $"slope {effect.Name}", factor * trend.Coefficients[term], factor * Math.Sqrt(trend.Covariance(term, term)))
                {
                    Measure = Measure.Effect,
                };

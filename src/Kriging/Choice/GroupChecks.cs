@@ -6,7 +6,9 @@ namespace Geostat.Kriging;
 /// <summary>What a fit needs of several instruments and variables, and what it warns of among them.</summary>
 internal static class GroupChecks
 {
-    /// <summary>Each source costs a column of the trend and a parameter. Hundreds are a column of station names, not of instruments.</summary>
+    /// <summary>
+    /// Each source costs a column of the trend and a parameter. Hundreds are a column of station names, not of instruments.
+    /// </summary>
     private const int MostSources = 24;
 
     /// <summary>The parameters grow with the square of the variables, and the work with the square of the parameters.</summary>
@@ -41,28 +43,34 @@ internal static class GroupChecks
         return fault is null ? spec.Reference ?? names.FirstOrDefault() : throw new InputException(fault);
     }
 
-    /// <summary>All the variables in one system. The others go by way of the mapped one's, so that shared sites stay the very same.</summary>
+    /// <summary>
+    /// All the variables in one system. The others go by way of the mapped one's, so that shared sites stay the very same.
+    /// </summary>
     public static Observations InSystem(Observations rows, CoordinateSystem crs) =>
-        rows.With(rows.Sites.To(crs), null, [.. rows.Secondary.Select(variable => variable.With(RowGroups.Beside(rows.Sites, variable).To(crs)))]);
+        rows.With(rows.Sites.To(crs), null,
+            [.. rows.Secondary.Select(variable => variable.With(RowGroups.Beside(rows.Sites, variable).To(crs)))]);
 
     public static void RequireEnough(Observations observations)
     {
         if (observations.Secondary.Count >= MostVariables)
         {
-            throw new InputException($"`With` takes at most {MostVariables - 1} variables in a fit. Choose those that say most about the mapped one.");
+            throw new InputException(
+                $"`With` takes at most {MostVariables - 1} variables in a fit. Choose those that say most about the mapped one.");
         }
 
         foreach (Observations one in observations.Secondary.Where(one => one.Count < FewestRows || DataScales.Span(one.Values.Span) == 0))
         {
             throw new InputException(
-                $"The variable {Words.Quote(one.Name)} has {one.Count} row(s), which are too few or too alike to show how it goes with the others.");
+                $"The variable {Words.Quote(one.Name)} has {one.Count} row(s), which are too few or too alike to show "
+                    + $"how it goes with the others.");
         }
     }
 
     /// <summary>A warning for each source whose bias the rows do not determine.</summary>
     public static IEnumerable<Notice> OfSources(SpatialModel model, IReadOnlyList<Estimate> estimates) =>
         from other in model.Instruments?.Others ?? []
-        let error = estimates.Where(one => one.Name == TrendBasis.Bias(other.Name)).Select(one => one.StandardError).FirstOrDefault(double.MaxValue)
+        let error = estimates.Where(one => one.Name == TrendBasis.Bias(other.Name)).Select(one => one.StandardError)
+            .FirstOrDefault(double.MaxValue)
         where error > Doubtful * Math.Sqrt((other.Gain * other.Gain * model.Variance) + other.Nugget)
         select Notice.Warning(
             "bias-confounded",
@@ -73,7 +81,9 @@ internal static class GroupChecks
     /// <summary>A warning if a variable lies apart from the mapped one, or adds little to it.</summary>
     /// <param name="mapped">The mapped variable's sites.</param>
     /// <param name="variable">The other.</param>
-    /// <param name="correlations">That of their fields, then that of each term. They may go together on one scale and not on another.</param>
+    /// <param name="correlations">
+    /// That of their fields, then that of each term. They may go together on one scale and not on another.
+    /// </param>
     public static Notice[] OfVariable(Sites mapped, Observations variable, Estimate[] correlations)
     {
         static bool Apart(ReadOnlySpan<double> first, ReadOnlySpan<double> second) =>
@@ -92,8 +102,8 @@ internal static class GroupChecks
 
         return helps ? [] : [Notice.Warning(
             "variable-uncorrelated",
-            $"The variable {name} shows no correlation with the mapped one ({correlations[0].Value:F2} ± {correlations[0].StandardError:F2}), "
-            + $"so it adds little to the map. Leave it out of `With`.",
+            $"The variable {name} shows no correlation with the mapped one "
+            + $"({correlations[0].Value:F2} ± {correlations[0].StandardError:F2}), so it adds little to the map. Leave it out of `With`.",
             ("correlation", correlations[0].Value))];
     }
 }

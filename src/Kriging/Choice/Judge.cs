@@ -10,7 +10,9 @@ internal sealed record Score(double Rmse, double Crps)
     /// <summary>Users want the mean right and the interval right, so the two count alike.</summary>
     public double Loss => Math.Sqrt(Rmse * Crps) * Math.Exp(Optimism);
 
-    /// <summary>The parameters were fitted with the held-out rows, which lowers the log of the loss by about this much (Akaike 1973).</summary>
+    /// <summary>
+    /// The parameters were fitted with the held-out rows, which lowers the log of the loss by about this much (Akaike 1973).
+    /// </summary>
     public double Optimism { get; init; }
 
     /// <summary>What each held-out group adds to the mean square and to the CRPS.</summary>
@@ -26,7 +28,9 @@ internal sealed class Judge
     /// <summary>Log odds that are clear, and that held-out groups can still overturn.</summary>
     public const double Clear = 2.5;
 
-    /// <summary>Held-out groups are not independent, so they count as at most this many.  Each percent of loss is then one in the log odds.</summary>
+    /// <summary>
+    /// Held-out groups are not independent, so they count as at most this many.  Each percent of loss is then one in the log odds.
+    /// </summary>
     private const int MostGroups = 100;
 
     private const int FoldCount = 5, FewestGroups = 3;
@@ -53,7 +57,8 @@ internal sealed class Judge
 
         int[] folds = Folds.ByGroup(groups.Labels, FoldCount);
         int used = Math.Clamp(TrainingBudget / survey.Sample.Rows.Count, groups.Count < FoldCount * MostGroups ? 3 : 1, folds.Max() + 1);
-        Unit[] units = [.. (survey.Stretches is { } cells ? PooledUnits(cells) : SingleUnits(groups, used)).Where(unit => folds[unit.Rows[0]] < used)];
+        Unit[] units =
+            [.. (survey.Stretches is { } cells ? PooledUnits(cells) : SingleUnits(groups, used)).Where(unit => folds[unit.Rows[0]] < used)];
         units = [.. Guard.EvenSample(units.Length, TestBudget / units.Max(unit => unit.Rows.Length)).Select(index => units[index])];
         _folds = [.. units.GroupBy(unit => folds[unit.Rows[0]]).Select(own => new Fold(
             [.. own],
@@ -69,7 +74,14 @@ internal sealed class Judge
 
     /// <summary>One thin factor ranks candidates as the whole method would, at a fraction of its cost.</summary>
     public static KrigingOptions Effort(int rows) =>
-        new() { Method = rows <= Solutions.AlwaysCheapSites ? KrigingMethod.Exact : KrigingMethod.Sparse, Neighbors = 14, OneFactor = true };
+        new()
+        {
+            Method = rows <= Solutions.AlwaysCheapSites
+            ? KrigingMethod.Exact
+            : KrigingMethod.Sparse,
+            Neighbors = 14,
+            OneFactor = true
+        };
 
     /// <summary>
     /// The log odds that a gain in the log evidence counts for. The evidence comes from near neighbours, so a great gain says little more
@@ -111,7 +123,9 @@ internal sealed class Judge
             parts[group] = (parts[group].Squares + (squares / weight), parts[group].Crps + (crps / weight));
         }
 
-        return Groups == 0 ? new(double.NaN, double.NaN) : new(Math.Sqrt(parts.Sum(part => part.Squares)), parts.Sum(part => part.Crps)) { Parts = parts, Optimism = (double)candidate.Priors.Length / candidate.Rows!.Count };
+        return Groups == 0 ? new(double.NaN, double.NaN) : new(Math.Sqrt(parts.Sum(part => part.Squares)),
+            parts.Sum(part => part.Crps))
+        { Parts = parts, Optimism = (double)candidate.Priors.Length / candidate.Rows!.Count };
     }
 
     /// <summary>

@@ -5,12 +5,14 @@ namespace Geostat.Kriging;
 
 /// <summary>
 /// Gives a model the <see cref="SpatialModel.NoiseMean"/> under which its map, at the rows' own sites, averages what the rows do. It is a
-/// smearing estimate (Duan 1983). Plain kriging needs none. A transform misjudges the tail a little, and heavy tails leave out outliers that
-/// may all lie on one side, and either would bias every total.
+/// smearing estimate (Duan 1983). Plain kriging needs none. A transform misjudges the tail a little, and heavy tails leave out outliers
+/// that may all lie on one side, and either would bias every total.
 /// </summary>
 internal static class Level
 {
-    /// <summary>Lone rows count as far as their departures go one way by more than this many standard errors. One error never does.</summary>
+    /// <summary>
+    /// Lone rows count as far as their departures go one way by more than this many standard errors. One error never does.
+    /// </summary>
     private const double Recurring = 2;
 
     public static Candidate Calibrate(Candidate fitted, Execution execution)
@@ -22,10 +24,12 @@ internal static class Level
         }
 
         var working = new WorkingRows(model, rows, execution, fitted.FittedOn!.Weights);
-        var member = new Member(new MemberRows(1, working, working.Under(model)), Judge.Effort(fitted.FittedOn.Pattern.Order.Length), execution);
+        var member =
+            new Member(new MemberRows(1, working, working.Under(model)), Judge.Effort(fitted.FittedOn.Pattern.Order.Length), execution);
         Sites sites = RowGroups.SitesOf(model, rows);
         Component field = member.Expected(
-            member.Field.PredictRows(sites, inNewPasses: false, execution), working.Anomalies?.At(sites, execution), member.LocalSds(sites)).Center;
+            member.Field.PredictRows(sites, inNewPasses: false, execution), working.Anomalies?.At(sites, execution),
+                member.LocalSds(sites)).Center;
 
         // Rows whose stated errors are above the usual count for less.
         double[] noise = new StandardizedData(model, rows).Noise[..rows.Count];
@@ -40,7 +44,8 @@ internal static class Level
             (double missing, double slope) = (0, 0);
             for (int row = 0; row < rows.Count; row++)
             {
-                (double mean, _, double own) = field.WayBackAt(row).Describe(field.Means[row] + shift, Math.Max(field.Sds[row], 1e-6 * most));
+                (double mean, _, double own) =
+                    field.WayBackAt(row).Describe(field.Means[row] + shift, Math.Max(field.Sds[row], 1e-6 * most));
                 missing += weights[row] * (Math.Max(rows.NearestTo(row, mean), model.Transform.Least) - mean);
                 slope += weights[row] * own;
             }

@@ -53,26 +53,31 @@ internal static class ModelChoice
             starts = spec.Averaging > 0 ? [own] : [.. starts, own with { Prior = PassModel.LogOdds(survey, first.Entry) + unfair }];
         }
 
-        List<Standing> all = [];
-        double bestEvidence = double.NegativeInfinity;
+        (List<Standing> all, double bestEvidence) = ([], double.NegativeInfinity);
         foreach (Standing start in Weigh(starts, judge, MostGrown).Where(one => Math.Exp(one.LogOdds) >= LeastWeight && one.Weight > 0))
         {
             ModelSearch search = new ModelSearch(survey, OnTheSample(survey, start.Entry, judge), judge).Run(execution);
-            all.AddRange(search.Entries.Select(entry => new Standing(
-                entry, start.Prior + Judge.Say(entry.Merit - search.Leader.Merit))));
-            bestEvidence = Math.Max(bestEvidence, start.Entry.Candidate.Model.Averaging is null ? start.Entry.Candidate.Evidence + search.Leader.Merit : double.PositiveInfinity);
+            all.AddRange(search.Entries.Select(entry => new Standing(entry, start.Prior + Judge.Say(entry.Merit - search.Leader.Merit))));
+
+            // Pooled rows are other data, so their evidence does not compare with the constant's.
+            Candidate root = start.Entry.Candidate;
+            double evidence = root.Model.Averaging is null ? root.Evidence + search.Leader.Merit : double.PositiveInfinity;
+            bestEvidence = Math.Max(bestEvidence, evidence);
         }
 
+        int allRows = survey.Rows.Count + survey.Rows.Secondary.Sum(variable => variable.Count);
+        int kriged = all.Max(one => one.Entry.Candidate.Model.Averaging is null ? allRows : one.Entry.Candidate.Rows!.Count);
         double? overConstant = bestEvidence - constant?.Entry.Candidate.Evidence;
         if (constant is not null && survey.Rows.Count >= RowsForConstant && spec.LocalSd != true)
         {
             // A structure that adds nothing costs the evidence little, so a near tie goes to the constant.
-            all.Add(constant with { Prior = all.Max(one => one.Prior) + Math.Min(Judge.Clear, 2 * Judge.Say(0.5 - overConstant!.Value)) });
+            double lead = Math.Min(Judge.Clear, 2 * Judge.Say(0.5 - overConstant!.Value));
+            all.Add(constant with { Prior = all.Max(one => one.Prior) + lead });
         }
 
-        int kriged = all.Max(one => one.Entry.Candidate.Model.Averaging is null && one.Entry != constant?.Entry ? survey.Rows.Count + survey.Rows.Secondary.Sum(variable => variable.Count) : one.Entry.Candidate.Rows!.Count);
         Standing[] ranked = Weigh(all, judge, Math.Clamp(MostMemberRows / kriged, 1, MostMembers));
-        (double Weight, Candidate Fit)[] members = [.. ranked.Where(one => one.Weight > 0).Select(one => (one.Weight, Finish(survey, one.Entry.Candidate)))];
+        (double Weight, Candidate Fit)[] members =
+            [.. ranked.Where(one => one.Weight > 0).Select(one => (one.Weight, Finish(survey, one.Entry.Candidate)))];
         if (RowAreas.Matter(members[0].Fit.Model, observations))
         {
             if (AreaFit.ChoseATransform(members[0].Fit.Model, spec))
@@ -85,7 +90,9 @@ internal static class ModelChoice
         }
 
         SpatialModel model = members[0].Fit.Model.Among(
-            members[0].Fit.IsExact && !spec.IsComplete ? Doubt.Members(members, survey.Execution) : [.. members.Select(one => (one.Weight, one.Fit.Model))]);
+            members[0].Fit.IsExact && !spec.IsComplete
+                ? Doubt.Members(members, survey.Execution)
+                : [.. members.Select(one => (one.Weight, one.Fit.Model))]);
         var verdict = new Verdict(ranked, first, constant, overConstant, judge.Groups);
         return model with { Report = FitReporting.Report(survey, model, members[0].Fit, verdict) };
     }
@@ -95,7 +102,8 @@ internal static class ModelChoice
     {
         var unknown = new DataScales([1], 1, DataScales.Span(rows.Sites.Time.Span), DataScales.Span(rows.Sites.Z.Span));
         bool lacksTimeRange = unknown.Duration > 0 && spec.Structures.Any(structure => structure.TimeRange is null);
-        if (spec is not { IsComplete: true, FitBoxCox: false, Averaging: null or 0, Reference: null, LocalSd: not true } || lacksTimeRange || rows.Secondary.Count > 0
+        if (spec is not { IsComplete: true, FitBoxCox: false, Averaging: null or 0, Reference: null, LocalSd: not true }
+            || lacksTimeRange || rows.Secondary.Count > 0
             || StartingModel.Create(spec, rows, [spec.Transform], unknown, null) is not { Priors: [], Model: var given })
         {
             return null;
@@ -127,7 +135,8 @@ internal static class ModelChoice
         spec.Transform.Forward(rows);
         rows = FitRows.InOrder(rows);
         rows = family is null && spec.Circular is null ? FitRows.WithoutExactRepeats(rows, spec.Nugget == 0) : rows;
-        ValueTransform ScaleOf(Observations variable) => ScaleChoice.Fit(new Survey(variable, new ModelSpec(), execution) { IsSecondary = true })[0].Model.Transform;
+        ValueTransform ScaleOf(Observations variable) =>
+            ScaleChoice.Fit(new Survey(variable, new ModelSpec(), execution) { IsSecondary = true })[0].Model.Transform;
         return new Survey(rows, spec, execution) { SecondaryScales = [.. rows.Secondary.Select(ScaleOf)] };
     }
 
@@ -140,7 +149,13 @@ internal static class ModelChoice
         ModelChecks.Check(model);
         return model with
         {
-            Report = new FitReport { LogLikelihood = double.NaN, Converged = true, Rows = survey.Rows.Count, Notices = [Guard.Constant(value)] },
+            Report = new FitReport
+            {
+                LogLikelihood = double.NaN,
+                Converged = true,
+                Rows = survey.Rows.Count,
+                Notices = [Guard.Constant(value)],
+            },
         };
     }
 
@@ -153,7 +168,8 @@ internal static class ModelChoice
             return null;
         }
 
-        Candidate flat = plain.With(plain.Structures.Aggregate(plain.Model, (model, term) => term.Variance.With!(model, scales.FieldPrior().Least)))
+        Candidate flat =
+            plain.With(plain.Structures.Aggregate(plain.Model, (model, term) => term.Variance.With!(model, scales.FieldPrior().Least)))
             .Holding(parameter => parameter.Owner is StructureTerm).Starting(nugget, scales.NoisePrior() with { Center = scales.Variance });
         flat = survey.Fitter.FitBeside(flat.Adding(FitReporting.Constant, 0), plain);
         return flat.Fit is null ? null : Level.Calibrate(flat, survey.Execution);
@@ -190,9 +206,12 @@ internal static class ModelChoice
     /// </summary>
     private static Standing[] Weigh(List<Standing> standings, Judge judge, int most)
     {
-        Score reference = standings.MinBy(one => double.IsNaN(one.Entry.Score.Loss) ? double.PositiveInfinity : one.Entry.Score.Loss)!.Entry.Score;
-        Standing[] ranked = [.. standings.Select(one => one with { LogOdds = one.Prior + judge.LogOdds(one.Entry.Score, reference) }).OrderByDescending(one => one.LogOdds)];
-        double[] odds = [.. ranked.Select((one, k) => k < most && Math.Exp((one.LogOdds - ranked[0].LogOdds) / 2) is >= LeastWeight and double own ? own : 0)];
+        Score reference =
+            standings.MinBy(one => double.IsNaN(one.Entry.Score.Loss) ? double.PositiveInfinity : one.Entry.Score.Loss)!.Entry.Score;
+        Standing[] ranked = [.. standings.Select(one => one with { LogOdds = one.Prior + judge.LogOdds(one.Entry.Score, reference) })
+            .OrderByDescending(one => one.LogOdds)];
+        double[] odds = [.. ranked.Select((one, k) =>
+            k < most && Math.Exp((one.LogOdds - ranked[0].LogOdds) / 2) is >= LeastWeight and double own ? own : 0)];
         return [.. ranked.Select((one, k) => one with { LogOdds = one.LogOdds - ranked[0].LogOdds, Weight = odds[k] / odds.Sum() })];
     }
 
@@ -200,7 +219,9 @@ internal static class ModelChoice
     {
         Observations rows = survey.Final(candidate);
         Candidate last = survey.Fitter.Finish(candidate, rows) is { Fit: not null } finished ? finished : candidate;
-        LocalSd? local = last.Model.LocalSd is null ? null : new Roughness(last.Model, last.Rows!, last.FittedOn, survey.Execution).Surface().Surface;
+        LocalSd? local = last.Model.LocalSd is null
+            ? null
+            : new Roughness(last.Model, last.Rows!, last.FittedOn, survey.Execution).Surface().Surface;
         return Level.Calibrate(last with { Model = last.Model with { LocalSd = local } }, survey.Execution);
     }
 }

@@ -18,7 +18,9 @@ internal sealed record Entry(Candidate Candidate, double Merit, Score Score);
 /// <param name="judge">Null to go by the evidence alone.</param>
 internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
 {
-    /// <summary>The log odds against a feature before the data are seen. Most real fields are rough, and most surveys have none of these.</summary>
+    /// <summary>
+    /// The log odds against a feature before the data are seen. Most real fields are rough, and most surveys have none of these.
+    /// </summary>
     private const double FeaturePrice = 1.5;
 
     /// <summary>
@@ -59,7 +61,8 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
     public static Candidate WithCopyOfStructure(Candidate candidate, CovarianceStructure added)
     {
         (var first, var last) = (new StructureTerm(0), new StructureTerm(candidate.Model.Structures.Count));
-        return first.Parameters(candidate.Model).Zip(last.Parameters(candidate.Model)).Where(pair => candidate.IsFree(pair.First)).Aggregate(
+        return first.Parameters(candidate.Model).Zip(last.Parameters(candidate.Model))
+            .Where(pair => candidate.IsFree(pair.First)).Aggregate(
             candidate.With(candidate.Model with { Structures = [.. candidate.Model.Structures, added] }),
             (so, pair) => so.Freeing(pair.Second, candidate.PriorOf(pair.First)));
     }
@@ -69,7 +72,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         Action[] ofRows = [TryGains, TrySharedNuggets, TryLocalSd];
         Action[] ofField = Model.Averaging is not null && Model.Drift is not null
             ? [TryTimeTrends, () => TryAnisotropy(Design.SeesPlacesAgain && !Best.IsExact), TrySeason]
-            : [() => TryErrorsOfPasses(),  TryTimeTrends, TryShapes, TryLargeScale, TrySeason, TryComposites];
+            : [() => TryErrorsOfPasses(), TryTimeTrends, TryShapes, TryLargeScale, TrySeason, TryComposites];
         Action[] steps = Spec.IsComplete ? ofRows : [.. ofRows, .. ofField];
         foreach ((int index, Action step) in steps.Index())
         {
@@ -96,7 +99,8 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
     }
 
     /// <summary>
-    /// On many rows, structures of different shapes make a map several times as slow. Only the judge can pay for that, and the more rows, the more it must.
+    /// On many rows, structures of different shapes make a map several times as slow. Only the judge can pay for that, and the more rows,
+    /// the more it must.
     /// </summary>
     private bool IsSlow(Candidate candidate) =>
         candidate.Model.Averaging is null && survey.Rows.Count > Survey.TrialRows && Solutions.NeedsSeveralFactors(candidate.Model);
@@ -107,7 +111,8 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
     {
         if (Model is { Instruments: { } instruments, Circular: null })
         {
-            Consider(instruments.Others.Aggregate(Best, (so, other) => so.Freeing(new NoiseTerm().GainOf(other))).Adding("a gain for each source", FeaturePrice), anew: true);
+            Consider(instruments.Others.Aggregate(Best, (so, other) => so.Freeing(new NoiseTerm().GainOf(other)))
+                .Adding("a gain for each source", FeaturePrice), anew: true);
         }
     }
 
@@ -120,7 +125,8 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         }
 
         StandardizedData data = Best.FittedOn!.Data;
-        int[] atSites = Array.ConvertAll(Pool.AtOneSite(data.Sites).Members(), rows => rows.Aggregate(0, (seen, row) => seen | (1 << data.VariableOf(row))));
+        int[] atSites = Array.ConvertAll(Pool.AtOneSite(data.Sites).Members(), rows =>
+            rows.Aggregate(0, (seen, row) => seen | (1 << data.VariableOf(row))));
         Parameter[] correlations = [..
             from a in Enumerable.Range(1, joint.Variables.Count)
             from b in Enumerable.Range(0, a)
@@ -129,7 +135,8 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         if (correlations.Length > 0)
         {
             // Nuggets that are quite uncorrelated have no shared term to take a derivative in.
-            Consider(correlations.Aggregate(Best, (so, one) => so.With(one.With!(so.Model, 1.05)).Freeing(one)).Adding("correlated nuggets", FeaturePrice));
+            Consider(correlations.Aggregate(Best, (so, one) => so.With(one.With!(so.Model, 1.05)).Freeing(one))
+                .Adding("correlated nuggets", FeaturePrice));
         }
     }
 
@@ -155,12 +162,14 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
     }
 
     private void TryTimeTrends() => Consider([.. (Spec.Trend is null ? Design.TimeTrends(Model.Trend) : [])
-        .Select(trend => Best.With(Model with { Trend = trend }).Adding(TrendWords.Describe(trend with { Covariates = [] }), FeaturePrice))]);
+        .Select(trend =>
+        Best.With(Model with { Trend = trend }).Adding(TrendWords.Describe(trend with { Covariates = [] }), FeaturePrice))]);
 
     /// <summary>Layers that dip look like anisotropy in plan, so a dip comes first.</summary>
     private void TryShapes()
     {
-        bool mayDip = Spec is { Dip: null, FitDip: false } && Spec.Structures.All(structure => structure.Range is null) && !Model.Crs.IsGeographic;
+        bool mayDip = Spec is { Dip: null, FitDip: false } && Spec.Structures.All(structure => structure.Range is null)
+            && !Model.Crs.IsGeographic;
         if (mayDip && Best.IsFree(new StructureTerm(0).VerticalRange) && Design.SiteCount >= SitesForDip)
         {
             Consider(Best.WithDip(Spec).Adding(Dipping, FeaturePrice));
@@ -248,20 +257,24 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
             double factor = parameter.Measure switch
             {
                 Measure.Variance => 0.5,
-                Measure.Length or Measure.Duration or Measure.Height => (k == 0 ? 0.3 : 4) * (parameter.Measure == Measure.Length ? shrink : 1),
+                Measure.Length or Measure.Duration or Measure.Height =>
+                    (k == 0 ? 0.3 : 4) * (parameter.Measure == Measure.Length ? shrink : 1),
                 _ => 1,
             };
             two = two.With(factor == 1 ? two.Model : parameter.With!(two.Model, factor * parameter.Value(two.Model)))
                 .Freeing(parameter, StartingModel.Nested(prior, parameter, k, 2));
         }
 
-        return [two.Adding(Nested, Model.Joint is null || Best.Rows!.Count > Survey.TrialRows ? FeaturePrice : PriceOfSecondJointStructure)];
+        return [two.Adding(Nested, Model.Joint is null || Best.Rows!.Count > Survey.TrialRows
+            ? FeaturePrice
+            : PriceOfSecondJointStructure)];
     }
 
     /// <summary>A season that varies from place to place can be told from weather only in a record that has it more than once.</summary>
     private void TrySeason()
     {
-        if (Spec.Structures.Count > 0 || Model.Trend.Harmonics == 0 || Best.Scales.Duration * Model.TimeAxis.SecondsPerUnit < 1.5 * TrendBasis.SecondsPerYear)
+        if (Spec.Structures.Count > 0 || Model.Trend.Harmonics == 0
+            || Best.Scales.Duration * Model.TimeAxis.SecondsPerUnit < 1.5 * TrendBasis.SecondsPerYear)
         {
             return;
         }
@@ -273,7 +286,9 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
             .Starting(season.Range).Starting(season.SeasonRange).Adding("a season that varies in space", FeaturePrice));
     }
 
-    /// <summary>Its shape is not the most probable for near neighbours, and that is its purpose, so the evidence is not held against it.</summary>
+    /// <summary>
+    /// Its shape is not the most probable for near neighbours, and that is its purpose, so the evidence is not held against it.
+    /// </summary>
     private void TryComposites()
     {
         Candidate Grow(Candidate between)

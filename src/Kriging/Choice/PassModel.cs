@@ -35,7 +35,8 @@ internal sealed record PassCells(Stretches Stretches, TrackAveraging Averaging, 
     {
         (double[] levels, double[] weights) = (Stretches.Medians(), Array.ConvertAll(Stretches.Cells.Counts, Stretches.Say));
         double middle = Quantiles.Weighted(levels, weights, 0.5);
-        return Quantiles.Weighted(Array.ConvertAll(levels, level => Math.Pow(level - middle, 2)), weights, 0.5) / Quantiles.MedianOfSquaredNormal;
+        return Quantiles.Weighted(Array.ConvertAll(levels, level => Math.Pow(level - middle, 2)), weights, 0.5)
+            / Quantiles.MedianOfSquaredNormal;
     }
 
     /// <summary>The time that the instrument takes to cross a cell.</summary>
@@ -64,7 +65,8 @@ internal static class PassModel
     /// </summary>
     public static double LogOdds(Survey survey, Entry plain)
     {
-        double lean = 2 * Math.Min(EvenDimension - survey.Design.PoolingCell.Dimension, Math.Log(EvenDetail / survey.Stretches!.Stretches.Detail()));
+        double lean =
+            2 * Math.Min(EvenDimension - survey.Design.PoolingCell.Dimension, Math.Log(EvenDetail / survey.Stretches!.Stretches.Detail()));
         bool isFirm = lean < 0 || plain.Candidate.Model.HasWildRows || new ModelSearch(survey, plain, null).TryErrorsOfPasses();
         return (isFirm ? 3 : 1) * Judge.Clear * Math.Clamp(lean, -1, 1);
     }
@@ -76,10 +78,14 @@ internal static class PassModel
     public static Candidate? Fit(Survey survey, Candidate plain, double side)
     {
         (ModelSpec spec, Candidate start) = (survey.Spec, survey.Start(plain.Model.Transform, plain.Scales));
-        PassCells? cells = spec.IsComplete || plain.FittedOn?.Weights?.Values is not null ? null : PassCells.Of(start.Model, survey.Rows, side);
+        PassCells? cells = spec.IsComplete || plain.FittedOn?.Weights?.Values is not null
+            ? null
+            : PassCells.Of(start.Model, survey.Rows, side);
         TrackAveraging averaging = cells?.Averaging ?? PlainAveraging(start.Model, survey.Rows, side);
         start = start.With(start.Model with { Averaging = averaging }).Adding("pooled soundings", 0);
-        start = spec.IsOpen && cells?.Crossing(survey.Rows.Sites) is > 0 and double crossing ? WithTermsOfPasses(survey, start, cells, crossing) : start;
+        start = spec.IsOpen && cells?.Crossing(survey.Rows.Sites) is > 0 and double crossing
+            ? WithTermsOfPasses(survey, start, cells, crossing)
+            : start;
         Observations rows = cells?.Rows ?? Stretches.RowsOf(start.Model, survey.Rows);
         if (rows.Count < 3 + plain.FittedOn!.Basis.Count)
         {
@@ -88,7 +94,8 @@ internal static class PassModel
 
         // A Gaussian fit would take what is left of a spoilt pass for field, and never let go of it.
         rows = FitRows.Sample(rows, Survey.SearchRows, start.Model, survey.Execution).Rows;
-        return spec.Likelihood == Likelihood.Student || (cells is not null && spec is { Likelihood: null, OutlierLimit: null, Nugget: null })
+        return spec.Likelihood == Likelihood.Student
+            || (cells is not null && spec is { Likelihood: null, OutlierLimit: null, Nugget: null })
             ? TailChoice.Settle(survey.Fitter, start.With(start.Model with { Likelihood = Likelihood.Student }), rows, null)
             : survey.Fitter.Fit(start, rows);
     }
@@ -99,7 +106,8 @@ internal static class PassModel
         // The field is a few times as large, or else as large as the cells show it to be.
         (double scatter, double side, DataScales scales) = (cells.Scatter, cells.Averaging.Length, start.Scales);
         (double field, double extent) = (Math.Max(8 * scatter, cells.Spread()), Math.Max(scales.Width, LeastExtent * side));
-        static Prior Firm(double center, double spread, double least, double greatest) => new(center, spread, least, greatest) { Degrees = 100 };
+        static Prior Firm(double center, double spread, double least, double greatest) =>
+            new(center, spread, least, greatest) { Degrees = 100 };
         static Prior Variance(double center, double spread, double most = 1e6) => Firm(center, spread, 1e-6 * center, most * center);
         Prior Range(double share) => Firm(share * extent, 0.45, side / 2, 20 * extent);
 
@@ -112,7 +120,8 @@ internal static class PassModel
             candidate = ModelSearch.WithCopyOfStructure(candidate, first with { Kernel = Kernel.Exponential })
                 .Starting(passing.Variance, Variance(field / 10, 0.8))
                 .Starting(passing.Range, Range(0.7))
-                .Starting(passing.TimeRange, Firm(Math.Max(survey.Design.Passes?.UsualPause ?? 0, scales.Duration / 10), 0.7, time.Least, time.Greatest));
+                .Starting(passing.TimeRange,
+                Firm(Math.Max(survey.Design.Passes?.UsualPause ?? 0, scales.Duration / 10), 0.7, time.Least, time.Greatest));
         }
 
         // What varies along a track by more than the soundings scatter is taken for field. The likelihood cannot see a bias that

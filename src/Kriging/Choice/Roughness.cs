@@ -29,7 +29,8 @@ internal sealed class Roughness
     {
         var data = new StandardizedData(model, rows);
         data = (fitted is null ? RowWeights.Find(data, execution) : fitted.Weights)?.Apply(data) ?? data;
-        double[] innovations = new LeaveOneOutResiduals(data, fitted?.Pattern ?? RowWeights.ThinPattern(data, execution)).Innovations(execution);
+        double[] innovations =
+            new LeaveOneOutResiduals(data, fitted?.Pattern ?? RowWeights.ThinPattern(data, execution)).Innovations(execution);
         (_sites, _squares) = (rows.Sites, [.. innovations.Take(rows.Count).Select(innovation => innovation * innovation)]);
     }
 
@@ -58,7 +59,9 @@ internal sealed class Roughness
 
         // The mean variance stays 1, so that a given variance keeps its meaning. Each pair of neighbours is in the correlation twice.
         double level = Math.Log(logs.Average(log => Math.Exp(2 * slope * log))) / 2;
-        double significance = slope > 0 ? shared / Math.Sqrt(Simd.Dot(logs, logs) * Simd.Dot(others, others)) * Math.Sqrt(logs.Length / 2.0) : 0;
+        double significance = slope > 0
+            ? shared / Math.Sqrt(Simd.Dot(logs, logs) * Simd.Dot(others, others)) * Math.Sqrt(logs.Length / 2.0)
+            : 0;
         return (new LocalSd(knots, Rounded(Array.ConvertAll(logs, log => (slope * log) - level), "F3")), significance);
     }
 

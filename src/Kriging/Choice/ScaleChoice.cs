@@ -18,12 +18,15 @@ internal static class ScaleChoice
     /// <summary>The fewest different values that are a measured quantity, and not a few classes.</summary>
     private const int FewestValues = 6;
 
-    /// <summary>The candidates, the most probable first. The others are there for the judge, since the likelihood does not see a mean.</summary>
+    /// <summary>
+    /// The candidates, the most probable first. The others are there for the judge, since the likelihood does not see a mean.
+    /// </summary>
     public static Candidate[] Fit(Survey survey)
     {
         ValueTransform[] scales = Scales(survey);
         var fits = new Candidate[scales.Length];
-        survey.Execution.For(scales.Length, (k, _) => fits[k] = Plain(survey, scales[k], scales.Length > 1 ? new Fitter(survey.Execution.Serial) : survey.Fitter));
+        survey.Execution.For(scales.Length, (k, _) =>
+            fits[k] = Plain(survey, scales[k], scales.Length > 1 ? new Fitter(survey.Execution.Serial) : survey.Fitter));
         Candidate leader = fits.MaxBy(fit => fit.Evidence)!;
         if (leader.Fit is null)
         {
@@ -31,7 +34,8 @@ internal static class ScaleChoice
         }
 
         // One gross error can make any values look skewed, so the values as they are get their heavy tails before they are compared.
-        IEnumerable<Candidate> tailed = new[] { leader, fits[0] }.Distinct().Select(fit => TailChoice.Student(survey, fit)).OfType<Candidate>();
+        IEnumerable<Candidate> tailed =
+            new[] { leader, fits[0] }.Distinct().Select(fit => TailChoice.Student(survey, fit)).OfType<Candidate>();
         Candidate[] all = [.. (survey.Spec.Likelihood == Likelihood.Student ? tailed : fits.Concat(tailed))
             .Where(fit => fit.Fit is not null).OrderByDescending(fit => fit.Evidence)];
         if (all.Length == 0)
@@ -40,7 +44,8 @@ internal static class ScaleChoice
         }
 
         ValueTransform best = all[0].Model.Transform;
-        bool IsRival(Candidate fit) => fit.Model.Transform == best || (best.Power is not null && survey.Spec.LeavesScaleOpen && fit.Model.Likelihood != Likelihood.Student);
+        bool IsRival(Candidate fit) => fit.Model.Transform == best
+            || (best.Power is not null && survey.Spec.LeavesScaleOpen && fit.Model.Likelihood != Likelihood.Student);
         return [.. all.Where(IsRival).Select(fit => best.IsChosen && fit.Model.Transform.IsIdentity ? WithFloor(fit, survey.Rows) : fit)];
     }
 
@@ -51,15 +56,18 @@ internal static class ScaleChoice
         (double least, double greatest) = Rows.Range(rows.Values.Span);
         if (spec.FitBoxCox)
         {
-            return least > 0 ? [.. new[] { 0, 0.25, 0.5, 0.75, 1 }.Select(power => spec.Transform with { Power = power })] : throw new InputException(
-                $"Fitting a Box-Cox power needs positive values, but {rows.DescribeRow(rows.Values.Span.IndexOf(least))} has {Words.Number(least)}. "
-                + $"Give the power instead.");
+            string row = rows.DescribeRow(rows.Values.Span.IndexOf(least));
+            return least > 0
+                ? [.. new[] { 0, 0.25, 0.5, 0.75, 1 }.Select(power => spec.Transform with { Power = power })]
+                : throw new InputException(
+                    $"Fitting a Box-Cox power needs positive values, but {row} has {Words.Number(least)}. Give the power instead.");
         }
 
         if (!spec.LeavesScaleOpen)
         {
             bool hasRates = spec is { Likelihood: Likelihood.Poisson, IsComplete: false };
-            return [hasRates ? spec.Transform with { LinearAbove = Enumerable.Range(0, rows.Count).Max(row => (rows.Values.Span[row] + 1) / rows.SizeAt(row)) } : spec.Transform];
+            double GreatestRate() => Enumerable.Range(0, rows.Count).Max(row => (rows.Values.Span[row] + 1) / rows.SizeAt(row));
+            return [hasRates ? spec.Transform with { LinearAbove = GreatestRate() } : spec.Transform];
         }
 
         bool mayBeEnclosed = spec.CensorBelow is null && !survey.IsSecondary;
@@ -70,7 +78,8 @@ internal static class ScaleChoice
 
         double[] sample = rows.Values.Span.Take(Guard.EvenSample(rows.Count, 10_000));
         double strays = SavedModel.StrayShare * sample.Length, negative = sample.Count(value => value < 0);
-        bool IsMass(double limit) => sample.Count(value => value == limit) >= Math.Max(3, strays) && sample.Distinct().Count() >= FewestValues;
+        bool IsMass(double limit) =>
+            sample.Count(value => value == limit) >= Math.Max(3, strays) && sample.Distinct().Count() >= FewestValues;
         ValueTransform Chosen(double? power, double? floor) => ValueTransform.Of(null, power, floor, null, null).Limited(null, greatest);
         if (spec.CensorBelow is < 0 || (spec.CensorBelow is null && negative > Math.Max(1, strays)) || greatest <= 0)
         {
@@ -79,12 +88,14 @@ internal static class ScaleChoice
 
         // Shares and percentages that come near their top may be bounded there.
         double top = greatest <= 1 ? 1 : 100;
-        ValueTransform[] bounded = mayBeEnclosed && least >= 0 && greatest <= top && greatest > 0.9 * top && sample.Distinct().Count() >= FewestValues
+        ValueTransform[] bounded = mayBeEnclosed && least >= 0 && greatest <= top && greatest > 0.9 * top
+            && sample.Distinct().Count() >= FewestValues
             ? [ValueTransform.Of(null, null, null, (0, top), null)]
             : [];
         double? floor = spec.CensorBelow ?? (IsMass(0) ? 0 : null);
         ValueTransform plain = floor is null || floor == spec.CensorBelow ? spec.Transform : Chosen(null, floor);
-        return (bounded.Length > 0 && IsMass(top), Quantiles.Of(sample, 0.95) > TellingRatio * Math.Max(floor ?? 0, Quantiles.Of(sample, 0.05))) switch
+        bool isWide = Quantiles.Of(sample, 0.95) > TellingRatio * Math.Max(floor ?? 0, Quantiles.Of(sample, 0.05));
+        return (bounded.Length > 0 && IsMass(top), isWide) switch
         {
             (true, _) => bounded,
             (_, false) => [plain, .. bounded],
@@ -97,14 +108,17 @@ internal static class ScaleChoice
     {
         Candidate first = survey.Start(scale);
         ModelChecks.Check(first.Model);
-        first = first.With(first.Model with { Likelihood = first.Model.Likelihood == Likelihood.Student ? Likelihood.Gaussian : first.Model.Likelihood });
+        first = first.With(
+            first.Model with { Likelihood = first.Model.Likelihood == Likelihood.Student ? Likelihood.Gaussian : first.Model.Likelihood });
         if (!scale.KeepsUnits && survey.Spec.LeavesScaleOpen)
         {
             first = first with { Price = Price + PriceOfStrays(scale, survey.Trial) };
         }
 
         Candidate fitted = fitter.Fit(first, survey.Trial);
-        return fitted.Fit is null || (fitted.IsExact && first.Model.OutlierLimit is null) ? fitted : fitter.Fit(fitted, survey.Trial, fitted.FittedOn!.Weights);
+        return fitted.Fit is null || (fitted.IsExact && first.Model.OutlierLimit is null)
+            ? fitted
+            : fitter.Fit(fitted, survey.Trial, fitted.FittedOn!.Weights);
     }
 
     /// <summary>
@@ -115,10 +129,14 @@ internal static class ScaleChoice
     {
         ((double low, double high), double[] values) = (scale.ReadableRange(rows), rows.Values.ToArray());
         (double least, double greatest) = (Math.Min(0, values.Min()), scale.Bounds?.High ?? 0);
-        return scale.Censors ? 0 : values.Sum(value => value <= low ? Math.Log(low - least) : value >= high ? Math.Log(greatest - high) : 0);
+        return scale.Censors
+            ? 0
+            : values.Sum(value => value <= low ? Math.Log(low - least) : value >= high ? Math.Log(greatest - high) : 0);
     }
 
-    /// <summary>Where a power has won, the values are known not to be negative, so their plain rival must not go under them either.</summary>
+    /// <summary>
+    /// Where a power has won, the values are known not to be negative, so their plain rival must not go under them either.
+    /// </summary>
     private static Candidate WithFloor(Candidate plain, Observations rows) =>
         plain with { Model = plain.Model with { Floor = Math.Min(0, Rows.Range(rows.Values.Span).Min) } };
 }

@@ -51,7 +51,8 @@ internal sealed class Survey
     public Observations Trial => field ??= FitRows.Sample(Rows, TrialRows, Outline, Execution).Rows;
 
     /// <summary>A model with the right groups and axes, whose sizes are those of the priors.</summary>
-    public SpatialModel Outline => field ??= Start(Spec.Transform, _scales with { Variances = Arrays.Filled(1 + Rows.Secondary.Count, 1) }).Model;
+    public SpatialModel Outline =>
+        field ??= Start(Spec.Transform, _scales with { Variances = Arrays.Filled(1 + Rows.Secondary.Count, 1) }).Model;
 
     /// <summary>The rows for the last fit of a candidate.</summary>
     public Observations Final(Candidate candidate) => candidate.Model.Averaging is not null

@@ -14,14 +14,17 @@ internal static class TailChoice
     private const double Price = 3;
     private const int MostRounds = 4;
 
-    /// <summary>A fit starts afresh when the suspects held all but this share of a variable's variance, since it then saw only them.</summary>
+    /// <summary>
+    /// A fit starts afresh when the suspects held all but this share of a variable's variance, since it then saw only them.
+    /// </summary>
     private const double Swamped = 0.3;
 
     /// <summary>The fit with Student's noise; null if that is neither given nor called for.</summary>
     public static Candidate? Student(Survey survey, Candidate gaussian)
     {
         (SpatialModel model, bool required) = (gaussian.Model, survey.Spec.Likelihood == Likelihood.Student);
-        if (gaussian.Fit is null || !(required || (survey.Spec is { Likelihood: null, OutlierLimit: null, Nugget: null } && model.Circular is null)))
+        if (gaussian.Fit is null
+            || !(required || (survey.Spec is { Likelihood: null, OutlierLimit: null, Nugget: null } && model.Circular is null)))
         {
             return null;
         }
@@ -33,7 +36,8 @@ internal static class TailChoice
         bool IsFar(int row) => squares[row] > Telling * Telling;
         bool IsReading(int row) => !(gaussian.FittedOn.Weights?.Extras[row] > 0);
         double Span(Func<int, bool> among) => DataScales.Span([.. data.Values.Where((_, row) => IsReading(row) && among(row))]);
-        if (!required && !(squares.Where((_, row) => IsFar(row)).Sum() > TellingShare * squares.Sum()) && !(Span(_ => true) > 1.5 * Span(row => !IsFar(row))))
+        if (!required && !(squares.Where((_, row) => IsFar(row)).Sum() > TellingShare * squares.Sum())
+            && !(Span(_ => true) > 1.5 * Span(row => !IsFar(row))))
         {
             return null;
         }
@@ -42,7 +46,8 @@ internal static class TailChoice
         Candidate student = gaussian.With(model with { Likelihood = Likelihood.Student }) with { Price = gaussian.Price + Price };
         foreach ((int group, Parameter nugget) in NoiseTerm.Nuggets(model).Index().Where(one => gaussian.IsFree(one.Item)))
         {
-            IEnumerable<int> own = Enumerable.Range(0, squares.Length).Where(row => (data.Sites.Groups?[row] ?? 0) == group && IsReading(row));
+            IEnumerable<int> own =
+                Enumerable.Range(0, squares.Length).Where(row => (data.Sites.Groups?[row] ?? 0) == group && IsReading(row));
             double typical = Quantiles.Of(own.Select(row => Math.Pow(data.UnitOf(row) * residuals[row], 2)).DefaultIfEmpty(), 0.5);
             student = typical > 0 ? student.With(nugget.With!(student.Model, typical)) : student;
         }
@@ -79,10 +84,12 @@ internal static class TailChoice
                     .Select(row => data.OffsetOf(row) + (data.UnitOf(row) * data.Values[row])).DefaultIfEmpty()],
                 a == 0 ? candidate.Model.Trend.Mean : null))];
             before = suspects;
-            if (start is not null && variances.All(variance => variance > 0) && variances.Zip(candidate.Scales.Variances).Any(one => one.First < Swamped * one.Second))
+            if (start is not null && variances.All(variance => variance > 0)
+                && variances.Zip(candidate.Scales.Variances).Any(one => one.First < Swamped * one.Second))
             {
                 Candidate fresh = start(candidate.Scales with { Variances = variances });
-                (candidate, before) = (fresh.With(fresh.Model with { Likelihood = Likelihood.Student }) with { Price = candidate.Price }, null);
+                (candidate, before) =
+                    (fresh.With(fresh.Model with { Likelihood = Likelihood.Student }) with { Price = candidate.Price }, null);
             }
 
             candidate = fitter.FitWeighted(candidate, rows, weights);

@@ -9,7 +9,8 @@ internal static class RowChecks
     {
         static void Refuse(bool condition, Wording message) => _ = condition ? throw new InputException(message) : 0;
         Combinations.Check(
-            Combinations.Of(rows) | Combinations.Of(transform.Counts, false) | Combinations.If(transform.Period is not null, Feature.Circular));
+            Combinations.Of(rows) | Combinations.Of(transform.Counts,
+                false) | Combinations.If(transform.Period is not null, Feature.Circular));
         Refuse(
             !rows.Exposures.IsEmpty && transform.Counts != Likelihood.Poisson,
             $"`Exposure` is for counts. Give `Likelihood` poisson, or leave it out.");

@@ -33,9 +33,11 @@ internal static class SiteOrdering
             isMapped[labels[site]] |= covariance.Points[site][axis] == 0;
         }
 
-        (List<int> order, List<double> scales, List<int> chunkStarts, List<int> waveStarts) = (new(labels.Length), new(labels.Length), [0], [0]);
+        (List<int> order, List<double> scales, List<int> chunkStarts, List<int> waveStarts) =
+            (new(labels.Length), new(labels.Length), [0], [0]);
         (OrderedPoints Places, int Sites)? leading = null;
-        foreach (int[] tier in Arrays.Indices(count).GroupBy(place => isMapped[place]).OrderBy(tier => !tier.Key).Select(tier => tier.ToArray()))
+        foreach (int[] tier in Arrays.Indices(count).GroupBy(place => isMapped[place]).OrderBy(tier => !tier.Key)
+            .Select(tier => tier.ToArray()))
         {
             OrderedPoints own = BlockedOrdering.Order(places.Points.Subset(tier, execution), p: 1, leading?.Places, execution);
             waveStarts.AddRange([.. own.Schedule.WaveStarts.Skip(1).Select(start => chunkStarts.Count - 1 + start)]);
@@ -68,22 +70,24 @@ internal static class SiteOrdering
     /// The effort for the columns of sites. A group holds as many places as it would of one variable. The variables of a place need much
     /// the same neighbours, so those grow only slowly, and a cap on the picks keeps the cost of a row near that of one variable.
     /// </summary>
-    public static SelectionSettings ForSites(SelectionSettings settings, OrderedPoints sites) => sites.Leading is null ? settings : settings with
-    {
-        Neighbors = (int)(settings.Neighbors * Math.Pow(sites.PointsPerPlace, NeighborGrowth)),
-        GroupSize = settings.GroupSize * (int)Math.Round(sites.PointsPerPlace),
-        PicksPerNeighbor = Math.Min(settings.PicksPerNeighbor, MostPicksPerNeighbor),
-    };
+    public static SelectionSettings ForSites(SelectionSettings settings, OrderedPoints sites) =>
+        sites.Leading is null ? settings : settings with
+        {
+            Neighbors = (int)(settings.Neighbors * Math.Pow(sites.PointsPerPlace, NeighborGrowth)),
+            GroupSize = settings.GroupSize * (int)Math.Round(sites.PointsPerPlace),
+            PicksPerNeighbor = Math.Min(settings.PicksPerNeighbor, MostPicksPerNeighbor),
+        };
 
     /// <summary>
     /// The effort for the columns of targets, which see as many places as they would of one variable. A variable often helps only once
     /// its partner is picked too, so smaller gains count. Targets are spaced by the mapped variable's sites, and where others lie between
     /// those, each target leans on its own and few can share their rows.
     /// </summary>
-    public static SelectionSettings ForTargets(SelectionSettings settings, OrderedPoints sites) => sites.Leading is null ? settings : settings with
-    {
-        Neighbors = (int)(settings.Neighbors * sites.PointsPerPlace),
-        Tolerance = settings.Tolerance / SmallerGains,
-        GroupSize = 2 * sites.Leading.Value.Count < sites.Count ? 2 : settings.GroupSize,
-    };
+    public static SelectionSettings ForTargets(SelectionSettings settings, OrderedPoints sites) =>
+        sites.Leading is null ? settings : settings with
+        {
+            Neighbors = (int)(settings.Neighbors * sites.PointsPerPlace),
+            Tolerance = settings.Tolerance / SmallerGains,
+            GroupSize = 2 * sites.Leading.Value.Count < sites.Count ? 2 : settings.GroupSize,
+        };
 }

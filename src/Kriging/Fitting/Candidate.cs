@@ -48,14 +48,19 @@ internal sealed record Candidate(SpatialModel Model, DataScales Scales)
 
     /// <summary>The same with a parameter free, under its usual prior or another. It starts where it is.</summary>
     public Candidate Freeing(Parameter parameter, Prior? prior = null) =>
-        With(Model) with { Priors = [.. Priors.Where(free => free.Parameter != parameter), (parameter, prior ?? parameter.UsualPrior(Scales))] };
+        With(Model) with
+        {
+            Priors =
+            [.. Priors.Where(free => free.Parameter != parameter), (parameter, prior ?? parameter.UsualPrior(Scales))]
+        };
 
     /// <summary>The same with a new parameter, which starts at the centre of its prior.</summary>
     public Candidate Starting(Parameter parameter, Prior? prior = null) =>
         With(parameter.With!(Model, (prior ?? parameter.UsualPrior(Scales)).Start)).Freeing(parameter, prior);
 
     /// <summary>The same with some parameters held where they are.</summary>
-    public Candidate Holding(Func<Parameter, bool> isHeld) => With(Model) with { Priors = Array.FindAll(Priors, free => !isHeld(free.Parameter)) };
+    public Candidate Holding(Func<Parameter, bool> isHeld) =>
+        With(Model) with { Priors = Array.FindAll(Priors, free => !isHeld(free.Parameter)) };
 
     /// <summary>The same with a free anisotropy in each structure whose range is free.</summary>
     public Candidate WithAnisotropy() => Structures.Where(term => IsFree(term.Range))

@@ -120,7 +120,9 @@ internal sealed unsafe class CovarianceSlopes(RankedRows rows, ModelSlopes model
         }
     }
 
-    /// <summary>The differences between a panel's pairs of rows, axis by axis. Every term and every derivative is made from these.</summary>
+    /// <summary>
+    /// The differences between a panel's pairs of rows, axis by axis. Every term and every derivative is made from these.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     private void MakeGaps<T>(int panel, double* gaps)
         where T : unmanaged, ILanes<T>
@@ -169,7 +171,9 @@ internal sealed unsafe class CovarianceSlopes(RankedRows rows, ModelSlopes model
         }
     }
 
-    /// <summary>Writes a sum of products of gaps, times some factors. Without factors it is a squared distance, and is kept from going negative.</summary>
+    /// <summary>
+    /// Writes a sum of products of gaps, times some factors. Without factors it is a squared distance, and is kept from going negative.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     private void Quadratic<T>((int First, int Second, double Factor)[] products, int size, double* factors, double* result)
         where T : unmanaged, ILanes<T>
@@ -220,7 +224,8 @@ internal sealed unsafe class CovarianceSlopes(RankedRows rows, ModelSlopes model
 
             for (int i = 0; i < (panel + 1) * Tile * Tile; i += T.Count)
             {
-                T.Store(sums + i, T.MulAdd(T.Load(entries + i), T.Load(ofGroups + (_groups[i / Tile] * Tile) + (i % Tile)), T.Load(sums + i)));
+                T.Store(sums + i,
+                    T.MulAdd(T.Load(entries + i), T.Load(ofGroups + (_groups[i / Tile] * Tile) + (i % Tile)), T.Load(sums + i)));
             }
         }
     }

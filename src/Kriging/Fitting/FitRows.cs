@@ -71,10 +71,12 @@ internal static class FitRows
         (var space, Sites sites) = (new ModelSpace(model), RowGroups.Stack(model, variables));
         var tree = new KdTree(space.Embed(sites).Transform(space.Metric(model.Structures)), sites.Count, execution);
         int[] firsts = [.. variables.Select((_, a) => variables.Take(a).Sum(variable => variable.Count))];
-        HashSet<int> extremes = [.. variables.Zip(firsts).SelectMany(one => one.First.Values.Span is var values && Rows.Range(values) is var (least, greatest)
+        HashSet<int> extremes =
+            [.. variables.Zip(firsts).SelectMany(one => one.First.Values.Span is var values && Rows.Range(values) is var (least, greatest)
             ? new[] { one.Second + values.IndexOf(least), one.Second + values.IndexOf(greatest) }
             : [])];
-        HashSet<int> leaves = [.. Enumerable.Range(0, sites.Count).Where(slot => extremes.Contains(tree.Label(slot))).Select(slot => slot / KdTree.LeafSize)];
+        HashSet<int> leaves =
+            [.. Enumerable.Range(0, sites.Count).Where(slot => extremes.Contains(tree.Label(slot))).Select(slot => slot / KdTree.LeafSize)];
 
         // Each source or variable has an equal part of the sample, so that a few reference rows are not lost among many others.
         int[] groups = sites.Groups ?? new int[sites.Count];

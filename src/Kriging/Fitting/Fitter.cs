@@ -22,13 +22,15 @@ internal sealed class Fitter(Execution execution)
         Anew(candidate, rows, start, RoughTolerance(rows), RoughNeighbors(rows));
 
     /// <summary>A rough fit that holds some weights fixed. It keeps the candidate's pattern if that is of the same rows.</summary>
-    public Candidate FitWeighted(Candidate candidate, Observations rows, RowWeights weights) => Maximize(candidate, rows, RoughTolerance(rows), data =>
+    public Candidate FitWeighted(Candidate candidate, Observations rows, RowWeights weights) =>
+        Maximize(candidate, rows, RoughTolerance(rows), data =>
         candidate.Rows == rows
             ? new VecchiaLikelihood(data, weights, candidate.FittedOn!.Pattern)
             : VecchiaLikelihood.Create(data, weights, RoughNeighbors(rows), execution));
 
     /// <summary>A rough fit on the rows, the pattern and the weights of another candidate, so that the two compare exactly.</summary>
-    public Candidate FitBeside(Candidate candidate, Candidate other) => Maximize(candidate, other.Rows!, RoughTolerance(other.Rows!), data =>
+    public Candidate FitBeside(Candidate candidate, Candidate other) =>
+        Maximize(candidate, other.Rows!, RoughTolerance(other.Rows!), data =>
         new VecchiaLikelihood(data, other.FittedOn!.Weights, other.FittedOn.Pattern));
 
     /// <summary>
@@ -38,7 +40,9 @@ internal sealed class Fitter(Execution execution)
     public Candidate Finish(Candidate candidate, Observations rows)
     {
         double tolerance = Math.Max(1e-3, (CountOf(rows) > ManyRows ? 5e-6 : 2e-6) * CountOf(rows));
-        return Anew(candidate, rows, candidate.Rows == rows ? candidate.FittedOn?.Weights : null, tolerance, SelectionSettings.DefaultNeighbors);
+        return Anew(candidate, rows, candidate.Rows == rows
+            ? candidate.FittedOn?.Weights
+            : null, tolerance, SelectionSettings.DefaultNeighbors);
     }
 
     private static int CountOf(Observations rows) => rows.Count + rows.Secondary.Sum(variable => variable.Count);
@@ -78,8 +82,17 @@ internal sealed class Fitter(Execution execution)
             {
                 // Laplace's method for the parameters. Each of the trend's coefficients may be as large as the values' own sd.
                 double volume = (candidate.Priors.Length * Math.Log(2 * Math.PI)) - FisherScoring.LogDeterminant(best);
-                double evidence = best.Objective + ((volume - (likelihood.Basis.Count * Math.Log(candidate.Scales.Variance))) / 2) - candidate.Price;
-                return candidate with { Model = best.Model, Fit = best, Converged = converged, FittedOn = likelihood, Rows = rows, Evidence = evidence };
+                double evidence =
+                    best.Objective + ((volume - (likelihood.Basis.Count * Math.Log(candidate.Scales.Variance))) / 2) - candidate.Price;
+                return candidate with
+                {
+                    Model = best.Model,
+                    Fit = best,
+                    Converged = converged,
+                    FittedOn = likelihood,
+                    Rows = rows,
+                    Evidence = evidence
+                };
             }
         }
         catch (NotPositiveDefiniteException)

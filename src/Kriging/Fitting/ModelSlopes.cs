@@ -44,9 +44,11 @@ internal sealed class ModelSlopes
         double core = model.Likelihood == Likelihood.Student ? StudentNoise.CoreVariance : 1;
         Numbers Of(SpatialModel at)
         {
-            (RowGroup[] groups, TermCovariance[] own) = (RowGroups.Of(at), Array.ConvertAll(terms, term => term.Covariance(at, data.Space)!));
+            (RowGroup[] groups, TermCovariance[] own) =
+                (RowGroups.Of(at), Array.ConvertAll(terms, term => term.Covariance(at, data.Space)!));
             double[] Sills(TermCovariance term) =>
-                [.. groups.SelectMany((a, i) => groups.Select((b, j) => term.Sills[a.Variable][b.Variable] * (a.Gain / units[i]) * (b.Gain / units[j])))];
+                [.. groups.SelectMany((a, i) =>
+                    groups.Select((b, j) => term.Sills[a.Variable][b.Variable] * (a.Gain / units[i]) * (b.Gain / units[j])))];
             return new(
                 Array.ConvertAll(own, term => Gram(term.Transform, data.Space.Dimension)),
                 Array.ConvertAll(own, Sills),
@@ -54,7 +56,8 @@ internal sealed class ModelSlopes
         }
 
         TermNumbers[] Sparse(Numbers numbers) => [.. numbers.Metrics.Zip(numbers.Sills, (metric, sills) => new TermNumbers(
-            [.. metric.Select((factor, entry) => (entry / data.Space.Dimension, entry % data.Space.Dimension, factor)).Where(one => one.factor != 0)],
+            [.. metric.Select((factor, entry) => (entry / data.Space.Dimension, entry % data.Space.Dimension, factor))
+                .Where(one => one.factor != 0)],
             sills.AsSpan().ContainsAnyExcept(0) ? [.. sills.Chunk(units.Length)] : null))];
 
         Numbers here = Of(model);

@@ -6,7 +6,8 @@ namespace Geostat.Kriging;
 /// <summary>How distance is measured between sites that have a coordinate system.</summary>
 public enum DistanceMetric
 {
-    /// <summary>Projected sites stay in their plane, unless it distorts distances and nothing is given in it. Geographic ones are projected,
+    /// <summary>Projected sites stay in their plane, unless it distorts distances and nothing is given in it. Geographic ones are
+    /// projected,
     /// unless they are too wide for that.</summary>
     Auto,
 
@@ -130,7 +131,8 @@ public sealed record ModelSpec
     public string? Reference { get; init; }
 
     /// <summary>
-    /// Whether the field's and the noise's sd vary in space. If it is null they do where the data show it, unless the model is given in full.
+    /// Whether the field's and the noise's sd vary in space. If it is null they do where the data show it, unless the model is given in
+    /// full.
     /// </summary>
     public bool? LocalSd { get; init; }
 

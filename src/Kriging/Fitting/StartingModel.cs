@@ -9,7 +9,9 @@ internal static class StartingModel
     /// <summary>Nested structures start this factor apart in range, the first the shortest.</summary>
     private const double NestingFactor = 8;
 
-    /// <summary>Log odds of this variance make a mask with all but sharp edges. A fit to a sharp one would otherwise raise it for ever.</summary>
+    /// <summary>
+    /// Log odds of this variance make a mask with all but sharp edges. A fit to a sharp one would otherwise raise it for ever.
+    /// </summary>
     private const double SharpLogOdds = 50;
 
     /// <summary>Uncorrelated variables would pick none of each other's rows as neighbours, and so never find a correlation.</summary>
@@ -31,7 +33,9 @@ internal static class StartingModel
             Dip = spec.Dip ?? 0,
             TimeRange = one.TimeRange,
             VerticalRange = one.VerticalRange ?? (scales.Height > 0 ? one.Range : null),
-            Cross = variables == 1 ? null : CrossSills.Of(variables, (a, b) => a == b ? 1 : FirstCorrelation * (b == 0 ? Math.Sqrt(one.Variance ?? 1) : 1)),
+            Cross = variables == 1
+                ? null
+                : CrossSills.Of(variables, (a, b) => a == b ? 1 : FirstCorrelation * (b == 0 ? Math.Sqrt(one.Variance ?? 1) : 1)),
         };
 
         var model = new SpatialModel([.. given.Select(Structure)])
@@ -45,9 +49,11 @@ internal static class StartingModel
             Likelihood = spec.Likelihood ?? Likelihood.Gaussian,
             Trend = trend with { Covariates = [.. trend.Covariates.Concat(spec.Covariates).Select(name => Classes.Marked(name, sites))] },
             Instruments = spec.Reference is not { } reference ? null : new(
-                reference, [.. rows.Sources.Distinct().Where(name => name != reference).Order(StringComparer.Ordinal).Select(name => new Instrument(name, 1))]),
+                reference, [.. rows.Sources.Distinct().Where(name => name != reference)
+                    .Order(StringComparer.Ordinal).Select(name => new Instrument(name, 1))]),
             Joint = variables == 1 ? null : new(
-                [.. rows.Secondary.Select((one, k) => new SecondaryVariable(one.Name, transforms[k + 1]))], CrossSills.Of(variables, (a, b) => a == b ? 1 : 0)),
+                [.. rows.Secondary.Select((one, k) => new SecondaryVariable(one.Name, transforms[k + 1]))],
+                    CrossSills.Of(variables, (a, b) => a == b ? 1 : 0)),
         }.OnScale(transforms[0]);
 
         var candidate = new Candidate(model, scales);
@@ -59,15 +65,23 @@ internal static class StartingModel
                 one.FitSmoothness ? term.Smoothness : null,
                 one.Variance is null ? term.Variance : null,
                 one.Range is null ? term.Range : null,
-                one.TimeRange is null && scales.Duration > 0 && (tellsTime == true || (tellsTime is not null && one.FitTimeRange)) ? term.TimeRange : null,
-                one.VerticalRange is null && scales.Height > 0 && (!spec.IsComplete || one.FitVerticalRange || spec.FitDip) ? term.VerticalRange : null,
+                one.TimeRange is null && scales.Duration > 0 && (tellsTime == true || (tellsTime is not null && one.FitTimeRange))
+                    ? term.TimeRange
+                    : null,
+                one.VerticalRange is null && scales.Height > 0 && (!spec.IsComplete || one.FitVerticalRange || spec.FitDip)
+                    ? term.VerticalRange
+                    : null,
                 .. term.OfSecondaryVariables(model),
             ];
             foreach (Parameter parameter in open.OfType<Parameter>())
             {
                 Prior prior = Nested(parameter.UsualPrior(scales), parameter, k, given.Count);
-                prior = parameter == term.Variance && spec.Likelihood == Likelihood.Binomial ? prior with { Greatest = SharpLogOdds } : prior;
-                candidate = parameter is { IsReported: false, Measure: Measure.Number } ? candidate.Freeing(parameter, prior) : candidate.Starting(parameter, prior);
+                prior = parameter == term.Variance && spec.Likelihood == Likelihood.Binomial
+                    ? prior with { Greatest = SharpLogOdds }
+                    : prior;
+                candidate = parameter is { IsReported: false, Measure: Measure.Number }
+                    ? candidate.Freeing(parameter, prior)
+                    : candidate.Starting(parameter, prior);
             }
         }
 

@@ -44,7 +44,8 @@ internal static class Combinations
         | If(model.Trend.Mean is not null, Feature.KnownMean) | If(model.Joint is not null, Feature.Secondary);
 
     public static Feature Of(Likelihood? likelihood, bool hasPower) => If(hasPower, Feature.Transform)
-        | If(likelihood is Likelihood.Poisson or Likelihood.Binomial, Feature.Counts) | If(likelihood == Likelihood.Student, Feature.Student);
+        | If(likelihood is Likelihood.Poisson or Likelihood.Binomial,
+        Feature.Counts) | If(likelihood == Likelihood.Student, Feature.Student);
 
     public static Feature Of(Observations rows) => If(!rows.Below.IsEmpty || !rows.Above.IsEmpty, Feature.CensoredCells)
         | If(!rows.Errors.IsEmpty, Feature.Errors) | If(rows.Secondary.Count > 0, Feature.Secondary);

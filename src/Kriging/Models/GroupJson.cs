@@ -26,7 +26,7 @@ internal static class GroupJson
 
     public static Instruments? ReadInstruments(JsonMembers? json) => json?.Allow("reference", "others") is null ? null : new(
         json.Text("reference") ?? throw new InputException("The model's \"instruments\" lacks \"reference\"."),
-        [.. json.Children("others").Select(other => 
+        [.. json.Children("others").Select(other =>
             new Instrument(Name(other.Allow("name", "nugget", "gain")), other.Required("nugget"), other.Number("gain") ?? 1))]);
 
     public static JsonArray? WriteVariables(SpatialModel model) => model.Joint is not { } joint ? null : new([..
@@ -36,12 +36,14 @@ internal static class GroupJson
             ["sills"] = new JsonArray([.. model.Structures.Select(structure => Numbers(structure.Cross!.Rows[index]))]),
             ["nugget"] = Numbers(joint.Nugget.Rows[index]),
             ["box_cox"] = variable.Transform.Power,
-        }.With("censor_below", variable.Transform.Censors ? variable.Transform.Floor : null).With("linear_above", variable.Transform.LinearAbove))]);
+        }.With("censor_below", variable.Transform.Censors
+            ? variable.Transform.Floor
+            : null).With("linear_above", variable.Transform.LinearAbove))]);
 
     /// <summary>The model with the secondary variables that a file lists.</summary>
     public static SpatialModel WithVariables(SpatialModel model, IEnumerable<JsonMembers> listed)
     {
-        JsonMembers[] variables = 
+        JsonMembers[] variables =
             [.. listed.Select(variable => variable.Allow("name", "sills", "nugget", "box_cox", "censor_below", "linear_above"))];
         if (variables.Length == 0)
         {

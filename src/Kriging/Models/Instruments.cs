@@ -40,7 +40,8 @@ public sealed record Instruments(string Reference, IReadOnlyList<Instrument> Oth
 
     internal void Check()
     {
-        if (Names.Distinct().Count() <= Others.Count || Others.Any(other => other is not { Nugget: >= 0 and < 1e150, Gain: > 0 and < 1e50 }))
+        if (Names.Distinct().Count() <= Others.Count
+            || Others.Any(other => other is not { Nugget: >= 0 and < 1e150, Gain: > 0 and < 1e50 }))
         {
             throw new InputException(
                 "Each of the model's instruments needs a name of its own, a nugget that is zero or positive, and a positive gain.");

@@ -1,6 +1,8 @@
 namespace Geostat.Kriging;
 
-/// <summary>An ensemble: whole models with weights. They may differ in their parameters, their transform, their trend or their kind.</summary>
+/// <summary>
+/// An ensemble: whole models with weights. They may differ in their parameters, their transform, their trend or their kind.
+/// </summary>
 /// <param name="Around">
 /// The best guess that it was made for. A model that is given other values drops its mixture, since what is given is fixed.
 /// </param>

@@ -17,7 +17,8 @@ internal static class ModelJson
     /// <summary>The keys that each version from 2 on added, at any depth. A path stands for a key that is new only there.</summary>
     private static readonly string[][] AddedKeys =
     [
-        ["dip", "floor", "linear_above", "likelihood", "censor_below", "bounds", "circular", "drift", "instruments", "with", "clean_variance", "mixture"],
+        ["dip", "floor", "linear_above", "likelihood", "censor_below", "bounds", "circular", "drift",
+            "instruments", "with", "clean_variance", "mixture"],
         ["season_range", "local_sd", "barriers", "noise_mean", "gain", "with/censor_below", "with/linear_above"],
     ];
 
@@ -30,7 +31,8 @@ internal static class ModelJson
         int version = VersionOf(json, "");
         if (model.Mixture is { } mixture)
         {
-            JsonObject[] members = [.. mixture.Members.Select(member => WriteMember(member.Model, json, new() { ["weight"] = member.Weight }))];
+            JsonObject[] members =
+                [.. mixture.Members.Select(member => WriteMember(member.Model, json, new() { ["weight"] = member.Weight }))];
             bool differInKind = members.Any(member => member.Select(one => one.Key).Except(["weight", .. MemberKeys]).Any());
             version = members.Select(member => VersionOf(member, "")).Append(version).Append(differInKind ? 3 : 2).Max();
             json["mixture"] = new JsonObject { ["around"] = WriteMember(mixture.Around, json, []), ["members"] = new JsonArray(members) };
@@ -89,7 +91,9 @@ internal static class ModelJson
             .With("censor_below", model.CensorBelow)
             .With("bounds", model.Bounds is var (low, high) ? new JsonObject { ["low"] = low, ["high"] = high } : null)
             .With("circular", model.Circular)
-            .With("drift", model.Drift is { } drift ? new JsonObject { ["variance"] = drift.Variance, ["time_range"] = drift.TimeRange } : null)
+            .With("drift", model.Drift is { } drift
+            ? new JsonObject { ["variance"] = drift.Variance, ["time_range"] = drift.TimeRange }
+            : null)
             .With("instruments", GroupJson.Write(model.Instruments))
             .With("with", GroupJson.WriteVariables(model))
             .With("noise_mean", model.NoiseMean == 0 ? null : model.NoiseMean)
@@ -177,7 +181,8 @@ internal static class ModelJson
         }
 
         root.Allow([
-            "format", "version", "metric", "crs", "length_unit", "time", .. MemberKeys, "overpass_gap", "outlier_limit", "averaging", "trend",
+            "format", "version", "metric", "crs", "length_unit", "time", .. MemberKeys, "overpass_gap",
+                "outlier_limit", "averaging", "trend",
             "box_cox", "floor", "linear_above", "likelihood", "censor_below", "bounds", "circular", "mixture", "with", "noise_mean",
             "local_sd", "barriers", "fit"]);
         var crs = CoordinateSystem.Parse(root.Text("crs") ?? "none");
@@ -236,7 +241,8 @@ internal static class ModelJson
         JsonMembers around = json.Allow("around", "members").Child("around")
             ?? throw new InputException("The model's \"mixture\" lacks \"around\".");
         SpatialModel Member(JsonMembers own) => Read(own.Over(root, except: [.. MemberKeys, "weight", "mixture", "fit"]));
-        (double Weight, SpatialModel Model)[] members = [.. json.Children("members").Select(member => (member.Required("weight"), Member(member)))];
+        (double Weight, SpatialModel Model)[] members =
+            [.. json.Children("members").Select(member => (member.Required("weight"), Member(member)))];
         return Math.Abs(members.Sum(member => member.Weight) - 1) < 1e-6
             ? new Mixture(Member(around), members)
             : throw new InputException("The weights of the model's \"mixture\" must add up to 1.");

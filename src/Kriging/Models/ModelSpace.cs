@@ -172,7 +172,8 @@ internal sealed record ModelSpace(CoordinateSystem Crs, bool HasZ, bool HasTime,
 
             if (HasSeason)
             {
-                (coordinates[next++], coordinates[next++]) = double.SinCosPi(2 * time[i] * TimeAxis.SecondsPerUnit!.Value / TrendBasis.SecondsPerYear);
+                (coordinates[next++], coordinates[next++]) =
+                    double.SinCosPi(2 * time[i] * TimeAxis.SecondsPerUnit!.Value / TrendBasis.SecondsPerYear);
             }
 
             if (HasTime)

@@ -121,7 +121,9 @@ internal sealed class Pool
         double[][] axes = [.. Enumerable.Range(0, points.Dimension).Select(axis => Average(points.Axis(axis)))];
         bool sphere = sites.Crs.IsGeographic;
         double[] x = sphere ? [.. axes[1].Zip(axes[0], (east, greenwich) => 180 * double.Atan2Pi(east, greenwich))] : axes[0];
-        double[] y = sphere ? [.. axes[2].Select((north, i) => 180 * double.Atan2Pi(north, double.Hypot(axes[0][i], axes[1][i])))] : axes[1];
+        double[] y = sphere
+            ? [.. axes[2].Select((north, i) => 180 * double.Atan2Pi(north, double.Hypot(axes[0][i], axes[1][i])))]
+            : axes[1];
         return new Sites(x, y, sites.Crs)
         {
             Z = sites.HasZ ? Average(sites.Z.Span) : null,

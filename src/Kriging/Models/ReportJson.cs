@@ -19,7 +19,9 @@ internal static class ReportJson
         ["choices"] = ModelJson.Texts(report.Choices),
         ["warnings"] = ModelJson.Texts(report.Warnings),
     }
-        .With("codes", report.Notices.Any(notice => notice.Code != Uncoded) ? ModelJson.Texts(report.Notices.Select(notice => notice.Code)) : null)
+        .With("codes", report.Notices.Any(notice => notice.Code != Uncoded)
+        ? ModelJson.Texts(report.Notices.Select(notice => notice.Code))
+        : null)
         .With("candidates", report.Rivals.Count > 0 ? new JsonArray([.. report.Rivals.Select(Write)]) : null);
 
     public static FitReport Read(JsonMembers json) => new()
@@ -32,7 +34,8 @@ internal static class ReportJson
         Estimates = [.. json.Children("estimates").Select(ReadEstimate)],
         Choices = json.Texts("choices"),
         Rivals = [.. json.Children("candidates").Select(ReadRival)],
-        Notices = [.. json.Texts("warnings").Select((text, k) => Notice.Warning(json.Texts("codes").ElementAtOrDefault(k) ?? Uncoded, $"{text}"))],
+        Notices = [.. json.Texts("warnings")
+            .Select((text, k) => Notice.Warning(json.Texts("codes").ElementAtOrDefault(k) ?? Uncoded, $"{text}"))],
     };
 
     private static JsonObject Write(Estimate estimate) =>

@@ -146,7 +146,9 @@ public sealed partial record SpatialModel(IReadOnlyList<CovarianceStructure> Str
     /// <summary>The variance of the errors that rows of one overpass share.</summary>
     internal double PassVariance => OverpassVariance + (Drift?.Variance ?? 0);
 
-    /// <summary>True if single rows have heavy tails. Where stretches are kriged, the heavy tails are theirs and not a sounding's.</summary>
+    /// <summary>
+    /// True if single rows have heavy tails. Where stretches are kriged, the heavy tails are theirs and not a sounding's.
+    /// </summary>
     internal bool HasWildRows => Likelihood == Likelihood.Student && Averaging is null;
 
     /// <summary>The noise variance of a single row, without its own error.</summary>

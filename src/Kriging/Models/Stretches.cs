@@ -71,7 +71,9 @@ internal sealed class Stretches
     public static Observations RowsOf(SpatialModel model, Observations observations) =>
         Of(model, observations)?.AsObservations(model.Averaging!) ?? observations;
 
-    /// <summary>A cell's say in what is usual. It grows with its soundings only until it is full, so a dense scan cannot set the norm.</summary>
+    /// <summary>
+    /// A cell's say in what is usual. It grows with its soundings only until it is full, so a dense scan cannot set the norm.
+    /// </summary>
     public static double Say(double count) => Math.Min(count, FullCount);
 
     /// <summary>The variance of the soundings in the smoother stretches, and the count about the fuller ones.</summary>
@@ -125,29 +127,36 @@ internal sealed class Stretches
             : [.. _means.Select((mean, i) => Counts[i] == 1
                 ? _soundings.Values.Span[Cells.Firsts[i]]
                 : _transform.Back(Variances[i] > RoughRatio * averaging.Clean?.Variance ? medians[i] : mean))];
-        double Error(double value, int i) => Math.Sqrt(Variance(i)) / _transform.Derivative(value) is > 0 and < 1e150 and double error ? error : 0;
+        double Error(double value, int i) =>
+            Math.Sqrt(Variance(i)) / _transform.Derivative(value) is > 0 and < 1e150 and double error ? error : 0;
         return Cells.AsRows(_soundings, Centers, values, [.. values.Select(Error)]);
     }
 
     /// <summary>
-    /// The variance within the usual stretch over the jitter from one sounding to the next. It is 1 for pure noise, which pooling does not miss.
+    /// The variance within the usual stretch over the jitter from one sounding to the next. It is 1 for pure noise, which pooling does not
+    /// miss.
     /// </summary>
     public double Detail()
     {
         double Jitter(int[] rows) => rows.Zip(rows.Skip(1), (a, b) => Math.Pow(_values[a] - _values[b], 2)).Sum() / 2;
-        double[] ratios = [.. Cells.Members().Select((rows, i) => Jitter(rows) is > 0 and double sum ? Variances[i] * rows.Length / sum : 1)];
+        double[] ratios =
+            [.. Cells.Members().Select((rows, i) => Jitter(rows) is > 0 and double sum ? Variances[i] * rows.Length / sum : 1)];
         return Quantiles.Weighted(ratios, Array.ConvertAll(Counts, Say), 0.5);
     }
 
     public double[] Medians() => Cells.Medians(_values);
 
-    /// <summary>A limit cannot be averaged, and the readings beside it would be biased without it. So all the rows of its cell stay single.</summary>
+    /// <summary>
+    /// A limit cannot be averaged, and the readings beside it would be biased without it. So all the rows of its cell stay single.
+    /// </summary>
     private Pool WithCensoredRowsApart(Pool cells)
     {
         (double low, double high) = _transform.ReadableRange(_soundings);
         double[] censored = cells.Sum([.. _soundings.Values.ToArray().Select(
             (value, row) => value <= low || value >= high || _soundings.IsCensored(row) ? 1 : 0)]);
-        return censored.Sum() == 0 ? cells : new Pool(Pool.Number([.. cells.Labels.Select((cell, row) => censored[cell] > 0 ? ~row : cell)])!);
+        return censored.Sum() == 0
+            ? cells
+            : new Pool(Pool.Number([.. cells.Labels.Select((cell, row) => censored[cell] > 0 ? ~row : cell)])!);
     }
 
     /// <summary>

@@ -69,7 +69,9 @@ internal sealed class TrendBasis
             double[] effects = [.. _terms.Select((term, k) => term.Name.StartsWith($"{Classes.Unmarked(name)}: ", StringComparison.Ordinal)
                 ? coefficients[k] / term.Scale
                 : double.NaN).Where(double.IsFinite).Concat(new double[count]).Take(count)];
-            return count == 1 ? 1 : Math.Sqrt(effects.Average(effect => Math.Pow(effect - effects.Average(), 2)) * (count + 1) / (count - 1));
+            return count == 1
+                ? 1
+                : Math.Sqrt(effects.Average(effect => Math.Pow(effect - effects.Average(), 2)) * (count + 1) / (count - 1));
         }
 
         return [..
@@ -175,7 +177,8 @@ internal sealed class TrendBasis
     /// A level for each group that has rows: the bias of a source, or the mean of a variable. A variable also has its own slopes in
     /// space and time. All these columns are zero at a target.
     /// </summary>
-    private static IEnumerable<(string Name, Func<Sites, double[]> Read, int Group)> GroupReaders(Trend trend, ModelSpace space, Sites observed)
+    private static IEnumerable<(string Name, Func<Sites, double[]> Read, int Group)> GroupReaders(Trend trend,
+        ModelSpace space, Sites observed)
     {
         foreach ((int index, RowGroup group) in space.Groups.Index().Skip(1).Where(one => observed.Groups?.Contains(one.Index) == true))
         {
@@ -185,7 +188,8 @@ internal sealed class TrendBasis
             foreach ((string term, Func<Sites, double[]> read) in group.Variable > 0 ? Readers(trend with { Mean = 0 }, space) : [])
             {
                 double center = read(observed).Average();
-                yield return ($"{group.Name}: {term}", sites => [.. read(sites).Zip(Inside(sites), (value, own) => own * (value - center))], index);
+                yield return ($"{group.Name}: {term}", sites =>
+                    [.. read(sites).Zip(Inside(sites), (value, own) => own * (value - center))], index);
             }
         }
     }

@@ -114,7 +114,8 @@ internal sealed record Outlook(Network Network, ExpectedReading WayBack)
             return new ThresholdLoss(variances, scores);
         }
 
-        IEnumerable<double> Values(int sds) => means.Select((mean, i) => Value(mean + (sds * Local(i) * Math.Sqrt(variances[i])), Local(i)));
+        IEnumerable<double> Values(int sds) =>
+            means.Select((mean, i) => Value(mean + (sds * Local(i) * Math.Sqrt(variances[i])), Local(i)));
         (double low, double high) = (Values(-2).Min(), Values(2).Max());
         throw new InputException(
             $"No target is near the threshold of {Words.Number(threshold)}: none has a chance of {LeastChance:P1} to lie on "

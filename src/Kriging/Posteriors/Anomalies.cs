@@ -17,7 +17,9 @@ internal sealed record AnomalyEffects(double[] Shifts, double[] Variances, doubl
 /// </summary>
 internal sealed class Anomalies
 {
-    /// <summary>The chance that a lone row is right. Data cannot tell it. This much keeps the row inside a 90% interval at its own site.</summary>
+    /// <summary>
+    /// The chance that a lone row is right. Data cannot tell it. This much keeps the row inside a 90% interval at its own site.
+    /// </summary>
     public const double Chance = 0.2;
 
     /// <summary>The rows among which witnesses are sought, and the suspects that may reach a target.</summary>
@@ -26,7 +28,9 @@ internal sealed class Anomalies
     /// <summary>A witness departs the same way, and by an amount within this factor.</summary>
     private const double Likeness = 3;
 
-    /// <summary>Suspects confirm each other if errors that strike at random would come so close in fewer than this share of surveys.</summary>
+    /// <summary>
+    /// Suspects confirm each other if errors that strike at random would come so close in fewer than this share of surveys.
+    /// </summary>
     private const double ByChance = 0.02;
 
     /// <summary>A row is isolated if its nearest neighbour is this many times as far as its neighbours' second nearest are.</summary>
@@ -54,13 +58,15 @@ internal sealed class Anomalies
         foreach ((int index, int row) in suspects.Index())
         {
             int[] near = Near(row, Neighbors);
-            int[] witnesses = Array.FindAll(near, other => weights.Departures[other] / weights.Departures[row] is > 1 / Likeness and < Likeness);
+            int[] witnesses =
+                Array.FindAll(near, other => weights.Departures[other] / weights.Departures[row] is > 1 / Likeness and < Likeness);
             double reach = Distance(row, near[^1]);
             _reaches[index] = near.Except(witnesses).Select(other => Distance(row, other)).FirstOrDefault(reach);
 
             // As many rows as this lie as near as a witness does, and each is a suspect on that side with half the suspects' share.
             double RowsAsNear(int other) => reach > 0 ? near.Length * Math.Pow(Distance(row, other) / reach, 2) : near.Length;
-            double chance = witnesses.Aggregate(1.0, (both, other) => both * Math.Min(1, RowsAsNear(other) * (suspects.Length - 1) / (2.0 * all.Count)));
+            double chance = witnesses.Aggregate(1.0, (both, other) =>
+                both * Math.Min(1, RowsAsNear(other) * (suspects.Length - 1) / (2.0 * all.Count)));
             double spacing = Quantiles.Of(near.Take(Neighbors / 2).Select(other => Distance(other, Near(other, 2)[^1])), 0.5);
             if (suspects.Length * chance < ByChance || Distance(row, near[0]) > Isolation * spacing)
             {

@@ -58,7 +58,8 @@ internal static class Guard
     /// </summary>
     public static (double[] Values, Moments Residuals)? LeaveOutSample(StandardizedData data, Execution execution)
     {
-        int[] rows = EvenSample(data.Values.Length, SampleRows), mapped = [.. Enumerable.Range(0, rows.Length).Where(i => data.VariableOf(rows[i]) == 0)];
+        int[] rows = EvenSample(data.Values.Length, SampleRows),
+            mapped = [.. Enumerable.Range(0, rows.Length).Where(i => data.VariableOf(rows[i]) == 0)];
         if (mapped.Length < FewestRows + data.Basis.Count)
         {
             return null;

@@ -25,7 +25,8 @@ internal static class Hints
 
         PointSet places = ModelSpace.Horizontally(sample.Sites);
         (var tree, var search) = (new KdTree(places, places.Count, execution), new NeighborSearch());
-        double[] steps = [.. values.SelectMany((value, row) => search.Nearest(tree, places[row], 2).ToArray().Select(other => value - values[other]))];
+        double[] steps =
+            [.. values.SelectMany((value, row) => search.Nearest(tree, places[row], 2).ToArray().Select(other => value - values[other]))];
 
         // Wrapping halves the squared steps of mere noise that fills the circle.
         bool agreeAcrossNorth = 4 * steps.Sum(step => Math.Pow(Math.IEEERemainder(step, 360), 2)) < Simd.Dot(steps, steps);
@@ -61,5 +62,6 @@ internal static class Hints
     private static bool MayBeBearings(Observations rows, double[] sample) =>
         rows is { Below.IsEmpty: true, Above.IsEmpty: true, Secondary.Count: 0 } && sample.Min() >= 0 && sample.Max() is > 180 and <= 360;
 
-    private static bool IsNamedLikeBearings(Observations rows) => rows.Name.ToLowerInvariant().Split(' ', '_', '-', '.', '/').Any(BearingNames.Contains);
+    private static bool IsNamedLikeBearings(Observations rows) =>
+        rows.Name.ToLowerInvariant().Split(' ', '_', '-', '.', '/').Any(BearingNames.Contains);
 }

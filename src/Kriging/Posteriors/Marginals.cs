@@ -25,7 +25,8 @@ internal sealed record Component(double Weight, double[] Means, double[] Sds)
         return new(weight, moments.Means, moments.Variances);
     }
 
-    public ExpectedReading WayBackAt(int target) => LocalSds is null ? WayBack : WayBack with { NoiseSd = WayBack.NoiseSd * LocalSds[target] };
+    public ExpectedReading WayBackAt(int target) =>
+        LocalSds is null ? WayBack : WayBack with { NoiseSd = WayBack.NoiseSd * LocalSds[target] };
 
     /// <summary>The probability of lying at or under a value on the Gaussian scale.</summary>
     public double Under(int target, double gaussian, double noiseSd = 0)
@@ -92,7 +93,12 @@ internal record Marginals(Component[] Components, Func<int, double> Explained)
         }
 
         bool isPlain = outcomes.All(one => one.All is [var only] && ReferenceEquals(only, one.Center));
-        return new([.. outcomes.SelectMany(one => one.All)], explained) { Centers = isPlain ? null : [.. outcomes.Select(one => one.Center)] };
+        return new([.. outcomes.SelectMany(one => one.All)], explained)
+        {
+            Centers = isPlain
+            ? null
+            : [.. outcomes.Select(one => one.Center)]
+        };
     }
 
     /// <summary>On the user's scale. The sd is the root mean square error of that mean.</summary>
@@ -100,7 +106,9 @@ internal record Marginals(Component[] Components, Func<int, double> Explained)
     {
         (double mean, double sd) = Moments(Components, target);
         double center = Centers is null ? mean : Moments(Centers, target).Mean;
-        return (Transform.Period is { } period ? Angles.Wrap(center, period) : center, Centers is null ? sd : double.Hypot(sd, mean - center));
+        return (Transform.Period is { } period ? Angles.Wrap(center, period) : center, Centers is null
+            ? sd
+            : double.Hypot(sd, mean - center));
     }
 
     /// <summary>The probability that a target is above a value.</summary>
@@ -120,7 +128,8 @@ internal record Marginals(Component[] Components, Func<int, double> Explained)
         Components.Sum(one => value == one.WayBack.Transform.Least ? one.Weight * (1 - one.Above(target, value)) : 0);
 
     /// <summary>The log of a reading's density at a value on the user's scale, or of its probability if it has one.</summary>
-    public virtual double LogDensity(int target, double value) => value <= Transform.Least ? Math.Log(Mass(target, value)) : LogOfMixture(one =>
+    public virtual double LogDensity(int target, double value) =>
+        value <= Transform.Least ? Math.Log(Mass(target, value)) : LogOfMixture(one =>
     {
         double gaussian = one.WayBack.Transform.Forward(Unwrap(target, value));
         return double.IsFinite(gaussian) && value >= one.WayBack.Transform.Least

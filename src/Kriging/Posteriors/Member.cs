@@ -61,7 +61,8 @@ internal sealed record Member
     /// <param name="readings">The rows at those points if single readings are wanted, and null for expected ones.</param>
     /// <param name="withAnomalies">False to leave out the suspects' bumps.</param>
     /// <param name="execution">Where to run.</param>
-    public static Prediction Mix(Member[] members, Sites sites, Moments[] fields, Observations? readings, bool withAnomalies, Execution execution)
+    public static Prediction Mix(Member[] members, Sites sites, Moments[] fields, Observations? readings,
+        bool withAnomalies, Execution execution)
     {
         Dictionary<WorkingRows, AnomalyEffects?> anomalies = members.Select(member => member.Rows).Distinct()
             .ToDictionary(rows => rows, rows => withAnomalies ? rows.Anomalies?.At(sites, execution) : null);
@@ -83,10 +84,14 @@ internal sealed record Member
             return 1 - left;
         }
 
-        var marginals = Marginals.Of(readings is null ? expected : [.. members.Zip(expected, (member, own) => member.Readings(readings, own))], Explained);
+        var marginals = Marginals.Of(readings is null
+            ? expected
+            : [.. members.Zip(expected, (member, own) => member.Readings(readings, own))], Explained);
         ValueTransform scale = members[0].Model.Transform;
         return new Prediction(
-            readings is null || scale.Counts is null ? marginals : new CountMarginals(marginals, (CountRows)Family.Of(scale, readings)!), execution);
+            readings is null || scale.Counts is null
+                ? marginals
+                : new CountMarginals(marginals, (CountRows)Family.Of(scale, readings)!), execution);
     }
 
     /// <summary>What the other rows say of each observation, without its noise. That noise may have been raised by its own value.</summary>
@@ -123,7 +128,8 @@ internal sealed record Member
         }
 
         double[] ifRight = ConditionedField.Combine([means, anomalies.Doubts], [1, 1]);
-        return new(center, [center with { Weight = Weight * (1 - Anomalies.Chance) }, center with { Weight = Weight * Anomalies.Chance, Means = ifRight }]);
+        return new(center, [center with { Weight = Weight * (1 - Anomalies.Chance) },
+            center with { Weight = Weight * Anomalies.Chance, Means = ifRight }]);
     }
 
     /// <summary>The distribution of single readings: that of <see cref="Expected"/>, with the noise of each row's own source.</summary>
@@ -142,13 +148,16 @@ internal sealed record Member
         return new(hasItsOwnMean ? all[0] : expected.Center, all);
     }
 
-    /// <summary>Prepares for realisations on the Gaussian scale, with the rows that are followed. The result gives a number for a seed.</summary>
+    /// <summary>
+    /// Prepares for realisations on the Gaussian scale, with the rows that are followed. The result gives a number for a seed.
+    /// </summary>
     /// <param name="sites">The targets.</param>
     /// <param name="anomalies">What the suspects do there.</param>
     /// <param name="rough">True for draws that only serve a sum. They need not be exact, and leave out the lone rows.</param>
     /// <param name="notices">Receives what the sparse method has to say.</param>
     /// <param name="execution">Where to run.</param>
-    public Func<int, int, double[][]> CreateDrawer(Sites sites, AnomalyEffects? anomalies, bool rough, List<Notice> notices, Execution execution)
+    public Func<int, int,
+        double[][]> CreateDrawer(Sites sites, AnomalyEffects? anomalies, bool rough, List<Notice> notices, Execution execution)
     {
         Func<int, int, double[][]> drawField = Field.CreateDrawer(sites, rough, execution, notices);
         return (count, seed) =>

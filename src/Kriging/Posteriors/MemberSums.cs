@@ -23,20 +23,26 @@ internal sealed class MemberSums(Sites points, NodeSums sums, Execution executio
 
         // A mean of transformed-back values is not the transformed-back mean. A bump's own variance is added once, below.
         AnomalyEffects? sure = anomalies is null ? null : anomalies with { Variances = new double[points.Count] };
-        Component? atPoints = member.WayBack.Transform.IsIdentity 
+        Component? atPoints = member.WayBack.Transform.IsIdentity
             ? null
             : member.Expected(field.Predict(points, execution), sure, member.LocalSds(points)).Center;
         TransformedSums? back = atPoints is null ? null : new(sums, atPoints);
         Moments[] kriged = field.PredictSums(points, starts, back is null ? [weights] : [weights, back.LinearWeights], execution);
-        Moments moments = back?.Result(kriged[1].Variances, () => member.CreateDrawer(points, anomalies, rough: true, [], execution), execution)
+        Moments moments =
+            back?.Result(kriged[1].Variances, () => member.CreateDrawer(points, anomalies, rough: true, [], execution), execution)
             ?? member.Directions?.Combine(kriged[0], member.Directions.Cosines.PredictSums(points, starts, [weights], execution)[0])
             ?? kriged[0] with
             {
-                Means = ConditionedField.Combine([kriged[0].Means, _totals, sums.Apply(anomalies?.Shifts ?? new double[points.Count])], [1, member.Shift, 1]),
+                Means = ConditionedField.Combine([kriged[0].Means, _totals, sums.Apply(anomalies?.Shifts ?? new double[points.Count])],
+                    [1, member.Shift, 1]),
             };
         if (anomalies is not null)
         {
-            moments = moments with { Variances = [.. moments.Variances.Select((variance, sum) => variance + VarianceOf(anomalies, atPoints, sum))] };
+            moments = moments with
+            {
+                Variances =
+                [.. moments.Variances.Select((variance, sum) => variance + VarianceOf(anomalies, atPoints, sum))]
+            };
         }
 
         ValueTransform scale = TransformedSums.ScaleOf(member.WayBack.Transform, ArePositive, AreMeans);
@@ -54,6 +60,7 @@ internal sealed class MemberSums(Sites points, NodeSums sums, Execution executio
         IEnumerable<int> own = Enumerable.Range(sums.Start(sum), sums.Start(sum + 1) - sums.Start(sum));
         double lone = own.Where(i => anomalies.Doubts[i] != 0).GroupBy(i => anomalies.Sources[i], i => Rise(i, anomalies.Doubts[i]))
             .Sum(rises => Math.Pow(rises.Sum(), 2));
-        return (Anomalies.Chance * lone) + Math.Pow(own.Where(i => anomalies.Variances[i] > 0).Sum(i => Rise(i, Math.Sqrt(anomalies.Variances[i]))), 2);
+        return (Anomalies.Chance * lone)
+            + Math.Pow(own.Where(i => anomalies.Variances[i] > 0).Sum(i => Rise(i, Math.Sqrt(anomalies.Variances[i]))), 2);
     }
 }

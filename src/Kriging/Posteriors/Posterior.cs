@@ -25,7 +25,8 @@ public sealed class Posterior
     /// <param name="options">The method and its effort.</param>
     /// <param name="execution">Where to run.</param>
     /// <param name="rows">What each member kriges, if that is known: the best guess first.</param>
-    internal Posterior(SpatialModel model, Observations observations, KrigingOptions options, Execution execution, MemberRows[]? rows = null)
+    internal Posterior(SpatialModel model, Observations observations, KrigingOptions options,
+        Execution execution, MemberRows[]? rows = null)
     {
         List<Notice> notices = [];
         (Model, Observations) = (rows is null ? SavedModel.Suit(model, observations, notices, execution) : model, observations);
@@ -64,7 +65,8 @@ public sealed class Posterior
             // Members on another scale have another field, so only those on the best guess's are kept.
             Member[] alike = Array.FindAll(_members, member => member.Model.Transform == _members[0].Model.Transform);
             Posterior latent = View(Feature.Latent);
-            latent._members = [.. alike.Select(one => one with { Weight = one.Weight / alike.Sum(all => all.Weight), WayBack = default, Shift = 0 })];
+            latent._members =
+                [.. alike.Select(one => one with { Weight = one.Weight / alike.Sum(all => all.Weight), WayBack = default, Shift = 0 })];
             latent._observed = default;
             return latent;
         }
@@ -90,7 +92,9 @@ public sealed class Posterior
     {
         execution ??= Execution.Default;
         Moments[] members = Array.ConvertAll(_members, member => member.Ask(field =>
-            _view == Feature.Readings ? field.PredictRows(sites, inNewPasses: true, execution, check: true) : field.Predict(sites, execution)));
+            _view == Feature.Readings
+                ? field.PredictRows(sites, inNewPasses: true, execution, check: true)
+                : field.Predict(sites, execution)));
         Prediction prediction = AtPoints(sites, members, execution);
         return prediction.Checked(members, [.. Guard.LeavesTheData(prediction.Mean, _observed), .. Unobserved(sites)]);
     }
@@ -160,9 +164,11 @@ public sealed class Posterior
             }
         }
 
-        var prediction = new Prediction(Marginals.Of([.. members.Select(one => new Outcome(one.Sums, [one.Sums]))], sum => explained[sum]), execution);
+        var prediction =
+            new Prediction(Marginals.Of([.. members.Select(one => new Outcome(one.Sums, [one.Sums]))], sum => explained[sum]), execution);
         return prediction.Checked(
-            [.. members.Select(one => one.Solved)], [.. sums.AreMeans ? Guard.LeavesTheData(prediction.Mean, _observed) : [], .. Unobserved(points)]);
+            [.. members.Select(one => one.Solved)],
+                [.. sums.AreMeans ? Guard.LeavesTheData(prediction.Mean, _observed) : [], .. Unobserved(points)]);
     }
 
     /// <summary>
@@ -183,13 +189,15 @@ public sealed class Posterior
         {
             (Member member, int[] own) = (_members[dealt.Key], [.. dealt]);
             int ownSeed = dealt.Key == 0 ? seed : (int)new CounterRandom(seed, int.MinValue).Bits(dealt.Key);
-            double[][] fields = member.CreateDrawer(sites, member.Rows.Anomalies?.At(sites, execution), rough: false, notices, execution)(own.Length, ownSeed);
+            double[][] fields = member.CreateDrawer(sites, member.Rows.Anomalies?.At(sites, execution),
+                rough: false, notices, execution)(own.Length, ownSeed);
             fields = member.Directions?.Combine(fields, sites, ~ownSeed, execution) ?? fields;
             double[]? localSds = member.LocalSds(sites);
             execution.For(own.Length, (k, _) =>
             {
                 SpatialModel? readings = _view == Feature.Readings ? member.Model : null;
-                Realisations.TakeBack(fields[k], readings, member.WayBack, sites, localSds, new CounterRandom(seed, long.MinValue + own[k]));
+                Realisations.TakeBack(fields[k], readings, member.WayBack, sites, localSds,
+                    new CounterRandom(seed, long.MinValue + own[k]));
 
                 draws[own[k]] = Model.Circular is { } period ? Array.ConvertAll(fields[k], angle => Angles.Wrap(angle, period)) : fields[k];
             });
@@ -223,7 +231,8 @@ public sealed class Posterior
     /// </summary>
     private static Member[] WithOneNuggetForEachScale(Member[] members) => Array.ConvertAll(members, member =>
     {
-        Member[] alike = Array.FindAll(members, other => (other.Model.Transform, other.Model.LocalSd) == (member.Model.Transform, member.Model.LocalSd));
+        Member[] alike =
+            Array.FindAll(members, other => (other.Model.Transform, other.Model.LocalSd) == (member.Model.Transform, member.Model.LocalSd));
         double nugget = alike.Sum(one => one.Weight * one.WayBack.NoiseSd * one.WayBack.NoiseSd) / alike.Sum(one => one.Weight);
         return member with { WayBack = member.WayBack with { NoiseSd = Math.Sqrt(nugget) } };
     });
@@ -273,15 +282,18 @@ public sealed class Posterior
                 .Select(row => $"{Observations.DescribeRow(row)} ({Observations.Values.Span[row]:G4})"));
             notices.Add(Notice.Warning(
                 "lone-rows",
-                $"{Words.Count(lone.Length)} row(s) stand alone among neighbours that contradict them, the farthest being {named}. Each may "
-                + $"be an error or a small hot spot. The mean leaves them out, and the sd and the probabilities near each allow for it.",
+                $"{Words.Count(lone.Length)} row(s) stand alone among neighbours that contradict them, the farthest being {named}. "
+                + $"Each may be an error or a small hot spot. The mean leaves them out, and the sd and the probabilities near each "
+                + $"allow for it.",
                 ("rows", lone.Length)));
         }
 
         double[] values = Data.Values;
-        if (plain && Model is { BoxCox: not null, Report: null } && values.Length >= 10 && Simd.Dot(values, values) / values.Length is < 1e-3 or > 1e3)
+        if (plain && Model is { BoxCox: not null, Report: null } && values.Length >= 10
+            && Simd.Dot(values, values) / values.Length is < 1e-3 or > 1e3)
         {
-            notices.Add(Notice.Warning("model-far-from-values", $"The model is far from the transformed values. {ValueTransform.ScaleAdvice}"));
+            notices.Add(
+                Notice.Warning("model-far-from-values", $"The model is far from the transformed values. {ValueTransform.ScaleAdvice}"));
         }
 
         Data.Space.WarnOfDistortion(Observations.Sites, notices);

@@ -22,7 +22,9 @@ internal sealed class Propagation
     /// <summary>The tails have settled when no row's predictive variance changes by more than this share.</summary>
     private const double TailTolerance = 0.1;
 
-    /// <summary>A row is suspect when its working noise is more than the field's variance there plus this many times its own noise.</summary>
+    /// <summary>
+    /// A row is suspect when its working noise is more than the field's variance there plus this many times its own noise.
+    /// </summary>
     private const double SuspectFactor = 4;
 
     /// <summary>
@@ -93,7 +95,11 @@ internal sealed class Propagation
             {
                 // Under heavy tails each suspect pays for being pointed out among the other rows.
                 int suspects = model.OutlierLimit is null ? _weights.Suspects.Length : 0;
-                return _weights with { LogCorrection = correction.Value - (suspects > 0 ? suspects * (1 + Math.Log((double)Count / suspects)) : 0) };
+                return _weights with
+                {
+                    LogCorrection =
+                    correction.Value - (suspects > 0 ? suspects * (1 + Math.Log((double)Count / suspects)) : 0)
+                };
             }
         }
 
@@ -110,7 +116,9 @@ internal sealed class Propagation
         }
 
         double Noise(int row) =>
-            _families[_data.VariableOf(row)] is ({ } family, int first) ? family.FirstNoise(row - first, Math.Pow(_data.UnitOf(row), 2)) : 0;
+            _families[_data.VariableOf(row)] is ({ } family, int first)
+                ? family.FirstNoise(row - first, Math.Pow(_data.UnitOf(row), 2))
+                : 0;
         return _weights with
         {
             Values = [.. _data.Values.Select((value, row) => _data.OffsetOf(row) + (_data.UnitOf(row) * value))],
@@ -141,7 +149,9 @@ internal sealed class Propagation
                 bool isSuspect = noise > (limit is null ? others + (SuspectFactor * own) : own);
                 changes[row] = Math.Abs(Math.Log((others + noise) / variances[row]));
                 _weights.Factors[row] = isSuspect || own == 0 ? 1 : noise / own;
-                (_weights.Discounts[row], _weights.Departures[row]) = isSuspect ? ((noise - own) * unit * unit, residuals[row] * unit) : (0, 0);
+                (_weights.Discounts[row], _weights.Departures[row]) = isSuspect
+                    ? ((noise - own) * unit * unit, residuals[row] * unit)
+                    : (0, 0);
             }
         });
         return changes.Count(change => change > TailTolerance) <= Count / RowsPerStraggler;
@@ -166,9 +176,11 @@ internal sealed class Propagation
                     (double unit, double noise) = (_data.UnitOf(row), working.Noise[row]);
                     double others = 1 - Math.Min(GreatestOwnShare, posterior.Variances[row] / noise);
                     double mean = values[row] - (unit * (working.Values[row] - posterior.Means[row]) / others);
-                    double variance = (unit * unit * ((_weights.Factors[row] * _data.Noise[row]) + Math.Max(1e-9, noise * (1 - others) / others)))
+                    double variance =
+                        (unit * unit * ((_weights.Factors[row] * _data.Noise[row]) + Math.Max(1e-9, noise * (1 - others) / others)))
                         + _weights.Discounts[row];
-                    (misses[row], corrections[row]) = Update(family, row - first, mean, variance, _pace.Step, ref values[row], ref extras[row]);
+                    (misses[row], corrections[row]) =
+                        Update(family, row - first, mean, variance, _pace.Step, ref values[row], ref extras[row]);
                 }
             }
         });

@@ -13,7 +13,8 @@ internal static class Realisations
     /// <param name="sites">The sites.</param>
     /// <param name="localSds">The local sd there.</param>
     /// <param name="random">Gives the readings' noise.</param>
-    public static void TakeBack(double[] draw, SpatialModel? readings, ExpectedReading wayBack, Sites sites, double[]? localSds, CounterRandom random)
+    public static void TakeBack(double[] draw, SpatialModel? readings, ExpectedReading wayBack,
+        Sites sites, double[]? localSds, CounterRandom random)
     {
         if (readings is not null)
         {
@@ -31,7 +32,9 @@ internal static class Realisations
     private static void AsReadings(double[] draw, SpatialModel model, Sites sites, double[]? localSds, CounterRandom random)
     {
         double nugget = RowGroups.Of(model)[0].Nugget + (model.Averaging?.SoundingVariance ?? 0);
-        var counts = model.Transform.Counts is null ? null : (CountRows)Family.Of(model.Transform, new Observations(sites, new double[sites.Count]))!;
+        var counts = model.Transform.Counts is null
+            ? null
+            : (CountRows)Family.Of(model.Transform, new Observations(sites, new double[sites.Count]))!;
         for (int i = 0; i < draw.Length; i++)
         {
             // Student's noise with four degrees of freedom is a normal one over the root of the mean of two exponential variables.

@@ -3,7 +3,9 @@ using Geostat.Geo;
 
 namespace Geostat.Kriging;
 
-/// <summary>Checks a model against rows that it may not have been fitted to. What it chose for itself gives way, or it is refused.</summary>
+/// <summary>
+/// Checks a model against rows that it may not have been fitted to. What it chose for itself gives way, or it is refused.
+/// </summary>
 internal static class SavedModel
 {
     /// <summary>Up to this share of the rows may lie beyond what a chosen scale can take. They are censored at its end.</summary>
@@ -48,27 +50,39 @@ internal static class SavedModel
             double top = values.Select((count, row) => (count + 1) / rows.SizeAt(row)).Append(fitted).Max();
             notices.AddRange(top <= OtherUnit * fitted ? [] : [Notice.Warning(
                 "model-far-from-values",
-                $"The rates reach {top / fitted:F0} times those that the model was fitted to. If it was fitted with `Exposure`, give that here too.")]);
+                $"The rates reach {top / fitted:F0} times those that the model was fitted to. If it was "
+                    + $"fitted with `Exposure`, give that here too.")]);
             return model with { LinearAbove = top };
         }
 
         ValueTransform scale = model.Transform;
-        if (scale.IsChosen && (scale.Power is not null || scale.Censors) && values.Count(value => value < 0) > Math.Max(1, 2 * StrayShare * rows.Count))
+        if (scale.IsChosen && (scale.Power is not null || scale.Censors)
+            && values.Count(value => value < 0) > Math.Max(1, 2 * StrayShare * rows.Count))
         {
             throw new InputException(
-                $"The model was fitted to values that are not negative, and these go down to {Words.Number(values.Min())}. Fit a model to them.");
+                $"The model was fitted to values that are not negative, and these go down to "
+                    + $"{Words.Number(values.Min())}. Fit a model to them.");
         }
 
         bool outgrown = scale.Power is not null && values.Count(value => value > scale.LinearAbove) > StrayShare * rows.Count;
-        return model with { Floor = values.Min() < model.Floor ? null : model.Floor, LinearAbove = outgrown ? values.Max() : model.LinearAbove };
+        return model with
+        {
+            Floor = values.Min() < model.Floor ? null : model.Floor,
+            LinearAbove = outgrown
+            ? values.Max()
+            : model.LinearAbove
+        };
     }
 
-    /// <summary>The median error of a sample of rows that are left out in turn, over what the model expects; 1 if it cannot be told.</summary>
+    /// <summary>
+    /// The median error of a sample of rows that are left out in turn, over what the model expects; 1 if it cannot be told.
+    /// </summary>
     private static double ErrorRatio(SpatialModel model, Observations rows, Execution execution)
     {
         var data = StandardizedData.Of(model, rows);
         return Family.Of(model.Transform, rows) is null && Guard.LeaveOutSample(data, execution) is var (_, (residuals, variances))
-            ? Math.Sqrt(Quantiles.Of(residuals.Zip(variances, (error, variance) => error * error / variance), 0.5) / Quantiles.MedianOfSquaredNormal)
+            ? Math.Sqrt(
+            Quantiles.Of(residuals.Zip(variances, (error, variance) => error * error / variance), 0.5) / Quantiles.MedianOfSquaredNormal)
             : 1;
     }
 
@@ -83,10 +97,12 @@ internal static class SavedModel
         return variances.OfType<Parameter>().Aggregate(model, (scaled, one) => one.With!(scaled, factor * one.Value(scaled))) with
         {
             NoiseMean = ratio * model.NoiseMean,
-            Averaging = model.Averaging is not { } cells ? null : new(cells.Length, factor * cells.Scarcity, factor * cells.SoundingVariance)
-            {
-                Clean = cells.Clean is { } clean ? clean with { Variance = factor * clean.Variance } : null,
-            },
+            Averaging = model.Averaging is not { } cells
+                ? null
+                : new(cells.Length, factor * cells.Scarcity, factor * cells.SoundingVariance)
+                {
+                    Clean = cells.Clean is { } clean ? clean with { Variance = factor * clean.Variance } : null,
+                },
         };
     }
 }

@@ -166,7 +166,8 @@ internal sealed class GaussianPosterior
             ? new SolvedTargets(Solutions.Solve(exact, execution), embedded, null, forSums: false, execution)
             : SolvedTargets.Checked(Solutions, embedded, new NodeSums([]), work, execution, forDraws: true);
         notices?.AddRange(targets.Notices);
-        (double[] means, double[]? loadings, double[]? local) = (targets.Means(columns, execution), Data.Loadings(sites), Data.LocalSds(sites));
+        (double[] means, double[]? loadings, double[]? local) =
+            (targets.Means(columns, execution), Data.Loadings(sites), Data.LocalSds(sites));
         double[][] unseen = Data.Basis.UnseenEffects(sites, targets.Solution.Trend.Coefficients);
         return (count, seed) =>
         {
@@ -179,7 +180,8 @@ internal sealed class GaussianPosterior
                 for (int i = 0; i < means.Length; i++)
                 {
                     double standardized = means[i] + ((local?[i] ?? 1) * (draws[draw][i] + Solution.Along(change, columns, i)));
-                    draws[draw][i] = Data.Offset + (Data.Unit * (((loadings?[i] ?? 1) * standardized) + Solution.Along(ofClasses, unseen, i)));
+                    draws[draw][i] =
+                        Data.Offset + (Data.Unit * (((loadings?[i] ?? 1) * standardized) + Solution.Along(ofClasses, unseen, i)));
                 }
             });
             return draws;
@@ -222,7 +224,9 @@ internal sealed class GaussianPosterior
                 moments = new(moments.Means, targets.Krige(starts, Loaded(loaded, local), columns, execution).Variances);
             }
 
-            moments = starts is null ? Data.Restore(moments, sites) : Data.Restore(moments, null, sums.Apply(Arrays.Filled(sites.Count, 1)));
+            moments = starts is null
+                ? Data.Restore(moments, sites)
+                : Data.Restore(moments, null, sums.Apply(Arrays.Filled(sites.Count, 1)));
             foreach ((int i, double sd) in unseen.SelectMany(effect => sums.Apply(effect).Index()))
             {
                 moments.Variances[i] += Sill * sd * sd;

@@ -30,7 +30,8 @@ internal static class PriorDraws
             : MultiScalePattern.Factor(ordered, ordered.Count, null, covariance, new SelectionSettings(options.Neighbors), execution);
 
         int[] ranks = ordered.Ranks.Take(distinct.Labels);
-        (double mean, double sd, double[]? local) = ((model.Trend.Mean ?? 0) + model.NoiseMean, Math.Sqrt(model.Variance), model.LocalSd?.At(space.Adopt(sites)));
+        (double mean, double sd, double[]? local) =
+            ((model.Trend.Mean ?? 0) + model.NoiseMean, Math.Sqrt(model.Variance), model.LocalSd?.At(space.Adopt(sites)));
         var sweeps = new PerWorker<FactorSweeps>(execution, () => new FactorSweeps(factor.Pattern));
         double[][] draws = new double[count][];
         execution.For("simulation", count, (draw, worker) =>

@@ -45,7 +45,8 @@ internal sealed class StandardizedData
         Basis = new TrendBasis(model, Space, Sites, Notices);
 
         (double[] Values, double[] Errors)[] parts = [.. model.Transforms.Zip(Variables, (transform, rows) => transform.Forward(rows))];
-        _offsets = [.. parts.Select((part, a) => (a == 0 ? model.Trend.Mean : null) ?? (part.Values.Length > 0 ? part.Values.Average() : 0))];
+        _offsets = [.. parts.Select((part, a) =>
+            (a == 0 ? model.Trend.Mean : null) ?? (part.Values.Length > 0 ? part.Values.Average() : 0))];
         (_units, _loadings) = (Array.ConvertAll(Term.Sills(model), Math.Sqrt), Loadings(Sites));
         (Values, Noise) = (Arrays.Join([.. parts.Select(part => part.Values)]), Arrays.Join([.. parts.Select(part => part.Errors)]));
         double[] nuggets = Nuggets(model);
@@ -58,7 +59,9 @@ internal sealed class StandardizedData
         }
     }
 
-    /// <summary>The rows of each variable as they were observed. They are those of <see cref="Values"/> unless rows were replaced.</summary>
+    /// <summary>
+    /// The rows of each variable as they were observed. They are those of <see cref="Values"/> unless rows were replaced.
+    /// </summary>
     public Observations[] Variables { get; }
 
     public SpatialModel Model { get; }
@@ -109,7 +112,8 @@ internal sealed class StandardizedData
     public double[] GroupUnits() => Array.ConvertAll(Space.Groups, group => _units[group.Variable] * group.Gain);
 
     /// <summary>The nugget of each group under this model or one like it, in these standardized units.</summary>
-    public double[] Nuggets(SpatialModel model) => [.. RowGroups.Of(model).Zip(GroupUnits(), (group, unit) => group.Nugget / (unit * unit))];
+    public double[] Nuggets(SpatialModel model) =>
+        [.. RowGroups.Of(model).Zip(GroupUnits(), (group, unit) => group.Nugget / (unit * unit))];
 
     /// <summary>The whole noise variance of each row on its Gaussian scale.</summary>
     public double[] NoiseVariances() => [.. Noise.Select((noise, row) => noise * UnitOf(row) * UnitOf(row))];

@@ -1,6 +1,8 @@
 namespace Geostat.Kriging;
 
-/// <summary>Steps in the shape of a structure. They are taken in its own scaled axes, which, unlike an angle and a ratio, is smooth at isotropy.</summary>
+/// <summary>
+/// Steps in the shape of a structure. They are taken in its own scaled axes, which, unlike an angle and a ratio, is smooth at isotropy.
+/// </summary>
 internal static class Anisotropy
 {
     public static CovarianceStructure Reshape(CovarianceStructure old, bool sphere, double stretch, double shear, double dip, double roll)

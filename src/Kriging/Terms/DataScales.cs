@@ -17,7 +17,8 @@ internal sealed record DataScales(double[] Variances, double Width, double Durat
     public double ShortestTime { get; init; }
 
     /// <summary>The scales of some sites, for values of variance 1.</summary>
-    public static DataScales Of(Sites sites) => new([1], Diagonal(ModelSpace.Horizontally(sites)), Span(sites.Time.Span), Span(sites.Z.Span));
+    public static DataScales Of(Sites sites) =>
+        new([1], Diagonal(ModelSpace.Horizontally(sites)), Span(sites.Time.Span), Span(sites.Z.Span));
 
     public static double Diagonal(PointSet points) =>
         Math.Sqrt(Enumerable.Range(0, points.Dimension).Sum(axis => Math.Pow(Span(points.Axis(axis)), 2)));

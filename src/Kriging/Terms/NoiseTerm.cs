@@ -14,23 +14,28 @@ internal sealed record NoiseTerm : Term
     public Parameter Nugget => Noise("nugget", 0, model => model.Nugget, (model, value) => model with
     {
         Nugget = value,
-        Joint = model is { Nugget: > 0, Joint: { } joint } ? joint with { Nugget = joint.Nugget.Scaled(0, value / model.Nugget) } : model.Joint,
+        Joint = model is { Nugget: > 0, Joint: { } joint }
+            ? joint with { Nugget = joint.Nugget.Scaled(0, value / model.Nugget) }
+            : model.Joint,
     });
 
     /// <summary>The common factor of the errors of pooled rows.</summary>
     public Parameter Scarcity => Noise(
-        "scarcity", 0, model => model.Averaging!.Scarcity, (model, value) => model with { Averaging = model.Averaging! with { Scarcity = value } });
+        "scarcity", 0, model => model.Averaging!.Scarcity, (model, value) =>
+            model with { Averaging = model.Averaging! with { Scarcity = value } });
 
     /// <summary>The nugget of each of a model's groups.</summary>
     public static Parameter[] Nuggets(SpatialModel model)
     {
         var term = new NoiseTerm();
-        return [term.Nugget, .. model.Instruments?.Others.Select(term.NuggetOf) ?? [], .. model.SecondaryNames.Select((name, k) => term.NuggetOf(k + 1, name))];
+        return [term.Nugget, .. model.Instruments?.Others.Select(term.NuggetOf)
+            ?? [], .. model.SecondaryNames.Select((name, k) => term.NuggetOf(k + 1, name))];
     }
 
     /// <summary>Of an instrument other than the reference.</summary>
     public Parameter NuggetOf(Instrument instrument) => Noise(
-        $"nugget of {instrument.Name}", 0, model => Find(model, instrument).Nugget, (model, value) => Put(model, Find(model, instrument) with { Nugget = value }));
+        $"nugget of {instrument.Name}", 0, model => Find(model, instrument).Nugget, (model, value) =>
+            Put(model, Find(model, instrument) with { Nugget = value }));
 
     /// <summary>Of a secondary variable.</summary>
     public Parameter NuggetOf(int variable, string name) => Noise(
@@ -70,15 +75,28 @@ internal sealed record NoiseTerm : Term
             [.. nugget.Whole(model.Nugget).Select((row, a) => row.Select((sill, b) => a == b ? sill - own[a] : sill).ToArray())]);
     }
 
-    private static Instrument Find(SpatialModel model, Instrument like) => model.Instruments!.Others.First(other => other.Name == like.Name);
+    private static Instrument Find(SpatialModel model, Instrument like) =>
+        model.Instruments!.Others.First(other => other.Name == like.Name);
 
     private static SpatialModel Put(SpatialModel model, Instrument changed) => model with
     {
-        Instruments = model.Instruments! with { Others = [.. model.Instruments.Others.Select(other => other.Name == changed.Name ? changed : other)] },
+        Instruments = model.Instruments! with
+        {
+            Others =
+            [.. model.Instruments.Others.Select(other => other.Name == changed.Name ? changed : other)]
+        },
     };
 
-    private static SpatialModel Put(SpatialModel model, CrossSills nuggets) => model with { Joint = model.Joint! with { Nugget = nuggets } };
+    private static SpatialModel Put(SpatialModel model, CrossSills nuggets) =>
+        model with { Joint = model.Joint! with { Nugget = nuggets } };
 
     private Parameter Noise(string key, int variable, Func<SpatialModel, double> value, Func<SpatialModel, double, SpatialModel> with) =>
-        new(this, key, Measure.Variance) { Value = value, With = with, UsualPrior = scales => scales.NoisePrior(variable), Steps = StepKind.Linear };
+        new(this, key, Measure.Variance)
+        {
+            Value = value,
+            With = with,
+            UsualPrior = scales =>
+            scales.NoisePrior(variable),
+            Steps = StepKind.Linear
+        };
 }

@@ -6,7 +6,9 @@ internal enum StepKind
     /// <summary>It multiplies the value by the exponential of the step.</summary>
     Logarithmic,
 
-    /// <summary>It multiplies the value by one plus the step. The best value of a noise is often near zero, which this reaches sooner.</summary>
+    /// <summary>
+    /// It multiplies the value by one plus the step. The best value of a noise is often near zero, which this reaches sooner.
+    /// </summary>
     Linear,
 
     /// <summary>A logarithmic step that is kept short, because the likelihood is far from quadratic in a shape.</summary>

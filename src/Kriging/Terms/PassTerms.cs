@@ -15,7 +15,8 @@ internal sealed record OffsetTerm : Term
 
     /// <summary>Its metric is zero, so any kernel is 1 throughout the pass.</summary>
     public override TermCovariance? Covariance(SpatialModel model, ModelSpace space) => model.OverpassVariance > 0
-        ? new(Kernel.Gaussian, new double[space.Dimension * space.Dimension], OfMappedVariable(model, model.OverpassVariance), WithinPass: true)
+        ? new(Kernel.Gaussian, new double[space.Dimension * space.Dimension],
+        OfMappedVariable(model, model.OverpassVariance), WithinPass: true)
         : null;
 }
 

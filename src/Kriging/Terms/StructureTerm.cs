@@ -31,7 +31,8 @@ internal sealed record StructureTerm(int Index) : Term
         scales => new(0.2 * scales.Height, 1.5, 1e-6 * scales.Height, 1e3 * scales.Height));
 
     public Parameter SeasonRange => Plain(
-        "season range", Measure.Number, one => one.SeasonRange!.Value, (one, value) => one with { SeasonRange = value }, _ => new(1.5, 0.6, 0.1, 10));
+        "season range", Measure.Number, one => one.SeasonRange!.Value, (one, value) =>
+            one with { SeasonRange = value }, _ => new(1.5, 0.6, 0.1, 10));
 
     public Parameter Smoothness => Plain(
         "smoothness", Measure.Number, one => one.Kernel.Smoothness, (one, value) => one with { Kernel = new TabulatedMatern(value) },
@@ -106,7 +107,13 @@ internal sealed record StructureTerm(int Index) : Term
         Func<CovarianceStructure, double> read,
         Func<CovarianceStructure, double, CovarianceStructure> write,
         Func<DataScales, Prior> prior) =>
-        new(this, key, measure) { Value = model => read(In(model)), With = (model, value) => Put(model, write(In(model), value)), UsualPrior = prior };
+        new(this, key, measure)
+        {
+            Value = model => read(In(model)),
+            With = (model, value) =>
+            Put(model, write(In(model), value)),
+            UsualPrior = prior
+        };
 
     private Parameter Turn(string key, Func<CovarianceStructure, double> read, double spread) => new(this, key, Measure.Angle)
     {

@@ -2,7 +2,9 @@ using Geostat.Factorization;
 
 namespace Geostat.Kriging;
 
-/// <summary>What one term adds to the covariance of two rows: its kernel at their scaled distance, times the sill of their variables.</summary>
+/// <summary>
+/// What one term adds to the covariance of two rows: its kernel at their scaled distance, times the sill of their variables.
+/// </summary>
 /// <param name="Kernel">The correlation.</param>
 /// <param name="Transform">The square matrix that takes a <see cref="ModelSpace"/> to where the range is 1.</param>
 /// <param name="Sills">By variable, on the Gaussian scales.</param>
@@ -29,11 +31,13 @@ internal abstract record Term
         {
             WithinBatch = term.WithinPass,
             Sills = sills.Length == 1 || term.WithinPass ? null : new VariableSills(
-                space.VariableAxis, [.. term.Sills.Select((row, a) => row.Select((sill, b) => sill / Math.Sqrt(sills[a] * sills[b])).ToArray())]),
+                space.VariableAxis,
+                    [.. term.Sills.Select((row, a) => row.Select((sill, b) => sill / Math.Sqrt(sills[a] * sills[b])).ToArray())]),
         };
 
         // The solver holds a pass's offset as one number, since it needs no kernel.
-        IEnumerable<TermCovariance> terms = Of(model).Where(term => term is not OffsetTerm).Select(term => term.Covariance(model, space)).OfType<TermCovariance>();
+        IEnumerable<TermCovariance> terms =
+            Of(model).Where(term => term is not OffsetTerm).Select(term => term.Covariance(model, space)).OfType<TermCovariance>();
         return new KernelSum(points, [.. terms.Select(Scaled)]) { Batches = passes, BatchVariance = model.OverpassVariance / sills[0] };
     }
 
@@ -49,8 +53,10 @@ internal abstract record Term
     public virtual string Suffix(SpatialModel model) => "";
 
     /// <summary>The model after steps in some of this term's parameters.</summary>
-    public virtual SpatialModel Move(SpatialModel model, (Parameter Parameter, double Step)[] steps) => steps.Aggregate(model, (moved, one) =>
-        one.Parameter.With!(moved, one.Parameter.Value(moved) * (one.Parameter.Steps == StepKind.Linear ? 1 + one.Step : Math.Exp(one.Step))));
+    public virtual SpatialModel Move(SpatialModel model, (Parameter Parameter, double Step)[] steps) =>
+        steps.Aggregate(model, (moved, one) =>
+        one.Parameter.With!(moved,
+            one.Parameter.Value(moved) * (one.Parameter.Steps == StepKind.Linear ? 1 + one.Step : Math.Exp(one.Step))));
 
     /// <summary>The sills of a term that only the mapped variable has.</summary>
     protected static double[][] OfMappedVariable(SpatialModel model, double variance) =>
@@ -65,7 +71,8 @@ internal abstract record Term
         new(this, $"correlation of {a} and {b}", Measure.Number)
         {
             Value = model => Math.Exp(Math.Atanh(read(model).Sills.PartialCorrelation(read(model).First, a, b))),
-            With = (model, value) => write(model, read(model).Sills.WithPartialCorrelation(read(model).First, a, b, Math.Tanh(Math.Log(value)))),
+            With = (model, value) =>
+                write(model, read(model).Sills.WithPartialCorrelation(read(model).First, a, b, Math.Tanh(Math.Log(value)))),
             UsualPrior = _ => new(1, 1.2, 0.01, 100),
             Steps = StepKind.Shape,
             IsReported = false,

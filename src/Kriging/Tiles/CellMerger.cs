@@ -34,7 +34,8 @@ internal static class CellMerger
         // Single rows are not averaged, so that rounding cannot move them off a target or off another variable's row.
         double[] counts = new Pool(labels).Counts;
         int[] all = Arrays.Indices(labels.Length);
-        (int[] kept, int[] merged) = (Array.FindAll(all, row => counts[labels[row]] == 1), Array.FindAll(all, row => counts[labels[row]] > 1));
+        (int[] kept, int[] merged) =
+            (Array.FindAll(all, row => counts[labels[row]] == 1), Array.FindAll(all, row => counts[labels[row]] > 1));
         double[] precisions = Array.ConvertAll(merged, row => 1 / Math.Max(data.Noise[row], MergedData.Exact));
         var cells = new Pool(Pool.Number(labels.Take(merged))!, precisions);
         (double[] noise, int[][] members) = (cells.Sum(precisions), cells.Members());
@@ -48,13 +49,16 @@ internal static class CellMerger
         Sites centroids = cells.Centroids(data.Sites.Subset(merged));
         int[] firsts = [.. kept, .. merged.Take(cells.Firsts)];
         return data.WithRows(
-            (kept.Length == 0 ? centroids : Support.Join([new(data.Sites.Subset(kept)), new(centroids)]).Points).InGroups(data.Sites.Groups?.Take(firsts)),
+            (kept.Length == 0 ? centroids : Support.Join([new(data.Sites.Subset(kept)), new(centroids)]).Points)
+                .InGroups(data.Sites.Groups?.Take(firsts)),
             [.. data.Values.Take(kept), .. cells.Average(data.Values.Take(merged))],
             [.. data.Noise.Take(kept), .. noise],
             data.Covariance.Batches?.Take(firsts));
     }
 
-    /// <summary>The cell of each row; a row that stays has its own. Rows of different overpasses, groups or seasons never share one.</summary>
+    /// <summary>
+    /// The cell of each row; a row that stays has its own. Rows of different overpasses, groups or seasons never share one.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private static int[] Label(StandardizedData data, PointSet points, double[] sides)
     {
@@ -107,7 +111,9 @@ internal static class CellMerger
         foreach (KernelTerm term in covariance.Terms)
         {
             PointSet scaled = PointSet.Wrap(coordinates, dimension).Transform(term.Transform);
-            double sill = term.Sills is { } sills && (int)coordinates[sills.Axis] is int variable ? sills.Matrix[variable][variable] : term.Variance;
+            double sill = term.Sills is { } sills && (int)coordinates[sills.Axis] is int variable
+                ? sills.Matrix[variable][variable]
+                : term.Variance;
             new Span<double>(squared, Pairs).Clear();
             new Span<double>(correlations, Pairs).Clear();
             int pairs = 0;

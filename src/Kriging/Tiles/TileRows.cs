@@ -36,12 +36,14 @@ internal sealed record TileRows(SpatialModel Model, Observations Observations, (
     }
 
     /// <summary>A posterior that is close to that of all the observations on the tile, and only there.</summary>
-    public Posterior Condition(KrigingOptions options, Execution execution) => new(Model, Observations, options, execution, [.. Members.Select(
+    public Posterior Condition(KrigingOptions options, Execution execution) =>
+        new(Model, Observations, options, execution, [.. Members.Select(
         member => member.Shared is null || member.Shared == member.Own.Data
             ? member.Own
             : member.Own with { Trend = new GaussianPosterior(member.Shared, options, execution.Silent).First.Trend })]);
 
-    private static (MemberRows Own, StandardizedData? Shared) Thin(MemberRows member, StandardizedData? sample, TilePlace place, Execution execution)
+    private static (MemberRows Own, StandardizedData? Shared) Thin(MemberRows member, StandardizedData? sample,
+        TilePlace place, Execution execution)
     {
         // Few rows are kriged whole at little cost. Directions cannot be merged as plain numbers.
         if (member.Data.Values.Length <= RowPattern.FewRows || member.Data.Model.Circular is not null)

@@ -39,7 +39,8 @@ internal sealed class Vicinity
             }
 
             crs.Transform(x, y, data.Space.Crs);
-            int[] mapped = Array.FindAll(Arrays.Indices(x.Length), i => !x.AsSpan(i - (i % marks.Length), marks.Length).Contains(double.NaN));
+            int[] mapped =
+                Array.FindAll(Arrays.Indices(x.Length), i => !x.AsSpan(i - (i % marks.Length), marks.Length).Contains(double.NaN));
             PointSet points = halo.Embed(new Sites(x.Take(mapped), y.Take(mapped), data.Space.Crs), 0);
             _shares.AsSpan(row * CellsAlong, CellsAlong).Fill(1);
             for (int first = 0; first < mapped.Length; first += marks.Length)

@@ -9,12 +9,16 @@ namespace Geostat.Kriging;
 /// <param name="LeavesOneOut">True if the held-out rows are the training rows themselves, each without its own help.</param>
 internal sealed record Split(Observations Training, int[] Test, bool LeavesOneOut = false);
 
-/// <summary>The answers that a user would have without kriging. A model that does not beat them has failed, however well calibrated it is.</summary>
+/// <summary>
+/// The answers that a user would have without kriging. A model that does not beat them has failed, however well calibrated it is.
+/// </summary>
 internal static class Baselines
 {
     private const int Neighbors = 32;
 
-    /// <summary>The powers of the inverse distance. The one that does best on the held-out rows is taken, which flatters the baseline.</summary>
+    /// <summary>
+    /// The powers of the inverse distance. The one that does best on the held-out rows is taken, which flatters the baseline.
+    /// </summary>
     private static readonly double[] Powers = [0.5, 1, 2, 4];
 
     /// <summary>The mean of the training rows.</summary>
@@ -38,13 +42,15 @@ internal static class Baselines
         PointSet Embed(Sites sites) => space.Embed(space.Adopt(sites)).Transform(space.Metric(model.Structures));
         foreach ((Observations training, int[] test, bool leavesOneOut) in splits)
         {
-            // Rows that lie much closer to each other than to the targets are pooled, or else one stretch of track would be all the neighbours.
+            // Rows that lie much closer to each other than to the targets are pooled, or else one stretch of track would be all the
+            // neighbours.
             (PointSet rows, PointSet targets) = (Embed(training.Sites), Embed(observed.Sites.Subset(test)));
             Pool cells = leavesOneOut
                 ? new Pool(Arrays.Indices(rows.Count))
                 : Pool.InCells(rows, Quantiles.Of(Distances(rows, targets, 1, execution), 0.5) / 2);
             rows = rows.Subset(cells.Firsts);
-            (var tree, var searches) = (new KdTree(rows, rows.Count, execution), new PerWorker<NeighborSearch>(execution, () => new NeighborSearch()));
+            (var tree, var searches) =
+                (new KdTree(rows, rows.Count, execution), new PerWorker<NeighborSearch>(execution, () => new NeighborSearch()));
             double[] Weigh(double[] values)
             {
                 (double[] pooled, double[] result) = (cells.Average(values), new double[Powers.Length * test.Length]);
@@ -87,7 +93,8 @@ internal static class Baselines
         return distances;
     }
 
-    private static void AtPowers(ReadOnlySpan<double> target, PointSet rows, ReadOnlySpan<int> near, int own, double[] values, Span<double> means)
+    private static void AtPowers(ReadOnlySpan<double> target, PointSet rows, ReadOnlySpan<int> near,
+        int own, double[] values, Span<double> means)
     {
         Span<double> totals = stackalloc double[Powers.Length];
         foreach (int row in near)
@@ -105,7 +112,8 @@ internal static class Baselines
     private static double[] Average(SpatialModel model, Observations rows, Func<double[], double[]> average) =>
         model.Circular is { } period ? Angles.Average(rows.Values.ToArray(), period, average) : average(rows.PerUnit().Values.ToArray());
 
-    private static double Rmse(SpatialModel model, Observations observed, double[] means) => Math.Sqrt(means.Zip(observed.Values.ToArray(), (mean, value) =>
+    private static double Rmse(SpatialModel model, Observations observed, double[] means) =>
+        Math.Sqrt(means.Zip(observed.Values.ToArray(), (mean, value) =>
         Math.Pow(model.Circular is { } period ? Math.IEEERemainder(mean - value, period) : mean - value, 2)).Average());
 
     /// <summary>A baseline has no sd of its own, so it gets a normal distribution whose sd is its own error.</summary>
@@ -115,6 +123,7 @@ internal static class Baselines
         {
             WayBack = new(ValueTransform.Of(null, null, null, null, model.Circular)),
         };
-        return new Scores(observed, new Prediction(new Marginals([normal], _ => 0), Execution.Default.Serial), Arrays.Indices(means.Length));
+        return new Scores(observed, new Prediction(new Marginals([normal], _ => 0), Execution.Default.Serial),
+            Arrays.Indices(means.Length));
     }
 }

@@ -37,7 +37,8 @@ internal sealed record GapGroups(Pool Cells, string Name, double Side = 0)
         PointSet places = ModelSpace.Horizontally(sites);
         Pool atSites = Pool.InCells(places, 0);
         double side = SidesPerDepth * Depth(places.Subset(atSites.Firsts), design.Width, sites.Crs.IsGeographic, execution);
-        side = Math.Min(Math.Max(side, design.Passes is null ? 0 : CellsInBlock * design.PoolingCell.Side), design.Width / FewestBlocksAcross);
+        side = Math.Min(Math.Max(side, design.Passes is null ? 0 : CellsInBlock * design.PoolingCell.Side),
+            design.Width / FewestBlocksAcross);
         Pool blocks = Pool.InCells(places, side);
         if (blocks.Count > atSites.Count / 2)
         {
@@ -50,18 +51,22 @@ internal sealed record GapGroups(Pool Cells, string Name, double Side = 0)
         return new(new(Pool.Number(labels)!), "blocks of space", side);
     }
 
-    /// <summary>How much farther a place between the sites is from the nearest than a site is from the next, in the root mean square.</summary>
+    /// <summary>
+    /// How much farther a place between the sites is from the nearest than a site is from the next, in the root mean square.
+    /// </summary>
     private static double Depth(PointSet sites, double width, bool sphere, Execution execution)
     {
         (var tree, var search, var random) = (new KdTree(sites, sites.Count, execution.Silent), new NeighborSearch(), new CounterRandom(0));
-        double SquaredDistance(double[] point, int rank) => search.Nearest(tree, point, rank).ToArray().Max(site => PointSet.SquaredDistance(point, sites[site]));
+        double SquaredDistance(double[] point, int rank) =>
+            search.Nearest(tree, point, rank).ToArray().Max(site => PointSet.SquaredDistance(point, sites[site]));
 
         // A probe lies on the way between two sites, so it stays within the survey. Crowded sites count as one.
         int[] ends = Pool.InCells(sites, width / 32).Firsts;
         double[] Probe(int k)
         {
             (int a, int b) = (ends[(int)(random.Uniform(3 * k) * ends.Length)], ends[(int)(random.Uniform((3 * k) + 1) * ends.Length)]);
-            double[] point = [.. sites[a].ToArray().Zip(sites[b].ToArray(), (from, to) => double.Lerp(from, to, random.Uniform((3 * k) + 2)))];
+            double[] point =
+                [.. sites[a].ToArray().Zip(sites[b].ToArray(), (from, to) => double.Lerp(from, to, random.Uniform((3 * k) + 2)))];
             double scale = sphere ? CoordinateSystem.EarthRadius / Math.Max(1, Math.Sqrt(Simd.Dot(point, point))) : 1;
             return Array.ConvertAll(point, coordinate => scale * coordinate);
         }

@@ -9,7 +9,8 @@ public sealed class HoldOut
     private readonly Lazy<double[]> _distances;
     private readonly Lazy<Scores> _constant, _weightedAverage;
 
-    private HoldOut(SpatialModel model, Observations observed, Prediction predicted, IEnumerable<Split> splits, IEnumerable<Notice> notices, Execution execution)
+    private HoldOut(SpatialModel model, Observations observed, Prediction predicted, IEnumerable<Split> splits,
+        IEnumerable<Notice> notices, Execution execution)
     {
         (Observed, Predicted, Notices) = (observed.PerUnit(), predicted, [.. notices.Distinct()]);
         Scores = new Scores(Observed, predicted, Arrays.Indices(observed.Count));
@@ -32,7 +33,9 @@ public sealed class HoldOut
     /// <summary>The scores of the training rows' mean. Its sd is its own error.</summary>
     public Scores Constant => _constant.Value;
 
-    /// <summary>The scores of an average by inverse distance, with the power that does best on these rows. Its sd is its own error.</summary>
+    /// <summary>
+    /// The scores of an average by inverse distance, with the power that does best on these rows. Its sd is its own error.
+    /// </summary>
     public Scores WeightedAverage => _weightedAverage.Value;
 
     /// <summary>The scores of each source's rows.</summary>
@@ -103,7 +106,8 @@ public sealed class HoldOut
             CellErrors.Add(pooled ??= CellErrors.For(observations.Sites.To(model.Crs)), posterior, heldOut, predicted, where.Silent);
 
             // Each fold has its own suspects, which say nothing of the scores.
-            notices.AddRange([.. posterior.Notices.Where(notice => notice.Code != "lone-rows"), .. posterior.Unobserved(observations.Sites)]);
+            notices.AddRange(
+                [.. posterior.Notices.Where(notice => notice.Code != "lone-rows"), .. posterior.Unobserved(observations.Sites)]);
         }
 
         return new HoldOut(model!, observations, new Prediction(targets), splits, notices, where)
@@ -196,7 +200,8 @@ public sealed class HoldOut
         double[] distances = new double[heldOut.Count];
         foreach ((Observations training, int[] test, bool leavesOneOut) in splits)
         {
-            (PointSet sites, PointSet targets) = (ModelSpace.Horizontally(training.Sites.To(crs)), ModelSpace.Horizontally(heldOut.Subset(test).To(crs)));
+            (PointSet sites, PointSet targets) =
+                (ModelSpace.Horizontally(training.Sites.To(crs)), ModelSpace.Horizontally(heldOut.Subset(test).To(crs)));
             foreach ((int row, double distance) in test.Zip(Baselines.Distances(sites, targets, leavesOneOut ? 2 : 1, execution)))
             {
                 distances[row] = distance;

@@ -23,7 +23,9 @@ internal sealed class SamplingDesign
 
     private const int FewestSitesForSlope = 15, FewestOccasionsForSlope = 6, FewestMonthsForSeason = 9;
 
-    /// <summary>The Mahalanobis distance of the box's corners that a slope may reach. It is 2.4 if the sites fill a square, and 2.8 a disc.</summary>
+    /// <summary>
+    /// The Mahalanobis distance of the box's corners that a slope may reach. It is 2.4 if the sites fill a square, and 2.8 a disc.
+    /// </summary>
     private const double FarthestCorner = 4;
 
     /// <summary>The extent holds at least this many pooling cells.</summary>
@@ -50,7 +52,8 @@ internal sealed class SamplingDesign
             int[] order = [.. Arrays.Indices(sites.Count).OrderBy(row => times[row])];
             double SquaredStep(int k) => PointSet.SquaredDistance(_places[order[k]], _places[order[k + 1]]);
             double step = Quantiles.Of(Guard.EvenSample(sites.Count - 1, SampleRows).Select(SquaredStep), 0.5);
-            Passes = sites.Count >= FewestInPass * passes.Count && passes.Longest > 0 && Math.Sqrt(step) < LongestStep * Width ? passes : null;
+            Passes = sites.Count >= FewestInPass * passes.Count && passes.Longest > 0
+                && Math.Sqrt(step) < LongestStep * Width ? passes : null;
         }
 
         // A dense scan would fill the neighbours with its own rows, so it counts once.
@@ -90,7 +93,8 @@ internal sealed class SamplingDesign
         {
             (double[] x, double[] y) = (_sites.X.ToArray(), _sites.Y.ToArray());
             (double east, double north, double mixed) = Spread(x, y);
-            (double[] lefts, double[] ups) = ([x.Min() - x.Average(), x.Max() - x.Average()], [y.Min() - y.Average(), y.Max() - y.Average()]);
+            (double[] lefts, double[] ups) =
+                ([x.Min() - x.Average(), x.Max() - x.Average()], [y.Min() - y.Average(), y.Max() - y.Average()]);
             double farthest = lefts.Max(u => ups.Max(v => (north * u * u) - (mixed * u * v) + (east * v * v)));
             return SiteCount >= FewestSitesForSlope && farthest <= Math.Pow(FarthestCorner, 2) * ((east * north) - (mixed * mixed / 4));
         }

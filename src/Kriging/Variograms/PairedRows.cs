@@ -43,7 +43,8 @@ internal sealed record PairedRows(Sites Sites, double[] Values)
         double[][] columns = data.Basis.Columns(data.Sites);
         double[] coefficients = new TrendEstimate(TrendEstimate.Gram([.. columns, data.Values])).Coefficients;
         Family? counts = model.Transform.Counts is null ? null : Family.Of(model.Transform, observations);
-        double Noise(int row, double sill) => (sill * data.Noise[row]) + (data.VariableOf(row) == 0 ? counts?.FirstNoise(row, sill) ?? 0 : 0);
+        double Noise(int row, double sill) =>
+            (sill * data.Noise[row]) + (data.VariableOf(row) == 0 ? counts?.FirstNoise(row, sill) ?? 0 : 0);
         int start = 0;
         return [.. RowGroups.Variables(model, observations).Select((one, a) =>
         {
@@ -55,7 +56,9 @@ internal sealed record PairedRows(Sites Sites, double[] Values)
             return new PairedRows(Placed(RowGroups.Beside(observations.Sites, one).To(model.Crs), observations.Sites), residuals)
             {
                 Model = Between(model, a, a, 1),
-                Constant = rows.Length == 0 ? 0 : rows.Average(row => Noise(row, sill)) - data.Space.Groups.First(group => group.Variable == a).Nugget,
+                Constant = rows.Length == 0
+                    ? 0
+                    : rows.Average(row => Noise(row, sill)) - data.Space.Groups.First(group => group.Variable == a).Nugget,
             };
         })];
     }
@@ -85,7 +88,8 @@ internal sealed record PairedRows(Sites Sites, double[] Values)
         double[] scales = [1 / first.Sd, 1 / second.Sd];
         IEnumerable<double> InSds(PairedRows rows, double mean, double scale) => rows.Values.Select(value => (value - mean) * scale);
         SpatialModel? cross = model is null ? null : Between(model, a, b, scales[0] * scales[1]);
-        return new PairedRows(RowGroups.Stack(both), [.. InSds(first, first.Values.Average(), scales[0]), .. InSds(second, second.Values.Average(), scales[1])])
+        return new PairedRows(RowGroups.Stack(both),
+            [.. InSds(first, first.Values.Average(), scales[0]), .. InSds(second, second.Values.Average(), scales[1])])
         {
             Split = found.Length,
             Model = cross,

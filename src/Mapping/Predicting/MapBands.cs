@@ -82,7 +82,12 @@ public sealed record MapBands
         BandRule Quantile(double probability)
         {
             string name = "q" + Spell((100 * probability).ToString("00.#############", CultureInfo.InvariantCulture));
-            var band = new BandInfo(name) { Title = $"{Words.Number(100 * probability)}% quantile{of}", Unit = unit, ScaleGroup = "quantiles" };
+            var band = new BandInfo(name)
+            {
+                Title = $"{Words.Number(100 * probability)}% quantile{of}",
+                Unit = unit,
+                ScaleGroup = "quantiles"
+            };
             return new(band, (prediction, i) => prediction.Quantile(i, probability));
         }
 
@@ -97,7 +102,8 @@ public sealed record MapBands
         List<BandRule> rules =
         [
             new(new("mean") { Title = "Mean", Unit = unit }, (prediction, i) => prediction.Mean.Span[i]),
-            new(new("sd") { Title = $"Standard deviation{of}", Unit = unit, Kind = BandKind.Spread }, (prediction, i) => prediction.Sd.Span[i]),
+            new(new("sd") { Title = $"Standard deviation{of}", Unit = unit, Kind = BandKind.Spread }, (prediction, i) =>
+                prediction.Sd.Span[i]),
             .. Quantiles.Select(Quantile),
             .. Exceed.Select(Above),
         ];

@@ -33,7 +33,8 @@ internal static class ScoreSummary
         (string name, Scores best) = Beside(result)[1..3].MinBy(one => one.Scores.Rmse);
         return result.Scores.Rmse > Failing * best.Rmse ? [Notice.Warning(
             "loses-to-baseline",
-            $"On the held-out rows the model's RMSE is {result.Scores.Rmse / best.Rmse:F2} times that of {name}, so its map is not to be trusted in such gaps.",
+            $"On the held-out rows the model's RMSE is {result.Scores.Rmse / best.Rmse:F2} times that of {name}, so its map "
+                + $"is not to be trusted in such gaps.",
             ("ratio", result.Scores.Rmse / best.Rmse))] : [];
     }
 
@@ -54,7 +55,8 @@ internal static class ScoreSummary
         summary.AddTable([
             ["predicted by", "bias", "MAE", "RMSE", "CRPS", "interval score"],
             .. Beside(result).Select(string[] (one) =>
-                [one.Name, .. new[] { one.Scores.Bias, one.Scores.Mae, one.Scores.Rmse, one.Scores.Crps, one.Scores.IntervalScore }.Select(Figure)])]);
+                [one.Name, .. new[] { one.Scores.Bias, one.Scores.Mae, one.Scores.Rmse, one.Scores.Crps,
+                    one.Scores.IntervalScore }.Select(Figure)])]);
         if (Pooled(result, model) is [_, ..] pooled)
         {
             summary.AddTable(pooled);
@@ -72,8 +74,10 @@ internal static class ScoreSummary
         summary.AddJson(json =>
         {
             Write(scores, json);
-            json["baselines"] = new JsonObject { ["constant"] = Write(result.Constant, []), ["weighted_average"] = Write(result.WeightedAverage, []) };
-            json["by_source"] = new JsonArray([.. result.BySource.Select(one => Write(one.Scores, new JsonObject { ["source"] = one.Source }))]);
+            json["baselines"] =
+                new JsonObject { ["constant"] = Write(result.Constant, []), ["weighted_average"] = Write(result.WeightedAverage, []) };
+            json["by_source"] =
+                new JsonArray([.. result.BySource.Select(one => Write(one.Scores, new JsonObject { ["source"] = one.Source }))]);
             json["pooled"] = new JsonArray([.. result.Pooled.Select(size => new JsonObject
             {
                 ["side"] = size.Side,

@@ -51,7 +51,8 @@ public class FeaturePairTests(ITestOutputHelper output)
         // Six passes of the mapped variable, then the rows of the secondary one.
         int total = count + (Has(Part.Secondary) ? count / 2 : 0);
         int Pass(int row) => row < count ? row * 6 / count : -1;
-        Sites sites = Located(Draw(total, 100), Draw(total, 100), [.. Enumerable.Range(0, total).Select(row => (Math.Abs(Pass(row)) * 70 * Day) + row)]);
+        Sites sites = Located(Draw(total, 100), Draw(total, 100),
+            [.. Enumerable.Range(0, total).Select(row => (Math.Abs(Pass(row)) * 70 * Day) + row)]);
         Sites targets = Located(Draw(24, 100), Draw(24, 100), Arrays.Filled(24, 100 * Day));
         bool IsCheap(Sites of, int row) => of == sites && Has(Part.Source) && row < count && row % 3 == 0;
         bool IsSecondary(Sites of, int row) => of == sites && row >= count;
@@ -62,7 +63,9 @@ public class FeaturePairTests(ITestOutputHelper output)
         [
             new(Kernel.Exponential, 0.5, 25) { Azimuth = 90, Ratio = ratio, TimeRange = Has(Part.Time) ? 90 * Day : null },
             .. Has(Part.Nested) ? [new CovarianceStructure(Kernel.Exponential, 0.2, 6)] : Array.Empty<CovarianceStructure>(),
-            .. Has(Part.Season) ? [new CovarianceStructure(Kernel.Exponential, 0.2, 60) { SeasonRange = 1.5 }] : Array.Empty<CovarianceStructure>(),
+            .. Has(Part.Season)
+            ? [new CovarianceStructure(Kernel.Exponential, 0.2, 60) { SeasonRange = 1.5 }]
+            : Array.Empty<CovarianceStructure>(),
         ];
         var model = new SpatialModel(structures)
         {
@@ -75,13 +78,15 @@ public class FeaturePairTests(ITestOutputHelper output)
             BoxCox = Has(Part.Logarithm) ? 0 : null,
         };
         model = Has(Part.Secondary)
-            ? model.WithSecondary(new SecondaryModel("other", [.. structures.Select(one => new Sills(4 * one.Variance, one.Variance))], new Sills(0.2, 0)))
+            ? model.WithSecondary(
+            new SecondaryModel("other", [.. structures.Select(one => new Sills(4 * one.Variance, one.Variance))], new Sills(0.2, 0)))
             : model;
 
         double Gain(Sites of, int row) => IsCheap(of, row) ? 0.6 : 1;
         double Covariance(Sites a, int i, Sites b, int j)
         {
-            (double east, double north, double lag) = (a.X.Span[i] - b.X.Span[j], a.Y.Span[i] - b.Y.Span[j], Math.Abs(a.Time.Span[i] - b.Time.Span[j]));
+            (double east, double north, double lag) =
+                (a.X.Span[i] - b.X.Span[j], a.Y.Span[i] - b.Y.Span[j], Math.Abs(a.Time.Span[i] - b.Time.Span[j]));
             double field = structures.Sum(one => one.Variance * Math.Exp(-Math.Sqrt(
                 Math.Pow(east / one.Range, 2) + Math.Pow(north / one.Range / one.Ratio, 2) + Math.Pow(lag / one.TimeRange ?? 0, 2)
                 + Math.Pow(2 * Math.Sin(Math.PI * lag / Year) / one.SeasonRange ?? 0, 2))));
@@ -116,11 +121,15 @@ public class FeaturePairTests(ITestOutputHelper output)
         {
             Errors = Has(Part.Errors) ? values.Select((value, row) => errors[row] * (Has(Part.Logarithm) ? value : 1)).ToArray() : null,
             Sources = Has(Part.Source) ? [.. values.Select((_, row) => IsCheap(sites, row) ? "cheap" : "good")] : [],
-            Secondary = Has(Part.Secondary) ? [new Observations(sites.Subset(Arrays.Indices(total - count, count)), latent[count..]) { Name = "other" }] : [],
+            Secondary = Has(Part.Secondary)
+                ? [new Observations(sites.Subset(Arrays.Indices(total - count, count)), latent.AsMemory(count)) { Name = "other" }]
+                : [],
         };
         Posterior posterior = model.Condition(rows, Simulated.Method(method));
         int size = target == Target.Means ? 4 : 1;
-        posterior = target == Target.Means && Has(Part.Logarithm) ? posterior.Latent : target == Target.Readings ? posterior.Readings : posterior;
+        posterior = target == Target.Means && Has(Part.Logarithm) ? posterior.Latent : target == Target.Readings
+            ? posterior.Readings
+            : posterior;
         Prediction actual = target == Target.Means
             ? posterior.PredictMeans(targets, [.. Enumerable.Range(0, 7).Select(sum => 4 * sum)], Arrays.Filled(24, 0.25))
             : posterior.Predict(targets);
@@ -132,7 +141,9 @@ public class FeaturePairTests(ITestOutputHelper output)
             double variance = points.Average(i => points.Average(j => local[i] * local[j] * covariance[i, j]));
             variance += target == Target.Readings ? nugget * (1 + (model.PassVariance / 0.08)) : 0;
             double level = Math.Exp(mean + ((variance + (target == Target.Readings ? 0 : nugget)) / 2));
-            return Has(Part.Logarithm) && target != Target.Means ? (level, level * Math.Sqrt(Math.Exp(variance) - 1)) : (mean, Math.Sqrt(variance));
+            return Has(Part.Logarithm) && target != Target.Means
+                ? (level, level * Math.Sqrt(Math.Exp(variance) - 1))
+                : (mean, Math.Sqrt(variance));
         }
 
         (double Mean, double Sd)[] expected = [.. Arrays.Indices(24).Chunk(size).Select(Expected)];

@@ -16,7 +16,8 @@ public class MeaningTests
     public void TheExpectedReadingHasTheMomentsThatQuadratureGives(double? power, double? floor, double tolerance)
     {
         var way = new ExpectedReading(ValueTransform.Of(null, power, floor, null, null), 0.6);
-        static double Expect(Func<double, double> of) => Integrate.GaussLegendre(z => of(z) * Math.Exp(-z * z / 2) / Constants.Sqrt2Pi, -8, 8, 256);
+        static double Expect(Func<double, double> of) =>
+            Integrate.GaussLegendre(z => of(z) * Math.Exp(-z * z / 2) / Constants.Sqrt2Pi, -8, 8, 256);
         double Reading(double field) => Expect(noise => way.Transform.Back(field + (0.6 * noise)));
         double mean = Expect(z => Reading(0.4 + (0.7 * z))), sd = Math.Sqrt(Expect(z => Math.Pow(Reading(0.4 + (0.7 * z)) - mean, 2)));
 
@@ -67,7 +68,8 @@ public class MeaningTests
         Sites summit = new Sites((double[])[50], (double[])[50]).WithCovariate("height", (double[])[3000]);
         double At(double zero)
         {
-            var rows = new Observations(sites, field.Values.ToArray().Select((value, row) => zero + 10 + value - (0.065 * sites.X.Span[row])).ToArray());
+            var rows = new Observations(sites,
+                field.Values.ToArray().Select((value, row) => zero + 10 + value - (0.065 * sites.X.Span[row])).ToArray());
             return SpatialModel.Fit(rows, new() { Covariates = ["height"] }).Condition(rows).Predict(summit).Mean.Span[0] - zero;
         }
 
