@@ -329,7 +329,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         }
 
         bool slows = judge is not null && IsSlow(best) && !IsSlow(Best);
-        gain = slows ? Math.Min(gain, -2.0 * survey.Rows.Count / Survey.TrialRows) : gain;
+        gain = slows ? Math.Min(gain, -(double)survey.Rows.Count / Survey.TrialRows) : gain;
         best = anew ? Level.Calibrate(best, survey.Execution) : best;
         var entry = new Entry(best, Leader.Merit + gain, judge?.Score(best, _roughness) ?? Leader.Score);
         double odds = (slows ? Entries : [Leader]).Min(rival => judge?.LogOdds(entry.Score, rival.Score) ?? 0);

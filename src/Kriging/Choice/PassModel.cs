@@ -60,13 +60,16 @@ internal static class PassModel
 
     /// <summary>
     /// The log odds of pooled soundings over single ones, before the judge is heard. Along a line, an error that neighbours share cannot
-    /// be told from the field, and detail covers no area. Detail is worth keeping where the passes fill areas, or where it outweighs the
-    /// noise. The odds are firm for an instrument that shows faults, since its few passes can mislead the judge.
+    /// be told from the field, and detail covers no area. Detail is worth keeping where the passes fill areas, where it outweighs the
+    /// noise, or where cells are thin and passes so many that their errors average out. The odds are firm for an instrument that shows
+    /// faults, since its few passes can mislead the judge.
     /// </summary>
     public static double LogOdds(Survey survey, Entry plain)
     {
-        double lean =
-            2 * Math.Min(EvenDimension - survey.Design.PoolingCell.Dimension, Math.Log(EvenDetail / survey.Stretches!.Stretches.Detail()));
+        PassCells cells = survey.Stretches!;
+        double filling = cells.Averaging.Clean!.Count / Math.Min(survey.Design.Passes!.Count, Stretches.FullCount);
+        double lean = 2 * Math.Min(
+            EvenDimension - survey.Design.PoolingCell.Dimension, Math.Log(Math.Min(filling, EvenDetail / cells.Stretches.Detail())));
         bool isFirm = lean < 0 || plain.Candidate.Model.HasWildRows || new ModelSearch(survey, plain, null).TryErrorsOfPasses();
         return (isFirm ? 3 : 1) * Judge.Clear * Math.Clamp(lean, -1, 1);
     }
