@@ -11,7 +11,8 @@ namespace Geostat.Kriging;
 internal static class Level
 {
     /// <summary>
-    /// Lone rows count as far as their departures go one way by more than this many standard errors. One error never does.
+    /// Lone rows count as far as their departures go one way by more than this many standard errors. One error never does. Values that
+    /// need a power are known to have a long tail, and half as many are then enough.
     /// </summary>
     private const double Recurring = 2;
 
@@ -37,7 +38,8 @@ internal static class Level
         double[] weights = Array.ConvertAll(noise, own => own > usual ? usual / own : 1);
         int[] lone = working.Anomalies?.Lone ?? [];
         double[] departures = Array.ConvertAll(lone, row => working.Weights!.Departures[row]);
-        double recurs = Math.Max(0, 1 - (Recurring * Recurring * Simd.Dot(departures, departures) / Math.Pow(departures.Sum(), 2)));
+        double bar = model.BoxCox is null ? Recurring : Recurring / 2;
+        double recurs = Math.Max(0, 1 - (bar * bar * Simd.Dot(departures, departures) / Math.Pow(departures.Sum(), 2)));
         Array.ForEach(lone, row => weights[row] *= double.IsNaN(recurs) ? 0 : recurs);
         for (int step = 0; step < 4; step++)
         {

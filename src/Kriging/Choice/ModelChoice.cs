@@ -218,7 +218,9 @@ internal static class ModelChoice
     private static Candidate Finish(Survey survey, Candidate candidate)
     {
         Observations rows = survey.Final(candidate);
-        Candidate last = survey.Fitter.Finish(candidate, rows) is { Fit: not null } finished ? finished : candidate;
+        // On the same rows a further fit has nothing new to learn, and may wander off to a model that the judge never saw.
+        bool isDone = rows == candidate.Rows && candidate is { IsExact: false, Features.Length: > 0, Model.Averaging: null };
+        Candidate last = !isDone && survey.Fitter.Finish(candidate, rows) is { Fit: not null } finished ? finished : candidate;
         LocalSd? local = last.Model.LocalSd is null
             ? null
             : new Roughness(last.Model, last.Rows!, last.FittedOn, survey.Execution).Surface().Surface;

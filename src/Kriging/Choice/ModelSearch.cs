@@ -38,6 +38,9 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
     /// <summary>A local sd is worth a fit when its knots go together by this many standard errors.</summary>
     private const double TellingRoughness = 3;
 
+    /// <summary>Under this ratio of its axes, a survey or a structure is a line.</summary>
+    private const double Thin = 0.1;
+
     private const string Anisotropic = "anisotropy", Dipping = "a dip", Nested = "a second structure", Smoother = " kernel";
 
     private Roughness? _roughness;
@@ -83,8 +86,15 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         return this;
     }
 
+    /// <summary>A drift can also stand in for a smoother field, so the kernels are tried first.</summary>
+    public bool ShowsErrorsOfPasses()
+    {
+        TryKernels();
+        return TryErrorsOfPasses();
+    }
+
     /// <summary>True if the rows show some. In a single pass they could not be told from the field.</summary>
-    public bool TryErrorsOfPasses()
+    private bool TryErrorsOfPasses()
     {
         if (Design.Passes is not { Count: > 1 } passes || Spec.Nugget is not null || Model.Averaging is not null)
         {
@@ -195,7 +205,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         Candidate drawn = round.Structures.Aggregate(
             round.With(Model with { Structures = [.. Model.Structures.Select(one => one with { Azimuth = azimuth, Ratio = ratio })] }),
             (so, term) => so.Freeing(term.Stretch, round.PriorOf(term.Stretch) with { Center = ratio, Spread = 1, Least = ratio / 20 }));
-        Consider(ratio is > 1e-4 and < 0.1 && !Model.Crs.IsGeographic ? [round, drawn] : [round]);
+        Consider(ratio is > 1e-4 and < Thin && !Model.Crs.IsGeographic ? [round, drawn] : [round]);
     }
 
     /// <summary>Goes through the first structure's smoother kernels for as long as they gain.</summary>

@@ -70,7 +70,7 @@ internal static class PassModel
         double filling = cells.Averaging.Clean!.Count / Math.Min(survey.Design.Passes!.Count, Stretches.FullCount);
         double lean = 2 * Math.Min(
             EvenDimension - survey.Design.PoolingCell.Dimension, Math.Log(Math.Min(filling, EvenDetail / cells.Stretches.Detail())));
-        bool isFirm = lean < 0 || plain.Candidate.Model.HasWildRows || new ModelSearch(survey, plain, null).TryErrorsOfPasses();
+        bool isFirm = lean < 0 || plain.Candidate.Model.HasWildRows || new ModelSearch(survey, plain, null).ShowsErrorsOfPasses();
         return (isFirm ? 3 : 1) * Judge.Clear * Math.Clamp(lean, -1, 1);
     }
 
@@ -108,7 +108,7 @@ internal static class PassModel
         // The values' own variance may be mostly that of spoilt cells, so the priors are stated in the scatter of clean ones.
         // The field is a few times as large, or else as large as the cells show it to be.
         (double scatter, double side, DataScales scales) = (cells.Scatter, cells.Averaging.Length, start.Scales);
-        (double field, double extent) = (Math.Max(8 * scatter, cells.Spread()), Math.Max(scales.Width, LeastExtent * side));
+        (double field, double extent) = (Math.Max(14 * scatter, cells.Spread()), Math.Max(scales.Width, LeastExtent * side));
         static Prior Firm(double center, double spread, double least, double greatest) =>
             new(center, spread, least, greatest) { Degrees = 100 };
         static Prior Variance(double center, double spread, double most = 1e6) => Firm(center, spread, 1e-6 * center, most * center);
@@ -122,7 +122,7 @@ internal static class PassModel
             Prior time = passing.TimeRange.UsualPrior(scales);
             candidate = ModelSearch.WithCopyOfStructure(candidate, first with { Kernel = Kernel.Exponential })
                 .Starting(passing.Variance, Variance(field / 10, 0.8))
-                .Starting(passing.Range, Range(0.7))
+                .Starting(passing.Range, Range(0.45))
                 .Starting(passing.TimeRange,
                 Firm(Math.Max(survey.Design.Passes?.UsualPause ?? 0, scales.Duration / 10), 0.7, time.Least, time.Greatest));
         }
@@ -132,7 +132,7 @@ internal static class PassModel
         double scarcity = cells.Averaging.Scarcity;
         candidate = candidate
             .Starting(lasting.Variance, Variance(field, 0.6))
-            .Starting(lasting.Range, Range(0.45))
+            .Starting(lasting.Range, Range(0.3))
             .Starting(drift.Variance, Variance(scatter / 5, 0.8, most: 5))
             .Starting(drift.TimeRange, Firm(2 * crossing, 0.5, crossing / 8, 30 * crossing))
             .Starting(noise.Nugget, Variance(scatter / 20, 1))
