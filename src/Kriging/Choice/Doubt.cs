@@ -23,7 +23,7 @@ internal static class Doubt
     {
         int members = Math.Clamp(MemberRows / rivals[0].Fit.FittedOn!.Pattern.Order.Length, FewestMembers, MostMembers);
         Draw[] Draws((double Weight, Candidate Fit) rival) =>
-            rival.Fit is { IsExact: true, Priors.Length: > 0 }
+            rival.Fit is { IsDoubtful: true, Priors.Length: > 0 }
             && Sample(rival.Fit, rival.Weight, (int)Math.Ceiling(DrawsPerMember * members * Math.Sqrt(rival.Weight) / 2),
             execution) is [_, ..] draws
                 ? draws

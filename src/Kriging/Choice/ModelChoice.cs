@@ -43,7 +43,8 @@ internal static class ModelChoice
             : null;
         var judge = new Judge(survey);
         Standing Enter(Candidate candidate, double odds) => new(new Entry(candidate, 0, judge.Score(candidate, null)), odds);
-        List<Standing> starts = [.. plain.Select(fit => Enter(fit, Math.Max(-Judge.Clear, fit.Evidence - plain[0].Evidence)))];
+        List<Standing> starts = [.. plain.Select(fit => Enter(
+            plain.Length == 1 ? OnTheSample(survey, fit) : fit, Math.Max(-Judge.Clear, fit.Evidence - plain[0].Evidence)))];
         (Standing first, Standing? constant) = (starts[0], Flat(survey, plain[0]) is { } flat ? Enter(flat, 0) : null);
         if (Pooled(survey, plain[0]) is { } pooled)
         {
@@ -53,15 +54,18 @@ internal static class ModelChoice
             starts = spec.Averaging > 0 ? [own] : [.. starts, own with { Prior = PassModel.LogOdds(survey, first.Entry) + unfair }];
         }
 
-        (List<Standing> all, double bestEvidence) = ([], double.NegativeInfinity);
+        (List<Standing> all, double bestEvidence, Candidate? grown) = ([], double.NegativeInfinity, null);
         foreach (Standing start in Weigh(starts, judge, MostGrown).Where(one => Math.Exp(one.LogOdds) >= LeastWeight && one.Weight > 0))
         {
-            ModelSearch search = new ModelSearch(survey, OnTheSample(survey, start.Entry, judge), judge).Run(execution);
+            Candidate fit = OnTheSample(survey, start.Entry.Candidate);
+            Entry root = ReferenceEquals(fit, start.Entry.Candidate) ? start.Entry : Enter(fit, 0).Entry;
+            ModelSearch search = new ModelSearch(survey, root, judge).Run(grown, execution);
+            grown = search.Leader.Candidate;
             all.AddRange(search.Entries.Select(entry => new Standing(entry, start.Prior + Judge.Say(entry.Merit - search.Leader.Merit))));
 
             // Pooled rows are other data, so their evidence does not compare with the constant's.
-            Candidate root = start.Entry.Candidate;
-            double evidence = root.Model.Averaging is null ? root.Evidence + search.Leader.Merit : double.PositiveInfinity;
+            double ofTrial = (plain.Length == 1 ? plain[0] : start.Entry.Candidate).Evidence;
+            double evidence = fit.Model.Averaging is null ? ofTrial + search.Leader.Merit : double.PositiveInfinity;
             bestEvidence = Math.Max(bestEvidence, evidence);
         }
 
@@ -90,7 +94,7 @@ internal static class ModelChoice
         }
 
         SpatialModel model = members[0].Fit.Model.Among(
-            members[0].Fit.IsExact && !spec.IsComplete
+            members[0].Fit.IsDoubtful && !spec.IsComplete
                 ? Doubt.Members(members, survey.Execution)
                 : [.. members.Select(one => (one.Weight, one.Fit.Model))]);
         var verdict = new Verdict(ranked, first, constant, overConstant, judge.Groups);
@@ -192,13 +196,11 @@ internal static class ModelChoice
     }
 
     /// <summary>A start that was fitted to the trial rows, fitted again to those of the search.</summary>
-    private static Entry OnTheSample(Survey survey, Entry start, Judge judge)
-    {
-        Candidate fit = start.Candidate.Model.Averaging is null && start.Candidate.Rows != survey.Sample.Rows
-            ? survey.Fitter.Fit(start.Candidate, survey.Sample.Rows)
-            : start.Candidate;
-        return ReferenceEquals(fit, start.Candidate) || fit.Fit is null ? start : new Entry(fit, 0, judge.Score(fit, null));
-    }
+    private static Candidate OnTheSample(Survey survey, Candidate start) =>
+        start.Model.Averaging is null && start.Rows != survey.Sample.Rows
+        && survey.Fitter.Fit(start, survey.Sample.Rows) is { Fit: not null } again
+            ? again
+            : start;
 
     /// <summary>
     /// The candidates in the order of their log odds, with weights for the first few that are close. An average of good maps tends to beat
@@ -219,7 +221,7 @@ internal static class ModelChoice
     {
         Observations rows = survey.Final(candidate);
         // On the same rows a further fit has nothing new to learn, and may wander off to a model that the judge never saw.
-        bool isDone = rows == candidate.Rows && candidate is { IsExact: false, Features.Length: > 0, Model.Averaging: null };
+        bool isDone = rows == candidate.Rows && candidate is { IsDoubtful: false, Features.Length: > 0, Model.Averaging: null };
         Candidate last = !isDone && survey.Fitter.Finish(candidate, rows) is { Fit: not null } finished ? finished : candidate;
         LocalSd? local = last.Model.LocalSd is null
             ? null

@@ -42,6 +42,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
     private const double Thin = 0.1;
 
     private const string Anisotropic = "anisotropy", Dipping = "a dip", Nested = "a second structure", Smoother = " kernel";
+    private const string Local = "an sd that varies in space";
 
     private Roughness? _roughness;
 
@@ -70,13 +71,16 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
             (so, pair) => so.Freeing(pair.Second, candidate.PriorOf(pair.First)));
     }
 
-    public ModelSearch Run(Execution progress)
+    /// <param name="grown">What another start has grown to, if one has.</param>
+    /// <param name="progress">Where to report.</param>
+    public ModelSearch Run(Candidate? grown, Execution progress)
     {
-        Action[] ofRows = [TryGains, TrySharedNuggets, TryLocalSd];
+        Action[] ofRows = [TryGains, TryLocalSd];
         Action[] ofField = Model.Averaging is not null && Model.Drift is not null
-            ? [TryTimeTrends, () => TryAnisotropy(Design.SeesPlacesAgain && !Best.IsExact), TrySeason]
-            : [() => TryErrorsOfPasses(), TryTimeTrends, TryShapes, TryLargeScale, TrySeason, TryComposites];
-        Action[] steps = Spec.IsComplete ? ofRows : [.. ofRows, .. ofField];
+            ? [TryTimeTrends, () => TryAnisotropy(Design.SeesPlacesAgain && !Best.IsDoubtful), TrySeason]
+            : grown is { Model: { Averaging: null, Joint: null, Instruments: null } } ? [() => TryFeaturesOf(grown)]
+            : [() => TryErrorsOfPasses(), TryTimeTrends, TryShapes, TrySharedNuggets, TryLargeScale, TrySeason, TryComposites];
+        Action[] steps = [.. ofRows, .. Spec.IsComplete ? [TrySharedNuggets] : ofField];
         foreach ((int index, Action step) in steps.Index())
         {
             progress.Report("fit", (index + 2.0) / (steps.Length + 4));
@@ -113,9 +117,30 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
     /// the more it must.
     /// </summary>
     private bool IsSlow(Candidate candidate) =>
-        candidate.Model.Averaging is null && survey.Rows.Count > Survey.TrialRows && Solutions.NeedsSeveralFactors(candidate.Model);
+        candidate.Model.Averaging is null && survey.Rows.Count > Survey.TrialRows
+        && Solutions.NeedsSeveralFactors(candidate.Model, atAnyLevel: true);
 
     private static bool IsKernel(string feature) => feature.EndsWith(Smoother, StringComparison.Ordinal);
+
+    /// <summary>A field has much the same shape on any scale and under any tails, so a second start tries what the first has found.</summary>
+    private void TryFeaturesOf(Candidate grown)
+    {
+        double ratio = Best.Scales.Variance / grown.Scales.Variance;
+        Candidate alike = grown.With(
+            grown.Model.OnScale(Model.Transform) with { Likelihood = Model.Likelihood, LocalSd = Model.LocalSd, NoiseMean = 0 });
+        foreach ((Parameter variance, Prior prior) in grown.Priors.Where(free => free.Parameter.Measure == Measure.Variance))
+        {
+            alike = alike.With(variance.With!(alike.Model, ratio * variance.Value(alike.Model))).Freeing(
+                variance, prior with { Center = ratio * prior.Center, Least = ratio * prior.Least, Greatest = ratio * prior.Greatest });
+        }
+
+        string[] borrowed = [.. grown.Features.Except([Local])];
+        if (borrowed.Length > 0)
+        {
+            alike = alike with { Scales = Best.Scales, Features = [.. Best.Features, .. borrowed] };
+            Consider(alike with { Price = Best.Price + (borrowed.Length * FeaturePrice) }, anew: true, gains: (0, double.MaxValue));
+        }
+    }
 
     private void TryGains()
     {
@@ -166,7 +191,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         }
 
         // The likelihood does not see a local sd. What speaks for it is that its knots go together.
-        Candidate local = Best.With(Model with { LocalSd = surface }).Adding("an sd that varies in space", 0);
+        Candidate local = Best.With(Model with { LocalSd = surface }).Adding(Local, 0);
         double gain = significance * significance / 2 - (TellingRoughness * TellingRoughness / 2);
         Consider(local, anew: Model.HasWildRows, required: Spec.LocalSd == true, gains: (gain, gain));
     }
@@ -344,7 +369,8 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         var entry = new Entry(best, Leader.Merit + gain, judge?.Score(best, _roughness) ?? Leader.Score);
         double odds = (slows ? Entries : [Leader]).Min(rival => judge?.LogOdds(entry.Score, rival.Score) ?? 0);
         bool leads = required || Judge.Say(gain) + odds > 0;
-        entry = leads && !anew && !best.IsExact && Renew(best) is { Fit: not null } renewed ? entry with { Candidate = renewed } : entry;
+        bool isStale = !anew && !best.IsExact && best.Model.LocalSd == Model.LocalSd;
+        entry = leads && isStale && Renew(best) is { Fit: not null } renewed ? entry with { Candidate = renewed } : entry;
         Entries.RemoveAll(_ => required);
         Entries.AddRange(leads || !slows ? [entry] : []);
         Leader = leads ? entry : Leader;

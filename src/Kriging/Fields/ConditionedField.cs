@@ -111,6 +111,11 @@ internal sealed record NodeSums(int[] Nodes, int[]? Starts = null, double[]? Wei
     /// <summary>Some of the sums.</summary>
     public NodeSums Subset(int[] sums)
     {
+        if (Starts is null)
+        {
+            return new(Nodes.Take(sums), null, Weights?.Take(sums));
+        }
+
         int[] terms = [.. sums.SelectMany(sum => Enumerable.Range(Start(sum), Start(sum + 1) - Start(sum)))];
         int[] starts = new int[sums.Length + 1];
         for (int i = 0; i < sums.Length; i++)

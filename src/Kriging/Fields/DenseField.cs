@@ -24,6 +24,9 @@ internal sealed unsafe class DenseField : ConditionedField
 
     public override double[,] Gram { get; }
 
+    /// <summary>True if the sds of many targets may be off in their third digit, for a fraction of the time.</summary>
+    public bool MayShareSolves { get; init; }
+
     public TiledCholesky Cholesky => _cholesky;
 
     /// <summary>(K + noise)⁻¹ times each column.</summary>
@@ -34,7 +37,8 @@ internal sealed unsafe class DenseField : ConditionedField
     public override JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false) =>
         new Joint(this, _problem.Covariance.Concat(points, batches));
 
-    public override ConditionedField With(FieldProblem problem, Execution execution) => new DenseField(problem, execution);
+    public override ConditionedField With(FieldProblem problem, Execution execution) =>
+        new DenseField(problem, execution) { MayShareSolves = MayShareSolves };
 
     private static TiledCholesky Factor(KernelSum matrix, Execution execution)
     {
@@ -110,62 +114,52 @@ internal sealed unsafe class DenseField : ConditionedField
         {
             double[][] kriged = [.. dense._weights.Select(_ => new double[sums.Count])];
             double[] variances = new double[withVariances ? sums.Count : 0];
+            KernelSum rows = dense._problem.Covariance with { Noise = dense._problem.Noise };
             var crosses = new PerWorker<CrossCovariance>(execution, () => new CrossCovariance(covariance, SiteCount));
-            var panels = new PerWorker<Panel>(execution, () => new Panel(SiteCount));
+            var explained = new PerWorker<ExplainedVariances>(execution, () => new ExplainedVariances(rows, dense._cholesky));
+            bool inPatches = withVariances && dense.MayShareSolves && Patches.Pay(SiteCount, sums.Count);
 
             // Long sums are few, and each is a job's worth of work.
             int perJob = (int)Math.Clamp((long)PointsPerJob * sums.Count / Math.Max(1, sums.Nodes.Length), 1, SumsPerJob);
-            execution.ForRanges(sums.Count, perJob, stage: withVariances ? "variances" : null, job: (start, end, worker) =>
+            int[][] jobs = inPatches
+                ? Patches.Of(covariance.Points, sums, dense._problem.Metric, execution)
+                : [.. Arrays.Indices(sums.Count).Chunk(perJob)];
+            execution.ForRanges(jobs.Length, 1, stage: withVariances ? "variances" : null, job: (job, _, worker) =>
             {
-                crosses[worker].Gather(sums, start, end);
-                for (int first = start; first < end; first += Tile)
+                (int[] own, CrossCovariance cross) = (jobs[job], crosses[worker]);
+                cross.Gather(sums.Subset(own), 0, own.Length);
+                for (int first = 0, run = inPatches ? own.Length : Tile; first < own.Length; first += run)
                 {
-                    int lanes = Math.Min(Tile, end - first);
-                    Load(crosses[worker], panels[worker], first, lanes, kriged);
-                    if (withVariances)
-                    {
-                        Explain(crosses[worker], panels[worker].Pointer, first, variances.AsSpan(first, lanes));
-                    }
+                    Span<int> together = own.AsSpan(first, Math.Min(run, own.Length - first));
+                    Krige(cross, withVariances ? explained[worker] : null, first, together, inPatches, kriged, variances);
                 }
             });
             return (kriged, variances);
         }
 
-        /// <summary>Kriges up to eight sums, and leaves their covariances with the sites in the lanes of a panel.</summary>
+        /// <summary>Kriges some of the gathered sums, from the one at <paramref name="first"/> on.</summary>
         [MethodImpl(Simd.Hot)]
-        private void Load(CrossCovariance cross, Panel panel, int first, int lanes, double[][] kriged)
+        private void Krige(
+            CrossCovariance cross, ExplainedVariances? explained, int first, Span<int> sums, bool isPatch, double[][] kriged, double[] variances)
         {
-            Span<double> entries = panel.Entries;
-            entries.Clear();
-            for (int lane = 0; lane < lanes; lane++)
+            Span<double> own = stackalloc double[sums.Length];
+            explained?.Start(sums.Length);
+            for (int k = 0; k < sums.Length; k++)
             {
-                ReadOnlySpan<double> withSites = cross.WithSites(first + lane);
+                ReadOnlySpan<double> withSites = cross.WithSites(first + k);
                 for (int column = 0; column < kriged.Length; column++)
                 {
-                    kriged[column][first + lane] = Simd.Dot(withSites, dense._weights[column]);
+                    kriged[column][sums[k]] = Simd.Dot(withSites, dense._weights[column]);
                 }
 
-                for (int i = 0; i < withSites.Length; i++)
-                {
-                    entries[(i * Tile) + lane] = withSites[i];
-                }
+                explained?.Set(k, withSites);
+                own[k] = explained is null ? 0 : cross.Variance(first + k);
             }
-        }
 
-        /// <summary>The variances of the loaded sums: the prior's, less |C⁻¹ k|².</summary>
-        [MethodImpl(Simd.Hot)]
-        private void Explain(CrossCovariance cross, double* panel, int first, Span<double> variances)
-        {
-            dense._cholesky.Solve(panel);
-            for (int lane = 0, count = SiteCount; lane < variances.Length; lane++)
+            explained?.Subtract(own, isPatch);
+            for (int k = 0; explained is not null && k < sums.Length; k++)
             {
-                double explained = 0;
-                for (int i = 0; i < count; i++)
-                {
-                    explained += panel[(i * Tile) + lane] * panel[(i * Tile) + lane];
-                }
-
-                variances[lane] = Math.Max(0, cross.Variance(first + lane) - explained);
+                variances[sums[k]] = own[k];
             }
         }
     }

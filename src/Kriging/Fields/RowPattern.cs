@@ -10,8 +10,8 @@ namespace Geostat.Kriging;
 /// <param name="Pattern">The nonzeros.</param>
 internal sealed record RowPattern(int[] Order, SparsityPattern Pattern)
 {
-    /// <summary>Up to this many rows, a full pattern costs no more than a sparse one.</summary>
-    public const int FewRows = 400;
+    /// <summary>Up to this many rows, a full pattern costs a few milliseconds, and its cost then grows with their cube.</summary>
+    public const int FewRows = 200;
 
     /// <param name="covariance">By row, with the noise.</param>
     /// <param name="metric">Takes rows to the space in which they are ordered.</param>

@@ -86,7 +86,7 @@ internal sealed class SparseField : ConditionedField
         (Metric, Effort, Factors, _prior, _noiseInSites) = (other.Metric, other.Effort, other.Factors, other._prior, other._noiseInSites);
         (Noise, _columns) = ByRank(problem, execution);
         bool sameNoise = Noise.AsSpan().SequenceEqual(other.Noise);
-        Noisy = sameNoise ? other.Noisy : Condition(_prior, execution);
+        Noisy = sameNoise ? other.Noisy : Condition(_prior, execution, other.Noisy);
         Means = Noisy is null ? _columns : Smooth(Noisy, problem.SmoothTrend, execution);
         Gram = Energies(execution);
     }
@@ -203,7 +203,7 @@ internal sealed class SparseField : ConditionedField
         return (factors, Condition(new(factors.OfSites(Sites.Count, execution), factors.Covariance), execution));
     }
 
-    private NoisyFactors Condition(SpareFactor prior, Execution execution)
+    private NoisyFactors Condition(SpareFactor prior, Execution execution, NoisyFactors? before = null)
     {
         execution.Report("solve", 0);
 
@@ -215,7 +215,7 @@ internal sealed class SparseField : ConditionedField
             precisions[rank] = 1 / Math.Max(Noise[rank] - prior.Matrix.Noise![rank], least);
         }
 
-        return NoisyFactors.Create(prior, precisions, execution);
+        return NoisyFactors.Create(prior, precisions, execution, before);
     }
 
     private double[][] Smooth(NoisyFactors factors, bool smoothTrend, Execution execution)

@@ -36,6 +36,9 @@ internal sealed record Candidate(SpatialModel Model, DataScales Scales)
     /// <summary>True if its rows are so few that their likelihood is exact.</summary>
     public bool IsExact => FittedOn!.Pattern.Order.Length <= RowPattern.FewRows;
 
+    /// <summary>True if they are so few that the doubt about its parameters shows in a map.</summary>
+    public bool IsDoubtful => FittedOn!.Pattern.Order.Length <= 2 * RowPattern.FewRows;
+
     public bool IsFree(Parameter parameter) => Priors.Any(free => free.Parameter == parameter);
 
     public Prior PriorOf(Parameter parameter) => Array.Find(Priors, free => free.Parameter == parameter).Prior;

@@ -15,8 +15,8 @@ internal sealed class TransformedSums
     /// <summary>The values that realisations may hold at once.</summary>
     private const int MostValues = 20_000_000;
 
-    /// <summary>Remainders that could add no more than this share to any variance are not worth realisations.</summary>
-    private const double NegligibleShare = 0.01;
+    /// <summary>Realisations scatter more than bounds that leave only this share of any variance open.</summary>
+    private const double NegligibleShare = 0.08;
 
     private readonly NodeSums _sums;
     private readonly Component _points;
@@ -81,9 +81,9 @@ internal sealed class TransformedSums
     {
         NodeSums sizes = _sums with { Weights = Array.ConvertAll(_sums.Weights!, Math.Abs) };
         double[] greatest = sizes.Apply(_remainderSds);
-        if (greatest.Zip(linearVariances).All(sum => sum.First * sum.First <= NegligibleShare * sum.Second))
+        if (Bounded(linearVariances, greatest, sizes) is { } variances)
         {
-            return new(_sums.Apply(_means), linearVariances);
+            return new(_sums.Apply(_means), variances);
         }
 
         (double[] pointSquares, double[] sumSquares) = (new double[_means.Length], new double[_sums.Count]);
@@ -109,6 +109,28 @@ internal sealed class TransformedSums
         double[] drawn = sizes.Apply(Array.ConvertAll(pointSquares, Math.Sqrt));
         double Remainder(int sum) => drawn[sum] > 0 ? sumSquares[sum] * Math.Pow(greatest[sum] / drawn[sum], 2) : 0;
         return new(_sums.Apply(_means), [.. linearVariances.Select((variance, sum) => variance + Remainder(sum))]);
+    }
+
+    /// <summary>
+    /// The variances, if the remainders are small or surely move together, as they do within a small block. Points whose errors have the
+    /// correlation ρ have remainders with about ρ², and the sum of regressions tells the mean of ρ. The mean of ρ² is at least the square
+    /// of that. It is at most the mean of ρ where none is negative, which is not assumed where that mean is small.
+    /// </summary>
+    private double[]? Bounded(double[] linearVariances, double[] greatest, NodeSums sizes)
+    {
+        double[] variances = sizes.Apply([.. _slopes.Zip(_points.Sds, (slope, sd) => slope * sd)]);
+        for (int sum = 0; sum < variances.Length; sum++)
+        {
+            double together = variances[sum] > 0 ? Math.Min(1, linearVariances[sum] / (variances[sum] * variances[sum])) : 1;
+            (double least, double most, double whole) = (together * together, Math.Max(together, 1 - together), greatest[sum] * greatest[sum]);
+            variances[sum] = linearVariances[sum] + (least * whole);
+            if (!((most - least) * whole <= NegligibleShare * variances[sum]))
+            {
+                return null;
+            }
+        }
+
+        return variances;
     }
 
     /// <summary>Takes in the remainders of a realisation.</summary>

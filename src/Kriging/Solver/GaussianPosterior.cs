@@ -14,7 +14,13 @@ internal sealed class GaussianPosterior
     private const int MostCheapSites = 2_000;
 
     /// <summary>What a value of a kernel and a point of a sparse sum take, in multiply-adds of dense algebra.</summary>
-    private const double WorkOfKernelValue = 25, WorkOfSparsePoint = 3e5;
+    private const double WorkOfKernelValue = 25, WorkOfSparsePoint = 1.7e5;
+
+    /// <summary>Structures that each need a factor take about this many times as long as one.</summary>
+    private const double CostOfNesting = 5;
+
+    /// <summary>Exactness is worth this many multiply-adds, which take under a tenth of a second.</summary>
+    private const double UnfeltWork = 2e9;
 
     private readonly List<Notice> _notices = [];
 
@@ -154,7 +160,8 @@ internal sealed class GaussianPosterior
     public Func<int, int, double[][]> CreateDrawer(Sites sites, bool rough, Execution execution, List<Notice>? notices = null)
     {
         double points = Solutions.SiteCount + sites.Count, work = points * points * points / 2;
-        bool exact = IsExact(work) && !(rough && work > Solutions.CheapWork);
+        bool exact = Solutions.IsExact(Solutions.SiteCount <= MostCheapSites && work <= Solutions.CheapWork)
+            && !(rough && work > Solutions.CheapWork);
         if (exact)
         {
             Solutions.RequireExact((int)points, "observations and targets");
@@ -191,7 +198,7 @@ internal sealed class GaussianPosterior
     /// <summary>Prepares for queries of a few sites, each on its own and on the calling thread. Any number of threads may ask.</summary>
     public Func<Sites, Moments> CreateSampler(Execution execution)
     {
-        var queries = new PointQueries(Solutions.Solve(IsExact(WorkOfVariances(int.MaxValue, null)), execution), execution);
+        var queries = new PointQueries(Solutions.Solve(Solutions.IsExact(Solutions.SiteCount <= Solutions.AlwaysCheapSites), execution), execution);
         return sites =>
         {
             sites = Data.Adopt(sites);
@@ -240,25 +247,18 @@ internal sealed class GaussianPosterior
     private static double[]? Loaded(double[]? weights, double[]? loadings) =>
         weights is null || loadings is null ? weights : [.. weights.Zip(loadings, (weight, loading) => weight * loading)];
 
-    /// <summary>
-    /// The multiply-adds of dense variances. For sums it is only what they take beyond the sparse method, whose points cost too.
-    /// </summary>
+    /// <summary>The multiply-adds that dense variances take beyond the time of the sparse method. They may be negative.</summary>
     private double WorkOfVariances(int points, int[]? starts)
     {
-        double sites = Solutions.SiteCount;
-        if (starts is null)
-        {
-            double ofAreas = WorkOfKernelValue * (Data.Covariance.NodesEach - 1) * sites * points;
-            return ofAreas + (sites <= Solutions.AlwaysCheapSites ? 0 : sites * sites * points / 2);
-        }
-
-        double sums = starts.Length - 1;
+        (double sites, double sums) = (Solutions.SiteCount, starts?.Length - 1 ?? points);
         double kernelValues = Data.Covariance.Terms.Length * ((sites * Data.Covariance.NodesEach) + (points / sums / 2));
-        return (sites * sites * sums / 2) + (points * ((WorkOfKernelValue * kernelValues) - WorkOfSparsePoint));
+        double solves = (Patches.Pay(sites, sums) ? Patches.ShareOfWork : 1) * sites * sites * sums / 2;
+        double sparse = WorkOfSparsePoint * (starts is null ? 1 : 2) * (Solutions.IsNested ? CostOfNesting : 1);
+        return solves + (points * WorkOfKernelValue * kernelValues) - (sparse * (points + sites));
     }
 
-    /// <summary>Whether to be exact for targets that would take so many multiply-adds.</summary>
-    private bool IsExact(double work) => Solutions.IsExact(Solutions.SiteCount <= MostCheapSites && work <= Solutions.CheapWork);
+    /// <summary>Whether to be exact for targets that would take so many multiply-adds more.</summary>
+    private bool IsExact(double work) => Solutions.IsExact(Solutions.SiteCount <= MostCheapSites && work <= UnfeltWork);
 
     private MergedData Merge() => new(Data, Array.ConvertAll(Data.Noise, noise => noise + _addedNoise), []);
 }

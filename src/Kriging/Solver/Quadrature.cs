@@ -58,7 +58,8 @@ internal sealed class Quadrature(
     /// <summary>The side with which blocks and regions start. A region's edge takes more points to follow.</summary>
     public const int FirstBlockSide = 4, FirstRegionSide = 10;
 
-    private const int FirstInstants = 16;
+    /// <summary>The instants with which a period starts, and those with which it starts in a job that they leave quick.</summary>
+    private const int FirstInstants = 4, AmpleInstants = 16;
 
     /// <summary>
     /// The points of a whole job that takes about a minute. Once each mean has <see cref="AlwaysAfforded"/>, a job is refined beyond it
@@ -94,7 +95,8 @@ internal sealed class Quadrature(
     /// <summary>The resolution for a job of so many means, and the errors that it leaves along each axis.</summary>
     public (Resolution Resolution, QuadratureError InSpace, QuadratureError InTime) Choose(Resolution first, double means)
     {
-        Resolution current = first;
+        int afforded = (int)Math.Min(AmpleInstants, QuickJob * first.Instants / first.Points / means);
+        Resolution current = first = time == MeanAxis.Free ? first with { Instants = Math.Max(first.Instants, afforded) } : first;
         double most = Math.Clamp(LongJob / means, AlwaysAfforded, MostEach);
         bool IsWorth(QuadratureError error, Resolution finer) =>
             error.Excess > 1 && finer.Points <= (error.IsGross ? Math.Min(Overrun * most, MostEach) : most);

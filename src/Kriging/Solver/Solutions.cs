@@ -44,11 +44,13 @@ internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEs
     private bool IsMildlyNested => !IsNested && TermFamily.Of(data.Problem.Covariance).Length > 1;
 
     /// <summary>Whether the problems of a model will be <see cref="IsNested"/>, whatever their rows.</summary>
-    public static bool NeedsSeveralFactors(SpatialModel model)
+    /// <param name="model">The model.</param>
+    /// <param name="atAnyLevel">True to count those too that may get several factors only when they raise their effort.</param>
+    public static bool NeedsSeveralFactors(SpatialModel model, bool atAnyLevel = false)
     {
         var space = new ModelSpace(model);
         KernelSum covariance = Term.Sum(model, space, PointSet.Wrap([], space.Dimension), model.PassVariance > 0 ? [] : null);
-        return TermFamily.Of(covariance, MildDistortion).Length > 1;
+        return (atAnyLevel ? TermFamily.Of(covariance) : TermFamily.Of(covariance, MildDistortion)).Length > 1;
     }
 
     public static void RequireExact(int count, string what)
@@ -69,7 +71,8 @@ internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEs
     public Solution Dense(Execution execution)
     {
         RequireExact(SiteCount, "observations");
-        return LazyInitializer.EnsureInitialized(ref _dense, () => Complete(new DenseField(data.Problem, execution)));
+        return LazyInitializer.EnsureInitialized(
+            ref _dense, () => Complete(new DenseField(data.Problem, execution) { MayShareSolves = options.Method == KrigingMethod.Auto }));
     }
 
     /// <summary>Above the first level, even exact data get their whole factor, which a correction needs.</summary>

@@ -46,7 +46,7 @@ internal sealed record TileRows(SpatialModel Model, Observations Observations, (
         TilePlace place, Execution execution)
     {
         // Few rows are kriged whole at little cost. Directions cannot be merged as plain numbers.
-        if (member.Data.Values.Length <= RowPattern.FewRows || member.Data.Model.Circular is not null)
+        if (member.Data.Values.Length <= Solutions.AlwaysCheapSites || member.Data.Model.Circular is not null)
         {
             return (member, null);
         }
