@@ -44,19 +44,14 @@ internal static unsafe class Simd
         T twos = biased - rounder;
         T r = T.MulAdd(twos, T.All(-1.9082149292705877e-10), T.MulAdd(twos, T.All(-0.6931471803691238), x));
 
-        // Taylor's series to degree 13 on |r| ≤ ln 2 / 2, as an even and an odd chain to halve the latency.
-        T square = r * r;
-        T odd = T.MulAdd(square, T.All(1.0 / 6227020800), T.All(1.0 / 39916800));
-        T even = T.MulAdd(square, T.All(1.0 / 479001600), T.All(1.0 / 3628800));
-        odd = T.MulAdd(odd, square, T.All(1.0 / 362880));
-        even = T.MulAdd(even, square, T.All(1.0 / 40320));
-        odd = T.MulAdd(odd, square, T.All(1.0 / 5040));
-        even = T.MulAdd(even, square, T.All(1.0 / 720));
-        odd = T.MulAdd(odd, square, T.All(1.0 / 120));
-        even = T.MulAdd(even, square, T.All(1.0 / 24));
-        odd = T.MulAdd(odd, square, T.All(1.0 / 6));
-        even = T.MulAdd(even, square, T.All(0.5));
-        T series = T.MulAdd(T.MulAdd(odd, r, even), square, r) + T.All(1);
+        // Chebyshev's fit of degree 11 on |r| ≤ ln 2 / 2. Estrin's scheme keeps the chain of dependent steps short.
+        T square = r * r, fourth = square * square;
+        T low = T.MulAdd(r, T.All(0.16666666666666669), T.All(0.5000000000000001));
+        T middle = T.MulAdd(r, T.All(0.00019841269863053618), T.All(0.0013888888917213717));
+        low = T.MulAdd(T.MulAdd(r, T.All(0.008333333333330062), T.All(0.04166666666662413)), square, low);
+        middle = T.MulAdd(T.MulAdd(r, T.All(2.7557268459997064E-06), T.All(2.4801521295954376E-05)), square, middle);
+        middle = T.MulAdd(T.MulAdd(r, T.All(2.510038549551032E-08), T.All(2.7620088445409746E-07)), fourth, middle);
+        T series = T.MulAdd(T.MulAdd(middle, fourth, low), square, r) + T.All(1);
         return series * T.ShiftIntoExponent(biased);
     }
 

@@ -60,11 +60,13 @@ internal sealed class Judge
         Unit[] units =
             [.. (survey.Stretches is { } cells ? PooledUnits(cells) : SingleUnits(groups, used)).Where(unit => folds[unit.Rows[0]] < used)];
         units = [.. Guard.EvenSample(units.Length, TestBudget / units.Max(unit => unit.Rows.Length)).Select(index => units[index])];
+        int[] Others(int[] rows, int fold) => Array.FindAll(Arrays.Indices(rows.Length), k => folds[rows[k]] != fold);
         _folds = [.. units.GroupBy(unit => folds[unit.Rows[0]]).Select(own => new Fold(
             [.. own],
             survey.Rows.Subset([.. own.SelectMany(unit => unit.Rows)]),
-            Array.FindAll(Arrays.Indices(folds.Length), row => folds[row] != own.Key),
-            Array.FindAll(Arrays.Indices(survey.Sample.Indices.Length), k => folds[survey.Sample.Indices[k]] != own.Key)))];
+            Others(Arrays.Indices(folds.Length), own.Key),
+            Others(survey.Sample.Indices, own.Key),
+            Others(survey.Trial.Indices, own.Key)))];
         _groupOfUnit = Pool.Number(_folds.SelectMany(fold => fold.Units).Select(unit => groups.Labels[unit.Rows[0]]).ToArray()) ?? [];
         Groups = _groupOfUnit.Distinct().Count();
     }
@@ -99,7 +101,8 @@ internal sealed class Judge
 
     /// <param name="candidate">A fitted candidate.</param>
     /// <param name="roughness">What its local sd was made from, so that each fold can make its own without the held-out rows.</param>
-    public Score Score(Candidate candidate, Roughness? roughness)
+    /// <param name="onTrial">True to condition on the trial rows alone. That ranks plain models, and a constant needs no more.</param>
+    public Score Score(Candidate candidate, Roughness? roughness, bool onTrial = false)
     {
         var losses = new (double Squares, double Crps)[_folds.Length][];
         Execution execution = _survey.Execution;
@@ -108,7 +111,7 @@ internal sealed class Judge
         {
             try
             {
-                losses[k] = Losses(_folds[k], Predict(candidate, roughness, _folds[k], within));
+                losses[k] = Losses(_folds[k], Predict(candidate, roughness, _folds[k], onTrial, within));
             }
             catch (Exception fault) when (fault is InputException or NotPositiveDefiniteException or ArithmeticException)
             {
@@ -159,14 +162,14 @@ internal sealed class Judge
         cells.Rows.Values.Span[cell],
         1 / (cells.Scatter + (cells.Averaging.Scarcity * Math.Pow(cells.Rows.Errors.Span[cell], 2)))));
 
-    private Prediction Predict(Candidate candidate, Roughness? roughness, Fold fold, Execution execution)
+    private Prediction Predict(Candidate candidate, Roughness? roughness, Fold fold, bool onTrial, Execution execution)
     {
         SpatialModel model = candidate.Model;
         model = model.LocalSd is null || roughness is null ? model : model with { LocalSd = roughness.Surface(fold.InSample).Surface };
-        Observations sample = _survey.Sample.Rows;
-        Observations training = model.Averaging is null ? sample.Subset(fold.InSample) : _survey.Rows.Subset(fold.InAll);
+        (Observations sample, int[] kept) = onTrial ? (_survey.Trial.Rows, fold.InTrial) : (_survey.Sample.Rows, fold.InSample);
+        Observations training = model.Averaging is null ? sample.Subset(kept) : _survey.Rows.Subset(fold.InAll);
         int[] secondary = Arrays.Indices(sample.Secondary.Sum(variable => variable.Count), sample.Count);
-        RowWeights? weights = candidate.Rows == sample ? candidate.FittedOn!.Weights?.Subset([.. fold.InSample, .. secondary]) : null;
+        RowWeights? weights = candidate.Rows == sample ? candidate.FittedOn!.Weights?.Subset([.. kept, .. secondary]) : null;
         var rows = new WorkingRows(model, training, execution, weights);
 
         StandardizedData data = rows.Under(model);
@@ -199,6 +202,6 @@ internal sealed class Judge
     /// <summary>One thing to predict: a row, or the level of a cell as some of its rows show it.</summary>
     private sealed record Unit(int[] Rows, double Value, double Weight);
 
-    /// <summary>The units of a fold with their rows, and the other rows: among all, and among the survey's sample.</summary>
-    private sealed record Fold(Unit[] Units, Observations Tests, int[] InAll, int[] InSample);
+    /// <summary>The units of a fold with their rows, and the other rows: among all, the survey's sample, and its trial rows.</summary>
+    private sealed record Fold(Unit[] Units, Observations Tests, int[] InAll, int[] InSample, int[] InTrial);
 }

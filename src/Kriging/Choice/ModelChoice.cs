@@ -42,11 +42,12 @@ internal static class ModelChoice
             ? PassCells.Of(survey.Outline.OnScale(default), survey.Rows, survey.Design.PoolingCell.Side)
             : null;
         var judge = new Judge(survey);
-        Standing Enter(Candidate candidate, double odds) => new(new Entry(candidate, 0, judge.Score(candidate, null)), odds);
-        List<Standing> starts = [.. plain.Select(fit => Enter(
-            plain.Length == 1 ? OnTheSample(survey, fit) : fit, Math.Max(-Judge.Clear, fit.Evidence - plain[0].Evidence)))];
-        (Standing first, Standing? constant) = (starts[0], Flat(survey, plain[0]) is { } flat ? Enter(flat, 0) : null);
-        if (Pooled(survey, plain[0]) is { } pooled)
+        Standing Enter(Candidate candidate, double odds, bool onTrial = false) =>
+            new(new Entry(candidate, 0, judge.Score(candidate, null, onTrial)), odds);
+        Candidate? pooled = Pooled(survey, plain[0]);
+        List<Standing> starts = [.. plain.Select(fit => Enter(fit, Math.Max(-Judge.Clear, fit.Evidence - plain[0].Evidence), pooled is null))];
+        (Standing first, Standing? constant) = (starts[0], Flat(survey, plain[0]) is { } flat ? Enter(flat, 0, onTrial: true) : null);
+        if (pooled is not null)
         {
             // Blocks of a pass share its errors with the rows around them, so what they say for single soundings is taken back.
             Standing own = Enter(pooled, 0);
@@ -60,12 +61,12 @@ internal static class ModelChoice
             Candidate fit = OnTheSample(survey, start.Entry.Candidate);
             Entry root = ReferenceEquals(fit, start.Entry.Candidate) ? start.Entry : Enter(fit, 0).Entry;
             ModelSearch search = new ModelSearch(survey, root, judge).Run(grown, execution);
+            first = grown is null && fit.Model.Averaging is null ? start with { Entry = root } : first;
             grown = search.Leader.Candidate;
             all.AddRange(search.Entries.Select(entry => new Standing(entry, start.Prior + Judge.Say(entry.Merit - search.Leader.Merit))));
 
             // Pooled rows are other data, so their evidence does not compare with the constant's.
-            double ofTrial = (plain.Length == 1 ? plain[0] : start.Entry.Candidate).Evidence;
-            double evidence = fit.Model.Averaging is null ? ofTrial + search.Leader.Merit : double.PositiveInfinity;
+            double evidence = fit.Model.Averaging is null ? start.Entry.Candidate.Evidence + search.Leader.Merit : double.PositiveInfinity;
             bestEvidence = Math.Max(bestEvidence, evidence);
         }
 

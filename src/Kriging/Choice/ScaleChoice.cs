@@ -112,13 +112,13 @@ internal static class ScaleChoice
             first.Model with { Likelihood = first.Model.Likelihood == Likelihood.Student ? Likelihood.Gaussian : first.Model.Likelihood });
         if (!scale.KeepsUnits && survey.Spec.LeavesScaleOpen)
         {
-            first = first with { Price = Price + PriceOfStrays(scale, survey.Trial) };
+            first = first with { Price = Price + PriceOfStrays(scale, survey.Trial.Rows) };
         }
 
-        Candidate fitted = fitter.Fit(first, survey.Trial);
+        Candidate fitted = fitter.Fit(first, survey.Trial.Rows);
         return fitted.Fit is null || (fitted.IsExact && first.Model.OutlierLimit is null)
             ? fitted
-            : fitter.Fit(fitted, survey.Trial, fitted.FittedOn!.Weights);
+            : fitter.Fit(fitted, survey.Trial.Rows, fitted.FittedOn!.Weights);
     }
 
     /// <summary>

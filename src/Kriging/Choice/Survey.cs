@@ -9,7 +9,7 @@ internal sealed class Survey
     /// <summary>The most rows in choosing a scale, in the search, and in the last fit. More would only confirm what these show.</summary>
     public const int TrialRows = 2000, SearchRows = 20_000, FinalRows = 30_000;
 
-    private readonly Lazy<(Observations, int[])> _sample;
+    private readonly Lazy<(Observations, int[])> _sample, _trial;
     private readonly DataScales _scales;
 
     /// <param name="rows">In order, and in the system that the model measures in.</param>
@@ -23,6 +23,7 @@ internal sealed class Survey
         _scales = DataScales.Of(RowGroups.Stack([rows, .. rows.Secondary])) with { ShortestTime = (Design.Passes?.UsualPause ?? 0) / 4 };
         SecondaryScales = [.. rows.Secondary.Select(_ => default(ValueTransform))];
         _sample = new(() => FitRows.Sample(Rows, SearchRows, Outline, execution));
+        _trial = new(() => FitRows.Sample(Rows, TrialRows, Outline, execution));
     }
 
     public Observations Rows { get; }
@@ -48,7 +49,8 @@ internal sealed class Survey
     /// <summary>The rows of the search, and the index of each.</summary>
     public (Observations Rows, int[] Indices) Sample => _sample.Value;
 
-    public Observations Trial => field ??= FitRows.Sample(Rows, TrialRows, Outline, Execution).Rows;
+    /// <summary>The same for the first candidates.</summary>
+    public (Observations Rows, int[] Indices) Trial => _trial.Value;
 
     /// <summary>A model with the right groups and axes, whose sizes are those of the priors.</summary>
     public SpatialModel Outline =>

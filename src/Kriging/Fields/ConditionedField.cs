@@ -8,7 +8,14 @@ namespace Geostat.Kriging;
 /// <param name="Noise">The noise variance at each site.</param>
 /// <param name="Columns">The vectors to krige: the trend's columns, then the values.</param>
 /// <param name="SmoothTrend">True if the trend varies so slowly that coarse sites tell all about it.</param>
-internal sealed record FieldProblem(KernelSum Covariance, double[] Metric, double[] Noise, double[][] Columns, bool SmoothTrend);
+internal sealed record FieldProblem(KernelSum Covariance, double[] Metric, double[] Noise, double[][] Columns, bool SmoothTrend)
+{
+    /// <summary>What was selected for a similar problem, which a sparse factor takes over if it suits.</summary>
+    public SharedPattern? Guide { get; init; }
+
+    /// <inheritdoc cref="SharedPattern.IsFollowed"/>
+    public bool IsFollowed { get; init; }
+}
 
 /// <summary>One thread's simple kriging of a set of one point. It writes each column's kriged value, and gives the variance.</summary>
 internal delegate double PointKriger(PointSet point, double[] kriged);

@@ -12,10 +12,13 @@ internal sealed record SiteFactors
     /// <param name="settings">The effort to spend.</param>
     /// <param name="execution">Where to run.</param>
     public SiteFactors(KernelSum covariance, PointSet scaled, SelectionSettings settings, Execution execution)
+        : this(covariance, SiteOrdering.Order(covariance, scaled, execution), settings, execution)
     {
-        Sites = SiteOrdering.Order(covariance, scaled, execution);
-        (Covariance, Settings) = (covariance.Subset(Sites.Order, execution), settings);
     }
+
+    /// <summary>For sites that are in order already.</summary>
+    public SiteFactors(KernelSum covariance, OrderedPoints sites, SelectionSettings settings, Execution execution) =>
+        (Sites, Covariance, Settings) = (sites, covariance.Subset(sites.Order, execution), settings);
 
     public OrderedPoints Sites { get; }
 
@@ -40,28 +43,34 @@ internal sealed record SiteFactors
     /// <param name="batches">Their overpasses, if they share any with the sites.</param>
     /// <param name="scaled">The targets in the space of <see cref="Sites"/>.</param>
     /// <param name="execution">Where to run.</param>
-    public OrderedTargets Order(PointSet points, int[]? batches, PointSet scaled, Execution execution)
+    public OrderedTargets Order(PointSet points, int[]? batches, PointSet scaled, Execution execution) =>
+        After(points, batches, BlockedOrdering.Order(scaled, p: 1, Sites.Leading?.Places ?? Sites, execution), execution);
+
+    /// <summary>The same for targets whose order is known.</summary>
+    public OrderedTargets After(PointSet points, int[]? batches, OrderedPoints targets, Execution execution)
     {
-        OrderedPoints targets = BlockedOrdering.Order(scaled, p: 1, Sites.Leading?.Places ?? Sites, execution);
         SelectionSettings settings = SiteOrdering.ForTargets(Settings, Sites);
         return new(Sites, targets, Covariance.Concat(points.Subset(targets.Order, execution), batches?.Take(targets.Order)), settings);
     }
 
-    /// <summary>
-    /// The columns of targets. A mean's sd is smaller than its points', so targets that will be averaged get more effort.
-    /// </summary>
-    public TargetFactor Extend(PointSet points, int[]? batches, PointSet scaled, bool forSums, Execution execution)
-    {
-        OrderedTargets targets = Order(points, batches, scaled, execution);
-        targets = forSums ? targets with { Settings = targets.Settings.Finer() with { Noise = 0 } } : targets;
-        return targets.Factor(points.Count, execution);
-    }
+    /// <summary>The columns of targets.</summary>
+    public TargetFactor Extend(PointSet points, int[]? batches, PointSet scaled, bool forSums, Execution execution) =>
+        Order(points, batches, scaled, execution).For(forSums).Factor(points.Count, execution);
 }
 
 /// <summary>Targets in order after some sites, with the covariance of both by rank.</summary>
 internal sealed record OrderedTargets(OrderedPoints Sites, OrderedPoints Targets, KernelSum Covariance, SelectionSettings Settings)
 {
     /// <summary>The columns of the coarsest targets, up to a wave boundary. A column depends only on coarser ones.</summary>
-    public TargetFactor Factor(int count, Execution execution) =>
-        new(Sites, Targets, MultiScalePattern.Factor(Targets, count, Sites, Covariance, Settings, execution));
+    public TargetFactor Factor(int count, Execution execution) => Factor(Select(count, execution), execution);
+
+    /// <summary>The columns on a pattern.</summary>
+    public TargetFactor Factor(SparsityPattern pattern, Execution execution) =>
+        new(Sites, Targets, RankedFactor.Compute(pattern, Covariance.CreateBlock, execution));
+
+    public SparsityPattern Select(int count, Execution execution) =>
+        MultiScalePattern.Build(Targets, count, Sites, Covariance, Settings, execution);
+
+    /// <summary>A mean's sd is smaller than its points', so targets that will be averaged get more effort.</summary>
+    public OrderedTargets For(bool sums) => sums ? this with { Settings = Settings.Finer() with { Noise = 0 } } : this;
 }

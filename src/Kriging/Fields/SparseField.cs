@@ -54,7 +54,10 @@ internal sealed class SparseField : ConditionedField
     {
         (KernelSum covariance, Effort) = (problem.Covariance, settings);
         Metric = TermFamily.CommonMetric(covariance, problem.Metric);
-        Factors = new SiteFactors(covariance, covariance.Points.Transform(Metric), SiteFactors.Suit(settings, covariance), execution);
+        SharedPattern? guide = problem.Guide?.Suits(covariance, Metric) == true ? problem.Guide : null;
+        Metric = guide?.Metric ?? Metric;
+        OrderedPoints sites = guide?.Sites ?? SiteOrdering.Order(covariance, covariance.Points.Transform(Metric), execution);
+        Factors = new SiteFactors(covariance, sites, SiteFactors.Suit(settings, covariance), execution);
         (Noise, _columns) = ByRank(problem, execution);
         if (!alwaysNoisy && NegligibleNoise.Holds(Factors, Noise))
         {
@@ -66,16 +69,17 @@ internal sealed class SparseField : ConditionedField
         else
         {
             SiteFactors plain = Factors with { Settings = Factors.Settings with { Noise = Math.Max(settings.Noise, Noise.Min()) } };
-            (Factors, Noisy) = TakeInNoise(plain, NoiseInField, execution);
+            (Factors, Noisy) = TakeInNoise(plain, NoiseInField, guide?.OfSites, execution);
             for (double share = 10 * NoiseInField; share < MostNoiseInField && !alwaysNoisy && !(Noisy.Defect < LargeDefect); share *= 10)
             {
-                if (TakeInNoise(plain, share, execution) is var next && !(Noisy.Defect <= next.Noisy.Defect))
+                if (TakeInNoise(plain, share, Noisy.Prior.Pattern, execution) is var next && !(Noisy.Defect <= next.Noisy.Defect))
                 {
                     (Factors, Noisy, _noiseInSites) = (next.Factors, next.Noisy, true);
                 }
             }
 
             (_prior, Means) = (Noisy.Prior, Smooth(Noisy, problem.SmoothTrend, execution));
+            Shared = guide ?? new SharedPattern(covariance, Metric, Factors, _prior.Pattern) { IsFollowed = problem.IsFollowed };
         }
 
         Gram = Energies(execution);
@@ -84,7 +88,7 @@ internal sealed class SparseField : ConditionedField
     private SparseField(SparseField other, FieldProblem problem, Execution execution)
     {
         (Metric, Effort, Factors, _prior, _noiseInSites) = (other.Metric, other.Effort, other.Factors, other._prior, other._noiseInSites);
-        (Noise, _columns) = ByRank(problem, execution);
+        ((Noise, _columns), Shared) = (ByRank(problem, execution), other.Shared);
         bool sameNoise = Noise.AsSpan().SequenceEqual(other.Noise);
         Noisy = sameNoise ? other.Noisy : Condition(_prior, execution, other.Noisy);
         Means = Noisy is null ? _columns : Smooth(Noisy, problem.SmoothTrend, execution);
@@ -116,17 +120,22 @@ internal sealed class SparseField : ConditionedField
     /// <summary>Null where the noise is negligible and the field at the sites is known.</summary>
     public NoisyFactors? Noisy { get; }
 
+    /// <summary>What similar fields can take over; null where the noise is negligible, since exact values need their own picks.</summary>
+    public SharedPattern? Shared { get; }
+
     /// <summary>The effort that was asked for, before it was suited to the problem.</summary>
     private SelectionSettings Effort { get; }
 
     public override JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false) =>
-        new SparseJointField(this, Factors.Extend(points, batches, points.Transform(Metric), forSums, execution));
+        new SparseJointField(this, Shared is { IsFollowed: true } && Shared.OfTargets(points, batches, forSums, execution) is var (order, pattern)
+            ? Factors.After(points, batches, order, execution).Factor(pattern, execution)
+            : Factors.Extend(points, batches, points.Transform(Metric), forSums, execution));
 
     public override void MakeRoom() => _prior.LetGo();
 
     public override ConditionedField With(FieldProblem problem, Execution execution) =>
         Noisy is null && !problem.Noise.Take(Sites.Order).AsSpan().SequenceEqual(Noise)
-            ? new SparseField(problem, Effort, execution, alwaysNoisy: true)
+            ? new SparseField(problem with { Guide = null }, Effort, execution, alwaysNoisy: true)
             : new SparseField(this, problem, execution);
 
     /// <summary>
@@ -195,12 +204,15 @@ internal sealed class SparseField : ConditionedField
             : Sites.WaveBoundary(Math.Max(LeastTrendSites, variables * places.CountCoarserThan(JointTrendSpacing)));
     }
 
-    private (SiteFactors Factors, NoisyFactors Noisy) TakeInNoise(SiteFactors plain, double share, Execution execution)
+    private (SiteFactors Factors, NoisyFactors Noisy) TakeInNoise(SiteFactors plain, double share, SparsityPattern? pattern, Execution execution)
     {
         double floor = SiteFactors.IsVerySmooth(plain.Covariance) ? SmoothFloor : 0;
         double[] inField = Array.ConvertAll(Noise, noise => Math.Max(noise * share, Math.Min(noise * MostOfSmallNoise, floor)));
         SiteFactors factors = plain with { Covariance = plain.Covariance with { Noise = inField } };
-        return (factors, Condition(new(factors.OfSites(Sites.Count, execution), factors.Covariance), execution));
+        RankedFactor prior = pattern is null
+            ? factors.OfSites(Sites.Count, execution)
+            : RankedFactor.Compute(pattern, factors.Covariance.CreateBlock, execution);
+        return (factors, Condition(new(prior, factors.Covariance), execution));
     }
 
     private NoisyFactors Condition(SpareFactor prior, Execution execution, NoisyFactors? before = null)

@@ -16,9 +16,9 @@ internal sealed record Member
 
     private readonly Lazy<double> _spread;
 
-    public Member(MemberRows rows, KrigingOptions options, Execution execution)
+    public Member(MemberRows rows, KrigingOptions options, Execution execution, Member? like = null)
     {
-        (Weight, Rows, Field) = (rows.Weight, rows.Rows, new GaussianPosterior(rows.Data, options, execution, rows.Trend));
+        (Weight, Rows, Field) = (rows.Weight, rows.Rows, new GaussianPosterior(rows.Data, options, execution, rows.Trend, like?.Field));
         Directions = Model.Circular is null ? null : new Directions(Field, rows.Data.Variables[0], execution);
         (WayBack, Shift) = (WayBackOf(Model), Model.NoiseMean);
         _spread = new(() => SpreadWithin(Model, rows.Data.Variables[0].Sites));

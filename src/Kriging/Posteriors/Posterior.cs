@@ -32,7 +32,8 @@ public sealed class Posterior
         (Model, Observations) = (rows is null ? SavedModel.Suit(model, observations, notices, execution) : model, observations);
         _basins = new InformedBasins(Model.Barriers, observations);
         rows ??= WorkingRows.OfMembers(Model, observations, execution);
-        Member[] all = [.. rows.Select((own, k) => new Member(own, options, k == 0 ? execution : execution.Silent))];
+        var best = new Member(rows[0], options with { IsFollowed = rows.Length > 1 }, execution);
+        Member[] all = [best, .. rows.Skip(1).Select(own => new Member(own, options, execution.Silent, best))];
         (Central, _members) = (all[0].Field, WithOneNuggetForEachScale(Array.FindAll(all, member => member.Weight > 0)));
         _observed = Rows.Range(observations.PerUnit().Values.Span);
         DownWeighted = all[0].Rows.Suspects();

@@ -97,6 +97,7 @@ internal sealed class Propagation
                 int suspects = model.OutlierLimit is null ? _weights.Suspects.Length : 0;
                 return _weights with
                 {
+                    Selected = (_field as SparseField)?.Shared,
                     LogCorrection =
                     correction.Value - (suspects > 0 ? suspects * (1 + Math.Log((double)Count / suspects)) : 0)
                 };
@@ -165,7 +166,7 @@ internal sealed class Propagation
     {
         (StandardizedData working, double[] values, double[] extras) = (_weights.Apply(_data), _weights.Values!, _weights.Extras);
         (double[] misses, double[] corrections) = (new double[Count], new double[Count]);
-        Moments posterior = AtRows(working, ref _field, _execution.Silent);
+        Moments posterior = AtRows(working, _execution.Silent);
         _execution.ForRanges(Count, 1024, (start, end, _) =>
         {
             for (int row = start; row < end; row++)
@@ -192,18 +193,18 @@ internal sealed class Propagation
     /// <summary>
     /// The posterior of the field at each row, in standardized units. The first call builds the factor, and later ones reuse it.
     /// </summary>
-    private static Moments AtRows(StandardizedData working, ref ConditionedField? field, Execution execution)
+    private Moments AtRows(StandardizedData working, Execution execution)
     {
         var merged = new MergedData(working, working.Noise, []);
-        var solutions = new Solutions(merged, Effort);
-        Solution solution = field switch
+        var solutions = new Solutions(merged, Effort) { Guide = _ => _start?.Selected };
+        Solution solution = _field switch
         {
-            not null => new(merged, field.With(merged.Problem, execution)),
+            not null => new(merged, _field.With(merged.Problem, execution)),
             _ when solutions.SiteCount <= Solutions.AlwaysCheapSites => solutions.Dense(execution),
             _ => solutions.SingleFactor(noiseMayChange: true, execution),
         };
-        field = solution.Field;
-        JointField joint = field.Extend(merged.Sites.Points.Subset([]), null, execution);
+        _field = solution.Field;
+        JointField joint = _field.Extend(merged.Sites.Points.Subset([]), null, execution);
         return solution.Krige(joint, new NodeSums(merged.Sites.Labels), working.Basis.Columns(working.Sites), execution);
     }
 

@@ -20,6 +20,9 @@ internal sealed record RowWeights(double[] Factors, double[] Extras, double[] De
     /// <summary>What the log-likelihood of the true rows adds to that of the working ones.</summary>
     public double LogCorrection { get; init; }
 
+    /// <summary>What the factor that found the working values selected, for the next round of a fit.</summary>
+    public SharedPattern? Selected { get; init; }
+
     /// <summary>The rows that have lost most of their weight.</summary>
     public int[] Suspects => [.. Enumerable.Range(0, Discounts.Length).Where(row => Discounts[row] > 0)];
 

@@ -28,7 +28,7 @@ internal sealed class WorkingRows
         (_observations, Stretches) = (observations, Stretches.Of(model, observations));
         _rows = Stretches?.AsObservations(model.Averaging!) ?? observations;
         _data = new StandardizedData(model, _rows, observations.Sites.TimeAxis);
-        Weights = weights ?? RowWeights.Find(_data, execution);
+        Weights = weights ?? (RowWeights.Find(_data, execution) is { } found ? found with { Selected = null } : null);
         Anomalies = Anomalies.Find(_data, Weights, execution);
     }
 

@@ -32,9 +32,12 @@ internal sealed class GaussianPosterior
     /// <param name="options">The method and its effort.</param>
     /// <param name="execution">Where to run.</param>
     /// <param name="trend">A trend that was estimated elsewhere, as for a tile.</param>
-    public GaussianPosterior(StandardizedData data, KrigingOptions options, Execution execution, TrendEstimate? trend = null)
+    /// <param name="like">A posterior of the same rows under a similar model.</param>
+    public GaussianPosterior(
+        StandardizedData data, KrigingOptions options, Execution execution, TrendEstimate? trend = null, GaussianPosterior? like = null)
     {
-        (Data, Solutions) = (data, new Solutions(new MergedData(data, data.Noise, _notices), options, trend));
+        Data = data;
+        Solutions = new Solutions(new MergedData(data, data.Noise, _notices), options, trend) { Guide = like is null ? null : like.Solutions.Selected };
         First = Solutions.Solve(IsExact(0), execution);
         while (_addedNoise < 1e3 && Overshoot.IsWild(First, execution.Silent))
         {

@@ -39,6 +39,9 @@ public sealed record KrigingOptions
     /// <summary>True for one factor even where the structures would each get their own. That is quicker, and rougher.</summary>
     internal bool OneFactor { get; init; }
 
+    /// <summary>True for the first member of a mixture, whose selection serves the others.</summary>
+    internal bool IsFollowed { get; init; }
+
     /// <summary>Another pattern than the default, for comparisons.</summary>
     internal SelectionSettings? Selection { get; init; }
 }

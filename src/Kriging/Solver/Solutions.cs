@@ -33,6 +33,12 @@ internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEs
 
     public MergedData Data => data;
 
+    /// <summary>Gives what was selected for a similar problem, at the first level of effort. It is asked only if that is needed.</summary>
+    public Func<Execution, SharedPattern?>? Guide { get; init; }
+
+    private FieldProblem Guided(Execution execution) =>
+        data.Problem with { Guide = IsNested ? null : Guide?.Invoke(execution), IsFollowed = options.IsFollowed };
+
     public KrigingOptions Options => options;
 
     public int SiteCount => data.Sites.Points.Count;
@@ -78,7 +84,7 @@ internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEs
     /// <summary>Above the first level, even exact data get their whole factor, which a correction needs.</summary>
     public Solution Sparse(int level, Execution execution) => LazyInitializer.EnsureInitialized(ref _sparse[level], () =>
     {
-        FieldProblem problem = level == 0 ? data.Problem : data.Problem with
+        FieldProblem problem = level == 0 ? Guided(execution) : data.Problem with
         {
             SmoothTrend = false,
             Covariance = data.Problem.Covariance with { Areas = data.Problem.Covariance.Areas?.SelectingExactly() },
@@ -97,8 +103,11 @@ internal sealed class Solutions(MergedData data, KrigingOptions options, TrendEs
     public Solution SingleFactor(bool noiseMayChange, Execution execution) => IsNested || noiseMayChange
         ? LazyInitializer.EnsureInitialized(
             ref _single,
-            () => Complete(new SparseField(data.Problem, Settings(0), execution, noiseMayChange)))
+            () => Complete(new SparseField(Guided(execution), Settings(0), execution, noiseMayChange)))
         : Sparse(0, execution);
+
+    /// <summary>What these solutions select, as a <see cref="Guide"/> for others.</summary>
+    public SharedPattern? Selected(Execution execution) => IsNested ? null : (Sparse(0, execution).Field as SparseField)?.Shared;
 
     public SelectionSettings Settings(int level) =>
         options.Selection ?? new SelectionSettings(options.Neighbors << (level > 0 && IsMildlyNested ? level - 1 : level));
