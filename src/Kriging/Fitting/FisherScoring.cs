@@ -40,12 +40,6 @@ internal sealed class FisherScoring(VecchiaLikelihood likelihood, Candidate cand
             Evaluation? next = Evaluate(Parameter.Move(current.Model, _parameters, step));
             if (next is null || next.Objective <= current.Objective)
             {
-                // A step that promised little and lost has passed the top, which then lies even closer.
-                if (next is not null && slope < 8 * tolerance)
-                {
-                    return (current, true);
-                }
-
                 (damping, boldness) = (Math.Max(0.003, 5 * damping), Math.Min(1, boldness) / 2);
                 continue;
             }

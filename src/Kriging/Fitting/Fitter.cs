@@ -49,7 +49,7 @@ internal sealed class Fitter(Execution execution)
 
     private static int RoughNeighbors(Observations rows) => CountOf(rows) > ManyRows ? 14 : 20;
 
-    private static double RoughTolerance(Observations rows) => Math.Max(0.1, 5e-5 * CountOf(rows));
+    private static double RoughTolerance(Observations rows) => Math.Max(0.03, 2e-5 * CountOf(rows));
 
     /// <summary>
     /// Counts and censored rows then get their working values anew, and are fitted again, until the model stays. With those values held
