@@ -52,8 +52,8 @@ internal sealed record PassCells(Stretches Stretches, TrackAveraging Averaging, 
 /// </summary>
 internal static class PassModel
 {
-    /// <summary>The survey counts as at least this many cells wide, so that a few clear patches do not make the field look small.</summary>
-    private const double LeastExtent = 35;
+    /// <summary>Ranges are expected as for a survey this many cells wide. A few clear patches would make the field look small.</summary>
+    private const double Extent = 35;
 
     /// <summary>With this <see cref="Stretches.Detail"/>, or cells of this dimension, pooled and single soundings start even.</summary>
     private const double EvenDetail = 2.5, EvenDimension = 1.5;
@@ -108,7 +108,7 @@ internal static class PassModel
         // The values' own variance may be mostly that of spoilt cells, so the priors are stated in the scatter of clean ones.
         // The field is a few times as large, or else as large as the cells show it to be.
         (double scatter, double side, DataScales scales) = (cells.Scatter, cells.Averaging.Length, start.Scales);
-        (double field, double extent) = (Math.Max(14 * scatter, cells.Spread()), Math.Max(scales.Width, LeastExtent * side));
+        (double field, double extent) = (Math.Max(8 * scatter, cells.Spread()), Extent * side);
         static Prior Firm(double center, double spread, double least, double greatest) =>
             new(center, spread, least, greatest) { Degrees = 100 };
         static Prior Variance(double center, double spread, double most = 1e6) => Firm(center, spread, 1e-6 * center, most * center);
@@ -128,16 +128,16 @@ internal static class PassModel
         }
 
         // What varies along a track by more than the soundings scatter is taken for field. The likelihood cannot see a bias that
-        // neighbouring spoilt cells share, so it may raise their errors but not lower them.
+        // neighbouring spoilt cells share, so their errors start large, and only many cells can lower them.
         double scarcity = cells.Averaging.Scarcity;
         candidate = candidate
-            .Starting(lasting.Variance, Variance(field, 0.6))
-            .Starting(lasting.Range, Range(0.3))
+            .Starting(lasting.Variance, Variance(field, 0.9))
+            .Starting(lasting.Range, Range(0.4))
             .Starting(drift.Variance, Variance(scatter / 5, 0.8, most: 5))
             .Starting(drift.TimeRange, Firm(2 * crossing, 0.5, crossing / 8, 30 * crossing))
             .Starting(noise.Nugget, Variance(scatter / 20, 1))
-            .Starting(noise.Scarcity, Firm(scarcity, 0.3, scarcity, 100 * scarcity));
-        return survey.Spec.OverpassVariance is null ? candidate.Starting(new OffsetTerm().Variance, Variance(field / 32, 0.8)) : candidate;
+            .Starting(noise.Scarcity, Firm(scarcity, 0.3, scatter, 100 * scarcity));
+        return survey.Spec.OverpassVariance is null ? candidate.Starting(new OffsetTerm().Variance, Variance(field / 20, 0.8)) : candidate;
     }
 
     /// <summary>
