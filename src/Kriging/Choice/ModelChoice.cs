@@ -9,8 +9,8 @@ namespace Geostat.Kriging;
 /// </summary>
 internal static class ModelChoice
 {
-    /// <summary>A candidate with less than this share of the best one's weight is left out.</summary>
-    private const double LeastWeight = 0.2;
+    /// <summary>A candidate under this share of the best one's weight would cost a whole map, and hardly change it.</summary>
+    private const double LeastWeight = 0.3;
 
     private const int MostGrown = 2, MostMembers = 3;
 
