@@ -3,6 +3,7 @@ using Geostat.Benchmarks;
 (string Name, string Purpose, Action<string[]> Run)[] benchmarks =
 [
     ("speed", "The headline figures of speed and memory; a commit after it is measured beside this checkout", SpeedBenchmark.Run),
+    ("interfaces", "Each feature through the shell, C#, Python and R; words after it choose features or numbers of rows", InterfacesBenchmark.Run),
     ("peers", "MODIS prediction and fitting beside gstat and GpGp", PeersBenchmark.Run),
     ("exactness", "The sparse patterns against the dense posterior", ExactnessBenchmark.Run),
     ("nested", "What a second structure and the self-check cost; a number after it sets the rows", NestedBenchmark.Run),

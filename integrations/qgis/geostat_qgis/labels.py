@@ -82,6 +82,7 @@ LABELS = {
     "--method": "Solver",
     "--neighbors": "Neighbours of the sparse solver",
     "--threads": "Threads",
+    "--memory": "Memory, in megabytes",
     "--seed": "Random seed",
     "--count": "How many",
     "--candidates": "Candidate sites",

@@ -27,7 +27,8 @@ internal static class MapCommands
         return tile.Text?.Split('/').Select(Number).ToArray() switch
         {
             null => session => Run(session, job, job.Report),
-            [int index, int count] => session => session.Keep(job.RunTile(index, count, session.Execution, session.Tell)),
+            [int index, int count] => session =>
+                session.Keep((job with { MemoryLimit = session.MemoryLimit }).RunTile(index, count, session.Execution, session.Tell)),
             _ => throw tile.Refuse("takes I/N, with I from 0 to N - 1, such as 0/4"),
         };
     }

@@ -27,6 +27,7 @@ internal sealed class Session : IDisposable
         _isQuiet = line.Flag("--quiet", "Print no progress and no summary. Warnings and errors remain.");
         int? threads = line.Value("--threads", "N", "The most threads to use (default: one per core). Results do not depend on it.")
             .Integer(least: 1, most: MostThreads);
+        MemoryLimit = 1_000_000L * line.Value("--memory", "N", "The megabytes to plan with (default: the machine's).").Integer(least: 1);
         line.Seed = line.Value("--seed", "N", "The seed of realisations, folds and random designs (default: 0).").Integer(least: 0) ?? 0;
         _progress = terminal.IsInteractive && !_isQuiet ? new ProgressDisplay(terminal.Errors) : null;
         IProgress<StageProgress>? progress = terminal.IsSupervised && !_isQuiet ? new ProgressLines(terminal) : _progress;
@@ -35,6 +36,8 @@ internal sealed class Session : IDisposable
 
     public Execution Execution { get; }
 
+    public long? MemoryLimit { get; }
+
     /// <summary>The summary for people. See <see cref="JobResult{T}.Summarize"/>.</summary>
     public List<SummaryLine> Lines { get; } = [];
 
@@ -42,7 +45,7 @@ internal sealed class Session : IDisposable
     public JsonObject? Json { get; private set; }
 
     /// <summary>Runs a job, and keeps what it has to say for <see cref="Print"/>.</summary>
-    public T Run<T>(Job<T> job) => Keep((job with { Protected = _line.PossibleInputs }).Run(Execution, Tell));
+    public T Run<T>(Job<T> job) => Keep((job with { Protected = _line.PossibleInputs, MemoryLimit = MemoryLimit }).Run(Execution, Tell));
 
     public T Keep<T>(JobResult<T> result)
     {

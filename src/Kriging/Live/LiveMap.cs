@@ -87,15 +87,7 @@ public sealed class LiveMap : IDisposable
                 mean.Length != count ? nameof(mean) : nameof(sd));
         }
 
-        if (model is not { Circular: null, Averaging: null })
-        {
-            throw new ArgumentException(
-                model.Circular is null
-                    ? "A live map follows sensors, and this model averages soundings along tracks. Use a posterior."
-                    : "A live map shows one field, and directions have two. Map their sines and cosines apart.",
-                nameof(model));
-        }
-
+        Combinations.Check(Combinations.Of(model) | Feature.Live);
         (_options, _execution, _targetCount) = (options ?? new(), execution ?? Execution.Default, mean.Length);
         List<Notice> notices = [];
 

@@ -134,12 +134,7 @@ internal sealed class LiveNetwork
 
         _model.Instruments?.RequireReference(sensors);
         var data = new StandardizedData(_model, sensors);
-        if (data.Covariance.Areas is not null)
-        {
-            throw new InputException(
-                $"A live map follows sensors at points, and these rows are means over areas. Use a posterior, or give `Footprint` none.");
-        }
-
+        Combinations.Check(Combinations.If(data.Covariance.Areas is not null, Feature.Footprints) | Feature.Live);
         if (keepsTrend && data.Notices.Count > Latest.Notices.Count)
         {
             throw new InputException(

@@ -21,6 +21,12 @@ internal enum Feature
     Latent = 1 << 11,
     Readings = 1 << 12,
     Means = 1 << 13,
+    Averaging = 1 << 14,
+    Footprints = 1 << 15,
+    Live = 1 << 16,
+    Removal = 1 << 17,
+    Threshold = 1 << 18,
+    PlanOverTime = 1 << 19,
 }
 
 /// <summary>The pairs of features that have no meaning together. Every other pair works. The manual shows this table.</summary>
@@ -33,7 +39,11 @@ internal static class Combinations
         (Feature.Counts, Feature.Errors, "A count's error follows from the count itself"),
         (Feature.Bounds, Feature.Transform | Feature.Circular | Feature.CensorBelow, "Each sets the scale of the field"),
         (Feature.Circular, Feature.Transform | Feature.CensorBelow | Feature.CensoredCells, "A direction has no least value"),
-        (Feature.Circular, Feature.KnownMean | Feature.Secondary | Feature.Latent, "A direction is two fields, its sine and its cosine"),
+        (Feature.Circular, Feature.KnownMean | Feature.Secondary | Feature.Latent | Feature.Live,
+            "A direction is two fields, its sine and its cosine"),
+        (Feature.Circular, Feature.Threshold | Feature.PlanOverTime, "Directions wrap around, so they have no order and no plain mean"),
+        (Feature.Averaging, Feature.Live | Feature.Removal, "Soundings that are averaged along tracks come from no stations"),
+        (Feature.Footprints, Feature.Live, "A sensor reads at a point"),
         (Feature.Student, Feature.OutlierLimit, "Each says how far a stray row counts"),
         (Feature.Readings, Feature.Means | Feature.Latent, "A reading is taken at one point, on the scale of the values"),
     ];
@@ -41,7 +51,8 @@ internal static class Combinations
     public static Feature Of(SpatialModel model) => Of(model.Likelihood, model.BoxCox is not null)
         | If(model.Bounds is not null, Feature.Bounds) | If(model.Circular is not null, Feature.Circular)
         | If((model.CensorBelow ?? model.Floor) is not null, Feature.CensorBelow) | If(model.OutlierLimit is not null, Feature.OutlierLimit)
-        | If(model.Trend.Mean is not null, Feature.KnownMean) | If(model.Joint is not null, Feature.Secondary);
+        | If(model.Trend.Mean is not null, Feature.KnownMean) | If(model.Joint is not null, Feature.Secondary)
+        | If(model.Averaging is not null, Feature.Averaging);
 
     public static Feature Of(Likelihood? likelihood, bool hasPower) => If(hasPower, Feature.Transform)
         | If(likelihood is Likelihood.Poisson or Likelihood.Binomial,
@@ -79,6 +90,12 @@ internal static class Combinations
         Feature.Secondary => $"`With`",
         Feature.Latent => $"`Latent`",
         Feature.Readings => $"`Readings`",
+        Feature.Averaging => $"`Averaging`",
+        Feature.Footprints => $"Rows that are means over areas, which `Footprint` none takes as points,",
+        Feature.Live => $"a live map",
+        Feature.Removal => $"`Remove`",
+        Feature.Threshold => $"`Criterion` threshold",
+        Feature.PlanOverTime => $"a plan for a period",
         _ => (Wording)$"means over blocks, regions or periods",
     };
 }

@@ -90,11 +90,7 @@ internal sealed record Outlook(Network Network, ExpectedReading WayBack)
     /// <exception cref="InputException">No target is near it.</exception>
     public Loss ThresholdLoss(TargetSet targets, Moments moments, double threshold, Execution execution)
     {
-        if (Transform.Period is not null)
-        {
-            throw new InputException($"Directions wrap around, so none is above another. `Criterion` threshold has no meaning for them.");
-        }
-
+        Combinations.Check(Combinations.If(Transform.Period is not null, Feature.Circular) | Feature.Threshold);
         (double[] means, double[] variances) = moments;
         Prediction? kriged = Whole?.Predict(Network.AtStudyTime(targets.Sites), execution);
         double Local(int target) => targets.Points.LocalSds?[target] ?? 1;

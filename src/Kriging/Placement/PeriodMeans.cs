@@ -54,12 +54,7 @@ internal sealed class PeriodMeans
             throw new InputException("A period must end after its start, and needs one reading or more.");
         }
 
-        if (instants.Transform.Period is not null)
-        {
-            throw new InputException(
-                $"Sensors for directions are planned for one time, since readings that wrap around have no plain mean.");
-        }
-
+        Combinations.Check(Combinations.If(instants.Transform.Period is not null, Feature.Circular) | Feature.PlanOverTime);
         Notice timeless = Notice.Warning(
             "model-timeless",
             $"The model does not change with time, so the period only averages a sensor's noise, and takes all of the nugget "

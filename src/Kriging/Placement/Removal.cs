@@ -132,11 +132,7 @@ internal sealed class Removal : IStudy
     /// <summary>Refuses what cannot be done, before any work. It gives the stations.</summary>
     public static Stations Check(Posterior posterior, PlacementOptions options)
     {
-        if (posterior.Model.Averaging is not null)
-        {
-            throw new InputException("The model averages soundings along tracks, so it has no stations to remove.");
-        }
-
+        Combinations.Check(Combinations.Of(posterior.Model) | Feature.Removal);
         if (options is not { Budget: null, Costs.IsEmpty: true, Errors.IsEmpty: true, Kinds.Count: 0, Spacing: 0, Excluded: null }
             or not { Criterion: PlacementCriterion.Variance, Exchange: null or false })
         {

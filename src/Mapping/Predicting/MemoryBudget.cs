@@ -26,11 +26,8 @@ internal sealed record MemoryBudget(int Read, int Kriged, int Bands)
     /// <summary>Beyond this many cells, windows save memory and cost next to nothing.</summary>
     private const int MostCellsWhole = 4_000_000;
 
-    /// <summary>The most rows that a tile reads whole, in place of the usual number, for tests.</summary>
-    public static AsyncLocal<int?> RowLimit { get; } = new();
-
-    /// <summary>The most rows that a tile reads whole.</summary>
-    public static int MostRowsWhole => RowLimit.Value ?? 2_000_000;
+    /// <summary>The most rows that a tile reads whole. The machine has no say, so tiles from different machines agree.</summary>
+    public static int MostRowsWhole => (int)Math.Min(2e6, Memory.Limit / BytesPerNestedRow ?? double.MaxValue);
 
     /// <summary>True if the model's structures each need a factor.</summary>
     public bool IsNested { get; init; }

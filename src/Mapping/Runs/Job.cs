@@ -25,6 +25,9 @@ public abstract record Job<T>
     /// <summary>Files that no output may replace, besides those that the job itself reads.</summary>
     public IReadOnlyList<string> Protected { get; init; } = [];
 
+    /// <summary>The bytes that the job plans with, if it may not use all the machine's. A large map then takes smaller windows.</summary>
+    public long? MemoryLimit { get; init; }
+
     /// <summary>Does the job. The outputs are checked before the work starts.</summary>
     /// <param name="execution">The threads, the progress and the cancellation.</param>
     /// <param name="onNotice">Gets each notice as soon as it arises, so that a long job's warnings need not wait for its end.</param>
@@ -36,7 +39,7 @@ public abstract record Job<T>
     private protected JobResult<TValue> Run<TValue>(Func<JobRun, TValue> work, Execution? execution, Action<Notice>? onNotice)
     {
         using IDisposable datasets = Dataset.Name(InMemory);
-        using var run = new JobRun(execution ?? Execution.Default, onNotice);
+        using var run = new JobRun(execution ?? Execution.Default, onNotice, MemoryLimit);
         run.Outputs.Protect([.. Inputs, .. Protected]);
         TValue value = work(run);
         run.Finish();

@@ -9,10 +9,12 @@ internal sealed class JobRun : IDisposable, IProgress<StageProgress>
     private readonly IProgress<StageProgress>? _progress;
     private readonly List<IDisposable> _owned = [];
     private readonly CultureInfo _hostCulture = CultureInfo.CurrentCulture;
+    private readonly long? _hostLimit = Memory.Limit;
     private string _stage = "";
 
-    public JobRun(Execution execution, Action<Notice>? onNotice)
+    public JobRun(Execution execution, Action<Notice>? onNotice, long? memoryLimit = null)
     {
+        Memory.Limit = memoryLimit ?? _hostLimit;
         (_progress, _onNotice) = (execution.Progress, onNotice);
         Execution = _progress is null ? execution : execution with { Progress = this };
 
@@ -97,7 +99,7 @@ internal sealed class JobRun : IDisposable, IProgress<StageProgress>
     {
         _owned.ForEach(resource => resource.Dispose());
         Outputs.Dispose();
-        CultureInfo.CurrentCulture = _hostCulture;
+        (CultureInfo.CurrentCulture, Memory.Limit) = (_hostCulture, _hostLimit);
     }
 
     private sealed class StageTimer(List<StageTime> stages, string name) : IDisposable

@@ -3,11 +3,13 @@ namespace Geostat.Mapping;
 /// <summary>Refuses a job that cannot fit before any work is spent on it.</summary>
 internal static class Memory
 {
-    /// <summary>A limit in place of the machine's, for tests.</summary>
-    public static AsyncLocal<long?> Limit { get; } = new();
+    private static readonly AsyncLocal<long?> OfJob = new();
 
-    /// <summary>The bytes of the machine, or of its container.</summary>
-    public static long Available => Limit.Value ?? GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+    /// <summary>The <see cref="Job{T}.MemoryLimit"/> of the running job. It follows the work to its threads.</summary>
+    public static long? Limit { get => OfJob.Value; set => OfJob.Value = value; }
+
+    /// <summary>The bytes of the machine or of its container, unless the job may use fewer.</summary>
+    public static long Available => Math.Min(Limit ?? long.MaxValue, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
 
     public static void Require(double bytes, Wording job, Wording advice)
     {

@@ -47,13 +47,12 @@ public sealed class TileTests : TileFixture
     [Fact]
     public void TilesOfManyRowsHoldOnlyThoseNearThem()
     {
-        MemoryBudget.RowLimit.Value = 10_000;
-        string[] job = ["krige", Soundings(12_000, west: 178.5), .. StationModel, "--trend", "linear", "--cell", "10km"];
+        string[] job = ["krige", Soundings(12_000, west: 178.5), .. StationModel, "--trend", "linear", "--cell", "10km", "--memory", "35"];
         Assert.InRange(MosaicError(job, 2).Rms, 0, 0.1);
         Assert.Equal(RasterFile.Read(Folder["whole.tif"]).Metadata, RasterFile.Read(Folder["mosaic.tif"]).Metadata);
 
         string data = Field(12_000, random => (100 * random.NextDouble(), 100 * random.NextDouble()), range: 30, smoothness: 0.5, noise: 0.3);
-        JsonNode counts = Tool.Json(["krige", data, "--kernel", "exponential", "--variance", "1", "--range", "30", "--nugget", "0.09", .. Square, "--tile", "0/25", "--out", Folder["a.tif"]])["observations"]!;
+        JsonNode counts = Tool.Json(["krige", data, "--kernel", "exponential", "--variance", "1", "--range", "30", "--nugget", "0.09", .. Square, "--tile", "0/25", "--memory", "30", "--out", Folder["a.tif"]])["observations"]!;
         Assert.Equal(12_000, (int)counts["used"]!);
         Assert.InRange((int)counts["held"]!, 2500, 6000);
     }
@@ -122,11 +121,9 @@ public sealed class TileTests : TileFixture
         string data = Field(2500, random => (100 * random.NextDouble(), 30 * random.NextDouble()), range: 40, smoothness: 1.5, noise: 0.3);
         string[] job = ["krige", data, "--kernel", "matern32", "--variance", "1", "--range", "40", "--nugget", "0.09", "--cell", "0.8", "--extent", "0,0,96,96"];
         Tool.Succeed([.. job, "--out", Folder["whole.tif"]]);
-        Memory.Limit.Value = 31_000_000;
-        JsonNode json = Tool.Json([.. job, "--out", Folder["windows.tif"], "--out", Folder["windows.png"]]);
+        JsonNode json = Tool.Json([.. job, "--memory", "31", "--out", Folder["windows.tif"], "--out", Folder["windows.png"]]);
         Assert.Equal((6, 14_400), ((int)json["windows"]!, (int)json["targets"]!["count"]!));
         Assert.InRange(Difference(Folder["whole.tif"], Folder["windows.tif"]).Rms, 0, 0.05);
-        Memory.Limit.Value = null;
         Tool.Succeed(["mosaic", .. Tiles(job, 2), "--out", Folder["mosaic.tif"]]);
 
         // A seam is a step from the whole map, which would show in the smooth gap of the upper half.
@@ -152,23 +149,20 @@ public sealed class TileTests : TileFixture
             return Folder["model.json"];
         }
 
-        Memory.Limit.Value = 40_000_000;
-        Tool.Succeed(["krige", data, "--model", Model(0), .. Square, "--out", Folder["map.tif"]]);
-        Assert.Contains("Split the job", Tool.Refuse(["krige", data, "--model", Model(90), .. Square, "--out", Folder["map.tif"]]));
+        Tool.Succeed(["krige", data, "--model", Model(0), "--memory", "40", .. Square, "--out", Folder["map.tif"]]);
+        Assert.Contains("Split the job", Tool.Refuse(["krige", data, "--model", Model(90), "--memory", "40", .. Square, "--out", Folder["map.tif"]]));
     }
 
     [Fact]
     public void AJobThatCannotFitIsRefusedWithASplitThatDoes()
     {
         string data = Field(15_000, random => (100 * random.NextDouble(), 100 * random.NextDouble()), range: 30, smoothness: 0.5, noise: 0.3);
-        Memory.Limit.Value = 30_000_000;
-        string message = Tool.Refuse(["krige", data, .. Square, "--out", Folder["map.tif"]]);
+        string message = Tool.Refuse(["krige", data, "--memory", "30", .. Square, "--out", Folder["map.tif"]]);
         Assert.Contains("would need about 38 MB of memory, and there are 30 MB", message);
         Assert.Contains("--tile 0/5 to --tile 4/5", message);
-        Tool.Succeed(["krige", data, "--kernel", "exponential", "--variance", "1", "--range", "30", "--nugget", "0.09", .. Square, "--tile", "2/5", "--out", Folder["t.tif"]]);
+        Tool.Succeed(["krige", data, "--kernel", "exponential", "--variance", "1", "--range", "30", "--nugget", "0.09", .. Square, "--tile", "2/5", "--memory", "30", "--out", Folder["t.tif"]]);
 
-        Memory.Limit.Value = 18_900_000;
-        Assert.Contains("Even a tile would not fit", Tool.Refuse(["krige", data, .. Square, "--out", Folder["map.tif"]]));
-        Assert.Contains("Choosing a tile's rows", Tool.Refuse(["krige", data, .. Square, "--tile", "2/50", "--out", Folder["t.tif"]]));
+        Assert.Contains("Even a tile would not fit", Tool.Refuse(["krige", data, "--memory", "17", .. Square, "--out", Folder["map.tif"]]));
+        Assert.Contains("Choosing a tile's rows", Tool.Refuse(["krige", data, .. Square, "--tile", "2/50", "--memory", "16", "--out", Folder["t.tif"]]));
     }
 }

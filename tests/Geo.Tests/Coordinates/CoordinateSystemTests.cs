@@ -18,7 +18,7 @@ public class CoordinateSystemTests
     [InlineData("EPSG:5513", "Krovak")]
     [InlineData("EPSG:4807", "degrees")]
     [InlineData("EPSG:4978", "not a known horizontal")]
-    [InlineData("+proj=utm +zone=17", "Give EPSG:N")]
+    [InlineData("UTM zone 17", "Give EPSG:N")]
     [InlineData("PROJCS[\"World\"," + Unregistered + ",PROJECTION[\"Robinson\"]]", "'Robinson'")]
     [InlineData("PROJCS[\"Odd\"," + Unregistered + ",PROJECTION[\"Transverse_Mercator\"],PARAMETER[\"Height\",5]]", "'height'")]
     [InlineData("PROJCS[\"Cut\"," + Unregistered, "malformed")]

@@ -128,7 +128,7 @@ public class MovingSensorTests(Xunit.Abstractions.ITestOutputHelper output)
     {
         (_, Observations sensors, Sites cells) = Case("plain", 1);
         float[] mean = new float[cells.Count];
-        Assert.Contains("directions", Assert.Throws<ArgumentException>(() => new LiveMap(Plain with { Circular = 360 }, sensors, cells, mean)).Message, StringComparison.Ordinal);
+        Assert.Contains("two fields", Assert.Throws<InputException>(() => new LiveMap(Plain with { Circular = 360 }, sensors, cells, mean)).Message, StringComparison.Ordinal);
         using var map = new LiveMap(Plain, sensors, cells, mean);
         map.Complete();
         Assert.Throws<InputException>(() => map.Remove(0));

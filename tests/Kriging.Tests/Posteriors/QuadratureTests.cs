@@ -58,7 +58,7 @@ public class QuadratureTests
             new Quadrature(MeanAxis.Free, MeanAxis.None, Blocks, krige).Choose(new(Quadrature.FirstBlockSide, 1), 1e6);
 
         Assert.InRange(chosen.Points, 16, 640);
-        Assert.True(inSpace.IsLarge);
+        Assert.True(inSpace is { Excess: > 1, IsGross: false });
         Assert.InRange(inSpace.Sd / RandomJob.Errors(krige(Blocks(9, chosen)), krige(Blocks(9, new(70, 1)))).Sd, 0.5, 2);
     }
 
