@@ -64,8 +64,19 @@ write_csv <- function(columns, name, path) {
     refuse("The columns of the table given as ", name, " have only numbers for names. Name them, such as x, y and value.")
   }
   quoted <- function(texts) paste0("\"", gsub("\"", "\"\"", texts, fixed = TRUE), "\"")
-  cells <- lapply(columns, function(column) replace(if (is.numeric(column)) number_text(column) else quoted(column), is.na(column), ""))
-  lines <- c(paste(quoted(enc2utf8(names(columns))), collapse = ","), do.call(paste, c(unname(cells), sep = ",")))
+
+  # Making a string of each cell takes most of the time, so columns of numbers with no gaps are printed straight into their lines.
+  is_full <- vapply(columns, function(column) is.numeric(column) && !anyNA(column), TRUE)
+  cells <- unname(as.list(columns))
+  cells[!is_full] <- lapply(cells[!is_full], function(column) {
+    replace(if (is.numeric(column)) number_text(column) else quoted(column), is.na(column), "")
+  })
+  formats <- ifelse(is_full, "%.17g", "%s")
+  most_of_sprintf <- 99
+  parts <- lapply(split(seq_along(cells), (seq_along(cells) - 1) %/% most_of_sprintf), function(own) {
+    do.call(sprintf, c(paste(formats[own], collapse = ","), cells[own]))
+  })
+  lines <- c(paste(quoted(enc2utf8(names(columns))), collapse = ","), do.call(paste, c(unname(parts), sep = ",")))
   writeLines(lines, path, useBytes = TRUE)
   path
 }

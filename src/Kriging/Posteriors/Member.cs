@@ -70,23 +70,11 @@ internal sealed record Member
             .ToDictionary(surface => surface, surface => surface.At(members[0].Field.Data.Adopt(sites)));
         Outcome[] expected = [.. members.Zip(fields, (member, field) =>
             member.Expected(field, anomalies[member.Rows], member.Model.LocalSd is { } surface ? surfaces[surface] : null))];
-        double[] sills = Array.ConvertAll(members, member => member.Model.TargetVariance * member.Spread);
-        double Explained(int target)
-        {
-            double left = 0;
-            for (int k = 0; k < sills.Length; k++)
-            {
-                Component own = expected[k].Center;
-                double sd = own.Sds[target] / (own.LocalSds?[target] ?? 1);
-                left += own.Weight * sd * sd / sills[k];
-            }
-
-            return 1 - left;
-        }
-
+        Func<int, double> explained = Explained(
+            Array.ConvertAll(expected, own => own.Center), Array.ConvertAll(members, member => member.Model.TargetVariance * member.Spread));
         var marginals = Marginals.Of(readings is null
             ? expected
-            : [.. members.Zip(expected, (member, own) => member.Readings(readings, own))], Explained);
+            : [.. members.Zip(expected, (member, own) => member.Readings(readings, own))], explained);
         ValueTransform scale = members[0].Model.Transform;
         return new Prediction(
             readings is null || scale.Counts is null
@@ -176,6 +164,19 @@ internal sealed record Member
             return draws;
         };
     }
+
+    /// <summary>It is a method of its own so that a prediction holds on to these arrays alone, and not to the members' factors.</summary>
+    private static Func<int, double> Explained(Component[] centers, double[] sills) => target =>
+    {
+        double left = 0;
+        for (int k = 0; k < sills.Length; k++)
+        {
+            double sd = centers[k].Sds[target] / (centers[k].LocalSds?[target] ?? 1);
+            left += centers[k].Weight * sd * sd / sills[k];
+        }
+
+        return 1 - left;
+    };
 
     private static double SpreadWithin(SpatialModel model, Sites rows)
     {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Geostat.Factorization;
 using Geostat.Geo;
 
@@ -45,6 +46,24 @@ public class SharedWorkTests
         Assert.InRange(mean, 0, 0.04);
         Assert.InRange(sd, 0, 0.03);
         Simulated.Equal(sparse.Mean, Sparse().Predict(cells, new Execution { Threads = 1 }).Mean, 0);
+    }
+
+    [Fact]
+    public void APredictionDoesNotKeepItsFactors()
+    {
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        static (Prediction, WeakReference) Predict()
+        {
+            var model = new SpatialModel(Kernel.Exponential, 1, 20, 0.1);
+            Posterior posterior = model.Condition(Simulated.Observe(model, Simulated.Uniform(50, 1), 1));
+            return (posterior.Predict(Simulated.Lattice(2), new Execution { Threads = 1 }), new WeakReference(posterior.Central));
+        }
+
+        (Prediction prediction, WeakReference field) = Predict();
+        GC.Collect();
+
+        Assert.False(field.IsAlive);
+        Assert.InRange(prediction.Explained(0), 0, 1);
     }
 
     [Theory]
