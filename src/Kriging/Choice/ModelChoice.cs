@@ -220,10 +220,10 @@ internal static class ModelChoice
 
     private static Candidate Finish(Survey survey, Candidate candidate)
     {
-        Observations rows = survey.Final(candidate);
-        // On the same rows a further fit has nothing new to learn, and may wander off to a model that the judge never saw.
-        bool isDone = rows == candidate.Rows && candidate is { IsDoubtful: false, Features.Length: > 0, Model.Averaging: null };
-        Candidate last = !isDone && survey.Fitter.Finish(candidate, rows) is { Fit: not null } finished ? finished : candidate;
+        // A further fit of a grown model has little to learn, and may wander off to one that the judge never saw.
+        bool isDone = candidate is { IsDoubtful: false, Features.Length: > 0, Model.Averaging: null };
+        Candidate last =
+            !isDone && survey.Fitter.Finish(candidate, survey.Final(candidate)) is { Fit: not null } finished ? finished : candidate;
         LocalSd? local = last.Model.LocalSd is null
             ? null
             : new Roughness(last.Model, last.Rows!, last.FittedOn, survey.Execution).Surface().Surface;

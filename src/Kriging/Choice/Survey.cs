@@ -7,7 +7,7 @@ namespace Geostat.Kriging;
 internal sealed class Survey
 {
     /// <summary>The most rows in choosing a scale, in the search, and in the last fit. More would only confirm what these show.</summary>
-    public const int TrialRows = 2000, SearchRows = 20_000, FinalRows = 30_000;
+    public const int TrialRows = 2000, SearchRows = 20_000, FinalRows = 60_000;
 
     private readonly Lazy<(Observations, int[])> _sample, _trial;
     private readonly DataScales _scales;

@@ -39,7 +39,7 @@ internal sealed class Fitter(Execution execution)
     /// </summary>
     public Candidate Finish(Candidate candidate, Observations rows)
     {
-        double tolerance = Math.Max(1e-3, 1.5e-5 * CountOf(rows));
+        double tolerance = Math.Max(1e-3, (CountOf(rows) > ManyRows ? 1e-5 : 2e-6) * CountOf(rows));
         return Anew(candidate, rows, candidate.Rows == rows
             ? candidate.FittedOn?.Weights
             : null, tolerance, SelectionSettings.DefaultNeighbors);
