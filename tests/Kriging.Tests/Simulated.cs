@@ -36,7 +36,7 @@ internal static class Simulated
 
     public static Observations Of(double[] x, double[] y, double[] values) => new(new Sites(x, y), values);
 
-    public static Prediction Predicted(ValueTransform transform, params Component[] components) => 
+    public static Prediction Predicted(ValueTransform transform, params Component[] components) =>
         new(new Marginals([.. components.Select(one => one with { WayBack = new(transform) })], _ => 0), Execution.Default);
 
     public static VecchiaLikelihood Likelihood(SpatialModel model, Observations rows, int neighbors = 30)

@@ -45,7 +45,8 @@ internal static class ModelChoice
         Standing Enter(Candidate candidate, double odds, bool onTrial = false) =>
             new(new Entry(candidate, 0, judge.Score(candidate, null, onTrial)), odds);
         Candidate? pooled = Pooled(survey, plain[0]);
-        List<Standing> starts = [.. plain.Select(fit => Enter(fit, Math.Max(-Judge.Clear, fit.Evidence - plain[0].Evidence), pooled is null))];
+        List<Standing> starts =
+            [.. plain.Select(fit => Enter(fit, Math.Max(-Judge.Clear, fit.Evidence - plain[0].Evidence), pooled is null))];
         (Standing first, Standing? constant) = (starts[0], Flat(survey, plain[0]) is { } flat ? Enter(flat, 0, onTrial: true) : null);
         if (pooled is not null)
         {

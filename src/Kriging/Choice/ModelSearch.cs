@@ -122,7 +122,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
 
     private static bool IsKernel(string feature) => feature.EndsWith(Smoother, StringComparison.Ordinal);
 
-    /// <summary>A field has much the same shape on any scale and under any tails, so a second start tries what the first has found.</summary>
+    /// <summary>A field has much the same shape on any scale and under any tails, so a second start tries what the first found.</summary>
     private void TryFeaturesOf(Candidate grown)
     {
         double ratio = Best.Scales.Variance / grown.Scales.Variance;

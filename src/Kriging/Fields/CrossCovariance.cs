@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Geostat.Factorization;
 
@@ -43,6 +44,7 @@ internal sealed unsafe class CrossCovariance(KernelSum covariance, int siteCount
     [MethodImpl(Simd.Hot)]
     public ReadOnlySpan<double> WithSites(int sum)
     {
+        Debug.Assert(_sums.Start(sum) + _shift >= siteCount && _sums.Start(sum + 1) + _shift <= _rows.Length, "The sum was gathered.");
         Array.Clear(_total);
         (MatrixBlock? lasting, MatrixBlock block) = _sums.Starts is not null && _split is { } split ? split : (null, _block);
         double atPlace = 0;

@@ -140,7 +140,8 @@ internal sealed unsafe class DenseField : ConditionedField
         /// <summary>Kriges some of the gathered sums, from the one at <paramref name="first"/> on.</summary>
         [MethodImpl(Simd.Hot)]
         private void Krige(
-            CrossCovariance cross, ExplainedVariances? explained, int first, Span<int> sums, bool isPatch, double[][] kriged, double[] variances)
+            CrossCovariance cross, ExplainedVariances? explained, int first, Span<int> sums, bool isPatch,
+            double[][] kriged, double[] variances)
         {
             Span<double> own = stackalloc double[sums.Length];
             explained?.Start(sums.Length);

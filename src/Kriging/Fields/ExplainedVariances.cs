@@ -5,7 +5,7 @@ using Geostat.Factorization;
 namespace Geostat.Kriging;
 
 /// <summary>
-/// One worker's kᵀ K⁻¹ k for a run of targets: the variance that the rows explain, where K is their covariance and k a target's with them.
+/// One worker's kᵀ K⁻¹ k for a run of targets: the variance that the rows explain, with K their covariance and k a target's.
 /// Exactly, each target costs a solve with the whole factor. A compact patch of targets can share a few solves instead.
 /// </summary>
 /// <remarks>

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Geostat.Factorization;
 
 namespace Geostat.Kriging;
@@ -53,6 +54,7 @@ internal sealed unsafe class PointColumn
         }
 
         ReadOnlySpan<int> ranks = _candidates.FindAround(scaled, _neighbors);
+        Debug.Assert(ranks.Length < _places.Length, "The candidates and the point fit the scratch matrix.");
         KernelSum sites = _factors.Covariance;
         for (int place = 0; place < ranks.Length; place++)
         {

@@ -126,10 +126,16 @@ internal sealed class SparseField : ConditionedField
     /// <summary>The effort that was asked for, before it was suited to the problem.</summary>
     private SelectionSettings Effort { get; }
 
-    public override JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false) =>
-        new SparseJointField(this, Shared is { IsFollowed: true } && Shared.OfTargets(points, batches, forSums, execution) is var (order, pattern)
-            ? Factors.After(points, batches, order, execution).Factor(pattern, execution)
-            : Factors.Extend(points, batches, points.Transform(Metric), forSums, execution));
+    public override JointField Extend(PointSet points, int[]? batches, Execution execution, bool forSums = false)
+    {
+        if (Shared is not { IsFollowed: true })
+        {
+            return new SparseJointField(this, Factors.Extend(points, batches, points.Transform(Metric), forSums, execution));
+        }
+
+        (OrderedPoints order, SparsityPattern pattern) = Shared.OfTargets(points, batches, forSums, execution);
+        return new SparseJointField(this, Factors.After(points, batches, order, execution).Factor(pattern, execution));
+    }
 
     public override void MakeRoom() => _prior.LetGo();
 
@@ -204,7 +210,8 @@ internal sealed class SparseField : ConditionedField
             : Sites.WaveBoundary(Math.Max(LeastTrendSites, variables * places.CountCoarserThan(JointTrendSpacing)));
     }
 
-    private (SiteFactors Factors, NoisyFactors Noisy) TakeInNoise(SiteFactors plain, double share, SparsityPattern? pattern, Execution execution)
+    private (SiteFactors Factors, NoisyFactors Noisy) TakeInNoise(
+        SiteFactors plain, double share, SparsityPattern? pattern, Execution execution)
     {
         double floor = SiteFactors.IsVerySmooth(plain.Covariance) ? SmoothFloor : 0;
         double[] inField = Array.ConvertAll(Noise, noise => Math.Max(noise * share, Math.Min(noise * MostOfSmallNoise, floor)));

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Geostat.Factorization;
 
@@ -164,6 +165,7 @@ internal sealed unsafe class GroupLikelihood(CovarianceSlopes covariance, double
     private void AddSlopesAndInformation<T>(ReadOnlySpan<int> places, int standsFor, LikelihoodSums sums)
         where T : unmanaged, ILanes<T>
     {
+        Debug.Assert(places.Length <= Tile && places[^1] < _cholesky.Size, "The members fit the lanes, and lie among the rows.");
         int count = places[^1] + 1;
         for (int p = 0; p < parameters; p++)
         {

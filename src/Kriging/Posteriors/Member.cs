@@ -71,7 +71,8 @@ internal sealed record Member
         Outcome[] expected = [.. members.Zip(fields, (member, field) =>
             member.Expected(field, anomalies[member.Rows], member.Model.LocalSd is { } surface ? surfaces[surface] : null))];
         Func<int, double> explained = Explained(
-            Array.ConvertAll(expected, own => own.Center), Array.ConvertAll(members, member => member.Model.TargetVariance * member.Spread));
+            Array.ConvertAll(expected, own => own.Center),
+            Array.ConvertAll(members, member => member.Model.TargetVariance * member.Spread));
         var marginals = Marginals.Of(readings is null
             ? expected
             : [.. members.Zip(expected, (member, own) => member.Readings(readings, own))], explained);

@@ -113,8 +113,8 @@ internal sealed class TransformedSums
 
     /// <summary>
     /// The variances, if the remainders are small or surely move together, as they do within a small block. Points whose errors have the
-    /// correlation ρ have remainders with about ρ², and the sum of regressions tells the mean of ρ. The mean of ρ² is at least the square
-    /// of that. It is at most the mean of ρ where none is negative, which is not assumed where that mean is small.
+    /// correlation ρ have remainders with about ρ², and the sum of regressions tells the mean of ρ. The mean of ρ² is at least
+    /// the square of that. It is at most the mean of ρ where none is negative, which is not assumed where that mean is small.
     /// </summary>
     private double[]? Bounded(double[] linearVariances, double[] greatest, NodeSums sizes)
     {
@@ -122,7 +122,8 @@ internal sealed class TransformedSums
         for (int sum = 0; sum < variances.Length; sum++)
         {
             double together = variances[sum] > 0 ? Math.Min(1, linearVariances[sum] / (variances[sum] * variances[sum])) : 1;
-            (double least, double most, double whole) = (together * together, Math.Max(together, 1 - together), greatest[sum] * greatest[sum]);
+            (double least, double most, double whole) =
+                (together * together, Math.Max(together, 1 - together), greatest[sum] * greatest[sum]);
             variances[sum] = linearVariances[sum] + (least * whole);
             if (!((most - least) * whole <= NegligibleShare * variances[sum]))
             {

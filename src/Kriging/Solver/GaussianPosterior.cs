@@ -37,7 +37,10 @@ internal sealed class GaussianPosterior
         StandardizedData data, KrigingOptions options, Execution execution, TrendEstimate? trend = null, GaussianPosterior? like = null)
     {
         Data = data;
-        Solutions = new Solutions(new MergedData(data, data.Noise, _notices), options, trend) { Guide = like is null ? null : like.Solutions.Selected };
+        Solutions = new Solutions(new MergedData(data, data.Noise, _notices), options, trend)
+        {
+            Guide = like is null ? null : like.Solutions.Selected,
+        };
         First = Solutions.Solve(IsExact(0), execution);
         while (_addedNoise < 1e3 && Overshoot.IsWild(First, execution.Silent))
         {
@@ -201,7 +204,8 @@ internal sealed class GaussianPosterior
     /// <summary>Prepares for queries of a few sites, each on its own and on the calling thread. Any number of threads may ask.</summary>
     public Func<Sites, Moments> CreateSampler(Execution execution)
     {
-        var queries = new PointQueries(Solutions.Solve(Solutions.IsExact(Solutions.SiteCount <= Solutions.AlwaysCheapSites), execution), execution);
+        bool exact = Solutions.IsExact(Solutions.SiteCount <= Solutions.AlwaysCheapSites);
+        var queries = new PointQueries(Solutions.Solve(exact, execution), execution);
         return sites =>
         {
             sites = Data.Adopt(sites);
