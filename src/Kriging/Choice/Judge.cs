@@ -86,10 +86,10 @@ internal sealed class Judge
         };
 
     /// <summary>
-    /// The log odds that a gain in the log evidence counts for. The evidence comes from near neighbours, so a great gain says no more
+    /// The log odds that a gain in the log evidence counts for. The evidence comes from near neighbours, so a great gain says little more
     /// about gaps than a clear one does.
     /// </summary>
-    public static double Say(double gain) => Math.Clamp(Math.Asinh(gain), -Clear, Clear);
+    public static double Say(double gain) => Math.Asinh(gain);
 
     /// <summary>The log odds that the scores give one candidate over another. If neither can be scored, they say nothing.</summary>
     public double LogOdds(Score score, Score other) => (double.IsNaN(score.Loss), double.IsNaN(other.Loss)) switch

@@ -368,7 +368,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         best = anew ? Level.Calibrate(best, survey.Execution) : best;
         var entry = new Entry(best, Leader.Merit + gain, judge?.Score(best, _roughness) ?? Leader.Score);
         double odds = (slows ? Entries : [Leader]).Min(rival => judge?.LogOdds(entry.Score, rival.Score) ?? 0);
-        bool leads = required || (slows ? Math.Asinh(gain) : Judge.Say(gain)) + odds > 0;
+        bool leads = required || Judge.Say(gain) + odds > 0;
         bool isStale = !anew && !best.IsExact && best.Model.LocalSd == Model.LocalSd;
         entry = leads && isStale && Renew(best) is { Fit: not null } renewed ? entry with { Candidate = renewed } : entry;
         Entries.RemoveAll(_ => required);
