@@ -132,7 +132,7 @@ internal static class PassModel
         double scarcity = cells.Averaging.Scarcity;
         candidate = candidate
             .Starting(lasting.Variance, Variance(field, 0.9))
-            .Starting(lasting.Range, Range(0.4))
+            .Starting(lasting.Range, Range(0.35))
             .Starting(drift.Variance, Variance(scatter / 5, 0.8, most: 5))
             .Starting(drift.TimeRange, Firm(2 * crossing, 0.5, crossing / 8, 30 * crossing))
             .Starting(noise.Nugget, Variance(scatter / 20, 1))
