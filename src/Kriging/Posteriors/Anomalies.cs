@@ -22,8 +22,8 @@ internal sealed class Anomalies
     /// </summary>
     public const double Chance = 0.2;
 
-    /// <summary>The rows among which witnesses are sought, and the suspects that may reach a target.</summary>
-    private const int Neighbors = 12, Overlapping = 4;
+    /// <summary>The rows among which witnesses are sought, those that tell the spacing, and the suspects that may reach a target.</summary>
+    private const int Neighbors = 20, ForSpacing = 6, Overlapping = 4;
 
     /// <summary>A witness departs the same way, and by an amount within this factor.</summary>
     private const double Likeness = 3;
@@ -55,6 +55,7 @@ internal sealed class Anomalies
         (_tree, _reaches) = (new KdTree(_points, suspects.Length, execution), new double[suspects.Length]);
         _departures = Array.ConvertAll(suspects, row => weights.Departures[row] / data.Space.Groups[data.Sites.Groups?[row] ?? 0].Gain);
         HashSet<int> followed = [];
+        Dictionary<int, (int Row, double Chance)[]> witnessesOf = [];
         foreach ((int index, int row) in suspects.Index())
         {
             int[] near = Near(row, Neighbors);
@@ -65,13 +66,19 @@ internal sealed class Anomalies
 
             // As many rows as this lie as near as a witness does, and each is a suspect on that side with half the suspects' share.
             double RowsAsNear(int other) => reach > 0 ? near.Length * Math.Pow(Distance(row, other) / reach, 2) : near.Length;
-            double chance = witnesses.Aggregate(1.0, (both, other) =>
-                both * Math.Min(1, RowsAsNear(other) * (suspects.Length - 1) / (2.0 * all.Count)));
-            double spacing = Quantiles.Of(near.Take(Neighbors / 2).Select(other => Distance(other, Near(other, 2)[^1])), 0.5);
-            if (suspects.Length * chance < ByChance || Distance(row, near[0]) > Isolation * spacing)
-            {
-                followed.UnionWith([row, .. witnesses]);
-            }
+            witnessesOf[row] = Array.ConvertAll(witnesses, other => (other, RowsAsNear(other) * (suspects.Length - 1) / (2.0 * all.Count)));
+            double spacing = Quantiles.Of(near.Take(ForSpacing).Select(other => Distance(other, Near(other, 2)[^1])), 0.5);
+            followed.UnionWith(Distance(row, near[0]) > Isolation * spacing ? [row, .. witnesses] : []);
+        }
+
+        foreach (int row in suspects)
+        {
+            // In a thin plume a row has two witnesses at most, so theirs count too. Chance could have put those beside any of the group.
+            int[] group = [row, .. witnessesOf[row].Select(witness => witness.Row)];
+            IEnumerable<double> further = group.Skip(1).SelectMany(witness => witnessesOf.GetValueOrDefault(witness, []))
+                .ExceptBy(group, next => next.Row).Select(next => next.Chance * group.Length);
+            double chance = witnessesOf[row].Select(own => own.Chance).Concat(further).Aggregate(1.0, (both, one) => both * Math.Min(1, one));
+            followed.UnionWith(suspects.Length * chance < ByChance ? group : []);
         }
 
         _followed = Array.ConvertAll(suspects, followed.Contains);

@@ -61,6 +61,21 @@ public class MeaningTests
     }
 
     [Fact]
+    public void APlumeAcrossLongPixelsIsFollowed()
+    {
+        // Ten pixels of its own column are nearer to each pixel than the next one in its scan is.
+        Sites pixels = new Grid(CoordinateSystem.None, 0, 100, 5.5, 1, 18, 100).Centers();
+        var model = new SpatialModel(Kernel.Exponential, 1, 30, 0.05) { Likelihood = Likelihood.Student };
+        int[] plumes = [.. from scan in (int[])[20, 50, 80] from pixel in Enumerable.Range(6, 5) select (18 * scan) + pixel];
+        double[] values = model.Simulate(pixels, 1, 3)[0];
+        Array.ForEach(plumes, row => values[row] += 30);
+
+        Prediction atPlumes = model.Condition(new Observations(pixels, values)).Predict(pixels.Subset(plumes));
+
+        Assert.All(atPlumes.Mean.ToArray(), mean => Assert.InRange(mean, 22, 35));
+    }
+
+    [Fact]
     public void DegreesCelsiusAndKelvinsGetOneMap()
     {
         Observations field = Survey(Field, 120);
