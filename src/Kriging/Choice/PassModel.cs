@@ -137,7 +137,11 @@ internal static class PassModel
             .Starting(drift.TimeRange, Firm(2 * crossing, 0.5, crossing / 8, 30 * crossing))
             .Starting(noise.Nugget, Variance(scatter / 20, 1))
             .Starting(noise.Scarcity, Firm(scarcity, 0.3, scatter, 100 * scarcity));
-        return survey.Spec.OverpassVariance is null ? candidate.Starting(new OffsetTerm().Variance, Variance(field / 20, 0.8)) : candidate;
+
+        // A pass that lies far off is spoilt. Were offsets allowed to grow to its size, no pass would tell the level.
+        return survey.Spec.OverpassVariance is null
+            ? candidate.Starting(new OffsetTerm().Variance, Variance(field / 20, 0.8, most: 5))
+            : candidate;
     }
 
     /// <summary>
