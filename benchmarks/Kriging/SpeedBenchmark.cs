@@ -37,6 +37,8 @@ internal static partial class SpeedBenchmark
         double Wall(string[] job) => Bench.Measure(version.Tool, job).Cost.Wall;
         double TilesOverWhole(string[] job, Cost whole) => MainJobs.InTiles(version.Tool, job, 4).Sum(part => part.Cpu) / whole.Cpu;
 
+        yield return ("Meuse's zinc to 40,000 points, times gstat's speed", BesideGstat(version, "meuse.csv", "x", "y", "zinc"));
+        yield return ("The same for the rainfall", BesideGstat(version, "rainfall.csv", "longitude", "latitude", "precip"));
         double gstat = Gstat();
         yield return ("gstat on MODIS, s", gstat);
         yield return ("MODIS with the model given, times gstat's speed",
@@ -66,6 +68,21 @@ internal static partial class SpeedBenchmark
                 .Where(line => line.StartsWith('|')).Select(line => line.Split('|', StringSplitOptions.TrimEntries))];
             yield return ($"Placement by {criterion}, over kriging", Number(table[^1][Array.IndexOf(table[0], "Ratio")]));
         }
+    }
+
+    /// <summary>Each program starts, reads a survey, fits a model, kriges and writes.</summary>
+    private static double BesideGstat(Checkout version, string file, string x, string y, string value)
+    {
+        Dictionary<string, double[]> survey = NumberFile.Read(Path.Combine(Bench.Root, "sample-data", file));
+        IEnumerable<double> Axis(string name) =>
+            Enumerable.Range(0, 200).Select(step => double.Lerp(survey[name].Min(), survey[name].Max(), step / 199.0));
+        string rows = NumberFile.Write(
+            Bench.Scratch("survey.csv"), "x,y,value", survey[value].Select((own, row) => new[] { survey[x][row], survey[y][row], own }));
+        string targets = NumberFile.Write(
+            Bench.Scratch("targets.csv"), "x,y", [.. Axis(y).SelectMany(north => Axis(x).Select(east => new[] { east, north }))]);
+        string result = Bench.Scratch("survey-map.csv");
+        return Bench.Measure("Rscript", PeersBenchmark.Script("gstat.R"), "map", rows, targets, result).Cost.Wall
+            / Bench.Measure(version.Tool, "krige", rows, "--value", "value", "--crs", "none", "--at", targets, "--out", result).Cost.Wall;
     }
 
     /// <summary>The seconds of gstat's call to krige MODIS with 60 neighbours.</summary>

@@ -1,4 +1,4 @@
-# gstat's side of the benchmarks. Usage: Rscript gstat.R modis TRAIN TEST NMAX OUT, or Rscript gstat.R folds|cases FILE OUT
+# gstat's side of the benchmarks. Its arguments are modis TRAIN TEST NMAX OUT, map ROWS TARGETS OUT, or folds|cases FILE OUT.
 suppressMessages({library(sp); library(gstat)})
 arguments <- commandArgs(trailingOnly = TRUE)
 
@@ -15,6 +15,10 @@ if (arguments[1] == "modis") {
   seconds <- system.time(result <- krige(temp ~ 1, ~x + y, train, test, model = model, nmax = as.integer(arguments[4]), debug.level = 0))
   write.csv(data.frame(temp = test$temp, mean = result$var1.pred, sd = sqrt(result$var1.var)), arguments[5], row.names = FALSE, quote = FALSE)
   cat(seconds[["elapsed"]])
+} else if (arguments[1] == "map") {
+  rows <- read.csv(arguments[2])
+  model <- fit.variogram(variogram(value ~ 1, ~x + y, rows), vgm(c("Exp", "Sph")))
+  write.csv(krige(value ~ 1, ~x + y, rows, read.csv(arguments[3]), model = model, nmax = 60, debug.level = 0), arguments[4])
 } else if (arguments[1] == "cases") {
   # Where gstat fails or gives no value, it gets the mean of the rows.
   rows <- read.csv(arguments[2])

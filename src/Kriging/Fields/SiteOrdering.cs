@@ -80,14 +80,12 @@ internal static class SiteOrdering
 
     /// <summary>
     /// The effort for the columns of targets, which see as many places as they would of one variable. A variable often helps only once
-    /// its partner is picked too, so smaller gains count. Targets are spaced by the mapped variable's sites, and where others lie between
-    /// those, each target leans on its own and few can share their rows.
+    /// its partner is picked too, so smaller gains count.
     /// </summary>
     public static SelectionSettings ForTargets(SelectionSettings settings, OrderedPoints sites) =>
         sites.Leading is null ? settings : settings with
         {
             Neighbors = (int)(settings.Neighbors * sites.PointsPerPlace),
             Tolerance = settings.Tolerance / SmallerGains,
-            GroupSize = 2 * sites.Leading.Value.Count < sites.Count ? 2 : settings.GroupSize,
         };
 }
