@@ -37,7 +37,8 @@ internal static class PeersBenchmark
         Show("Geostat, GpGp's covariance, constant mean", Rounds, Bench.Tool, [.. krige, .. MainJobs.ModisCovariance]);
         Show("gstat, GpGp's covariance, nmax 30", 1, "Rscript", Script("gstat.R"), "modis", train, test, "30", result);
         (Cost gstat, string call) = Show("gstat, GpGp's covariance, nmax 60", Rounds, "Rscript", Script("gstat.R"), "modis", train, test, "60", result);
-        (Cost fitted, string summary) = Show("Geostat, fitting GpGp's model", 1, Bench.Tool, [.. krige, "--kernel", "exponential", "--anisotropy", "none", "--trend", "linear"]);
+        (Cost fitted, string summary) = Show("Geostat, fitting GpGp's model", 1, Bench.Tool,
+            [.. krige, "--kernel", "exponential", "--anisotropy", "none", "--trend", "linear", "--likelihood", "gaussian", "--local-sd", "off"]);
         Cost chosen = Show("Geostat, choosing the model", 1, Bench.Tool, krige).Cost;
         string[] gpgp = Show("GpGp, fit and 100 simulations", 1, "Rscript", Script("gpgp.R"), train, test, result).Output.Split(' ', StringSplitOptions.RemoveEmptyEntries);
 

@@ -221,10 +221,11 @@ internal static class ModelChoice
 
     private static Candidate Finish(Survey survey, Candidate candidate)
     {
-        // A further fit of a grown model has little to learn, and may wander off to one that the judge never saw.
-        bool isDone = candidate is { IsDoubtful: false, Features.Length: > 0, Model.Averaging: null };
-        Candidate last =
-            !isDone && survey.Fitter.Finish(candidate, survey.Final(candidate)) is { Fit: not null } finished ? finished : candidate;
+        // With under twice the rows, a further fit of a chosen model has little to learn, and may wander off to one that was never judged.
+        Observations rows = survey.Final(candidate);
+        bool isDone = survey.Spec.Structures.Count == 0 && rows.Count < 2 * candidate.Rows!.Count
+            && candidate is { IsDoubtful: false, Features.Length: > 0, Model.Averaging: null };
+        Candidate last = !isDone && survey.Fitter.Finish(candidate, rows) is { Fit: not null } finished ? finished : candidate;
         LocalSd? local = last.Model.LocalSd is null
             ? null
             : new Roughness(last.Model, last.Rows!, last.FittedOn, survey.Execution).Surface().Surface;

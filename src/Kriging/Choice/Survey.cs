@@ -56,10 +56,10 @@ internal sealed class Survey
     public SpatialModel Outline =>
         field ??= Start(Spec.Transform, _scales with { Variances = Arrays.Filled(1 + Rows.Secondary.Count, 1) }).Model;
 
-    /// <summary>The rows for the last fit of a candidate.</summary>
+    /// <summary>The rows for the last fit of a candidate. Whoever gives the structures wants their estimates, and gets more.</summary>
     public Observations Final(Candidate candidate) => candidate.Model.Averaging is not null
         ? candidate.Rows!
-        : FitRows.Sample(Rows, FinalRows, candidate.Model, Execution).Rows;
+        : FitRows.Sample(Rows, (Spec.Structures.Count > 0 ? 2 : 1) * FinalRows, candidate.Model, Execution).Rows;
 
     /// <summary>The data's scales when the mapped variable has some transform.</summary>
     public DataScales ScalesUnder(ValueTransform scale) => _scales with
