@@ -97,10 +97,11 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         return TryErrorsOfPasses();
     }
 
-    /// <summary>True if the rows show some. In a single pass they could not be told from the field.</summary>
+    /// <summary>True if the rows show some. A single pass tells a drift from the field only if it comes back beside itself.</summary>
     private bool TryErrorsOfPasses()
     {
-        if (Design.Passes is not { Count: > 1 } passes || Spec.Nugget is not null || Model.Averaging is not null)
+        if (Design.Passes is not { } passes || Spec.Nugget is not null || Model.Averaging is not null
+            || (passes.Count == 1 && Design.PoolingCell.Dimension < PassModel.EvenDimension))
         {
             return false;
         }
@@ -108,7 +109,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
         (var drift, double step) = (new DriftTerm(), passes.Longest * passes.Count / Best.Rows!.Count);
         bool drifts = Consider(Best.Starting(drift.Variance).Starting(drift.TimeRange, new(10 * step, 1.5, step / 10, passes.Longest / 4))
             .Adding("an error that drifts along a pass", FeaturePrice));
-        return drifts | (Spec.OverpassVariance is null
+        return drifts | (Spec.OverpassVariance is null && passes.Count > 1
             && Consider(Best.Starting(new OffsetTerm().Variance).Adding("an offset for each pass", FeaturePrice)));
     }
 

@@ -56,7 +56,7 @@ internal static class PassModel
     private const double Extent = 35;
 
     /// <summary>With this <see cref="Stretches.Detail"/>, or cells of this dimension, pooled and single soundings start even.</summary>
-    private const double EvenDetail = 2.5, EvenDimension = 1.5;
+    public const double EvenDetail = 2.5, EvenDimension = 1.5;
 
     /// <summary>
     /// The log odds of pooled soundings over single ones, before the judge is heard. Along a line, an error that neighbours share cannot
