@@ -32,8 +32,13 @@ public class FeaturePairTests(ITestOutputHelper output)
     {
         int jobs = int.TryParse(Environment.GetEnvironmentVariable("GEOSTAT_FEATURE_JOBS"), out int given) ? given : 5;
 
-        (double Mean, double Sd)[] errors = [.. Enumerable.Range(0, jobs).Select(seed => new Random(seed)).Select(
-            random => Errors(random.GetItems(Enum.GetValues<Part>(), 2 + random.Next(3)), 480, KrigingMethod.Sparse, random))];
+        (string Parts, double Mean, double Sd)[] errors = [.. Enumerable.Range(0, jobs).Select(seed =>
+        {
+            var random = new Random(seed);
+            Part[] parts = random.GetItems(Enum.GetValues<Part>(), 2 + random.Next(3));
+            (double mean, double sd) = Errors(parts, 480, KrigingMethod.Sparse, random);
+            return (string.Join(" with ", parts), mean, sd);
+        })];
 
         output.WriteLine($"{jobs} jobs: means within {errors.Max(one => one.Mean):F3} sd, sds within {errors.Max(one => one.Sd):P1}");
         Assert.All(errors, error => Assert.True(error is { Mean: < 0.07, Sd: < 0.08 }, $"{error}"));
