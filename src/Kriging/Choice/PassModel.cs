@@ -52,8 +52,8 @@ internal sealed record PassCells(Stretches Stretches, TrackAveraging Averaging, 
 /// </summary>
 internal static class PassModel
 {
-    /// <summary>Ranges are expected as for a survey this many cells wide. A few clear patches would make the field look small.</summary>
-    private const double Extent = 35;
+    /// <summary>The survey counts as at least this many cells wide, so that a few clear patches do not make the field look small.</summary>
+    private const double LeastExtent = 35;
 
     /// <summary>With this <see cref="Stretches.Detail"/>, or cells of this dimension, pooled and single soundings start even.</summary>
     public const double EvenDetail = 2.5, EvenDimension = 1.5;
@@ -108,7 +108,7 @@ internal static class PassModel
         // The values' own variance may be mostly that of spoilt cells, so the priors are stated in the scatter of clean ones.
         // The field is a few times as large, or else as large as the cells show it to be.
         (double scatter, double side, DataScales scales) = (cells.Scatter, cells.Averaging.Length, start.Scales);
-        (double field, double extent) = (Math.Max(8 * scatter, cells.Spread()), Extent * side);
+        (double field, double extent) = (Math.Max(8 * scatter, cells.Spread()), Math.Max(scales.Width, LeastExtent * side));
         static Prior Firm(double center, double spread, double least, double greatest) =>
             new(center, spread, least, greatest) { Degrees = 100 };
         static Prior Variance(double center, double spread, double most = 1e6) => Firm(center, spread, 1e-6 * center, most * center);
