@@ -38,7 +38,7 @@ internal sealed class ModelSearch(Survey survey, Entry start, Judge? judge)
     /// <summary>A local sd is worth a fit when its knots go together by this many standard errors.</summary>
     private const double TellingRoughness = 3;
 
-    /// <summary>Under this ratio of its axes, a survey or a structure is a line.</summary>
+    /// <summary>Under this ratio of its axes, a survey is a line.</summary>
     private const double Thin = 0.1;
 
     private const string Anisotropic = "anisotropy", Dipping = "a dip", Nested = "a second structure", Smoother = " kernel";

@@ -166,8 +166,7 @@ internal sealed class GaussianPosterior
     public Func<int, int, double[][]> CreateDrawer(Sites sites, bool rough, Execution execution, List<Notice>? notices = null)
     {
         double points = Solutions.SiteCount + sites.Count, work = points * points * points / 2;
-        bool exact = Solutions.IsExact(Solutions.SiteCount <= MostCheapSites && work <= Solutions.CheapWork)
-            && !(rough && work > Solutions.CheapWork);
+        bool exact = IsExact(work, Solutions.CheapWork) && !(rough && work > Solutions.CheapWork);
         if (exact)
         {
             Solutions.RequireExact((int)points, "observations and targets");
@@ -265,7 +264,7 @@ internal sealed class GaussianPosterior
     }
 
     /// <summary>Whether to be exact for targets that would take so many multiply-adds more.</summary>
-    private bool IsExact(double work) => Solutions.IsExact(Solutions.SiteCount <= MostCheapSites && work <= UnfeltWork);
+    private bool IsExact(double work, double most = UnfeltWork) => Solutions.IsExact(Solutions.SiteCount <= MostCheapSites && work <= most);
 
     private MergedData Merge() => new(Data, Array.ConvertAll(Data.Noise, noise => noise + _addedNoise), []);
 }

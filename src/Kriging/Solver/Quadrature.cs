@@ -96,7 +96,8 @@ internal sealed class Quadrature(
     public (Resolution Resolution, QuadratureError InSpace, QuadratureError InTime) Choose(Resolution first, double means)
     {
         int afforded = (int)Math.Min(AmpleInstants, QuickJob * first.Instants / first.Points / means);
-        Resolution current = first = time == MeanAxis.Free ? first with { Instants = Math.Max(first.Instants, afforded) } : first;
+        first = time == MeanAxis.Free ? first with { Instants = Math.Max(first.Instants, afforded) } : first;
+        Resolution current = first;
         double most = Math.Clamp(LongJob / means, AlwaysAfforded, MostEach);
         bool IsWorth(QuadratureError error, Resolution finer) =>
             error.Excess > 1 && finer.Points <= (error.IsGross ? Math.Min(Overrun * most, MostEach) : most);
